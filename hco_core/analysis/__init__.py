@@ -1,0 +1,1 @@
+"""From spikes to bursts, locking and regime; equilibria; the Lyapunov exponent."""

@@ -1,0 +1,86 @@
+"""The lone neuron's equilibria against I_ext, with their Hopf and fold points.
+
+At a given V every other variable has one steady value, and one current holds the neuron there. So V
+runs along the whole branch, through its folds, and no continuation is needed.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.stability import eigenvalues
+from hco_core.model import channels
+from hco_core.model.maths import NUMPY
+from hco_core.model.neuron import currents
+from hco_core.model.parameters import NeuronConstants
+from hco_core.model.state import CA_FLOOR_MM, VARIABLES, State
+from hco_core.scenario import Scenario
+
+_V_GRID_MV = np.concatenate([np.arange(-300, -100, 5.0), np.arange(-100, 45, 0.2)])
+
+
+class Bifurcation(NamedTuple):
+    kind: str  # "Hopf" or "fold"
+    i_ext: float
+    v_mv: float
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Equilibria in order of V. `growth_per_ms` is the leading eigenvalue's real part."""
+
+    v_mv: np.ndarray
+    i_ext: np.ndarray
+    growth_per_ms: np.ndarray
+    bifurcations: tuple[Bifurcation, ...]
+
+    @property
+    def stable(self) -> np.ndarray:
+        return self.growth_per_ms < 0
+
+
+def steady_state(v_mv: Any, p: NeuronConstants) -> State:
+    from scipy.optimize.elementwise import find_root  # slow to import, and not needed for a first plot
+
+    def with_calcium(log_ca: np.ndarray, v: np.ndarray) -> State:
+        gates = (*channels.spike_gates(v, p, NUMPY), *channels.rebound_gates(v, p, NUMPY))
+        m, h, n, m_t, h_t = (gate.steady for gate in gates)
+        ca = np.exp(log_ca)
+        return State(v, m, h, n, m_t, h_t, ca, channels.kca_gate(ca, p).steady)
+
+    def calcium_balance(log_ca: np.ndarray, v: np.ndarray) -> np.ndarray:
+        y = with_calcium(log_ca, v)
+        return channels.calcium_derivative(y.ca, currents(y, -np.inf, p).t, p)
+
+    v_mv = np.asarray(v_mv, float)
+    floor = np.log(CA_FLOOR_MM)
+    root = find_root(calcium_balance, (floor, np.log(VARIABLES.ca.high)), args=(v_mv,))
+    return with_calcium(np.where(root.success, root.x, floor), v_mv)  # no root: nothing lets calcium in
+
+
+def _holding_current(y: State, p: NeuronConstants) -> np.ndarray:
+    return np.asarray(sum(currents(y, -np.inf, p)))
+
+
+def equilibria(scenario: Scenario) -> Branch:
+    """The equilibria of neuron 1 on its own, for every I_ext."""
+    from scipy.optimize import brentq
+
+    p = scenario.of_neuron(0)
+
+    def real_parts(y: State) -> np.ndarray:
+        return np.sort(eigenvalues(np.stack(y, axis=-1), p).real)[..., ::-1]
+
+    branch = steady_state(_V_GRID_MV, p)
+    growth = real_parts(branch)
+    unstable = (growth > 0).sum(axis=1)
+    found = []
+    for k in np.flatnonzero(np.diff(unstable)):
+        rank = min(unstable[k], unstable[k + 1])  # of the eigenvalue that changes sign
+        v = brentq(lambda v, rank=rank: real_parts(steady_state(v, p))[rank], *_V_GRID_MV[k : k + 2], xtol=1e-7)
+        y = steady_state(v, p)
+        spectrum = eigenvalues(np.stack(y), p)
+        kind = "Hopf" if spectrum[np.abs(spectrum.real).argmin()].imag else "fold"
+        found.append(Bifurcation(kind, float(_holding_current(y, p)), float(v)))
+    return Branch(_V_GRID_MV.copy(), _holding_current(branch, p), growth[:, 0], tuple(found))

@@ -1,0 +1,179 @@
+"""Results on disk: bounded, private, and never more than a convenience."""
+
+import hashlib
+import json
+import logging
+import os
+import shutil
+import sqlite3
+import threading
+import time
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import diskcache
+import numpy as np
+import platformdirs
+
+from hco_core.formats.numbers import read_number
+from hco_core.model.parameters import Quantity
+from hco_core.version import SOLVER_VERSION
+
+CACHE_SIZE = Quantity("cache size", "MB", 0, 1e6)
+DEFAULT_CACHE_MB = 500.0
+_RETRY_S = 30.0
+_log = logging.getLogger("hco")
+
+
+def cache_key(*parts: Any) -> str:
+    """Of JSON values, and of dataclasses such as a scenario."""
+    return hashlib.sha256(json.dumps([SOLVER_VERSION, *parts], default=vars).encode()).hexdigest()[:40]
+
+
+def _encode(value: Any) -> bytes:
+    """A checksum, a line of JSON, then the bytes of the arrays that it mentions."""
+    arrays: list[bytes] = []
+
+    def set_aside(array: np.ndarray) -> dict[str, Any]:
+        arrays.append(array.tobytes())
+        return {"$array": [array.dtype.str, array.shape]}
+
+    body = json.dumps(value, default=set_aside).encode() + b"\n" + b"".join(arrays)
+    return zlib.crc32(body).to_bytes(4) + body
+
+
+def _decode(stored: Any) -> Any:
+    if not isinstance(stored, bytes) or stored[:4] != zlib.crc32(memoryview(stored)[4:]).to_bytes(4):
+        return None
+    offset = stored.index(b"\n", 4) + 1
+
+    def restore(item: dict[str, Any]) -> Any:
+        nonlocal offset
+        if "$array" not in item:
+            return item
+        dtype, shape = item["$array"]
+        array = np.ndarray(shape, dtype, stored, offset)
+        offset += array.nbytes
+        return array.copy()
+
+    return json.loads(stored[4:offset], object_hook=restore)
+
+
+class _DiskWithoutPickle(diskcache.Disk):
+    def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
+        return None if mode == diskcache.core.MODE_PICKLE else super().fetch(mode, filename, value, read)
+
+
+class ResultCache:
+    """Holds JSON values with arrays in them. When the disk fails it holds nothing, and says why."""
+
+    def __init__(self, folder: Path, size_mb: float = DEFAULT_CACHE_MB) -> None:
+        self.folder = folder / "results"
+        self.problem: str | None = None
+        # The rest is left for the database's journal.
+        self._limit_bytes = int(0.8 * size_mb * 1e6)
+        self._store: diskcache.Cache | None = None
+        self._next_try_s = 0.0
+        self._opening = threading.Lock()
+
+    def get(self, key: str) -> Any:
+        return _decode(self._attempt(lambda store: store.get(key), None))
+
+    def put(self, values: dict[str, Any]) -> None:
+        encoded = {key: _encode(value) for key, value in values.items()}
+
+        def write(store: diskcache.Cache) -> None:
+            with store.transact():
+                for key, data in encoded.items():
+                    if len(data) < self._limit_bytes / 4:
+                        store.set(key, data)
+            if store.volume() > self._limit_bytes:
+                store.cull()
+
+        self._attempt(write, None)
+
+    def claim(self, key: str, seconds: float) -> bool:
+        """Tell other processes that this one is computing `key`. False while one of them is."""
+
+        def take(store: diskcache.Cache) -> bool:
+            with store.transact():
+                free = store.get(f"claim {key}") in (None, os.getpid())
+                return free and store.set(f"claim {key}", os.getpid(), expire=seconds)
+
+        return self._attempt(take, True)
+
+    def release(self, key: str) -> None:
+        self._attempt(
+            lambda store: store.get(f"claim {key}") == os.getpid() and store.delete(f"claim {key}"), None
+        )
+
+    def shared_secret(self) -> bytes | None:
+        """Random bytes that every process using this folder agrees on."""
+
+        def read(_: diskcache.Cache) -> bytes:
+            path, draft = self.folder.with_name("secret"), self.folder / f"secret-{os.getpid()}"
+            if not path.exists():
+                draft.touch(0o600)
+                draft.write_bytes(os.urandom(32))
+                try:
+                    os.link(draft, path)  # fails if another process came first
+                except FileExistsError:
+                    pass
+                finally:
+                    draft.unlink()
+            return path.read_bytes()
+
+        return self._attempt(read, None)
+
+    def _open(self) -> diskcache.Cache:
+        self.folder.parent.mkdir(0o700, parents=True, exist_ok=True)
+        self.folder.mkdir(0o700, exist_ok=True)
+        if hasattr(os, "getuid") and self.folder.stat().st_uid != os.getuid():
+            raise PermissionError("the folder belongs to another user")
+        self.folder.chmod(0o700)
+        return diskcache.Cache(
+            self.folder,
+            timeout=1,
+            disk=_DiskWithoutPickle,
+            size_limit=self._limit_bytes,
+            sqlite_wal_autocheckpoint=max(1, min(1000, self._limit_bytes // 40_000)),
+            sqlite_mmap_size=0,  # a mapped file that is cut short would crash the process
+            sqlite_cache_size=256,  # pages, for each thread
+        )
+
+    def _attempt(self, action: Callable[[diskcache.Cache], Any], otherwise: Any) -> Any:
+        if not self._limit_bytes or time.monotonic() < self._next_try_s:
+            return otherwise
+        try:
+            with self._opening:
+                if self._store is None:
+                    self._store, self.problem = self._open(), None
+                store = self._store
+            return action(store)
+        except diskcache.Timeout:
+            return otherwise
+        except (OSError, sqlite3.Error, ValueError, TypeError) as error:
+            self._store, self._next_try_s = None, time.monotonic() + _RETRY_S
+            if type(error) is sqlite3.DatabaseError:  # damaged, so start a new one
+                shutil.rmtree(self.folder, ignore_errors=True)
+                self._next_try_s = time.monotonic() + 1
+            self.problem = getattr(error, "strerror", None) or str(error)
+            _log.warning("The cache in %s is not in use for now: %s", self.folder, self.problem)
+            return otherwise
+
+
+def default_cache_folder() -> Path:
+    return Path(os.environ.get("HCO_CACHE_DIR") or platformdirs.user_cache_dir("hco-lab", False)).expanduser()
+
+
+shared_cache = cache(ResultCache)
+NO_CACHE = ResultCache(Path(), 0)
+
+
+def default_cache(enabled: bool = True) -> ResultCache:
+    """The cache that the environment asks for."""
+    size_mb = read_number(os.environ.get("HCO_CACHE_MB") or DEFAULT_CACHE_MB, CACHE_SIZE, "HCO_CACHE_MB")
+    return shared_cache(default_cache_folder(), size_mb) if enabled else NO_CACHE

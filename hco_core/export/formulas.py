@@ -1,0 +1,111 @@
+"""The model's own equations, traced into text for another simulator."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from hco_core.formats.numbers import number_text
+from hco_core.model import channels, neuron
+from hco_core.model.maths import Maths
+from hco_core.model.parameters import NEURON_CONSTANTS, PARAMETERS, NeuronConstants, Quantity
+from hco_core.model.state import CA_FLOOR_MM, VARIABLES, State
+from hco_core.scenario import Pulse, Scenario
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+
+
+def _operator(sign: str, binding: int, reflected: bool = False) -> Callable[["Formula", Any], "Formula"]:
+    def combine(self: "Formula", other: Any) -> "Formula":
+        left, right = (Formula.of(other), self) if reflected else (self, Formula.of(other))
+        return Formula(left.within(binding) + sign + right.within(binding + 1), binding)
+
+    return combine
+
+
+class Formula:
+    def __init__(self, text: str, binding: int = _ATOM) -> None:
+        self.text, self.binding = text, binding
+
+    @staticmethod
+    def of(value: Any) -> "Formula":
+        if isinstance(value, Formula):
+            return value
+        text = number_text(float(f"{value:.15g}"))
+        return Formula(f"({text})" if value < 0 else text)
+
+    def within(self, binding: int) -> str:
+        return self.text if self.binding >= binding else f"({self.text})"
+
+    def __neg__(self) -> "Formula":
+        return Formula(f"(-{self.within(_POWER)})")
+
+    __add__, __radd__ = _operator("+", _SUM), _operator("+", _SUM, reflected=True)
+    __sub__, __rsub__ = _operator("-", _SUM), _operator("-", _SUM, reflected=True)
+    __mul__, __rmul__ = _operator("*", _PRODUCT), _operator("*", _PRODUCT, reflected=True)
+    __truediv__, __rtruediv__ = _operator("/", _PRODUCT), _operator("/", _PRODUCT, reflected=True)
+    __pow__ = _operator("**", _POWER)
+
+
+class Dialect(Maths):
+    """How one simulator spells things. Each template has {} for its argument."""
+
+    def __init__(self, log: str, linoid: str, pulse: str, name: Callable[[str], str]) -> None:
+        self._log, self._linoid, self._pulse, self.name = log, linoid, pulse, name
+
+    def exp(self, x: Formula) -> Formula:
+        return Formula(f"exp({x.text})")
+
+    def log(self, x: Formula) -> Formula:
+        return Formula(self._log.format(x.text, CA_FLOOR_MM))
+
+    def logistic(self, x: Formula) -> Formula:
+        return 0.5 * (1 + Formula(f"tanh({(x / 2).text})"))  # the synapse would overflow exp
+
+    def linoid(self, x: Formula, exp_x: Formula) -> Formula:
+        return Formula(self._linoid.format(x.text))
+
+    def pulse(self, pulse: Pulse) -> Formula:
+        return pulse.amplitude * Formula(self._pulse.format(number_text(pulse.start_ms), number_text(pulse.end_ms)))
+
+
+class System(NamedTuple):
+    constants: dict[str, tuple[float, Quantity]]
+    helpers: dict[str, str]  # in the order they depend on each other
+    derivatives: dict[str, str]  # per ms
+    initial: dict[str, float]
+
+
+def traced_system(scenario: Scenario, dialect: Dialect) -> System:
+    values = {name: getattr(scenario, name) for name in PARAMETERS}
+    system = System({dialect.name(n): (x, PARAMETERS[n]) for n, x in values.items() if x is not None}, {}, {}, {})
+    states = [State(*(Formula(dialect.name(f"{name}{k}")) for name in State._fields)) for k in (1, 2)]
+    for index, y in enumerate(states[: scenario.neurons]):
+        own = {"i_ext": f"i{index + 1}", "g_ca": "g_ca2" if index and scenario.g_ca2 is not None else "g_ca"}
+        p: Any = NeuronConstants(**{name: Formula(dialect.name(own.get(name, name))) for name in NEURON_CONSTANTS})
+        if scenario.neurons == 1:
+            p.g = 0
+        v_other = states[(1 - index) % scenario.neurons].v
+        named = {}
+        for count, pulse in enumerate((pulse for pulse in scenario.pulses if pulse.neuron == index + 1), 1):
+            name = dialect.name(f"drive{count}_{index + 1}")
+            system.helpers[name] = (p.i_ext + dialect.pulse(pulse)).text
+            p.i_ext = Formula(name)
+        for gate, rates in zip("mhn", channels.spike_gates(y.v, p, dialect), strict=True):
+            named |= {f"alpha_{gate}": rates.alpha, f"beta_{gate}": rates.beta}
+        for gate, relaxation in zip(("mt", "ht"), channels.rebound_gates(y.v, p, dialect), strict=True):
+            named |= {f"inf_{gate}": relaxation.steady, f"rate_{gate}": relaxation.rate}
+        named["e_ca"] = channels.calcium_reversal_mv(y.ca, p, dialect)
+        named |= {f"i_{name}": i for name, i in neuron.currents(y, v_other, p, dialect)._asdict().items()}
+        for name, formula in named.items():
+            system.helpers[dialect.name(f"{name}{index + 1}")] = _shortened(formula, system.helpers)
+        start = scenario.initial[index * len(VARIABLES) :]
+        for x, slope, value in zip(y, neuron.derivatives(y, v_other, p, dialect), start, strict=False):
+            system.derivatives[x.text], system.initial[x.text] = _shortened(slope, system.helpers), value
+    return system
+
+
+def _shortened(formula: Formula, helpers: dict[str, str]) -> str:
+    """With each helper's name in place of its formula."""
+    text = formula.text
+    for name, definition in helpers.items():
+        text = text.replace(definition, name)
+    return text

@@ -1,0 +1,106 @@
+"""A scenario as an XPPAUT file and as a Brian2 script."""
+
+from hco_core.export.formulas import Dialect, traced_system
+from hco_core.formats.files import stamp
+from hco_core.formats.numbers import number_text
+from hco_core.model.state import SPIKE_THRESHOLD_MV
+from hco_core.scenario import Scenario
+
+_ABOUT = """\
+# The half-center oscillator of Nagornov et al., arXiv:1412.2058.
+# Units: mV, ms, uA/cm2, mS/cm2, uF/cm2, mM."""
+_XPP_NAME_LENGTH = 9
+_XPP_OUTPUT_STEP_MS = 0.05
+
+XPP = Dialect(
+    log="ln(max({},{}))",
+    linoid="linoid({})",
+    pulse="(heav(t-{})-heav(t-{}))",
+    name=lambda name: name.replace("_", "")[:_XPP_NAME_LENGTH],
+)
+BRIAN = Dialect(
+    log="log(clip({},{},1e9))",
+    linoid="(1/exprel({}))",
+    pulse="int(t>={}*ms and t<{}*ms)",
+    name=str,
+)
+
+
+def xppaut_file(scenario: Scenario) -> str:
+    system = traced_system(scenario, XPP)
+    rows = int(scenario.duration / _XPP_OUTPUT_STEP_MS) + 10
+    line = stamp(vars(scenario))
+    lines = [
+        _ABOUT,
+        "# Run it with: xppaut FILE.ode -silent. The result is output.dat: t, then the variables in order.",
+        *(f"par {name}={number_text(value)}" for name, (value, _) in system.constants.items()),
+        "linoid(x)=if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))",
+        *(f"{name}={formula}" for name, formula in system.helpers.items()),
+        *(f"{name}'={formula}" for name, formula in system.derivatives.items()),
+        *(f"init {name}={number_text(value)}" for name, value in system.initial.items()),
+        "# The default bound and maxstor would end the run early.",
+        f"@ total={number_text(scenario.duration)}, dt={_XPP_OUTPUT_STEP_MS}, bound=1e9, maxstor={rows}",
+        "@ meth=83dp, toler=1e-10, atoler=1e-12",
+        f"@ xp=t, yp=v1, xlo=0, xhi={number_text(scenario.duration)}, ylo=-100, yhi=60",
+        "done",
+        f"# {line}",  # after the end, as XPPAUT cannot read a long line
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def brian2_script(scenario: Scenario) -> str:
+    system = traced_system(scenario, BRIAN)
+    equations = [
+        *(f"{name} = {formula} : 1" for name, formula in system.helpers.items()),
+        *(f"d{name}/dt = ({formula})/ms : 1" for name, formula in system.derivatives.items()),
+    ]
+    constants = (f'    "{name}": {x!r},  # {quantity.meaning}' for name, (x, quantity) in system.constants.items())
+    initial = (f'    "{name}": {value!r},' for name, value in system.initial.items())
+    return _BRIAN_SCRIPT.format(
+        about=_ABOUT,
+        stamp=stamp(vars(scenario)),
+        constants="\n".join(constants),
+        initial="\n".join(initial),
+        equations="\n".join(equations),
+        duration=scenario.duration,
+        numbers=list(range(1, scenario.neurons + 1)),
+        threshold=SPIKE_THRESHOLD_MV,
+    )
+
+
+_BRIAN_SCRIPT = '''\
+{about}
+# Needs Brian2 and a C++ compiler. Prints the spike times as JSON.
+# {stamp}
+import json
+
+import brian2 as b2
+
+DURATION_MS = {duration!r}
+# The synapse is almost a step, so a fixed time step has to be this short. Below about -130 mV the
+# sodium gates outrun even this one.
+STEP_MS = 0.001
+NEURONS = {numbers}
+CONSTANTS = {{
+{constants}
+}}
+INITIAL = {{
+{initial}
+}}
+# Both neurons are one Brian2 unit, so that every Runge-Kutta stage sees the partner's voltage.
+EQUATIONS = """
+{equations}
+"""
+
+b2.set_device("cpp_standalone", directory=None)
+b2.defaultclock.dt = STEP_MS * b2.ms
+flags = "".join(f"above{{k}} : boolean\\n" for k in NEURONS)
+events = {{f"spike{{k}}": f"v{{k}} >= {threshold} and not above{{k}}" for k in NEURONS}}
+pair = b2.NeuronGroup(1, EQUATIONS + flags, method="rk4", events=events, namespace=CONSTANTS)
+pair.set_states(INITIAL)
+pair.run_regularly("\\n".join(f"above{{k}} = v{{k}} >= {threshold}" for k in NEURONS), when="start")
+monitors = [b2.EventMonitor(pair, event) for event in events]
+b2.Network(pair, *monitors).run(DURATION_MS * b2.ms)
+print(json.dumps({{"spikes": [(monitor.t / b2.ms).tolist() for monitor in monitors]}}))
+b2.device.delete(force=True)
+'''

@@ -1,0 +1,118 @@
+"""Traces, spikes, diagrams and maps as named columns. A column's name ends in its unit."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from hco_core.analysis.activity import Activity
+from hco_core.formats.files import STAMP_NAME
+from hco_core.model.state import VARIABLES
+from hco_core.run import Run
+from hco_core.sweeps.axes import AXES
+from hco_core.sweeps.study import Point
+
+Table = dict[str, np.ndarray]
+_UNIT_IN_ASCII = str.maketrans({"µ": "u", "²": "2", "/": " per "})
+
+
+def column_name(name: str, unit: str) -> str:
+    return "_".join([name, *re.findall(r"\w+", unit.removeprefix("1").translate(_UNIT_IN_ASCII))])
+
+
+def trace_table(run: Run) -> Table:
+    table = {"t_ms": run.t}
+    for index in range(run.scenario.neurons):
+        for name, variable in VARIABLES._asdict().items():
+            table[column_name(f"{name}{index + 1}", variable.unit)] = run.variable(name)[index]
+    return table
+
+
+def spike_table(run: Run) -> Table:
+    neurons = np.repeat(np.arange(len(run.spikes)) + 1, [len(train) for train in run.spikes])
+    return {"neuron": neurons, "t_ms": np.concatenate(run.spikes)}
+
+
+def _coordinates(points: Sequence[Point]) -> Table:
+    table = {
+        column_name(name, AXES[name].unit): np.array([point.values[name] for point in points])
+        for name in points[0].values
+    }
+    if points[0].direction != "same":
+        table["direction"] = np.array([point.direction for point in points])
+    return table
+
+
+def isi_table(points: Sequence[Point]) -> Table:
+    """A row for each interval after the transient, so a silent point has none."""
+    trains = [
+        (place, number, neuron.isis_ms)
+        for place, point in enumerate(points)
+        for number, neuron in enumerate(point.rhythm.neurons if point.rhythm else (), 1)
+    ]
+    counts = np.array([len(isis) for _, _, isis in trains], int)
+    places, numbers = np.repeat(np.array([train[:2] for train in trains], int).reshape(-1, 2), counts, axis=0).T
+    first, *others = ((name, column[places]) for name, column in _coordinates(points).items())
+    isis_ms = np.concatenate([[], *(isis for _, _, isis in trains)])
+    return dict([first, ("neuron", numbers), ("isi_ms", isis_ms), *others])
+
+
+def point_table(points: Sequence[Point]) -> Table:
+    """A row for each point. A number that does not apply is NaN."""
+
+    def column(of_rhythm: Callable[[Any], Any], missing: Any = math.nan) -> np.ndarray:
+        values = (of_rhythm(point.rhythm) if point.rhythm else None for point in points)
+        return np.array([missing if value is None else value for value in values])
+
+    def mean_count(neuron: Activity) -> float | None:
+        return neuron.spikes_per_burst.mean() if len(neuron.spikes_per_burst) else None
+
+    table = _coordinates(points) | {
+        "regime": column(lambda rhythm: rhythm.regime, "failed"),
+        "settled": column(lambda rhythm: int(rhythm.settled), 0),
+        "locking_n": column(lambda rhythm: rhythm.locking and rhythm.locking[0]),
+        "locking_m": column(lambda rhythm: rhythm.locking and rhythm.locking[1]),
+        "frequency_ratio": column(lambda rhythm: rhythm.frequency_ratio),
+        "lag_pi": column(lambda rhythm: rhythm.lag_pi),
+    }
+    of_neuron: dict[str, Callable[[Activity], Any]] = {
+        "regime{}": lambda neuron: neuron.regime,
+        "period{}_ms": lambda neuron: neuron.period_ms,
+        "spikes_per_burst{}": mean_count,
+        "duty_cycle{}": lambda neuron: neuron.duty_cycle,
+        "v_min{}_mV": lambda neuron: neuron.v_min_mv,
+        "v_max{}_mV": lambda neuron: neuron.v_max_mv,
+    }
+    for index in range(points[0].scenario.neurons):
+        for name, measure in of_neuron.items():
+            missing = "failed" if name == "regime{}" else math.nan
+            table[name.format(index + 1)] = column(
+                lambda rhythm, measure=measure, index=index: measure(rhythm.neurons[index]),  # type: ignore[misc]
+                missing,
+            )
+    if any(point.exponent for point in points):
+        exponents = np.array([point.exponent or (math.nan, math.nan) for point in points])
+        table["lyapunov_per_s"], table["lyapunov_uncertainty_per_s"] = exponents.T
+    return table
+
+
+def csv_bytes(table: Table, comment: str | None = None) -> bytes:
+    text = io.StringIO()
+    if comment:
+        text.write(f"# {comment.replace(',', '%2C')}\n")  # one cell in a spreadsheet
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(table)
+    rows = zip(*(column.tolist() for column in table.values()), strict=True)
+    writer.writerows([("" if x != x else f"{x:.12g}") if isinstance(x, float) else x for x in row] for row in rows)
+    return text.getvalue().encode()
+
+
+def npz_bytes(table: Table, stamp: str) -> bytes:
+    archive = io.BytesIO()
+    arrays: dict[str, Any] = {**table, STAMP_NAME: np.array(stamp)}
+    np.savez_compressed(archive, **arrays)
+    return archive.getvalue()

@@ -1,0 +1,1 @@
+"""Text that people type, paste and save: numbers, links and scenario files."""

@@ -1,0 +1,181 @@
+"""Every key of a link: its default, and how it is read and written. Boxes, flags and files use these too."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from hco_core.errors import InputError
+from hco_core.formats.numbers import number_text, read_number, read_whole_number, split_numbers, tidy
+from hco_core.model.neuron import Currents
+from hco_core.model.parameters import Quantity, quoted
+from hco_core.model.state import STARTS, STATE_SIZE, VARIABLES, checked_start
+from hco_core.scenario import (
+    DURATION,
+    PULSE_QUANTITIES,
+    QUANTITIES,
+    SCENARIO_FIELDS,
+    Pulse,
+    checked_pulses,
+    unknown_name,
+)
+from hco_core.sweeps.axes import AXES
+from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS
+
+_ANY_AXIS = Quantity("value", "", -1000, 1000)
+_MAX_NESTED_LINK = 8000
+
+
+class Field(NamedTuple):
+    default: Any
+    read: Callable[[Any, str], Any]  # of a value and its key
+    write: Callable[[Any], str] = str
+    choices: tuple[str, ...] = ()
+
+
+def normal_key(key: str) -> str:
+    return re.sub(r"[- ]", "_", tidy(key).lower())
+
+
+def _is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not tidy(value))
+
+
+def _number(default: float | None, quantity: Quantity) -> Field:
+    def read(value: Any, key: str) -> float | None:
+        return None if default is None and _is_blank(value) else read_number(value, quantity, key)
+
+    return Field(default, read, lambda value: "" if value is None else number_text(value))
+
+
+def _whole_number(default: int, symbol: str, low: int, high: int) -> Field:
+    return Field(default, lambda value, key: read_whole_number(value, Quantity(symbol, "", low, high), key))
+
+
+def _choice(*choices: str) -> Field:
+    """The first is the default."""
+
+    def read(value: Any, key: str) -> str:
+        if (choice := normal_key(str(value))) not in choices:
+            raise unknown_name(key, str(value), choices)
+        return choice
+
+    return Field(choices[0], read, str, choices)
+
+
+def _axis(default: str) -> Field:
+    return _choice(*dict.fromkeys([default, *AXES]))
+
+
+def _read_initial(value: Any, key: str) -> tuple[float, ...]:
+    if isinstance(value, str):
+        value = split_numbers(value) if re.search(r"\d.*\d", value, re.S) else normal_key(value)
+    if not isinstance(value, list | tuple) or len(value) != 2 * STATE_SIZE:
+        try:
+            return checked_start(value)
+        except InputError as error:
+            many = isinstance(value, list) and len(value) > 2 * STATE_SIZE
+            raise InputError(f"{error}{' (with decimal commas, divide them by semicolons)' * many}") from None
+    return tuple(
+        read_number(number, variable, f"initial state of neuron {place // STATE_SIZE + 1}")
+        for place, (variable, number) in enumerate(zip(VARIABLES * 2, value, strict=True))
+    )
+
+
+def _write_numbers(numbers: Iterable[float]) -> str:
+    return ",".join(map(number_text, numbers))
+
+
+def _write_initial(state: tuple[float, ...]) -> str:
+    return next((name for name, start in STARTS.items() if start == state), None) or _write_numbers(state)
+
+
+def _read_pulse(pulse: Any) -> Pulse:
+    parts = pulse.split(":") if isinstance(pulse, str) else pulse
+    if isinstance(pulse, dict):
+        named = {normal_key(key): value for key, value in pulse.items()}
+        for key in named.keys() - Pulse._fields:
+            raise unknown_name("part of a pulse", key, Pulse._fields)
+        parts = [named[key] for key in Pulse._fields if key in named]
+    if not isinstance(parts, list | tuple) or len(parts) != len(Pulse._fields):
+        raise InputError(f"a pulse is NEURON:START:LENGTH:AMPLITUDE, such as 1:500:300:-2, not {quoted(pulse)}")
+    neuron = read_whole_number(parts[0], Quantity("pulse neuron", "", 1, 2), "pulse neuron")
+    numbers = zip(parts[1:], PULSE_QUANTITIES.values(), strict=True)
+    return Pulse(neuron, *(read_number(number, quantity, quantity.symbol) for number, quantity in numbers))
+
+
+def _read_pulses(value: Any, key: str) -> tuple[Pulse, ...]:
+    if isinstance(value, str):
+        value = [text.strip() for text in re.split(r"[;\n]|,(?= ?[12] ?:[^:;]*:[^:;]*:)", value) if tidy(text)]
+    return checked_pulses([_read_pulse(pulse) for pulse in value] if isinstance(value, list | tuple) else value)
+
+
+def _read_values(value: Any, key: str) -> tuple[float, ...]:
+    if re.fullmatch(r"[^,;. ]+,[^,;. ]+", text := tidy(str(value))) or re.search(r"(^|,)-?0,\d+,", text):
+        raise InputError(f"{key} {quoted(value)} is ambiguous: divide the numbers by semicolons")
+    return tuple(read_number(number, _ANY_AXIS, key) for number in split_numbers(text))
+
+
+def _read_zoom(value: Any, key: str) -> tuple[float, ...]:
+    span = Quantity("zoom", "ms", 0, DURATION.high)
+    ends = () if _is_blank(value) else tuple(read_number(end, span, key) for end in str(value).split(":"))
+    if ends and not (len(ends) == 2 and ends[0] < ends[1]):
+        raise InputError(f"zoom must be FROM:TO in ms, such as 1000:1500, not {quoted(value)}")
+    return ends
+
+
+def _text(pattern: str, allowed: str, default: str = "") -> Field:
+    def read(value: Any, key: str) -> str:
+        if not isinstance(value, str) or not re.fullmatch(pattern, value.strip()):
+            raise InputError(f"{key} must be {allowed}, not {quoted(value)}")
+        return value.strip()
+
+    return Field(default, read)
+
+
+def _nested_link() -> Field:
+    return _text(rf"(v=[!-~]{{1,{_MAX_NESTED_LINK}}})?", "the settings of a link")
+
+
+SCENARIO_KEYS: dict[str, Field] = {
+    **{name: _number(SCENARIO_FIELDS[name], quantity) for name, quantity in QUANTITIES.items()},
+    "neurons": _whole_number(2, "neurons", 1, 2),
+    "pulses": Field((), _read_pulses, lambda pulses: ";".join(":".join(map(number_text, p)) for p in pulses)),
+    "initial": Field(SCENARIO_FIELDS["initial"], _read_initial, _write_initial, tuple(STARTS)),
+}
+# Links leave defaults out, so these defaults are part of link format 1.
+DIAGRAM_KEYS: dict[str, Field] = {
+    "param": _axis("g"),
+    "start": _number(0.5, _ANY_AXIS),
+    "stop": _number(4.0, _ANY_AXIS),
+    "points": _whole_number(141, "points", 2, MAX_POINTS),
+    "spacing": _choice("linear", "log"),
+    "carry": _choice(*DIRECTIONS),
+    "overlay": _axis("none"),
+    "values": Field((), _read_values, lambda values: ";".join(map(number_text, values))),
+}
+MAP_KEYS: dict[str, Field] = {
+    "x": _axis("g"),
+    "x_start": _number(0.0, _ANY_AXIS),
+    "x_stop": _number(4.0, _ANY_AXIS),
+    "y": _axis("g_ca"),
+    "y_start": _number(0.5, _ANY_AXIS),
+    "y_stop": _number(2.5, _ANY_AXIS),
+    "size": _whole_number(32, "size", 2, MAX_MAP_SIZE),
+}
+PAGE_KEYS: dict[str, Field] = {
+    "page": _choice("explore", "lesson", "paper", "scorecard", "model"),
+    "lesson": _text(r"[\w-]{1,60}", "the name of a lesson file", "half-center"),
+    "step": _whole_number(1, "step", 1, 999),
+    "figure": _whole_number(1, "figure", 1, 13),
+    "current": _choice("t", "ext", *(name for name in Currents._fields if name != "t"), "none"),
+    "h_scale": _choice("auto", "linear", "log"),
+    "zoom": Field((), _read_zoom, lambda ends: ":".join(map(number_text, ends))),
+    "tool": _choice("diagram", "map", "lags", "returns"),
+    "show": _choice("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage"),
+    "colour": _choice("regime", "ratio", "lag", "period"),
+    # What each picture was drawn from, which stays put while the sliders move on.
+    "diagram": _nested_link(),
+    "map": _nested_link(),
+    "lags": _nested_link(),
+}
+KEYS = SCENARIO_KEYS | DIAGRAM_KEYS | MAP_KEYS | PAGE_KEYS

@@ -1,0 +1,112 @@
+"""Scenario files, and the stamp by which any export can be opened again."""
+
+import io
+import json
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+from hco_core.errors import InputError
+from hco_core.formats.fields import SCENARIO_KEYS, normal_key
+from hco_core.formats.links import check_version, read_link, write_query
+from hco_core.formats.settings import Settings, strict_settings
+from hco_core.model.parameters import quoted
+from hco_core.scenario import Scenario
+from hco_core.version import SOLVER_VERSION, __version__
+
+FILE_FORMAT, FILE_VERSION = "hco-scenario", 1
+STAMP_NAME = "made_by"
+_STAMP = re.compile(r"hco-lab \S+ solver \w+ link (\?[\w=&;%.,:~+-]+)")
+_MAX_STAMP_BYTES = 200_000
+_AS_JSON = str.maketrans(dict.fromkeys("−–", "-") | dict.fromkeys("“”„", '"') | dict.fromkeys("\xa0\u202f\u2009", " "))
+
+
+def stamp(settings: Settings) -> str:
+    """One line that says what made an export."""
+    return f"hco-lab {__version__} solver {SOLVER_VERSION} link ?{write_query(settings)}"
+
+
+def scenario_document(scenario: Scenario, settings: Settings | None = None) -> dict[str, Any]:
+    """Every value is written, so the file means the same whatever the defaults."""
+    values = vars(scenario) | {"pulses": [pulse._asdict() for pulse in scenario.pulses]}
+    return {"format": FILE_FORMAT, "version": FILE_VERSION, **values, STAMP_NAME: stamp(settings or vars(scenario))}
+
+
+def scenario_json(scenario: Scenario, settings: Settings | None = None) -> str:
+    return json.dumps(scenario_document(scenario, settings), indent=2) + "\n"
+
+
+def sidecar_of(path: Path) -> Path:
+    return path.with_name(path.name + ".json")
+
+
+def read_path(path: Path) -> Settings:
+    if path.suffix.lower() == ".csv" and sidecar_of(path).is_file():
+        path = sidecar_of(path)
+    try:
+        return read_file(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {str(path)!r}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{str(path)!r}: {error}") from None
+
+
+def read_file(data: bytes) -> Settings:
+    """The settings in a scenario file or an export."""
+    text = _stamp_in_archive(data) if data.startswith(b"PK") else data.decode(json.detect_encoding(data), "replace")
+    text = text.lstrip("\ufeff \t\r\n")
+    if not text:
+        raise InputError("the file is empty")
+    if text.startswith("{"):
+        return _read_json(text)
+    if not _STAMP.search(text):
+        raise InputError("this is neither a scenario file (a JSON object) nor an export of hco-lab")
+    return _read_stamp(text)
+
+
+def _read_stamp(text: str) -> Settings:
+    found = _STAMP.search(text)
+    settings, problems = read_link(found[1]) if found else ({}, [])
+    if problems:
+        raise InputError(f"its {STAMP_NAME} line is damaged: {problems[0]}")
+    return settings
+
+
+def _stamp_in_archive(data: bytes) -> str:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(f"{STAMP_NAME}.npy") as entry:
+            return entry.read(_MAX_STAMP_BYTES).replace(b"\0", b"").decode("latin-1")
+    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, ValueError):
+        raise InputError("this archive is damaged, or is no NPZ export of hco-lab") from None
+
+
+class _Object(dict[str, Any]):
+    """Remembers its pairs, since a key given twice must not pass unnoticed."""
+
+    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+        super().__init__(pairs)
+        self.pairs = pairs
+
+
+def _read_json(text: str) -> Settings:
+    # After a key, a comma between digits can only be a decimal comma.
+    text = re.sub(r'("\s*:\s*)(-?\d+,\d+(?:[eE][-+]?\d+)?)', r'\1"\2"', text.translate(_AS_JSON))
+    try:
+        document = json.loads(text, object_pairs_hook=_Object)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise InputError("not a scenario file: it is nested too deeply or has a number too long") from None
+    if isinstance(document.get("scenario"), _Object):  # what `hco simulate --json` prints
+        document = document["scenario"]
+    header = {"format": FILE_FORMAT, "version": FILE_VERSION, STAMP_NAME: ""}
+    pairs = [(key, value) for key, value in document.pairs if normal_key(key) not in header]
+    header |= {normal_key(key): value for key, value in document.pairs if normal_key(key) in header}
+    if str(header["format"]).strip().lower() != FILE_FORMAT:
+        raise InputError(f"format must be {FILE_FORMAT!r}, not {quoted(header['format'])}")
+    check_version(header["version"], FILE_VERSION, "scenario file")
+    # The stamp brings the diagram's settings; the scenario is what the file says, which may be edited.
+    view = {key: value for key, value in _read_stamp(str(header[STAMP_NAME])).items() if key not in SCENARIO_KEYS}
+    return view | strict_settings(pairs)

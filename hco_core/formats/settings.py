@@ -1,0 +1,82 @@
+"""Settings are checked values by key, with defaults left out. Scenarios and plans are built from them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from hco_core.errors import InputError
+from hco_core.formats.fields import KEYS, SCENARIO_KEYS, normal_key
+from hco_core.scenario import Scenario, unknown_name
+from hco_core.sweeps.axes import Axis
+from hco_core.sweeps.plans import MapPlan, SweepPlan
+
+Settings = dict[str, Any]
+DEFAULTS: Settings = {key: field.default for key, field in KEYS.items()}
+_ALIASES = {"pulse": "pulses", "color": "colour"}
+
+
+def read_settings(pairs: Iterable[tuple[str, Any]]) -> tuple[Settings, list[str]]:
+    """The values that could be read, and a message for each that could not."""
+    given: dict[str, list[Any]] = {}
+    for written, value in pairs:
+        key = normal_key(written)
+        given.setdefault(_ALIASES.get(key, key), []).append(value)
+    settings, problems = {}, []
+    for key, values in given.items():
+        try:
+            settings[key] = _read_one(key, values)
+        except InputError as error:
+            problems.append(str(error))
+    return settings, problems
+
+
+def _read_one(key: str, values: list[Any]) -> Any:
+    if key not in KEYS:
+        raise unknown_name("key", key, KEYS)
+    readings = [KEYS[key].read(value, key) for value in values]
+    if key == "pulses":
+        return KEYS[key].read(sum(readings, ()), key)
+    if len(set(readings)) > 1:
+        raise InputError(f"{key} is given more than once, with different values")
+    return readings[0]
+
+
+def strict_settings(pairs: Iterable[tuple[str, Any]]) -> Settings:
+    settings, problems = read_settings(pairs)
+    if problems:
+        raise InputError("; ".join(problems[:5]))
+    return settings
+
+
+def settings_text(settings: Settings) -> dict[str, str]:
+    return {key: field.write(settings[key]) for key, field in KEYS.items() if key in settings}
+
+
+def scenario_of(settings: Settings) -> Scenario:
+    return Scenario(**{key: value for key, value in settings.items() if key in SCENARIO_KEYS})
+
+
+def sweep_plan_of(settings: Settings) -> SweepPlan:
+    s = DEFAULTS | settings
+    axis = Axis(s["param"], s["start"], s["stop"], s["points"], s["spacing"] == "log")
+    return SweepPlan(scenario_of(s), axis, s["carry"], None if s["overlay"] == "none" else s["overlay"], s["values"])
+
+
+def map_plan_of(settings: Settings) -> MapPlan:
+    s = DEFAULTS | settings
+    return MapPlan(scenario_of(s), *(Axis(s[x], s[f"{x}_start"], s[f"{x}_stop"], s["size"]) for x in "xy"))
+
+
+def axis_settings(axis: Axis) -> Settings:
+    spacing = "log" if axis.log else "linear"
+    return {"param": axis.name, "start": axis.start, "stop": axis.stop, "points": axis.count, "spacing": spacing}
+
+
+def plan_settings(plan: SweepPlan | MapPlan) -> Settings:
+    """The inverse of `sweep_plan_of` and `map_plan_of`."""
+    if isinstance(plan, SweepPlan):
+        series = {"carry": plan.carry, "overlay": plan.overlay or "none", "values": plan.overlay_values}
+        return vars(plan.scenario) | axis_settings(plan.axis) | series
+    settings = vars(plan.scenario) | {"size": plan.x.count}
+    for key, axis in (("x", plan.x), ("y", plan.y)):
+        settings |= {key: axis.name, f"{key}_start": axis.start, f"{key}_stop": axis.stop}
+    return settings

@@ -1,0 +1,1 @@
+"""The equations, their constants and their state."""

@@ -1,0 +1,118 @@
+"""Every constant of the model, stated once: sliders, flags, checks and tables derive from here."""
+
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from hco_core.errors import InputError
+
+CURRENT = "µA/cm²"
+CONDUCTANCE = "mS/cm²"
+
+TAU_H_READINGS_MS = {"reconciled": 85.0, "as printed": 22.7}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a number means and which values it may take."""
+
+    symbol: str
+    unit: str
+    low: float
+    high: float
+    meaning: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.symbol} ({self.unit})" if self.unit else self.symbol
+
+    @property
+    def allowed(self) -> str:
+        return f"a number from {self.low:g} to {self.high:g} {self.unit}".rstrip()
+
+    def refusal(self, name: str, value: object) -> InputError:
+        label = name if name.lower() == self.symbol.lower() else f"{name} ({self.symbol})"
+        return InputError(f"{label} must be {self.allowed}, not {quoted(value)}")
+
+    def check(self, name: str, value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, float | Real):
+            raise self.refusal(name, value)
+        if not self.low <= value <= self.high:  # type: ignore[operator]
+            raise self.refusal(name, value)
+        return float(value) + 0.0  # −0.0 and 0.0 are one scenario
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and on one line, for a message."""
+    text = f"{value:.12g}" if isinstance(value, float) and not math.isnan(value) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "…"
+
+
+def _constant(default: float | None, symbol: str, unit: str, low: float, high: float, meaning: str) -> Any:
+    return field(default=default, metadata={"quantity": Quantity(symbol, unit, low, high, meaning)})
+
+
+# Links leave defaults out, so the defaults are part of link format 1.
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    i1: float = _constant(2.0, "I_ext 1", CURRENT, -10, 20, "Steady current into neuron 1")
+    i2: float = _constant(1.98, "I_ext 2", CURRENT, -10, 20, "Steady current into neuron 2")
+    g: float = _constant(1.5, "G", CONDUCTANCE, 0, 10, "How strongly each neuron inhibits the other")
+    g_ca: float = _constant(1.75, "g_Ca", CONDUCTANCE, 0, 5, "Calcium conductance that drives the rebound")
+    g_ca2: float | None = _constant(None, "g_Ca 2", CONDUCTANCE, 0, 5, "g_Ca of neuron 2, where it differs")
+    tau_h_floor: float = _constant(
+        TAU_H_READINGS_MS["reconciled"], "τ_h floor", "ms", 5, 300, "Shortest time constant of h_T"
+    )
+    c_m: float = _constant(1.0, "C_m", "µF/cm²", 0.5, 3, "Membrane capacitance")
+    g_leak: float = _constant(0.05, "g_L", CONDUCTANCE, 0.02, 0.5, "Leak conductance")
+    e_leak: float = _constant(-78.0, "E_L", "mV", -100, -40, "Leak reversal potential")
+    g_na: float = _constant(100.0, "g_Na", CONDUCTANCE, 0, 200, "Sodium conductance")
+    e_na: float = _constant(50.0, "E_Na", "mV", 30, 70, "Sodium reversal potential")
+    g_k: float = _constant(10.0, "g_K", CONDUCTANCE, 2, 50, "Potassium conductance")
+    e_k: float = _constant(-95.0, "E_K", "mV", -110, -60, "Potassium reversal potential")
+    v_shift: float = _constant(0.0, "V_shift", "mV", -60, 10, "Shift of the sodium and potassium rates")
+    m_t_half: float = _constant(-52.0, "V_m", "mV", -70, -35, "Half-activation voltage of I_T")
+    m_t_slope: float = _constant(7.4, "k_m", "mV", 4, 12, "Width of the activation curve of I_T")
+    tau_m_floor: float = _constant(0.44, "τ_m floor", "ms", 0.1, 5, "Shortest time constant of m_T")
+    h_t_half: float = _constant(-80.0, "V_h", "mV", -95, -60, "Half-inactivation voltage of I_T")
+    h_t_slope: float = _constant(5.0, "k_h", "mV", 3, 10, "Width of the inactivation curve of I_T")
+    ca_influx: float = _constant(0.1, "k", "", 0, 10, "Factor from calcium current to concentration")
+    shell_depth: float = _constant(1.0, "d", "µm", 0.5, 5, "Depth of the shell that calcium enters")
+    pump_rate: float = _constant(1e-4, "K_T", "mM/ms", 1e-5, 1e-3, "Top speed of the calcium pump")
+    pump_half: float = _constant(1e-4, "K_d", "mM", 1e-5, 1e-3, "Calcium at half the pump's top speed")
+    ca_out: float = _constant(2.0, "Ca_0", "mM", 0.5, 5, "Calcium outside the cell")
+    temperature: float = _constant(309.15, "T", "K", 273, 320, "Temperature in the Nernst equation")
+    g_kca: float = _constant(10.0, "g_KCa", CONDUCTANCE, 0, 50, "Calcium-activated potassium conductance")
+    kca_on: float = _constant(48.0, "α_KCa", "1/(ms·mM²)", 0, 200, "Opening rate of I_KCa")
+    kca_off: float = _constant(0.03, "β_KCa", "1/ms", 0.001, 1, "Closing rate of I_KCa")
+    e_syn: float = _constant(-80.0, "E_syn", "mV", -110, 0, "Synaptic reversal potential")
+    syn_threshold: float = _constant(20.0, "θ", "mV", -40, 40, "Voltage that opens the synapse")
+    syn_slope: float = _constant(100.0, "k_syn", "1/mV", 0.1, 200, "Steepness of the synaptic switch")
+
+    def __post_init__(self) -> None:
+        for name, quantity in PARAMETERS.items():
+            value = getattr(self, name)
+            if value is not None or name != "g_ca2":
+                object.__setattr__(self, name, quantity.check(name, value))
+
+    def of_neuron(self, index: int) -> "NeuronConstants":
+        """The constants that neuron 1 (index 0) or neuron 2 (index 1) sees."""
+        own = {name: getattr(self, name) for name in NEURON_CONSTANTS if name != "i_ext"}
+        if index == 1 and self.g_ca2 is not None:
+            own["g_ca"] = self.g_ca2
+        return NeuronConstants(i_ext=self.i2 if index else self.i1, **own)
+
+
+class NeuronConstants:
+    """One neuron's constants by name. Values are floats, or whatever the equations are traced with."""
+
+    def __init__(self, **values: Any) -> None:
+        self.__dict__.update(values)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name)
+
+
+PARAMETERS: dict[str, Quantity] = {f.name: f.metadata["quantity"] for f in fields(Parameters)}
+NEURON_CONSTANTS = ("i_ext", *(name for name in PARAMETERS if name not in ("i1", "i2", "g_ca2")))

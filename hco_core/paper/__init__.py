@@ -1,0 +1,1 @@
+"""The paper as data: its pairings, figures and claims."""

@@ -1,0 +1,156 @@
+"""The paper's thirteen figures as recipes. Captions state settings; what happens is computed."""
+
+from typing import NamedTuple
+
+from hco_core.paper.presets import BURSTER_QUIESCENT, BURSTERS, QUIESCENT, REBOUND, TONIC, TONIC_QUIESCENT
+from hco_core.scenario import Pulse, Scenario
+from hco_core.sweeps.axes import Axis
+from hco_core.sweeps.plans import SweepPlan
+
+
+class Traces(NamedTuple):
+    title: str
+    scenario: Scenario
+    last_ms: float = 0  # show only the end of the run
+    current: str = "none"
+    lissajous: bool = False
+
+
+class Diagram(NamedTuple):
+    title: str
+    plan: SweepPlan
+    show: str = "isi"
+
+
+class Recipe(NamedTuple):
+    title: str
+    caption: str
+    panels: tuple[Traces | Diagram, ...]
+
+
+SMALL_G_CA = 0.1
+G_CA_SERIES = (1.0, 1.75, 2.5)
+NEAR_G_CA_SERIES = (1.5, 2.0, 2.5)
+MISMATCHES = (0.05, 0.1, 0.15, 0.2)
+LONE = Scenario(neurons=1, duration=9000)
+FAR_BURSTERS = BURSTERS.replace(duration=24_000)
+NEAR_BURSTERS = FAR_BURSTERS.replace(i2=0.15)
+
+
+def _listed(values: tuple[float, ...]) -> str:
+    return ", ".join(f"{value:g}" for value in values)
+
+
+def _at(scenario: Scenario, g: float, last_ms: float, remark: str = "", lissajous: bool = False) -> Traces:
+    return Traces(f"G = {g:g}{remark}", scenario.replace(g=g), last_ms, lissajous=lissajous)
+
+
+def _isis(scenario: Scenario, start: float, stop: float, g_ca_values: tuple[float, ...] = ()) -> Diagram:
+    overlay = "g_ca" if g_ca_values else None
+    plan = SweepPlan(scenario.replace(duration=6000), Axis("g", start, stop, 101), "same", overlay, g_ca_values)
+    return Diagram("Interspike intervals against G", plan)
+
+
+FIGURES = {
+    1: Recipe(
+        "Rebound after a pulse",
+        "A resting neuron is held down by a pulse of current and let go. The paper gives neither the pulse nor "
+        "the two values of g_Ca, so these are our choice. The choice matters: the last panel repeats the "
+        "small g_Ca with a deeper, longer pulse.",
+        (
+            Traces(f"g_Ca = {REBOUND.g_ca:g}", REBOUND, current="ext"),
+            Traces(f"g_Ca = {SMALL_G_CA:g}", REBOUND.replace(g_ca=SMALL_G_CA), current="ext"),
+            Traces(
+                f"g_Ca = {SMALL_G_CA:g}, deep pulse",
+                REBOUND.replace(g_ca=SMALL_G_CA, pulses=(Pulse(1, 300, 600, -4),)),
+                current="ext",
+            ),
+        ),
+    ),
+    2: Recipe(
+        "A lone neuron against its current",
+        "Intervals between spikes in the two ranges where a lone neuron fires. Two bands mean bursts: short "
+        "intervals inside a burst, long ones between bursts. The last panel adds the equilibria.",
+        (
+            Diagram("Low currents", SweepPlan(LONE, Axis("i1", -0.2, 0.8, 126))),
+            Diagram("High currents", SweepPlan(LONE, Axis("i1", 3.8, 5, 121))),
+            Diagram("Equilibria and voltage range", SweepPlan(LONE, Axis("i1", -0.5, 5, 111)), "voltage"),
+        ),
+    ),
+    3: Recipe(
+        "Phase lag of two similar bursters",
+        "I_ext = 0.2 and 0.15. A lag of π is antiphase. There is a lag only where the bursts are locked 1:1. "
+        f"The paper's text does not list its values of g_Ca; we chose {_listed(NEAR_G_CA_SERIES)}.",
+        (Diagram("Lag against G", SweepPlan(NEAR_BURSTERS, Axis("g", 0, 0.1, 41), "same", "g_ca", NEAR_G_CA_SERIES), "lag"),),
+    ),
+    4: Recipe(
+        "Burst frequencies merge",
+        "I_ext 1 = 0.2 and I_ext 2 = 0.2 − ΔI. Where the two branches join, the pair is locked 1:1. "
+        f"The paper's text names only the largest ΔI; we chose {_listed(MISMATCHES)}.",
+        tuple(
+            Diagram(title, SweepPlan(FAR_BURSTERS, Axis("g", 0, 0.06, 41), "same", "delta_i", MISMATCHES), show)
+            for title, show in (("Frequencies against G", "frequency"), ("Their ratio", "ratio"))
+        ),
+    ),
+    5: Recipe(
+        "Two unlike bursters lock",
+        "I_ext = 0.2 and 0, at the paper's four values of G (reading its 0.464 as 0.0464). The paper finds 4:3 "
+        "locking at the second and varying spike counts at the third; two more panels show where we looked.",
+        tuple(
+            _at(FAR_BURSTERS, g, 4000, remark, lissajous=True)
+            for g, remark in (
+                (0.02, ""),
+                (0.0445, ", the paper's value for 4:3"),
+                (0.032, ", our value for 4:3"),
+                (0.0464, ", the paper's value for varying counts"),
+                (0.0445, ", our value for varying counts"),
+                (0.048, ""),
+            )
+        ),
+    ),
+    6: Recipe(
+        "Spikes per burst at the onset of 1:1",
+        "The pair of Fig. 5. Each point carries on from its neighbour, once with G rising and once falling. "
+        "Where the two differ, the rhythm depends on its history.",
+        (Diagram("Up and down", SweepPlan(BURSTERS.replace(duration=12_000), Axis("g", 0.042, 0.05, 65), "both"), "spikes"),),
+    ),
+    7: Recipe(
+        "Two tonic spikers",
+        "I_ext = 5 and 4.98, g_Ca = 1, at the paper's four values of G.",
+        tuple(_at(TONIC, g, last_ms) for g, last_ms in ((0.2, 600), (0.3, 1000), (2, 600), (4, 1500))),
+    ),
+    8: Recipe(
+        "From tonic spiking to network bursting",
+        f"The pair of Fig. 7. The paper's text does not list its three values of g_Ca; we chose {_listed(G_CA_SERIES)}.",
+        (_isis(TONIC, 0, 4, G_CA_SERIES),),
+    ),
+    9: Recipe(
+        "Two quiescent neurons",
+        f"I_ext = 2 and 1.98, with neuron 1 started primed to rebound. We chose g_Ca = {_listed(G_CA_SERIES)}.",
+        (_isis(QUIESCENT, 0, 4, G_CA_SERIES),),
+    ),
+    10: Recipe(
+        "Rebound bursting",
+        "The pair of Fig. 9 at g_Ca = 1.75. Neither neuron would fire alone.",
+        (_at(QUIESCENT.replace(duration=6000), 1.24, 1500, lissajous=True),),
+    ),
+    11: Recipe(
+        "A tonic spiker with a quiescent neuron",
+        "I_ext = 4.1 and 3.7, g_Ca = 1.75.",
+        (_isis(TONIC_QUIESCENT, 1, 3),),
+    ),
+    12: Recipe(
+        "Three rhythms of that pair",
+        "The pair of Fig. 11 at the paper's three values of G. The paper finds 2:1 spiking at the second; "
+        "one more panel shows where we looked.",
+        tuple(
+            _at(TONIC_QUIESCENT.replace(duration=6000), g, 1500, remark)
+            for g, remark in ((1, ""), (1.8, ", the paper's value for 2:1"), (1.75, ", our value for 2:1"), (2, ""))
+        ),
+    ),
+    13: Recipe(
+        "A burster with a quiescent neuron",
+        "I_ext = 1 and 0.4, g_Ca = 1.75. Only neuron 2 would fire alone.",
+        (_isis(BURSTER_QUIESCENT, 0, 1),),
+    ),
+}

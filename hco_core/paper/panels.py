@@ -1,0 +1,61 @@
+"""Cooks a figure's recipe with the explorer's own runs, sweeps and plots."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from hco_core.analysis.equilibrium import equilibria
+from hco_core.export.tables import Table, isi_table, point_table, spike_table, trace_table
+from hco_core.formats.links import drawn_settings
+from hco_core.formats.settings import Settings
+from hco_core.paper.figures import FIGURES, Diagram, Traces
+from hco_core.plots.diagrams import diagram_figure, has_branch
+from hco_core.plots.style import Figure
+from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
+from hco_core.sweeps.engine import Lab, Progress
+from hco_core.sweeps.study import compute_study
+
+
+def panel_settings(recipe: Traces | Diagram) -> Settings:
+    """What opens this panel in the explorer."""
+    if isinstance(recipe, Diagram):
+        return drawn_settings(recipe.plan) | {"show": recipe.show}
+    end_ms = recipe.scenario.duration
+    zoom = (end_ms - recipe.last_ms, end_ms) if recipe.last_ms else ()
+    return vars(recipe.scenario) | {"zoom": zoom, "current": recipe.current}
+
+
+class Panel(NamedTuple):
+    recipe: Traces | Diagram
+    result: Any  # a Run or a Study
+
+    @property
+    def summary(self) -> str:
+        return self.result.summary if isinstance(self.recipe, Traces) else ""
+
+    def figures(self) -> list[Figure]:
+        recipe = self.recipe
+        if isinstance(recipe, Diagram):
+            branch = equilibria(recipe.plan.scenario) if has_branch(recipe.plan, recipe.show) else None
+            return [diagram_figure(self.result, recipe.show, branch)]
+        traces = trace_figure(self.result, recipe.current, zoom_ms=panel_settings(recipe)["zoom"])
+        return [traces, lissajous_figure(self.result)] if recipe.lissajous else [traces]
+
+    def tables(self) -> dict[str, Table]:
+        if isinstance(self.recipe, Traces):
+            return {"traces": trace_table(self.result), "spikes": spike_table(self.result)}
+        points = self.result.finished
+        return {"points": point_table(points)} | ({"isis": isi_table(points)} if self.recipe.show == "isi" else {})
+
+
+def compute_figure(number: int, lab: Lab) -> Iterator[Progress[list[Panel]]]:
+    recipes = FIGURES[number].panels
+    panels: list[Panel] = []
+    for place, recipe in enumerate(recipes):
+        if isinstance(recipe, Traces):
+            sampling = screen_sampling(recipe.scenario, panel_settings(recipe)["zoom"])
+            panels = [*panels, Panel(recipe, lab.run(recipe.scenario, sampling))]
+            yield Progress(place + 1, len(recipes), panels)
+            continue
+        for progress in compute_study(recipe.plan, lab):
+            panels = [*panels[:place], Panel(recipe, progress.result)]
+            yield Progress(place + progress.done / progress.total, len(recipes), panels)

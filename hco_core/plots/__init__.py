@@ -1,0 +1,1 @@
+"""Figures as plain dictionaries in Plotly's schema, shared by the dashboard and the report."""

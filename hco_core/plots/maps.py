@@ -1,0 +1,119 @@
+"""A two-parameter map. Until a cell is computed it shows the nearest coarser one."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from hco_core.analysis import activity, rhythm
+from hco_core.plots.style import GREY, PI_TICKS, Figure, axis, dots, figure, packed
+from hco_core.sweeps.plans import MapPlan
+from hco_core.sweeps.study import Point, Study
+
+COLOURINGS = {"regime": "Regime", "ratio": "Locking ratio", "lag": "Phase lag", "period": "Period"}
+
+_QUIET, _UNKNOWN = "#d5d9de", "#9aa1a9"
+# From Paul Tol's muted scheme, which leaves the neurons' own two colours free.
+REGIME_COLOURS = {
+    rhythm.ANTIPHASE_BURSTING: "#117733",
+    rhythm.ANTIPHASE_SPIKING: "#44aa99",
+    rhythm.IN_PHASE_BURSTING: "#882255",
+    rhythm.LOCKED: "#aa4499",
+    rhythm.UNLOCKED: "#ddcc77",
+    rhythm.ONE_SIDED: "#88ccee",
+    rhythm.SILENT: _QUIET,
+    activity.BURSTING: "#117733",
+    activity.TONIC: "#aa4499",
+    activity.SUBTHRESHOLD: "#ddcc77",
+    activity.BLOCKED: "#882255",
+    activity.REST: _QUIET,
+    activity.UNDETERMINED: _UNKNOWN,
+    "failed": "#000000",
+}
+_RATIO_COLOURS = ("#117733", "#aa4499", "#332288", "#44aa99", "#cc6677", "#999933", "#882255")
+_OTHER_RATIO = "#6b4f2a"
+_CYCLIC = [[0, "#882255"], [0.25, "#ddcc77"], [0.5, "#117733"], [0.75, "#88ccee"], [1, "#882255"]]
+
+
+def map_figure(study: Study, colouring: str = "regime") -> Figure:
+    plan: MapPlan = study.plan
+    points = study.finished
+    shown = _nearest_finished(study)
+    # Cells with no number to show keep their regime's colour, or for a number's sake a plain grey.
+    names = [_category(point, colouring) for point in points]
+    palette = _palette(names)
+    grid = {"type": "heatmap", "x": plan.x.values, "y": plan.y.values, "showscale": False, "hoverongaps": False}
+    places = {name: place for place, name in enumerate(palette)}
+    colours = list(palette.values()) or [_QUIET]
+    steps = [[(place + edge) / len(colours), colour] for place, colour in enumerate(colours) for edge in (0, 1)]
+    data = [
+        grid
+        | {"z": _spread([places.get(name, np.nan) for name in names], shown), "colorscale": steps}
+        | {"zmin": -0.5, "zmax": len(colours) - 0.5, "hovertemplate": "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>"}
+        | {"text": np.array([*(point.rhythm.name if point.rhythm else "failed" for point in points), ""])[shown].tolist()}
+    ]
+    if colouring in ("lag", "period"):
+        data.append(grid | _number_layer(points, shown, colouring))
+    shares = Counter(np.array([*names, ""])[shown].ravel().tolist())
+    for name, colour in palette.items():
+        data.append(dots([np.nan], [np.nan], colour, f"{name} ({shares[name] / plan.size:.0%})", "square", 12))
+    if unsettled := [list(p.values.values()) for p in points if p.rhythm and not p.rhythm.settled]:
+        x, y = np.transpose(unsettled)
+        data.append(dots(x, y, "#20262d", "not settled", "circle", 2.5, hoverinfo="skip"))
+    x_axis, y_axis = (
+        axis(a.quantity.title, showgrid=False, range=[a.start - (half := (a.stop - a.start) / (a.count - 1) / 2), a.stop + half])
+        for a in (plan.x, plan.y)
+    )
+    description = f"{COLOURINGS[colouring]} over {plan.x.quantity.symbol} and {plan.y.quantity.symbol}."
+    drawn = figure(data, description, xaxis=x_axis, yaxis=y_axis, showlegend=True)
+    drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False}
+    return drawn
+
+
+def _nearest_finished(study: Study) -> np.ndarray:
+    """For each cell, a place in `study.finished`; −1 while there is none."""
+    done = np.array([point is not None for point in study.points]).reshape(study.plan.y.count, -1)
+    places = np.where(done, done.cumsum().reshape(done.shape) - 1, -1)
+    rows, columns = np.indices(done.shape)
+    shown = places
+    for level in range(1, max(done.shape).bit_length() + 1):
+        shown = np.where(shown < 0, places[rows >> level << level, columns >> level << level], shown)
+    return shown
+
+
+def _spread(values: list[Any], shown: np.ndarray) -> dict[str, str]:
+    return packed(np.array([*values, np.nan], float)[shown]) | {"shape": ",".join(map(str, shown.shape))}
+
+
+def _number(point: Point, colouring: str) -> float | None:
+    return point.rhythm and (point.rhythm.lag_pi if colouring == "lag" else point.rhythm.period_ms)  # type: ignore[return-value]
+
+
+def _category(point: Point, colouring: str) -> str:
+    if colouring == "ratio" and point.rhythm and point.rhythm.locking:
+        return rhythm.ratio_text(point.rhythm.locking)
+    if colouring in ("lag", "period") and point.rhythm:
+        return f"no {colouring}" if _number(point, colouring) is None else ""
+    return point.regime
+
+
+def _palette(names: list[str]) -> dict[str, str]:
+    present = set(names) - {""}
+    ratios = sorted((n for n in present if n[0].isdigit()), key=lambda n: (sum(map(int, n.split(":"))), n))
+    return (
+        dict.fromkeys(ratios, _OTHER_RATIO)
+        | dict(zip(ratios, _RATIO_COLOURS, strict=False))
+        | {name: colour for name, colour in REGIME_COLOURS.items() if name in present}
+        | {name: _QUIET for name in present if name.startswith("no ")}
+    )
+
+
+def _number_layer(points: list[Point], shown: np.ndarray, colouring: str) -> dict[str, Any]:
+    numbers = [np.nan if (number := _number(point, colouring)) is None else number for point in points]
+    bar = {"thickness": 14, "outlinecolor": GREY}
+    layer = {"z": _spread(numbers, shown), "showscale": True}
+    if colouring == "lag":
+        scale = {"zmin": 0, "zmax": 2, "colorscale": _CYCLIC, "colorbar": bar | PI_TICKS | {"title": {"text": "rad"}}}
+        return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.2f} π<extra></extra>"}
+    scale = {"colorscale": "Viridis", "colorbar": bar | {"title": {"text": "ms"}}}
+    return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.0f} ms<extra></extra>"}

@@ -1,0 +1,54 @@
+"""From one cycle to the next: the return map of intervals, and the convergence of the phase lag."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from hco_core.analysis.rhythm import Rhythm, lag_history_pi
+from hco_core.plots import style
+from hco_core.plots.maps import REGIME_COLOURS
+from hco_core.plots.style import GREY, NEURON_COLOURS, NEURON_SYMBOLS, Figure, axis, dots, figure, line
+from hco_core.sweeps.study import Point
+
+
+def return_map_figure(rhythm: Rhythm) -> Figure:
+    every = np.concatenate([neuron.isis_ms for neuron in rhythm.neurons])
+    ends = np.array([every.min() / 1.3, every.max() * 1.3] if len(every) else [1, 1000])
+    data = [line(ends, ends, GREY, "equal intervals", 1, dash="dot", hoverinfo="skip")]
+    for index, neuron in enumerate(rhythm.neurons):
+        pairs = np.stack([neuron.isis_ms[:-1], neuron.isis_ms[1:]])
+        x, y = pairs[:, np.unique(np.round(200 * np.log(pairs)), axis=1, return_index=True)[1]]
+        look = (NEURON_COLOURS[index], f"Neuron {index + 1}", f"{NEURON_SYMBOLS[index]}-open", 7)
+        data.append(dots(x, y, *look, hovertemplate="%{x:.4g} ms, then %{y:.4g} ms"))
+    scale = {"type": "log", "range": np.log10(ends).tolist(), "constrain": "domain"}
+    return figure(
+        data,
+        "Each interspike interval against the one before it.",
+        xaxis=axis("Interspike interval (ms)", **scale),
+        yaxis=axis("Next interval (ms)", scaleanchor="x", **scale),
+        annotations=[] if len(every) > 1 else style.notice("No intervals after the transient"),
+    )
+
+
+def lag_figure(points: Sequence[Point | None]) -> Figure:
+    """A line for each start, coloured by the rhythm it ends in. Its customdata is the start's place."""
+    counts = Counter(point.regime for point in points if point)
+    data = [
+        line([np.nan], [np.nan], REGIME_COLOURS[regime], f"{regime}: {count} of {len(points)} starts", 3)
+        for regime, count in counts.items()
+    ]
+    for place, point in enumerate(points):
+        if point and point.rhythm and len(lags := lag_history_pi(point.rhythm)):
+            wraps = np.flatnonzero(np.abs(np.diff(lags)) > 1) + 1  # no line across from 2π to 0
+            cycles, lags = np.insert(np.arange(len(lags)), wraps, wraps), np.insert(lags, wraps, np.nan)
+            hover = {"customdata": [place] * len(lags), "hovertemplate": "cycle %{x}: %{y:.2f} π<extra></extra>"}
+            look = {"mode": "lines+markers", "marker": {"size": 3}, "showlegend": False}
+            data.append(line(cycles, lags, REGIME_COLOURS[point.regime], point.regime, **look, **hover))
+    return figure(
+        data,
+        "The phase lag in each cycle, from many starting lags.",
+        xaxis=axis("Cycle (count)"),
+        yaxis=axis("Phase lag (rad)", range=[-0.08, 2.08], **style.PI_TICKS),
+        showlegend=True,
+    )

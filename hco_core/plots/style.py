@@ -1,0 +1,81 @@
+"""Colours and the parts that all figures share. The colours work on a light page and on a dark one."""
+
+import base64
+import re
+from typing import Any
+
+import numpy as np
+
+Figure = dict[str, Any]
+
+# Blue and vermillion stay apart in every common kind of colour blindness.
+NEURON_COLOURS = ("#1f86c9", "#d55e00")
+NEURON_SYMBOLS = ("circle", "square")
+# For what belongs to the pair, not to one neuron.
+PAIR_COLOURS = ("#009e73", "#b05fa8", "#b39200", "#7f8790", "#7b6fe0", "#8c5a3c")
+GREY = "#7f8790"
+FAINT = "rgba(127,135,144,0.16)"
+
+
+def packed(values: Any, dtype: str = "f4") -> dict[str, str]:
+    """A binary array: a third of the size of JSON numbers, and nothing to parse."""
+    return {"dtype": dtype, "bdata": base64.b64encode(np.asarray(values, f"<{dtype}").tobytes()).decode()}
+
+
+def subscripted(text: str) -> str:
+    return re.sub(r"_([A-Za-z0-9]+)", r"<sub>\1</sub>", text)
+
+
+def shade(colour: str, place: int, count: int) -> str:
+    """From light to dark along a series, keeping the hue."""
+    amount = 0.5 - 0.85 * place / (count - 1) if count > 1 else 0
+    channels = np.array([int(colour[i : i + 2], 16) for i in (1, 3, 5)])
+    mixed = channels + abs(amount) * (255 * (amount > 0) - channels)
+    return "#" + "".join(f"{round(channel):02x}" for channel in mixed)
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": subscripted(title), "standoff": 6},
+        "gridcolor": FAINT,
+        "linecolor": GREY,
+        "tickcolor": GREY,
+        "ticks": "outside",
+        "ticklen": 3,
+        "zeroline": False,
+        "exponentformat": "power",
+        "minexponent": 4,
+        **options,
+    }
+
+
+def figure(data: list[dict[str, Any]], description: str, **layout: Any) -> Figure:
+    """`description` is for people who cannot see it."""
+    shared = {
+        "margin": {"l": 68, "r": 16, "t": 28, "b": 44},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
+        "hovermode": "closest",
+        "meta": {"description": description},
+    }
+    return {"data": data, "layout": shared | layout}
+
+
+def line(x: Any, y: Any, colour: str, name: str, width: float = 1.3, **options: Any) -> dict[str, Any]:
+    style = {"color": colour, "width": width, "dash": options.pop("dash", "solid")}
+    return {"type": "scatter", "mode": "lines", "x": packed(x), "y": packed(y), "name": name, "line": style} | options
+
+
+def dots(x: Any, y: Any, colour: str, name: str, symbol: str, size: float, **options: Any) -> dict[str, Any]:
+    marker = {"color": colour, "symbol": symbol, "size": size}
+    trace = {"type": "scatter", "mode": "markers", "x": packed(x), "y": packed(y), "name": name, "marker": marker}
+    return trace | options
+
+
+def notice(text: str) -> list[dict[str, Any]]:
+    """The annotations of a figure with nothing to show, saying why."""
+    return [{"text": text, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.55}]
+
+
+PI_TICKS = {"tickvals": [0, 0.5, 1, 1.5, 2], "ticktext": ["0", "π/2", "π", "3π/2", "2π"]}

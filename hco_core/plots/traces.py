@@ -1,0 +1,125 @@
+"""One run: traces against time, and the Lissajous curve."""
+
+from typing import Any
+
+import numpy as np
+
+from hco_core.model.neuron import CURRENT_SYMBOLS
+from hco_core.model.parameters import CURRENT
+from hco_core.model.state import SPIKE_THRESHOLD_MV
+from hco_core.plots.style import FAINT, GREY, NEURON_COLOURS, NEURON_SYMBOLS, Figure, axis, dots, figure, line
+from hco_core.run import Run
+from hco_core.scenario import Scenario
+from hco_core.solver.single import Sampling
+
+CURRENT_NAMES = {"ext": "I_ext", **CURRENT_SYMBOLS}
+_COLUMNS = 600  # thinning keeps the highest and lowest point of each
+_SAMPLES = 1500
+_MARKER_GRID = 70  # spikes that would be drawn on top of each other are drawn once
+_TINY_H_T = 1e-3
+_ROW_GAP = 0.035
+
+
+def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = ()) -> Sampling:
+    overview_ms = scenario.duration / _SAMPLES
+    if not zoom_ms:
+        return ((0, overview_ms),)
+    start_ms, stop_ms = zoom_ms
+    return ((0, overview_ms), (start_ms, min(overview_ms, (stop_ms - start_ms) / _SAMPLES)), (stop_ms, overview_ms))
+
+
+def thinned(t: np.ndarray, y: np.ndarray, window_ms: tuple[float, ...], peaks_above: float = np.inf) -> np.ndarray:
+    """The samples to draw: each column's extremes, and every peak above a level."""
+    start_ms, stop_ms = window_ms
+    column = np.floor(np.interp(t, (0, start_ms, stop_ms, t[-1] + stop_ms), (-150, 0, _COLUMNS, _COLUMNS + 300)))
+    order = np.lexsort((y, column))
+    edges = np.flatnonzero(np.diff(column))
+    keep = np.zeros(len(t), bool)
+    keep[order[edges]] = keep[order[edges + 1]] = keep[order[[0, -1]]] = keep[[0, -1]] = True
+    keep[1:-1] |= (y[1:-1] > peaks_above) & (y[1:-1] >= y[:-2]) & (y[1:-1] >= y[2:])
+    return np.flatnonzero(keep)
+
+
+def _padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list[float]:
+    low, high = float(values.min()), float(values.max())
+    if log:
+        low, high, least_span = np.log10(max(low, 1e-12)), np.log10(max(high, 1e-12)), 0.5
+    margin = max(0.06 * (high - low), (least_span - (high - low)) / 2, 1e-12)
+    return [low - margin, high + margin]
+
+
+def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: tuple[float, ...] = ()) -> Figure:
+    duration_ms, neurons = run.scenario.duration, range(run.scenario.neurons)
+    window_ms = zoom_ms if zoom_ms and zoom_ms[0] < duration_ms else (0, duration_ms)
+    seen = slice(max(np.searchsorted(run.t, window_ms[0]) - 1, 0), np.searchsorted(run.t, window_ms[1]) + 1)
+    late_h_t = run.h_t[:, run.t >= run.rhythm.transient_ms]
+    log = h_scale == "log" or (h_scale == "auto" and bool(late_h_t.max(axis=1).min() < _TINY_H_T / 100))
+
+    v_range = [min(-88.0, *_padded(run.v[:, seen])), max(62.0, *_padded(run.v[:, seen]))]
+    rows = [(f"V_{i + 1} (mV)", 1.0, {i: run.v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
+    h_axis = {"range": _padded(run.h_t[:, seen], log), "type": "log" if log else "linear", "nticks": 4}
+    rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(run.h_t)), h_axis))
+    if current != "none":
+        values = run.current(current)
+        current_axis = {"range": _padded(values[:, seen], least_span=0.01), "nticks": 4}
+        rows.append((f"{CURRENT_NAMES[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
+
+    data, layout, top = [], {}, 1.0
+    unit_height = (1 - _ROW_GAP * (len(rows) - 1)) / sum(row[1] for row in rows)
+    for place, (title, height, series, options) in enumerate(rows, 1):
+        name = f"y{place}".removesuffix("1")
+        domain = [max(top - height * unit_height, 0), top]
+        layout[name.replace("y", "yaxis")] = axis(title, domain=domain, fixedrange=True, **options)
+        top = domain[0] - _ROW_GAP
+        is_voltage = place <= len(neurons)
+        for index, y in series.items():
+            kept = thinned(run.t, y, window_ms, SPIKE_THRESHOLD_MV if is_voltage else np.inf)
+            label = {"showlegend": is_voltage, "legendgroup": index + 1, "hovertemplate": "%{x:.2f} ms, %{y:.4g}"}
+            data.append(line(run.t[kept], y[kept], NEURON_COLOURS[index], f"Neuron {index + 1}", yaxis=name, **label))
+    time_axis = axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none")
+    return figure(data, f"Traces against time. {run.summary}", xaxis=time_axis, shapes=_marks(run), **layout)
+
+
+def _marks(run: Run) -> list[dict[str, Any]]:
+    """Pulses as bands, and the end of the transient as a line."""
+    full_height = {"xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    band = {"type": "rect", "fillcolor": FAINT, "line": {"width": 0}, **full_height}
+    edge_ms = run.rhythm.transient_ms
+    edge = {"type": "line", "x0": edge_ms, "x1": edge_ms, "line": {"color": GREY, "width": 1, "dash": "dot"}}
+    pulses = (pulse for pulse in run.scenario.pulses if pulse.neuron <= run.scenario.neurons)
+    return [edge | full_height, *({"x0": pulse.start_ms, "x1": pulse.end_ms, **band} for pulse in pulses)]
+
+
+def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
+    """h_T of one neuron against the other's. For a lone neuron, V against h_T over the whole run."""
+    lone = run.scenario.neurons == 1
+    start_ms = 0 if lone else run.rhythm.transient_ms
+    late = run.t >= start_ms
+    x, y = run.h_t[0, late], (run.v[0] if lone else run.h_t[1])[late]
+    x_axis = _h_t_axis("h_T1 (0 to 1)", x, h_scale)
+    y_axis = axis("V (mV)", range=_padded(y, least_span=20)) if lone else _h_t_axis("h_T2 (0 to 1)", y, h_scale)
+    data = [line(x, y, GREY, "Curve", 1.1, showlegend=False, hoverinfo="skip")]
+    for index, (times, h_t) in enumerate(zip(run.spikes, run.spike_h_t, strict=True)):
+        spots = h_t[times >= start_ms]
+        if lone:
+            spots[:, 1] = SPIKE_THRESHOLD_MV
+        cells = _grid_cell(spots[:, 0], x_axis) * 1000 + _grid_cell(spots[:, 1], y_axis)
+        spots = spots[np.unique(cells, return_index=True)[1]]
+        style = (NEURON_COLOURS[index], f"Spikes of {index + 1}", f"{NEURON_SYMBOLS[index]}-open", 6)
+        data.append(dots(spots[:, 0], spots[:, 1], *style, hovertemplate="%{x:.3g}, %{y:.3g}"))
+    if not any(neuron.fires for neuron in run.rhythm.neurons):
+        data.append(dots(x[-1:], y[-1:], GREY, "End", "diamond", 9, hovertemplate="%{x:.3g}, %{y:.3g}"))
+    description = "V against h_T." if lone else f"Lissajous curve of h_T2 against h_T1: {run.rhythm.name}."
+    return figure(data, description, xaxis=x_axis, yaxis=y_axis, showlegend=True)
+
+
+def _h_t_axis(title: str, values: np.ndarray, h_scale: str) -> dict[str, Any]:
+    """Logarithmic where a linear axis would press most of the curve against zero."""
+    log = h_scale == "log" or (h_scale == "auto" and bool(np.quantile(values, 0.7) < values.max() / 200))
+    span = _padded(values, log, least_span=0.02 * float(values.max()))
+    return axis(title, type="log" if log else "linear", range=span, nticks=6)
+
+
+def _grid_cell(values: np.ndarray, of_axis: dict[str, Any]) -> np.ndarray:
+    position = np.log10(values + 1e-300) if of_axis.get("type") == "log" else values
+    return np.round(np.interp(position, of_axis["range"], (0, _MARKER_GRID)))

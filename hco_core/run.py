@@ -1,0 +1,104 @@
+"""A finished run: its traces, spikes and rhythm."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hco_core.analysis.rhythm import Rhythm, measure_rhythm
+from hco_core.analysis.wording import sentence
+from hco_core.cache import ResultCache, cache_key
+from hco_core.model.neuron import Currents, currents
+from hco_core.model.state import STATE_SIZE, State
+from hco_core.scenario import Scenario, injected_current, unknown_name
+from hco_core.solver.lanes import Checkpoint, carry_on
+from hco_core.solver.outcome import Outcome
+from hco_core.solver.single import Sampling, integrate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """Traces have a row for each neuron and a column for each time in `t`."""
+
+    scenario: Scenario
+    _outcome: Outcome
+    _samples: np.ndarray
+
+    @property
+    def t(self) -> np.ndarray:
+        """Sample times in ms. They are solver steps, so unevenly spaced, and include every spike's peak."""
+        return self._samples[:, 0]
+
+    @property
+    def v(self) -> np.ndarray:
+        return self.variable("v")
+
+    @property
+    def h_t(self) -> np.ndarray:
+        return self.variable("h_t")
+
+    @property
+    def spikes(self) -> tuple[np.ndarray, ...]:
+        """Each neuron's spike times in ms, from t = 0."""
+        return self._outcome.spikes
+
+    @property
+    def spike_h_t(self) -> tuple[np.ndarray, ...]:
+        """For each neuron, a row a spike with h_T of neuron 1 and of neuron 2."""
+        return self._outcome.spike_h_t
+
+    @property
+    def final_state(self) -> tuple[float, ...]:
+        """Sixteen numbers, to pass as `initial`."""
+        return self._outcome.final_state
+
+    @cached_property
+    def rhythm(self) -> Rhythm:
+        return measure_rhythm(self.scenario, self._outcome)
+
+    @property
+    def summary(self) -> str:
+        return sentence(self.scenario, self.rhythm, self.spikes)
+
+    def variable(self, name: str) -> np.ndarray:
+        """One of v, m, h, n, m_t, h_t, ca, m_kca."""
+        if name not in State._fields:
+            raise unknown_name("variable", name, State._fields)
+        return self._samples[:, 1 + State._fields.index(name) :: STATE_SIZE].T[: self.scenario.neurons]
+
+    def current(self, name: str) -> np.ndarray:
+        """In µA/cm²: leak, na, k, t, kca or syn, outward positive; or ext, I_ext with its pulses."""
+        if name not in ("ext", *Currents._fields):
+            raise unknown_name("current", name, ("ext", *Currents._fields))
+        return np.array([self._current(name, index) for index in range(self.scenario.neurons)])
+
+    def _current(self, name: str, index: int) -> np.ndarray:
+        if name == "ext":
+            return injected_current(self.scenario, index, self.t) + np.zeros_like(self.t)
+        y = State(*self._samples[:, 1 + index * STATE_SIZE :][:, :STATE_SIZE].T)
+        v_other: Any = self.v[1 - index] if self.scenario.neurons == 2 else -np.inf
+        return getattr(currents(y, v_other, self.scenario.of_neuron(index)), name)
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.scenario.duration:g} ms. {self.summary}>"
+
+
+def run_key(scenario: Scenario, sampling: Sampling) -> str:
+    return cache_key("run", scenario, sampling)
+
+
+def stored_run(scenario: Scenario, sampling: Sampling, cache: ResultCache) -> Run | None:
+    stored = cache.get(run_key(scenario, sampling))
+    if stored is None:
+        return None
+    fields = {name: tuple(value) if isinstance(value, list) else value for name, value in stored[0].items()}
+    return Run(scenario, Outcome(**fields), stored[1])
+
+
+def cached_run(scenario: Scenario, sampling: Sampling, cache: ResultCache, checkpoint: Checkpoint = carry_on) -> Run:
+    if run := stored_run(scenario, sampling, cache):
+        return run
+    outcome, samples = integrate(scenario, sampling, checkpoint=checkpoint)
+    cache.put({run_key(scenario, sampling): [vars(outcome), samples]})
+    return Run(scenario, outcome, samples)

@@ -1,0 +1,157 @@
+"""One adaptive step of the Dormand–Prince 8(5,3) method, in every lane at once.
+
+Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I (1993), section II.10.
+Each lane has its own time and step size.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from operator import add
+
+from hco_core.model import channels, neuron
+from hco_core.model.channels import Rates
+from hco_core.model.parameters import NEURON_CONSTANTS, NeuronConstants
+from hco_core.model.state import CA_FLOOR_MM, SPIKE_THRESHOLD_MV, STATE_SIZE, State
+from hco_core.solver import layout
+from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
+from hco_core.solver.vector_maths import VECTOR
+
+# The error allowed in a step is the tolerance times this.
+_ERROR_SCALE = State(v=10, m=2, h=1, n=1, m_t=1, h_t=0.1, ca=100, m_kca=1)
+_SAFETY = 0.8
+_STABLE_STEP_TIMES_RATE = 5.5  # the method is stable up to 6.4
+_IDLE_RATE_PER_MS = 4.0
+# In widths of the synaptic switch: how far it is felt, and the stride across its middle.
+_SWITCH_REACH, _SWITCH_STRIDE = 12, 3
+
+
+def _read(rows: Rows, first: int) -> State:
+    return State(*(rows[first + i] for i in range(STATE_SIZE)))
+
+
+def _constants(rows: Rows) -> NeuronConstants:
+    return NeuronConstants(
+        **{name: rows.constant(layout.CONSTANTS + i) for i, name in enumerate(NEURON_CONSTANTS)}
+    )
+
+
+def _calmed(gates: Sequence[Rates], y: State) -> tuple[Rates, Rates, Rates]:
+    """The spike gates, slowed down while they are idle.
+
+    Far below threshold m and n sit at 0 and h at 1, held there by rates of 30/ms or, under strong
+    current, millions. Those rates would dictate the step though the gates pass under 1e-8 µA/cm².
+    A gate has its full rate whenever it is away from that end, or about to leave it.
+    """
+    m, h, n = gates
+    slowing = minimum((_IDLE_RATE_PER_MS + 1e8 * (y.m + m.alpha / 16) ** 2) / m.beta, 1)
+    return (
+        Rates(m.alpha * slowing, m.beta * slowing),
+        Rates(minimum(h.alpha, _IDLE_RATE_PER_MS + 1e12 * (1 - y.h) ** 2), h.beta),
+        Rates(n.alpha, minimum(n.beta, _IDLE_RATE_PER_MS + 1e12 * y.n**2)),
+    )
+
+
+def _slope(y: State, p: NeuronConstants) -> tuple[State, Pack]:
+    """The right-hand side, and the fastest rate in it."""
+    m, h, n = _calmed(channels.spike_gates(y.v, p, VECTOR), y)
+    y = y._replace(ca=maximum(y.ca, CA_FLOOR_MM))
+    fastest = maximum(m.alpha + m.beta, maximum(h.alpha, n.beta))
+    return neuron.derivatives(y, y.v.partner, p, VECTOR, (m, h, n)), fastest
+
+
+def _weighted(weights: Sequence[float], slopes: Sequence[State]) -> State:
+    return State(
+        *(
+            reduce(add, (k * float(w) for w, k in zip(weights, column, strict=True) if w))
+            for column in zip(*slopes, strict=True)
+        )
+    )
+
+
+def _step_for_synapse(v: Pack, v_slope: Pack, p: NeuronConstants) -> Pack:
+    """The longest step that does not jump over the synaptic switch.
+
+    The switch is far narrower than a usual step, and error control alone finds it late and at the price
+    of many rejections. So steps close in on it, cross it in a few strides and lengthen again.
+    """
+    offset = p.syn_slope * (v - p.syn_threshold)  # in widths of the switch
+    distance = abs(offset)
+    closing_in = maximum(maximum(distance / 2, _SWITCH_STRIDE), 0.9 * (distance - _SWITCH_REACH))
+    leaving = where(distance > _SWITCH_REACH, 1e30, _SWITCH_STRIDE + distance)
+    stride = where(offset * v_slope < 0, closing_in, leaving)
+    return where(p.g > 0, stride / (p.syn_slope * abs(v_slope) + 1e-30), 1e30)
+
+
+def _error_squared(error: State, y: State, y_new: State, tolerance: Pack) -> Pack:
+    """Of the pair, relative to the tolerance. Ca sits under a logarithm, so its error is relative."""
+    scale = _ERROR_SCALE._replace(ca=_ERROR_SCALE.ca * (maximum(y_new.ca, y.ca) + 1e-20))
+    own = reduce(add, ((e / s) ** 2 for e, s in zip(error, scale, strict=True))) / tolerance**2
+    own = minimum(own, 1e30)  # NaN becomes a large error
+    return own + own.partner
+
+
+def _led(value: Pack, shadow: Pack) -> Pack:
+    """The value, but in a shadow lane that of the lane before it."""
+    return where(shadow, value.shuffled(lambda element: element & ~2), value)
+
+
+def _in_range(y: State) -> State:
+    gates = State(*(minimum(maximum(x, 0), 1) for x in y))
+    return gates._replace(v=y.v, ca=maximum(y.ca, CA_FLOOR_MM))
+
+
+@vector_routine
+def refresh_slope(rows: Rows) -> None:
+    """Bring SLOPE up to date after the state or the constants were changed from outside."""
+    slope, rows[layout.FASTEST_RATE] = _slope(_read(rows, layout.STATE), _constants(rows))
+    for i, value in enumerate(slope):
+        rows[layout.SLOPE + i] = value
+
+
+@vector_routine
+def attempt_step(rows: Rows) -> Pack:
+    """Try a step and keep it where its error allows. Returns where a spike or a pause was reached."""
+    from scipy.integrate import DOP853  # slow to import, and needed only while compiling
+
+    p = _constants(rows)
+    y, slopes = _read(rows, layout.STATE), [_read(rows, layout.SLOPE)]
+    time, stop, wish = rows[layout.TIME], rows[layout.STOP], rows[layout.STEP]
+    shadow = rows[layout.SHADOW] > 0
+
+    stable = _STABLE_STEP_TIMES_RATE / rows[layout.FASTEST_RATE]
+    limit = minimum(_step_for_synapse(y.v, slopes[0].v, p), stable)
+    step = minimum(minimum(wish, _led(minimum(limit, limit.partner), shadow)), stop - time)
+
+    def moved(weights: Sequence[float]) -> State:
+        return State(*(x + step * dx for x, dx in zip(y, _weighted(weights, slopes), strict=True)))
+
+    for stage in range(1, DOP853.n_stages):
+        slopes.append(_slope(moved(DOP853.A[stage, :stage]), p)[0])
+    y_new = _in_range(moved(DOP853.B))
+    slope, fastest = _slope(y_new, p)
+    slopes.append(slope)
+
+    fifth, third = (
+        _error_squared(_weighted(weights, slopes), y, y_new, rows.constant(layout.TOLERANCE))
+        for weights in (DOP853.E5, DOP853.E3)
+    )
+    error_squared = _led((fifth * step) ** 2 / (fifth + 0.01 * third + 1e-30), shadow)
+    accepted = error_squared < 1
+    growth = _SAFETY * VECTOR.exp(VECTOR.log(error_squared + 1e-30) / -16)
+    proposal = step * minimum(maximum(growth, 0.2), 5)
+    # A step that was cut short says nothing against the longer one.
+    rows[layout.STEP] = where(accepted & (step < wish), maximum(proposal, wish), proposal)
+
+    for i in range(STATE_SIZE):
+        rows[layout.STATE + i] = where(accepted, y_new[i], y[i])
+        rows[layout.SLOPE + i] = where(accepted, slope[i], slopes[0][i])
+    rows[layout.FASTEST_RATE] = where(accepted, fastest, rows[layout.FASTEST_RATE])
+    new_time = where(accepted, where(step < stop - time, time + step, stop), time)
+    rows[layout.TIME], rows[layout.LAST_TIME] = new_time, time
+    rows[layout.LAST_V], rows[layout.LAST_V_SLOPE] = y.v, slopes[0].v
+    v = where(accepted, y_new.v, y.v)
+    rows[layout.V_MIN] = minimum(v, rows[layout.V_MIN])
+    rows[layout.V_MAX] = maximum(v, rows[layout.V_MAX])
+
+    spiked = (y.v < SPIKE_THRESHOLD_MV) & ~(v < SPIKE_THRESHOLD_MV)
+    return spiked | ~(new_time < minimum(stop, rows[layout.PAUSE]))

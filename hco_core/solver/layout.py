@@ -1,0 +1,36 @@
+"""Rows of the array that the kernel works on. Each column is one neuron; a lane is two columns."""
+
+from itertools import count
+
+from hco_core.model.parameters import NEURON_CONSTANTS
+from hco_core.model.state import STATE_SIZE
+
+_rows = count()
+
+
+def _take(size: int = 1) -> int:
+    return min(next(_rows) for _ in range(size))
+
+
+STATE = _take(STATE_SIZE)
+SLOPE = _take(STATE_SIZE)  # the right-hand side at STATE
+CONSTANTS = _take(len(NEURON_CONSTANTS))
+I_EXT = CONSTANTS + NEURON_CONSTANTS.index("i_ext")
+
+TIME = _take()
+STEP = _take()  # what error control would like next, in ms
+STOP = _take()  # a time to land on exactly
+PAUSE = _take()  # hand back once past this time, without shortening a step
+TOLERANCE = _take()
+FASTEST_RATE = _take()  # of the spike gates at STATE, per ms
+SHADOW = _take()  # 1 in a lane that takes the very steps of the lane before it
+
+# Before the latest step, for the interpolant.
+LAST_TIME = _take()
+LAST_V = _take()
+LAST_V_SLOPE = _take()
+
+V_MIN = _take()
+V_MAX = _take()
+
+ROW_COUNT = _take()

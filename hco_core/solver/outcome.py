@@ -1,0 +1,45 @@
+"""What a run leaves behind apart from its traces: enough to name its rhythm."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hco_core.model.state import H_T, STATE_SIZE
+from hco_core.scenario import Scenario
+from hco_core.solver.lanes import TOLERANCE, Lane, Task
+
+BLOCKS = 24
+
+
+@dataclass(frozen=True)
+class Outcome:
+    spikes: tuple[np.ndarray, ...]  # for each neuron, times in ms
+    spike_h_t: tuple[np.ndarray, ...]  # for each neuron, [spike, h_T of neuron 1 and 2]
+    v_range: np.ndarray  # [block of the run, neuron, lowest and highest] in mV
+    final_state: tuple[float, ...]
+
+
+def record_outcome(
+    lane: Lane,
+    scenario: Scenario,
+    tolerance: float = TOLERANCE,
+    run_past: Callable[[float], Task[None]] | None = None,
+    skip_ahead: Callable[[Lane, list[np.ndarray]], None] | None = None,
+) -> Task[Outcome]:
+    """Run the scenario in equal blocks. Between blocks, `skip_ahead` may jump over time it can foretell."""
+    lane.load(scenario, tolerance)
+    ranges: list[np.ndarray] = []
+    while len(ranges) < BLOCKS:
+        yield from (run_past or lane.run_past)(scenario.duration * ((len(ranges) + 1) / BLOCKS))
+        ranges.append(lane.take_voltage_range())
+        if skip_ahead:
+            skip_ahead(lane, ranges)
+    count = scenario.neurons
+    records = [lane.spike_records(index) for index in range(count)]
+    return Outcome(
+        spikes=tuple(rows[:, 0].copy() for rows in records),
+        spike_h_t=tuple(rows[:, 1 + H_T :: STATE_SIZE].copy() for rows in records),
+        v_range=np.array(ranges)[:, :count],
+        final_state=(*lane.state[:count].ravel().tolist(), *scenario.initial[count * STATE_SIZE :]),
+    )

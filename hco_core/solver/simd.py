@@ -1,0 +1,187 @@
+"""Turns plain Python arithmetic into vector instructions inside a Numba kernel.
+
+A function decorated with `vector_routine` is run once, at compile time, on `Pack` objects whose
+operators emit LLVM code. Each element of a pack is one neuron, and partners sit side by side. Every
+element goes through the same IEEE operations at any width, so a run does not depend on its neighbours.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_INT32 = ir.IntType(32)
+
+
+class Pack:
+    """A vector of doubles, or of truth values, in the kernel being compiled."""
+
+    def __init__(self, builder: Any, value: Any, constant: bool = False) -> None:
+        self.builder = builder
+        self.value = value
+        self.constant = constant  # the same throughout a step, so its reciprocal is worth sharing
+        self.factors: tuple[Pack, Pack] | None = None  # of a product, for a later sum to fuse with
+
+    @property
+    def width(self) -> int:
+        return self.value.type.count
+
+    def lift(self, other: "Pack | float") -> "Pack":
+        if isinstance(other, Pack):
+            return other
+        doubles = ir.VectorType(ir.DoubleType(), self.width)
+        return Pack(self.builder, ir.Constant(doubles, [float(other)] * self.width), constant=True)
+
+    def _binary(self, instruction: str, other: "Pack | float") -> "Pack":
+        other = self.lift(other)
+        value = getattr(self.builder, instruction)(self.value, other.value)
+        return Pack(self.builder, value, self.constant and other.constant)
+
+    def call(self, name: str, *others: "Pack") -> "Pack":
+        arguments = [self.value, *(other.value for other in others)]
+        signature = ir.FunctionType(self.value.type, [self.value.type] * len(arguments))
+        function = cgutils.get_or_insert_function(
+            self.builder.module, signature, f"llvm.{name}.v{self.width}f64"
+        )
+        return Pack(self.builder, self.builder.call(function, arguments))
+
+    def __add__(self, other: "Pack | float") -> "Pack":
+        other = self.lift(other)
+        for product, addend in ((other, self), (self, other)):
+            if product.factors:
+                return product.factors[0].call("fmuladd", product.factors[1], addend)
+        return self._binary("fadd", other)
+
+    def __mul__(self, other: "Pack | float") -> "Pack":
+        product = self._binary("fmul", other)
+        product.factors = (self, self.lift(other))
+        return product
+
+    def __neg__(self) -> "Pack":
+        if self.factors:
+            return -self.factors[0] * self.factors[1]
+        return Pack(self.builder, self.builder.fneg(self.value), self.constant)
+
+    def __sub__(self, other: "Pack | float") -> "Pack":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Pack":
+        return -self + other
+
+    def __truediv__(self, other: "Pack | float") -> "Pack":
+        if not isinstance(other, Pack) or other.constant:
+            return self * (1 / other)
+        return self._binary("fdiv", other)
+
+    def __rtruediv__(self, other: float) -> "Pack":
+        return self.lift(other)._binary("fdiv", self)
+
+    def __pow__(self, exponent: int) -> "Pack":
+        """By squaring. LLVM merges the squares that several powers of one base have in common."""
+        if exponent == 1:
+            return self
+        rest = (self * self) ** (exponent // 2)
+        return rest * self if exponent % 2 else rest
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __abs__(self) -> "Pack":
+        return self.call("fabs")
+
+    def __lt__(self, other: "Pack | float") -> "Pack":
+        return Pack(self.builder, self.builder.fcmp_ordered("<", self.value, self.lift(other).value))
+
+    def __gt__(self, other: "Pack | float") -> "Pack":
+        return self.lift(other) < self
+
+    def __and__(self, other: "Pack") -> "Pack":
+        return self._binary("and_", other)
+
+    def __or__(self, other: "Pack") -> "Pack":
+        return self._binary("or_", other)
+
+    def __invert__(self) -> "Pack":
+        return Pack(self.builder, self.builder.xor(self.value, ir.Constant(self.value.type, [1] * self.width)))
+
+    def shuffled(self, source_of: Callable[[int], int]) -> "Pack":
+        order = ir.Constant(ir.VectorType(_INT32, self.width), [source_of(i) for i in range(self.width)])
+        return Pack(self.builder, self.builder.shuffle_vector(self.value, self.value, order))
+
+    @property
+    def partner(self) -> "Pack":
+        """The same quantity in the other neuron of each pair."""
+        return self.shuffled(lambda element: element ^ 1)
+
+    def on_bits(self, instruction: str, operand: "Pack | int") -> "Pack":
+        """An integer instruction applied to the bit patterns of the doubles."""
+        integers = ir.VectorType(ir.IntType(64), self.width)
+        if isinstance(operand, Pack):
+            right = self.builder.bitcast(operand.value, integers)
+        else:
+            right = ir.Constant(integers, [operand] * self.width)
+        bits = getattr(self.builder, instruction)(self.builder.bitcast(self.value, integers), right)
+        return Pack(self.builder, self.builder.bitcast(bits, self.value.type))
+
+
+def where(condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
+    chosen = condition.builder.select(
+        condition.value, condition.lift(then).value, condition.lift(otherwise).value
+    )
+    return Pack(condition.builder, chosen)
+
+
+def minimum(a: Pack, b: Pack | float) -> Pack:
+    """The smaller one; b where a is NaN."""
+    return where(a < b, a, b)
+
+
+def maximum(a: Pack, b: Pack | float) -> Pack:
+    """The larger one; b where a is NaN."""
+    return where(a > b, a, b)
+
+
+class Rows:
+    """A C-ordered array of doubles with one pack a row."""
+
+    def __init__(self, builder: Any, data: Any, width: int) -> None:
+        self._builder = builder
+        self._packs = builder.bitcast(data, ir.VectorType(ir.DoubleType(), width).as_pointer())
+
+    def _address(self, row: int) -> Any:
+        return self._builder.gep(self._packs, [_INT32(row)])
+
+    def __getitem__(self, row: int) -> Pack:
+        return Pack(self._builder, self._builder.load(self._address(row), align=8))
+
+    def __setitem__(self, row: int, pack: Pack) -> None:
+        self._builder.store(pack.value, self._address(row), align=8)
+
+    def constant(self, row: int) -> Pack:
+        return Pack(self._builder, self[row].value, constant=True)
+
+
+def vector_routine(routine: Callable[[Rows], Pack | None]) -> Any:
+    """Make routine(rows) callable from Numba as routine(array, lanes).
+
+    `lanes` is a tuple with one item a pair: its length is part of its type, and so fixes the width at
+    compile time. If the routine returns truth values, the call says whether any of them holds.
+    """
+
+    def typer(typing_context: Any, array: Any, lanes: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            width = 2 * len(lanes)
+            rows = Rows(builder, context.make_array(array)(context, builder, arguments[0]).data, width)
+            flags = routine(rows)
+            if flags is None:
+                return cgutils.false_bit
+            bits = builder.bitcast(flags.value, ir.IntType(width))
+            return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+        return types.boolean(array, lanes), emit
+
+    typer.__name__ = routine.__name__
+    return intrinsic(typer)

@@ -1,0 +1,1 @@
+"""Many runs at once: diagrams and maps over a concurrent.futures executor."""

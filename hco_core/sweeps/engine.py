@@ -1,0 +1,123 @@
+"""Hands scenarios to workers in chunks, and streams the results back through the cache."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+from hco_core.cache import ResultCache, cache_key
+from hco_core.errors import Cancelled
+from hco_core.run import Run, cached_run
+from hco_core.scenario import Scenario
+from hco_core.solver.lanes import Checkpoint, carry_on, native_lane_count
+from hco_core.solver.single import Sampling
+from hco_core.sweeps.chunks import Measure, Result, rhythms
+from hco_core.sweeps.workers import Workers
+
+# Long enough to keep the lanes full, short enough for sweeps to take turns. About 0.3 s of work.
+_CHUNK_SIMULATED_MS = 64_000
+_PATIENCE_S = 0.1
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Progress(Generic[T]):
+    """Long computations are generators of these, each with the result so far."""
+
+    done: float
+    total: float
+    result: T
+
+
+def finish(computation: Iterable[Progress[T]]) -> T:
+    return deque(computation, maxlen=1)[0].result
+
+
+class _Step(NamedTuple):
+    chain: Sequence[int]  # this cell, then those that carry on from it
+    scenario: Scenario
+    key: str
+
+
+@dataclass(frozen=True)
+class Lab:
+    """The means to compute with."""
+
+    workers: Workers
+    cache: ResultCache
+    checkpoint: Checkpoint = carry_on
+    # False while another process computes the same thing: its results are then awaited in the cache.
+    may_compute: Callable[[], bool] = lambda: True
+
+    def run(self, scenario: Scenario, sampling: Sampling) -> Run:
+        return cached_run(scenario, sampling, self.cache, self.checkpoint)
+
+    def stream(
+        self, measure: Measure, chains: Iterable[Sequence[int]], scenario_of: Callable[[int], Scenario]
+    ) -> Iterator[tuple[int, Scenario, Result]]:
+        """Each cell as it is finished. In a chain, a cell starts from the final state of the one before."""
+        ready: deque[tuple[Sequence[int], Sequence[float] | str | None]] = deque((c, None) for c in chains)
+        running: dict[Future[list[Result]], list[_Step]] = {}
+        abandoned = threading.Event()
+        submitted = 0
+
+        def checkpoint() -> None:
+            if abandoned.is_set():
+                raise Cancelled
+            self.checkpoint()
+
+        def peek() -> _Step:
+            chain, initial = ready[0]
+            scenario = scenario_of(chain[0]).replace(initial=initial) if initial else scenario_of(chain[0])
+            return _Step(chain, scenario, cache_key(measure.__name__, scenario))
+
+        def finished(step: _Step, result: Result) -> tuple[int, Scenario, Result]:
+            if len(step.chain) > 1:
+                ready.append((step.chain[1:], result.get("final_state", step.scenario.initial)))
+            return step.chain[0], step.scenario, result
+
+        try:
+            while ready or running:
+                self.checkpoint()
+                may_compute = self.may_compute()
+                share = math.ceil(len(ready) / self.workers.count)
+                while ready and len(running) <= self.workers.count:
+                    chunk: list[_Step] = []
+                    while ready and not _is_full(chunk, share, submitted, measure):
+                        step = peek()
+                        result = self.cache.get(step.key)
+                        if result is None and not may_compute:
+                            break
+                        ready.popleft()
+                        if result is None:
+                            chunk.append(step)
+                        else:
+                            yield finished(step, result)
+                    if not chunk:
+                        break
+                    running[self.workers.submit(measure, [step.scenario for step in chunk], checkpoint)] = chunk
+                    submitted += len(chunk)
+                if ready and not running:
+                    time.sleep(_PATIENCE_S)
+                for future in wait(running, _PATIENCE_S, FIRST_COMPLETED).done:
+                    results = list(zip(running.pop(future), future.result(), strict=True))
+                    self.cache.put({step.key: result for step, result in results})
+                    yield from (finished(step, result) for step, result in results)
+        finally:
+            abandoned.set()
+            for future in running:
+                future.cancel()
+
+
+def _is_full(chunk: list[_Step], share: int, submitted: int, measure: Measure) -> bool:
+    """The first chunks are small, to show something soon; the last too, so that all workers end together."""
+    if not chunk or measure is not rhythms:  # the other measures fill the lanes with a single scenario
+        return bool(chunk)
+    lanes = native_lane_count()
+    fitting = int(_CHUNK_SIMULATED_MS / chunk[0].scenario.duration)
+    return len(chunk) >= min(share, max(lanes, min(fitting, submitted, share // 2) // lanes * lanes))

@@ -1,0 +1,105 @@
+"""Questions about one scenario that take several runs to answer."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.activity import UNDETERMINED
+from hco_core.analysis.equilibrium import equilibria
+from hco_core.analysis.exponent import Exponent
+from hco_core.errors import InputError, SolverError
+from hco_core.model.state import STATE_SIZE
+from hco_core.scenario import Scenario
+from hco_core.solver.single import integrate
+from hco_core.sweeps.chunks import exponents
+from hco_core.sweeps.engine import Lab, Progress, finish
+from hco_core.sweeps.study import Point, compute_points, continuation
+
+EXPONENT_MS = 20_000.0
+LAG_STARTS, LAG_RUN_CYCLES = 24, 40
+_BAND_RUN_MS = 6000.0
+_LONGEST_LAG_RUN_MS = 30_000.0
+
+
+class Band(NamedTuple):
+    regime: str
+    low: float
+    high: float
+
+
+def settle(scenario: Scenario, lab: Lab) -> Point:
+    (point,) = finish(compute_points([scenario], lab))
+    if point is None or point.error:
+        raise SolverError(point and point.error)
+    return point
+
+
+def attractor_exponent(scenario: Scenario, lab: Lab, duration_ms: float = EXPONENT_MS) -> Exponent:
+    """Measured from where the scenario ends."""
+    onward = continuation(settle(scenario, lab), duration=duration_ms)
+    ((_, _, result),) = lab.stream(exponents, [(0,)], lambda _: onward)
+    if "error" in result:
+        raise SolverError(result["error"])
+    return Exponent(*result["exponent"])
+
+
+def lone_neuron(scenario: Scenario, index: int) -> Scenario:
+    """This neuron without its partner, and with nothing that cannot affect it, so that runs are shared."""
+    own = scenario.of_neuron(index)
+    unrelated = {name: getattr(Scenario, name) for name in ("i2", "g", "g_ca2", "initial", "pulses")}
+    return scenario.replace(**unrelated, i1=own.i_ext, g_ca=own.g_ca, neurons=1, duration=_BAND_RUN_MS)
+
+
+def regime_bands(lone: Scenario, low: float, high: float, lab: Lab) -> list[Band]:
+    """What a lone neuron does along I_ext. An edge is a bifurcation where one lies between two probes."""
+    branch = equilibria(lone)
+    special = sorted(point.i_ext for point in branch.bifurcations if low < point.i_ext < high)
+    probes: list[float] = []
+    for a, b in pairwise([low, *special, high]):
+        shares = np.linspace(0.03, 0.97, 12 if b - a < 2 else 4)
+        probes += np.round(a + (b - a) * shares, 4).tolist()
+    points = finish(compute_points([lone.replace(i1=probe) for probe in probes], lab))
+    known = [(i, p.regime) for i, p in zip(probes, points, strict=True) if p and p.rhythm and p.regime != UNDETERMINED]
+    runs = [(regime, [i for i, _ in group]) for regime, group in groupby(known, key=lambda probe: probe[1])]
+    edges = [
+        next((point for point in special if left[-1] < point < right[0]), (left[-1] + right[0]) / 2)
+        for (_, left), (_, right) in pairwise(runs)
+    ]
+    return [Band(regime, *span) for (regime, _), span in zip(runs, pairwise([low, *edges, high]), strict=False)]
+
+
+def lag_starts(scenario: Scenario, lab: Lab) -> list[Scenario]:
+    """The scenario with neuron 2 started at evenly spaced lags behind neuron 1.
+
+    Each neuron is put on its own uncoupled cycle. If one has none, both are put on the pair's.
+    """
+    if scenario.neurons == 1:
+        raise InputError("a phase lag needs two neurons")
+    cycles = [(settle(lone_neuron(scenario, index), lab), 0) for index in range(2)]
+    if not all(point.rhythm and point.rhythm.neurons[0].fires for point, _ in cycles):
+        pair = settle(scenario, lab)
+        if not (pair.rhythm and all(neuron.fires for neuron in pair.rhythm.neurons)):
+            raise InputError(f"a phase lag needs both neurons to fire, and this pair is {pair.regime}")
+        cycles = [(pair, 0), (pair, 1)]
+    lags = np.arange(LAG_STARTS) / LAG_STARTS
+    (first,), period_ms = _states_before_onset(*cycles[0], lags[:1], lab)
+    seconds, _ = _states_before_onset(*cycles[1], lags, lab)
+    duration_ms = min(max(scenario.duration, round(LAG_RUN_CYCLES * period_ms, -2)), _LONGEST_LAG_RUN_MS)
+    return [scenario.replace(initial=(*first, *second), pulses=(), duration=duration_ms) for second in seconds]
+
+
+def _states_before_onset(point: Point, index: int, lags: np.ndarray, lab: Lab) -> tuple[np.ndarray, float]:
+    """One neuron's states, these fractions of its period before it starts a cycle; and that period."""
+    assert point.rhythm
+    neuron = point.rhythm.neurons[index]
+    before_ms, onset_ms = neuron.onsets_ms[-2:]
+    period_ms = onset_ms - before_ms
+    _, samples = integrate(point.scenario, ((0, np.inf), (before_ms - 5, 0)), checkpoint=lab.checkpoint)
+    rows = np.searchsorted(samples[:, 0], onset_ms - (lags + 0.02) * period_ms)
+    return samples[rows, 1 + index * STATE_SIZE :][:, :STATE_SIZE], period_ms
+
+
+def compute_lags(scenario: Scenario, lab: Lab) -> Iterator[Progress[list[Point | None]]]:
+    yield from compute_points(lag_starts(scenario, lab), lab)

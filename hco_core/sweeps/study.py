@@ -1,0 +1,87 @@
+"""A diagram or map, as its points come in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hco_core.analysis.exponent import Exponent
+from hco_core.analysis.rhythm import Rhythm, unpack_rhythm
+from hco_core.scenario import Scenario
+from hco_core.sweeps.axes import moved_to
+from hco_core.sweeps.chunks import Result, exponents, rhythms
+from hco_core.sweeps.engine import Lab, Progress
+from hco_core.sweeps.plans import Cell, MapPlan, SweepPlan
+
+_EXPONENT_COST = 5  # in points
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One run of a sweep or map. `simulate(point.scenario)` shows it. If it failed, `error` says why."""
+
+    values: dict[str, float]
+    direction: str
+    scenario: Scenario = field(repr=False)
+    rhythm: Rhythm | None
+    final_state: tuple[float, ...] | None = field(repr=False)
+    error: str | None = None
+    exponent: Exponent | None = None
+
+    @property
+    def value(self) -> float:
+        """Of the parameter that is swept."""
+        return next(iter(self.values.values()))
+
+    @property
+    def regime(self) -> str:
+        return self.rhythm.regime if self.rhythm else "failed"
+
+
+@dataclass(frozen=True)
+class Study:
+    plan: Any  # a SweepPlan or a MapPlan
+    points: list[Point | None]  # None until computed
+
+    @property
+    def finished(self) -> list[Point]:
+        return [point for point in self.points if point]
+
+
+def _point(cell: Cell, scenario: Scenario, result: Result) -> Point:
+    if "error" in result:
+        return Point(*cell, scenario, None, None, result["error"])
+    return Point(*cell, scenario, unpack_rhythm(result["rhythm"]), tuple(result["final_state"]))
+
+
+def compute_study(plan: SweepPlan | MapPlan, lab: Lab, with_exponents: bool = False) -> Iterator[Progress[Study]]:
+    cells, chains = plan.cells(), plan.chains()
+    study = Study(plan, [None] * plan.size)
+    done, total = 0, plan.size * (1 + _EXPONENT_COST * with_exponents)
+    yield Progress(done, total, study)
+    for cell, scenario, result in lab.stream(rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)):
+        study.points[cell] = _point(cells[cell], scenario, result)
+        done += 1
+        yield Progress(done, total, study)
+    if with_exponents:
+        points = study.finished
+        sound = [(cell,) for chain in chains for cell in chain if not points[cell].error]
+        for cell, _, result in lab.stream(exponents, sound, lambda i: continuation(points[i])):
+            exponent = Exponent(*result["exponent"]) if "exponent" in result else None
+            study.points[cell] = replace(points[cell], exponent=exponent, error=result.get("error"))
+            done += _EXPONENT_COST
+            yield Progress(done, total, study)
+        yield Progress(total, total, study)
+
+
+def continuation(point: Point, **changes: Any) -> Scenario:
+    """The scenario that goes on, undisturbed, from where this point ended."""
+    return point.scenario.replace(initial=point.final_state, pulses=(), **changes)
+
+
+def compute_points(scenarios: Sequence[Scenario], lab: Lab) -> Iterator[Progress[list[Point | None]]]:
+    """For scenarios that lie on no grid."""
+    points: list[Point | None] = [None] * len(scenarios)
+    results = lab.stream(rhythms, [(i,) for i in range(len(scenarios))], scenarios.__getitem__)
+    for done, (place, scenario, result) in enumerate(results, 1):
+        points[place] = _point(Cell({}), scenario, result)
+        yield Progress(done, len(points), points)
