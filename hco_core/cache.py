@@ -79,6 +79,10 @@ class ResultCache:
         self._next_try_s = 0.0
         self._opening = threading.Lock()
 
+    @property
+    def is_working(self) -> bool:
+        return bool(self._limit_bytes) and self.problem is None
+
     def get(self, key: str) -> Any:
         return _decode(self._attempt(lambda store: store.get(key), None))
 
@@ -110,23 +114,14 @@ class ResultCache:
             lambda store: store.get(f"claim {key}") == os.getpid() and store.delete(f"claim {key}"), None
         )
 
-    def shared_secret(self) -> bytes | None:
-        """Random bytes that every process using this folder agrees on."""
+    def agree_on(self, name: str, proposal: bytes) -> bytes:
+        """The bytes that the first process to ask proposed."""
 
-        def read(_: diskcache.Cache) -> bytes:
-            path, draft = self.folder.with_name("secret"), self.folder / f"secret-{os.getpid()}"
-            if not path.exists():
-                draft.touch(0o600)
-                draft.write_bytes(os.urandom(32))
-                try:
-                    os.link(draft, path)  # fails if another process came first
-                except FileExistsError:
-                    pass
-                finally:
-                    draft.unlink()
-            return path.read_bytes()
+        def read(store: diskcache.Cache) -> bytes:
+            store.add(name, proposal)
+            return store.get(name) or proposal
 
-        return self._attempt(read, None)
+        return self._attempt(read, proposal)
 
     def _open(self) -> diskcache.Cache:
         self.folder.parent.mkdir(0o700, parents=True, exist_ok=True)

@@ -58,7 +58,7 @@ def transient_ms(scenario: Scenario) -> float:
     return math.ceil(BLOCKS * (1 + 2 * pulses_over) / 3) * scenario.duration / BLOCKS
 
 
-def measure_activity(scenario: Scenario, outcome: Outcome, index: int) -> Activity:
+def measure_activity(scenario: Scenario, outcome: Outcome, index: int, partner_bursts: bool = False) -> Activity:
     start_ms, block_ms = transient_ms(scenario), scenario.duration / BLOCKS
     ranges = outcome.v_range[round(start_ms / block_ms) :, index]
     train = outcome.spikes[index]
@@ -78,7 +78,7 @@ def measure_activity(scenario: Scenario, outcome: Outcome, index: int) -> Activi
 
     h_t = outcome.spike_h_t[index][in_window, index]
     on_wave = scenario.of_neuron(index).g_ca * h_t.mean() > _WAVE_SHARE_OF_LEAK * scenario.g_leak
-    threshold_ms = pause_threshold_ms(isis)
+    threshold_ms = pause_threshold_ms(isis, partner_bursts)
     if threshold_ms is None and on_wave and isis.min(initial=np.inf) > scenario.tau_h_floor:
         threshold_ms = 0.0  # each spike has a calcium wave of its own: bursts of one spike
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING, UNDETERMINED, Activity, measure_activity, transient_ms
+from hco_core.analysis.activity import BURSTING, TONIC, UNDETERMINED, Activity, measure_activity, transient_ms
 from hco_core.analysis.locking import find_locking, mean_lag_pi, phases
 from hco_core.scenario import Scenario
 from hco_core.solver.outcome import Outcome
@@ -67,6 +67,8 @@ def unpack_rhythm(packed: dict[str, Any]) -> Rhythm:
 
 def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
     neurons = tuple(measure_activity(scenario, outcome, index) for index in range(scenario.neurons))
+    if {neuron.regime for neuron in neurons} == {BURSTING, TONIC}:
+        neurons = tuple(measure_activity(scenario, outcome, index, partner_bursts=True) for index in range(2))
     start_ms = transient_ms(scenario)
     rhythm = Rhythm(UNDETERMINED, all(neuron.settled for neuron in neurons), start_ms, neurons)
     if len(neurons) == 1:

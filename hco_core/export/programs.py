@@ -1,7 +1,9 @@
 """A scenario as an XPPAUT file and as a Brian2 script."""
 
+from collections.abc import Callable
+
 from hco_core.export.formulas import Dialect, traced_system
-from hco_core.formats.files import stamp
+from hco_core.formats.files import scenario_json, stamp
 from hco_core.formats.numbers import number_text
 from hco_core.model.state import SPIKE_THRESHOLD_MV
 from hco_core.scenario import Scenario
@@ -29,7 +31,6 @@ BRIAN = Dialect(
 def xppaut_file(scenario: Scenario) -> str:
     system = traced_system(scenario, XPP)
     rows = int(scenario.duration / _XPP_OUTPUT_STEP_MS) + 10
-    line = stamp(vars(scenario))
     lines = [
         _ABOUT,
         "# Run it with: xppaut FILE.ode -silent. The result is output.dat: t, then the variables in order.",
@@ -43,7 +44,7 @@ def xppaut_file(scenario: Scenario) -> str:
         "@ meth=83dp, toler=1e-10, atoler=1e-12",
         f"@ xp=t, yp=v1, xlo=0, xhi={number_text(scenario.duration)}, ylo=-100, yhi=60",
         "done",
-        f"# {line}",  # after the end, as XPPAUT cannot read a long line
+        f"# {stamp(vars(scenario))}",  # after the end, as XPPAUT cannot read a long line
     ]
     return "\n".join(lines) + "\n"
 
@@ -67,6 +68,12 @@ def brian2_script(scenario: Scenario) -> str:
         threshold=SPIKE_THRESHOLD_MV,
     )
 
+
+SCENARIO_WRITERS: dict[str, Callable[[Scenario], str]] = {
+    ".json": scenario_json,
+    ".ode": xppaut_file,
+    ".py": brian2_script,
+}
 
 _BRIAN_SCRIPT = '''\
 {about}

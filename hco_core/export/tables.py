@@ -113,6 +113,6 @@ def csv_bytes(table: Table, comment: str | None = None) -> bytes:
 
 def npz_bytes(table: Table, stamp: str) -> bytes:
     archive = io.BytesIO()
-    arrays: dict[str, Any] = {**table, STAMP_NAME: np.array(stamp)}
-    np.savez_compressed(archive, **arrays)
+    arrays: dict[str, Any] = {STAMP_NAME: np.array(stamp), **table}
+    np.savez(archive, **arrays)
     return archive.getvalue()

@@ -1,10 +1,7 @@
 """Scenario files, and the stamp by which any export can be opened again."""
 
-import io
 import json
 import re
-import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +52,9 @@ def read_path(path: Path) -> Settings:
 
 def read_file(data: bytes) -> Settings:
     """The settings in a scenario file or an export."""
-    text = _stamp_in_archive(data) if data.startswith(b"PK") else data.decode(json.detect_encoding(data), "replace")
+    if data.startswith(b"PK"):  # an NPZ export opens with its stamp, uncompressed, at four bytes a letter
+        data = data[:_MAX_STAMP_BYTES].replace(b"\0", b"").replace(b"PK\x03", b" ")
+    text = data.decode(json.detect_encoding(data), "replace")
     text = text.lstrip("\ufeff \t\r\n")
     if not text:
         raise InputError("the file is empty")
@@ -72,14 +71,6 @@ def _read_stamp(text: str) -> Settings:
     if problems:
         raise InputError(f"its {STAMP_NAME} line is damaged: {problems[0]}")
     return settings
-
-
-def _stamp_in_archive(data: bytes) -> str:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(f"{STAMP_NAME}.npy") as entry:
-            return entry.read(_MAX_STAMP_BYTES).replace(b"\0", b"").decode("latin-1")
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, ValueError):
-        raise InputError("this archive is damaged, or is no NPZ export of hco-lab") from None
 
 
 class _Object(dict[str, Any]):

@@ -59,7 +59,7 @@ class Parameters:
     i1: float = _constant(2.0, "I_ext 1", CURRENT, -10, 20, "Steady current into neuron 1")
     i2: float = _constant(1.98, "I_ext 2", CURRENT, -10, 20, "Steady current into neuron 2")
     g: float = _constant(1.5, "G", CONDUCTANCE, 0, 10, "How strongly each neuron inhibits the other")
-    g_ca: float = _constant(1.75, "g_Ca", CONDUCTANCE, 0, 5, "Calcium conductance that drives the rebound")
+    g_ca: float = _constant(1.75, "g_Ca", CONDUCTANCE, 0, 5, "Calcium conductance behind rebound")
     g_ca2: float | None = _constant(None, "g_Ca 2", CONDUCTANCE, 0, 5, "g_Ca of neuron 2, where it differs")
     tau_h_floor: float = _constant(
         TAU_H_READINGS_MS["reconciled"], "τ_h floor", "ms", 5, 300, "Shortest time constant of h_T"

@@ -95,7 +95,7 @@ FIGURES = {
     5: Recipe(
         "Two unlike bursters lock",
         "I_ext = 0.2 and 0, at the paper's four values of G (reading its 0.464 as 0.0464). The paper finds 4:3 "
-        "locking at the second and varying spike counts at the third; two more panels show where we looked.",
+        "locking at the second and varying spike counts at the third; two more panels give our own values of G for these.",
         tuple(
             _at(FAR_BURSTERS, g, 4000, remark, lissajous=True)
             for g, remark in (
@@ -103,7 +103,7 @@ FIGURES = {
                 (0.0445, ", the paper's value for 4:3"),
                 (0.032, ", our value for 4:3"),
                 (0.0464, ", the paper's value for varying counts"),
-                (0.0445, ", our value for varying counts"),
+                (0.045, ", our value for varying counts"),
                 (0.048, ""),
             )
         ),
@@ -141,12 +141,8 @@ FIGURES = {
     ),
     12: Recipe(
         "Three rhythms of that pair",
-        "The pair of Fig. 11 at the paper's three values of G. The paper finds 2:1 spiking at the second; "
-        "one more panel shows where we looked.",
-        tuple(
-            _at(TONIC_QUIESCENT.replace(duration=6000), g, 1500, remark)
-            for g, remark in ((1, ""), (1.8, ", the paper's value for 2:1"), (1.75, ", our value for 2:1"), (2, ""))
-        ),
+        "The pair of Fig. 11 at the paper's three values of G.",
+        tuple(_at(TONIC_QUIESCENT.replace(duration=12_000), g, 1500) for g in (1, 1.8, 2)),
     ),
     13: Recipe(
         "A burster with a quiescent neuron",

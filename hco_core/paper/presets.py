@@ -18,7 +18,7 @@ QUIESCENT = Scenario()
 TONIC_QUIESCENT = Scenario(i1=4.1, i2=3.7, g=2.6)
 BURSTER_QUIESCENT = Scenario(i1=1, i2=0.4, g=0.6)
 # The paper gives no pulse. This one is mild enough that a small g_Ca does not rebound.
-REBOUND = Scenario(neurons=1, initial="calm", duration=2000, pulses=(Pulse(1, 300, 300, -2),))
+REBOUND = Scenario(neurons=1, initial="calm", duration=1600, pulses=(Pulse(1, 300, 200, -2),))
 
 PRESETS = {
     "bursters": Preset("Two bursters", BURSTERS, Axis("g", 0, 0.06, 121)),
@@ -26,13 +26,17 @@ PRESETS = {
     "quiescent": Preset("Two quiescent", QUIESCENT, Axis("g", 0.5, 4, 141)),
     "tonic-quiescent": Preset("Tonic + quiescent", TONIC_QUIESCENT, Axis("g", 1, 3, 101)),
     "burster-quiescent": Preset("Burster + quiescent", BURSTER_QUIESCENT, Axis("g", 0, 1, 101)),
-    "rebound": Preset("One neuron's rebound", REBOUND, Axis("i1", -0.5, 5, 221)),
+    "rebound": Preset("Rebound, alone", REBOUND, Axis("i1", -0.5, 5, 221)),
 }
+
+
+def named_preset(name: str) -> Preset:
+    key = str(name).strip().lower().replace("_", "-")
+    if key not in PRESETS:
+        raise unknown_name("preset", str(name), PRESETS)
+    return PRESETS[key]
 
 
 def preset(name: str) -> Scenario:
     """One of bursters, tonic, quiescent, tonic-quiescent, burster-quiescent and rebound."""
-    key = name.strip().lower().replace("_", "-")
-    if key not in PRESETS:
-        raise unknown_name("preset", name, PRESETS)
-    return PRESETS[key].scenario
+    return named_preset(name).scenario

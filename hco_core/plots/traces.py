@@ -16,7 +16,7 @@ CURRENT_NAMES = {"ext": "I_ext", **CURRENT_SYMBOLS}
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
 _SAMPLES = 1500
 _MARKER_GRID = 70  # spikes that would be drawn on top of each other are drawn once
-_TINY_H_T = 1e-3
+_TINY_H_T = 1e-5
 _ROW_GAP = 0.035
 
 
@@ -52,16 +52,20 @@ def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: t
     duration_ms, neurons = run.scenario.duration, range(run.scenario.neurons)
     window_ms = zoom_ms if zoom_ms and zoom_ms[0] < duration_ms else (0, duration_ms)
     seen = slice(max(np.searchsorted(run.t, window_ms[0]) - 1, 0), np.searchsorted(run.t, window_ms[1]) + 1)
+    # A primed start overshoots tenfold. Unless zoomed in on, it may leave the scale of h_T and the current.
+    fires = any(neuron.fires for neuron in run.rhythm.neurons)
+    opening_ms = min([run.rhythm.transient_ms / 3, *(pulse.start_ms for pulse in run.scenario.pulses)])
+    scaled = run.t >= opening_ms if fires and not zoom_ms else seen
     late_h_t = run.h_t[:, run.t >= run.rhythm.transient_ms]
-    log = h_scale == "log" or (h_scale == "auto" and bool(late_h_t.max(axis=1).min() < _TINY_H_T / 100))
+    log = h_scale == "log" or (h_scale == "auto" and bool(late_h_t.max(axis=1).min() < _TINY_H_T))
 
     v_range = [min(-88.0, *_padded(run.v[:, seen])), max(62.0, *_padded(run.v[:, seen]))]
     rows = [(f"V_{i + 1} (mV)", 1.0, {i: run.v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
-    h_axis = {"range": _padded(run.h_t[:, seen], log), "type": "log" if log else "linear", "nticks": 4}
+    h_axis = {"range": _padded(run.h_t[:, scaled], log), "type": "log" if log else "linear", "nticks": 4}
     rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(run.h_t)), h_axis))
     if current != "none":
         values = run.current(current)
-        current_axis = {"range": _padded(values[:, seen], least_span=0.01), "nticks": 4}
+        current_axis = {"range": _padded(values[:, scaled], least_span=0.01), "nticks": 4}
         rows.append((f"{CURRENT_NAMES[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
 
     data, layout, top = [], {}, 1.0

@@ -53,6 +53,7 @@ class Lab:
     checkpoint: Checkpoint = carry_on
     # False while another process computes the same thing: its results are then awaited in the cache.
     may_compute: Callable[[], bool] = lambda: True
+    cached_only: bool = False  # pass over whatever is not in the cache
 
     def run(self, scenario: Scenario, sampling: Sampling) -> Run:
         return cached_run(scenario, sampling, self.cache, self.checkpoint)
@@ -94,10 +95,10 @@ class Lab:
                         if result is None and not may_compute:
                             break
                         ready.popleft()
-                        if result is None:
-                            chunk.append(step)
-                        else:
+                        if result is not None:
                             yield finished(step, result)
+                        elif not self.cached_only:
+                            chunk.append(step)
                     if not chunk:
                         break
                     running[self.workers.submit(measure, [step.scenario for step in chunk], checkpoint)] = chunk

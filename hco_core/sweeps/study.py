@@ -12,7 +12,7 @@ from hco_core.sweeps.chunks import Result, exponents, rhythms
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.plans import Cell, MapPlan, SweepPlan
 
-_EXPONENT_COST = 5  # in points
+EXPONENT_COST = 5  # in points
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,19 +56,19 @@ def _point(cell: Cell, scenario: Scenario, result: Result) -> Point:
 def compute_study(plan: SweepPlan | MapPlan, lab: Lab, with_exponents: bool = False) -> Iterator[Progress[Study]]:
     cells, chains = plan.cells(), plan.chains()
     study = Study(plan, [None] * plan.size)
-    done, total = 0, plan.size * (1 + _EXPONENT_COST * with_exponents)
+    done, total = 0, plan.size * (1 + EXPONENT_COST * with_exponents)
     yield Progress(done, total, study)
     for cell, scenario, result in lab.stream(rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)):
         study.points[cell] = _point(cells[cell], scenario, result)
         done += 1
         yield Progress(done, total, study)
     if with_exponents:
-        points = study.finished
-        sound = [(cell,) for chain in chains for cell in chain if not points[cell].error]
+        points = {cell: point for cell, point in enumerate(study.points) if point and point.rhythm}
+        sound = [(cell,) for chain in chains for cell in chain if cell in points]
         for cell, _, result in lab.stream(exponents, sound, lambda i: continuation(points[i])):
             exponent = Exponent(*result["exponent"]) if "exponent" in result else None
             study.points[cell] = replace(points[cell], exponent=exponent, error=result.get("error"))
-            done += _EXPONENT_COST
+            done += EXPONENT_COST
             yield Progress(done, total, study)
         yield Progress(total, total, study)
 
@@ -82,6 +82,7 @@ def compute_points(scenarios: Sequence[Scenario], lab: Lab) -> Iterator[Progress
     """For scenarios that lie on no grid."""
     points: list[Point | None] = [None] * len(scenarios)
     results = lab.stream(rhythms, [(i,) for i in range(len(scenarios))], scenarios.__getitem__)
+    yield Progress(0, len(points), points)
     for done, (place, scenario, result) in enumerate(results, 1):
         points[place] = _point(Cell({}), scenario, result)
         yield Progress(done, len(points), points)

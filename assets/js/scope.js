@@ -1,0 +1,87 @@
+// The moving picture of play, on canvases laid over Plotly's axes.
+import { element } from "./dom.js";
+import { pageStyle, plot } from "./plots.js";
+import * as view from "./view.js";
+
+const TRAIL_SHARE = 0.04; // of the window, behind the dot
+const overlays = new Map();
+let lastRun = null;
+
+/** The traces' figure as bare axes, with now at the right. */
+export function emptied({ data, layout }, windowMs) {
+  const title = { ...layout.xaxis.title, text: "Time before now (ms)" };
+  return {
+    data: data.map((trace) => ({ ...trace, x: [NaN], y: [NaN] })),
+    layout: { ...layout, xaxis: { ...layout.xaxis, title, range: [-windowMs, 0], fixedrange: true }, shapes: [] },
+  };
+}
+
+function cleanSheet(id) {
+  const target = plot(id);
+  if (!overlays.has(id)) {
+    overlays.set(id, target.frame.appendChild(element("canvas", { className: "scope" })));
+    target.afterDraw = () => lastRun && drawScope(lastRun); // a paused picture follows a resize too
+  }
+  const [canvas, { width, height }] = [overlays.get(id), target.canvas.layout ?? { width: 0, height: 0 }];
+  const pixels = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+  if (canvas.width !== pixels.width || canvas.height !== pixels.height) Object.assign(canvas, pixels);
+  const pen = canvas.getContext("2d");
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  pen.lineJoin = "bevel";
+  return pen;
+}
+
+/** Stroke the samples from `fromMs` to now, inside the axes. Returns the last point. */
+function stroke(pen, chunks, fromMs, nowMs, [xAxis, yAxis], pointAt) {
+  let [last, drawn] = [null, [Infinity, Infinity]];
+  pen.save();
+  pen.beginPath();
+  pen.rect(xAxis.from, yAxis.from, xAxis.length, yAxis.length);
+  pen.clip();
+  pen.beginPath();
+  for (const chunk of chunks) {
+    for (let i = 0; chunk.endMs > fromMs && i < chunk.t.length && chunk.startMs + chunk.t[i] <= nowMs; i++) {
+      if (chunk.startMs + chunk.t[i] < fromMs) continue;
+      const [x, y] = pointAt(chunk, i);
+      last = [xAxis.pixel(x), yAxis.pixel(y)];
+      if (Math.abs(last[0] - drawn[0]) + Math.abs(last[1] - drawn[1]) > 1.5) pen.lineTo(...(drawn = last));
+    }
+  }
+  pen.stroke();
+  pen.restore();
+  return last;
+}
+
+export function drawScope(run) {
+  lastRun = run;
+  const { chunks, nowMs, windowMs } = run;
+  const { ink, zoom } = pageStyle();
+  const [traces, curve] = [plot("voltage"), plot("lissajous")];
+  let pen = cleanSheet("voltage");
+  if (!traces.figure?.layout.xaxis.fixedrange || !traces.axis("x") || !curve.axis("x")) return;
+  const neurons = Number(view.get("neurons"));
+  pen.lineWidth = zoom > 1 ? 2.4 : 1; // exactly 1 takes the canvas's fast path
+  traces.figure.data.forEach((trace, row) => {
+    const fitting = row < 2 * neurons ? chunks : chunks.filter((chunk) => chunk.traces[row] && chunk.current === view.get("current"));
+    const axes = [traces.axis("x"), traces.axis(trace.yaxis)];
+    pen.strokeStyle = trace.line.color;
+    stroke(pen, fitting, nowMs - windowMs, nowMs, axes, (chunk, i) => [chunk.startMs + chunk.t[i] - nowMs, chunk.traces[row][i]]);
+  });
+
+  pen = cleanSheet("lissajous");
+  const [across, up] = neurons === 2 ? [2, 3] : [1, 0];
+  Object.assign(pen, { strokeStyle: ink, fillStyle: ink, lineWidth: 2.5 * zoom });
+  const axes = [curve.axis("x"), curve.axis("y")];
+  const dot = stroke(pen, chunks, nowMs - TRAIL_SHARE * windowMs, nowMs, axes, (chunk, i) => [chunk.traces[across][i], chunk.traces[up][i]]);
+  if (!dot) return;
+  const [x, y] = axes.map(({ from, length }, k) => Math.min(Math.max(dot[k], from), from + length));
+  pen.beginPath();
+  pen.arc(x, y, 6 * zoom, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+export function clearScope() {
+  lastRun = null;
+  for (const id of overlays.keys()) cleanSheet(id);
+}

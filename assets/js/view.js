@@ -1,0 +1,85 @@
+// The whole view as link keys and their text, kept in step with the address bar.
+import { onClick, say, setup } from "./dom.js";
+import { askOrSay } from "./server.js";
+
+const ADDRESS_EVERY_MS = 350; // browsers refuse to rewrite the address much faster
+const listeners = [];
+let settings = {};
+let addressTimer = null;
+let lastGesture = null;
+
+export const get = (key) => settings[key] ?? setup.defaults[key];
+export const current = () => settings;
+export const pick = (keys, from = settings) => Object.fromEntries(keys.filter((key) => key in from).map((key) => [key, from[key]]));
+export const scenario = () => pick(setup.keys.scenario);
+export const fromQuery = (query) => Object.fromEntries([...new URLSearchParams(query)].filter(([key]) => key !== "v"));
+
+export function toQuery(values) {
+  const encode = (text) => encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent);
+  return [`v=${setup.linkVersion}`, ...Object.entries(values).map(([key, text]) => `${key}=${encode(text)}`)].join("&");
+}
+
+/** Call `listener(changedKeys)` at the start, and whenever one of these keys changes. */
+export function subscribe(keys, listener) {
+  listeners.push([keys, listener]);
+}
+
+function adopt(values, everything = false) {
+  const keys = Object.keys(setup.defaults);
+  const changed = keys.filter((key) => everything || (values[key] ?? setup.defaults[key]) !== get(key));
+  settings = pick(keys.filter((key) => values[key] !== setup.defaults[key]), values);
+  for (const [wanted, listener] of listeners) if (changed.some((key) => wanted.includes(key))) listener(changed);
+}
+
+function writeAddress() {
+  clearTimeout(addressTimer);
+  addressTimer = null;
+  history.replaceState(settings, "", `?${toQuery(settings)}`);
+}
+
+/** Bring the address up to date at once, and return it. */
+export function address() {
+  writeAddress();
+  return location.href;
+}
+
+/** Make this the view. Changes that pass the same `gesture` object share one history entry. */
+export function open(values, gesture = null) {
+  const before = toQuery(settings);
+  const continues = gesture && gesture === lastGesture;
+  if (!continues && addressTimer) writeAddress();
+  adopt(values);
+  if (toQuery(settings) === before) return;
+  lastGesture = gesture;
+  if (continues) addressTimer ??= setTimeout(writeAddress, ADDRESS_EVERY_MS);
+  else history.pushState(settings, "", `?${toQuery(settings)}`);
+}
+
+export const update = (changes, gesture) => open({ ...settings, ...changes }, gesture);
+
+function reportLink({ problems }) {
+  say("link", problems.length ? `Left out of the link: ${problems.join("; ")}` : "");
+}
+
+export function startView() {
+  adopt(setup.opened.settings, true);
+  reportLink(setup.opened);
+  history.replaceState(settings, "");
+  addEventListener("popstate", (event) => {
+    clearTimeout(addressTimer);
+    addressTimer = lastGesture = null;
+    if (event.state) adopt(event.state);
+  });
+  onClick("[data-set]", (target) => update(fromQuery(target.dataset.set)));
+  onClick("a[data-open]", async (target, event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    const answer = await askOrSay("link", "link", { link: target.search });
+    if (!answer) return;
+    open(answer.settings);
+    reportLink(answer);
+    const drawn = answer.settings.diagram || answer.settings.map;
+    if (drawn) document.getElementById("tools").scrollIntoView();
+    else scrollTo(0, 0);
+  });
+}

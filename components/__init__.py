@@ -1,0 +1,1 @@
+"""The dashboard: a module for each panel, and `hosting` for what serves them."""

@@ -1,0 +1,87 @@
+"""Puts the panels and the hosting together."""
+
+import json
+import mimetypes
+from importlib.metadata import version
+from typing import Any
+
+import dash
+import flask
+
+from components import controls, diagram, lesson, live, maps, model, page, paper, play, rhythms, scorecard, share, tools
+from components.hosting.config import bundled, read_config
+from components.hosting.manager import ThreadManager
+from components.hosting.service import Service
+from components.hosting.web import prepare_server
+from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, SCENARIO_KEYS
+from hco_core.formats.links import LINK_VERSION
+from hco_core.formats.settings import DEFAULTS, settings_text
+from hco_core.plots.traces import screen_sampling
+from hco_core.run import cached_run
+from hco_core.scenario import Scenario
+from hco_core.solver.lanes import warm_up
+
+_TOOLS = {
+    "bands": controls.BANDS,
+    "exponent": live.EXPONENT,
+    "diagram": diagram.TOOL,
+    "map": maps.TOOL,
+    "lags": rhythms.LAGS,
+    "paper": paper.TOOL,
+    "scorecard": scorecard.TOOL,
+}
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{metas}<title>{title}</title><link rel="icon" href="{prefix}assets/icon.svg">{css}
+<script defer src="{prefix}_hco/plotly.js?{plotly}"></script></head>
+<body><noscript>This laboratory needs JavaScript.</noscript>{app_entry}
+<script type="application/json" id="hco-setup">{setup}</script>{config}{scripts}{renderer}
+<script type="module" src="{prefix}assets/js/main.js"></script></body>
+</html>"""
+
+
+class _Dashboard(dash.Dash):
+    service: Service
+
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        """The page arrives with its link already read, which saves a round trip before the first plot."""
+        setup = {
+            "prefix": self.service.config.prefix,
+            "linkVersion": LINK_VERSION,
+            "defaults": settings_text(DEFAULTS),
+            "keys": {"scenario": list(SCENARIO_KEYS), "diagram": list(DIAGRAM_KEYS), "map": list(MAP_KEYS)},
+            "stops": controls.SLIDER_STOPS,
+            "ranges": diagram.USUAL_RANGES,
+            "opened": share.opened_link(self.service, "?" + flask.request.query_string.decode(errors="replace")),
+        }
+        text = json.dumps(setup).replace("<", "\\u003c")
+        return _INDEX.format(**parts, prefix=self.service.config.prefix, plotly=version("plotly"), setup=text)
+
+
+def create_server(service: Service | None = None) -> flask.Flask:
+    """The WSGI application, with the kernels loaded and the opening picture computed."""
+    service = service or Service(read_config())
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have been told otherwise
+    server = flask.Flask(__name__, static_folder=None)
+    prepare_server(server, service)
+    app = _Dashboard(
+        __name__,
+        server=server,
+        title="Half-center oscillator",
+        update_title="",
+        assets_folder=str(bundled("assets")),
+        assets_ignore=r"\.js$",  # modules, which main.js imports
+        requests_pathname_prefix=service.config.prefix,
+        routes_pathname_prefix="/",
+        background_callback_manager=ThreadManager(service, server),
+    )
+    app.service = service
+    app.layout = page.layout()
+    for panel in (live, lesson, model):
+        panel.add_callbacks(app, service)
+    play.add_routes(server, service)
+    share.add_routes(server, service)
+    tools.add_routes(server, service, _TOOLS)
+    warm_up()
+    cached_run(Scenario(), screen_sampling(Scenario()), service.cache)
+    return server

@@ -1,0 +1,1 @@
+"""Serving the dashboard: settings, limits, jobs and the sharing of cores."""

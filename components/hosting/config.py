@@ -1,0 +1,82 @@
+"""The server's settings. Each is a flag, or else an environment variable named HCO_ and the same in capitals."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from hco_core.cache import DEFAULT_CACHE_MB, default_cache_folder
+from hco_core.errors import InputError
+from hco_core.formats.numbers import read_whole_number
+from hco_core.model.parameters import Quantity, quoted
+from hco_core.sweeps.workers import usable_cores
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def bundled(folder: str) -> Path:
+    """A wheel has these folders inside the package; a checkout has them beside it."""
+    return _PACKAGE / folder if (_PACKAGE / folder).is_dir() else _PACKAGE.parent / folder
+
+
+def _setting(default: Any, meaning: str, low: int = 1, high: int = 10**9) -> Any:
+    return field(default=default, metadata={"meaning": meaning, "range": (low, high)})
+
+
+@dataclass(frozen=True)
+class Config:
+    host: str = _setting("127.0.0.1", "Address to listen on; 0.0.0.0 serves the local network")
+    port: int = _setting(8050, "Port to listen on; 0 picks a free one", 0, 65535)
+    prefix: str = _setting("/", "Path under which a proxy publishes the dashboard")
+    workers: int = _setting(0, "Cores to compute on, in each server process; 0 is all", 0, 1024)
+    scheduler: str = _setting("", "Address of a Dask scheduler to run diagrams and maps on")
+    cache_dir: str = _setting("", "Cache folder; by default in the user's cache directory")
+    cache_mb: int = _setting(int(DEFAULT_CACHE_MB), "Size of the cache in MB; 0 turns it off", 0, 10**6)
+    lessons: str = _setting("", "Folder of lesson files; by default the bundled one")
+    max_duration: int = _setting(60_000, "Longest run, in ms")
+    max_points: int = _setting(4000, "Most points in a diagram, all series together")
+    max_map_size: int = _setting(128, "Most points along a side of a map")
+    max_work: int = _setting(100_000, "Most simulated seconds in one diagram or map")
+    max_body_kb: int = _setting(512, "Largest request, in kB")
+    max_jobs: int = _setting(8, "Most diagrams and the like, and most runs, that one visitor has under way")
+    max_queue: int = _setting(96, "The same for all visitors together", 1, 400)
+
+    @property
+    def cores(self) -> int:
+        return self.workers or usable_cores()
+
+    @property
+    def cache_folder(self) -> Path:
+        return Path(self.cache_dir).expanduser() if self.cache_dir else default_cache_folder()
+
+    @property
+    def lessons_folder(self) -> Path:
+        return Path(self.lessons).expanduser() if self.lessons else bundled("lessons")
+
+
+SETTINGS = {setting.name: setting for setting in fields(Config)}
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def read_config(flags: Mapping[str, str | None] | None = None) -> Config:
+    values: dict[str, Any] = {}
+    for name, setting in SETTINGS.items():
+        source, text = flag_of(name), (flags or {}).get(name)
+        if text is None:
+            source, text = f"HCO_{name.upper()}", os.environ.get(f"HCO_{name.upper()}")
+        if not text:
+            continue
+        if isinstance(setting.default, int):
+            values[name] = read_whole_number(text, Quantity(source, "", *setting.metadata["range"]), source)
+        elif name == "prefix":
+            if not re.fullmatch(r"[\w./~-]*", text, re.ASCII):
+                raise InputError(f"{source} must be a path such as /lab/, not {quoted(text)}")
+            values[name] = re.sub("/+", "/", f"/{text}/")
+        else:
+            values[name] = text.strip()
+    return Config(**values)

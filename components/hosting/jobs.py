@@ -1,0 +1,147 @@
+"""Long computations that pages watch by polling.
+
+A poll carries the whole request, so any server process can answer it, and a job that was lost starts
+again from the cache. A job lives only while somebody polls it.
+"""
+
+import logging
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from components.hosting.config import Config
+from components.hosting.limits import check_room
+from components.hosting.runs import CLAIM_S
+from hco_core.cache import ResultCache
+from hco_core.errors import Cancelled, InputError, SolverError
+from hco_core.sweeps.engine import Lab, Progress, finish
+from hco_core.sweeps.workers import Workers
+
+LEASE_S = 4.0
+_PACE_WINDOW_S = 5.0
+# Ended jobs stay in memory for a while, so that changing the view is instant.
+_KEPT_JOBS, _KEPT_POINTS = 32, 12_000
+_log = logging.getLogger("hco")
+
+
+class Work(NamedTuple):
+    key: str
+    compute: Callable[[Lab], Iterator[Progress[Any]]]
+
+
+class Watcher(NamedTuple):
+    visitor: str
+    tab: str
+    tool: str
+
+
+class Job:
+    def __init__(self) -> None:
+        self.progress: Progress[Any] | None = None
+        self.error: str | None = None
+        self.complete = False
+        self.ended = threading.Event()
+        self.leases: dict[Watcher, float] = {}
+        self.wanted_until_s = 0.0
+        self._since = (0.0, 0.0)
+        self._pace: deque[tuple[float, float]] = deque()
+
+    def checkpoint(self) -> None:
+        if time.monotonic() > self.wanted_until_s:
+            raise Cancelled
+
+    def note(self, progress: Progress[Any]) -> None:
+        now_s = time.monotonic()
+        self._pace.append((now_s, progress.done))
+        while len(self._pace) > 2 and self._pace[1][0] < now_s - _PACE_WINDOW_S:
+            self._pace.popleft()
+        self._since, self.progress = self._pace[0], progress
+
+    @property
+    def seconds_left(self) -> int | None:
+        if not self.progress or self.progress.done <= self._since[1]:
+            return None
+        pace = (time.monotonic() - self._since[0]) / (self.progress.done - self._since[1])
+        return math.ceil(pace * (self.progress.total - self.progress.done))
+
+
+class Jobs:
+    def __init__(self, config: Config, cache: ResultCache, workers: Callable[[], Workers]) -> None:
+        self._config, self._cache, self._workers = config, cache, workers
+        self._lock = threading.Lock()
+        self._jobs: dict[str, Job] = {}  # least recently watched first
+
+    @property
+    def under_way(self) -> int:
+        with self._lock:
+            return sum(not job.ended.is_set() for job in self._jobs.values())
+
+    def watch(self, watcher: Watcher, work: Work) -> Job:
+        """Join the job for this work, starting it if need be, and leave what this watcher watched before."""
+        with self._lock:
+            job = self._jobs.get(work.key)
+            self._drop_leases(lambda other: other == watcher, but=job)
+            is_new = job is None or (job.ended.is_set() and not job.complete and not (job.error and watcher in job.leases))
+            if job is None or is_new:
+                running = [job for job in self._jobs.values() if job.leases and not job.ended.is_set()]
+                check_room(self._config, [next(iter(job.leases)).visitor for job in running], watcher.visitor)
+                job = Job()
+            job.leases[watcher] = job.wanted_until_s = time.monotonic() + LEASE_S
+            self._jobs.pop(work.key, None)
+            self._jobs[work.key] = job
+            self._forget_old()
+        if is_new:
+            threading.Thread(target=self._run, args=(job, work), name="hco-job", daemon=True).start()
+        return job
+
+    def leave(self, leaves: Callable[[Watcher], bool]) -> None:
+        with self._lock:
+            self._drop_leases(leaves)
+
+    def so_far(self, work: Work) -> Any:
+        """What has been computed, without computing more."""
+        job = self._jobs.get(work.key)
+        if job and job.progress:
+            return job.progress.result
+        return finish(work.compute(Lab(self._workers(), self._cache, cached_only=True)))
+
+    def _drop_leases(self, leaves: Callable[[Watcher], bool], but: Job | None = None) -> None:
+        now_s = time.monotonic()
+        for job in self._jobs.values():
+            job.leases = {w: end_s for w, end_s in job.leases.items() if end_s > now_s and (job is but or not leaves(w))}
+            job.wanted_until_s = max(job.leases.values(), default=0)
+
+    def _forget_old(self) -> None:
+        idle = [(key, job) for key, job in self._jobs.items() if job.ended.is_set() and not job.leases]
+        points = 0.0
+        for place, (key, job) in enumerate(reversed(idle)):
+            points += job.progress.done if job.progress else 0
+            if place >= _KEPT_JOBS or (place and points > _KEPT_POINTS):
+                del self._jobs[key]
+
+    def _run(self, job: Job, work: Work) -> None:
+        claimed, ask_again_s = False, 0.0
+
+        def may_compute() -> bool:
+            nonlocal claimed, ask_again_s
+            if time.monotonic() > ask_again_s:
+                claimed, ask_again_s = self._cache.claim(work.key, CLAIM_S), time.monotonic() + CLAIM_S / 10
+            return claimed
+
+        try:
+            for progress in work.compute(Lab(self._workers(), self._cache, job.checkpoint, may_compute)):
+                job.note(progress)
+            job.complete = True
+        except Cancelled:
+            pass
+        except (InputError, SolverError) as error:
+            job.error = str(error)
+        except Exception:
+            _log.exception("A job failed")
+            job.error = "the server failed to compute this; the finished points are kept, so try again"
+        finally:
+            self._cache.release(work.key)
+            job.ended.set()

@@ -1,0 +1,96 @@
+"""Single runs for sliders and play: ahead of sweeps, and computed once however many ask."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from weakref import WeakValueDictionary
+
+from components.hosting.config import Config
+from components.hosting.cores import SLIDER, Cores
+from components.hosting.limits import check_room, check_scenario
+from hco_core.cache import NO_CACHE, ResultCache
+from hco_core.errors import Cancelled
+from hco_core.run import Run, cached_run, run_key, stored_run
+from hco_core.scenario import Scenario
+from hco_core.solver.single import Sampling
+
+CLAIM_S = 3.0  # how long other processes wait for one that died
+_LOOK_AGAIN_S = 0.02
+
+
+@dataclass(eq=False)
+class Ticket:
+    """One request for a run."""
+
+    visitor: str
+    tab: str | None
+    order: int  # a tab numbers its requests, and a repeated request keeps its number
+    cancelled: threading.Event = field(default_factory=threading.Event)
+
+    def checkpoint(self) -> None:
+        if self.cancelled.is_set():
+            raise Cancelled
+
+
+class Runs:
+    def __init__(self, config: Config, cache: ResultCache, cores: Cores) -> None:
+        self._config, self._cache, self._cores = config, cache, cores
+        self._lock = threading.Lock()
+        self._tickets: list[Ticket] = []
+        self._computing: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
+
+    @property
+    def under_way(self) -> int:
+        return len(self._tickets)
+
+    def cancel(self, visitor: str, tab: str) -> None:
+        with self._lock:
+            for ticket in self._tickets:
+                if (ticket.visitor, ticket.tab) == (visitor, tab):
+                    ticket.cancelled.set()
+
+    @contextmanager
+    def _admitted(self, ticket: Ticket) -> Iterator[None]:
+        with self._lock:
+            for other in self._tickets:
+                if ticket.tab and (other.visitor, other.tab) == (ticket.visitor, ticket.tab) and other.order != ticket.order:
+                    min(other, ticket, key=lambda either: either.order).cancelled.set()
+            check_room(self._config, [t.visitor for t in self._tickets if not t.cancelled.is_set()], ticket.visitor)
+            self._tickets.append(ticket)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._tickets.remove(ticket)
+
+    def fleeting(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
+        """A run that nobody will ask for again."""
+        check_scenario(self._config, scenario)
+        with self._admitted(ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
+            return cached_run(scenario, sampling, NO_CACHE, give_way)
+
+    def shared(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
+        check_scenario(self._config, scenario)
+        with self._admitted(ticket):
+            if run := stored_run(scenario, sampling, self._cache):
+                return run
+            with self._alone(run_key(scenario, sampling), ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
+                return cached_run(scenario, sampling, self._cache, give_way)
+
+    @contextmanager
+    def _alone(self, key: str, ticket: Ticket) -> Iterator[None]:
+        """Wait until no other thread or process is computing this. The cache will then have it."""
+        with self._lock:
+            turn = self._computing.setdefault(key, threading.Semaphore())
+        while not turn.acquire(timeout=_LOOK_AGAIN_S):
+            ticket.checkpoint()
+        try:
+            while not self._cache.claim(key, CLAIM_S):
+                ticket.checkpoint()
+                time.sleep(_LOOK_AGAIN_S)
+            yield
+        finally:
+            self._cache.release(key)
+            turn.release()

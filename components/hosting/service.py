@@ -1,0 +1,40 @@
+"""Everything that one server process computes with."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+from components.hosting.config import Config
+from components.hosting.cores import Cores, SharedWorkers
+from components.hosting.jobs import Jobs
+from components.hosting.runs import Runs
+from hco_core.cache import ResultCache
+from hco_core.sweeps.workers import Workers, open_workers
+
+
+class Service:
+    """It starts no thread and opens no connection until asked to compute, so it may be forked."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.cache = ResultCache(config.cache_folder, config.cache_mb)
+        self._cores = Cores(config.cores)
+        self.runs = Runs(config, self.cache, self._cores)
+        self.jobs = Jobs(config, self.cache, self.workers)
+        self._workers: Workers | None = None
+        self._opening = threading.Lock()
+        self._resources = ExitStack()
+
+    def workers(self) -> Workers:
+        with self._opening:
+            if self._workers is None and self.config.scheduler:
+                self._workers = self._resources.enter_context(open_workers(scheduler=self.config.scheduler))
+            elif self._workers is None:
+                # A thread for every chunk in flight: the cores, not the pool, decide whose turn it is.
+                threads = ThreadPoolExecutor(self.config.max_queue * (self._cores.count + 1), "hco-sweep")
+                self._workers = SharedWorkers(self._resources.enter_context(threads), self._cores)
+            return self._workers
+
+    def close(self) -> None:
+        self.jobs.leave(lambda watcher: True)
+        self._resources.close()

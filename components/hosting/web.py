@@ -1,0 +1,116 @@
+"""What every request goes through: its path, its visitor, its body and its errors."""
+
+import gzip
+import logging
+import re
+import secrets
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import flask
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from components.hosting.limits import Busy
+from components.hosting.service import Service
+from hco_core.errors import Cancelled, InputError, SolverError
+from hco_core.formats.settings import Settings, strict_settings
+from hco_core.paper.report import plotly_script
+from hco_core.version import SOLVER_VERSION, __version__
+
+_COOKIE = "hco_visitor"
+_YEAR_S = 365 * 86400
+_log = logging.getLogger("hco")
+Body = dict[str, Any]
+
+
+def visitor_id() -> str:
+    """A random cookie. Without one, everyone at an address counts as one visitor."""
+    cookie = flask.request.cookies.get(_COOKIE, "")
+    return cookie if re.fullmatch(r"[0-9a-f]{32}", cookie) else f"at {flask.request.remote_addr}"
+
+
+def part(body: Any, name: str, kind: type) -> Any:
+    """One item of a request, which may have come from anywhere."""
+    if not isinstance(body, dict) or not isinstance(body.get(name), kind):
+        raise InputError(f"the request has no valid {name!r}")
+    return body[name]
+
+
+def settings_in(body: Any) -> Settings:
+    return strict_settings(part(body, "settings", dict).items())
+
+
+def json_route(server: flask.Flask, name: str) -> Callable[[Callable[[Body], Any]], None]:
+    """A private route for the page's scripts. Unlike links and /healthz, these may change."""
+
+    def register(answer: Callable[[Body], Any]) -> None:
+        def view() -> Any:
+            try:
+                body = flask.request.get_json(silent=True)
+            except RecursionError:
+                body = None
+            if not isinstance(body, dict):
+                raise InputError("the request must be a JSON object")
+            return answer(body)
+
+        server.add_url_rule(f"/_hco/{name}", name, view, methods=["POST"])
+
+    return register
+
+
+@cache
+def _compressed_plotly() -> bytes:
+    return gzip.compress(plotly_script().read_bytes(), 3)
+
+
+def prepare_server(server: flask.Flask, service: Service) -> None:
+    config = service.config
+    server.config["MAX_CONTENT_LENGTH"] = config.max_body_kb * 1000
+    server.json.sort_keys = False  # type: ignore[attr-defined]
+    inner = server.wsgi_app
+
+    def without_prefix(environ: dict[str, Any], start_response: Any) -> Any:
+        """A proxy may pass the prefix on or strip it; both work."""
+        path = environ.get("PATH_INFO", "")
+        if f"{path}/".startswith(config.prefix):
+            environ["PATH_INFO"] = "/" + path[len(config.prefix) :]
+        return inner(environ, start_response)
+
+    server.wsgi_app = without_prefix  # type: ignore[method-assign]
+
+    @server.get("/healthz")
+    def health() -> Body:
+        return {
+            "status": "ok",
+            "version": __version__,
+            "solver": SOLVER_VERSION,
+            "cache": "ok" if service.cache.is_working else "not in use",
+            "jobs": service.jobs.under_way + service.runs.under_way,
+        }
+
+    @server.get("/_hco/plotly.js")
+    def plotly() -> flask.Response:
+        if not flask.request.accept_encodings["gzip"]:
+            return flask.send_file(plotly_script(), "text/javascript", max_age=_YEAR_S)
+        headers = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding", "Cache-Control": f"max-age={_YEAR_S}"}
+        return flask.Response(_compressed_plotly(), headers=headers, mimetype="text/javascript")
+
+    @server.after_request
+    def finish_response(response: flask.Response) -> flask.Response:
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        if response.mimetype == "text/html" and _COOKIE not in flask.request.cookies:
+            response.set_cookie(_COOKIE, secrets.token_hex(16), path=config.prefix, httponly=True, samesite="Lax")
+        return response
+
+    @server.errorhandler(Exception)
+    def explain(error: Exception) -> tuple[Body, int]:
+        if isinstance(error, InputError | SolverError | Cancelled):
+            # An answer, not a fault: a browser would log any other status in its console.
+            return {"error": str(error) or "cancelled", "retry": isinstance(error, Busy)}, 200
+        if isinstance(error, RequestEntityTooLarge):
+            return {"error": f"this server takes requests of at most {config.max_body_kb} kB (--max-body-kb)"}, 413
+        if isinstance(error, HTTPException):
+            return {"error": error.name.lower()}, error.code or 400
+        _log.exception("A request failed")
+        return {"error": "the server could not answer this request"}, 500

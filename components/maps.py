@@ -1,0 +1,74 @@
+"""The map over two parameters."""
+
+from functools import partial
+
+from dash import html
+
+from components.diagram import AXIS_OPTIONS, scenario_at
+from components.hosting.config import Config
+from components.hosting.jobs import Work
+from components.hosting.limits import check_plan
+from components.hosting.web import Body
+from components.tools import Tool, described
+from components.widgets import box, image_buttons, plot, progress_row, rich, select, table_buttons
+from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
+from hco_core.cache import cache_key
+from hco_core.export.tables import point_table
+from hco_core.formats.files import stamp
+from hco_core.formats.links import drawn_settings
+from hco_core.formats.settings import Settings, map_plan_of
+from hco_core.plots.maps import COLOURINGS, map_figure
+from hco_core.sweeps.study import Study, compute_study
+
+
+def layout() -> list:
+    fields = [
+        field
+        for key, label in (("x", "Across"), ("y", "Up"))
+        for field in (select(label, key, AXIS_OPTIONS), box("From", f"{key}_start"), box("To", f"{key}_stop"))
+    ]
+    fields += [box("Points a side", "size"), select("Colour", "colour", COLOURINGS)]
+    saving = [*table_buttons("map.points", "the map"), *image_buttons("map", "the map")]
+    help_text = (
+        "Each cell is one run from the same start; click one to load it above. For the tongues of [locking], "
+        "choose Two bursters, G from 0 to 0.08 across and ΔI up, and colour by locking ratio."
+    )
+    return [
+        html.Div(fields, className="row fields"),
+        progress_row("map", "Draw map", *saving),
+        plot("map", "tall"),
+        html.P(rich(help_text), className="help"),
+    ]
+
+
+def _work(settings: Settings, config: Config) -> Work:
+    plan = map_plan_of(settings)
+    check_plan(config, plan)
+    return Work(cache_key("map", plan), partial(compute_study, plan))
+
+
+def _rebound_effect(study: Study) -> str:
+    """The paper's conclusion, read off a finished map that has g_Ca on one side."""
+    points = study.finished
+    side = next((axis for axis in (study.plan.x, study.plan.y) if axis.name == "g_ca"), None)
+    if side is None or len(points) < study.plan.size or study.plan.scenario.neurons == 1:
+        return ""
+    shares = [
+        f"{sum(p.regime == ANTIPHASE_BURSTING for p in points if p.values['g_ca'] == g_ca) / side.count:.0%} at {g_ca:.3g}"
+        for g_ca in (side.values[0], side.values[side.count // 2], side.values[-1])
+    ]
+    return f" Share of antiphase bursting by g_Ca: {', '.join(shares)}."
+
+
+def _render(study: Study, settings: Settings) -> Body:
+    plan = study.plan
+    drawn_at = described(plan.scenario, plan.x.name, plan.y.name)
+    return {
+        "figure": map_figure(study, settings["colour"]),
+        "axes": [plan.x.name, plan.y.name],
+        "note": f"{len(study.finished)} of {plan.size} points. {drawn_at}{_rebound_effect(study)}",
+        "stamp": stamp(drawn_settings(plan) | {"colour": settings["colour"]}),
+    }
+
+
+TOOL = Tool(_work, _render, scenario_at, lambda study: {"points": point_table(study.finished)} if study.finished else {})

@@ -1,0 +1,111 @@
+"""Links, the QR code, and files in and out."""
+
+from urllib.parse import urlsplit
+
+import flask
+import segno
+from dash import html
+
+from components.hosting.addresses import EVERY_INTERFACE, LOOPBACK, network_address
+from components.hosting.runs import Ticket
+from components.hosting.service import Service
+from components.hosting.web import Body, json_route, part, settings_in, visitor_id
+from components.lesson import step_settings
+from components.lesson_files import read_lesson
+from components.tools import table_response
+from components.widgets import aria, button, data, native_input, table_buttons
+from hco_core.api import usual_sample_ms
+from hco_core.errors import InputError
+from hco_core.export.programs import SCENARIO_WRITERS
+from hco_core.export.tables import spike_table, trace_table
+from hco_core.formats.fields import SCENARIO_KEYS
+from hco_core.formats.files import read_file, scenario_json
+from hco_core.formats.links import read_link
+from hco_core.formats.settings import DEFAULTS, scenario_of, settings_text
+
+_RUN_TABLES = {"traces": trace_table, "spikes": spike_table}
+
+
+def buttons() -> list:
+    return [button("Copy link", "copy-link"), button("QR code", "qr-open"), button("Files", "files-open")]
+
+
+def dialogs() -> list:
+    def dialog(name: str, title: str, *content: object) -> html.Dialog:
+        heading = html.Div([html.H2(title), html.Button("Close", className="end", **data(close=""))], className="row")
+        return html.Dialog([heading, *content], id=name, **aria(label=title))
+
+    def saves(label: str, name: str) -> html.Button:
+        return html.Button(label, className="small", **data(download=name))
+
+    rows = {
+        "Scenario": [saves("Save JSON", "scenario.json")],
+        "Traces": table_buttons("traces", "the traces"),
+        "Spike times": table_buttons("spikes", "the spike times"),
+        "Other simulators": [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")],
+    }
+    opening = [html.Label("Open a scenario or any export", htmlFor="file-input"), native_input("file", "file-input")]
+    return [
+        dialog("qr", "Scan to open this view", html.Div(id="qr-image"), html.P(id="qr-link"), html.P(id="qr-note", className="help")),
+        dialog(
+            "files",
+            "Files",
+            *(html.Div([name, html.Span(items, className="row end")], className="row") for name, items in rows.items()),
+            html.Div(opening, className="stack"),
+            html.P("Plots, diagrams and maps have their own buttons beside them.", className="help"),
+        ),
+    ]
+
+
+def opened_link(service: Service, link: str) -> Body:
+    try:
+        settings, problems = read_link(link)
+    except InputError as error:
+        return {"settings": {}, "problems": [str(error)]}
+    # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.
+    if settings.get("page") == "lesson" and not link.startswith("?v=") and not settings.keys() & SCENARIO_KEYS.keys():
+        name, number = (DEFAULTS | settings)["lesson"], (DEFAULTS | settings)["step"]
+        try:
+            settings = step_settings(read_lesson(service.config.lessons_folder, name), name, number)
+        except InputError as error:
+            problems.append(str(error))
+    return {"settings": settings_text(settings), "problems": problems[:8]}
+
+
+def _qr_code(link: str, listens_everywhere: bool) -> Body:
+    try:
+        address = urlsplit(link)
+        local, note = address.hostname in LOOPBACK, ""
+        if local and listens_everywhere:
+            link = address._replace(netloc=f"{network_address()}:{address.port or 80}").geturl()
+        elif local:
+            note = "This address works on this computer only. To serve a class, start with --host 0.0.0.0."
+        code = segno.make(link, error="l", micro=False)
+    except segno.DataOverflowError:
+        raise InputError("this link is too long for a QR code: copy it instead") from None
+    except ValueError:
+        raise InputError("that is not an address") from None
+    return {"image": code.svg_data_uri(scale=8, light="white"), "link": link, "note": note}
+
+
+def add_routes(server: flask.Flask, service: Service) -> None:
+    json_route(server, "read")(lambda body: {"settings": settings_text(settings_in(body))})
+    json_route(server, "link")(lambda body: opened_link(service, part(body, "link", str)))
+    json_route(server, "qr")(lambda body: _qr_code(part(body, "link", str), service.config.host in EVERY_INTERFACE))
+
+    @server.post("/_hco/open")
+    def open_file() -> Body:
+        return {"settings": settings_text(read_file(flask.request.get_data()))}
+
+    @json_route(server, "download")
+    def download(body: Body) -> flask.Response:
+        settings = settings_in(body)
+        scenario, name, kind = scenario_of(settings), part(body, "table", str), part(body, "kind", str)
+        if name == "scenario" and f".{kind}" in SCENARIO_WRITERS:
+            text = scenario_json(scenario, settings) if kind == "json" else SCENARIO_WRITERS[f".{kind}"](scenario)
+            return flask.Response(text, mimetype="text/plain")
+        if name not in _RUN_TABLES:
+            raise InputError("there is no such download")
+        spacing_ms = usual_sample_ms(scenario) if name == "traces" else scenario.duration
+        run = service.runs.fleeting(Ticket(visitor_id(), None, 0), scenario, ((0, spacing_ms),))
+        return table_response(_RUN_TABLES[name](run), kind, vars(scenario))

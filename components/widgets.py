@@ -1,0 +1,103 @@
+"""The small parts that panels are made of.
+
+A control names the link key that it edits in `data-key`, and assets/js/controls.js binds it. The browser's
+own inputs are used: Dash's slider snaps typed values, and a store update for each pixel slows a drag.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from components.glossary import GLOSSARY
+from hco_core.formats.links import write_query
+from hco_core.formats.settings import Settings
+
+
+def data(**attributes: str) -> dict[str, Any]:
+    return {f"data-{name.replace('_', '-')}": value for name, value in attributes.items()}
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def rich(text: str) -> list[Any]:
+    """g_Ca with its subscript, and [burst] or [bursts|burst] with its explanation."""
+    pieces: list[Any] = []
+    for place, piece in enumerate(re.split(r"\[([^\]]+)\]", text)):
+        if place % 2:
+            shown, _, entry = piece.partition("|")
+            pieces += [term(shown, entry)] if (entry or shown).lower() in GLOSSARY else [f"[{piece}]"]
+        else:
+            parts = re.split(r"_([A-Za-z0-9]+)", piece)
+            pieces += [html.Sub(part) if index % 2 else part for index, part in enumerate(parts) if part]
+    return pieces
+
+
+def term(shown: str, entry: str = "") -> html.Span:
+    meaning = GLOSSARY[(entry or shown).lower()]
+    return html.Span(rich(shown), className="term", tabIndex=0, **data(tip=meaning), **aria(description=meaning))
+
+
+def native_input(kind: str, name: str, **attributes: str) -> html.Span:
+    """A place for an <input>, which Dash's html module lacks."""
+    return html.Span(className="slot", **data(input=kind, id=name, **attributes))
+
+
+def _labelled(label: str, name: str, control: Any, hint: str = "") -> html.Div:
+    return html.Div([html.Label(rich(label), htmlFor=name, title=hint or None), control], className="field")
+
+
+def box(label: str, key: str, hint: str = "", placeholder: str = "") -> html.Div:
+    return _labelled(label, f"{key}-box", native_input("text", f"{key}-box", key=key, placeholder=placeholder), hint)
+
+
+def select(label: str, key: str, options: Mapping[str, str], hint: str = "") -> html.Div:
+    choices = [html.Option(text, value=value) for value, text in options.items()]
+    return _labelled(label, f"{key}-select", html.Select(choices, id=f"{key}-select", **data(key=key)), hint)
+
+
+def button(label: Any, name: str, kind: str = "", **options: Any) -> html.Button:
+    return html.Button(label, id=name, type="button", className=kind, disable_n_clicks=True, **options)
+
+
+def toggle(label: str, name: str, hint: str) -> html.Button:
+    return button(label, name, title=hint, **aria(pressed="false"))
+
+
+def link(label: Any, settings: Settings, kind: str = "") -> html.A:
+    """Opens these settings without reloading the page."""
+    return html.A(label, href=f"?{write_query(settings)}", className=kind, **data(open=""))
+
+
+def plot(name: str, kind: str = "") -> html.Div:
+    return html.Div(id=name, className=f"plot {kind}", disable_n_clicks=True)
+
+
+def image_buttons(plot_name: str, what: str) -> list[html.Button]:
+    return [
+        html.Button(kind.upper(), className="small", **data(image=kind, plot=plot_name), **aria(label=f"Save {what} as {kind.upper()}"))
+        for kind in ("svg", "png")
+    ]
+
+
+def table_buttons(table: str, what: str) -> list[html.Button]:
+    return [
+        html.Button(kind.upper(), className="small", **data(download=f"{table}.{kind}"), **aria(label=f"Save {what} as {kind.upper()}"))
+        for kind in ("csv", "npz")
+    ]
+
+
+def progress_row(tool: str, start_label: str, *extras: Any) -> html.Div:
+    return html.Div(
+        [
+            button(start_label, f"{tool}-draw", "primary"),
+            button("Cancel", f"{tool}-cancel", hidden=True),
+            html.Progress(id=f"{tool}-progress", max=1, hidden=True, **aria(label="Progress")),
+            html.Span(id=f"{tool}-status", className="status"),
+            html.Span(list(extras), className="row end"),
+        ],
+        className="row",
+    )

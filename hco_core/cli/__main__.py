@@ -1,0 +1,3 @@
+from hco_core.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,102 @@
+"""The flags of `hco`. Values stay text here; the link's own fields read them."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from hco_core.cli.console import Parser
+from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS
+from hco_core.formats.files import read_path
+from hco_core.formats.links import read_link
+from hco_core.formats.settings import Settings, axis_settings, strict_settings
+from hco_core.model.state import STARTS
+from hco_core.paper.presets import PRESETS, named_preset
+from hco_core.scenario import QUANTITIES
+from hco_core.version import __version__
+
+_HELP = {
+    "param": "what to vary: any parameter, i_both (both currents at a fixed ΔI) or delta_i",
+    "start": "its first value",
+    "stop": "its last value",
+    "points": "how many values",
+    "spacing": "linear or log",
+    "carry": "same (one start for all), or carry the state up, down or both ways",
+    "overlay": "a second parameter, swept at each of --values",
+    "values": "its values, such as '1;1.75;2.5'",
+    "x": "the first parameter",
+    "y": "the second parameter",
+    "size": "points along each side",
+}
+
+
+def _add_keys(parser: Any, keys: dict[str, Any]) -> None:
+    for key in keys:
+        meaning = _HELP.get(key, key.replace("_", " ").replace("start", "from").replace("stop", "to"))
+        default = KEYS[key].write(KEYS[key].default) or "none"
+        parser.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"{meaning} (default {default})")
+
+
+def _add_scenario(parser: Parser) -> None:
+    group = parser.add_argument_group("scenario: one source at most, then any changes")
+    source = group.add_mutually_exclusive_group()
+    source.add_argument("--preset", metavar="NAME", help=", ".join(PRESETS))
+    source.add_argument("--scenario", metavar="FILE", type=Path, help="a scenario file, or any export")
+    source.add_argument("--link", metavar="URL", help="a link from the dashboard")
+    group.add_argument("--neurons", metavar="N", help="2, or 1 for neuron 1 alone")
+    group.add_argument("--initial", metavar="START", help=f"16 numbers, or one of {', '.join(STARTS)}")
+    group.add_argument("--pulse", action="append", metavar="NEURON:START:LENGTH:AMPLITUDE", help="may be repeated")
+    for name, quantity in QUANTITIES.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=f"{quantity.meaning}: {quantity.allowed}")
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="hco", description="The half-center oscillator of Nagornov et al. (arXiv:1412.2058).")
+    parser.add_argument("--version", action="version", version=__version__)
+    parser.has_commands = True
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, out: str, needs_out: bool = True) -> Parser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.add_argument("--out", type=Path, required=needs_out, metavar="PATH", help=out)
+        return added
+
+    table_out = "a .csv or .npz file"
+    simulate = command("simulate", "run one scenario", table_out, needs_out=False)
+    simulate.add_argument("--table", choices=("traces", "spikes"), default="traces", help="what --out holds")
+    sweep = command("sweep", "vary one parameter", table_out)
+    sweep.add_argument("--table", choices=("isis", "points"), help="a row for each interval (default) or point")
+    _add_keys(sweep, DIAGRAM_KEYS)
+    two_parameters = command("map", "vary two parameters", table_out)
+    _add_keys(two_parameters, MAP_KEYS)
+    export = command("export", "write a scenario out", ".json (scenario), .ode (XPPAUT) or .py (Brian2)")
+    paper = command("paper", "measure the paper's claims", "a folder for the report of all figures", needs_out=False)
+
+    for each in (simulate, paper):
+        each.add_argument("--json", action="store_true", help="print the result as JSON")
+    for each in (simulate, sweep):
+        each.add_argument("--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent")
+    for each in (sweep, two_parameters, paper):
+        each.add_argument("--workers", type=int, metavar="N", help="threads (default: every core)")
+        each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    for each in (simulate, sweep, two_parameters, paper):
+        each.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+    for each in (simulate, sweep, two_parameters, export):
+        _add_scenario(each)
+    return parser
+
+
+def settings_of(arguments: argparse.Namespace) -> Settings:
+    """The source's settings, changed by the flags."""
+    base: Settings = {}
+    if arguments.preset is not None:
+        preset = named_preset(arguments.preset)
+        base = vars(preset.scenario) | axis_settings(preset.axis)
+    elif arguments.scenario is not None:
+        base = read_path(arguments.scenario)
+    elif arguments.link is not None:
+        base, problems = read_link(arguments.link)
+        for problem in problems:
+            print(f"hco: left out of the link: {problem}", file=sys.stderr)
+    flags = [(key, value) for key, value in vars(arguments).items() if key in KEYS and value is not None]
+    return base | strict_settings([*flags, *(("pulses", pulse) for pulse in arguments.pulse or ())])

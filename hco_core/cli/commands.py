@@ -1,0 +1,148 @@
+"""What each command of `hco` does."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+from hco_core import api
+from hco_core.analysis.rhythm import pack_rhythm
+from hco_core.analysis.wording import readings
+from hco_core.cache import default_cache
+from hco_core.cli.arguments import settings_of
+from hco_core.errors import InputError
+from hco_core.export.output import check_writable, write_whole
+from hco_core.export.programs import SCENARIO_WRITERS
+from hco_core.export.tables import Table, csv_bytes, isi_table, npz_bytes, point_table, spike_table, trace_table
+from hco_core.formats.files import scenario_document, scenario_json, sidecar_of, stamp
+from hco_core.formats.links import drawn_settings
+from hco_core.formats.settings import Settings, map_plan_of, scenario_of, sweep_plan_of
+from hco_core.paper.figures import FIGURES
+from hco_core.paper.panels import compute_figure
+from hco_core.paper.report import write_report
+from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
+from hco_core.sweeps.engine import Lab, Progress
+from hco_core.sweeps.plans import MapPlan, SweepPlan
+from hco_core.sweeps.study import Point, compute_study
+from hco_core.sweeps.workers import open_workers
+
+T = TypeVar("T")
+_READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle"}
+
+
+def _check_out(path: Path, suffixes: Iterable[str] = (".csv", ".npz")) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"--out must end in {' or '.join(suffixes)}, not {path.name!r}")
+    check_writable(path)
+
+
+def _write_table(path: Path, table: Table, settings: Settings) -> None:
+    if path.suffix.lower() == ".npz":
+        write_whole(path, npz_bytes(table, stamp(settings)))
+    else:
+        write_whole(path, csv_bytes(table))
+        write_whole(sidecar_of(path), scenario_json(scenario_of(settings), settings).encode())
+
+
+@contextmanager
+def _lab(arguments: Namespace) -> Iterator[Lab]:
+    with open_workers(arguments.workers, arguments.scheduler) as workers:
+        yield Lab(workers, default_cache(not arguments.no_cache))
+
+
+def _with_bar(computation: Iterable[Progress[T]], name: str) -> T:
+    pace_s = 0.1 if sys.stderr.isatty() else 5
+    with tqdm(total=1, desc=name, bar_format="{l_bar}{bar}| {elapsed}, {remaining} left", mininterval=pace_s) as bar:
+        for progress in computation:
+            bar.total = progress.total
+            bar.update(progress.done - bar.n)
+    return progress.result
+
+
+def _points(plan: SweepPlan | MapPlan, arguments: Namespace, with_exponents: bool = False) -> list[Point]:
+    _check_out(arguments.out)
+    with _lab(arguments) as lab:
+        points = _with_bar(compute_study(plan, lab, with_exponents), f"{plan.size} points").finished
+    if failed := [point for point in points if point.error]:
+        print(f"hco: {len(failed)} points failed, first at {failed[0].values}: {failed[0].error}", file=sys.stderr)
+    if unsettled := sum(not point.rhythm.settled for point in points if point.rhythm):
+        print(f"hco: {unsettled} points had not settled; a longer --duration helps", file=sys.stderr)
+    return points
+
+
+def simulate(arguments: Namespace) -> None:
+    scenario, cached = scenario_of(settings_of(arguments)), not arguments.no_cache
+    if arguments.out:
+        _check_out(arguments.out)
+    needs_traces = arguments.out and arguments.table == "traces"
+    run = api.simulate(scenario, sample_ms=None if needs_traces else scenario.duration, cache=cached)
+    exponent = api.lyapunov(scenario, cache=cached) if arguments.lyapunov else None
+    if arguments.out:
+        _write_table(arguments.out, trace_table(run) if needs_traces else spike_table(run), vars(scenario))
+    if arguments.json:
+        result: dict[str, Any] = {
+            "spikes": run.spikes,
+            "summary": run.summary,
+            "rhythm": pack_rhythm(run.rhythm),
+            "final_state": run.final_state,
+            "scenario": scenario_document(scenario),
+        }
+        if exponent:
+            result["lyapunov"] = exponent._asdict() | {"chaotic": exponent.chaotic}
+        print(json.dumps(result, default=lambda array: array.tolist()))
+        return
+    print(run.summary)
+    for name, text in readings(run.rhythm).items():
+        print(f"{_READING_NAMES.get(name, name):18}{text}")
+    if exponent:
+        print(f"{'Lyapunov exponent':18}{exponent}, {exponent.verdict}")
+
+
+def sweep(arguments: Namespace) -> None:
+    plan = sweep_plan_of(settings_of(arguments))
+    if arguments.lyapunov and arguments.table == "isis":
+        raise InputError("--lyapunov gives one number a point, so it needs --table points")
+    points = _points(plan, arguments, arguments.lyapunov)
+    if arguments.lyapunov or arguments.table == "points":
+        table = point_table(points)
+    else:
+        (_, values), *others = isi_table(points).items()
+        table = {"value": values, **dict(others)}
+    _write_table(arguments.out, table, drawn_settings(plan))
+
+
+def parameter_map(arguments: Namespace) -> None:
+    plan = map_plan_of(settings_of(arguments))
+    _write_table(arguments.out, point_table(_points(plan, arguments)), drawn_settings(plan))
+
+
+def export(arguments: Namespace) -> None:
+    scenario = scenario_of(settings_of(arguments))
+    _check_out(arguments.out, SCENARIO_WRITERS)
+    write_whole(arguments.out, SCENARIO_WRITERS[arguments.out.suffix.lower()](scenario).encode())
+
+
+def paper(arguments: Namespace) -> None:
+    if arguments.out:
+        try:
+            arguments.out.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder {str(arguments.out)!r}: {error.strerror}") from None
+        check_writable(arguments.out / "index.html")
+    with _lab(arguments) as lab:
+        rows = _with_bar(compute_scorecard(lab), "claims")
+        if arguments.out:
+            figures = {number: _with_bar(compute_figure(number, lab), f"Fig. {number}") for number in FIGURES}
+            print(f"Wrote {write_report(arguments.out, figures, rows)}", file=sys.stderr)
+    if arguments.json:
+        print(json.dumps(scorecard_document(rows), indent=1))
+    elif not arguments.out:
+        print(scorecard_markdown(rows), end="")
+
+
+COMMANDS = {"simulate": simulate, "sweep": sweep, "map": parameter_map, "export": export, "paper": paper}

@@ -1,0 +1,93 @@
+"""Measurements for Figs. 1 and 2: one neuron."""
+
+import numpy as np
+
+from hco_core.analysis.activity import BURSTING, TONIC
+from hco_core.analysis.equilibrium import equilibria
+from hco_core.analysis.rhythm import Rhythm
+from hco_core.paper.bench import Bench, extent
+from hco_core.paper.figures import G_CA_SERIES, LONE, SMALL_G_CA
+from hco_core.paper.presets import REBOUND
+from hco_core.paper.verdicts import CLOSE, Finding, number, occurrence, quantity
+from hco_core.plots.traces import screen_sampling
+from hco_core.sweeps.axes import Axis
+
+_LONG = LONE.replace(duration=15_000)
+
+
+def _bursts(rhythm: Rhythm) -> bool:
+    return rhythm.regime == BURSTING
+
+
+def _special_currents(bench: Bench, kind: str, g_ca: float = LONE.g_ca) -> list[float]:
+    branch = equilibria(bench.read(LONE).replace(g_ca=g_ca))
+    return sorted(point.i_ext for point in branch.bifurcations if point.kind == kind and -1 < point.i_ext < 10)
+
+
+def rebound_needs_calcium(bench: Bench) -> Finding:
+    scenarios = (bench.read(REBOUND).replace(g_ca=g_ca) for g_ca in (REBOUND.g_ca, SMALL_G_CA))
+    large, small = (len(bench.lab.run(s, screen_sampling(s)).spikes[0]) for s in scenarios)
+    text = f"{large} spikes at g_Ca = {REBOUND.g_ca:g}, {small} at {SMALL_G_CA:g}, after our pulse"
+    return occurrence(text, large > 0 == small, value=large)
+
+
+def lower_edge(bench: Bench) -> Finding:
+    return bench.onset(_LONG, "i1", -0.25, -0.05, _bursts).against(-0.14)
+
+
+def most_spikes(bench: Bench) -> Finding:
+    scan = bench.scan(_LONG, Axis("i1", -0.15, -0.05, 51))
+    counts = {value: rhythm.neurons[0].spikes_per_burst.max(initial=0) for value, rhythm in scan}
+    best = [value for value, count in counts.items() if count == max(counts.values())]
+    return quantity(-0.136, float(np.mean(best)), f"{max(counts.values())} spikes, {extent(best)}")
+
+
+def upper_edge(bench: Bench) -> Finding:
+    return bench.onset(LONE, "i1", 0, 1, lambda rhythm: not _bursts(rhythm)).against(0.5)
+
+
+def upper_hopf(bench: Bench) -> Finding:
+    hopf = _special_currents(bench, "Hopf")[-1]
+    return quantity(0.8, hopf, number(hopf))
+
+
+def hopf_is_supercritical(bench: Bench) -> Finding:
+    """Then the oscillation is born small: a quarter of the distance about halves its swing."""
+    hopf = _special_currents(bench, "Hopf")[-1]
+    neurons = (bench.rhythm(LONE.replace(i1=round(hopf - gap, 5), duration=120_000)).neurons[0] for gap in (0.002, 0.008))
+    near, far = (neuron.v_max_mv - neuron.v_min_mv for neuron in neurons)
+    text = f"V swings {far:.1f} mV at 0.008 below it, and {near:.1f} mV at 0.002"
+    return occurrence(text, 0.25 < near / far < 0.75, value=near / far)
+
+
+def fold(bench: Bench) -> Finding:
+    (current,) = _special_currents(bench, "fold")
+    return quantity(4, current, number(current, 4))
+
+
+def interval_grows_without_bound(bench: Bench) -> Finding:
+    """Past a saddle-node on the cycle, a hundredth of the distance makes the period ten times as long."""
+    (current,) = _special_currents(bench, "fold")
+    near, far = (bench.rhythm(LONE.replace(i1=round(current + gap, 7), duration=30_000)) for gap in (1e-4, 1e-2))
+    if not (near.regime == far.regime == TONIC and near.period_ms and far.period_ms):
+        return occurrence(f"{near.name} just above the fold", False)
+    factor = near.period_ms / far.period_ms
+    text = f"{near.period_ms:.0f} ms at 0.0001 above the fold, {far.period_ms:.0f} ms at 0.01"
+    return occurrence(text, abs(factor - 10) <= 10 * CLOSE, value=factor)
+
+
+def lower_edge_is_saddle_node(bench: Bench) -> Finding:
+    branch = equilibria(bench.read(LONE))
+    nearest = min(branch.bifurcations, key=lambda point: abs(point.i_ext + 0.14))
+    edge = lower_edge(bench).value
+    text = f"rest loses stability in a {nearest.kind} point at {number(nearest.i_ext)}"
+    if edge is not None and edge < nearest.i_ext:
+        text += f", and coexists with bursting down to {number(edge)}"
+    return occurrence(text, nearest.kind == "fold", value=nearest.i_ext)
+
+
+def calcium_barely_matters(bench: Bench) -> Finding:
+    hopfs = {g_ca: _special_currents(bench, "Hopf", g_ca) for g_ca in G_CA_SERIES}
+    widths = [np.ptp(currents) if currents else 0 for currents in hopfs.values()]
+    text = "; ".join(f"{extent(currents)} at g_Ca = {g_ca:g}" for g_ca, currents in hopfs.items())
+    return occurrence(f"rest is unstable {text}", bool(np.ptp(widths) <= CLOSE * max(widths)))
