@@ -104,7 +104,7 @@ def layout() -> html.Section:
     presets = [
         html.Button(
             preset.title,
-            **data(preset=name, settings=json.dumps(settings_text(vars(preset.scenario) | axis_settings(preset.axis)))),
+            **data(preset=name, settings=json.dumps(settings_text(vars(preset.scenario) | axis_settings(preset.axis) | {"zoom": preset.zoom_ms}))),
         )
         for name, preset in PRESETS.items()
     ]

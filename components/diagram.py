@@ -31,7 +31,7 @@ USUAL_RANGES = {name: (quantity.low, quantity.high) for name, quantity in AXES.i
     "g": (0, 4),
     "delta_i": (0, 0.3),
 }
-_CARRY = {"same": "Same start", "up": "Carried up", "down": "Carried down", "both": "Carried both ways"}
+_CARRY = {"same": "Same start", "up": "Carried up", "down": "Carried down", "both": "Both ways"}
 _equilibria = lru_cache(16)(equilibria)
 
 
@@ -50,7 +50,6 @@ def layout() -> list:
         select("Show", "show", {name: view.label for name, view in VIEWS.items()}),
     ]
     saving = [
-        button("Refine this range", "diagram-refine", "primary", hidden=True),
         html.Span(["Intervals ", *table_buttons("diagram.isis", "the intervals")], className="row help"),
         html.Span(["Points ", *table_buttons("diagram.points", "the points")], className="row help"),
         html.Span(["Plot ", *image_buttons("diagram", "the diagram")], className="row help"),
@@ -58,14 +57,15 @@ def layout() -> list:
     help_text = (
         "Each value of the parameter is one run. Click a point to load it above; drag to zoom, double-click to "
         "zoom out. The strip below marks runs with nothing to plot. Terms: [interspike interval], [hysteresis], "
-        "[Hopf], [fold], [bifurcation]. "
+        "[Hopf], [fold], [bifurcation]."
     )
     shortcut = button("Equilibria of a lone neuron", "diagram-lone", "small", **data(settings=json.dumps(settings_text(lone))))
     return [
         html.Div(fields, className="row fields"),
-        progress_row("diagram", "Draw diagram", *saving),
+        progress_row("diagram", "Draw diagram", button("Refine this range", "diagram-refine", "primary", hidden=True)),
         plot("diagram", "tall"),
-        html.P([*rich(help_text), shortcut], className="help"),
+        html.Div([shortcut, html.Span(saving, className="row end")], className="row"),
+        html.P(rich(help_text), className="help"),
     ]
 
 

@@ -31,11 +31,11 @@ def layout() -> html.Section:
         )
         for neuron in (1, 2)
     ]
-    speeds = [html.Option(f"{speed:g}× real time", value=str(speed)) for speed in _SPEEDS]
+    speeds = [html.Option(f"{speed:g}×", value=str(speed)) for speed in _SPEEDS]
     transport = [
         button("Play", "play", "primary"),
         button("Stop", "stop", hidden=True),
-        html.Select(speeds, id="speed", **aria(label="Speed")),
+        html.Select(speeds, id="speed", title="Speed; 1× is real time", **aria(label="Speed")),
     ]
     return html.Section(
         [

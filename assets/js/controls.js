@@ -86,7 +86,7 @@ export function startControls() {
     if (type === "text") bindBox(input, key);
   }
   for (const select of all("select[data-key]")) bindSelect(select, select.dataset.key);
-  onClick("[data-preset]", (button) => view.update({ ...JSON.parse(button.dataset.settings), zoom: "" }));
+  onClick("[data-preset]", (button) => view.update(JSON.parse(button.dataset.settings)));
   view.subscribe(setup.keys.scenario, markPresets);
   view.subscribe(["neurons"], () => {
     const lone = view.get("neurons") === "1";

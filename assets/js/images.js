@@ -28,7 +28,7 @@ export async function saveImage(id, format) {
   if (!target.figure) return say("share", "Draw it first.", { passing: true });
   const playing = id === "voltage" && live.override; // its own figure is bare axes then
   const figure = styled(playing ? live.answer.figures.voltage : target.figure, { ink: "#20262d", zoom: 1 });
-  for (const [name, axis] of Object.entries(playing ? {} : target.canvas.layout)) {
+  for (const [name, axis] of Object.entries(playing ? {} : target.graph.layout)) {
     if (/^[xy]axis/.test(name) && figure.layout[name]) figure.layout[name].range = axis.range;
   }
   figure.layout.paper_bgcolor = "white";

@@ -23,13 +23,14 @@ function showPanels({ panels }) {
     if (!panel) return;
     card.querySelector("h3").replaceChildren(...rich(panel.title));
     card.querySelector(".summary").textContent = panel.summary;
+    card.classList.toggle("swept", !panel.summary);
     card.querySelector("a").href = panel.link;
     all(".plot", card).forEach((frame, k) => {
       const [figure, target] = [panel.figures[k], plot(frame.id)];
       const source = JSON.stringify(figure);
       frame.hidden = !figure;
       if (!figure) target.clear();
-      else if (source !== target.source) target.show(figure, panel.stamp, { webGl: true });
+      else if (source !== target.source) target.show(figure, panel.stamp);
       target.source = source;
     });
   });

@@ -1,11 +1,10 @@
 // Draws the server's figures with Plotly, in the page's theme and size.
 import { byId, element } from "./dom.js";
+import { paintMarks, withoutMarks } from "./marks.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
-const MANY_MARKS = 1500; // beyond this SVG gets slow
 const TOUCH = matchMedia("(pointer: coarse)").matches; // there a drag has to scroll the page
 const plots = new Map();
-let hasWebGl;
 
 export function unpacked(array) {
   if (!array?.bdata || array.shape) return array;
@@ -39,13 +38,14 @@ export function pageStyle() {
 
 class Plot {
   figure = null;
-  #size = null;
-  #handlers = [];
+  sheets = {};
+  #size = { width: 0, height: 0 };
+  #handlers = ["plotly_relayout", "plotly_restyle"].map((event) => [event, () => this.#drawn()]);
 
   constructor(id) {
     this.frame = byId(id);
-    this.canvas = element("div");
-    this.frame.append(this.canvas);
+    this.graph = element("div");
+    this.frame.append(this.graph);
     this.afterDraw = () => {};
     new ResizeObserver(([{ contentRect }]) => {
       this.#size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
@@ -54,12 +54,12 @@ class Plot {
   }
 
   on(event, handler) {
-    if (this.canvas.on) this.canvas.on(event, handler);
+    if (this.graph.on) this.graph.on(event, handler);
     else this.#handlers.push([event, handler]);
   }
 
-  show(figure, stamp, { webGl = false } = {}) {
-    Object.assign(this, { figure, stamp, webGl });
+  show(figure, stamp) {
+    Object.assign(this, { figure, stamp });
     this.frame.setAttribute("role", "img");
     this.frame.setAttribute("aria-label", figure.layout.meta.description);
     this.redraw();
@@ -72,21 +72,34 @@ class Plot {
 
   redraw() {
     this.frame.classList.toggle("drawn", Boolean(this.figure));
-    if (!this.figure || !this.#size?.width) return;
+    if (!this.figure || !this.#size.width) return;
     const { data, layout } = styled(this.figure, pageStyle());
     Object.assign(layout, this.#size, TOUCH ? { dragmode: false } : {});
-    if (this.webGl && data.some((trace) => trace.x.length > MANY_MARKS)) {
-      hasWebGl ??= Boolean(element("canvas").getContext("webgl"));
-      for (const trace of data) if (hasWebGl && trace.mode === "markers" && trace.yaxis !== "y3") trace.type = "scattergl";
-    }
-    Plotly.react(this.canvas, data, layout, { ...CONFIG, ...this.config });
-    for (const handler of this.#handlers.splice(0)) this.canvas.on(...handler);
+    Plotly.react(this.graph, withoutMarks(data), layout, { ...CONFIG, ...this.config });
+    for (const handler of this.#handlers.splice(0)) this.graph.on(...handler);
+    this.#drawn();
+  }
+
+  #drawn() {
+    paintMarks(this);
     this.afterDraw();
+  }
+
+  /** A clean canvas over the plot, for what Plotly would draw too slowly. */
+  pen(name) {
+    this.sheets[name] ??= this.frame.appendChild(element("canvas", { className: name }));
+    const [sheet, { width, height }] = [this.sheets[name], this.#size];
+    const pixels = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+    if (sheet.width !== pixels.width || sheet.height !== pixels.height) Object.assign(sheet, pixels);
+    const pen = sheet.getContext("2d");
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, width, height);
+    return pen;
   }
 
   /** An axis as it is on screen: its place in pixels, and a function from a value to a pixel. */
   axis(name) {
-    const axis = this.canvas._fullLayout?.[name.replace(/^[xy]/, "$&axis")];
+    const axis = this.graph._fullLayout?.[name.replace(/^[xy]/, "$&axis")];
     return axis && { from: axis._offset, length: axis._length, pixel: (value) => axis._offset + axis.c2p(value, true) };
   }
 }

@@ -1,10 +1,8 @@
 // The moving picture of play, on canvases laid over Plotly's axes.
-import { element } from "./dom.js";
 import { pageStyle, plot } from "./plots.js";
 import * as view from "./view.js";
 
 const TRAIL_SHARE = 0.04; // of the window, behind the dot
-const overlays = new Map();
 let lastRun = null;
 
 /** The traces' figure as bare axes, with now at the right. */
@@ -17,19 +15,8 @@ export function emptied({ data, layout }, windowMs) {
 }
 
 function cleanSheet(id) {
-  const target = plot(id);
-  if (!overlays.has(id)) {
-    overlays.set(id, target.frame.appendChild(element("canvas", { className: "scope" })));
-    target.afterDraw = () => lastRun && drawScope(lastRun); // a paused picture follows a resize too
-  }
-  const [canvas, { width, height }] = [overlays.get(id), target.canvas.layout ?? { width: 0, height: 0 }];
-  const pixels = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
-  if (canvas.width !== pixels.width || canvas.height !== pixels.height) Object.assign(canvas, pixels);
-  const pen = canvas.getContext("2d");
-  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  pen.clearRect(0, 0, width, height);
-  pen.lineJoin = "bevel";
-  return pen;
+  plot(id).afterDraw = () => lastRun && drawScope(lastRun); // a paused picture follows a resize too
+  return Object.assign(plot(id).pen("scope"), { lineJoin: "bevel" });
 }
 
 /** Stroke the samples from `fromMs` to now, inside the axes. Returns the last point. */
@@ -83,5 +70,5 @@ export function drawScope(run) {
 
 export function clearScope() {
   lastRun = null;
-  for (const id of overlays.keys()) cleanSheet(id);
+  for (const id of ["voltage", "lissajous"]) cleanSheet(id);
 }

@@ -41,10 +41,11 @@ function startTool(tool, keys, viewKey) {
   const watch = (watches[tool] = new Watch(tool, (picture) => {
     pictures[tool] = picture;
     picture.figure.layout.uirevision = JSON.stringify(watch.settings); // a zoom outlasts the stream
-    target.show(picture.figure, picture.stamp, { webGl: tool === "diagram" });
+    target.show(picture.figure, picture.stamp);
   }));
   const drawn = () => ({ ...view.fromQuery(view.get(tool)), ...view.pick([viewKey]) });
   view.subscribe([tool, viewKey], (changed) => {
+    target.frame.classList.toggle("wanted", Boolean(view.get(tool)));
     if (!view.get(tool)) {
       watch.stop();
       watch.settings = null;
@@ -57,11 +58,10 @@ function startTool(tool, keys, viewKey) {
     const query = view.toQuery(view.pick([...setup.keys.scenario, ...keys]));
     if (query === view.get(tool)) watch.start(drawn());
     else view.update({ [tool]: query });
-    byId("tools").scrollIntoView({ block: "nearest" });
+    byId("tools").scrollIntoView();
   };
   target.on("plotly_click", ({ points }) => loadPoint(tool, points[0]));
   target.afterDraw = () => markSliders(tool);
-  target.on("plotly_relayout", target.afterDraw);
   live.onAnswer(target.afterDraw);
 }
 
@@ -70,7 +70,7 @@ function startRefining() {
   const [target, button] = [plot("diagram"), byId("diagram-refine")];
   let refined = null;
   target.on("plotly_afterplot", () => {
-    const { range, type } = target.canvas.layout.xaxis;
+    const { range, type } = target.graph.layout.xaxis;
     const [low, high] = range.map((end) => (type === "log" ? 10 ** end : end));
     const { grid } = pictures.diagram;
     const first = Math.max(grid.findLastIndex((value) => value <= low), 0);

@@ -9,6 +9,7 @@ MAX_RATIO_TERM = 8
 # In cycles of neuron 1. For n:m it is divided by m, as the onsets then have m places to fall.
 _LOCKED_SPREAD = 0.2
 _STILL = 2e-3
+_BEYOND_CHANCE = 10  # slips in a row
 
 
 class Locking(NamedTuple):
@@ -41,8 +42,10 @@ def find_locking(phase: np.ndarray) -> Locking | None:
         if max(np.ptp(phase[k::m] - n * np.arange(len(phase[k::m]))) for k in range(m)) > _LOCKED_SPREAD / m:
             continue
         one_way = (slip > 0).all() or (slip < 0).all()
-        first, last = abs(slip[0]), abs(slip[-1])
-        if one_way and last > _STILL / 10 and last > 0.7 * first:
+        size = np.abs(slip)
+        # A drift is smooth and does not die away. Jitter that happens to point one way is not smooth.
+        smooth = size.max() < 2 * size.min() or (np.diff(size) > 0).all() or len(size) > _BEYOND_CHANCE
+        if one_way and smooth and size[-1] > max(_STILL / 10, 0.7 * size[0]):
             continue
-        return Locking(n, m, settled=not one_way or bool(last < _STILL))
+        return Locking(n, m, settled=not one_way or bool(size[-1] < _STILL))
     return None

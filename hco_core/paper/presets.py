@@ -10,10 +10,11 @@ class Preset(NamedTuple):
     title: str
     scenario: Scenario
     axis: Axis  # a diagram worth drawing from here
+    zoom_ms: tuple[float, ...] = ()
 
 
 BURSTERS = Scenario(i1=0.2, i2=0, g=0.06, duration=8000)
-TONIC = Scenario(i1=5, i2=4.98, g=0.2, g_ca=1)
+TONIC = Scenario(i1=5, i2=4.98, g=0.2, g_ca=1, duration=6000)
 QUIESCENT = Scenario()
 TONIC_QUIESCENT = Scenario(i1=4.1, i2=3.7, g=2.6)
 BURSTER_QUIESCENT = Scenario(i1=1, i2=0.4, g=0.6)
@@ -22,7 +23,7 @@ REBOUND = Scenario(neurons=1, initial="calm", duration=1600, pulses=(Pulse(1, 30
 
 PRESETS = {
     "bursters": Preset("Two bursters", BURSTERS, Axis("g", 0, 0.06, 121)),
-    "tonic": Preset("Two tonic", TONIC, Axis("g", 0, 4, 121)),
+    "tonic": Preset("Two tonic", TONIC, Axis("g", 0, 4, 121), (5200, 6000)),
     "quiescent": Preset("Two quiescent", QUIESCENT, Axis("g", 0.5, 4, 141)),
     "tonic-quiescent": Preset("Tonic + quiescent", TONIC_QUIESCENT, Axis("g", 1, 3, 101)),
     "burster-quiescent": Preset("Burster + quiescent", BURSTER_QUIESCENT, Axis("g", 0, 1, 101)),

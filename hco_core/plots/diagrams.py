@@ -1,7 +1,7 @@
 """A sweep along one parameter, in any of its views."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ class View(NamedTuple):
     title: str
     of_neuron: Callable[[Activity], Any] | None = None
     of_pair: Callable[[Any], float | None] | None = None
-    options: tuple[tuple[str, Any], ...] = ()
+    options: Mapping[str, Any] = {}
 
 
 def _distinct_isis(neuron: Activity) -> np.ndarray:
@@ -29,18 +29,18 @@ def _distinct_isis(neuron: Activity) -> np.ndarray:
 
 
 VIEWS = {
-    "isi": View("Interspike intervals", "Interspike interval (ms)", _distinct_isis, options=(("type", "log"),)),
-    "spikes": View("Spikes per burst", "Spikes per burst (count)", lambda n: np.unique(n.spikes_per_burst)),
+    "isi": View("Interspike intervals", "Interval (ms)", _distinct_isis, options=style.decade_ticks(1, 3)),
+    "spikes": View("Spikes per burst", "Spikes per burst", lambda n: np.unique(n.spikes_per_burst)),
     "frequency": View("Burst frequency", "Burst or spike frequency (Hz)", lambda n: [n.frequency_hz] * n.fires),
     "ratio": View("Frequency ratio", "Frequency ratio f_1 / f_2", of_pair=lambda p: p.rhythm.frequency_ratio),
     "lag": View(
         "Phase lag",
         "Phase lag (rad)",
         of_pair=lambda p: p.rhythm.lag_pi,
-        options=(("range", (-0.08, 2.08)), *style.PI_TICKS.items()),
+        options={"range": (-0.08, 2.08), **style.PI_TICKS},
     ),
     "lyapunov": View("Lyapunov exponent", "Lyapunov exponent (1/s)", of_pair=lambda p: p.exponent and p.exponent.per_s),
-    "voltage": View("Voltage range, equilibria", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
+    "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
 }
 
 _FAILED, _UNSETTLED, _NOT_APPLICABLE = "failed", "not settled", "fires, no such value"
@@ -54,14 +54,15 @@ _STRIP_SYMBOLS = {
     _FAILED: "x",
 }
 _DIRECTION_SYMBOLS = {"up": "triangle-right", "down": "triangle-left-open"}
-_SERIES_SYMBOLS = ("circle", "square", "diamond", "cross", "star", "hexagon")
+_SERIES_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "circle")
 
 
 def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None) -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
     plan: SweepPlan = study.plan
     view, count = VIEWS[show], plan.axis.count
-    split = bool(view.of_neuron and len(plan.series) > 1 and plan.scenario.neurons == 2 and show != "frequency")
+    crowded = show == "isi" or (show in ("spikes", "voltage") and len(plan.series) > 1)
+    split = crowded and plan.scenario.neurons == 2  # a row for each neuron
     data = []
     for place, series in enumerate(plan.series):
         points = {cell: p for cell, p in enumerate(study.points[place * count :][:count], place * count) if p}
@@ -69,6 +70,7 @@ def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None
     if branch:
         data += _branch_traces(branch, plan)
     data += _strip_traces(study, view)
+    data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis="y3", showlegend=False))  # keeps the strip's place
 
     strip = min(0.05 + 0.035 * len(plan.series), 0.25)
     options = dict(view.options) | ({"range": [-100, 62]} if branch and plan.axis.start > -1 else {})
@@ -81,17 +83,25 @@ def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None
         "yaxis3": axis("", domain=[0, strip], range=[len(plan.series) - 0.4, -0.6], visible=False, fixedrange=True),
     }
     if split:
-        middle, unit = (1 + strip + 0.03) / 2, view.title[view.title.index("(") :]
-        layout["yaxis"] = axis(f"Neuron 1 {unit}", domain=[middle + 0.015, 1], **options)
-        layout["yaxis2"] = axis(f"Neuron 2 {unit}", domain=[strip + 0.03, middle - 0.015], **options)
+        middle = (1 + strip + 0.03) / 2
+        layout["margin"] = style.MARGIN_PX | {"l": 84}
+        layout["yaxis"] = axis(f"Neuron 1<br>{view.title}", domain=[middle + 0.015, 1], **options)
+        layout["yaxis2"] = axis(f"Neuron 2<br>{view.title}", domain=[strip + 0.03, middle - 0.015], **options)
     return figure(data, f"{view.label} against {plan.axis.quantity.symbol}.", showlegend=True, **layout)
+
+
+def _level(plan: SweepPlan, values: dict[str, float]) -> int:
+    return plan.overlay_values.index(values[plan.overlay]) if plan.overlay else 0
+
+
+def _neuron_colour(plan: SweepPlan, values: dict[str, float], index: int) -> str:
+    return style.shade(NEURON_COLOURS[index], _level(plan, values), len(plan.overlay_values))
 
 
 def _series_traces(
     plan: SweepPlan, series: Cell, points: dict[int, Point], view: View, split: bool
 ) -> Iterator[dict[str, Any]]:
-    overlays = max(len(plan.overlay_values), 1)
-    level = plan.overlay_values.index(series.values[plan.overlay]) if plan.overlay else 0
+    level = _level(plan, series.values)
     words = [style.subscripted(f"{AXES[name].symbol} = {value:g}") for name, value in series.values.items()]
     words += [f"going {series.direction}"] * (series.direction != "same")
     sound = {cell: point for cell, point in points.items() if point.rhythm}
@@ -111,7 +121,7 @@ def _series_traces(
             values = {cell: view.of_neuron(p.rhythm.neurons[index]) for cell, p in sound.items() if p.rhythm}
             # Neuron 2 is hollow where they share a plot, or it would hide neuron 1.
             symbol = _SERIES_SYMBOLS[level if plan.overlay else index] + "-open" * (index == 1 and not split)
-            colour = style.shade(NEURON_COLOURS[index], level, overlays)
+            colour = _neuron_colour(plan, series.values, index)
             name = ", ".join([f"Neuron {index + 1}", *words])
             yield marks(values, colour, name, symbol, yaxis="y2" if split and index else "y")
     elif view.of_pair:
@@ -132,7 +142,9 @@ def _strip_traces(study: Study, view: View) -> Iterator[dict[str, Any]]:
         if point:
             for state, index in _states(point, view):
                 row = cell // study.plan.axis.count + (0 if index is None else 0.56 * index - 0.28)
-                colour, who = (GREY, "") if index is None else (NEURON_COLOURS[index], f"neuron {index + 1}: ")
+                colour, who = GREY, ""
+                if index is not None:
+                    colour, who = _neuron_colour(study.plan, point.values, index), f"neuron {index + 1}: "
                 marked[state].append((point.value, row, colour, cell, point.error or who + state))
     for state, symbol in _STRIP_SYMBOLS.items():
         if state in marked:

@@ -21,7 +21,7 @@ def return_map_figure(rhythm: Rhythm) -> Figure:
         x, y = pairs[:, np.unique(np.round(200 * np.log(pairs)), axis=1, return_index=True)[1]]
         look = (NEURON_COLOURS[index], f"Neuron {index + 1}", f"{NEURON_SYMBOLS[index]}-open", 7)
         data.append(dots(x, y, *look, hovertemplate="%{x:.4g} ms, then %{y:.4g} ms"))
-    scale = {"type": "log", "range": np.log10(ends).tolist(), "constrain": "domain"}
+    scale = {**style.decade_ticks(1, 2, 5), "range": np.log10(ends).tolist(), "constrain": "domain"}
     return figure(
         data,
         "Each interspike interval against the one before it.",
@@ -32,7 +32,7 @@ def return_map_figure(rhythm: Rhythm) -> Figure:
 
 
 def lag_figure(points: Sequence[Point | None]) -> Figure:
-    """A line for each start, coloured by the rhythm it ends in. Its customdata is the start's place."""
+    """A line for each of the evenly spaced starts, coloured by the rhythm it ends in. Its customdata is the start's place."""
     counts = Counter(point.regime for point in points if point)
     data = [
         line([np.nan], [np.nan], REGIME_COLOURS[regime], f"{regime}: {count} of {len(points)} starts", 3)
@@ -40,6 +40,7 @@ def lag_figure(points: Sequence[Point | None]) -> Figure:
     ]
     for place, point in enumerate(points):
         if point and point.rhythm and len(lags := lag_history_pi(point.rhythm)):
+            lags = np.insert(lags, 0, 2 * place / len(points))
             wraps = np.flatnonzero(np.abs(np.diff(lags)) > 1) + 1  # no line across from 2π to 0
             cycles, lags = np.insert(np.arange(len(lags)), wraps, wraps), np.insert(lags, wraps, np.nan)
             hover = {"customdata": [place] * len(lags), "hovertemplate": "cycle %{x}: %{y:.2f} π<extra></extra>"}

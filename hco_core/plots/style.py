@@ -14,6 +14,7 @@ NEURON_SYMBOLS = ("circle", "square")
 # For what belongs to the pair, not to one neuron.
 PAIR_COLOURS = ("#009e73", "#b05fa8", "#b39200", "#7f8790", "#7b6fe0", "#8c5a3c")
 GREY = "#7f8790"
+MARGIN_PX = {"l": 68, "r": 20, "t": 28, "b": 44}
 FAINT = "rgba(127,135,144,0.16)"
 
 
@@ -52,7 +53,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 def figure(data: list[dict[str, Any]], description: str, **layout: Any) -> Figure:
     """`description` is for people who cannot see it."""
     shared = {
-        "margin": {"l": 68, "r": 16, "t": 28, "b": 44},
+        "margin": MARGIN_PX,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
@@ -76,6 +77,11 @@ def dots(x: Any, y: Any, colour: str, name: str, symbol: str, size: float, **opt
 def notice(text: str) -> list[dict[str, Any]]:
     """The annotations of a figure with nothing to show, saying why."""
     return [{"text": text, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.55}]
+
+
+def decade_ticks(*leading: int) -> dict[str, Any]:
+    """Plain numbers on a log axis of times in ms."""
+    return {"type": "log", "tickvals": [digit * 10**power for power in range(6) for digit in leading], "tickformat": "d"}
 
 
 PI_TICKS = {"tickvals": [0, 0.5, 1, 1.5, 2], "ticktext": ["0", "π/2", "π", "3π/2", "2π"]}

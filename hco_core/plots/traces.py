@@ -7,7 +7,7 @@ import numpy as np
 from hco_core.model.neuron import CURRENT_SYMBOLS
 from hco_core.model.parameters import CURRENT
 from hco_core.model.state import SPIKE_THRESHOLD_MV
-from hco_core.plots.style import FAINT, GREY, NEURON_COLOURS, NEURON_SYMBOLS, Figure, axis, dots, figure, line
+from hco_core.plots.style import FAINT, GREY, MARGIN_PX, NEURON_COLOURS, NEURON_SYMBOLS, Figure, axis, dots, figure, line
 from hco_core.run import Run
 from hco_core.scenario import Scenario
 from hco_core.solver.single import Sampling
@@ -15,7 +15,7 @@ from hco_core.solver.single import Sampling
 CURRENT_NAMES = {"ext": "I_ext", **CURRENT_SYMBOLS}
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
 _SAMPLES = 1500
-_MARKER_GRID = 70  # spikes that would be drawn on top of each other are drawn once
+_MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
 _TINY_H_T = 1e-5
 _ROW_GAP = 0.035
 
@@ -43,7 +43,7 @@ def thinned(t: np.ndarray, y: np.ndarray, window_ms: tuple[float, ...], peaks_ab
 def _padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list[float]:
     low, high = float(values.min()), float(values.max())
     if log:
-        low, high, least_span = np.log10(max(low, 1e-12)), np.log10(max(high, 1e-12)), 0.5
+        low, high, least_span = np.log10(max(low, 1e-12)), np.log10(max(high, 1e-12)), 2.0
     margin = max(0.06 * (high - low), (least_span - (high - low)) / 2, 1e-12)
     return [low - margin, high + margin]
 
@@ -56,12 +56,12 @@ def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: t
     fires = any(neuron.fires for neuron in run.rhythm.neurons)
     opening_ms = min([run.rhythm.transient_ms / 3, *(pulse.start_ms for pulse in run.scenario.pulses)])
     scaled = run.t >= opening_ms if fires and not zoom_ms else seen
-    late_h_t = run.h_t[:, run.t >= run.rhythm.transient_ms]
-    log = h_scale == "log" or (h_scale == "auto" and bool(late_h_t.max(axis=1).min() < _TINY_H_T))
+    tiny = run.h_t[:, run.t >= run.rhythm.transient_ms].max(axis=1).min() < _TINY_H_T
+    wide = run.h_t[:, scaled].max() > 100 * run.h_t[:, scaled].min()
+    h_axis = _h_t_scale(run.h_t[:, scaled], h_scale, auto_log=bool(tiny and wide)) | {"nticks": 4}
 
     v_range = [min(-88.0, *_padded(run.v[:, seen])), max(62.0, *_padded(run.v[:, seen]))]
     rows = [(f"V_{i + 1} (mV)", 1.0, {i: run.v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
-    h_axis = {"range": _padded(run.h_t[:, scaled], log), "type": "log" if log else "linear", "nticks": 4}
     rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(run.h_t)), h_axis))
     if current != "none":
         values = run.current(current)
@@ -73,7 +73,7 @@ def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: t
     for place, (title, height, series, options) in enumerate(rows, 1):
         name = f"y{place}".removesuffix("1")
         domain = [max(top - height * unit_height, 0), top]
-        layout[name.replace("y", "yaxis")] = axis(title, domain=domain, fixedrange=True, **options)
+        layout[name.replace("y", "yaxis")] = axis(title.replace(" (", "<br>("), domain=domain, fixedrange=True, **options)
         top = domain[0] - _ROW_GAP
         is_voltage = place <= len(neurons)
         for index, y in series.items():
@@ -81,6 +81,7 @@ def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: t
             label = {"showlegend": is_voltage, "legendgroup": index + 1, "hovertemplate": "%{x:.2f} ms, %{y:.4g}"}
             data.append(line(run.t[kept], y[kept], NEURON_COLOURS[index], f"Neuron {index + 1}", yaxis=name, **label))
     time_axis = axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none")
+    layout["margin"] = MARGIN_PX | {"l": 84}
     return figure(data, f"Traces against time. {run.summary}", xaxis=time_axis, shapes=_marks(run), **layout)
 
 
@@ -119,9 +120,14 @@ def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
 
 def _h_t_axis(title: str, values: np.ndarray, h_scale: str) -> dict[str, Any]:
     """Logarithmic where a linear axis would press most of the curve against zero."""
-    log = h_scale == "log" or (h_scale == "auto" and bool(np.quantile(values, 0.7) < values.max() / 200))
-    span = _padded(values, log, least_span=0.02 * float(values.max()))
-    return axis(title, type="log" if log else "linear", range=span, nticks=6)
+    squashed = bool(np.quantile(values, 0.7) < values.max() / 200)
+    return axis(title, tickangle=0, **_h_t_scale(values, h_scale, auto_log=squashed))
+
+
+def _h_t_scale(values: np.ndarray, h_scale: str, auto_log: bool) -> dict[str, Any]:
+    log = h_scale == "log" or (h_scale == "auto" and auto_log)
+    ticks = {"tickformat": ".3~e", "nticks": 4} if values.max() < 0.01 and not log else {"nticks": 5}
+    return {"type": "log" if log else "linear", "range": _padded(values, log, 0.02 * float(values.max())), **ticks}
 
 
 def _grid_cell(values: np.ndarray, of_axis: dict[str, Any]) -> np.ndarray:

@@ -1,0 +1,121 @@
+"""Other solvers on the same equations. Each gives a function that returns seconds a pair, and spike times."""
+
+import json
+import re
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.integrate import odeint
+
+from benchmarks.report import timed
+from hco_core import Scenario
+from hco_core.export.programs import brian2_script, xppaut_file
+from hco_core.model.maths import Maths
+from hco_core.model.neuron import derivatives, synaptic_activation
+from hco_core.model.state import SPIKE_THRESHOLD_MV, State
+from tests import reference
+
+Trial = Callable[[], tuple[float, Any]]
+_OUTPUT_MS = 0.1  # fine enough to place a spike well within the bar
+
+
+def _replaced(text: str, *changes: tuple[str, str]) -> str:
+    for pattern, replacement in changes:
+        text, count = re.subn(pattern, replacement, text)
+        assert count, f"the export no longer has {pattern}"
+    return text
+
+
+def lsoda_ivp(scenario: Scenario, tolerance: float) -> Trial:
+    return lambda: timed(lambda: reference.solve(scenario, "LSODA", tolerance)[0])
+
+
+def lsoda_odeint(scenario: Scenario, tolerance: float) -> Trial:
+    """The same method with its loop in compiled code, which is the fastest way to call it."""
+    t = np.arange(0, scenario.duration + _OUTPUT_MS / 2, _OUTPUT_MS)
+    options = {"rtol": tolerance, "atol": reference.absolute_tolerances(tolerance), "tfirst": True, "mxstep": 10**6}
+
+    def solve() -> list[np.ndarray]:
+        y = odeint(reference.slope, scenario.initial, t, (reference.constants(scenario),), **options)
+        return [reference.crossings_ms(t, y[:, column]) for column in (0, 8)]
+
+    return lambda: timed(solve)
+
+
+def xppaut(scenario: Scenario, folder: Path) -> Trial:
+    """The whole process, writing only the voltages."""
+    changes = (("@ meth=.*", "@ meth=cvode, toler=1e-8, atoler=1e-8\nonly t,v1,v2"), (r"dt=[\d.]+", f"dt={_OUTPUT_MS}"))
+    (folder / "model.ode").write_text(_replaced(xppaut_file(scenario), *changes))
+
+    def trial() -> tuple[float, Any]:
+        seconds, _ = timed(lambda: subprocess.run(["xppaut", "model.ode", "-silent"], cwd=folder, capture_output=True, check=True))
+        t, *voltages = np.loadtxt(folder / "output.dat").T
+        return seconds, [reference.crossings_ms(t, v) for v in voltages]
+
+    return trial
+
+
+def brian2(scenario: Scenario, folder: Path, python: str, pairs: int) -> Trial:
+    """C++ standalone with its default -O3 -ffast-math -march=native. Only its simulation loop is timed."""
+    report = (
+        "times = []\nfor _ in range(5):\n    b2.device.run(with_output=False)\n    times.append(b2.device._last_run_time)\n"
+        "print(json.dumps([min(times), [(m.t[m.i[:] == 0] / b2.ms).tolist() for m in monitors]]))"
+    )
+    changes = (("STEP_MS = .*", "STEP_MS = 0.025"), (r"NeuronGroup\(1,", f"NeuronGroup({pairs},"), (r"print\(json.*", report))
+    script = folder / f"pairs{pairs}.py"
+    script.write_text(_replaced(brian2_script(scenario), *changes))
+    seconds, spikes = json.loads(subprocess.run([python, script], cwd=folder, capture_output=True, check=True).stdout)
+    return lambda: (seconds / pairs, spikes)
+
+
+def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
+    """A Taylor method, with our own equations traced into its expressions.
+
+    A Taylor series cannot see the synaptic switch coming, so here events turn it fully on and off.
+    """
+    import heyoka as hy
+
+    class Symbolic(Maths):
+        exp, log, logistic = map(staticmethod, (hy.exp, hy.log, hy.sigmoid))  # type: ignore[assignment]
+
+        def linoid(self, x: Any, exp_x: Any) -> Any:
+            # Dividing two series that both nearly vanish would ruin the high orders.
+            series = 1.0 + x * (-0.5 + x * (1 / 12 + x * x * (-1 / 720 + x * x * (1 / 30240 - x * x / 1209600))))
+            return hy.select(hy.lt(x * x, 0.25), series, x / (exp_x - 1.0 + hy.lt(x * x, 0.25)))
+
+    states = [State(*hy.make_vars(*(f"{name}{k}" for name in State._fields))) for k in range(2)]
+    system = []
+    for k, y in enumerate(states):
+        p, v_other = scenario.of_neuron(k), states[1 - k].v
+        p.__dict__.update({name: hy.expression(value) for name, value in vars(p).items()})
+        # Its pow divides by the base, which starts at 0.
+        swaps = {synaptic_activation(v_other, p, Symbolic()): hy.par[1 - k], y.m**3: y.m * y.m * y.m, y.n**4: (y.n * y.n) * (y.n * y.n)}
+        system += zip(y, hy.subs(list(derivatives(y, v_other, p, Symbolic())), swaps), strict=True)
+    width = hy.recommended_simd_size() if batch else 1
+    spikes: list[list[float]] = [[], []]
+
+    def switching(k: int) -> Any:
+        def switch(solver: Any, sign: int, lane: int | None = None) -> bool:
+            solver.pars[k if lane is None else (k, lane)] = sign > 0
+            if sign > 0 and not lane:
+                spikes[k].append(solver.time[0] if batch else solver.time)
+            return True
+
+        return (hy.t_event_batch if batch else hy.t_event)(states[k].v - SPIKE_THRESHOLD_MV, callback=switch)
+
+    start = np.repeat(np.array(scenario.initial)[:, None], width, 1) if batch else np.array(scenario.initial)
+    make = hy.taylor_adaptive_batch if batch else hy.taylor_adaptive
+    solver = make(system, start, tol=tolerance, t_events=[switching(0), switching(1)], fast_math=True)
+
+    def trial() -> tuple[float, Any]:
+        spikes[:] = [[], []]
+        solver.state[:], solver.pars[:] = start, 0
+        solver.reset_cooldowns()
+        solver.set_time(0.0) if batch else setattr(solver, "time", 0.0)
+        seconds, _ = timed(lambda: solver.propagate_until(scenario.duration))
+        return seconds / width, list(spikes)
+
+    return trial

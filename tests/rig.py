@@ -1,0 +1,130 @@
+"""Real servers, browsers and visitors on loopback, for the tests and the benchmarks."""
+
+import http.client
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+ROOT = Path(__file__).parent.parent
+HCO = [sys.executable, "-m", "hco_core.cli"]
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_until(condition: Callable[[], Any], seconds: float = 60) -> Any:
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"still false after {seconds} s")
+        time.sleep(0.02)
+    return result
+
+
+def brian_python() -> str | None:
+    """Brian2 needs an older NumPy, so run.py gives it an environment of its own."""
+    default = ROOT / ".venv-brian2" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    return shutil.which(os.environ.get("HCO_BRIAN2_PYTHON") or str(default))
+
+
+def launch_chromium(playwright: Any, *flags: str) -> Any:
+    """The browser on PATH, or else Playwright's own."""
+    path = os.environ.get("HCO_CHROMIUM") or next(filter(None, map(shutil.which, _BROWSERS)), None)
+    return playwright.chromium.launch(executable_path=path, args=["--disable-background-networking", *flags])
+
+
+@contextmanager
+def running(command: list[Any], cwd: Path = ROOT, **environment: Any) -> Iterator[Any]:
+    """A process with `output()`, which is ended with all its children."""
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder) / "log", "wb") as log:
+        variables = os.environ | {name: str(value) for name, value in environment.items()}
+        process = psutil.Popen(list(map(str, command)), cwd=cwd, env=variables, stdout=log, stderr=subprocess.STDOUT)
+        process.output = lambda: Path(log.name).read_text(encoding="utf-8", errors="replace")
+        try:
+            yield process
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                for member in (*process.children(recursive=True), process):
+                    with suppress(psutil.NoSuchProcess):
+                        member.kill()
+            process.wait()
+
+
+def wait_for_port(process: Any, port: int, path: str = "/healthz") -> None:
+    def answers() -> bool:
+        if process.poll() is not None:
+            raise RuntimeError(process.output())
+        with suppress(OSError, http.client.HTTPException):
+            return Visitor(port).request("GET", path)[0] == 200
+        return False
+
+    wait_until(answers, 180)
+
+
+@contextmanager
+def dashboard(cache: Path, port: int = 0, **settings: Any) -> Iterator[Any]:
+    """`python app.py`, with `port` and `url`. Settings are passed through the environment."""
+    port = port or free_port()
+    environment = {f"HCO_{name.upper()}": value for name, value in (settings | {"cache_dir": cache}).items()}
+    with running([sys.executable, "app.py", "--port", port], **environment) as process:
+        wait_for_port(process, port)
+        process.port, process.url = port, f"http://127.0.0.1:{port}/"
+        yield process
+
+
+class Visitor:
+    """Makes the requests that a browser tab makes."""
+
+    def __init__(self, port: int) -> None:
+        self.port, self.cookie, self.tab, self.order = port, secrets.token_hex(16), secrets.token_hex(4), 0
+
+    def request(self, method: str, path: str, body: Any = None) -> tuple[int, bytes]:
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        try:
+            data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+            connection.request(method, path, data, {"Content-Type": "application/json", "Cookie": f"hco_visitor={self.cookie}"})
+            response = connection.getresponse()
+            return response.status, response.read()
+        finally:
+            connection.close()
+
+    def health(self) -> Any:
+        return json.loads(self.request("GET", "/healthz")[1])
+
+    def ask(self, route: str, **body: Any) -> Any:
+        return json.loads(self.request("POST", f"/_hco/{route}", {"tab": self.tab, **body})[1])
+
+    def slide(self, **settings: Any) -> Any:
+        """The background callback behind the sliders."""
+        self.order += 1
+        request = {"settings": settings, "order": self.order, "tab": self.tab}
+        body = {
+            "output": "live-answer.data",
+            "outputs": {"id": "live-answer", "property": "data"},
+            "inputs": [{"id": "live-request", "property": "data", "value": request}],
+            "changedPropIds": ["live-request.data"],
+        }
+        return json.loads(self.request("POST", "/_dash-update-component", body)[1])["response"]["live-answer"]["data"]
+
+    def watch(self, tool: str, **settings: Any) -> Any:
+        return self.ask("watch", tool=tool, settings=settings)
+
+    def finish(self, tool: str, **settings: Any) -> Any:
+        while not ((answer := self.watch(tool, **settings)).get("complete") or "error" in answer):
+            pass
+        return answer
