@@ -44,8 +44,7 @@ def steady_state(v_mv: Any, p: NeuronConstants) -> State:
     from scipy.optimize.elementwise import find_root  # slow to import, and not needed for a first plot
 
     def with_calcium(log_ca: np.ndarray, v: np.ndarray) -> State:
-        gates = (*channels.spike_gates(v, p, NUMPY), *channels.rebound_gates(v, p, NUMPY))
-        m, h, n, m_t, h_t = (gate.steady for gate in gates)
+        m, h, n, m_t, h_t = (gate.steady for gate in channels.voltage_gates(v, p, NUMPY))
         ca = np.exp(log_ca)
         return State(v, m, h, n, m_t, h_t, ca, channels.kca_gate(ca, p).steady)
 

@@ -89,10 +89,8 @@ def traced_system(scenario: Scenario, dialect: Dialect) -> System:
             name = dialect.name(f"drive{count}_{index + 1}")
             system.helpers[name] = (p.i_ext + dialect.pulse(pulse)).text
             p.i_ext = Formula(name)
-        for gate, rates in zip("mhn", channels.spike_gates(y.v, p, dialect), strict=True):
-            named |= {f"alpha_{gate}": rates.alpha, f"beta_{gate}": rates.beta}
-        for gate, relaxation in zip(("mt", "ht"), channels.rebound_gates(y.v, p, dialect), strict=True):
-            named |= {f"inf_{gate}": relaxation.steady, f"rate_{gate}": relaxation.rate}
+        for gate, parts in channels.voltage_gates(y.v, p, dialect)._asdict().items():
+            named |= {f"{name}_{gate}": formula for name, formula in parts._asdict().items()}
         named["e_ca"] = channels.calcium_reversal_mv(y.ca, p, dialect)
         named |= {f"i_{name}": i for name, i in neuron.currents(y, v_other, p, dialect)._asdict().items()}
         for name, formula in named.items():

@@ -16,8 +16,12 @@ class Rates(NamedTuple):
     beta: Any
 
     @property
+    def rate(self) -> Any:
+        return self.alpha + self.beta
+
+    @property
     def steady(self) -> Any:
-        return self.alpha / (self.alpha + self.beta)
+        return self.alpha / self.rate
 
     def derivative(self, x: Any) -> Any:
         return self.alpha * (1 - x) - self.beta * x
@@ -33,7 +37,7 @@ class Relaxation(NamedTuple):
         return (self.steady - x) * self.rate
 
 
-def spike_gates(v_mv: Any, p: NeuronConstants, maths: Maths) -> tuple[Rates, Rates, Rates]:
+def _spike_gates(v_mv: Any, p: NeuronConstants, maths: Maths) -> tuple[Rates, Rates, Rates]:
     """m and h of the sodium current, and n of the potassium current."""
     v = v_mv - p.v_shift
     e = maths.exponentials(v, 360)
@@ -46,7 +50,7 @@ def spike_gates(v_mv: Any, p: NeuronConstants, maths: Maths) -> tuple[Rates, Rat
     return m, h, n
 
 
-def rebound_gates(v: Any, p: NeuronConstants, maths: Maths) -> tuple[Relaxation, Relaxation]:
+def _rebound_gates(v: Any, p: NeuronConstants, maths: Maths) -> tuple[Relaxation, Relaxation]:
     """m_T and h_T of the low-threshold calcium current."""
     e = maths.exponentials(v, 300)
     m_t = Relaxation(
@@ -58,6 +62,20 @@ def rebound_gates(v: Any, p: NeuronConstants, maths: Maths) -> tuple[Relaxation,
         _rate(p.tau_h_floor, 0.27, e(-48, 4) + e(-407, -50)),
     )
     return m_t, h_t
+
+
+class Gates(NamedTuple):
+    """All that depends on V alone."""
+
+    m: Rates
+    h: Rates
+    n: Rates
+    m_t: Relaxation
+    h_t: Relaxation
+
+
+def voltage_gates(v_mv: Any, p: NeuronConstants, maths: Maths) -> Gates:
+    return Gates(*_spike_gates(v_mv, p, maths), *_rebound_gates(v_mv, p, maths))
 
 
 def _rate(floor_ms: Any, scale_ms: float, bell: Any) -> Any:

@@ -23,6 +23,10 @@ class Maths:
     def logistic(self, x: Any) -> Any:
         return 1 / (1 + self.exp(-x))
 
+    def switch(self, x: Any) -> Any:
+        """The logistic function of an x that is usually far from zero."""
+        return self.logistic(x)
+
     def exponentials(self, v: Any, common_mv: int) -> Callable[[float, int], Any]:
         """e(a, k) = exp((v − a) / k). Every k divides common_mv, so one exp can serve them all."""
         return lambda offset_mv, slope_mv: self.exp((v - offset_mv) / slope_mv)

@@ -23,7 +23,7 @@ CURRENT_SYMBOLS = Currents("I_leak", "I_Na", "I_K", "I_T", "I_KCa", "I_syn")._as
 
 
 def synaptic_activation(v_other: Any, p: NeuronConstants, maths: Maths = NUMPY) -> Any:
-    return maths.logistic(p.syn_slope * (v_other - p.syn_threshold))
+    return maths.switch(p.syn_slope * (v_other - p.syn_threshold))
 
 
 def currents(y: State, v_other: Any, p: NeuronConstants, maths: Maths = NUMPY) -> Currents:
@@ -37,24 +37,23 @@ def currents(y: State, v_other: Any, p: NeuronConstants, maths: Maths = NUMPY) -
     )
 
 
-def derivatives(
-    y: State,
-    v_other: Any,
-    p: NeuronConstants,
-    maths: Maths = NUMPY,
-    spike_gates: tuple[channels.Rates, ...] | None = None,
-) -> State:
-    """The right-hand side, per ms. A caller that already has the spike gates' rates may pass them."""
-    m, h, n = spike_gates or channels.spike_gates(y.v, p, maths)
-    m_t, h_t = channels.rebound_gates(y.v, p, maths)
-    i = currents(y, v_other, p, maths)
+def voltage_derivative(i: Currents, p: NeuronConstants) -> Any:
+    return (p.i_ext - i.leak - i.kca - i.na - i.k - i.t - i.syn) / p.c_m
+
+
+def derivatives(y: State, v_other: Any, p: NeuronConstants, maths: Maths = NUMPY) -> State:
+    """The right-hand side, per ms."""
+    return derivatives_given(y, channels.voltage_gates(y.v, p, maths), currents(y, v_other, p, maths), p)
+
+
+def derivatives_given(y: State, gates: channels.Gates, i: Currents, p: NeuronConstants) -> State:
     return State(
-        v=(p.i_ext - i.leak - i.kca - i.na - i.k - i.t - i.syn) / p.c_m,
-        m=m.derivative(y.m),
-        h=h.derivative(y.h),
-        n=n.derivative(y.n),
-        m_t=m_t.derivative(y.m_t),
-        h_t=h_t.derivative(y.h_t),
+        v=voltage_derivative(i, p),
+        m=gates.m.derivative(y.m),
+        h=gates.h.derivative(y.h),
+        n=gates.n.derivative(y.n),
+        m_t=gates.m_t.derivative(y.m_t),
+        h_t=gates.h_t.derivative(y.h_t),
         ca=channels.calcium_derivative(y.ca, i.t, p),
         m_kca=channels.kca_gate(y.ca, p).derivative(y.m_kca),
     )

@@ -11,15 +11,12 @@ from hco_core.scenario import Scenario
 
 def gating_figures(scenario: Scenario) -> tuple[Figure, Figure]:
     v, p = np.linspace(-120, 60, 361), scenario.of_neuron(0)
-    gates = {
-        name: channels.Relaxation(rates.steady, rates.alpha + rates.beta)
-        for name, rates in zip("mhn", channels.spike_gates(v, p, NUMPY), strict=True)
-    } | dict(zip(("m_T", "h_T"), channels.rebound_gates(v, p, NUMPY), strict=True))
+    gates = dict(zip(("m", "h", "n", "m_T", "h_T"), channels.voltage_gates(v, p, NUMPY), strict=True))
     looks = [(colour, subscripted(name), 2) for colour, name in zip(PAIR_COLOURS, gates, strict=False)]
     steady = [line(v, gate.steady, *look) for gate, look in zip(gates.values(), looks, strict=True)]
     times = [line(v, 1 / gate.rate, *look) for gate, look in zip(gates.values(), looks, strict=True)]
     printed = scenario.replace(tau_h_floor=TAU_H_READINGS_MS["as printed"]).of_neuron(0)
-    printed_ms = 1 / channels.rebound_gates(v, printed, NUMPY)[1].rate
+    printed_ms = 1 / channels.voltage_gates(v, printed, NUMPY).h_t.rate
     times.append(line(v, printed_ms, looks[-1][0], subscripted("h_T as printed"), 2, dash="dash"))
     return (
         figure(steady, "Steady value of each gate.", xaxis=axis("V (mV)"), yaxis=axis("Steady value (0 to 1)")),

@@ -9,7 +9,7 @@ from functools import reduce
 from operator import add
 
 from hco_core.model import channels, neuron
-from hco_core.model.channels import Rates
+from hco_core.model.channels import Gates, Rates
 from hco_core.model.parameters import NEURON_CONSTANTS, NeuronConstants
 from hco_core.model.state import CA_FLOOR_MM, SPIKE_THRESHOLD_MV, STATE_SIZE, State
 from hco_core.solver import layout
@@ -17,7 +17,7 @@ from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, w
 from hco_core.solver.vector_maths import VECTOR
 
 # The error allowed in a step is the tolerance times this.
-_ERROR_SCALE = State(v=10, m=2, h=1, n=1, m_t=1, h_t=0.1, ca=100, m_kca=1)
+_ERROR_SCALE = State(v=10, m=6, h=1, n=1, m_t=1, h_t=0.1, ca=100, m_kca=1)
 _SAFETY = 0.8
 _STABLE_STEP_TIMES_RATE = 5.5  # the method is stable up to 6.4
 _IDLE_RATE_PER_MS = 4.0
@@ -35,37 +35,46 @@ def _constants(rows: Rows) -> NeuronConstants:
     )
 
 
-def _calmed(gates: Sequence[Rates], y: State) -> tuple[Rates, Rates, Rates]:
-    """The spike gates, slowed down while they are idle.
+def _calmed(gates: Gates, y: State) -> Gates:
+    """With the spike gates slowed down while they are idle.
 
     Far below threshold m and n sit at 0 and h at 1, held there by rates of 30/ms or, under strong
     current, millions. Those rates would dictate the step though the gates pass under 1e-8 µA/cm².
     A gate has its full rate whenever it is away from that end, or about to leave it.
     """
-    m, h, n = gates
+    m, h, n = gates.m, gates.h, gates.n
     slowing = minimum((_IDLE_RATE_PER_MS + 1e8 * (y.m + m.alpha / 16) ** 2) / m.beta, 1)
-    return (
-        Rates(m.alpha * slowing, m.beta * slowing),
-        Rates(minimum(h.alpha, _IDLE_RATE_PER_MS + 1e12 * (1 - y.h) ** 2), h.beta),
-        Rates(n.alpha, minimum(n.beta, _IDLE_RATE_PER_MS + 1e12 * y.n**2)),
+    return gates._replace(
+        m=Rates(m.alpha * slowing, m.beta * slowing),
+        h=Rates(minimum(h.alpha, _IDLE_RATE_PER_MS + 1e12 * (1 - y.h) ** 2), h.beta),
+        n=Rates(n.alpha, minimum(n.beta, _IDLE_RATE_PER_MS + 1e12 * y.n**2)),
     )
 
 
-def _slope(y: State, p: NeuronConstants) -> tuple[State, Pack]:
+def _currents(y: State, p: NeuronConstants) -> neuron.Currents:
+    return neuron.currents(y, y.v.partner, p, VECTOR)
+
+
+def _slope(y: State, gates: Gates, i: neuron.Currents, p: NeuronConstants) -> tuple[State, Pack]:
     """The right-hand side, and the fastest rate in it."""
-    m, h, n = _calmed(channels.spike_gates(y.v, p, VECTOR), y)
-    y = y._replace(ca=maximum(y.ca, CA_FLOOR_MM))
-    fastest = maximum(m.alpha + m.beta, maximum(h.alpha, n.beta))
-    return neuron.derivatives(y, y.v.partner, p, VECTOR, (m, h, n)), fastest
+    gates = _calmed(gates, y)
+    fastest = maximum(gates.m.rate, maximum(gates.h.alpha, gates.n.beta))
+    return neuron.derivatives_given(y, gates, i, p), fastest
+
+
+def _gates_at_both(v: Pack, v_next: Pack, p: NeuronConstants) -> list[Gates]:
+    """The gates at two voltages, for the price of one where the vectors have room."""
+    doubled = NeuronConstants(**{name: value.joined(value) for name, value in vars(p).items()})
+    both = channels.voltage_gates(v.joined(v_next), doubled, VECTOR)
+    return [Gates(*(type(gate)(*(part.half(k) for part in gate)) for gate in both)) for k in range(2)]
+
+
+def _sum(weights: Sequence[float], terms: Sequence[Pack]) -> Pack:
+    return reduce(add, (term * float(weight) for weight, term in zip(weights, terms, strict=True) if weight))
 
 
 def _weighted(weights: Sequence[float], slopes: Sequence[State]) -> State:
-    return State(
-        *(
-            reduce(add, (k * float(w) for w, k in zip(weights, column, strict=True) if w))
-            for column in zip(*slopes, strict=True)
-        )
-    )
+    return State(*(_sum(weights, column) for column in zip(*slopes, strict=True)))
 
 
 def _step_for_synapse(v: Pack, v_slope: Pack, p: NeuronConstants) -> Pack:
@@ -97,13 +106,14 @@ def _led(value: Pack, shadow: Pack) -> Pack:
 
 def _in_range(y: State) -> State:
     gates = State(*(minimum(maximum(x, 0), 1) for x in y))
-    return gates._replace(v=y.v, ca=maximum(y.ca, CA_FLOOR_MM))
+    return gates._replace(v=y.v, ca=y.ca)
 
 
 @vector_routine
 def refresh_slope(rows: Rows) -> None:
     """Bring SLOPE up to date after the state or the constants were changed from outside."""
-    slope, rows[layout.FASTEST_RATE] = _slope(_read(rows, layout.STATE), _constants(rows))
+    y, p = _read(rows, layout.STATE), _constants(rows)
+    slope, rows[layout.FASTEST_RATE] = _slope(y, channels.voltage_gates(y.v, p, VECTOR), _currents(y, p), p)
     for i, value in enumerate(slope):
         rows[layout.SLOPE + i] = value
 
@@ -123,13 +133,21 @@ def attempt_step(rows: Rows) -> Pack:
     step = minimum(minimum(wish, _led(minimum(limit, limit.partner), shadow)), stop - time)
 
     def moved(weights: Sequence[float]) -> State:
-        return State(*(x + step * dx for x, dx in zip(y, _weighted(weights, slopes), strict=True)))
+        there = State(*(x + step * dx for x, dx in zip(y, _weighted(weights, slopes), strict=True)))
+        return there._replace(ca=maximum(there.ca, CA_FLOOR_MM))
 
-    for stage in range(1, DOP853.n_stages):
-        slopes.append(_slope(moved(DOP853.A[stage, :stage]), p)[0])
-    y_new = _in_range(moved(DOP853.B))
-    slope, fastest = _slope(y_new, p)
-    slopes.append(slope)
+    # The gates cost most, and depend on V alone. The next stage's V does not depend on them, so they
+    # are evaluated for two stages at a time.
+    tableau = [*(DOP853.A[stage, :stage] for stage in range(1, DOP853.n_stages)), DOP853.B]
+    for weights, next_weights in zip(tableau[::2], tableau[1::2], strict=True):
+        y_stage = moved(weights)
+        i = _currents(y_stage, p)
+        v_next = y.v + step * _sum(next_weights, [*(slope.v for slope in slopes), neuron.voltage_derivative(i, p)])
+        gates, next_gates = _gates_at_both(y_stage.v, v_next, p)
+        slopes.append(_slope(y_stage, gates, i, p)[0])
+        y_new = _in_range(moved(next_weights)) if next_weights is tableau[-1] else moved(next_weights)
+        slope, fastest = _slope(y_new, next_gates, _currents(y_new, p), p)
+        slopes.append(slope)
 
     fifth, third = (
         _error_squared(_weighted(weights, slopes), y, y_new, rows.constant(layout.TOLERANCE))
@@ -142,9 +160,9 @@ def attempt_step(rows: Rows) -> Pack:
     # A step that was cut short says nothing against the longer one.
     rows[layout.STEP] = where(accepted & (step < wish), maximum(proposal, wish), proposal)
 
-    for i in range(STATE_SIZE):
-        rows[layout.STATE + i] = where(accepted, y_new[i], y[i])
-        rows[layout.SLOPE + i] = where(accepted, slope[i], slopes[0][i])
+    for k in range(STATE_SIZE):
+        rows[layout.STATE + k] = where(accepted, y_new[k], y[k])
+        rows[layout.SLOPE + k] = where(accepted, slope[k], slopes[0][k])
     rows[layout.FASTEST_RATE] = where(accepted, fastest, rows[layout.FASTEST_RATE])
     new_time = where(accepted, where(step < stop - time, time + step, stop), time)
     rows[layout.TIME], rows[layout.LAST_TIME] = new_time, time

@@ -5,7 +5,7 @@ operators emit LLVM code. Each element of a pack is one neuron, and partners sit
 element goes through the same IEEE operations at any width, so a run does not depend on its neighbours.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -107,9 +107,19 @@ class Pack:
     def __invert__(self) -> "Pack":
         return Pack(self.builder, self.builder.xor(self.value, ir.Constant(self.value.type, [1] * self.width)))
 
+    def _picked(self, elements: Sequence[int], other: "Pack") -> "Pack":
+        order = ir.Constant(ir.VectorType(_INT32, len(elements)), list(elements))
+        return Pack(self.builder, self.builder.shuffle_vector(self.value, other.value, order), self.constant)
+
     def shuffled(self, source_of: Callable[[int], int]) -> "Pack":
-        order = ir.Constant(ir.VectorType(_INT32, self.width), [source_of(i) for i in range(self.width)])
-        return Pack(self.builder, self.builder.shuffle_vector(self.value, self.value, order))
+        return self._picked([source_of(element) for element in range(self.width)], self)
+
+    def joined(self, other: "Pack") -> "Pack":
+        """Both, in one pack of twice the width."""
+        return self._picked(range(2 * self.width), other)
+
+    def half(self, which: int) -> "Pack":
+        return self._picked(range(which * self.width // 2, (which + 1) * self.width // 2), self)
 
     @property
     def partner(self) -> "Pack":
@@ -132,6 +142,22 @@ def where(condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
         condition.value, condition.lift(then).value, condition.lift(otherwise).value
     )
     return Pack(condition.builder, chosen)
+
+
+def where_needed(condition: Pack, then: Callable[[], Pack], otherwise: Pack) -> Pack:
+    """Like `where`, but `then` is skipped if no element needs it."""
+    builder, skipped_from = condition.builder, condition.builder.block
+    with builder.if_then(_any(condition)):
+        chosen, chosen_in = where(condition, then(), otherwise), builder.block
+    merged = builder.phi(otherwise.value.type)
+    merged.add_incoming(chosen.value, chosen_in)
+    merged.add_incoming(otherwise.value, skipped_from)
+    return Pack(builder, merged)
+
+
+def _any(flags: Pack) -> Any:
+    bits = flags.builder.bitcast(flags.value, ir.IntType(flags.width))
+    return flags.builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
 def minimum(a: Pack, b: Pack | float) -> Pack:
@@ -176,10 +202,7 @@ def vector_routine(routine: Callable[[Rows], Pack | None]) -> Any:
             width = 2 * len(lanes)
             rows = Rows(builder, context.make_array(array)(context, builder, arguments[0]).data, width)
             flags = routine(rows)
-            if flags is None:
-                return cgutils.false_bit
-            bits = builder.bitcast(flags.value, ir.IntType(width))
-            return builder.icmp_unsigned("!=", bits, bits.type(0))
+            return cgutils.false_bit if flags is None else _any(flags)
 
         return types.boolean(array, lanes), emit
 

@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hco_core.model.maths import Maths
-from hco_core.solver.simd import Pack, maximum, minimum, where
+from hco_core.solver.simd import Pack, maximum, minimum, where, where_needed
 
 _LN2 = math.log(2)
 _MANTISSA_BITS = 52
+_SATURATED = 37  # from here on the logistic function is 0 or 1, to rounding
 # Adding this to a double rounds it to an integer, left in the low bits.
 _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
 
@@ -58,6 +59,9 @@ class VectorMaths(Maths):
 
     def where(self, condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
         return where(condition, then, otherwise)
+
+    def switch(self, x: Pack) -> Pack:
+        return where_needed(abs(x) < _SATURATED, lambda: self.logistic(x), where(x > 0, 1, 0))
 
     def exponentials(self, v: Pack, common_mv: int) -> Callable[[float, int], Pack]:
         falling = self.exp(minimum(maximum(v, -2000), 2000) / -common_mv)

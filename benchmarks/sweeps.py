@@ -1,0 +1,75 @@
+"""Diagrams, maps and the scorecard from a cold cache, and how they grow."""
+
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from benchmarks.report import row, table, target, timed
+from hco_core import Scenario, simulate, sweep
+from hco_core.cache import ResultCache
+from hco_core.paper.scorecard import compute_scorecard
+from hco_core.solver.lanes import warm_up
+from hco_core.sweeps.axes import Axis
+from hco_core.sweeps.engine import Lab, finish
+from hco_core.sweeps.plans import MapPlan, SweepPlan
+from hco_core.sweeps.study import compute_study
+from hco_core.sweeps.workers import open_workers
+
+_PAIR = Scenario(duration=6000)
+
+
+@contextmanager
+def _cold_lab(workers: int = 2) -> Iterator[Lab]:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, open_workers(workers) as pool:
+        yield Lab(pool, ResultCache(Path(folder)))
+
+
+def _sweep_s(points: int = 200, workers: int = 2) -> tuple[float, float]:
+    """Seconds to the first point, and to the last."""
+    with _cold_lab(workers) as lab:
+        start_s = time.perf_counter()
+        times = [time.perf_counter() - start_s for _ in compute_study(SweepPlan(_PAIR, Axis("g", 0.5, 4, points)), lab)]
+    return times[1], times[-1]
+
+
+def _peak_mb(action: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def run(quick: bool) -> None:
+    warm_up()
+    table("Sweeps on two cores, cold cache", "What", "Measured", "Target")
+    rounds = [(_sweep_s(workers=1)[1], *_sweep_s()) for _ in range(2 if quick else 7)]
+    usual_s = median(two for _, _, two in rounds)
+    target("First point of a diagram", median(first for _, first, _ in rounds), " s", at_most=1)
+    target("200 values of G, 6 s each", usual_s, " s", at_most=6)
+    target("Two cores against one", median(one / two for one, _, two in rounds), "×", at_least=1.8)
+    with _cold_lab() as lab:
+        plan = MapPlan(_PAIR, Axis("g", 0, 4, 64), Axis("g_ca", 0.5, 2.5, 64))
+        target("64 × 64 map of G and g_Ca, 6 s each", timed(lambda: finish(compute_study(plan, lab)))[0], " s", at_most=90)
+    if not quick:
+        with _cold_lab() as lab:
+            target("Scorecard", timed(lambda: finish(compute_scorecard(lab)))[0], " s", at_most=300)
+
+    def one_run(duration: float) -> Any:
+        return simulate(duration=duration, sample_ms=duration / 1500, cache=False)
+
+    table("At ten times the size", "What", "Measured", "Target")
+    # Ten short runs against one long one, so that both meet as much of the machine's noise.
+    ratios = (10 * timed(lambda: one_run(60_000))[0] / timed(lambda: [one_run(6000) for _ in range(10)])[0] for _ in range(5))
+    target("Time of a run", median(ratios), "×", at_most=10)
+    target("Time of a sweep", _sweep_s(2000)[1] / usual_s, "×", at_most=10)
+    small, large = (_peak_mb(lambda ms=ms: one_run(ms)) for ms in (6000, 60_000))  # type: ignore[misc]
+    target(f"Peak memory of a run ({small:.1f} MB)", large / small, "×", at_most=10)
+    small, large = (_peak_mb(lambda n=n: sweep(_PAIR, "g", 0.5, 4, n, cache=False)) for n in (200, 2000))  # type: ignore[misc]
+    target(f"Peak memory of a sweep ({small:.1f} MB)", large / small, "×", at_most=10)
+    row("Memory for each point of a sweep", f"{large / 2:.0f} kB", "")
