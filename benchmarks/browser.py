@@ -35,8 +35,11 @@ _FRAMES = """ms => new Promise(resolve => {
 })"""
 
 
-def _open(browser: Any, url: str) -> Any:
-    page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+def _new_page(browser: Any) -> Any:
+    return browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+
+
+def _load(page: Any, url: str) -> Any:
     page.goto(url, wait_until="commit")
     page.wait_for_function(_DRAWN, timeout=120_000)
     return page
@@ -44,18 +47,17 @@ def _open(browser: Any, url: str) -> Any:
 
 def _press_ms(page: Any, key: str) -> float:
     page.bring_to_front()
-    page.wait_for_timeout(250)
+    page.wait_for_timeout(900)  # until all that the last press set off is over
     page.keyboard.press(key)
     return page.evaluate("window.latency")
 
 
-def _start_s(browser: Any, cache: Path) -> float:
+def _start_s(page: Any, cache: Path, port: int) -> float:
+    page.goto("about:blank")
     start_s = time.perf_counter()
-    with dashboard(cache) as server:
-        page = _open(browser, server.url)
-        seconds = time.perf_counter() - start_s
-        page.context.close()
-    return seconds
+    with dashboard(cache, port) as server:
+        _load(page, server.url)
+        return time.perf_counter() - start_s
 
 
 def _first_compile_s(folder: Path) -> float:
@@ -69,7 +71,7 @@ def _latencies(browser: Any, page: Any) -> None:
     port = free_port()
     with running([sys.executable, "-m", "benchmarks.plain_dash", port]) as baseline:
         wait_for_port(baseline, port, "/")
-        plain = _open(browser, f"http://127.0.0.1:{port}/")
+        plain = _load(_new_page(browser), f"http://127.0.0.1:{port}/")
         for each, slider in ((plain, "[role=slider]"), (page, "#g-slider")):
             each.wait_for_timeout(1500)
             each.evaluate(_STOPWATCH)
@@ -83,24 +85,25 @@ def _latencies(browser: Any, page: Any) -> None:
     target(f"A value seen before ({seen_ms:.0f} ms), against that", seen_ms / plain_ms, "×", at_most=0.4)
 
 
-def _drag(page: Any) -> None:
-    """Over values not seen before, all of them bursting, which is the slowest kind to compute and draw."""
-    page.fill("#g_ca-box", "1.8")
+def _drag(page: Any, name: str, g_ca: str, start: float, stop: float) -> None:
+    """For three seconds, between these shares of G's track. A new g_Ca makes every value a new one."""
+    page.fill("#g_ca-box", g_ca)
     page.keyboard.press("Enter")
-    page.wait_for_timeout(2000)
+    page.wait_for_timeout(3000)
     box = page.locator("#g-slider").bounding_box()
-    page.mouse.move(box["x"] + 0.52 * box["width"], box["y"] + box["height"] / 2)
+    page.mouse.move(box["x"] + start * box["width"], box["y"] + box["height"] / 2)
     page.mouse.down()
     before, start_s = page.evaluate("redraws"), time.perf_counter()
     while (share := (time.perf_counter() - start_s) / 3) < 1:
-        page.mouse.move(box["x"] + (0.52 + 0.38 * share) * box["width"], box["y"] + box["height"] / 2)
+        page.mouse.move(box["x"] + (start + (stop - start) * share) * box["width"], box["y"] + box["height"] / 2)
         time.sleep(0.012)
-    target("Redraws a second in a drag", (page.evaluate("redraws") - before) / (time.perf_counter() - start_s), "", at_least=10)
+    rate = (page.evaluate("redraws") - before) / (time.perf_counter() - start_s)
     page.mouse.up()
     page.wait_for_selector("#live[aria-busy=false]")
     drawn = page.evaluate("import('./assets/js/live.js').then(module => module.live.answer.axes.g)")
+    target(f"Redraws a second, dragging {name}", rate, "", at_least=10)
     final = float(page.input_value("#g-box"))
-    row("The drag ends on its last value", f"{drawn:g} for {final:g}", verdict("end of a drag", drawn == final))
+    row("It ends on its last value", f"{drawn:g} for {final:g}", verdict("end of a drag", drawn == final))
 
 
 def _play(page: Any, seconds: int) -> None:
@@ -124,10 +127,13 @@ def run(quick: bool) -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser, cache = launch_chromium(playwright), Path(folder) / "cache"
         with dashboard(cache) as server:
-            page = _open(browser, server.url)
+            page = _load(_new_page(browser), server.url)
             _latencies(browser, page)
-            _drag(page)
+            _drag(page, "G along its whole track", "1.7", 0.03, 0.97)
+            _drag(page, "G through bursting only", "1.8", 0.52, 0.9)
             _play(page, 10 if quick else 600)
-            page.context.close()
-        target("Warm start of the server to the first plot", median(_start_s(browser, cache) for _ in range(3)), " s", at_most=4)
+        starts_s = [_start_s(page, cache, server.port) for _ in range(5)]
+        target("Warm start of the server to the first plot", median(starts_s), " s", at_most=4)
+        page.context.close()
+        row("The same in a browser with an empty cache", f"{_start_s(_new_page(browser), cache, server.port):.1f} s", "")
         target("First start, with compilation", _first_compile_s(Path(folder) / "first"), " s", at_most=45)

@@ -4,7 +4,9 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -13,7 +15,8 @@ from benchmarks.report import row, table, target, timed
 from hco_core import Scenario, simulate, sweep
 from hco_core.cache import ResultCache
 from hco_core.paper.scorecard import compute_scorecard
-from hco_core.solver.lanes import warm_up
+from hco_core.solver.lanes import Lanes, native_lane_count, warm_up
+from hco_core.solver.outcome import record_outcome
 from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.engine import Lab, finish
 from hco_core.sweeps.plans import MapPlan, SweepPlan
@@ -37,6 +40,17 @@ def _sweep_s(points: int = 200, workers: int = 2) -> tuple[float, float]:
     return times[1], times[-1]
 
 
+def _bare_kernels_gain() -> float:
+    """What the machine gives two threads that share nothing and hardly run any Python."""
+
+    def work(_: int) -> None:
+        lanes = Lanes(native_lane_count())
+        lanes.run([partial(record_outcome, scenario=_PAIR.replace(duration=60_000))] * len(lanes.lanes))
+
+    with ThreadPoolExecutor(2) as threads:
+        return 2 * timed(lambda: work(0))[0] / timed(lambda: list(threads.map(work, range(2))))[0]
+
+
 def _peak_mb(action: Callable[[], Any]) -> float:
     tracemalloc.start()
     action()
@@ -53,6 +67,7 @@ def run(quick: bool) -> None:
     target("First point of a diagram", median(first for _, first, _ in rounds), " s", at_most=1)
     target("200 values of G, 6 s each", usual_s, " s", at_most=6)
     target("Two cores against one", median(one / two for one, _, two in rounds), "×", at_least=1.8)
+    row("The same for two bare kernels", f"{median(_bare_kernels_gain() for _ in rounds):.2f}×", "")
     with _cold_lab() as lab:
         plan = MapPlan(_PAIR, Axis("g", 0, 4, 64), Axis("g_ca", 0.5, 2.5, 64))
         target("64 × 64 map of G and g_Ca, 6 s each", timed(lambda: finish(compute_study(plan, lab)))[0], " s", at_most=90)

@@ -4,6 +4,7 @@ import json
 import mimetypes
 from importlib.metadata import version
 from typing import Any
+from urllib.parse import quote
 
 import dash
 import flask
@@ -16,10 +17,6 @@ from components.hosting.web import prepare_server
 from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, SCENARIO_KEYS
 from hco_core.formats.links import LINK_VERSION
 from hco_core.formats.settings import DEFAULTS, settings_text
-from hco_core.plots.traces import screen_sampling
-from hco_core.run import cached_run
-from hco_core.scenario import Scenario
-from hco_core.solver.lanes import warm_up
 
 _TOOLS = {
     "bands": controls.BANDS,
@@ -32,7 +29,7 @@ _TOOLS = {
 }
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{metas}<title>{title}</title><link rel="icon" href="{prefix}assets/icon.svg">{css}
+<head>{metas}<title>{title}</title><link rel="icon" href="data:image/svg+xml,{icon}">{css}{modules}
 <script defer src="{prefix}_hco/plotly.js?{plotly}"></script></head>
 <body><noscript>This laboratory needs JavaScript.</noscript>{app_entry}
 <script type="application/json" id="hco-setup">{setup}</script>{config}{scripts}{renderer}
@@ -55,12 +52,20 @@ class _Dashboard(dash.Dash):
             "opened": share.opened_link(self.service, "?" + flask.request.query_string.decode(errors="replace")),
         }
         text = json.dumps(setup).replace("<", "\\u003c")
-        return _INDEX.format(**parts, prefix=self.service.config.prefix, plotly=version("plotly"), setup=text)
+        prefix, assets = self.service.config.prefix, bundled("assets")
+        modules = "".join(f'<link rel="modulepreload" href="{prefix}assets/js/{path.name}">' for path in assets.glob("js/*.js"))
+        icon = quote((assets / "icon.svg").read_text())  # inline, or each change of the address fetches it again
+        return _INDEX.format(**parts, prefix=prefix, plotly=version("plotly"), setup=text, modules=modules, icon=icon)
 
 
-def create_server(service: Service | None = None) -> flask.Flask:
-    """The WSGI application, with the kernels loaded and the opening picture computed."""
-    service = service or Service(read_config())
+def create_server() -> flask.Flask:
+    """The WSGI application, set up from the environment and ready to compute."""
+    service = Service(read_config())
+    service.warm_up()
+    return build_server(service)
+
+
+def build_server(service: Service) -> flask.Flask:
     mimetypes.add_type("text/javascript", ".js")  # Windows may have been told otherwise
     server = flask.Flask(__name__, static_folder=None)
     prepare_server(server, service)
@@ -82,6 +87,4 @@ def create_server(service: Service | None = None) -> flask.Flask:
     play.add_routes(server, service)
     share.add_routes(server, service)
     tools.add_routes(server, service, _TOOLS)
-    warm_up()
-    cached_run(Scenario(), screen_sampling(Scenario()), service.cache)
     return server

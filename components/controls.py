@@ -10,8 +10,9 @@ from dash import html
 from components.hosting.config import Config
 from components.hosting.jobs import Work
 from components.hosting.web import Body
+from components.markup import NativeInput
 from components.tools import Tool
-from components.widgets import aria, box, button, data, native_input, rich, select
+from components.widgets import aria, box, button, data, rich, select, text_input
 from hco_core.cache import cache_key
 from hco_core.formats.numbers import number_text
 from hco_core.formats.settings import Settings, axis_settings, scenario_of, settings_text
@@ -56,15 +57,15 @@ def _position(key: str, value: float) -> float:
 def _slider(key: str) -> html.Div:
     quantity = PARAMETERS[key]
     ticks = [html.Span(f"{tick:g}", style={"left": f"{_position(key, tick):.1f}%"}) for tick in _TICKS[key]]
-    heading = [
+    heading: list[Any] = [
         html.Label(rich(quantity.symbol), htmlFor=f"{key}-slider"),
-        native_input("text", f"{key}-box", key=key, label=f"{quantity.title}, exact value"),
+        text_input(key, **aria(label=f"{quantity.title}, exact value")),
         html.Span(quantity.unit, className="unit"),
     ]
     return html.Div(
         [
             html.Div(heading, className="heading"),
-            native_input("range", f"{key}-slider", key=key, unit=quantity.unit),
+            NativeInput(type="range", id=f"{key}-slider", **data(key=key, unit=quantity.unit)),
             html.Div(ticks, className="ticks", **aria(hidden="true")),
             html.P(quantity.meaning, className="help"),
         ],

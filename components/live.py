@@ -41,6 +41,10 @@ _CURRENTS = {
 }
 
 
+def stores() -> list[dcc.Store]:
+    return [dcc.Store(id="live-request"), dcc.Store(id="live-answer")]
+
+
 def layout() -> html.Div:
     numbers = [html.Div([html.Dt(term(label)), html.Dd("–", **data(reading=name))]) for name, label in _READINGS.items()]
     chaos = html.Dd([html.Span(id="exponent"), button("Is it chaotic?", "exponent-draw", "small")])
@@ -71,8 +75,6 @@ def layout() -> html.Div:
             html.Section([html.Div(trace_tools, className="row"), plot("voltage")], id="traces", className="card", **aria(label="Traces")),
             html.Section([html.Div(curve_heading, className="row"), plot("lissajous")], id="curve", className="card"),
             play.layout(),
-            dcc.Store(id="live-request"),
-            dcc.Store(id="live-answer"),
         ],
         id="live",
     )

@@ -6,6 +6,7 @@ from dash import Dash, Input, Output, dcc, html
 
 from components.hosting.config import bundled
 from components.hosting.service import Service
+from components.markup import static
 from components.widgets import aria, plot, rich
 from hco_core.model.parameters import PARAMETERS
 from hco_core.plots.gating import gating_figures
@@ -17,8 +18,8 @@ _TEXT_DIVIDER = "<!-- curves and parameters -->"
 def layout() -> list:
     return [
         html.Div(id="model-equations"),
-        html.H2("Gating curves"),
-        html.Div([plot("gates-0"), plot("gates-1")], className="plots"),
+        static(html.H2("Gating curves"), html.Div([plot("gates-0"), plot("gates-1")], className="plots")),
+        static(html.H2("Parameters"), _parameter_table()),
         html.Div(id="model-rest"),
         dcc.Store(id="model-wanted"),
         dcc.Store(id="model-figures"),
@@ -45,7 +46,7 @@ def add_callbacks(app: Dash, service: Service) -> None:
     )
     def fill(_: Any) -> tuple[Any, ...]:
         equations, errata = (bundled("assets") / "model.md").read_text(encoding="utf-8").split(_TEXT_DIVIDER)
-        rest = [html.H2("Parameters"), _parameter_table(), dcc.Markdown(errata, mathjax=True, link_target="_blank")]
+        rest = dcc.Markdown(errata, mathjax=True, link_target="_blank")
         return dcc.Markdown(equations, mathjax=True), rest, gating_figures(Scenario())
 
     app.clientside_callback("figures => window.hcoDrawGates(figures)", Input("model-figures", "data"), prevent_initial_call=True)

@@ -3,6 +3,7 @@
 from dash import html
 
 from components import controls, diagram, lesson, live, maps, model, paper, rhythms, scorecard, share
+from components.markup import static
 from components.widgets import aria, button, data, term, toggle
 
 _PAGES = {"explore": "Explore", "paper": "Paper", "scorecard": "Scorecard", "model": "Model"}
@@ -43,11 +44,13 @@ def _tools() -> html.Section:
 
 
 def layout() -> html.Div:
-    explorer = [lesson.layout(), controls.layout(), live.layout(), _tools()]
+    explorer = [lesson.layout(), static(controls.layout(), live.layout(), _tools()), *live.stores()]
     pages = [
-        html.Div(explorer, id="explorer", **data(when="page=explore,lesson")),
-        html.Div(paper.layout(), id="paper", hidden=True, **data(when="page=paper")),
-        html.Div(scorecard.layout(), id="scorecard", className="card sheet", hidden=True, **data(when="page=scorecard")),
+        html.Div(explorer, id="explorer", disable_n_clicks=True, **data(when="page=explore,lesson")),
+        static(
+            html.Div(paper.layout(), id="paper", hidden=True, **data(when="page=paper")),
+            html.Div(scorecard.layout(), id="scorecard", className="card sheet", hidden=True, **data(when="page=scorecard")),
+        ),
         html.Div(model.layout(), id="model", className="card sheet", hidden=True, **data(when="page=model")),
     ]
-    return html.Div([_header(), html.Main(pages), html.Div(id="messages"), html.Div(id="tip", hidden=True), *share.dialogs()])
+    return html.Div([static(_header()), html.Main(pages), static(html.Div(id="messages"), html.Div(id="tip", hidden=True), share.dialogs())])

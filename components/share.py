@@ -12,8 +12,9 @@ from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, settings_in, visitor_id
 from components.lesson import step_settings
 from components.lesson_files import read_lesson
+from components.markup import NativeInput
 from components.tools import table_response
-from components.widgets import aria, button, data, native_input, table_buttons
+from components.widgets import aria, button, data, table_buttons
 from hco_core.api import usual_sample_ms
 from hco_core.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
@@ -44,7 +45,7 @@ def dialogs() -> list:
         "Spike times": table_buttons("spikes", "the spike times"),
         "Other simulators": [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")],
     }
-    opening = [html.Label("Open a scenario or any export", htmlFor="file-input"), native_input("file", "file-input")]
+    opening = [html.Label("Open a scenario or any export", htmlFor="file-input"), NativeInput(type="file", id="file-input")]
     return [
         dialog("qr", "Scan to open this view", html.Div(id="qr-image"), html.P(id="qr-link"), html.P(id="qr-note", className="help")),
         dialog(

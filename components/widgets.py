@@ -11,6 +11,7 @@ from typing import Any
 from dash import html
 
 from components.glossary import GLOSSARY
+from components.markup import NativeInput
 from hco_core.formats.links import write_query
 from hco_core.formats.settings import Settings
 
@@ -41,17 +42,16 @@ def term(shown: str, entry: str = "") -> html.Span:
     return html.Span(rich(shown), className="term", tabIndex=0, **data(tip=meaning), **aria(description=meaning))
 
 
-def native_input(kind: str, name: str, **attributes: str) -> html.Span:
-    """A place for an <input>, which Dash's html module lacks."""
-    return html.Span(className="slot", **data(input=kind, id=name, **attributes))
-
-
 def _labelled(label: str, name: str, control: Any, hint: str = "") -> html.Div:
     return html.Div([html.Label(rich(label), htmlFor=name, title=hint or None), control], className="field")
 
 
+def text_input(key: str, **attributes: str) -> NativeInput:
+    return NativeInput(type="text", id=f"{key}-box", autocomplete="off", spellcheck="false", **data(key=key), **attributes)
+
+
 def box(label: str, key: str, hint: str = "", placeholder: str = "") -> html.Div:
-    return _labelled(label, f"{key}-box", native_input("text", f"{key}-box", key=key, placeholder=placeholder), hint)
+    return _labelled(label, f"{key}-box", text_input(key, placeholder=placeholder), hint)
 
 
 def select(label: str, key: str, options: Mapping[str, str], hint: str = "") -> html.Div:
@@ -60,7 +60,7 @@ def select(label: str, key: str, options: Mapping[str, str], hint: str = "") -> 
 
 
 def button(label: Any, name: str, kind: str = "", **options: Any) -> html.Button:
-    return html.Button(label, id=name, type="button", className=kind, disable_n_clicks=True, **options)
+    return html.Button(label, id=name, type="button", className=kind, **options)
 
 
 def toggle(label: str, name: str, hint: str) -> html.Button:
@@ -73,7 +73,7 @@ def link(label: Any, settings: Settings, kind: str = "") -> html.A:
 
 
 def plot(name: str, kind: str = "") -> html.Div:
-    return html.Div(id=name, className=f"plot {kind}", disable_n_clicks=True)
+    return html.Div(id=name, className=f"plot {kind}")
 
 
 def image_buttons(plot_name: str, what: str) -> list[html.Button]:

@@ -1,5 +1,5 @@
 // Binds every control that has a data-key to that key of the view.
-import { all, byId, element, onClick, say, sentence, setup } from "./dom.js";
+import { all, byId, element, isPressed, say, sentence, setup } from "./dom.js";
 import { ask } from "./server.js";
 import * as view from "./view.js";
 
@@ -25,7 +25,8 @@ function bindSlider(slider, key, unit) {
     lastKeyMs = event.timeStamp;
   };
   slider.oninput = () => view.update({ [key]: String(stops[slider.value]) }, gesture);
-  slider.onpointerup = slider.onkeyup = () => view.address();
+  slider.onchange = (event) => event.timeStamp - lastKeyMs > 100 && view.address(); // a held key repeats too fast
+  slider.onkeyup = () => view.address();
   view.subscribe([key], () => {
     const distances = stops.map((stop) => Math.abs(stop - view.get(key)));
     slider.value = distances.indexOf(Math.min(...distances));
@@ -48,7 +49,6 @@ function bindBox(box, key) {
     view.update(answer.settings);
     show(view.get(key));
   }
-  Object.assign(box, { autocomplete: "off", spellcheck: false });
   box.onchange = () => (edits = edits.then(commit));
   box.onkeydown = (event) => event.key === "Escape" && show(view.get(key));
   view.subscribe([key], () => show(view.get(key)));
@@ -69,25 +69,20 @@ function bindSelect(select, key) {
   });
 }
 
-function markPresets() {
-  for (const button of all("[data-preset]")) {
-    const preset = JSON.parse(button.dataset.settings);
-    button.setAttribute("aria-pressed", setup.keys.scenario.every((key) => preset[key] === view.get(key)));
-  }
+function bindPreset(button) {
+  const preset = JSON.parse(button.dataset.settings);
+  button.onclick = () => view.update(preset);
+  view.subscribe(setup.keys.scenario, () => {
+    const isCurrent = setup.keys.scenario.every((key) => preset[key] === view.get(key));
+    if (isCurrent !== isPressed(button)) button.setAttribute("aria-pressed", isCurrent);
+  });
 }
 
 export function startControls() {
-  for (const slot of all(".slot")) {
-    const { input: type, id, key, label, placeholder = "", unit } = slot.dataset;
-    const input = element("input", { type, id, placeholder });
-    if (label) input.setAttribute("aria-label", label);
-    slot.append(input);
-    if (type === "range") bindSlider(input, key, unit);
-    if (type === "text") bindBox(input, key);
-  }
+  for (const slider of all("input[type=range]")) bindSlider(slider, slider.dataset.key, slider.dataset.unit);
+  for (const box of all("input[type=text]")) bindBox(box, box.dataset.key);
   for (const select of all("select[data-key]")) bindSelect(select, select.dataset.key);
-  onClick("[data-preset]", (button) => view.update(JSON.parse(button.dataset.settings)));
-  view.subscribe(setup.keys.scenario, markPresets);
+  all("[data-preset]").forEach(bindPreset);
   view.subscribe(["neurons"], () => {
     const lone = view.get("neurons") === "1";
     document.body.classList.toggle("lone", lone);

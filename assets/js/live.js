@@ -1,6 +1,6 @@
 // The live view: asks the background callback for the newest settings, and draws what comes back.
 import { all, byId, isPressed, say, sentence, setText, setup } from "./dom.js";
-import { plot } from "./plots.js";
+import { axisKey, plot } from "./plots.js";
 import { NO_ANSWER, tab } from "./server.js";
 import * as view from "./view.js";
 import { Watch } from "./watch.js";
@@ -100,12 +100,11 @@ function draw() {
 function withPinned(figure, old) {
   if (!old || old === figure) return figure;
   const layout = structuredClone(figure.layout);
-  const axisName = (name) => name.replace(/^[xy]/, "$&axis");
   const data = old.data.flatMap((trace) => {
-    const before = old.layout[axisName(trace.yaxis ?? "y")];
-    const yaxis = ["y", "y2", "y3", "y4"].find((name) => layout[axisName(name)]?.title.text === before.title.text);
+    const before = old.layout[axisKey(trace.yaxis ?? "y")];
+    const yaxis = ["y", "y2", "y3", "y4"].find((name) => layout[axisKey(name)]?.title.text === before.title.text);
     if (!yaxis || trace.mode !== "lines") return [];
-    const widened = [[layout[axisName(yaxis)], before], ...(trace.yaxis ? [] : [[layout.xaxis, old.layout.xaxis]])];
+    const widened = [[layout[axisKey(yaxis)], before], ...(trace.yaxis ? [] : [[layout.xaxis, old.layout.xaxis]])];
     for (const [axis, { type, range }] of widened) {
       if (axis.type === type) axis.range = [Math.min(axis.range[0], range[0]), Math.max(axis.range[1], range[1])];
     }
@@ -152,7 +151,7 @@ export function startLive() {
   window.hcoReceive = receive;
   startZoom();
   startExponent();
-  plot("lissajous");
+  plot("voltage").sketches = plot("lissajous").sketches = true;
   // A microtask later, so that play has reacted to the same change first.
   view.subscribe([...KEYS, "tool"], () => queueMicrotask(request));
   byId("pin").onclick = ({ target }) => {

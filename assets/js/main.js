@@ -10,6 +10,7 @@ import { startTools } from "./tools.js";
 import { startView } from "./view.js";
 
 function start() {
+  for (const part of document.querySelectorAll(".static")) part.innerHTML = part.dataset.html;
   startLooks();
   startLive();
   startPlay();
@@ -21,7 +22,7 @@ function start() {
   startView();
 }
 
-const laidOut = () => document.getElementById("voltage");
+const laidOut = () => document.getElementById("explorer");
 if (laidOut()) start();
 else {
   new MutationObserver((_, observer) => {

@@ -1,10 +1,13 @@
 // Draws the server's figures with Plotly, in the page's theme and size.
 import { byId, element } from "./dom.js";
-import { paintMarks, withoutMarks } from "./marks.js";
+import { paintMarks, paintScales, paintTraces, withoutMarks } from "./paint.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 const TOUCH = matchMedia("(pointer: coarse)").matches; // there a drag has to scroll the page
+const CATCH_UP_MS = 500;
 const plots = new Map();
+
+export const axisKey = (name) => name.replace(/^[xy]/, "$&axis");
 
 export function unpacked(array) {
   if (!array?.bdata || array.shape) return array;
@@ -36,17 +39,28 @@ export function pageStyle() {
   return { ink: dataset.theme === "dark" ? "#dfe4ea" : "#20262d", zoom: classList.contains("presenter") && innerWidth > 900 ? 1.5 : 1 };
 }
 
+/** A figure without its numbers. Time axes count in full: a sketch does not relabel them. */
+const outline = ({ data, layout }) =>
+  JSON.stringify([{ ...layout, meta: null }, data], function (key, value) {
+    const isScale = ["range", "type", "tickformat", "nticks"].includes(key) && "gridcolor" in this && !this.anchor;
+    return isScale || (this.mode && (key === "x" || key === "y")) ? null : value;
+  });
+
 class Plot {
   figure = null;
   sheets = {};
+  #outline = null;
+  #catchUp = null;
+  #sketchedLayout = null;
   #size = { width: 0, height: 0 };
-  #handlers = ["plotly_relayout", "plotly_restyle"].map((event) => [event, () => this.#drawn()]);
+  #handlers = ["plotly_relayout", "plotly_restyle"].map((event) => [event, () => this.#changedByHand()]);
 
   constructor(id) {
     this.frame = byId(id);
     this.graph = element("div");
     this.frame.append(this.graph);
     this.afterDraw = () => {};
+    this.frame.addEventListener("pointerenter", () => this.#catchUp && this.redraw());
     new ResizeObserver(([{ contentRect }]) => {
       this.#size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
       this.redraw();
@@ -62,7 +76,30 @@ class Plot {
     Object.assign(this, { figure, stamp });
     this.frame.setAttribute("role", "img");
     this.frame.setAttribute("aria-label", figure.layout.meta.description);
-    this.redraw();
+    if (this.sketches && this.#size.width && outline(figure) === this.#outline) this.#sketch();
+    else this.redraw();
+  }
+
+  /** Plotly takes longer over its axes than the solver over a run. While only the numbers change, they are
+   * painted over the axes already there, and Plotly catches up once the slider rests. */
+  #sketch() {
+    const { data, layout } = styled(this.figure, pageStyle());
+    const scales = (of) => JSON.stringify(Object.keys(layout).map((name) => of[name]?.range));
+    this.#sketchedLayout = scales(layout) === scales(this.graph.layout) ? null : layout;
+    this.graph.data = data;
+    const pen = paintTraces(this, data);
+    if (this.#sketchedLayout) paintScales(pen, this, layout);
+    this.frame.classList.add("sketched");
+    this.frame.classList.toggle("rescaled", Boolean(this.#sketchedLayout));
+    this.#catchUpLater();
+    this.afterDraw();
+    this.graph.emit("plotly_afterplot");
+  }
+
+  #catchUpLater() {
+    clearTimeout(this.#catchUp);
+    const dragging = () => document.querySelector("input:active, #live[aria-busy=true]");
+    this.#catchUp = setTimeout(() => (dragging() ? this.#catchUpLater() : this.redraw()), CATCH_UP_MS);
   }
 
   clear() {
@@ -72,15 +109,25 @@ class Plot {
 
   redraw() {
     this.frame.classList.toggle("drawn", Boolean(this.figure));
+    clearTimeout(this.#catchUp);
+    this.#catchUp = this.#outline = null;
     if (!this.figure || !this.#size.width) return;
     const { data, layout } = styled(this.figure, pageStyle());
     Object.assign(layout, this.#size, TOUCH ? { dragmode: false } : {});
     Plotly.react(this.graph, withoutMarks(data), layout, { ...CONFIG, ...this.config });
     for (const handler of this.#handlers.splice(0)) this.graph.on(...handler);
     this.#drawn();
+    if (!this.graph.data.some((trace) => trace.visible === "legendonly")) this.#outline = outline(this.figure);
+  }
+
+  #changedByHand() {
+    this.#outline = null;
+    this.#drawn();
   }
 
   #drawn() {
+    this.frame.classList.remove("sketched", "rescaled");
+    this.#sketchedLayout = null;
     paintMarks(this);
     this.afterDraw();
   }
@@ -99,8 +146,13 @@ class Plot {
 
   /** An axis as it is on screen: its place in pixels, and a function from a value to a pixel. */
   axis(name) {
-    const axis = this.graph._fullLayout?.[name.replace(/^[xy]/, "$&axis")];
-    return axis && { from: axis._offset, length: axis._length, pixel: (value) => axis._offset + axis.c2p(value, true) };
+    const drawn = this.graph._fullLayout?.[axisKey(name)];
+    if (!drawn) return null;
+    const { _offset: from, _length: length } = drawn;
+    const { type, range } = this.#sketchedLayout?.[axisKey(name)] ?? drawn;
+    const [origin, perUnit] = [from + length * name.startsWith("y"), (name.startsWith("y") ? -length : length) / (range[1] - range[0])];
+    const placed = type === "log" ? (value) => Math.log10(Math.max(value, 1e-300)) : (value) => value;
+    return { from, length, pixel: (value) => origin + perUnit * (placed(value) - range[0]) };
   }
 }
 

@@ -1,4 +1,5 @@
 // The moving picture of play, on canvases laid over Plotly's axes.
+import { within } from "./paint.js";
 import { pageStyle, plot } from "./plots.js";
 import * as view from "./view.js";
 
@@ -22,21 +23,16 @@ function cleanSheet(id) {
 /** Stroke the samples from `fromMs` to now, inside the axes. Returns the last point. */
 function stroke(pen, chunks, fromMs, nowMs, [xAxis, yAxis], pointAt) {
   let [last, drawn] = [null, [Infinity, Infinity]];
-  pen.save();
-  pen.beginPath();
-  pen.rect(xAxis.from, yAxis.from, xAxis.length, yAxis.length);
-  pen.clip();
-  pen.beginPath();
+  const path = new Path2D();
   for (const chunk of chunks) {
     for (let i = 0; chunk.endMs > fromMs && i < chunk.t.length && chunk.startMs + chunk.t[i] <= nowMs; i++) {
       if (chunk.startMs + chunk.t[i] < fromMs) continue;
       const [x, y] = pointAt(chunk, i);
       last = [xAxis.pixel(x), yAxis.pixel(y)];
-      if (Math.abs(last[0] - drawn[0]) + Math.abs(last[1] - drawn[1]) > 1.5) pen.lineTo(...(drawn = last));
+      if (Math.abs(last[0] - drawn[0]) + Math.abs(last[1] - drawn[1]) > 1.5) path.lineTo(...(drawn = last));
     }
   }
-  pen.stroke();
-  pen.restore();
+  within(pen, xAxis, yAxis, () => pen.stroke(path));
   return last;
 }
 

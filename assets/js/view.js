@@ -2,7 +2,7 @@
 import { onClick, say, setup } from "./dom.js";
 import { askOrSay } from "./server.js";
 
-const ADDRESS_EVERY_MS = 350; // browsers refuse to rewrite the address much faster
+const ADDRESS_EVERY_MS = 1000; // during a gesture: rewriting it is slow, and browsers ration it
 const listeners = [];
 let settings = {};
 let addressTimer = null;

@@ -5,11 +5,12 @@ import os
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Sequence
 
 import waitress
 
-from components.application import create_server
+from components.application import build_server
 from components.hosting.addresses import EVERY_INTERFACE, network_address, url
 from components.hosting.config import SETTINGS, Config, flag_of, read_config
 from components.hosting.service import Service
@@ -34,9 +35,13 @@ def serve(config: Config) -> None:
     service = Service(config)
     try:
         service.workers()  # a wrong scheduler is better reported now than on a click
-        print("Preparing the solver. The first start compiles it, which takes a few seconds…", flush=True)
+        if service.has_run_before:
+            threading.Thread(target=service.warm_up).start()  # done before a browser has loaded the page
+        else:
+            print("Compiling the solver. This takes a few seconds, the first time only…", flush=True)
+            service.warm_up()
         server = waitress.create_server(
-            create_server(service),
+            build_server(service),
             sockets=[listener],
             threads=config.max_queue + _SPARE_THREADS,
             connection_limit=500 if os.name == "nt" else 900,

@@ -9,6 +9,10 @@ from components.hosting.cores import Cores, SharedWorkers
 from components.hosting.jobs import Jobs
 from components.hosting.runs import Runs
 from hco_core.cache import ResultCache
+from hco_core.plots.traces import screen_sampling
+from hco_core.run import cached_run, stored_run
+from hco_core.scenario import Scenario
+from hco_core.solver.lanes import warm_up
 from hco_core.sweeps.workers import Workers, open_workers
 
 
@@ -24,6 +28,16 @@ class Service:
         self._workers: Workers | None = None
         self._opening = threading.Lock()
         self._resources = ExitStack()
+
+    @property
+    def has_run_before(self) -> bool:
+        """If this very solver has, its kernels need only be loaded."""
+        return stored_run(Scenario(), screen_sampling(Scenario()), self.cache) is not None
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels, and compute the opening picture."""
+        warm_up()
+        cached_run(Scenario(), screen_sampling(Scenario()), self.cache)
 
     def workers(self) -> Workers:
         with self._opening:

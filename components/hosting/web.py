@@ -11,6 +11,7 @@ from typing import Any
 import flask
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from components.hosting.addresses import LOOPBACK
 from components.hosting.limits import Busy
 from components.hosting.service import Service
 from hco_core.errors import Cancelled, InputError, SolverError
@@ -91,7 +92,7 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
 
     @server.get("/_hco/plotly.js")
     def plotly() -> flask.Response:
-        if not flask.request.accept_encodings["gzip"]:
+        if flask.request.remote_addr in LOOPBACK or not flask.request.accept_encodings["gzip"]:
             return flask.send_file(plotly_script(), "text/javascript", max_age=_YEAR_S)
         headers = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding", "Cache-Control": f"max-age={_YEAR_S}"}
         return flask.Response(_compressed_plotly(), headers=headers, mimetype="text/javascript")

@@ -72,7 +72,7 @@ def measure_activity(scenario: Scenario, outcome: Outcome, index: int, partner_b
     isis = np.diff(spikes)
     unknown = Activity(UNDETERMINED, False, *_extremes(ranges), isis_ms=isis)
     silence_ms = scenario.duration - spikes[-1]
-    if silence_ms > max(2 * np.diff(train).max(initial=0), slow_ms, 3 * block_ms):
+    if silence_ms > max(2 * np.diff(train).max(initial=0), slow_ms, 2 * block_ms):
         tail = _without_spikes(scenario, ranges[-int(silence_ms / block_ms / 2) :], too_short=True)
         return replace(tail, settled=False, isis_ms=isis)
 

@@ -1,5 +1,6 @@
 """One run: traces against time, and the Lissajous curve."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -32,20 +33,24 @@ def thinned(t: np.ndarray, y: np.ndarray, window_ms: tuple[float, ...], peaks_ab
     """The samples to draw: each column's extremes, and every peak above a level."""
     start_ms, stop_ms = window_ms
     column = np.floor(np.interp(t, (0, start_ms, stop_ms, t[-1] + stop_ms), (-150, 0, _COLUMNS, _COLUMNS + 300)))
-    order = np.lexsort((y, column))
-    edges = np.flatnonzero(np.diff(column))
+    firsts = np.flatnonzero(np.diff(column, prepend=-np.inf))
+    sizes = np.diff(firsts, append=len(t))
     keep = np.zeros(len(t), bool)
-    keep[order[edges]] = keep[order[edges + 1]] = keep[order[[0, -1]]] = keep[[0, -1]] = True
+    for extreme in (np.minimum, np.maximum):
+        keep |= y == np.repeat(extreme.reduceat(y, firsts), sizes)
+    keep[[0, -1]] = True
     keep[1:-1] |= (y[1:-1] > peaks_above) & (y[1:-1] >= y[:-2]) & (y[1:-1] >= y[2:])
     return np.flatnonzero(keep)
 
 
 def _padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list[float]:
+    """A range with round ends. It stays the same for similar runs, so the curve moves and not the axes."""
     low, high = float(values.min()), float(values.max())
     if log:
-        low, high, least_span = np.log10(max(low, 1e-12)), np.log10(max(high, 1e-12)), 2.0
-    margin = max(0.06 * (high - low), (least_span - (high - low)) / 2, 1e-12)
-    return [low - margin, high + margin]
+        return [math.floor(math.log10(max(low, 1e-12))) - 0.1, math.ceil(math.log10(max(high, 1e-12))) + 0.1]
+    spare = max(least_span - (high - low), 1e-12) / 2
+    step = 2.0 ** math.floor(math.log2((high - low + 2 * spare) / 3))
+    return [(math.floor((low - spare) / step) - 0.15) * step, (math.ceil((high + spare) / step) + 0.15) * step]
 
 
 def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: tuple[float, ...] = ()) -> Figure:
@@ -60,7 +65,7 @@ def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: t
     wide = run.h_t[:, scaled].max() > 100 * run.h_t[:, scaled].min()
     h_axis = _h_t_scale(run.h_t[:, scaled], h_scale, auto_log=bool(tiny and wide)) | {"nticks": 4}
 
-    v_range = [min(-88.0, *_padded(run.v[:, seen])), max(62.0, *_padded(run.v[:, seen]))]
+    v_range = [min(-90, 10 * math.floor(run.v[:, seen].min() / 10)), max(60, 10 * math.ceil(run.v[:, seen].max() / 10))]
     rows = [(f"V_{i + 1} (mV)", 1.0, {i: run.v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
     rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(run.h_t)), h_axis))
     if current != "none":

@@ -13,8 +13,6 @@ from hco_core.solver.dormand_prince import attempt_step, refresh_slope
 from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME
 from hco_core.version import source_digest
 
-# A record is a time, then the pair's state.
-RECORD_SIZE = 1 + 2 * STATE_SIZE
 _TURN_WORTH_KEEPING_MV = 0.5
 
 
@@ -41,7 +39,7 @@ def _record(work: np.ndarray, lane: int, time_ms: float, record: np.ndarray) -> 
         record[1 + i] = work[STATE + i % STATE_SIZE, 2 * lane + i // STATE_SIZE]
 
 
-@register_jitable
+@register_jitable(inline="always")
 def _worth_sampling(work: np.ndarray, last_sample: np.ndarray, spacing_ms: float) -> bool:
     """Enough time has passed, or a voltage has just turned: so every peak and trough is kept."""
     if work[TIME, 0] - last_sample[0] > spacing_ms:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import cache
 from typing import Any, TypeVar
 
-import llvmlite.binding
 import numpy as np
 
 from hco_core.errors import SolverError
@@ -13,7 +12,7 @@ from hco_core.model.parameters import NEURON_CONSTANTS
 from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario, injected_current, pulse_edges_ms
 from hco_core.solver import layout
-from hco_core.solver.kernel import RECORD_SIZE, kernel
+from hco_core.solver.layout import RECORD_SIZE
 
 TOLERANCE = 1e-8
 # Ordinary runs take 10 to 20 steps a millisecond. Past this rate the solver gives up instead of hanging.
@@ -37,7 +36,15 @@ def carry_on() -> None:
 @cache
 def native_lane_count() -> int:
     """The pairs that fill this CPU's vector registers. Results do not depend on it."""
+    import llvmlite.binding
+
     return 4 if llvmlite.binding.get_host_cpu_features().get("avx512f") else 2
+
+
+def _kernel(lane_count: int) -> Any:
+    from hco_core.solver.kernel import kernel  # Numba is slow to import, and a cached result does not need it
+
+    return kernel(lane_count)
 
 
 class Lane:
@@ -131,7 +138,7 @@ class Lanes:
         self.lanes = [Lane(self._work[:, 2 * i : 2 * i + 2]) for i in range(count)]
         self.spacing_ms: float | None = None
         self.samples: list[np.ndarray] = []
-        self._checkpoint = checkpoint
+        self._advance, self._checkpoint = _kernel(count), checkpoint
         self._spikes = np.empty((2 * count, 256, RECORD_SIZE))
         self._spike_counts = np.zeros(2 * count, np.int64)
         self._sample_buffer = np.zeros((2048, RECORD_SIZE))
@@ -144,7 +151,7 @@ class Lanes:
         """One call of the kernel."""
         self._checkpoint()
         room = self._sample_buffer[: 1 if self.spacing_ms is None else None]
-        steps, sampled = kernel(len(self.lanes))(
+        steps, sampled = self._advance(
             self._work,
             (0,) * len(self.lanes),
             _STEPS_PER_CALL,
@@ -188,4 +195,4 @@ def _aligned_zeros(rows: int, columns: int) -> np.ndarray:
 def warm_up() -> None:
     """Compile or load every kernel, so that no later call has to."""
     for count in {1, 2, native_lane_count()}:
-        kernel(count)
+        _kernel(count)

@@ -34,3 +34,6 @@ V_MIN = _take()
 V_MAX = _take()
 
 ROW_COUNT = _take()
+
+# Spikes and samples come back as records: a time, then the pair's state.
+RECORD_SIZE = 1 + 2 * STATE_SIZE

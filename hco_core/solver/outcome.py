@@ -9,7 +9,7 @@ from hco_core.model.state import H_T, STATE_SIZE
 from hco_core.scenario import Scenario
 from hco_core.solver.lanes import TOLERANCE, Lane, Task
 
-BLOCKS = 24
+BLOCKS = 12
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,12 @@ _SYNAPSE_SHUT = 30  # widths of the switch below its threshold
 _SAME_H_T = 1e-3  # relative
 _FORETOLD_WITHIN_MS = 0.05
 _CANDIDATES = 3
+_LOOK_AFTER_BLOCKS = (3, 5, 8)  # looking costs time too
 
 
 def skip_ahead(lane: Lane, ranges: list[np.ndarray]) -> None:
     """Move the lane's clock on if that is safe, and fill in the spikes and voltage ranges passed over."""
-    if len(ranges) % 2 or not 4 <= len(ranges) <= BLOCKS - 4:  # looking costs time too
+    if len(ranges) not in _LOOK_AFTER_BLOCKS:
         return
     block_ms = lane.scenario.duration / BLOCKS
     undisturbed_ms = lane.time_ms - max(pulse_edges_ms(lane.scenario), default=0)
