@@ -18,7 +18,9 @@ if unknown := set(arguments.parts) - set(PARTS):
     parser.error(f"no part is called {unknown.pop()!r}: choose from {', '.join(PARTS)}")
 
 libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "scipy", "dash"))
-print(f"{os.cpu_count()} cores ({get_host_cpu_name()}), {platform.system()}, Python {platform.python_version()}, {libraries}")
+print(
+    f"{os.cpu_count()} cores ({get_host_cpu_name()}), {platform.system()}, Python {platform.python_version()}, {libraries}"
+)
 for name in arguments.parts or PARTS:
     import_module(f"benchmarks.{name}").run(arguments.quick)
 print(f"\nTargets missed: {'; '.join(report.missed) or 'none'}")

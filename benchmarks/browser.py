@@ -62,7 +62,9 @@ def _start_s(page: Any, cache: Path, port: int) -> float:
 
 def _first_compile_s(folder: Path) -> float:
     start_s, port = time.perf_counter(), free_port()
-    with running([sys.executable, "app.py", "--port", port], NUMBA_CACHE_DIR=folder, HCO_CACHE_DIR=folder) as server:
+    with running(
+        [sys.executable, "app.py", "--port", port], NUMBA_CACHE_DIR=folder, HCO_CACHE_DIR=folder
+    ) as server:
         wait_for_port(server, port)
         return time.perf_counter() - start_s
 
@@ -95,7 +97,9 @@ def _drag(page: Any, name: str, g_ca: str, start: float, stop: float) -> None:
     page.mouse.down()
     before, start_s = page.evaluate("redraws"), time.perf_counter()
     while (share := (time.perf_counter() - start_s) / 3) < 1:
-        page.mouse.move(box["x"] + (start + (stop - start) * share) * box["width"], box["y"] + box["height"] / 2)
+        page.mouse.move(
+            box["x"] + (start + (stop - start) * share) * box["width"], box["y"] + box["height"] / 2
+        )
         time.sleep(0.012)
     rate = (page.evaluate("redraws") - before) / (time.perf_counter() - start_s)
     page.mouse.up()
@@ -119,7 +123,9 @@ def _play(page: Any, seconds: int) -> None:
     before_mb = heap_mb()
     rates = [page.evaluate(_FRAMES, seconds * 100) for _ in range(10)]
     target(f"Frames a second in play, worst tenth of {seconds} s", min(rates), "", at_least=50)
-    target(f"Growth of the page's memory meanwhile ({before_mb:.0f} MB)", heap_mb() / before_mb, "×", at_most=1.1)
+    target(
+        f"Growth of the page's memory meanwhile ({before_mb:.0f} MB)", heap_mb() / before_mb, "×", at_most=1.1
+    )
 
 
 def run(quick: bool) -> None:
@@ -135,5 +141,9 @@ def run(quick: bool) -> None:
         starts_s = [_start_s(page, cache, server.port) for _ in range(5)]
         target("Warm start of the server to the first plot", median(starts_s), " s", at_most=4)
         page.context.close()
-        row("The same in a browser with an empty cache", f"{_start_s(_new_page(browser), cache, server.port):.1f} s", "")
+        row(
+            "The same in a browser with an empty cache",
+            f"{_start_s(_new_page(browser), cache, server.port):.1f} s",
+            "",
+        )
         target("First start, with compilation", _first_compile_s(Path(folder) / "first"), " s", at_most=45)

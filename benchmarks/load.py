@@ -44,7 +44,10 @@ def _keep_sweeping(port: int, over: threading.Event) -> int:
     """One diagram after another, polled as the page polls. Returns the errors."""
     visitor, errors = Visitor(port), 0
     while not over.is_set():
-        settings, answer = {"points": 200, "duration": 6000, "g_ca": 1.7 + next(_numbers) * 1e-6}, {"share": None}
+        settings, answer = (
+            {"points": 200, "duration": 6000, "g_ca": 1.7 + next(_numbers) * 1e-6},
+            {"share": None},
+        )
         while not over.wait(0.25) and not answer.get("complete") and "error" not in answer:
             answer = visitor.ask("watch", tool="diagram", settings=settings, seen=answer["share"])
         errors += "error" in answer
@@ -63,7 +66,9 @@ def _crowd(server: Any, visitors: int, seconds: float, act: Callable[..., str], 
                 result = act(visitor, state)
             except (OSError, ValueError, KeyError):
                 result = "error"
-            results.append((1000 * (time.perf_counter() - due_s), result))  # from when it was due, so a backlog counts
+            results.append(
+                (1000 * (time.perf_counter() - due_s), result)
+            )  # from when it was due, so a backlog counts
         return results
 
     with ThreadPoolExecutor(visitors + 2) as pool:
@@ -91,11 +96,19 @@ def run(quick: bool) -> None:
         *_, third, last = map(np.mean, np.array_split(sliding.memory_mb, 4))
         target("Memory, last quarter against the one before", float(last / third), "×", at_most=1.1)
         playing = _crowd(server, CLASS, seconds / 4, _play, _CHUNK_EVERY_S)
-        row("In play instead: 95% of chunks", f"{playing.p95_ms:.0f} ms, {playing.errors} errors", "one is due every 250 ms")
+        row(
+            "In play instead: 95% of chunks",
+            f"{playing.p95_ms:.0f} ms, {playing.errors} errors",
+            "one is due every 250 ms",
+        )
         for visitors in range(CLASS + 10, 201, 10):
             outcome = _crowd(server, visitors, 10 if quick else 20, _slide, _MOVE_EVERY_S)
             if outcome.errors or outcome.p95_ms > _PATIENCE_MS:
-                row("It gives way at", f"{visitors} visitors: 95% within {outcome.p95_ms:.0f} ms, {outcome.errors} errors", "")
+                row(
+                    "It gives way at",
+                    f"{visitors} visitors: 95% within {outcome.p95_ms:.0f} ms, {outcome.errors} errors",
+                    "",
+                )
                 break
         else:
             row("It gives way at", "more than 200 visitors", "")

@@ -36,7 +36,12 @@ def lsoda_ivp(scenario: Scenario, tolerance: float) -> Trial:
 def lsoda_odeint(scenario: Scenario, tolerance: float) -> Trial:
     """The same method with its loop in compiled code, which is the fastest way to call it."""
     t = np.arange(0, scenario.duration + _OUTPUT_MS / 2, _OUTPUT_MS)
-    options = {"rtol": tolerance, "atol": reference.absolute_tolerances(tolerance), "tfirst": True, "mxstep": 10**6}
+    options = {
+        "rtol": tolerance,
+        "atol": reference.absolute_tolerances(tolerance),
+        "tfirst": True,
+        "mxstep": 10**6,
+    }
 
     def solve() -> list[np.ndarray]:
         y = odeint(reference.slope, scenario.initial, t, (reference.constants(scenario),), **options)
@@ -47,11 +52,18 @@ def lsoda_odeint(scenario: Scenario, tolerance: float) -> Trial:
 
 def xppaut(scenario: Scenario, folder: Path) -> Trial:
     """The whole process, writing only the voltages."""
-    changes = (("@ meth=.*", "@ meth=cvode, toler=1e-8, atoler=1e-8\nonly t,v1,v2"), (r"dt=[\d.]+", f"dt={_OUTPUT_MS}"))
+    changes = (
+        ("@ meth=.*", "@ meth=cvode, toler=1e-8, atoler=1e-8\nonly t,v1,v2"),
+        (r"dt=[\d.]+", f"dt={_OUTPUT_MS}"),
+    )
     (folder / "model.ode").write_text(_replaced(xppaut_file(scenario), *changes))
 
     def trial() -> tuple[float, Any]:
-        seconds, _ = timed(lambda: subprocess.run(["xppaut", "model.ode", "-silent"], cwd=folder, capture_output=True, check=True))
+        seconds, _ = timed(
+            lambda: subprocess.run(
+                ["xppaut", "model.ode", "-silent"], cwd=folder, capture_output=True, check=True
+            )
+        )
         t, *voltages = np.loadtxt(folder / "output.dat").T
         return seconds, [reference.crossings_ms(t, v) for v in voltages]
 
@@ -64,10 +76,16 @@ def brian2(scenario: Scenario, folder: Path, python: str, pairs: int) -> Trial:
         "times = []\nfor _ in range(5):\n    b2.device.run(with_output=False)\n    times.append(b2.device._last_run_time)\n"
         "print(json.dumps([min(times), [(m.t[m.i[:] == 0] / b2.ms).tolist() for m in monitors]]))"
     )
-    changes = (("STEP_MS = .*", "STEP_MS = 0.025"), (r"NeuronGroup\(1,", f"NeuronGroup({pairs},"), (r"print\(json.*", report))
+    changes = (
+        ("STEP_MS = .*", "STEP_MS = 0.025"),
+        (r"NeuronGroup\(1,", f"NeuronGroup({pairs},"),
+        (r"print\(json.*", report),
+    )
     script = folder / f"pairs{pairs}.py"
     script.write_text(_replaced(brian2_script(scenario), *changes))
-    seconds, spikes = json.loads(subprocess.run([python, script], cwd=folder, capture_output=True, check=True).stdout)
+    seconds, spikes = json.loads(
+        subprocess.run([python, script], cwd=folder, capture_output=True, check=True).stdout
+    )
     return lambda: (seconds / pairs, spikes)
 
 
@@ -83,7 +101,9 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
 
         def linoid(self, x: Any, exp_x: Any) -> Any:
             # Dividing two series that both nearly vanish would ruin the high orders.
-            series = 1.0 + x * (-0.5 + x * (1 / 12 + x * x * (-1 / 720 + x * x * (1 / 30240 - x * x / 1209600))))
+            series = 1.0 + x * (
+                -0.5 + x * (1 / 12 + x * x * (-1 / 720 + x * x * (1 / 30240 - x * x / 1209600)))
+            )
             return hy.select(hy.lt(x * x, 0.25), series, x / (exp_x - 1.0 + hy.lt(x * x, 0.25)))
 
     states = [State(*hy.make_vars(*(f"{name}{k}" for name in State._fields))) for k in range(2)]
@@ -92,7 +112,11 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
         p, v_other = scenario.of_neuron(k), states[1 - k].v
         p.__dict__.update({name: hy.expression(value) for name, value in vars(p).items()})
         # Its pow divides by the base, which starts at 0.
-        swaps = {synaptic_activation(v_other, p, Symbolic()): hy.par[1 - k], y.m**3: y.m * y.m * y.m, y.n**4: (y.n * y.n) * (y.n * y.n)}
+        swaps = {
+            synaptic_activation(v_other, p, Symbolic()): hy.par[1 - k],
+            y.m**3: y.m * y.m * y.m,
+            y.n**4: (y.n * y.n) * (y.n * y.n),
+        }
         system += zip(y, hy.subs(list(derivatives(y, v_other, p, Symbolic())), swaps), strict=True)
     width = hy.recommended_simd_size() if batch else 1
     spikes: list[list[float]] = [[], []]

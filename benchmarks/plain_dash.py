@@ -12,8 +12,13 @@ from hco_core import simulate
 POINTS = 4000
 
 app = Dash(__name__)
-graphs = [dcc.Graph(id=name, style={"width": f"{width}px"}) for name, width in (("voltage", 680), ("lissajous", 340))]
-app.layout = html.Div([dcc.Slider(1, 2.2, 0.02, value=1.5, id="g", marks=None), html.Div(graphs, style={"display": "flex"})])
+graphs = [
+    dcc.Graph(id=name, style={"width": f"{width}px"})
+    for name, width in (("voltage", 680), ("lissajous", 340))
+]
+app.layout = html.Div(
+    [dcc.Slider(1, 2.2, 0.02, value=1.5, id="g", marks=None), html.Div(graphs, style={"display": "flex"})]
+)
 
 
 @app.callback(Output("voltage", "figure"), Output("lissajous", "figure"), Input("g", "value"))

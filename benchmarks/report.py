@@ -30,7 +30,17 @@ def verdict(name: str, met: bool) -> str:
     return "met" if met else "**missed**"
 
 
-def target(name: str, value: float, unit: str, at_most: float | None = None, at_least: float | None = None) -> None:
+def target(
+    name: str, value: float, unit: str, at_most: float | None = None, at_least: float | None = None
+) -> None:
     """A row of a table with the columns What, Measured and Target."""
-    bound, met = (f"≥ {at_least}", value >= at_least) if at_least is not None else (f"≤ {at_most}", value <= (at_most or 0))
-    row(name, f"{value:.3g}{unit}" if abs(value) < 1000 else f"{value:.0f}{unit}", f"{bound}{unit}: {verdict(name, met)}")
+    bound, met = (
+        (f"≥ {at_least}", value >= at_least)
+        if at_least is not None
+        else (f"≤ {at_most}", value <= (at_most or 0))
+    )
+    row(
+        name,
+        f"{value:.3g}{unit}" if abs(value) < 1000 else f"{value:.0f}{unit}",
+        f"{bound}{unit}: {verdict(name, met)}",
+    )

@@ -30,7 +30,9 @@ _BRIAN, _BRIAN_MANY = "Brian2 RK4, 0.025 ms", f"Brian2 RK4, {_PAIRS} pairs"
 def _ours_in_lanes(scenario: Scenario) -> tuple[float, object]:
     """Without early stopping. The pairs differ a little, so that they do not move in step."""
     others = [scenario.replace(g=scenario.g * (1 + place / 1000)) for place in range(_PAIRS)]
-    seconds, outcomes = timed(lambda: Lanes(native_lane_count()).run(partial(record_outcome, scenario=s) for s in others))
+    seconds, outcomes = timed(
+        lambda: Lanes(native_lane_count()).run(partial(record_outcome, scenario=s) for s in others)
+    )
     return seconds / _PAIRS, outcomes[0].spikes
 
 
@@ -48,7 +50,9 @@ def _trials(scenario: Scenario, expected: list, folder: Path) -> dict[str, Trial
         _SINGLE: lambda: timed(lambda: simulate(scenario, sample_ms=2, cache=False).spikes),
         _LANES: partial(_ours_in_lanes, scenario),
         _LSODA: peers.lsoda_ivp(scenario, 1e-6),
-        "SciPy LSODA, odeint, loosest that passes": _loosest(partial(peers.lsoda_odeint, scenario), expected, range(4, 11)),
+        "SciPy LSODA, odeint, loosest that passes": _loosest(
+            partial(peers.lsoda_odeint, scenario), expected, range(4, 11)
+        ),
     }
     if shutil.which("xppaut"):
         trials[_XPPAUT] = peers.xppaut(scenario, folder)
@@ -69,12 +73,16 @@ def run(quick: bool) -> None:
         with tempfile.TemporaryDirectory() as folder:
             trials = _trials(scenario, expected, Path(folder))
             # In turns, so that a slow moment of the machine falls on everyone.
-            rounds = [{name: trial() for name, trial in trials.items()} for _ in range(2 if quick else _ROUNDS)]
+            rounds = [
+                {name: trial() for name, trial in trials.items()} for _ in range(2 if quick else _ROUNDS)
+            ]
         for name in trials:
             cost = min(each[name][0] for each in rounds) / scenario.duration * 1e6
             error_ms = reference.worst_error_ms(rounds[0][name][1], expected)
             costs.setdefault(name, []).append(cost)
-            cells.setdefault(name, []).append(f"{cost:.{1 if cost < 100 else 0}f} ({'miscounts' if error_ms > 1e9 else f'{error_ms:.1g}'})")
+            cells.setdefault(name, []).append(
+                f"{cost:.{1 if cost < 100 else 0}f} ({'miscounts' if error_ms > 1e9 else f'{error_ms:.1g}'})"
+            )
             if name in (_SINGLE, _LANES) and error_ms > BAR_MS:
                 missed.append(f"accuracy of {name}")
 
@@ -82,7 +90,12 @@ def run(quick: bool) -> None:
     for name, texts in cells.items():
         row(name, *texts)
     table("Times faster, on locked bursters", "What", "Measured", "Target")
-    for peer, ours, factor in ((_LSODA, _SINGLE, 80), (_XPPAUT, _SINGLE, 35), (_BRIAN, _SINGLE, 8), (_BRIAN_MANY, _LANES, 10)):
+    for peer, ours, factor in (
+        (_LSODA, _SINGLE, 80),
+        (_XPPAUT, _SINGLE, 35),
+        (_BRIAN, _SINGLE, 8),
+        (_BRIAN_MANY, _LANES, 10),
+    ):
         if peer in costs:
             target(f"Than {peer}", costs[peer][0] / costs[ours][0], "×", at_least=factor)
         else:

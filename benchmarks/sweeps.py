@@ -36,7 +36,10 @@ def _sweep_s(points: int = 200, workers: int = 2) -> tuple[float, float]:
     """Seconds to the first point, and to the last."""
     with _cold_lab(workers) as lab:
         start_s = time.perf_counter()
-        times = [time.perf_counter() - start_s for _ in compute_study(SweepPlan(_PAIR, Axis("g", 0.5, 4, points)), lab)]
+        times = [
+            time.perf_counter() - start_s
+            for _ in compute_study(SweepPlan(_PAIR, Axis("g", 0.5, 4, points)), lab)
+        ]
     return times[1], times[-1]
 
 
@@ -70,7 +73,12 @@ def run(quick: bool) -> None:
     row("The same for two bare kernels", f"{median(_bare_kernels_gain() for _ in rounds):.2f}×", "")
     with _cold_lab() as lab:
         plan = MapPlan(_PAIR, Axis("g", 0, 4, 64), Axis("g_ca", 0.5, 2.5, 64))
-        target("64 × 64 map of G and g_Ca, 6 s each", timed(lambda: finish(compute_study(plan, lab)))[0], " s", at_most=90)
+        target(
+            "64 × 64 map of G and g_Ca, 6 s each",
+            timed(lambda: finish(compute_study(plan, lab)))[0],
+            " s",
+            at_most=90,
+        )
     if not quick:
         with _cold_lab() as lab:
             target("Scorecard", timed(lambda: finish(compute_scorecard(lab)))[0], " s", at_most=300)
@@ -80,7 +88,10 @@ def run(quick: bool) -> None:
 
     table("At ten times the size", "What", "Measured", "Target")
     # Ten short runs against one long one, so that both meet as much of the machine's noise.
-    ratios = (10 * timed(lambda: one_run(60_000))[0] / timed(lambda: [one_run(6000) for _ in range(10)])[0] for _ in range(5))
+    ratios = (
+        10 * timed(lambda: one_run(60_000))[0] / timed(lambda: [one_run(6000) for _ in range(10)])[0]
+        for _ in range(5)
+    )
     target("Time of a run", median(ratios), "×", at_most=10)
     target("Time of a sweep", _sweep_s(2000)[1] / usual_s, "×", at_most=10)
     small, large = (_peak_mb(lambda ms=ms: one_run(ms)) for ms in (6000, 60_000))  # type: ignore[misc]

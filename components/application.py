@@ -9,7 +9,21 @@ from urllib.parse import quote
 import dash
 import flask
 
-from components import controls, diagram, lesson, live, maps, model, page, paper, play, rhythms, scorecard, share, tools
+from components import (
+    controls,
+    diagram,
+    lesson,
+    live,
+    maps,
+    model,
+    page,
+    paper,
+    play,
+    rhythms,
+    scorecard,
+    share,
+    tools,
+)
 from components.hosting.config import bundled, read_config
 from components.hosting.manager import ThreadManager
 from components.hosting.service import Service
@@ -49,13 +63,22 @@ class _Dashboard(dash.Dash):
             "keys": {"scenario": list(SCENARIO_KEYS), "diagram": list(DIAGRAM_KEYS), "map": list(MAP_KEYS)},
             "stops": controls.SLIDER_STOPS,
             "ranges": diagram.USUAL_RANGES,
-            "opened": share.opened_link(self.service, "?" + flask.request.query_string.decode(errors="replace")),
+            "opened": share.opened_link(
+                self.service, "?" + flask.request.query_string.decode(errors="replace")
+            ),
         }
         text = json.dumps(setup).replace("<", "\\u003c")
         prefix, assets = self.service.config.prefix, bundled("assets")
-        modules = "".join(f'<link rel="modulepreload" href="{prefix}assets/js/{path.name}">' for path in assets.glob("js/*.js"))
-        icon = quote((assets / "icon.svg").read_text())  # inline, or each change of the address fetches it again
-        return _INDEX.format(**parts, prefix=prefix, plotly=version("plotly"), setup=text, modules=modules, icon=icon)
+        modules = "".join(
+            f'<link rel="modulepreload" href="{prefix}assets/js/{path.name}">'
+            for path in assets.glob("js/*.js")
+        )
+        icon = quote(
+            (assets / "icon.svg").read_text()
+        )  # inline, or each change of the address fetches it again
+        return _INDEX.format(
+            **parts, prefix=prefix, plotly=version("plotly"), setup=text, modules=modules, icon=icon
+        )
 
 
 def create_server() -> flask.Flask:

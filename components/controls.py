@@ -36,11 +36,31 @@ _CURRENT_STOPS = _stops(-1, (-0.2, 0.1), (0.6, 0.01), (3.8, 0.1), (5.2, 0.02), (
 SLIDER_STOPS = {
     "i1": _CURRENT_STOPS,
     "i2": _CURRENT_STOPS,
-    "g": _stops(0, (0.04, 0.002), (0.05, 0.0005), (0.1, 0.005), (0.5, 0.02), (1, 0.05), (2.2, 0.02), (5, 0.1), (10, 0.5)),
+    "g": _stops(
+        0,
+        (0.04, 0.002),
+        (0.05, 0.0005),
+        (0.1, 0.005),
+        (0.5, 0.02),
+        (1, 0.05),
+        (2.2, 0.02),
+        (5, 0.1),
+        (10, 0.5),
+    ),
     "g_ca": _stops(0, (5, 0.05)),
 }
-_TICKS = {"i1": (0, 0.5, 2, 4, 5), "i2": (0, 0.5, 2, 4, 5), "g": (0, 0.04, 0.1, 1, 2, 4, 10), "g_ca": (0, 1, 2, 3, 4, 5)}
-_BAND_NAMES = {"subthreshold oscillation": "swings", "tonic spiking": "spikes", "bursting": "bursts", "rest": "rests"}
+_TICKS = {
+    "i1": (0, 0.5, 2, 4, 5),
+    "i2": (0, 0.5, 2, 4, 5),
+    "g": (0, 0.04, 0.1, 1, 2, 4, 10),
+    "g_ca": (0, 1, 2, 3, 4, 5),
+}
+_BAND_NAMES = {
+    "subthreshold oscillation": "swings",
+    "tonic spiking": "spikes",
+    "bursting": "bursts",
+    "rest": "rests",
+}
 _STARTS = {
     "primed": "Neuron 1 primed",
     "primed2": "Neuron 2 primed",
@@ -91,9 +111,14 @@ def _folded() -> html.Details:
             box("Start as 16 numbers", "initial", "V, m, h, n, m_T, h_T, Ca, m_KCa of each neuron"),
             button("Start from where this run ends", "carry-on"),
             box("Pulses", "pulses", placeholder="1:500:300:-2"),
-            html.P("Each is neuron : start (ms) : length (ms) : amplitude (µA/cm²). Divide several by ;", className="help"),
+            html.P(
+                "Each is neuron : start (ms) : length (ms) : amplitude (µA/cm²). Divide several by ;",
+                className="help",
+            ),
             box("Zoom (ms)", "zoom", placeholder="1000:1500"),
-            select("Scale of h_T", "h_scale", {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"}),
+            select(
+                "Scale of h_T", "h_scale", {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"}
+            ),
             html.H3("Constants"),
             *constants,
         ],
@@ -105,7 +130,14 @@ def layout() -> html.Section:
     presets = [
         html.Button(
             preset.title,
-            **data(preset=name, settings=json.dumps(settings_text(vars(preset.scenario) | axis_settings(preset.axis) | {"zoom": preset.zoom_ms}))),
+            **data(
+                preset=name,
+                settings=json.dumps(
+                    settings_text(
+                        vars(preset.scenario) | axis_settings(preset.axis) | {"zoom": preset.zoom_ms}
+                    )
+                ),
+            ),
         )
         for name, preset in PRESETS.items()
     ]
@@ -138,7 +170,10 @@ def _bands_work(settings: Settings, config: Config) -> Work:
 def _render_bands(of_neurons: list[list[Band]], settings: Settings) -> Body:
     def drawn(band: Band) -> dict[str, Any]:
         ends = {"from": _position("i1", band.low), "to": _position("i1", band.high)}
-        words = {"name": _BAND_NAMES.get(band.regime, band.regime), "text": f"{band.regime} from {band.low:.2f} to {band.high:.2f}"}
+        words = {
+            "name": _BAND_NAMES.get(band.regime, band.regime),
+            "text": f"{band.regime} from {band.low:.2f} to {band.high:.2f}",
+        }
         return ends | words | {"colour": REGIME_COLOURS[band.regime]}
 
     return {key: list(map(drawn, bands)) for key, bands in zip(("i1", "i2"), of_neurons, strict=True)}

@@ -10,7 +10,17 @@ from components.hosting.jobs import Work
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
 from components.tools import Tool, described
-from components.widgets import box, button, data, image_buttons, plot, progress_row, rich, select, table_buttons
+from components.widgets import (
+    box,
+    button,
+    data,
+    image_buttons,
+    plot,
+    progress_row,
+    rich,
+    select,
+    table_buttons,
+)
 from hco_core.analysis.equilibrium import equilibria
 from hco_core.cache import cache_key
 from hco_core.export.tables import Table, isi_table, point_table
@@ -36,7 +46,12 @@ _equilibria = lru_cache(16)(equilibria)
 
 
 def layout() -> list:
-    lone = axis_settings(PRESETS["rebound"].axis) | {"neurons": 1, "pulses": (), "duration": 6000, "show": "voltage"}
+    lone = axis_settings(PRESETS["rebound"].axis) | {
+        "neurons": 1,
+        "pulses": (),
+        "duration": 6000,
+        "show": "voltage",
+    }
     lone |= {"initial": Scenario.initial, "overlay": "none", "carry": "same"}
     fields = [
         select("Against", "param", AXIS_OPTIONS),
@@ -59,10 +74,17 @@ def layout() -> list:
         "zoom out. The strip below marks runs with nothing to plot. Terms: [interspike interval], [hysteresis], "
         "[Hopf], [fold], [bifurcation]."
     )
-    shortcut = button("Equilibria of a lone neuron", "diagram-lone", "small", **data(settings=json.dumps(settings_text(lone))))
+    shortcut = button(
+        "Equilibria of a lone neuron",
+        "diagram-lone",
+        "small",
+        **data(settings=json.dumps(settings_text(lone))),
+    )
     return [
         html.Div(fields, className="row fields"),
-        progress_row("diagram", "Draw diagram", button("Refine this range", "diagram-refine", "primary", hidden=True)),
+        progress_row(
+            "diagram", "Draw diagram", button("Refine this range", "diagram-refine", "primary", hidden=True)
+        ),
         plot("diagram", "tall"),
         html.Div([shortcut, html.Span(saving, className="row end")], className="row"),
         html.P(rich(help_text), className="help"),
@@ -72,7 +94,10 @@ def layout() -> list:
 def _work(settings: Settings, config: Config) -> Work:
     plan, with_exponents = sweep_plan_of(settings), settings["show"] == "lyapunov"
     check_plan(config, plan, with_exponents)
-    return Work(cache_key("diagram", plan, with_exponents), partial(compute_study, plan, with_exponents=with_exponents))
+    return Work(
+        cache_key("diagram", plan, with_exponents),
+        partial(compute_study, plan, with_exponents=with_exponents),
+    )
 
 
 def _render(study: Study, settings: Settings) -> Body:

@@ -15,7 +15,9 @@ from hco_core.formats.settings import DEFAULTS, Settings, settings_text
 
 def layout() -> html.Section:
     body = [html.Div(id="lesson-step"), dcc.Store(id="lesson-place")]
-    return html.Section(body, id="lesson", className="card", **data(when="page=lesson"), **aria(label="Lesson"))
+    return html.Section(
+        body, id="lesson", className="card", **data(when="page=lesson"), **aria(label="Lesson")
+    )
 
 
 def step_settings(lesson: Lesson, name: str, number: int) -> Settings:
@@ -35,13 +37,25 @@ def _step_view(lesson: Lesson, name: str, number: int) -> list[Any]:
     here = go("Reset this step", number, "help")
     step, count = lesson.steps[number - 1], len(lesson.steps)
     moves = [
-        html.Li([*rich(move.say), " ", html.Button("Do it for me", className="small", **data(move=urlencode(settings_text(move.set))))])
+        html.Li(
+            [
+                *rich(move.say),
+                " ",
+                html.Button(
+                    "Do it for me", className="small", **data(move=urlencode(settings_text(move.set)))
+                ),
+            ]
+        )
         for move in step.moves
     ]
     turning = [go("Back", number - 1, "button")] if number > 1 else []
     turning += [go("Next", number + 1, "button primary")] if number < count else []
     return [
-        html.Nav([go(str(n), n, "here" if n == number else "") for n in range(1, count + 1)], className="steps", **aria(label="Steps")),
+        html.Nav(
+            [go(str(n), n, "here" if n == number else "") for n in range(1, count + 1)],
+            className="steps",
+            **aria(label="Steps"),
+        ),
         html.H2(rich(f"{number}. {step.title}")),
         *_paragraphs(step.text),
         html.P([html.B("Predict. "), *rich(step.predict)], className="predict"),
@@ -66,6 +80,12 @@ def add_callbacks(app: Dash, service: Service) -> None:
             view = [html.P(f"This lesson cannot be shown: {error}.", role="alert")]
         others = [other for other in lesson_names(folder) if other != name]
         return view + [
-            html.P(html.A(f"Lesson: {other}", href=f"?{urlencode({'page': 'lesson', 'lesson': other})}", **data(open="")))
+            html.P(
+                html.A(
+                    f"Lesson: {other}",
+                    href=f"?{urlencode({'page': 'lesson', 'lesson': other})}",
+                    **data(open=""),
+                )
+            )
             for other in others
         ]

@@ -43,8 +43,13 @@ def read_lesson(folder: Path, name: str) -> Lesson:
         raise unknown_name("lesson", name, lesson_names(folder))
     try:
         raw = (folder / f"{name}.toml").read_bytes()
-        document = tomllib.loads(raw.decode(json.detect_encoding(raw)).replace("\r\n", "\n").replace("\r", "\n"))
-        steps = [_step(table, f"step {number}") for number, table in enumerate(_tables(document, "step", "the file"), 1)]
+        document = tomllib.loads(
+            raw.decode(json.detect_encoding(raw)).replace("\r\n", "\n").replace("\r", "\n")
+        )
+        steps = [
+            _step(table, f"step {number}")
+            for number, table in enumerate(_tables(document, "step", "the file"), 1)
+        ]
         if not steps:
             raise InputError("it has no [[step]]")
         return Lesson(_texts(document, "the file", ("title",), "step")["title"], steps)
@@ -81,7 +86,11 @@ def _settings(link: str, where: str) -> Settings:
 
 
 def _step(table: dict[str, Any], where: str) -> Step:
-    texts: dict[str, Any] = _texts(table, where, ("title", "scene", "shows", "text", "predict", "explain"), "move")
+    texts: dict[str, Any] = _texts(
+        table, where, ("title", "scene", "shows", "text", "predict", "explain"), "move"
+    )
     moves = [_texts(move, f"a move of {where}", Move._fields) for move in _tables(table, "move", where)]
     texts["scene"] = _settings(texts["scene"], where)
-    return Step(**texts, moves=[Move(move["say"], _settings(move["set"], where), move["shows"]) for move in moves])
+    return Step(
+        **texts, moves=[Move(move["say"], _settings(move["set"], where), move["shows"]) for move in moves]
+    )

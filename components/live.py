@@ -28,7 +28,13 @@ from hco_core.sweeps.axes import AXES, axis_value
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.probes import attractor_exponent
 
-_READINGS = {"period": "Period", "spikes": "Spikes per burst", "duty": "Duty cycle", "lag": "Lag", "locking": "Locking"}
+_READINGS = {
+    "period": "Period",
+    "spikes": "Spikes per burst",
+    "duty": "Duty cycle",
+    "lag": "Lag",
+    "locking": "Locking",
+}
 _CURRENTS = {
     "t": "Calcium (rebound)",
     "syn": "Synaptic",
@@ -46,7 +52,10 @@ def stores() -> list[dcc.Store]:
 
 
 def layout() -> html.Div:
-    numbers = [html.Div([html.Dt(term(label)), html.Dd("–", **data(reading=name))]) for name, label in _READINGS.items()]
+    numbers = [
+        html.Div([html.Dt(term(label)), html.Dd("–", **data(reading=name))])
+        for name, label in _READINGS.items()
+    ]
     chaos = html.Dd([html.Span(id="exponent"), button("Is it chaotic?", "exponent-draw", "small")])
     readout = [
         html.P("Computing…", id="regime", role="status"),
@@ -72,8 +81,15 @@ def layout() -> html.Div:
     return html.Div(
         [
             html.Section(readout, id="readout", className="card", **aria(label="Regime")),
-            html.Section([html.Div(trace_tools, className="row"), plot("voltage")], id="traces", className="card", **aria(label="Traces")),
-            html.Section([html.Div(curve_heading, className="row"), plot("lissajous")], id="curve", className="card"),
+            html.Section(
+                [html.Div(trace_tools, className="row"), plot("voltage")],
+                id="traces",
+                className="card",
+                **aria(label="Traces"),
+            ),
+            html.Section(
+                [html.Div(curve_heading, className="row"), plot("lissajous")], id="curve", className="card"
+            ),
             play.layout(),
         ],
         id="live",
@@ -120,7 +136,9 @@ def add_callbacks(app: Dash, service: Service) -> None:
             return reply | {"error": str(error), "retry": isinstance(error, Busy)}
         return reply | _picture(run, settings) | {"cacheProblem": service.cache.problem}
 
-    app.clientside_callback("answer => window.hcoReceive(answer)", Input("live-answer", "data"), prevent_initial_call=True)
+    app.clientside_callback(
+        "answer => window.hcoReceive(answer)", Input("live-answer", "data"), prevent_initial_call=True
+    )
 
 
 def _exponent_work(settings: Settings, config: Config) -> Work:

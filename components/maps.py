@@ -71,4 +71,9 @@ def _render(study: Study, settings: Settings) -> Body:
     }
 
 
-TOOL = Tool(_work, _render, scenario_at, lambda study: {"points": point_table(study.finished)} if study.finished else {})
+TOOL = Tool(
+    _work,
+    _render,
+    scenario_at,
+    lambda study: {"points": point_table(study.finished)} if study.finished else {},
+)

@@ -28,11 +28,20 @@ def layout() -> list:
 
 def _parameter_table() -> html.Div:
     rows = [
-        (rich(q.symbol), html.Code(name), "as g_ca" if SCENARIO_FIELDS[name] is None else f"{SCENARIO_FIELDS[name]:g}", q.unit, f"{q.low:g} to {q.high:g}", rich(q.meaning))
+        (
+            rich(q.symbol),
+            html.Code(name),
+            "as g_ca" if SCENARIO_FIELDS[name] is None else f"{SCENARIO_FIELDS[name]:g}",
+            q.unit,
+            f"{q.low:g} to {q.high:g}",
+            rich(q.meaning),
+        )
         for name, q in PARAMETERS.items()
     ]
     heading = html.Tr([html.Th(text) for text in ("Symbol", "Key", "Default", "Unit", "Range", "Meaning")])
-    table = html.Table([html.Thead(heading), html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])])
+    table = html.Table(
+        [html.Thead(heading), html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])]
+    )
     return html.Div(table, className="scrolls", tabIndex=0, role="region", **aria(label="Parameters"))
 
 
@@ -49,4 +58,6 @@ def add_callbacks(app: Dash, service: Service) -> None:
         rest = dcc.Markdown(errata, mathjax=True, link_target="_blank")
         return dcc.Markdown(equations, mathjax=True), rest, gating_figures(Scenario())
 
-    app.clientside_callback("figures => window.hcoDrawGates(figures)", Input("model-figures", "data"), prevent_initial_call=True)
+    app.clientside_callback(
+        "figures => window.hcoDrawGates(figures)", Input("model-figures", "data"), prevent_initial_call=True
+    )

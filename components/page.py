@@ -11,8 +11,13 @@ _PAGES = {"explore": "Explore", "paper": "Paper", "scorecard": "Scorecard", "mod
 
 def _header() -> html.Header:
     pages = [html.Button(label, **data(set=f"page={name}")) for name, label in _PAGES.items()]
-    pages.insert(1, html.A("Lesson", href="?page=lesson", id="lesson-link", className="button", **data(open="")))
-    looks = [toggle("Presenter", "presenter", "Large type and thick lines"), toggle("Dark", "dark", "Dark theme")]
+    pages.insert(
+        1, html.A("Lesson", href="?page=lesson", id="lesson-link", className="button", **data(open=""))
+    )
+    looks = [
+        toggle("Presenter", "presenter", "Large type and thick lines"),
+        toggle("Dark", "dark", "Dark theme"),
+    ]
     return html.Header(
         [
             html.H1(term("Half-center oscillator")),
@@ -34,7 +39,10 @@ def _tools() -> html.Section:
     return html.Section(
         [
             html.Nav(tabs, className="tabs", **aria(label="Tools")),
-            *(html.Div(content, className="stack", **data(when=f"tool={name}")) for name, (_, content) in tools.items()),
+            *(
+                html.Div(content, className="stack", **data(when=f"tool={name}"))
+                for name, (_, content) in tools.items()
+            ),
             html.P(loaded, id="loaded", hidden=True),
         ],
         id="tools",
@@ -49,8 +57,20 @@ def layout() -> html.Div:
         html.Div(explorer, id="explorer", disable_n_clicks=True, **data(when="page=explore,lesson")),
         static(
             html.Div(paper.layout(), id="paper", hidden=True, **data(when="page=paper")),
-            html.Div(scorecard.layout(), id="scorecard", className="card sheet", hidden=True, **data(when="page=scorecard")),
+            html.Div(
+                scorecard.layout(),
+                id="scorecard",
+                className="card sheet",
+                hidden=True,
+                **data(when="page=scorecard"),
+            ),
         ),
         html.Div(model.layout(), id="model", className="card sheet", hidden=True, **data(when="page=model")),
     ]
-    return html.Div([static(_header()), html.Main(pages), static(html.Div(id="messages"), html.Div(id="tip", hidden=True), share.dialogs())])
+    return html.Div(
+        [
+            static(_header()),
+            html.Main(pages),
+            static(html.Div(id="messages"), html.Div(id="tip", hidden=True), share.dialogs()),
+        ]
+    )

@@ -18,22 +18,49 @@ from hco_core.paper.panels import Panel, compute_figure, panel_settings
 
 
 def _panel(place: int) -> html.Section:
-    heading = [html.H3(), html.Span([*image_buttons(f"panel-{place}-0", "this panel"), html.A("Open in the explorer", className="button", href="?", **data(open=""))], className="row end")]
+    heading = [
+        html.H3(),
+        html.Span(
+            [
+                *image_buttons(f"panel-{place}-0", "this panel"),
+                html.A("Open in the explorer", className="button", href="?", **data(open="")),
+            ],
+            className="row end",
+        ),
+    ]
     plots = html.Div([plot(f"panel-{place}-{k}") for k in range(2)], className="plots")
-    return html.Section([html.Div(heading, className="row"), html.P(className="summary"), plots], className="card panel", hidden=True)
+    return html.Section(
+        [html.Div(heading, className="row"), html.P(className="summary"), plots],
+        className="card panel",
+        hidden=True,
+    )
 
 
 def layout() -> list:
-    menu = [html.Button([html.B(number), html.Span(rich(recipe.title))], **data(set=f"figure={number}")) for number, recipe in FIGURES.items()]
-    captions = [
-        html.Div([html.H2(f"Fig. {number}. {recipe.title}"), html.P(rich(recipe.caption))], **data(when=f"figure={number}"))
+    menu = [
+        html.Button([html.B(number), html.Span(rich(recipe.title))], **data(set=f"figure={number}"))
         for number, recipe in FIGURES.items()
     ]
-    units = "Computed now, with the reconciled τ_h. Currents are in µA/cm² and conductances in mS/cm². Terms: "
+    captions = [
+        html.Div(
+            [html.H2(f"Fig. {number}. {recipe.title}"), html.P(rich(recipe.caption))],
+            **data(when=f"figure={number}"),
+        )
+        for number, recipe in FIGURES.items()
+    ]
+    units = (
+        "Computed now, with the reconciled τ_h. Currents are in µA/cm² and conductances in mS/cm². Terms: "
+    )
     terms = "[tonic], [quiescent], [burst], [rebound], [interspike interval], [locking], [Lissajous curve], [h_T]."
-    heading = html.Div([*captions, html.P(rich(units + terms), className="help"), progress_row("paper", "Resume")], className="card")
+    heading = html.Div(
+        [*captions, html.P(rich(units + terms), className="help"), progress_row("paper", "Resume")],
+        className="card",
+    )
     panels = [_panel(place) for place in range(max(len(recipe.panels) for recipe in FIGURES.values()))]
-    return [html.Nav(menu, className="card menu", **aria(label="Figures")), html.Div([heading, *panels], className="stack")]
+    return [
+        html.Nav(menu, className="card menu", **aria(label="Figures")),
+        html.Div([heading, *panels], className="stack"),
+    ]
 
 
 def _work(settings: Settings, config: Config) -> Work:

@@ -41,7 +41,10 @@ def layout() -> html.Section:
         [
             html.Div(id="circuit"),
             html.Div(transport, className="row"),
-            html.Div([*kicks, toggle("Sound", "sound", "A click for each spike, one pitch for each neuron")], className="row"),
+            html.Div(
+                [*kicks, toggle("Sound", "sound", "A click for each spike, one pitch for each neuron")],
+                className="row",
+            ),
             html.P([*rich("Pulses are [hyperpolarizing]. "), html.Span(id="clock")], className="help"),
         ],
         id="player",
@@ -65,6 +68,8 @@ def add_routes(server: flask.Flask, service: Service) -> None:
             "t": packed(run.t),
             "traces": list(map(packed, (*run.v, *run.h_t, *currents))),  # in the order of the figure's
             "spikes": [train.tolist() for train in run.spikes],
-            "releases": [bool(coupled and synaptic_activation(v.max(), scenario.of_neuron(0)) > 0.5) for v in run.v],
+            "releases": [
+                bool(coupled and synaptic_activation(v.max(), scenario.of_neuron(0)) > 0.5) for v in run.v
+            ],
             "finalState": settings_text({"initial": run.final_state})["initial"],
         }

@@ -18,7 +18,9 @@ def layout() -> list:
         "first visit takes a minute or two. λ is the [Lyapunov exponent]. Currents are in µA/cm² and conductances "
         "in mS/cm². Terms: [Hopf], [fold], [antiphase], [locking], [hysteresis], [chaotic]."
     )
-    table = html.Table([html.Thead(html.Tr([html.Th(rich(text)) for text in HEADINGS])), html.Tbody(id="claims")])
+    table = html.Table(
+        [html.Thead(html.Tr([html.Th(rich(text)) for text in HEADINGS])), html.Tbody(id="claims")]
+    )
     return [
         html.H2("The paper's claims, measured"),
         html.P(RULE),
@@ -29,7 +31,10 @@ def layout() -> list:
 
 
 def _render(rows: list[Row], settings: Settings) -> Body:
-    listed = [{"texts": row.claim[:3], "findings": [f._asdict() for f in (row.reconciled, row.as_printed)]} for row in rows]
+    listed = [
+        {"texts": row.claim[:3], "findings": [f._asdict() for f in (row.reconciled, row.as_printed)]}
+        for row in rows
+    ]
     return {"rows": listed, "note": tally(rows)}
 
 

@@ -33,7 +33,9 @@ def buttons() -> list:
 
 def dialogs() -> list:
     def dialog(name: str, title: str, *content: object) -> html.Dialog:
-        heading = html.Div([html.H2(title), html.Button("Close", className="end", **data(close=""))], className="row")
+        heading = html.Div(
+            [html.H2(title), html.Button("Close", className="end", **data(close=""))], className="row"
+        )
         return html.Dialog([heading, *content], id=name, **aria(label=title))
 
     def saves(label: str, name: str) -> html.Button:
@@ -45,13 +47,25 @@ def dialogs() -> list:
         "Spike times": table_buttons("spikes", "the spike times"),
         "Other simulators": [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")],
     }
-    opening = [html.Label("Open a scenario or any export", htmlFor="file-input"), NativeInput(type="file", id="file-input")]
+    opening = [
+        html.Label("Open a scenario or any export", htmlFor="file-input"),
+        NativeInput(type="file", id="file-input"),
+    ]
     return [
-        dialog("qr", "Scan to open this view", html.Div(id="qr-image"), html.P(id="qr-link"), html.P(id="qr-note", className="help")),
+        dialog(
+            "qr",
+            "Scan to open this view",
+            html.Div(id="qr-image"),
+            html.P(id="qr-link"),
+            html.P(id="qr-note", className="help"),
+        ),
         dialog(
             "files",
             "Files",
-            *(html.Div([name, html.Span(items, className="row end")], className="row") for name, items in rows.items()),
+            *(
+                html.Div([name, html.Span(items, className="row end")], className="row")
+                for name, items in rows.items()
+            ),
             html.Div(opening, className="stack"),
             html.P("Plots, diagrams and maps have their own buttons beside them.", className="help"),
         ),
@@ -64,7 +78,11 @@ def opened_link(service: Service, link: str) -> Body:
     except InputError as error:
         return {"settings": {}, "problems": [str(error)]}
     # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.
-    if settings.get("page") == "lesson" and not link.startswith("?v=") and not settings.keys() & SCENARIO_KEYS.keys():
+    if (
+        settings.get("page") == "lesson"
+        and not link.startswith("?v=")
+        and not settings.keys() & SCENARIO_KEYS.keys()
+    ):
         name, number = (DEFAULTS | settings)["lesson"], (DEFAULTS | settings)["step"]
         try:
             settings = step_settings(read_lesson(service.config.lessons_folder, name), name, number)
@@ -92,7 +110,9 @@ def _qr_code(link: str, listens_everywhere: bool) -> Body:
 def add_routes(server: flask.Flask, service: Service) -> None:
     json_route(server, "read")(lambda body: {"settings": settings_text(settings_in(body))})
     json_route(server, "link")(lambda body: opened_link(service, part(body, "link", str)))
-    json_route(server, "qr")(lambda body: _qr_code(part(body, "link", str), service.config.host in EVERY_INTERFACE))
+    json_route(server, "qr")(
+        lambda body: _qr_code(part(body, "link", str), service.config.host in EVERY_INTERFACE)
+    )
 
     @server.post("/_hco/open")
     def open_file() -> Body:
@@ -103,7 +123,11 @@ def add_routes(server: flask.Flask, service: Service) -> None:
         settings = settings_in(body)
         scenario, name, kind = scenario_of(settings), part(body, "table", str), part(body, "kind", str)
         if name == "scenario" and f".{kind}" in SCENARIO_WRITERS:
-            text = scenario_json(scenario, settings) if kind == "json" else SCENARIO_WRITERS[f".{kind}"](scenario)
+            text = (
+                scenario_json(scenario, settings)
+                if kind == "json"
+                else SCENARIO_WRITERS[f".{kind}"](scenario)
+            )
             return flask.Response(text, mimetype="text/plain")
         if name not in _RUN_TABLES:
             raise InputError("there is no such download")

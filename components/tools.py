@@ -37,7 +37,11 @@ def table_response(table: Table, kind: str, settings: Settings) -> flask.Respons
 def described(scenario: Scenario, *varied: str) -> str:
     """The values that a picture was drawn at."""
     always = ("i1", "i2", "g", "g_ca") if scenario.neurons == 2 else ("i1", "g_ca")
-    moved = {*varied, *(("i1", "i2") if "i_both" in varied else ()), *(("i2",) if "delta_i" in varied else ())}
+    moved = {
+        *varied,
+        *(("i1", "i2") if "i_both" in varied else ()),
+        *(("i2",) if "delta_i" in varied else ()),
+    }
     values = [
         f"{quantity.symbol} = {getattr(scenario, name):g}"
         for name, quantity in PARAMETERS.items()

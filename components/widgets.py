@@ -39,7 +39,9 @@ def rich(text: str) -> list[Any]:
 
 def term(shown: str, entry: str = "") -> html.Span:
     meaning = GLOSSARY[(entry or shown).lower()]
-    return html.Span(rich(shown), className="term", tabIndex=0, **data(tip=meaning), **aria(description=meaning))
+    return html.Span(
+        rich(shown), className="term", tabIndex=0, **data(tip=meaning), **aria(description=meaning)
+    )
 
 
 def _labelled(label: str, name: str, control: Any, hint: str = "") -> html.Div:
@@ -47,7 +49,9 @@ def _labelled(label: str, name: str, control: Any, hint: str = "") -> html.Div:
 
 
 def text_input(key: str, **attributes: str) -> NativeInput:
-    return NativeInput(type="text", id=f"{key}-box", autocomplete="off", spellcheck="false", **data(key=key), **attributes)
+    return NativeInput(
+        type="text", id=f"{key}-box", autocomplete="off", spellcheck="false", **data(key=key), **attributes
+    )
 
 
 def box(label: str, key: str, hint: str = "", placeholder: str = "") -> html.Div:
@@ -78,14 +82,24 @@ def plot(name: str, kind: str = "") -> html.Div:
 
 def image_buttons(plot_name: str, what: str) -> list[html.Button]:
     return [
-        html.Button(kind.upper(), className="small", **data(image=kind, plot=plot_name), **aria(label=f"Save {what} as {kind.upper()}"))
+        html.Button(
+            kind.upper(),
+            className="small",
+            **data(image=kind, plot=plot_name),
+            **aria(label=f"Save {what} as {kind.upper()}"),
+        )
         for kind in ("svg", "png")
     ]
 
 
 def table_buttons(table: str, what: str) -> list[html.Button]:
     return [
-        html.Button(kind.upper(), className="small", **data(download=f"{table}.{kind}"), **aria(label=f"Save {what} as {kind.upper()}"))
+        html.Button(
+            kind.upper(),
+            className="small",
+            **data(download=f"{table}.{kind}"),
+            **aria(label=f"Save {what} as {kind.upper()}"),
+        )
         for kind in ("csv", "npz")
     ]
 

@@ -7,7 +7,16 @@ from hco_core.analysis.activity import Activity
 from hco_core.analysis.equilibrium import Bifurcation, Branch, equilibria
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
-from hco_core.api import from_link, load_scenario, lyapunov, parameter_map, save_scenario, simulate, sweep, to_link
+from hco_core.api import (
+    from_link,
+    load_scenario,
+    lyapunov,
+    parameter_map,
+    save_scenario,
+    simulate,
+    sweep,
+    to_link,
+)
 from hco_core.errors import InputError, SolverError
 from hco_core.paper.presets import preset
 from hco_core.run import Run

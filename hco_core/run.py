@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -77,7 +76,9 @@ class Run:
         if name == "ext":
             return injected_current(self.scenario, index, self.t) + np.zeros_like(self.t)
         y = State(*self._samples[:, 1 + index * STATE_SIZE :][:, :STATE_SIZE].T)
-        v_other: Any = self.v[1 - index] if self.scenario.neurons == 2 else -np.inf
+        if name == "syn" and self.scenario.neurons == 1:
+            return np.zeros_like(self.t)
+        v_other = self.v[-1 - index]
         return getattr(currents(y, v_other, self.scenario.of_neuron(index)), name)
 
     def __repr__(self) -> str:
@@ -96,7 +97,9 @@ def stored_run(scenario: Scenario, sampling: Sampling, cache: ResultCache) -> Ru
     return Run(scenario, Outcome(**fields), stored[1])
 
 
-def cached_run(scenario: Scenario, sampling: Sampling, cache: ResultCache, checkpoint: Checkpoint = carry_on) -> Run:
+def cached_run(
+    scenario: Scenario, sampling: Sampling, cache: ResultCache, checkpoint: Checkpoint = carry_on
+) -> Run:
     if run := stored_run(scenario, sampling, cache):
         return run
     outcome, samples = integrate(scenario, sampling, checkpoint=checkpoint)

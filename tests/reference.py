@@ -55,15 +55,23 @@ def _crossing(index: int) -> Any:
     return event
 
 
-def solve(scenario: Any, method: str = "DOP853", tolerance: float = 1e-10) -> tuple[list[np.ndarray], np.ndarray]:
+def solve(
+    scenario: Any, method: str = "DOP853", tolerance: float = 1e-10
+) -> tuple[list[np.ndarray], np.ndarray]:
     """Each neuron's spike times, and the final state."""
     edges = {t for pulse in scenario.pulses for t in (pulse.start_ms, pulse.start_ms + pulse.length_ms)}
     y, start, spikes = np.array(scenario.initial, float), 0.0, [np.empty(0), np.empty(0)]
     for stop in sorted({t for t in edges if 0 < t < scenario.duration} | {scenario.duration}):
         p = constants(scenario)
         for pulse in scenario.pulses:
-            p[pulse.neuron - 1] += pulse.amplitude * (pulse.start_ms <= start < pulse.start_ms + pulse.length_ms)
-        options = {"rtol": tolerance, "atol": absolute_tolerances(tolerance), "events": [_crossing(0), _crossing(8)]}
+            p[pulse.neuron - 1] += pulse.amplitude * (
+                pulse.start_ms <= start < pulse.start_ms + pulse.length_ms
+            )
+        options = {
+            "rtol": tolerance,
+            "atol": absolute_tolerances(tolerance),
+            "events": [_crossing(0), _crossing(8)],
+        }
         result = solve_ivp(slope, (start, stop), y, method, args=(p,), **options)
         assert result.success, result.message
         spikes = [np.concatenate(pair) for pair in zip(spikes, result.t_events, strict=True)]

@@ -53,7 +53,9 @@ def running(command: list[Any], cwd: Path = ROOT, **environment: Any) -> Iterato
     """A process with `output()`, which is ended with all its children."""
     with tempfile.TemporaryDirectory() as folder, open(Path(folder) / "log", "wb") as log:
         variables = os.environ | {name: str(value) for name, value in environment.items()}
-        process = psutil.Popen(list(map(str, command)), cwd=cwd, env=variables, stdout=log, stderr=subprocess.STDOUT)
+        process = psutil.Popen(
+            list(map(str, command)), cwd=cwd, env=variables, stdout=log, stderr=subprocess.STDOUT
+        )
         process.output = lambda: Path(log.name).read_text(encoding="utf-8", errors="replace")
         try:
             yield process
@@ -97,7 +99,12 @@ class Visitor:
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
         try:
             data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
-            connection.request(method, path, data, {"Content-Type": "application/json", "Cookie": f"hco_visitor={self.cookie}"})
+            connection.request(
+                method,
+                path,
+                data,
+                {"Content-Type": "application/json", "Cookie": f"hco_visitor={self.cookie}"},
+            )
             response = connection.getresponse()
             return response.status, response.read()
         finally:
@@ -119,7 +126,9 @@ class Visitor:
             "inputs": [{"id": "live-request", "property": "data", "value": request}],
             "changedPropIds": ["live-request.data"],
         }
-        return json.loads(self.request("POST", "/_dash-update-component", body)[1])["response"]["live-answer"]["data"]
+        return json.loads(self.request("POST", "/_dash-update-component", body)[1])["response"][
+            "live-answer"
+        ]["data"]
 
     def watch(self, tool: str, **settings: Any) -> Any:
         return self.ask("watch", tool=tool, settings=settings)

@@ -34,7 +34,9 @@ class Cores:
             checkpoint()
             with self._lock:
                 next_priority = self._waiting[0][0] if self._waiting else priority + 1
-            if next_priority < priority or (next_priority == priority and time.monotonic() > since_s + _TURN_S):
+            if next_priority < priority or (
+                next_priority == priority and time.monotonic() > since_s + _TURN_S
+            ):
                 self._release()
                 since_s = self._take(priority)
 

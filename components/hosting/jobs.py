@@ -84,7 +84,9 @@ class Jobs:
         with self._lock:
             job = self._jobs.get(work.key)
             self._drop_leases(lambda other: other == watcher, but=job)
-            is_new = job is None or (job.ended.is_set() and not job.complete and not (job.error and watcher in job.leases))
+            is_new = job is None or (
+                job.ended.is_set() and not job.complete and not (job.error and watcher in job.leases)
+            )
             if job is None or is_new:
                 running = [job for job in self._jobs.values() if job.leases and not job.ended.is_set()]
                 check_room(self._config, [next(iter(job.leases)).visitor for job in running], watcher.visitor)
@@ -111,7 +113,9 @@ class Jobs:
     def _drop_leases(self, leaves: Callable[[Watcher], bool], but: Job | None = None) -> None:
         now_s = time.monotonic()
         for job in self._jobs.values():
-            job.leases = {w: end_s for w, end_s in job.leases.items() if end_s > now_s and (job is but or not leaves(w))}
+            job.leases = {
+                w: end_s for w, end_s in job.leases.items() if end_s > now_s and (job is but or not leaves(w))
+            }
             job.wanted_until_s = max(job.leases.values(), default=0)
 
     def _forget_old(self) -> None:

@@ -55,9 +55,15 @@ class Runs:
     def _admitted(self, ticket: Ticket) -> Iterator[None]:
         with self._lock:
             for other in self._tickets:
-                if ticket.tab and (other.visitor, other.tab) == (ticket.visitor, ticket.tab) and other.order != ticket.order:
+                if (
+                    ticket.tab
+                    and (other.visitor, other.tab) == (ticket.visitor, ticket.tab)
+                    and other.order != ticket.order
+                ):
                     min(other, ticket, key=lambda either: either.order).cancelled.set()
-            check_room(self._config, [t.visitor for t in self._tickets if not t.cancelled.is_set()], ticket.visitor)
+            check_room(
+                self._config, [t.visitor for t in self._tickets if not t.cancelled.is_set()], ticket.visitor
+            )
             self._tickets.append(ticket)
         try:
             yield
@@ -76,7 +82,10 @@ class Runs:
         with self._admitted(ticket):
             if run := stored_run(scenario, sampling, self._cache):
                 return run
-            with self._alone(run_key(scenario, sampling), ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
+            with (
+                self._alone(run_key(scenario, sampling), ticket),
+                self._cores.hold(SLIDER, ticket.checkpoint) as give_way,
+            ):
                 return cached_run(scenario, sampling, self._cache, give_way)
 
     @contextmanager

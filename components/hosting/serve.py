@@ -26,7 +26,9 @@ def _listen(config: Config) -> socket.socket:
         return socket.create_server((config.host, config.port), family=family, backlog=1024)
     except (OSError, TypeError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot listen on {config.host} port {config.port}: {reason}; try --port or --host") from None
+        raise InputError(
+            f"cannot listen on {config.host} port {config.port}: {reason}; try --port or --host"
+        ) from None
 
 
 def serve(config: Config) -> None:
@@ -64,5 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="hco-dashboard", description="Serve the half-center oscillator laboratory.")
     for name, setting in SETTINGS.items():
         default = f"default {setting.default}; " if setting.default != "" else ""
-        parser.add_argument(flag_of(name), metavar="X", help=f"{setting.metadata['meaning']} ({default}HCO_{name.upper()})")
+        parser.add_argument(
+            flag_of(name), metavar="X", help=f"{setting.metadata['meaning']} ({default}HCO_{name.upper()})"
+        )
     return exit_status(parser.prog, lambda: serve(read_config(vars(parser.parse_args(argv)))))

@@ -94,14 +94,20 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
     def plotly() -> flask.Response:
         if flask.request.remote_addr in LOOPBACK or not flask.request.accept_encodings["gzip"]:
             return flask.send_file(plotly_script(), "text/javascript", max_age=_YEAR_S)
-        headers = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding", "Cache-Control": f"max-age={_YEAR_S}"}
+        headers = {
+            "Content-Encoding": "gzip",
+            "Vary": "Accept-Encoding",
+            "Cache-Control": f"max-age={_YEAR_S}",
+        }
         return flask.Response(_compressed_plotly(), headers=headers, mimetype="text/javascript")
 
     @server.after_request
     def finish_response(response: flask.Response) -> flask.Response:
         response.headers["X-Content-Type-Options"] = "nosniff"
         if response.mimetype == "text/html" and _COOKIE not in flask.request.cookies:
-            response.set_cookie(_COOKIE, secrets.token_hex(16), path=config.prefix, httponly=True, samesite="Lax")
+            response.set_cookie(
+                _COOKIE, secrets.token_hex(16), path=config.prefix, httponly=True, samesite="Lax"
+            )
         return response
 
     @server.errorhandler(Exception)
@@ -110,7 +116,9 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
             # An answer, not a fault: a browser would log any other status in its console.
             return {"error": str(error) or "cancelled", "retry": isinstance(error, Busy)}, 200
         if isinstance(error, RequestEntityTooLarge):
-            return {"error": f"this server takes requests of at most {config.max_body_kb} kB (--max-body-kb)"}, 413
+            return {
+                "error": f"this server takes requests of at most {config.max_body_kb} kB (--max-body-kb)"
+            }, 413
         if isinstance(error, HTTPException):
             return {"error": error.name.lower()}, error.code or 400
         _log.exception("A request failed")

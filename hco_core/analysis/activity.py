@@ -58,7 +58,9 @@ def transient_ms(scenario: Scenario) -> float:
     return math.ceil(BLOCKS * (1 + 2 * pulses_over) / 3) * scenario.duration / BLOCKS
 
 
-def measure_activity(scenario: Scenario, outcome: Outcome, index: int, partner_bursts: bool = False) -> Activity:
+def measure_activity(
+    scenario: Scenario, outcome: Outcome, index: int, partner_bursts: bool = False
+) -> Activity:
     start_ms, block_ms = transient_ms(scenario), scenario.duration / BLOCKS
     ranges = outcome.v_range[round(start_ms / block_ms) :, index]
     train = outcome.spikes[index]

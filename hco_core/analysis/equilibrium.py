@@ -77,7 +77,9 @@ def equilibria(scenario: Scenario) -> Branch:
     found = []
     for k in np.flatnonzero(np.diff(unstable)):
         rank = min(unstable[k], unstable[k + 1])  # of the eigenvalue that changes sign
-        v = brentq(lambda v, rank=rank: real_parts(steady_state(v, p))[rank], *_V_GRID_MV[k : k + 2], xtol=1e-7)
+        v = brentq(
+            lambda v, rank=rank: real_parts(steady_state(v, p))[rank], *_V_GRID_MV[k : k + 2], xtol=1e-7
+        )
         y = steady_state(v, p)
         spectrum = eigenvalues(np.stack(y), p)
         kind = "Hopf" if spectrum[np.abs(spectrum.real).argmin()].imag else "fold"

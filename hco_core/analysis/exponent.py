@@ -39,7 +39,9 @@ class Exponent(NamedTuple):
     def verdict(self) -> str:
         if self.chaotic:
             return "chaotic"
-        return "coming to rest" if self.per_s < -_SIGNIFICANT * self.uncertainty_per_s else "zero within error"
+        return (
+            "coming to rest" if self.per_s < -_SIGNIFICANT * self.uncertainty_per_s else "zero within error"
+        )
 
     def __str__(self) -> str:
         return f"{self.per_s:z.2f} ± {self.uncertainty_per_s:.2f} /s".replace("-", "−")

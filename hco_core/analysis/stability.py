@@ -17,7 +17,9 @@ def eigenvalues(states: np.ndarray, constants: NeuronConstants) -> np.ndarray:
     nudges = _NUDGE * scale[..., None, :] * np.eye(STATE_SIZE)
 
     def slope(points: np.ndarray) -> np.ndarray:
-        return np.stack(derivatives(State(*np.moveaxis(points, -1, 0)), _SILENT_PARTNER_MV, constants), axis=-1)
+        return np.stack(
+            derivatives(State(*np.moveaxis(points, -1, 0)), _SILENT_PARTNER_MV, constants), axis=-1
+        )
 
     change = slope(states[..., None, :] + nudges) - slope(states[..., None, :] - nudges)
     return np.linalg.eigvals(change / (2 * _NUDGE * scale[..., None, :]))

@@ -20,7 +20,9 @@ def sentence(scenario: Scenario, rhythm: Rhythm, spikes: tuple[np.ndarray, ...])
 
 def readings(rhythm: Rhythm) -> dict[str, str]:
     """The numbers shown beside the sentence; two values are neuron 1's and neuron 2's."""
-    periods = [f"{n.period_ms:.{0 if n.period_ms >= 100 else 1}f}" if n.period_ms else NONE for n in rhythm.neurons]
+    periods = [
+        f"{n.period_ms:.{0 if n.period_ms >= 100 else 1}f}" if n.period_ms else NONE for n in rhythm.neurons
+    ]
     duty_cycles = [NONE if n.duty_cycle is None else f"{n.duty_cycle:.0%}" for n in rhythm.neurons]
     ratio = rhythm.frequency_ratio
     return {

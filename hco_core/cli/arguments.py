@@ -45,13 +45,19 @@ def _add_scenario(parser: Parser) -> None:
     source.add_argument("--link", metavar="URL", help="a link from the dashboard")
     group.add_argument("--neurons", metavar="N", help="2, or 1 for neuron 1 alone")
     group.add_argument("--initial", metavar="START", help=f"16 numbers, or one of {', '.join(STARTS)}")
-    group.add_argument("--pulse", action="append", metavar="NEURON:START:LENGTH:AMPLITUDE", help="may be repeated")
+    group.add_argument(
+        "--pulse", action="append", metavar="NEURON:START:LENGTH:AMPLITUDE", help="may be repeated"
+    )
     for name, quantity in QUANTITIES.items():
-        group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=f"{quantity.meaning}: {quantity.allowed}")
+        group.add_argument(
+            f"--{name.replace('_', '-')}", metavar="X", help=f"{quantity.meaning}: {quantity.allowed}"
+        )
 
 
 def build_parser() -> Parser:
-    parser = Parser(prog="hco", description="The half-center oscillator of Nagornov et al. (arXiv:1412.2058).")
+    parser = Parser(
+        prog="hco", description="The half-center oscillator of Nagornov et al. (arXiv:1412.2058)."
+    )
     parser.add_argument("--version", action="version", version=__version__)
     parser.has_commands = True
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -65,17 +71,23 @@ def build_parser() -> Parser:
     simulate = command("simulate", "run one scenario", table_out, needs_out=False)
     simulate.add_argument("--table", choices=("traces", "spikes"), default="traces", help="what --out holds")
     sweep = command("sweep", "vary one parameter", table_out)
-    sweep.add_argument("--table", choices=("isis", "points"), help="a row for each interval (default) or point")
+    sweep.add_argument(
+        "--table", choices=("isis", "points"), help="a row for each interval (default) or point"
+    )
     _add_keys(sweep, DIAGRAM_KEYS)
     two_parameters = command("map", "vary two parameters", table_out)
     _add_keys(two_parameters, MAP_KEYS)
     export = command("export", "write a scenario out", ".json (scenario), .ode (XPPAUT) or .py (Brian2)")
-    paper = command("paper", "measure the paper's claims", "a folder for the report of all figures", needs_out=False)
+    paper = command(
+        "paper", "measure the paper's claims", "a folder for the report of all figures", needs_out=False
+    )
 
     for each in (simulate, paper):
         each.add_argument("--json", action="store_true", help="print the result as JSON")
     for each in (simulate, sweep):
-        each.add_argument("--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent")
+        each.add_argument(
+            "--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent"
+        )
     for each in (sweep, two_parameters, paper):
         each.add_argument("--workers", type=int, metavar="N", help="threads (default: every core)")
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")

@@ -18,7 +18,15 @@ from hco_core.cli.arguments import settings_of
 from hco_core.errors import InputError
 from hco_core.export.output import check_writable, write_whole
 from hco_core.export.programs import SCENARIO_WRITERS
-from hco_core.export.tables import Table, csv_bytes, isi_table, npz_bytes, point_table, spike_table, trace_table
+from hco_core.export.tables import (
+    Table,
+    csv_bytes,
+    isi_table,
+    npz_bytes,
+    point_table,
+    spike_table,
+    trace_table,
+)
 from hco_core.formats.files import scenario_document, scenario_json, sidecar_of, stamp
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, map_plan_of, scenario_of, sweep_plan_of
@@ -57,7 +65,9 @@ def _lab(arguments: Namespace) -> Iterator[Lab]:
 
 def _with_bar(computation: Iterable[Progress[T]], name: str) -> T:
     pace_s = 0.1 if sys.stderr.isatty() else 5
-    with tqdm(total=1, desc=name, bar_format="{l_bar}{bar}| {elapsed}, {remaining} left", mininterval=pace_s) as bar:
+    with tqdm(
+        total=1, desc=name, bar_format="{l_bar}{bar}| {elapsed}, {remaining} left", mininterval=pace_s
+    ) as bar:
         for progress in computation:
             bar.total = progress.total
             bar.update(progress.done - bar.n)
@@ -69,7 +79,10 @@ def _points(plan: SweepPlan | MapPlan, arguments: Namespace, with_exponents: boo
     with _lab(arguments) as lab:
         points = _with_bar(compute_study(plan, lab, with_exponents), f"{plan.size} points").finished
     if failed := [point for point in points if point.error]:
-        print(f"hco: {len(failed)} points failed, first at {failed[0].values}: {failed[0].error}", file=sys.stderr)
+        print(
+            f"hco: {len(failed)} points failed, first at {failed[0].values}: {failed[0].error}",
+            file=sys.stderr,
+        )
     if unsettled := sum(not point.rhythm.settled for point in points if point.rhythm):
         print(f"hco: {unsettled} points had not settled; a longer --duration helps", file=sys.stderr)
     return points

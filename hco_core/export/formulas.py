@@ -64,7 +64,9 @@ class Dialect(Maths):
         return Formula(self._linoid.format(x.text))
 
     def pulse(self, pulse: Pulse) -> Formula:
-        return pulse.amplitude * Formula(self._pulse.format(number_text(pulse.start_ms), number_text(pulse.end_ms)))
+        return pulse.amplitude * Formula(
+            self._pulse.format(number_text(pulse.start_ms), number_text(pulse.end_ms))
+        )
 
 
 class System(NamedTuple):
@@ -76,11 +78,15 @@ class System(NamedTuple):
 
 def traced_system(scenario: Scenario, dialect: Dialect) -> System:
     values = {name: getattr(scenario, name) for name in PARAMETERS}
-    system = System({dialect.name(n): (x, PARAMETERS[n]) for n, x in values.items() if x is not None}, {}, {}, {})
+    system = System(
+        {dialect.name(n): (x, PARAMETERS[n]) for n, x in values.items() if x is not None}, {}, {}, {}
+    )
     states = [State(*(Formula(dialect.name(f"{name}{k}")) for name in State._fields)) for k in (1, 2)]
     for index, y in enumerate(states[: scenario.neurons]):
         own = {"i_ext": f"i{index + 1}", "g_ca": "g_ca2" if index and scenario.g_ca2 is not None else "g_ca"}
-        p: Any = NeuronConstants(**{name: Formula(dialect.name(own.get(name, name))) for name in NEURON_CONSTANTS})
+        p: Any = NeuronConstants(
+            **{name: Formula(dialect.name(own.get(name, name))) for name in NEURON_CONSTANTS}
+        )
         if scenario.neurons == 1:
             p.g = 0
         v_other = states[(1 - index) % scenario.neurons].v

@@ -55,7 +55,9 @@ def brian2_script(scenario: Scenario) -> str:
         *(f"{name} = {formula} : 1" for name, formula in system.helpers.items()),
         *(f"d{name}/dt = ({formula})/ms : 1" for name, formula in system.derivatives.items()),
     ]
-    constants = (f'    "{name}": {x!r},  # {quantity.meaning}' for name, (x, quantity) in system.constants.items())
+    constants = (
+        f'    "{name}": {x!r},  # {quantity.meaning}' for name, (x, quantity) in system.constants.items()
+    )
     initial = (f'    "{name}": {value!r},' for name, value in system.initial.items())
     return _BRIAN_SCRIPT.format(
         about=_ABOUT,

@@ -55,7 +55,9 @@ def isi_table(points: Sequence[Point]) -> Table:
         for number, neuron in enumerate(point.rhythm.neurons if point.rhythm else (), 1)
     ]
     counts = np.array([len(isis) for _, _, isis in trains], int)
-    places, numbers = np.repeat(np.array([train[:2] for train in trains], int).reshape(-1, 2), counts, axis=0).T
+    places, numbers = np.repeat(
+        np.array([train[:2] for train in trains], int).reshape(-1, 2), counts, axis=0
+    ).T
     first, *others = ((name, column[places]) for name, column in _coordinates(points).items())
     isis_ms = np.concatenate([[], *(isis for _, _, isis in trains)])
     return dict([first, ("neuron", numbers), ("isi_ms", isis_ms), *others])
@@ -107,7 +109,9 @@ def csv_bytes(table: Table, comment: str | None = None) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(table)
     rows = zip(*(column.tolist() for column in table.values()), strict=True)
-    writer.writerows([("" if x != x else f"{x:.12g}") if isinstance(x, float) else x for x in row] for row in rows)
+    writer.writerows(
+        [("" if x != x else f"{x:.12g}") if isinstance(x, float) else x for x in row] for row in rows
+    )
     return text.getvalue().encode()
 
 

@@ -97,7 +97,9 @@ def _read_pulse(pulse: Any) -> Pulse:
             raise unknown_name("part of a pulse", key, Pulse._fields)
         parts = [named[key] for key in Pulse._fields if key in named]
     if not isinstance(parts, list | tuple) or len(parts) != len(Pulse._fields):
-        raise InputError(f"a pulse is NEURON:START:LENGTH:AMPLITUDE, such as 1:500:300:-2, not {quoted(pulse)}")
+        raise InputError(
+            f"a pulse is NEURON:START:LENGTH:AMPLITUDE, such as 1:500:300:-2, not {quoted(pulse)}"
+        )
     neuron = read_whole_number(parts[0], Quantity("pulse neuron", "", 1, 2), "pulse neuron")
     numbers = zip(parts[1:], PULSE_QUANTITIES.values(), strict=True)
     return Pulse(neuron, *(read_number(number, quantity, quantity.symbol) for number, quantity in numbers))
@@ -105,8 +107,12 @@ def _read_pulse(pulse: Any) -> Pulse:
 
 def _read_pulses(value: Any, key: str) -> tuple[Pulse, ...]:
     if isinstance(value, str):
-        value = [text.strip() for text in re.split(r"[;\n]|,(?= ?[12] ?:[^:;]*:[^:;]*:)", value) if tidy(text)]
-    return checked_pulses([_read_pulse(pulse) for pulse in value] if isinstance(value, list | tuple) else value)
+        value = [
+            text.strip() for text in re.split(r"[;\n]|,(?= ?[12] ?:[^:;]*:[^:;]*:)", value) if tidy(text)
+        ]
+    return checked_pulses(
+        [_read_pulse(pulse) for pulse in value] if isinstance(value, list | tuple) else value
+    )
 
 
 def _read_values(value: Any, key: str) -> tuple[float, ...]:

@@ -17,7 +17,9 @@ FILE_FORMAT, FILE_VERSION = "hco-scenario", 1
 STAMP_NAME = "made_by"
 _STAMP = re.compile(r"hco-lab \S+ solver \w+ link (\?[\w=&;%.,:~+-]+)")
 _MAX_STAMP_BYTES = 200_000
-_AS_JSON = str.maketrans(dict.fromkeys("−–", "-") | dict.fromkeys("“”„", '"') | dict.fromkeys("\xa0\u202f\u2009", " "))
+_AS_JSON = str.maketrans(
+    dict.fromkeys("−–", "-") | dict.fromkeys("“”„", '"') | dict.fromkeys("\xa0\u202f\u2009", " ")
+)
 
 
 def stamp(settings: Settings) -> str:
@@ -28,7 +30,12 @@ def stamp(settings: Settings) -> str:
 def scenario_document(scenario: Scenario, settings: Settings | None = None) -> dict[str, Any]:
     """Every value is written, so the file means the same whatever the defaults."""
     values = vars(scenario) | {"pulses": [pulse._asdict() for pulse in scenario.pulses]}
-    return {"format": FILE_FORMAT, "version": FILE_VERSION, **values, STAMP_NAME: stamp(settings or vars(scenario))}
+    return {
+        "format": FILE_FORMAT,
+        "version": FILE_VERSION,
+        **values,
+        STAMP_NAME: stamp(settings or vars(scenario)),
+    }
 
 
 def scenario_json(scenario: Scenario, settings: Settings | None = None) -> str:
@@ -87,7 +94,9 @@ def _read_json(text: str) -> Settings:
     try:
         document = json.loads(text, object_pairs_hook=_Object)
     except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise InputError(
+            f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+        ) from None
     except (RecursionError, ValueError):
         raise InputError("not a scenario file: it is nested too deeply or has a number too long") from None
     if isinstance(document.get("scenario"), _Object):  # what `hco simulate --json` prints
@@ -99,5 +108,7 @@ def _read_json(text: str) -> Settings:
         raise InputError(f"format must be {FILE_FORMAT!r}, not {quoted(header['format'])}")
     check_version(header["version"], FILE_VERSION, "scenario file")
     # The stamp brings the diagram's settings; the scenario is what the file says, which may be edited.
-    view = {key: value for key, value in _read_stamp(str(header[STAMP_NAME])).items() if key not in SCENARIO_KEYS}
+    view = {
+        key: value for key, value in _read_stamp(str(header[STAMP_NAME])).items() if key not in SCENARIO_KEYS
+    }
     return view | strict_settings(pairs)

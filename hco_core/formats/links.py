@@ -12,7 +12,9 @@ from hco_core.model.parameters import quoted
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 
 LINK_VERSION = 1
-_TRACKING = re.compile(r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|si|ref(_\w+)?|mkt_tok|srsltid")
+_TRACKING = re.compile(
+    r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|si|ref(_\w+)?|mkt_tok|srsltid"
+)
 _CLOSING_MARKS = ".,;:!?)]}>\"'`*_»”’…。， "
 
 
@@ -21,7 +23,9 @@ def check_version(version: Any, newest: int, what: str) -> None:
     if not re.fullmatch(r"[1-9]\d{0,5}([.,]0+)?", text):
         raise InputError(f"the version of a {what} must be a whole number from 1, not {quoted(version)}")
     if int(re.split("[.,]", text)[0]) > newest:
-        raise InputError(f"this {what} has format {text}, and this release reads up to {newest}: update hco-lab")
+        raise InputError(
+            f"this {what} has format {text}, and this release reads up to {newest}: update hco-lab"
+        )
 
 
 def read_link(link: str) -> tuple[Settings, list[str]]:

@@ -58,7 +58,9 @@ def scenario_of(settings: Settings) -> Scenario:
 def sweep_plan_of(settings: Settings) -> SweepPlan:
     s = DEFAULTS | settings
     axis = Axis(s["param"], s["start"], s["stop"], s["points"], s["spacing"] == "log")
-    return SweepPlan(scenario_of(s), axis, s["carry"], None if s["overlay"] == "none" else s["overlay"], s["values"])
+    return SweepPlan(
+        scenario_of(s), axis, s["carry"], None if s["overlay"] == "none" else s["overlay"], s["values"]
+    )
 
 
 def map_plan_of(settings: Settings) -> MapPlan:
@@ -68,7 +70,13 @@ def map_plan_of(settings: Settings) -> MapPlan:
 
 def axis_settings(axis: Axis) -> Settings:
     spacing = "log" if axis.log else "linear"
-    return {"param": axis.name, "start": axis.start, "stop": axis.stop, "points": axis.count, "spacing": spacing}
+    return {
+        "param": axis.name,
+        "start": axis.start,
+        "stop": axis.stop,
+        "points": axis.count,
+        "spacing": spacing,
+    }
 
 
 def plan_settings(plan: SweepPlan | MapPlan) -> Settings:

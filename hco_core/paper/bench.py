@@ -79,4 +79,6 @@ class Bench:
 def extent(values: list[float]) -> str:
     if not values:
         return "nowhere"
-    return f"at {number(values[0])}" if len(values) == 1 else f"from {number(values[0])} to {number(values[-1])}"
+    return (
+        f"at {number(values[0])}" if len(values) == 1 else f"from {number(values[0])} to {number(values[-1])}"
+    )

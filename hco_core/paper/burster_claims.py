@@ -46,11 +46,16 @@ def lag_tends_to_pi(bench: Bench) -> Finding:
     rhythms = [bench.rhythm(NEAR_BURSTERS.replace(g=g)) for g in (0.02, 0.05, 0.1)]
     away = _distances_from_antiphase(rhythms)
     tends = away == sorted(away, reverse=True) and away[-1] < away[0]
-    return occurrence(f"{_lags(rhythms)} at G = 0.02, 0.05, 0.1", tends and away[-1] <= CLOSE, tends, rhythms[-1].lag_pi)
+    return occurrence(
+        f"{_lags(rhythms)} at G = 0.02, 0.05, 0.1", tends and away[-1] <= CLOSE, tends, rhythms[-1].lag_pi
+    )
 
 
 def calcium_brings_lag_nearer(bench: Bench) -> Finding:
-    rows = {g: [bench.rhythm(NEAR_BURSTERS.replace(g=g, g_ca=x)) for x in NEAR_G_CA_SERIES] for g in (0.03, 0.05, 0.1)}
+    rows = {
+        g: [bench.rhythm(NEAR_BURSTERS.replace(g=g, g_ca=x)) for x in NEAR_G_CA_SERIES]
+        for g in (0.03, 0.05, 0.1)
+    }
     nearer = all(b < a for row in rows.values() for a, b in pairwise(_distances_from_antiphase(row)))
     text = "; ".join(f"{_lags(row)} at G = {g:g}" for g, row in rows.items())
     return occurrence(f"for g_Ca = {', '.join(map(number, NEAR_G_CA_SERIES))}: {text}", nearer)
@@ -68,7 +73,9 @@ def _of_starts(counts: list[int]) -> str:
 
 def antiphase_prevails(bench: Bench) -> Finding:
     counts = _endings(bench, NEAR_BURSTERS, ANTIPHASE_BURSTING)
-    return occurrence(_of_starts(counts), min(counts) > LAG_STARTS / 2, max(counts) > LAG_STARTS / 2, sum(counts))
+    return occurrence(
+        _of_starts(counts), min(counts) > LAG_STARTS / 2, max(counts) > LAG_STARTS / 2, sum(counts)
+    )
 
 
 def in_phase_coexists(bench: Bench) -> Finding:
@@ -86,7 +93,9 @@ def _locking_onset(bench: Bench, scenario: Scenario = FAR_BURSTERS) -> Onset:
 
 
 def threshold_grows_with_mismatch(bench: Bench) -> Finding:
-    onsets = [_locking_onset(bench, FAR_BURSTERS.replace(i2=round(FAR_BURSTERS.i1 - gap, 9))) for gap in MISMATCHES]
+    onsets = [
+        _locking_onset(bench, FAR_BURSTERS.replace(i2=round(FAR_BURSTERS.i1 - gap, 9))) for gap in MISMATCHES
+    ]
     text = ", ".join(str(onset) if onset.value is None else number(onset.value, 2) for onset in onsets)
     values = [np.inf if onset.value is None else onset.value for onset in onsets]
     grows = values == sorted(values) and values[0] < values[-1]
@@ -101,11 +110,16 @@ def four_to_three(bench: Bench) -> Finding:
     plateau = bench.where(FAR_BURSTERS, _COUPLINGS, lambda rhythm: rhythm.locking == (4, 3))
     here = bench.rhythm(_LONG.replace(g=0.0445))
     middle = float(np.mean(plateau)) if plateau else None
-    return occurrence(f"{here.name} there; 4:3 {extent(plateau)}", here.locking == (4, 3), bool(plateau), middle)
+    return occurrence(
+        f"{here.name} there; 4:3 {extent(plateau)}", here.locking == (4, 3), bool(plateau), middle
+    )
 
 
 def quasi_periodic(bench: Bench) -> Finding:
-    rhythm, exponent = bench.rhythm(_LONG.replace(g=0.02)), bench.exponent(_LONG.replace(g=0.02), _EXPONENT_MS)
+    rhythm, exponent = (
+        bench.rhythm(_LONG.replace(g=0.02)),
+        bench.exponent(_LONG.replace(g=0.02), _EXPONENT_MS),
+    )
     text = f"{rhythm.name}, frequency ratio {rhythm.frequency_ratio:.2f}; λ = {exponent}"
     return occurrence(text, rhythm.regime == UNLOCKED and not exponent.chaotic, value=rhythm.frequency_ratio)
 
@@ -114,12 +128,16 @@ def lag_near_quarter(bench: Bench) -> Finding:
     lag = bench.rhythm(_LONG.replace(g=0.048)).lag_pi
     if lag is None:
         return quantity(0.5, None, "not locked 1:1 at G = 0.048")
-    return quantity(0.5, min(lag, 2 - lag), f"{lag:.2f}π at G = 0.048: one neuron leads by {min(lag, 2 - lag):.2f}π")
+    return quantity(
+        0.5, min(lag, 2 - lag), f"{lag:.2f}π at G = 0.048: one neuron leads by {min(lag, 2 - lag):.2f}π"
+    )
 
 
 def counts_vary(bench: Bench) -> Finding:
     varying, here = bench.where(_LONG, _NEAR_ONSET, _counts_vary), bench.rhythm(_LONG.replace(g=0.0464))
-    return occurrence(f"{_described(here)} at 0.0464; varying {extent(varying)}", _counts_vary(here), bool(varying))
+    return occurrence(
+        f"{_described(here)} at 0.0464; varying {extent(varying)}", _counts_vary(here), bool(varying)
+    )
 
 
 def chaotic_locking(bench: Bench) -> Finding:
@@ -128,7 +146,9 @@ def chaotic_locking(bench: Bench) -> Finding:
     candidates = bench.where(_LONG, _NEAR_ONSET, _counts_vary)
     chaotic = [g for g in candidates if bench.exponent(_LONG.replace(g=g), _EXPONENT_MS).chaotic]
     text = f"{bench.rhythm(here).name}, λ = {exponent}; of {len(candidates)} values of G with 1:1 and varying counts, chaotic {extent(chaotic)}"
-    return occurrence(text, _one_to_one(bench.rhythm(here)) and exponent.chaotic, bool(chaotic), exponent.per_s)
+    return occurrence(
+        text, _one_to_one(bench.rhythm(here)) and exponent.chaotic, bool(chaotic), exponent.per_s
+    )
 
 
 def counts_fixed(bench: Bench) -> Finding:
@@ -140,8 +160,12 @@ def neuron_1_varies_more(bench: Bench) -> Finding:
     varying = [rhythm for _, rhythm in bench.scan(_LONG, _NEAR_ONSET) if _counts_vary(rhythm)]
     if not varying:
         return occurrence("no 1:1 locking with varying counts", False)
-    first, second = (max(int(np.ptp(r.neurons[index].spikes_per_burst)) for r in varying) for index in range(2))
-    return occurrence(f"counts range over up to {first} spikes in neuron 1, {second} in neuron 2", first > second)
+    first, second = (
+        max(int(np.ptp(r.neurons[index].spikes_per_burst)) for r in varying) for index in range(2)
+    )
+    return occurrence(
+        f"counts range over up to {first} spikes in neuron 1, {second} in neuron 2", first > second
+    )
 
 
 def hysteresis(bench: Bench) -> Finding:

@@ -47,7 +47,9 @@ def _at(scenario: Scenario, g: float, last_ms: float, remark: str = "", lissajou
 
 def _isis(scenario: Scenario, start: float, stop: float, g_ca_values: tuple[float, ...] = ()) -> Diagram:
     overlay = "g_ca" if g_ca_values else None
-    plan = SweepPlan(scenario.replace(duration=6000), Axis("g", start, stop, 101), "same", overlay, g_ca_values)
+    plan = SweepPlan(
+        scenario.replace(duration=6000), Axis("g", start, stop, 101), "same", overlay, g_ca_values
+    )
     return Diagram("Interspike intervals against G", plan)
 
 
@@ -81,14 +83,22 @@ FIGURES = {
         "Phase lag of two similar bursters",
         "I_ext = 0.2 and 0.15. A lag of π is antiphase. There is a lag only where the bursts are locked 1:1. "
         f"The paper's text does not list its values of g_Ca; we chose {_listed(NEAR_G_CA_SERIES)}.",
-        (Diagram("Lag against G", SweepPlan(NEAR_BURSTERS, Axis("g", 0, 0.1, 41), "same", "g_ca", NEAR_G_CA_SERIES), "lag"),),
+        (
+            Diagram(
+                "Lag against G",
+                SweepPlan(NEAR_BURSTERS, Axis("g", 0, 0.1, 41), "same", "g_ca", NEAR_G_CA_SERIES),
+                "lag",
+            ),
+        ),
     ),
     4: Recipe(
         "Burst frequencies merge",
         "I_ext 1 = 0.2 and I_ext 2 = 0.2 − ΔI. Where the two branches join, the pair is locked 1:1. "
         f"The paper's text names only the largest ΔI; we chose {_listed(MISMATCHES)}.",
         tuple(
-            Diagram(title, SweepPlan(FAR_BURSTERS, Axis("g", 0, 0.06, 41), "same", "delta_i", MISMATCHES), show)
+            Diagram(
+                title, SweepPlan(FAR_BURSTERS, Axis("g", 0, 0.06, 41), "same", "delta_i", MISMATCHES), show
+            )
             for title, show in (("Frequencies against G", "frequency"), ("Their ratio", "ratio"))
         ),
     ),
@@ -112,7 +122,13 @@ FIGURES = {
         "Spikes per burst at the onset of 1:1",
         "The pair of Fig. 5. Each point carries on from its neighbour, once with G rising and once falling. "
         "Where the two differ, the rhythm depends on its history.",
-        (Diagram("Up and down", SweepPlan(BURSTERS.replace(duration=12_000), Axis("g", 0.042, 0.05, 65), "both"), "spikes"),),
+        (
+            Diagram(
+                "Up and down",
+                SweepPlan(BURSTERS.replace(duration=12_000), Axis("g", 0.042, 0.05, 65), "both"),
+                "spikes",
+            ),
+        ),
     ),
     7: Recipe(
         "Two tonic spikers",

@@ -21,7 +21,9 @@ def _bursts(rhythm: Rhythm) -> bool:
 
 def _special_currents(bench: Bench, kind: str, g_ca: float = LONE.g_ca) -> list[float]:
     branch = equilibria(bench.read(LONE).replace(g_ca=g_ca))
-    return sorted(point.i_ext for point in branch.bifurcations if point.kind == kind and -1 < point.i_ext < 10)
+    return sorted(
+        point.i_ext for point in branch.bifurcations if point.kind == kind and -1 < point.i_ext < 10
+    )
 
 
 def rebound_needs_calcium(bench: Bench) -> Finding:
@@ -54,7 +56,10 @@ def upper_hopf(bench: Bench) -> Finding:
 def hopf_is_supercritical(bench: Bench) -> Finding:
     """Then the oscillation is born small: a quarter of the distance about halves its swing."""
     hopf = _special_currents(bench, "Hopf")[-1]
-    neurons = (bench.rhythm(LONE.replace(i1=round(hopf - gap, 5), duration=120_000)).neurons[0] for gap in (0.002, 0.008))
+    neurons = (
+        bench.rhythm(LONE.replace(i1=round(hopf - gap, 5), duration=120_000)).neurons[0]
+        for gap in (0.002, 0.008)
+    )
     near, far = (neuron.v_max_mv - neuron.v_min_mv for neuron in neurons)
     text = f"V swings {far:.1f} mV at 0.008 below it, and {near:.1f} mV at 0.002"
     return occurrence(text, 0.25 < near / far < 0.75, value=near / far)
@@ -68,7 +73,9 @@ def fold(bench: Bench) -> Finding:
 def interval_grows_without_bound(bench: Bench) -> Finding:
     """Past a saddle-node on the cycle, a hundredth of the distance makes the period ten times as long."""
     (current,) = _special_currents(bench, "fold")
-    near, far = (bench.rhythm(LONE.replace(i1=round(current + gap, 7), duration=30_000)) for gap in (1e-4, 1e-2))
+    near, far = (
+        bench.rhythm(LONE.replace(i1=round(current + gap, 7), duration=30_000)) for gap in (1e-4, 1e-2)
+    )
     if not (near.regime == far.regime == TONIC and near.period_ms and far.period_ms):
         return occurrence(f"{near.name} just above the fold", False)
     factor = near.period_ms / far.period_ms

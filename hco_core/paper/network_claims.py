@@ -40,7 +40,9 @@ def is_forced(rhythm: Rhythm) -> bool:
 def _described(rhythm: Rhythm) -> str:
     if rhythm.regime == ONE_SIDED:
         return f"{rhythm.name}: neuron 1 {rhythm.neurons[0].regime}, neuron 2 {rhythm.neurons[1].regime}"
-    return rhythm.name + (f", {readings(rhythm)['spikes']} spikes a burst" if _network_bursting(rhythm) else "")
+    return rhythm.name + (
+        f", {readings(rhythm)['spikes']} spikes a burst" if _network_bursting(rhythm) else ""
+    )
 
 
 def regime_at(scenario: Scenario, g: float, test: Test, search: Axis = _COUPLINGS) -> Measurement:
@@ -79,7 +81,9 @@ def calcium_lowers_onset(scenario: Scenario) -> Measurement:
         values = [np.inf if onset.value is None else onset.value for onset in onsets]
         text = ", ".join(str(onset) if onset.value is None else number(onset.value) for onset in onsets)
         lower = values == sorted(values, reverse=True) and values[-1] < values[0]
-        return occurrence(f"{text} for g_Ca = {', '.join(map(number, G_CA_SERIES))}", lower, value=onsets[1].value)
+        return occurrence(
+            f"{text} for g_Ca = {', '.join(map(number, G_CA_SERIES))}", lower, value=onsets[1].value
+        )
 
     return measure
 
@@ -120,7 +124,9 @@ def figure_eight(bench: Bench) -> Finding:
     for start_ms, stop_ms in pairwise(onsets_ms[onsets_ms >= run.rhythm.transient_ms]):
         # Twenty corners follow the slow shape and pass over the ripple of single spikes.
         times = np.linspace(start_ms, stop_ms, 20, endpoint=False)
-        crossings.append(_self_crossings(np.interp(times, run.t, run.h_t[0]) + 1j * np.interp(times, run.t, run.h_t[1])))
+        crossings.append(
+            _self_crossings(np.interp(times, run.t, run.h_t[0]) + 1j * np.interp(times, run.t, run.h_t[1]))
+        )
     once = crossings.count(1)
     text = f"it crosses itself exactly once in {once} of {len(crossings)} cycles"
     return occurrence(text, once >= (1 - CLOSE) * len(crossings), value=once / len(crossings))
@@ -129,7 +135,9 @@ def figure_eight(bench: Bench) -> Finding:
 def _self_crossings(corners: np.ndarray) -> int:
     """Of a closed polygon in the complex plane."""
     ends = np.roll(corners, -1)
-    start_side, end_side = (((point - corners[:, None]) / (ends - corners)[:, None]).imag for point in (corners, ends))
+    start_side, end_side = (
+        ((point - corners[:, None]) / (ends - corners)[:, None]).imag for point in (corners, ends)
+    )
     straddles = np.triu(start_side * end_side < 0, 2) & (start_side * end_side < 0).T
     straddles[0, -1] = False  # neighbours round the join
     return int(straddles.sum())
@@ -170,7 +178,11 @@ def rebound_widens_antiphase(bench: Bench) -> Finding:
     pairs = {"quiescent": QUIESCENT, "tonic": TONIC, "tonic + quiescent": TONIC_QUIESCENT}
     shares = {
         name: [
-            len(bench.where(pair.replace(g_ca=g_ca, duration=_SCAN_MS), _COUPLINGS, is_regime(ANTIPHASE_BURSTING)))
+            len(
+                bench.where(
+                    pair.replace(g_ca=g_ca, duration=_SCAN_MS), _COUPLINGS, is_regime(ANTIPHASE_BURSTING)
+                )
+            )
             / _COUPLINGS.count
             for g_ca in G_CA_SERIES
         ]

@@ -44,7 +44,9 @@ class Panel(NamedTuple):
         if isinstance(self.recipe, Traces):
             return {"traces": trace_table(self.result), "spikes": spike_table(self.result)}
         points = self.result.finished
-        return {"points": point_table(points)} | ({"isis": isi_table(points)} if self.recipe.show == "isi" else {})
+        return {"points": point_table(points)} | (
+            {"isis": isi_table(points)} if self.recipe.show == "isi" else {}
+        )
 
 
 def compute_figure(number: int, lab: Lab) -> Iterator[Progress[list[Panel]]]:

@@ -56,7 +56,9 @@ def _write_panel(folder: Path, name: str, panel: Panel) -> str:
         write_whole(path, csv_bytes(table))
         write_whole(sidecar_of(path), scenario_json(scenario_of(settings), settings).encode())
         links.append(f'<a href="{path.name}">{path.name}</a>')
-    links.append(f'<a href="http://127.0.0.1:8050/?{escape(write_query(settings))}">open in a local dashboard</a>')
+    links.append(
+        f'<a href="http://127.0.0.1:8050/?{escape(write_query(settings))}">open in a local dashboard</a>'
+    )
     sources = (json.dumps(figure).replace("<", "\\u003c") for figure in panel.figures())
     plots = "".join(f'<div><script type="application/json">{source}</script></div>' for source in sources)
     heading = f"<h3>{_text(panel.recipe.title)}</h3><p>{_text(panel.summary)}</p>"
@@ -75,7 +77,9 @@ def _scorecard(rows: list[Row]) -> str:
 def write_report(folder: Path, figures: dict[int, list[Panel]], rows: list[Row]) -> Path:
     body = []
     for number, panels in figures.items():
-        body.append(f"<h2>Fig. {number}. {_text(FIGURES[number].title)}</h2><p>{_text(FIGURES[number].caption)}</p>")
+        body.append(
+            f"<h2>Fig. {number}. {_text(FIGURES[number].title)}</h2><p>{_text(FIGURES[number].caption)}</p>"
+        )
         lettered = zip(ascii_lowercase, panels, strict=False)
         body += [_write_panel(folder, f"fig{number:02}{letter}", panel) for letter, panel in lettered]
     body.append(_scorecard(rows))

@@ -31,7 +31,12 @@ class Row(NamedTuple):
 
 _ANTIPHASE = is_regime(ANTIPHASE_BURSTING)
 CLAIMS = (
-    Claim("1", "Rebound needs a large g_Ca", "a burst with large g_Ca, none with small", lone.rebound_needs_calcium),
+    Claim(
+        "1",
+        "Rebound needs a large g_Ca",
+        "a burst with large g_Ca, none with small",
+        lone.rebound_needs_calcium,
+    ),
     Claim("2", "Lone neuron: lower edge of bursting", "I_ext ≈ −0.14", lone.lower_edge),
     Claim("2", "Most spikes per burst", "at I_ext ≈ −0.136", lone.most_spikes),
     Claim("2", "Upper edge of bursting", "I_ext ≈ 0.5", lone.upper_edge),
@@ -53,21 +58,38 @@ CLAIMS = (
     Claim("5, 6", "That 1:1 locking at G = 0.0464", "chaotic", bursters.chaotic_locking),
     Claim("5, 6", "G = 0.048", "1:1 with fixed spike counts", bursters.counts_fixed),
     Claim("5", "Lag at large mismatch", "near π/2", bursters.lag_near_quarter),
-    Claim("6", "Whose spike count varies", "neuron 1's; neuron 2's is nearly constant", bursters.neuron_1_varies_more),
+    Claim(
+        "6",
+        "Whose spike count varies",
+        "neuron 1's; neuron 2's is nearly constant",
+        bursters.neuron_1_varies_more,
+    ),
     Claim("6", "Hysteresis at the onset of 1:1", "ΔG ≈ 0.00015", bursters.hysteresis),
-    Claim("7", "I_ext = 5, 4.98, g_Ca = 1: G = 0.2", "antiphase spiking", regime_at(TONIC, 0.2, is_regime(ANTIPHASE_SPIKING))),
+    Claim(
+        "7",
+        "I_ext = 5, 4.98, g_Ca = 1: G = 0.2",
+        "antiphase spiking",
+        regime_at(TONIC, 0.2, is_regime(ANTIPHASE_SPIKING)),
+    ),
     Claim("7", "G = 0.3", "chaotic spiking", chaotic_at(TONIC, 0.3)),
     Claim("7", "G = 2", "one spikes, the other swings below threshold", regime_at(TONIC, 2, is_forced)),
     Claim("7", "G = 4", "network bursting", regime_at(TONIC, 4, _ANTIPHASE)),
     Claim("8", "Onset of network bursting at g_Ca = 1", "G ≈ 3", network.bursting_onset(TONIC, 3)),
     Claim("8", "That onset at larger g_Ca", "lower", network.calcium_lowers_onset(TONIC)),
-    Claim("9", "I_ext = 2, 1.98: onset of rebound bursting", "lower at larger g_Ca", network.calcium_lowers_onset(QUIESCENT)),
+    Claim(
+        "9",
+        "I_ext = 2, 1.98: onset of rebound bursting",
+        "lower at larger g_Ca",
+        network.calcium_lowers_onset(QUIESCENT),
+    ),
     Claim("9", "Starting rebound bursting", "needs unequal starts or a pulse", network.needs_a_kick),
     Claim("9", "Fluctuation of the long intervals", "about 10% off the mean", network.pauses_fluctuate),
     Claim("10", "G = 1.24", "antiphase bursting", regime_at(QUIESCENT, 1.24, _ANTIPHASE)),
     Claim("10", "Between the two bursts", "no quiescent gaps", network.no_gaps),
     Claim("10", "Shape of the Lissajous curve", "figure-eight", network.figure_eight),
-    Claim("10", "Modulation of that curve", "quasi-periodic", not_chaotic_at(QUIESCENT, (1.24,), modulated=True)),
+    Claim(
+        "10", "Modulation of that curve", "quasi-periodic", not_chaotic_at(QUIESCENT, (1.24,), modulated=True)
+    ),
     Claim("11, 12", "I_ext = 4.1, 3.7: neuron 2 starts firing", "G ≈ 1.75", network.second_neuron_starts),
     Claim("12", "G = 1", "neuron 2 swings below threshold", regime_at(TONIC_QUIESCENT, 1, is_forced)),
     Claim("12", "G = 1.8", "2:1 spiking", network.two_to_one),
@@ -75,15 +97,28 @@ CLAIMS = (
     Claim("12", "G = 2", "chaotic antiphase bursting", chaotic_at(TONIC_QUIESCENT, 2, _ANTIPHASE)),
     Claim("11", "G above 2.5", "regular bursting", not_chaotic_at(TONIC_QUIESCENT, (2.6, 3, 4))),
     Claim("13", "I_ext = 1, 0.4: neuron 1 is recruited", "above a threshold of G", network.recruitment),
-    Claim("all", "Conclusion: the region of antiphase bursting", "widens with g_Ca", network.rebound_widens_antiphase),
+    Claim(
+        "all",
+        "Conclusion: the region of antiphase bursting",
+        "widens with g_Ca",
+        network.rebound_widens_antiphase,
+    ),
 )
-HEADINGS = ("Fig.", "Claim", "Paper", *(f"Ours, τ_h floor {ms:g} ms ({name})" for name, ms in TAU_H_READINGS_MS.items()))
+HEADINGS = (
+    "Fig.",
+    "Claim",
+    "Paper",
+    *(f"Ours, τ_h floor {ms:g} ms ({name})" for name, ms in TAU_H_READINGS_MS.items()),
+)
 
 
 def compute_scorecard(lab: Lab) -> Iterator[Progress[list[Row]]]:
     rows: list[Row] = []
     for claim in CLAIMS:
-        rows = [*rows, Row(claim, *(claim.measure(Bench(lab, floor_ms)) for floor_ms in TAU_H_READINGS_MS.values()))]
+        rows = [
+            *rows,
+            Row(claim, *(claim.measure(Bench(lab, floor_ms)) for floor_ms in TAU_H_READINGS_MS.values())),
+        ]
         yield Progress(len(rows), len(CLAIMS), rows)
 
 
@@ -108,5 +143,7 @@ def scorecard_document(rows: list[Row]) -> dict[str, Any]:
 
 def scorecard_markdown(rows: list[Row]) -> str:
     table = [HEADINGS, ("---",) * len(HEADINGS)]
-    table += [(*claim[:3], *(f"**{f.verdict}**: {f.measured}" for f in findings)) for claim, *findings in rows]  # type: ignore[attr-defined,has-type]
+    table += [
+        (*claim[:3], *(f"**{f.verdict}**: {f.measured}" for f in findings)) for claim, *findings in rows
+    ]  # type: ignore[attr-defined,has-type]
     return "\n\n".join([RULE, tally(rows), "\n".join(f"| {' | '.join(cells)} |" for cells in table)]) + "\n"

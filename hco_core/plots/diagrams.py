@@ -31,7 +31,9 @@ def _distinct_isis(neuron: Activity) -> np.ndarray:
 VIEWS = {
     "isi": View("Interspike intervals", "Interval (ms)", _distinct_isis, options=style.decade_ticks(1, 3)),
     "spikes": View("Spikes per burst", "Spikes per burst", lambda n: np.unique(n.spikes_per_burst)),
-    "frequency": View("Burst frequency", "Burst or spike frequency (Hz)", lambda n: [n.frequency_hz] * n.fires),
+    "frequency": View(
+        "Burst frequency", "Burst or spike frequency (Hz)", lambda n: [n.frequency_hz] * n.fires
+    ),
     "ratio": View("Frequency ratio", "Frequency ratio f_1 / f_2", of_pair=lambda p: p.rhythm.frequency_ratio),
     "lag": View(
         "Phase lag",
@@ -39,7 +41,9 @@ VIEWS = {
         of_pair=lambda p: p.rhythm.lag_pi,
         options={"range": (-0.08, 2.08), **style.PI_TICKS},
     ),
-    "lyapunov": View("Lyapunov exponent", "Lyapunov exponent (1/s)", of_pair=lambda p: p.exponent and p.exponent.per_s),
+    "lyapunov": View(
+        "Lyapunov exponent", "Lyapunov exponent (1/s)", of_pair=lambda p: p.exponent and p.exponent.per_s
+    ),
     "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
 }
 
@@ -70,7 +74,9 @@ def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None
     if branch:
         data += _branch_traces(branch, plan)
     data += _strip_traces(study, view)
-    data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis="y3", showlegend=False))  # keeps the strip's place
+    data.append(
+        dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis="y3", showlegend=False)
+    )  # keeps the strip's place
 
     strip = min(0.05 + 0.035 * len(plan.series), 0.25)
     options = dict(view.options) | ({"range": [-100, 62]} if branch and plan.axis.start > -1 else {})
@@ -80,7 +86,9 @@ def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None
     layout = {
         "xaxis": axis(plan.axis.quantity.title, anchor="y3", **x_options),
         "yaxis": axis(view.title, domain=[strip + 0.03, 1], **options),
-        "yaxis3": axis("", domain=[0, strip], range=[len(plan.series) - 0.4, -0.6], visible=False, fixedrange=True),
+        "yaxis3": axis(
+            "", domain=[0, strip], range=[len(plan.series) - 0.4, -0.6], visible=False, fixedrange=True
+        ),
     }
     if split:
         middle = (1 + strip + 0.03) / 2
@@ -149,10 +157,19 @@ def _strip_traces(study: Study, view: View) -> Iterator[dict[str, Any]]:
     for state, symbol in _STRIP_SYMBOLS.items():
         if state in marked:
             x, y, colours, cells, texts = zip(*marked[state], strict=True)
-            hover = {"customdata": packed(cells, "i4"), "text": texts, "hovertemplate": "%{x:.5g}, %{text}<extra></extra>"}
-            trace = dots(x, y, GREY, state, symbol, 6, yaxis="y3", legendgroup=state, showlegend=False, **hover)
+            hover = {
+                "customdata": packed(cells, "i4"),
+                "text": texts,
+                "hovertemplate": "%{x:.5g}, %{text}<extra></extra>",
+            }
+            trace = dots(
+                x, y, GREY, state, symbol, 6, yaxis="y3", legendgroup=state, showlegend=False, **hover
+            )
             trace["marker"]["color"] = colours
-            yield from (trace, dots([np.nan], [np.nan], GREY, state, symbol, 6, yaxis="y3", legendgroup=state))
+            yield from (
+                trace,
+                dots([np.nan], [np.nan], GREY, state, symbol, 6, yaxis="y3", legendgroup=state),
+            )
 
 
 def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
@@ -174,13 +191,28 @@ def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
 def _branch_traces(branch: Branch, plan: SweepPlan) -> Iterator[dict[str, Any]]:
     for name, part, dash in (("stable", branch.stable, "solid"), ("unstable", ~branch.stable, "dash")):
         v_mv = np.where(part | np.roll(part, 1), branch.v_mv, np.nan)
-        yield line(branch.i_ext, v_mv, GREY, f"{name} equilibrium", 2, dash=dash, hovertemplate="%{x:.4g}, %{y:.1f} mV")
+        yield line(
+            branch.i_ext,
+            v_mv,
+            GREY,
+            f"{name} equilibrium",
+            2,
+            dash=dash,
+            hovertemplate="%{x:.4g}, %{y:.1f} mV",
+        )
     for kind, symbol, colour in (("Hopf", "star", PAIR_COLOURS[0]), ("fold", "diamond", PAIR_COLOURS[1])):
-        found = [b for b in branch.bifurcations if b.kind == kind and plan.axis.start <= b.i_ext <= plan.axis.stop]
+        found = [
+            b for b in branch.bifurcations if b.kind == kind and plan.axis.start <= b.i_ext <= plan.axis.stop
+        ]
         labels = [f"{kind} {b.i_ext:.3f}".replace("-", "−") for b in found]
         text = {"mode": "markers+text", "text": labels, "textposition": "bottom right", "hoverinfo": "text"}
         yield dots([b.i_ext for b in found], [b.v_mv for b in found], colour, kind, symbol, 12, **text)
 
 
 def has_branch(plan: SweepPlan, show: str) -> bool:
-    return show == "voltage" and plan.scenario.neurons == 1 and plan.axis.name in ("i1", "i_both") and not plan.overlay
+    return (
+        show == "voltage"
+        and plan.scenario.neurons == 1
+        and plan.axis.name in ("i1", "i_both")
+        and not plan.overlay
+    )

@@ -19,6 +19,13 @@ def gating_figures(scenario: Scenario) -> tuple[Figure, Figure]:
     printed_ms = 1 / channels.voltage_gates(v, printed, NUMPY).h_t.rate
     times.append(line(v, printed_ms, looks[-1][0], subscripted("h_T as printed"), 2, dash="dash"))
     return (
-        figure(steady, "Steady value of each gate.", xaxis=axis("V (mV)"), yaxis=axis("Steady value (0 to 1)")),
-        figure(times, "Time constant of each gate.", xaxis=axis("V (mV)"), yaxis=axis("τ (ms)", type="log", dtick=1)),
+        figure(
+            steady, "Steady value of each gate.", xaxis=axis("V (mV)"), yaxis=axis("Steady value (0 to 1)")
+        ),
+        figure(
+            times,
+            "Time constant of each gate.",
+            xaxis=axis("V (mV)"),
+            yaxis=axis("τ (ms)", type="log", dtick=1),
+        ),
     )

@@ -42,26 +42,48 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
     # Cells with no number to show keep their regime's colour, or for a number's sake a plain grey.
     names = [_category(point, colouring) for point in points]
     palette = _palette(names)
-    grid = {"type": "heatmap", "x": plan.x.values, "y": plan.y.values, "showscale": False, "hoverongaps": False}
+    grid = {
+        "type": "heatmap",
+        "x": plan.x.values,
+        "y": plan.y.values,
+        "showscale": False,
+        "hoverongaps": False,
+    }
     places = {name: place for place, name in enumerate(palette)}
     colours = list(palette.values()) or [_QUIET]
-    steps = [[(place + edge) / len(colours), colour] for place, colour in enumerate(colours) for edge in (0, 1)]
+    steps = [
+        [(place + edge) / len(colours), colour] for place, colour in enumerate(colours) for edge in (0, 1)
+    ]
     data = [
         grid
         | {"z": _spread([places.get(name, np.nan) for name in names], shown), "colorscale": steps}
-        | {"zmin": -0.5, "zmax": len(colours) - 0.5, "hovertemplate": "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>"}
-        | {"text": np.array([*(point.rhythm.name if point.rhythm else "failed" for point in points), ""])[shown].tolist()}
+        | {
+            "zmin": -0.5,
+            "zmax": len(colours) - 0.5,
+            "hovertemplate": "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>",
+        }
+        | {
+            "text": np.array([*(point.rhythm.name if point.rhythm else "failed" for point in points), ""])[
+                shown
+            ].tolist()
+        }
     ]
     if colouring in ("lag", "period"):
         data.append(grid | _number_layer(points, shown, colouring))
     shares = Counter(np.array([*names, ""])[shown].ravel().tolist())
     for name, colour in palette.items():
-        data.append(dots([np.nan], [np.nan], colour, f"{name} ({shares[name] / plan.size:.0%})", "square", 12))
+        data.append(
+            dots([np.nan], [np.nan], colour, f"{name} ({shares[name] / plan.size:.0%})", "square", 12)
+        )
     if unsettled := [list(p.values.values()) for p in points if p.rhythm and not p.rhythm.settled]:
         x, y = np.transpose(unsettled)
         data.append(dots(x, y, "#20262d", "not settled", "circle", 2.5, hoverinfo="skip"))
     x_axis, y_axis = (
-        axis(a.quantity.title, showgrid=False, range=[a.start - (half := (a.stop - a.start) / (a.count - 1) / 2), a.stop + half])
+        axis(
+            a.quantity.title,
+            showgrid=False,
+            range=[a.start - (half := (a.stop - a.start) / (a.count - 1) / 2), a.stop + half],
+        )
         for a in (plan.x, plan.y)
     )
     description = f"{COLOURINGS[colouring]} over {plan.x.quantity.symbol} and {plan.y.quantity.symbol}."
@@ -113,7 +135,12 @@ def _number_layer(points: list[Point], shown: np.ndarray, colouring: str) -> dic
     bar = {"thickness": 14, "outlinecolor": GREY}
     layer = {"z": _spread(numbers, shown), "showscale": True}
     if colouring == "lag":
-        scale = {"zmin": 0, "zmax": 2, "colorscale": _CYCLIC, "colorbar": bar | PI_TICKS | {"title": {"text": "rad"}}}
+        scale = {
+            "zmin": 0,
+            "zmax": 2,
+            "colorscale": _CYCLIC,
+            "colorbar": bar | PI_TICKS | {"title": {"text": "rad"}},
+        }
         return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.2f} π<extra></extra>"}
     scale = {"colorscale": "Viridis", "colorbar": bar | {"title": {"text": "ms"}}}
     return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.0f} ms<extra></extra>"}

@@ -43,7 +43,10 @@ def lag_figure(points: Sequence[Point | None]) -> Figure:
             lags = np.insert(lags, 0, 2 * place / len(points))
             wraps = np.flatnonzero(np.abs(np.diff(lags)) > 1) + 1  # no line across from 2π to 0
             cycles, lags = np.insert(np.arange(len(lags)), wraps, wraps), np.insert(lags, wraps, np.nan)
-            hover = {"customdata": [place] * len(lags), "hovertemplate": "cycle %{x}: %{y:.2f} π<extra></extra>"}
+            hover = {
+                "customdata": [place] * len(lags),
+                "hovertemplate": "cycle %{x}: %{y:.2f} π<extra></extra>",
+            }
             look = {"mode": "lines+markers", "marker": {"size": 3}, "showlegend": False}
             data.append(line(cycles, lags, REGIME_COLOURS[point.regime], point.regime, **look, **hover))
     return figure(

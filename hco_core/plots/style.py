@@ -65,12 +65,26 @@ def figure(data: list[dict[str, Any]], description: str, **layout: Any) -> Figur
 
 def line(x: Any, y: Any, colour: str, name: str, width: float = 1.3, **options: Any) -> dict[str, Any]:
     style = {"color": colour, "width": width, "dash": options.pop("dash", "solid")}
-    return {"type": "scatter", "mode": "lines", "x": packed(x), "y": packed(y), "name": name, "line": style} | options
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": packed(x),
+        "y": packed(y),
+        "name": name,
+        "line": style,
+    } | options
 
 
 def dots(x: Any, y: Any, colour: str, name: str, symbol: str, size: float, **options: Any) -> dict[str, Any]:
     marker = {"color": colour, "symbol": symbol, "size": size}
-    trace = {"type": "scatter", "mode": "markers", "x": packed(x), "y": packed(y), "name": name, "marker": marker}
+    trace = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": packed(x),
+        "y": packed(y),
+        "name": name,
+        "marker": marker,
+    }
     return trace | options
 
 
@@ -81,7 +95,11 @@ def notice(text: str) -> list[dict[str, Any]]:
 
 def decade_ticks(*leading: int) -> dict[str, Any]:
     """Plain numbers on a log axis of times in ms."""
-    return {"type": "log", "tickvals": [digit * 10**power for power in range(6) for digit in leading], "tickformat": "d"}
+    return {
+        "type": "log",
+        "tickvals": [digit * 10**power for power in range(6) for digit in leading],
+        "tickformat": "d",
+    }
 
 
 PI_TICKS = {"tickvals": [0, 0.5, 1, 1.5, 2], "ticktext": ["0", "π/2", "π", "3π/2", "2π"]}

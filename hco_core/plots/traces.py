@@ -8,7 +8,18 @@ import numpy as np
 from hco_core.model.neuron import CURRENT_SYMBOLS
 from hco_core.model.parameters import CURRENT
 from hco_core.model.state import SPIKE_THRESHOLD_MV
-from hco_core.plots.style import FAINT, GREY, MARGIN_PX, NEURON_COLOURS, NEURON_SYMBOLS, Figure, axis, dots, figure, line
+from hco_core.plots.style import (
+    FAINT,
+    GREY,
+    MARGIN_PX,
+    NEURON_COLOURS,
+    NEURON_SYMBOLS,
+    Figure,
+    axis,
+    dots,
+    figure,
+    line,
+)
 from hco_core.run import Run
 from hco_core.scenario import Scenario
 from hco_core.solver.single import Sampling
@@ -26,13 +37,21 @@ def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = ()) -> Samp
     if not zoom_ms:
         return ((0, overview_ms),)
     start_ms, stop_ms = zoom_ms
-    return ((0, overview_ms), (start_ms, min(overview_ms, (stop_ms - start_ms) / _SAMPLES)), (stop_ms, overview_ms))
+    return (
+        (0, overview_ms),
+        (start_ms, min(overview_ms, (stop_ms - start_ms) / _SAMPLES)),
+        (stop_ms, overview_ms),
+    )
 
 
-def thinned(t: np.ndarray, y: np.ndarray, window_ms: tuple[float, ...], peaks_above: float = np.inf) -> np.ndarray:
+def thinned(
+    t: np.ndarray, y: np.ndarray, window_ms: tuple[float, ...], peaks_above: float = np.inf
+) -> np.ndarray:
     """The samples to draw: each column's extremes, and every peak above a level."""
     start_ms, stop_ms = window_ms
-    column = np.floor(np.interp(t, (0, start_ms, stop_ms, t[-1] + stop_ms), (-150, 0, _COLUMNS, _COLUMNS + 300)))
+    column = np.floor(
+        np.interp(t, (0, start_ms, stop_ms, t[-1] + stop_ms), (-150, 0, _COLUMNS, _COLUMNS + 300))
+    )
     firsts = np.flatnonzero(np.diff(column, prepend=-np.inf))
     sizes = np.diff(firsts, append=len(t))
     keep = np.zeros(len(t), bool)
@@ -50,10 +69,15 @@ def _padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> lis
         return [math.floor(math.log10(max(low, 1e-12))) - 0.1, math.ceil(math.log10(max(high, 1e-12))) + 0.1]
     spare = max(least_span - (high - low), 1e-12) / 2
     step = 2.0 ** math.floor(math.log2((high - low + 2 * spare) / 3))
-    return [(math.floor((low - spare) / step) - 0.15) * step, (math.ceil((high + spare) / step) + 0.15) * step]
+    return [
+        (math.floor((low - spare) / step) - 0.15) * step,
+        (math.ceil((high + spare) / step) + 0.15) * step,
+    ]
 
 
-def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: tuple[float, ...] = ()) -> Figure:
+def trace_figure(
+    run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: tuple[float, ...] = ()
+) -> Figure:
     duration_ms, neurons = run.scenario.duration, range(run.scenario.neurons)
     window_ms = zoom_ms if zoom_ms and zoom_ms[0] < duration_ms else (0, duration_ms)
     seen = slice(max(np.searchsorted(run.t, window_ms[0]) - 1, 0), np.searchsorted(run.t, window_ms[1]) + 1)
@@ -65,7 +89,10 @@ def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: t
     wide = run.h_t[:, scaled].max() > 100 * run.h_t[:, scaled].min()
     h_axis = _h_t_scale(run.h_t[:, scaled], h_scale, auto_log=bool(tiny and wide)) | {"nticks": 4}
 
-    v_range = [min(-90, 10 * math.floor(run.v[:, seen].min() / 10)), max(60, 10 * math.ceil(run.v[:, seen].max() / 10))]
+    v_range = [
+        min(-90, 10 * math.floor(run.v[:, seen].min() / 10)),
+        max(60, 10 * math.ceil(run.v[:, seen].max() / 10)),
+    ]
     rows = [(f"V_{i + 1} (mV)", 1.0, {i: run.v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
     rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(run.h_t)), h_axis))
     if current != "none":
@@ -78,13 +105,21 @@ def trace_figure(run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: t
     for place, (title, height, series, options) in enumerate(rows, 1):
         name = f"y{place}".removesuffix("1")
         domain = [max(top - height * unit_height, 0), top]
-        layout[name.replace("y", "yaxis")] = axis(title.replace(" (", "<br>("), domain=domain, fixedrange=True, **options)
+        layout[name.replace("y", "yaxis")] = axis(
+            title.replace(" (", "<br>("), domain=domain, fixedrange=True, **options
+        )
         top = domain[0] - _ROW_GAP
         is_voltage = place <= len(neurons)
         for index, y in series.items():
             kept = thinned(run.t, y, window_ms, SPIKE_THRESHOLD_MV if is_voltage else np.inf)
-            label = {"showlegend": is_voltage, "legendgroup": index + 1, "hovertemplate": "%{x:.2f} ms, %{y:.4g}"}
-            data.append(line(run.t[kept], y[kept], NEURON_COLOURS[index], f"Neuron {index + 1}", yaxis=name, **label))
+            label = {
+                "showlegend": is_voltage,
+                "legendgroup": index + 1,
+                "hovertemplate": "%{x:.2f} ms, %{y:.4g}",
+            }
+            data.append(
+                line(run.t[kept], y[kept], NEURON_COLOURS[index], f"Neuron {index + 1}", yaxis=name, **label)
+            )
     time_axis = axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none")
     layout["margin"] = MARGIN_PX | {"l": 84}
     return figure(data, f"Traces against time. {run.summary}", xaxis=time_axis, shapes=_marks(run), **layout)
@@ -107,7 +142,9 @@ def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
     late = run.t >= start_ms
     x, y = run.h_t[0, late], (run.v[0] if lone else run.h_t[1])[late]
     x_axis = _h_t_axis("h_T1 (0 to 1)", x, h_scale)
-    y_axis = axis("V (mV)", range=_padded(y, least_span=20)) if lone else _h_t_axis("h_T2 (0 to 1)", y, h_scale)
+    y_axis = (
+        axis("V (mV)", range=_padded(y, least_span=20)) if lone else _h_t_axis("h_T2 (0 to 1)", y, h_scale)
+    )
     data = [line(x, y, GREY, "Curve", 1.1, showlegend=False, hoverinfo="skip")]
     for index, (times, h_t) in enumerate(zip(run.spikes, run.spike_h_t, strict=True)):
         spots = h_t[times >= start_ms]
@@ -132,7 +169,11 @@ def _h_t_axis(title: str, values: np.ndarray, h_scale: str) -> dict[str, Any]:
 def _h_t_scale(values: np.ndarray, h_scale: str, auto_log: bool) -> dict[str, Any]:
     log = h_scale == "log" or (h_scale == "auto" and auto_log)
     ticks = {"tickformat": ".3~e", "nticks": 4} if values.max() < 0.01 and not log else {"nticks": 5}
-    return {"type": "log" if log else "linear", "range": _padded(values, log, 0.02 * float(values.max())), **ticks}
+    return {
+        "type": "log" if log else "linear",
+        "range": _padded(values, log, 0.02 * float(values.max())),
+        **ticks,
+    }
 
 
 def _grid_cell(values: np.ndarray, of_axis: dict[str, Any]) -> np.ndarray:

@@ -13,14 +13,14 @@ from hco_core.model.channels import Gates, Rates
 from hco_core.model.parameters import NEURON_CONSTANTS, NeuronConstants
 from hco_core.model.state import CA_FLOOR_MM, SPIKE_THRESHOLD_MV, STATE_SIZE, State
 from hco_core.solver import layout
-from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
+from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where, where_needed
 from hco_core.solver.vector_maths import VECTOR
 
 # The error allowed in a step is the tolerance times this.
 _ERROR_SCALE = State(v=10, m=6, h=1, n=1, m_t=1, h_t=0.1, ca=100, m_kca=1)
 _SAFETY = 0.8
 _STABLE_STEP_TIMES_RATE = 5.5  # the method is stable up to 6.4
-_IDLE_RATE_PER_MS = 4.0
+_IDLE_RATE_PER_MS, _HELD_OPEN_PER_MS = 4.0, 50.0
 # In widths of the synaptic switch: how far it is felt, and the stride across its middle.
 _SWITCH_REACH, _SWITCH_STRIDE = 12, 3
 
@@ -59,7 +59,12 @@ def _slope(y: State, gates: Gates, i: neuron.Currents, p: NeuronConstants) -> tu
     """The right-hand side, and the fastest rate in it."""
     gates = _calmed(gates, y)
     fastest = maximum(gates.m.rate, maximum(gates.h.alpha, gates.n.beta))
-    return neuron.derivatives_given(y, gates, i, p), fastest
+    slope = neuron.derivatives_given(y, gates, i, p)
+    # Past a millimole of calcium, thousands of times the usual, I_KCa is held open in the same way.
+    opening = channels.kca_gate(y.ca, p).alpha
+    allowed = _HELD_OPEN_PER_MS + 1e6 * (1 - y.m_kca) ** 2
+    m_kca = where_needed(opening > allowed, lambda: slope.m_kca * allowed / opening, slope.m_kca)
+    return slope._replace(m_kca=m_kca), fastest
 
 
 def _gates_at_both(v: Pack, v_next: Pack, p: NeuronConstants) -> list[Gates]:
@@ -142,7 +147,9 @@ def attempt_step(rows: Rows) -> Pack:
     for weights, next_weights in zip(tableau[::2], tableau[1::2], strict=True):
         y_stage = moved(weights)
         i = _currents(y_stage, p)
-        v_next = y.v + step * _sum(next_weights, [*(slope.v for slope in slopes), neuron.voltage_derivative(i, p)])
+        v_next = y.v + step * _sum(
+            next_weights, [*(slope.v for slope in slopes), neuron.voltage_derivative(i, p)]
+        )
         gates, next_gates = _gates_at_both(y_stage.v, v_next, p)
         slopes.append(_slope(y_stage, gates, i, p)[0])
         y_new = _in_range(moved(next_weights)) if next_weights is tableau[-1] else moved(next_weights)

@@ -75,7 +75,9 @@ def _advance(
         if attempt_step(work, lanes):
             for column in range(2 * len(lanes)):
                 if work[LAST_V, column] < SPIKE_THRESHOLD_MV <= work[STATE + V, column]:
-                    _record(work, column // 2, _crossing_time(work, column), spikes[column, spike_counts[column]])
+                    _record(
+                        work, column // 2, _crossing_time(work, column), spikes[column, spike_counts[column]]
+                    )
                     spike_counts[column] += 1
                     hand_back |= spike_counts[column] == spikes.shape[1]
                 hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
@@ -95,7 +97,15 @@ _compiling = threading.Lock()
 def _compiled(lane_count: int) -> Any:
     matrix = numba.float64[:, ::1]
     lanes = numba.types.UniTuple(numba.int64, lane_count)
-    signature = (matrix, lanes, numba.int64, numba.float64[:, :, ::1], numba.int64[::1], matrix, numba.float64)
+    signature = (
+        matrix,
+        lanes,
+        numba.int64,
+        numba.float64[:, :, ::1],
+        numba.int64[::1],
+        matrix,
+        numba.float64,
+    )
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
         return numba.njit(signature, cache=True, **options)(_advance)

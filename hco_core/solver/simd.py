@@ -105,7 +105,9 @@ class Pack:
         return self._binary("or_", other)
 
     def __invert__(self) -> "Pack":
-        return Pack(self.builder, self.builder.xor(self.value, ir.Constant(self.value.type, [1] * self.width)))
+        return Pack(
+            self.builder, self.builder.xor(self.value, ir.Constant(self.value.type, [1] * self.width))
+        )
 
     def _picked(self, elements: Sequence[int], other: "Pack") -> "Pack":
         order = ir.Constant(ir.VectorType(_INT32, len(elements)), list(elements))

@@ -69,7 +69,9 @@ class Axis:
     def __post_init__(self) -> None:
         check_axis_names(Scenario(), self.name)
         for end in ("start", "stop"):
-            object.__setattr__(self, end, self.quantity.check(f"the {end} of {self.name}", getattr(self, end)))
+            object.__setattr__(
+                self, end, self.quantity.check(f"the {end} of {self.name}", getattr(self, end))
+            )
         span = f"the range of {self.name}, {self.start:.12g} to {self.stop:.12g},"
         if self.start >= self.stop:
             fault = "empty" if self.start == self.stop else "reversed"

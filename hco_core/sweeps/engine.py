@@ -101,12 +101,14 @@ class Lab:
                             chunk.append(step)
                     if not chunk:
                         break
-                    running[self.workers.submit(measure, [step.scenario for step in chunk], checkpoint)] = chunk
+                    running[self.workers.submit(measure, [step.scenario for step in chunk], checkpoint)] = (
+                        chunk
+                    )
                     submitted += len(chunk)
                 if ready and not running:
                     time.sleep(_PATIENCE_S)
                 for future in wait(running, _PATIENCE_S, FIRST_COMPLETED).done:
-                    results = list(zip(running.pop(future), future.result(), strict=True))
+                    results = list(zip(running.pop(future), self.workers.results(future), strict=True))
                     self.cache.put({step.key: result for step, result in results})
                     yield from (finished(step, result) for step, result in results)
         finally:

@@ -41,12 +41,18 @@ class SweepPlan:
             raise unknown_name("carry", str(self.carry), DIRECTIONS)
         values: tuple[float, ...] = ()
         if self.overlay:
-            values = tuple(dict.fromkeys(AXES[self.overlay].check(self.overlay, v) for v in self.overlay_values))
+            values = tuple(
+                dict.fromkeys(AXES[self.overlay].check(self.overlay, v) for v in self.overlay_values)
+            )
             if not 1 <= len(values) <= MAX_OVERLAYS:
-                raise InputError(f"an overlay needs 1 to {MAX_OVERLAYS} values of {self.overlay}, not {len(values)}")
+                raise InputError(
+                    f"an overlay needs 1 to {MAX_OVERLAYS} values of {self.overlay}, not {len(values)}"
+                )
         object.__setattr__(self, "overlay_values", values)
         for series, end in product(self.series, (self.axis.start, self.axis.stop)):
-            moved_to(self.scenario, {self.axis.name: end, **series.values})  # ΔI may push I_ext 2 out of range
+            moved_to(
+                self.scenario, {self.axis.name: end, **series.values}
+            )  # ΔI may push I_ext 2 out of range
 
     @property
     def series(self) -> list[Cell]:
@@ -59,7 +65,9 @@ class SweepPlan:
 
     def cells(self) -> list[Cell]:
         along = self.axis.values
-        return [Cell({self.axis.name: x, **values}, direction) for values, direction in self.series for x in along]
+        return [
+            Cell({self.axis.name: x, **values}, direction) for values, direction in self.series for x in along
+        ]
 
     def chains(self) -> Sequence[Sequence[int]]:
         count = self.axis.count
@@ -67,7 +75,10 @@ class SweepPlan:
             coarse_first = sorted(range(self.size), key=lambda cell: -coarseness(cell % count))
             return [(cell,) for cell in coarse_first]
         rising = [range(first, first + count) for first in range(0, self.size, count)]
-        return [cells[::-1] if s.direction == "down" else cells for cells, s in zip(rising, self.series, strict=True)]
+        return [
+            cells[::-1] if s.direction == "down" else cells
+            for cells, s in zip(rising, self.series, strict=True)
+        ]
 
 
 @dataclass(frozen=True)

@@ -61,13 +61,19 @@ def regime_bands(lone: Scenario, low: float, high: float, lab: Lab) -> list[Band
         shares = np.linspace(0.03, 0.97, 12 if b - a < 2 else 4)
         probes += np.round(a + (b - a) * shares, 4).tolist()
     points = finish(compute_points([lone.replace(i1=probe) for probe in probes], lab))
-    known = [(i, p.regime) for i, p in zip(probes, points, strict=True) if p and p.rhythm and p.regime != UNDETERMINED]
+    known = [
+        (i, p.regime)
+        for i, p in zip(probes, points, strict=True)
+        if p and p.rhythm and p.regime != UNDETERMINED
+    ]
     runs = [(regime, [i for i, _ in group]) for regime, group in groupby(known, key=lambda probe: probe[1])]
     edges = [
         next((point for point in special if left[-1] < point < right[0]), (left[-1] + right[0]) / 2)
         for (_, left), (_, right) in pairwise(runs)
     ]
-    return [Band(regime, *span) for (regime, _), span in zip(runs, pairwise([low, *edges, high]), strict=False)]
+    return [
+        Band(regime, *span) for (regime, _), span in zip(runs, pairwise([low, *edges, high]), strict=False)
+    ]
 
 
 def lag_starts(scenario: Scenario, lab: Lab) -> list[Scenario]:
@@ -87,7 +93,9 @@ def lag_starts(scenario: Scenario, lab: Lab) -> list[Scenario]:
     (first,), period_ms = _states_before_onset(*cycles[0], lags[:1], lab)
     seconds, _ = _states_before_onset(*cycles[1], lags, lab)
     duration_ms = min(max(scenario.duration, round(LAG_RUN_CYCLES * period_ms, -2)), _LONGEST_LAG_RUN_MS)
-    return [scenario.replace(initial=(*first, *second), pulses=(), duration=duration_ms) for second in seconds]
+    return [
+        scenario.replace(initial=(*first, *second), pulses=(), duration=duration_ms) for second in seconds
+    ]
 
 
 def _states_before_onset(point: Point, index: int, lags: np.ndarray, lab: Lab) -> tuple[np.ndarray, float]:

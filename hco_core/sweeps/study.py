@@ -53,12 +53,16 @@ def _point(cell: Cell, scenario: Scenario, result: Result) -> Point:
     return Point(*cell, scenario, unpack_rhythm(result["rhythm"]), tuple(result["final_state"]))
 
 
-def compute_study(plan: SweepPlan | MapPlan, lab: Lab, with_exponents: bool = False) -> Iterator[Progress[Study]]:
+def compute_study(
+    plan: SweepPlan | MapPlan, lab: Lab, with_exponents: bool = False
+) -> Iterator[Progress[Study]]:
     cells, chains = plan.cells(), plan.chains()
     study = Study(plan, [None] * plan.size)
     done, total = 0, plan.size * (1 + EXPONENT_COST * with_exponents)
     yield Progress(done, total, study)
-    for cell, scenario, result in lab.stream(rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)):
+    for cell, scenario, result in lab.stream(
+        rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)
+    ):
         study.points[cell] = _point(cells[cell], scenario, result)
         done += 1
         yield Progress(done, total, study)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
-from hco_core.errors import InputError
+from hco_core.errors import InputError, SolverError
 from hco_core.model.parameters import quoted
 from hco_core.scenario import Scenario
 from hco_core.solver.lanes import Checkpoint
@@ -29,12 +29,26 @@ class Workers:
     def submit(self, measure: Measure, chunk: list[Scenario], checkpoint: Checkpoint) -> Future[list[Result]]:
         return self.executor.submit(measure, chunk, checkpoint)
 
+    def results(self, future: Future[list[Result]]) -> list[Result]:
+        return future.result()
+
 
 class ClusterWorkers(Workers):
     """A chunk cannot be interrupted there, but it is short. Dask reruns those of a worker that dies."""
 
     def submit(self, measure: Measure, chunk: list[Scenario], checkpoint: Checkpoint) -> Future[list[Result]]:
         return self.executor.submit(on_another_machine, measure, chunk, SOLVER_VERSION)
+
+    def results(self, future: Future[list[Result]]) -> list[Result]:
+        try:
+            return future.result()
+        except SolverError:
+            raise
+        except Exception as error:  # whatever went wrong over there
+            raise SolverError(
+                f"the Dask cluster failed ({type(error.__cause__ or error).__name__}): check that it is "
+                "running, and that its scheduler and workers have hco-lab installed"
+            ) from error
 
 
 @contextmanager

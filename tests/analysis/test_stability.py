@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+from scipy.integrate import odeint
+
+from hco_core import Scenario, equilibria, lyapunov, simulate
+from hco_core.sweeps.probes import lone_neuron, regime_bands
+from tests import reference
+
+CHAOS = Scenario(i1=5, i2=4.98, g=0.3, g_ca=1)
+
+
+def scipy_growth_per_ms(y, p):
+    nudges = np.diag(1e-6 * np.where(np.arange(16) % 8 == 6, y, 1))
+    columns = [(reference.slope(0, y + d, p) - reference.slope(0, y - d, p)) / (2 * d.sum()) for d in nudges]
+    return np.linalg.eigvals(np.transpose(columns)).real.max()
+
+
+@pytest.mark.parametrize(
+    ("changes", "hopf"),
+    [
+        ({}, [-0.13, 0.77]),
+        ({"tau_h_floor": 22.7}, [-0.12, 0.44]),
+        ({"g_ca": 1}, [0.27, 0.53]),
+        ({"g_ca": 2.5}, [-0.27, 0.81]),
+        ({"g_ca": 0}, []),
+    ],
+)
+def test_hopf_and_fold_points(changes, hopf):
+    found = [point for point in equilibria(Scenario(**changes)).bifurcations if -1 < point.i_ext < 10]
+    assert [point.kind for point in found] == ["Hopf"] * len(hopf) + ["fold"]
+    assert [point.i_ext for point in found[:-1]] == pytest.approx(hopf, abs=0.005)
+    assert found[-1].i_ext == pytest.approx(3.974, abs=0.0005)
+
+
+def test_the_branch_is_where_a_run_comes_to_rest():
+    branch, rest_mv = equilibria(Scenario()), simulate(neurons=1).final_state[0]
+    assert np.interp(rest_mv, branch.v_mv, branch.i_ext) == pytest.approx(2, abs=1e-4)
+    assert branch.stable[np.searchsorted(branch.v_mv, [rest_mv, -65])].tolist() == [True, False]
+
+
+def test_bands_follow_g_ca(lab):
+    usual, weak = (regime_bands(lone_neuron(Scenario(g_ca2=1), index), -1, 8, lab) for index in range(2))
+    assert [band.regime for band in usual] == [
+        "rest",
+        "bursting",
+        "subthreshold oscillation",
+        "rest",
+        "tonic spiking",
+    ]
+    assert [band.high for band in usual[:-1]] == pytest.approx([-0.14, 0.52, 0.77, 3.974], abs=0.04)
+    (narrow,) = (band for band in weak if band.regime == "bursting")
+    assert usual[1].low + 0.2 < narrow.low < narrow.high < usual[1].high
+
+
+@pytest.mark.parametrize("current", [-0.2, 0.8, 2])
+def test_the_exponent_at_rest_is_the_leading_eigenvalue(current):
+    scenario = Scenario(i1=current, i2=current, initial="calm", g=0.01, duration=20_000)
+    expected = 1000 * scipy_growth_per_ms(
+        np.array(simulate(scenario).final_state), reference.constants(scenario)
+    )
+    exponent = lyapunov(scenario)
+    assert expected < 0
+    assert exponent.per_s == pytest.approx(
+        expected, abs=max(0.005 * abs(expected), exponent.uncertainty_per_s)
+    )
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        Scenario(i1=0.2, neurons=1),
+        CHAOS.replace(g=0.2),
+        Scenario(i1=0.2, i2=0, g=0.5, duration=20_000),  # the synapse matters most here
+        Scenario(i1=0.2, i2=0, g=0.038, duration=20_000),
+        Scenario(i1=0.2, i2=0, g=0.02),  # quasi-periodic
+    ],
+    ids=repr,
+)
+def test_the_exponent_of_a_regular_rhythm_is_zero(scenario):
+    exponent = lyapunov(scenario)
+    assert abs(exponent.per_s) < 2 * exponent.uncertainty_per_s < 0.4
+    assert not exponent.chaotic
+
+
+def test_the_exponent_of_chaos_agrees_with_scipy():
+    """Two separate LSODA runs, pulled back together every 100 ms."""
+    options = {"rtol": 1e-11, "atol": reference.absolute_tolerances(1e-11), "tfirst": True, "mxstep": 10**6}
+    y = np.array(simulate(CHAOS).final_state)
+    apart, distance, growth = np.eye(16)[0], 1e-4, []
+    for _ in range(150):
+        y, other = (
+            odeint(reference.slope, x, (0, 100), (reference.constants(CHAOS),), **options)[1]
+            for x in (y, y + distance * apart)
+        )
+        growth.append(np.log(np.linalg.norm(other - y) / distance))
+        apart = (other - y) / np.linalg.norm(other - y)
+    exponent = lyapunov(CHAOS, measure_ms=60_000)
+    assert exponent.chaotic
+    assert exponent.per_s == pytest.approx(10 * np.mean(growth[5:]), rel=0.2)
+
+
+def test_the_sentence_alone_never_says_chaotic():
+    assert "chao" not in simulate(CHAOS).summary.lower()

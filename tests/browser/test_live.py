@@ -1,0 +1,160 @@
+import pytest
+from playwright.sync_api import expect
+
+from hco_core import preset, simulate
+from hco_core.paper.presets import PRESETS
+
+INK = "() => [...document.querySelectorAll('canvas.scope')].map(canvas => canvas.toDataURL())"
+
+
+def test_it_opens_on_antiphase_bursting_with_everything_in_view(visit):
+    tab = visit()
+    tab.says("Antiphase bursting")
+    assert max(tab.voltages()) > 45
+    for name in (
+        "i1-slider",
+        "i2-slider",
+        "g-slider",
+        "g_ca-slider",
+        "voltage",
+        "lissajous",
+        "regime",
+        "play",
+    ):
+        expect(tab.locator(f"#{name}")).to_be_in_viewport(ratio=1)
+    tab.says("bursts", "#bands-key")
+
+
+def test_a_slider_moves_by_keyboard_and_a_box_keeps_its_exact_value(visit):
+    tab = visit()
+    before = tab.voltages()
+    tab.focus("#g-slider")
+    tab.keyboard.press("ArrowRight")
+    expect(tab.locator("#g-box")).to_have_value("1.52")
+    tab.idle()
+    assert tab.voltages() != before
+    tab.type_in("g", " 0,04453 ")
+    tab.says("Silent")
+    assert tab.input_value("#g-box") == tab.link["g"] == "0.04453"
+
+
+def test_a_rapid_drag_ends_on_the_right_picture_and_is_one_step_of_history(visit):
+    tab = visit()
+    opening = tab.voltages()
+    tab.drag_slider("g", 0.1, 0.8)
+    tab.idle()
+    g, dragged = tab.input_value("#g-box"), tab.voltages()
+    assert float(g) > 2
+    expect(tab.locator("#voltage .trace").first).to_be_visible()  # Plotly has caught up with the sketch
+    assert dragged == tab.voltages() == visit(f"?g={tab.link['g']}").voltages()
+    tab.go_back()
+    expect(tab.locator("#g-box")).to_have_value("1.5")
+    assert tab.voltages() == opening
+    tab.go_forward()
+    expect(tab.locator("#g-box")).to_have_value(g)
+
+
+def test_every_preset_and_a_reload(visit):
+    tab = visit()
+    for name in PRESETS:
+        tab.click(f"[data-preset={name}]")
+        tab.says(simulate(preset(name)).summary)
+        tab.idle()
+    before = tab.voltages()
+    tab.reload()
+    tab.idle()
+    assert tab.voltages() == before
+    expect(tab.locator("[data-preset=rebound]")).to_have_attribute("aria-pressed", "true")
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "message"),
+    [
+        ("g", "NaN", "from 0 to 10 mS/cm²"),
+        ("i1", "<b>99</b>", "from -10 to 20 µA/cm², not '<b>99</b>'"),
+        ("initial", "-70 0 1 0 0 0 0 0 " * 2, "(Ca) must be"),
+        ("duration", "100000", "--max-duration"),
+    ],
+)
+def test_bad_input_is_named_and_the_picture_stays(visit, key, text, message):
+    tab = visit()
+    before = tab.voltages()
+    tab.click("#more summary")
+    tab.type_in(key, text)
+    tab.says(message, "#messages")
+    assert (tab.voltages(), tab.input_value(f"#{key}-box")) == (before, text)
+
+
+def test_a_zoom_gains_detail_and_survives_a_slider(visit):
+    tab = visit()
+    inside = "graph.data[0].x.filter(t => t > 2100 && t < 2200).length"
+    coarse = tab.graph("voltage", inside)
+    tab.drag(tab.spot("voltage", 2050, 0), tab.spot("voltage", 2250, 0))
+    expect(tab.locator("#zoom-reset")).to_be_visible()
+    tab.idle()
+    assert tab.graph("voltage", inside) > 4 * coarse
+    tab.type_in("g", "0.5")
+    tab.says("Silent")
+    assert tab.graph("voltage", "graph.layout.xaxis.range") == pytest.approx([2050, 2250], abs=15)
+    tab.wait_for_timeout(500)
+    tab.mouse.dblclick(*tab.spot("voltage", 2150, 0), delay=30)
+    expect(tab.locator("#zoom-reset")).to_be_hidden()
+
+
+def test_a_pinned_run_stays_under_the_next(visit):
+    tab = visit()
+    pinned = tab.voltages()
+    tab.click("#pin")
+    tab.type_in("g", "0.5")
+    tab.says("Silent")
+    assert tab.graph("voltage", "[graph.data[0].opacity < 0.5, Array.from(graph.data[0].y)]") == [
+        True,
+        pinned,
+    ]
+
+
+def test_play_acts_on_the_running_state(visit):
+    tab = visit("?initial=calm")
+    tab.says("Silent")
+    tab.select_option("#speed", "1")
+    tab.evaluate(
+        "() => { window.pitches = new Set(); window.OscillatorNode = class extends OscillatorNode { start(at) { pitches.add(this.frequency.value); super.start(at) } } }"
+    )
+    expect(tab.locator("#sound")).to_have_attribute("aria-pressed", "false")
+    tab.click("#sound")
+    tab.click("#play")
+    tab.click("#pulse-2")
+    tab.says("Antiphase bursting")
+    for part in (".cell.neuron-2.lit", ".synapse.neuron-1.lit"):
+        tab.wait_for_function(f"document.querySelector('{part}')")
+    assert tab.evaluate("pitches.size") == 2
+    tab.type_in("g", "3")  # from its calm start the pair would stay silent
+    tab.says("41", "[data-reading=period]")
+    frames = tab.evaluate(INK)
+    tab.wait_for_timeout(300)
+    assert all(before != after for before, after in zip(frames, tab.evaluate(INK), strict=True))
+    tab.click("#play")
+    paused = tab.inner_text("#clock")
+    tab.wait_for_timeout(400)
+    assert tab.inner_text("#clock") == paused
+    tab.click("#stop")
+    tab.says("Silent")
+
+
+def test_a_hidden_tab_asks_for_nothing(visit):
+    tab = visit()
+    tab.click("#play")
+    tab.says("t = 0.2", "#clock")
+    tab.evaluate("Object.defineProperty(document, 'hidden', {value: true})")
+    tab.wait_for_timeout(300)
+    tab.requests.clear()
+    tab.wait_for_timeout(1200)
+    assert not [url for url in tab.requests if url.endswith("/play")]
+
+
+def test_chaos_is_named_only_by_the_exponent(visit):
+    tab = visit("?i1=5&i2=4.98&g=0.3&g_ca=1")
+    tab.click("#exponent-draw")
+    tab.says("/s, chaotic", "#exponent")
+    tab.type_in("g", "0.2")
+    expect(tab.locator("#exponent")).to_be_empty()

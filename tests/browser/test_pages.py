@@ -1,0 +1,112 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from components.lesson_files import read_lesson
+from hco_core.paper.figures import FIGURES
+from tests.browser.conftest import Tab
+from tests.rig import ROOT
+
+
+def test_walking_the_lesson(visit):
+    tab = visit()
+    tab.click("#lesson-link")
+    steps = read_lesson(ROOT / "lessons", "half-center").steps
+    for number, step in enumerate(steps, 1):
+        tab.says(f"{number}. {step.title.replace('_', '')}", "#lesson h2")
+        expect(tab.locator("#lesson details p").first).to_be_hidden()
+        assert tab.link["step"] == str(number) if number > 1 else "step" not in tab.link
+        for place, shows in enumerate([step.shows, *(move.shows for move in step.moves)]):
+            if place:
+                tab.locator("[data-move]").nth(place - 1).click()
+            tab.idle()
+            expect(tab.locator("#regime")).to_contain_text(shows.split(",")[0], ignore_case=True)
+        tab.click("#lesson summary")
+        expect(tab.locator("#lesson details p").first).to_be_visible()
+        if number < len(steps):
+            tab.get_by_role("link", name="Next").click()
+
+
+def test_a_short_link_opens_a_step_with_its_scene(visit):
+    assert visit("?page=lesson&step=7").input_value("#i1-box") == "5"
+    visit("?page=lesson&step=70").says("has 8 steps", "#lesson")
+
+
+def test_every_figure_is_drawn_and_opens_in_the_explorer(visit, paper):
+    tab = visit("?page=paper")
+    for number, recipe in FIGURES.items():
+        tab.click(f"[data-set='figure={number}']")
+        expect(tab.locator(".panel:visible")).to_have_count(len(recipe.panels))
+        tab.finished("paper")
+        for place in range(len(recipe.panels)):
+            assert tab.graph(f"panel-{place}-0", "graph.data.some(trace => trace.x.length > 10)")
+        drawn = tab.graph("panel-0-0", "Array.from(graph.data[0].y)")
+        tab.locator(".panel a").first.click()
+        expect(tab.locator("#explorer")).to_be_visible()
+        tab.idle()
+        tab.finished("diagram")
+        assert (
+            tab.graph("diagram" if "diagram" in tab.link else "voltage", "Array.from(graph.data[0].y)")
+            == drawn
+        )
+        tab.go_back()
+
+
+def test_the_scorecard_shows_what_the_command_prints(visit, paper):
+    tab = visit("?page=scorecard")
+    expect(tab.locator("#claims tr")).to_have_count(len(paper["claims"]), timeout=400_000)
+    verdicts = [each["verdict"] for claim in paper["claims"] for each in (claim, claim["as_printed"])]
+    assert tab.locator(".verdict").all_inner_texts() == verdicts
+
+
+def test_the_report_draws_without_a_network(browser, paper):
+    tab = Tab(browser.new_context(offline=True).new_page())
+    tab.goto((paper["folder"] / "index.html").as_uri())
+    expect(tab.locator(".js-plotly-plot")).to_have_count(tab.locator(".plots > div").count())
+    assert (len(tab.requests), tab.complaints) == (1, [])
+    tab.context.close()
+
+
+def test_the_model_is_typeset(visit):
+    tab = visit("?page=model")
+    expect(tab.locator("#model mjx-container svg").first).to_be_visible()
+    tab.says("the authors have not confirmed it", "#model")
+    assert tab.graph("gates-0", "graph.data.length") == 5
+
+
+def test_presenter_mode_and_terms(visit):
+    tab = visit()
+    sizes = "[graph.layout.font.size, graph.data[0].line.width]"
+    before = tab.graph("voltage", sizes)
+    tab.click("#presenter")
+    assert all(after >= 1.5 * size for size, after in zip(before, tab.graph("voltage", sizes), strict=True))
+    expect(tab.locator("#voltage")).to_be_in_viewport(ratio=1)
+    tab.locator(".term", has_text="Duty cycle").focus()
+    tab.says("share of a cycle", "#tip")
+
+
+READY = {
+    "diagram=v%3D1%26points%3D5": "#diagram.drawn",
+    "tool=map": "#map",
+    "page=lesson": "#lesson h2",
+    "page=paper": "#panel-0-0.drawn",
+    "page=scorecard": ".differs",
+    "page=model": "#model-rest mjx-container",
+}
+
+
+@pytest.mark.parametrize(
+    "look",
+    [{"color_scheme": "light"}, {"color_scheme": "dark", "size": (390, 844), "has_touch": True}],
+    ids=["laptop", "phone"],
+)
+@pytest.mark.parametrize("query", READY)
+def test_no_serious_accessibility_finding_and_no_sideways_scroll(visit, paper, query, look):
+    tab = visit(f"?{query}", **look)
+    tab.wait_for_selector(READY[query])
+    tab.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
+    findings = Axe().run(tab.page).response["violations"]
+    assert [
+        (f["id"], f["nodes"][0]["html"][:200]) for f in findings if f["impact"] in ("serious", "critical")
+    ] == []
+    assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -1,0 +1,108 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.rig import Visitor, wait_until
+
+MARKS = "graph.data.reduce((sum, trace) => sum + (trace.customdata?.length ?? 0), 0)"
+
+
+def test_a_diagram_streams_in_and_cancel_stops_the_server(visit, server):
+    tab = visit("?points=3000&g_ca=1.7")
+    tab.click("#diagram-draw")
+    first = wait_until(lambda: tab.graph("diagram", MARKS))
+    wait_until(lambda: tab.graph("diagram", MARKS) > first)
+    tab.says("s left", "#diagram-status")
+    tab.type_in("g", "0.5")
+    tab.says("Silent")
+    tab.click("#diagram-cancel")
+    tab.says("Cancelled", "#diagram-status")
+    wait_until(lambda: Visitor(server.port).health()["jobs"] == 0, 15)
+    tab.requests.clear()
+    tab.select_option("#show-select", "lag")
+    wait_until(lambda: "lag" in tab.graph("diagram", "graph.layout.yaxis.title.text"))
+    assert tab.graph("diagram", MARKS) > 0
+    assert not [url for url in tab.requests if url.endswith("/watch")]
+
+
+def test_closing_the_tab_stops_its_work(visit, server):
+    tab = visit("?tool=map&size=128")
+    tab.click("#map-draw")
+    tab.graph("map", "true")
+    tab.close()
+    wait_until(lambda: Visitor(server.port).health()["jobs"] == 0, 15)
+
+
+def test_a_click_loads_the_state_behind_a_carried_point(visit):
+    tab = visit("?initial=calm&start=1&stop=3&points=5&i1=2.1")
+    tab.says("Silent")
+    tab.click("[data-preset=quiescent]")
+    tab.type_in("points", "8")
+    tab.select_option("#carry-select", "down")
+    tab.select_option("#show-select", "lag")
+    tab.click("#diagram-draw")
+    tab.says("8 of 8 points", "#diagram-status")
+    tab.click_at("diagram", 2.5, 1)
+    expect(tab.locator("#g-box")).to_have_value("2.5")
+    tab.says("Antiphase bursting", "#loaded")
+    tab.idle()
+    assert len(tab.link["initial"].split(",")) == 16
+    assert tab.locator("#diagram .now").bounding_box()["x"] == pytest.approx(
+        tab.spot("diagram", 2.5, 1)[0], abs=2
+    )
+    elsewhere = visit("?" + tab.evaluate("location.search")[1:])
+    elsewhere.says("8 of 8 points", "#diagram-status")
+    assert (elsewhere.voltages(), elsewhere.graph("diagram", MARKS)) == (
+        tab.voltages(),
+        tab.graph("diagram", MARKS),
+    )
+
+
+def test_zooming_offers_to_refine(visit):
+    tab = visit("?points=36")
+    tab.click("#diagram-draw")
+    tab.says("36 of 36 points", "#diagram-status")
+    expect(tab.locator("#diagram-refine")).to_be_hidden()
+    tab.drag(tab.spot("diagram", 1.05, 150), tab.spot("diagram", 1.45, 5))
+    tab.click("#diagram-refine")
+    assert [tab.input_value(f"#{key}-box") for key in ("start", "stop", "points")] == ["1", "1.5", "36"]
+    wait_until(lambda: tab.graph("diagram", "graph.layout.xaxis.range[1]") == pytest.approx(1.5, abs=0.01))
+
+
+def test_a_reversed_range_is_refused(visit):
+    tab = visit()
+    tab.fill("#start-box", "5")
+    tab.click("#diagram-draw")
+    tab.says("is reversed", "#messages")
+
+
+def test_equilibria_of_a_lone_neuron(visit):
+    tab = visit()
+    tab.click("#diagram-lone")
+    tab.says("Hopf 0.771", "#diagram")
+    tab.says("fold 3.974", "#diagram")
+
+
+def test_a_map_is_drawn_recoloured_and_clicked(visit):
+    tab = visit("?tool=map&size=9")
+    tab.click("#map-draw")
+    tab.says(re.compile("81 of 81 points.*Share of antiphase"), "#map-status")
+    tab.says("antiphase bursting", "#map .legend")
+    tab.click_at("map", 3.5, 0.5)
+    tab.says("Silent")
+    assert (tab.link["g"], tab.link["g_ca"]) == ("3.5", "0.5")
+    tab.select_option("#colour-select", "ratio")
+    tab.says("1:1", "#map .legend")
+
+
+def test_lags_and_the_return_map(visit):
+    tab = visit("?i1=0.2&i2=0.2&g=0.05&tool=lags")
+    tab.click("#lags-draw")
+    tab.says("24 of 24", "#lags-status")
+    tab.click_at(
+        "lags", 20, tab.graph("lags", "graph.data.find(trace => trace.customdata?.[0] === 0).y.at(-1)")
+    )
+    tab.says("In-phase bursting")
+    tab.click("[data-set='tool=returns']")
+    assert tab.graph("returns", "graph.data[1].x.length") > 10

@@ -1,0 +1,50 @@
+"""The exports, run by the simulators that they are for."""
+
+import json
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from hco_core import Scenario, load_scenario, simulate
+from hco_core.export.programs import brian2_script, xppaut_file
+from tests.reference import crossings_ms, worst_error_ms
+from tests.rig import brian_python
+
+SCENARIOS = {
+    "pair": Scenario(
+        g=1.24,
+        g_ca2=2,
+        e_leak=-77,
+        duration=700,
+        pulses=[(1, 400, 50, -2), (2, 450, 0.5, 10), (1, 420, 50, 1)],
+    ),
+    "lone": Scenario(neurons=1, initial="calm", tau_h_floor=22.7, duration=500, pulses=[(1, 50, 200, -2)]),
+}
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+def test_xppaut(scenario, need, tmp_path):
+    (tmp_path / "model.ode").write_text(xppaut_file(scenario))
+    subprocess.run(
+        [need(shutil.which("xppaut"), "XPPAUT"), "model.ode", "-silent"],
+        cwd=tmp_path,
+        check=True,
+        timeout=120,
+    )
+    output = np.loadtxt(tmp_path / "output.dat")
+    spikes = [crossings_ms(output[:, 0], output[:, 1 + 8 * index]) for index in range(scenario.neurons)]
+    assert len(spikes[0]) > 5
+    assert worst_error_ms(spikes, simulate(scenario).spikes) < 0.25
+    assert load_scenario(tmp_path / "model.ode") == scenario
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+def test_brian2(scenario, need, tmp_path):
+    (tmp_path / "model.py").write_text(brian2_script(scenario))
+    python = need(shutil.which("g++") and brian_python(), "Brian2 with a C++ compiler")
+    result = subprocess.run([python, "model.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    assert result.returncode == 0, result.stderr
+    assert worst_error_ms(json.loads(result.stdout)["spikes"], simulate(scenario).spikes) < 0.25
+    assert load_scenario(tmp_path / "model.py") == scenario

@@ -1,0 +1,124 @@
+"""Through the routes that the page uses, whatever a browser might send."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.rig import Visitor, wait_until
+
+ENDLESS = {"size": 128, "duration": 6000}
+
+
+@pytest.fixture
+def visitor(server):
+    visitor = Visitor(server.port)
+    yield visitor
+    visitor.ask("leave")
+    wait_until(lambda: visitor.health()["jobs"] == 0)
+
+
+@pytest.mark.parametrize(
+    ("tool", "settings", "limit"),
+    [
+        ("diagram", {"duration": 60_001}, "--max-duration"),
+        ("lags", {"duration": 60_001}, "--max-duration"),
+        ("exponent", {"duration": 60_001}, "--max-duration"),
+        ("diagram", {"points": 2001, "carry": "both"}, "--max-points"),
+        ("map", {"size": 129}, "--max-map-size"),
+        ("map", {"size": 128, "duration": 60_000}, "--max-work"),
+        ("diagram", {"points": 4000, "duration": 8000, "show": "lyapunov"}, "--max-work"),
+        ("diagram", {"start": 3, "stop": 1}, "reversed"),
+    ],
+)
+def test_a_refusal_names_the_limit(visitor, tool, settings, limit):
+    assert limit in visitor.watch(tool, **settings)["error"]
+    assert visitor.health()["jobs"] == 0
+
+
+def test_single_runs_are_limited_too(visitor):
+    assert "--max-duration" in visitor.slide(duration=1e6)["error"]
+    assert (
+        "--max-duration"
+        in visitor.ask("download", settings={"duration": 1e6}, table="traces", kind="csv")["error"]
+    )
+    assert "at most 1000 ms" in visitor.ask("play", settings={"duration": 5000})["error"]
+
+
+@pytest.mark.parametrize("path", ["/_hco/read", "/_hco/open", "/_dash-update-component"])
+def test_body_size(visitor, path):
+    status, body = visitor.request("POST", path, b" " * 600_000)
+    assert status == 413
+    assert b"--max-body-kb" in body
+
+
+def test_jobs_for_each_visitor_and_in_all(visitor, server):
+    def start(who, number):
+        return who.ask("watch", tab=str(number), tool="map", settings={**ENDLESS, "i1": 2 + number / 10})
+
+    others = [Visitor(server.port) for _ in range(4)]
+    assert ["--max-jobs" in start(visitor, number).get("error", "") for number in range(3)] == [
+        False,
+        False,
+        True,
+    ]
+    assert ["--max-queue" in start(other, 3 + k).get("error", "") for k, other in enumerate(others)] == [
+        False
+    ] * 3 + [True]
+    assert "figures" in others[-1].slide(g=1.77)  # sliders have a queue of their own
+
+
+def test_a_visitor_cannot_cancel_another(visitor, server):
+    intruder = Visitor(server.port)
+    intruder.tab = visitor.tab
+    share = visitor.watch("map", **ENDLESS)["share"]
+    intruder.ask("leave")
+    intruder.ask("leave", tool="map")
+    assert visitor.health()["jobs"] == 1
+    wait_until(lambda: visitor.watch("map", **ENDLESS)["share"] > share)
+
+
+def test_work_that_nobody_polls_stops(visitor):
+    assert not visitor.watch("map", **ENDLESS, i1=1.9)["complete"]
+    assert visitor.health()["jobs"] == 1
+    wait_until(lambda: visitor.health()["jobs"] == 0, 15)
+
+
+def test_a_newer_slider_value_cancels_the_older(visitor):
+    with ThreadPoolExecutor() as pool:
+        older = pool.submit(visitor.slide, duration=60_000, i1=20, i2=20, g=0.01)
+        wait_until(lambda: visitor.health()["jobs"])
+        assert visitor.slide(g=2.5)["axes"]["g"] == 2.5
+    assert older.result() == {"order": 1, "cancelled": True}
+
+
+@pytest.mark.parametrize(
+    "route", ["watch", "peek", "point", "table", "leave", "play", "read", "link", "qr", "download", "open"]
+)
+def test_nonsense_gets_a_message_and_no_traceback(visitor, route):
+    odd = {
+        "tab": "t",
+        "tool": "diagram",
+        "cell": -1,
+        "table": "x",
+        "kind": "x",
+        "link": "http://[",
+        "settings": {"points": 2},
+    }
+    bodies = [
+        b"{",
+        b"[" * 50_000,
+        [],
+        {"settings": 1},
+        odd | {"settings": {"g": [], "pulses": 3, "initial": {}, "zoom": []}},
+    ]
+    for body in [*bodies, odd | {"tool": "bands"}, odd]:
+        status, text = visitor.request("POST", f"/_hco/{route}", body)
+        assert status == 200
+        assert body not in bodies[:4] or "error" in json.loads(text)
+
+
+def test_a_link_cannot_put_markup_in_the_page(visitor):
+    _, page = visitor.request("GET", "/?g=%3C/script%3E%3Cimg%20src=x%3E&%3Cb%3E=1")
+    assert b"<img" not in page
+    assert b"\\u003cimg" in page

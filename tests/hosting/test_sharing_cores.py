@@ -1,0 +1,82 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from components.hosting.config import Config, read_config
+from components.hosting.cores import SLIDER, SWEEP, Cores
+from components.hosting.jobs import Watcher
+from components.hosting.runs import Ticket
+from components.hosting.service import Service
+from components.maps import TOOL
+from hco_core import InputError, Scenario, run
+from hco_core.formats.settings import DEFAULTS
+from hco_core.solver.lanes import carry_on
+from tests.rig import wait_until
+
+
+@pytest.fixture
+def service(tmp_path):
+    service = Service(Config(cache_dir=str(tmp_path), workers=1))
+    yield service
+    service.close()
+
+
+def test_a_slider_takes_the_core_from_a_sweep_and_before_waiting_ones():
+    cores, order = Cores(1), []
+
+    def work(priority):
+        with cores.hold(priority, carry_on):
+            order.append(priority)
+
+    with ThreadPoolExecutor(2) as pool, cores.hold(SWEEP, carry_on) as give_way:
+        for waiting, priority in enumerate((SWEEP, SLIDER), 1):
+            pool.submit(work, priority)
+            wait_until(lambda waiting=waiting: len(cores._waiting) == waiting)
+        give_way()
+        assert order == [SLIDER, SWEEP]
+
+
+def test_sweeps_share_a_core(service):
+    works = {str(i1): TOOL.work(DEFAULTS | {"i1": i1, "size": 128}, service.config) for i1 in (2, 2.01)}
+
+    def counts():
+        jobs = [service.jobs.watch(Watcher(name, "tab", "map"), work) for name, work in works.items()]
+        done = [job.progress.done if job.progress else 0 for job in jobs]
+        return sum(done) > 300 and done
+
+    first, second = wait_until(counts)
+    assert 0.5 < first / second < 2
+
+
+def test_thirty_visitors_cause_one_run(service, monkeypatch):
+    calls, integrate, together = [], run.integrate, threading.Barrier(30)
+    monkeypatch.setattr(
+        run, "integrate", lambda *args, **options: calls.append(1) or integrate(*args, **options)
+    )
+
+    def ask(visitor):
+        together.wait()
+        return service.runs.shared(Ticket(str(visitor), "tab", 1), Scenario(), ((0, 5),)).final_state
+
+    with ThreadPoolExecutor(30) as pool:
+        assert len(set(pool.map(ask, range(30)))) == len(calls) == 1
+
+
+def test_thirty_visitors_share_one_job_until_the_last_leaves(service):
+    work = TOOL.work(DEFAULTS | {"size": 128}, service.config)
+    (job,) = {service.jobs.watch(Watcher(str(visitor), "tab", "map"), work) for visitor in range(30)}
+    service.jobs.leave(lambda watcher: watcher.visitor != "29")
+    assert not job.ended.wait(0.3)
+    service.jobs.leave(lambda watcher: True)
+    assert job.ended.wait(10)
+
+
+def test_flags_come_before_the_environment(monkeypatch):
+    monkeypatch.setenv("HCO_PORT", "9000")
+    monkeypatch.setenv("HCO_MAX_POINTS", "1 000")
+    config = read_config({"port": "9001", "prefix": "lab"})
+    assert (config.port, config.max_points, config.prefix) == (9001, 1000, "/lab/")
+    monkeypatch.setenv("HCO_CACHE_MB", "lots")
+    with pytest.raises(InputError, match="HCO_CACHE_MB must be a number"):
+        read_config()

@@ -1,0 +1,88 @@
+import os
+import sqlite3
+import stat
+
+import diskcache
+import numpy as np
+import pytest
+
+from hco_core import Scenario
+from hco_core import cache as cache_module
+from hco_core.cache import NO_CACHE, ResultCache, cache_key
+from hco_core.run import cached_run, stored_run
+
+SAMPLING = ((0, 1.0),)
+SCENARIO = Scenario(duration=500)
+
+
+def is_right(run):
+    return np.array_equal(run.v, cached_run(SCENARIO, SAMPLING, NO_CACHE).v)
+
+
+def test_a_run_comes_back_whole(tmp_path):
+    first = cached_run(SCENARIO, SAMPLING, ResultCache(tmp_path))
+    again = stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path))
+    assert is_right(again)
+    assert (again.final_state, again.summary) == (first.final_state, first.summary)
+
+
+def test_the_key_has_the_scenario_and_the_solver_version(monkeypatch):
+    keys = {
+        cache_key(SCENARIO),
+        cache_key(SCENARIO.replace(pulses=[(1, 1, 1, 1)])),
+        cache_key(SCENARIO.replace(g=1.5 + 1e-15)),
+    }
+    monkeypatch.setattr(cache_module, "SOLVER_VERSION", "next")
+    assert len(keys | {cache_key(SCENARIO)}) == 4
+
+
+@pytest.mark.parametrize("values", [300, 30_000])
+def test_it_stays_within_its_size(values, tmp_path):
+    cache = ResultCache(tmp_path, size_mb=2)
+    for number in range(12_000_000 // (8 * values)):
+        cache.put({str(number): np.zeros(values)})
+    assert sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file()) < 2e6
+    assert cache.get(str(number)) is not None
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+def test_it_is_private_even_if_it_was_not(tmp_path):
+    (tmp_path / "results").mkdir(0o777)
+    ResultCache(tmp_path).put({"a": 1})
+    assert stat.S_IMODE((tmp_path / "results").stat().st_mode) == 0o700
+
+
+def test_it_never_unpickles(tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "sprung"),)
+
+    diskcache.Cache(tmp_path / "results").set("a", Trap())
+    assert ResultCache(tmp_path).get("a") is None
+    assert not (tmp_path / "sprung").exists()
+
+
+@pytest.mark.parametrize("pattern", ["cache.db*", "*.val"])
+def test_damage_only_costs_time_and_heals(pattern, tmp_path):
+    first = ResultCache(tmp_path)
+    cached_run(SCENARIO, SAMPLING, first)
+    first._store.close()
+    for path in list(tmp_path.rglob(pattern)):
+        path.write_bytes(b"damage" * 4000)
+    assert stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path)) is None
+    assert is_right(cached_run(SCENARIO, SAMPLING, ResultCache(tmp_path)))
+    assert is_right(stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path)))
+
+
+@pytest.mark.parametrize(
+    "error", [OSError(28, "No space left on device"), sqlite3.OperationalError("disk I/O error")]
+)
+def test_a_disk_that_fills_up_is_reported(error, tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise error
+
+    cache = ResultCache(tmp_path)
+    cache.put({"a": 1})
+    monkeypatch.setattr(diskcache.Cache, "set", fail)
+    assert is_right(cached_run(SCENARIO, SAMPLING, cache))
+    assert cache.problem in str(error)
