@@ -19,7 +19,8 @@ if unknown := set(arguments.parts) - set(PARTS):
 
 libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "scipy", "dash"))
 print(
-    f"{os.cpu_count()} cores ({get_host_cpu_name()}), {platform.system()}, Python {platform.python_version()}, {libraries}"
+    f"{os.cpu_count()} cores ({get_host_cpu_name()}), {platform.system()}, "
+    f"Python {platform.python_version()}, {libraries}"
 )
 for name in arguments.parts or PARTS:
     import_module(f"benchmarks.{name}").run(arguments.quick)

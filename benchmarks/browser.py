@@ -13,7 +13,7 @@ from benchmarks.report import row, table, target, verdict
 from tests.rig import dashboard, free_port, launch_chromium, running, wait_for_port
 
 _MOVES = 21
-_DRAWN = "['voltage', 'lissajous'].every(id => document.querySelector(`#${id} .js-plotly-plot .scatterlayer .trace`))"
+_DRAWN = "['voltage', 'lissajous'].every(id => document.querySelector(`#${id} .scatterlayer .trace`))"
 # From a key press until both plots have redrawn and the frame that shows them has been rendered.
 _STOPWATCH = """() => {
   const graphs = ['voltage', 'lissajous'].map(id => document.querySelector(`#${id} .js-plotly-plot`));
@@ -25,7 +25,8 @@ _STOPWATCH = """() => {
     window.latency = new Promise(resolve => finish = resolve);
   }, true);
   for (const graph of graphs) graph.on('plotly_afterplot', () => {
-    if (waiting.delete(graph) && !waiting.size) requestAnimationFrame(() => setTimeout(() => finish(performance.now() - pressedMs)));
+    if (!waiting.delete(graph) || waiting.size) return;
+    requestAnimationFrame(() => setTimeout(() => finish(performance.now() - pressedMs)));
   });
 }"""
 _FRAMES = """ms => new Promise(resolve => {

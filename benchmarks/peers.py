@@ -73,7 +73,8 @@ def xppaut(scenario: Scenario, folder: Path) -> Trial:
 def brian2(scenario: Scenario, folder: Path, python: str, pairs: int) -> Trial:
     """C++ standalone with its default -O3 -ffast-math -march=native. Only its simulation loop is timed."""
     report = (
-        "times = []\nfor _ in range(5):\n    b2.device.run(with_output=False)\n    times.append(b2.device._last_run_time)\n"
+        "times = []\nfor _ in range(5):\n"
+        "    b2.device.run(with_output=False)\n    times.append(b2.device._last_run_time)\n"
         "print(json.dumps([min(times), [(m.t[m.i[:] == 0] / b2.ms).tolist() for m in monitors]]))"
     )
     changes = (
@@ -97,7 +98,7 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
     import heyoka as hy
 
     class Symbolic(Maths):
-        exp, log, logistic = map(staticmethod, (hy.exp, hy.log, hy.sigmoid))  # type: ignore[assignment]
+        exp, log, logistic = map(staticmethod, (hy.exp, hy.log, hy.sigmoid))
 
         def linoid(self, x: Any, exp_x: Any) -> Any:
             # Dividing two series that both nearly vanish would ruin the high orders.
@@ -107,7 +108,7 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
             return hy.select(hy.lt(x * x, 0.25), series, x / (exp_x - 1.0 + hy.lt(x * x, 0.25)))
 
     states = [State(*hy.make_vars(*(f"{name}{k}" for name in State._fields))) for k in range(2)]
-    system = []
+    system: list[Any] = []
     for k, y in enumerate(states):
         p, v_other = scenario.of_neuron(k), states[1 - k].v
         p.__dict__.update({name: hy.expression(value) for name, value in vars(p).items()})

@@ -94,7 +94,7 @@ def build_server(service: Service) -> flask.Flask:
     prepare_server(server, service)
     app = _Dashboard(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="Half-center oscillator",
         update_title="",
         assets_folder=str(bundled("assets")),

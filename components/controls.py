@@ -10,7 +10,7 @@ from dash import html
 from components.hosting.config import Config
 from components.hosting.jobs import Work
 from components.hosting.web import Body
-from components.markup import NativeInput
+from components.markup import native_input
 from components.tools import Tool
 from components.widgets import aria, box, button, data, rich, select, text_input
 from hco_core.cache import cache_key
@@ -85,7 +85,7 @@ def _slider(key: str) -> html.Div:
     return html.Div(
         [
             html.Div(heading, className="heading"),
-            NativeInput(type="range", id=f"{key}-slider", **data(key=key, unit=quantity.unit)),
+            native_input(type="range", id=f"{key}-slider", **data(key=key, unit=quantity.unit)),
             html.Div(ticks, className="ticks", **aria(hidden="true")),
             html.P(quantity.meaning, className="help"),
         ],

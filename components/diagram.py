@@ -70,9 +70,9 @@ def layout() -> list:
         html.Span(["Plot ", *image_buttons("diagram", "the diagram")], className="row help"),
     ]
     help_text = (
-        "Each value of the parameter is one run. Click a point to load it above; drag to zoom, double-click to "
-        "zoom out. The strip below marks runs with nothing to plot. Terms: [interspike interval], [hysteresis], "
-        "[Hopf], [fold], [bifurcation]."
+        "Each value of the parameter is one run. Click a point to load it above; drag to zoom, "
+        "double-click to zoom out. The strip below marks runs with nothing to plot. Terms: [interspike "
+        "interval], [hysteresis], [Hopf], [fold], [bifurcation]."
     )
     shortcut = button(
         "Equilibria of a lone neuron",
@@ -103,11 +103,12 @@ def _work(settings: Settings, config: Config) -> Work:
 def _render(study: Study, settings: Settings) -> Body:
     plan, show = study.plan, settings["show"]
     branch = _equilibria(plan.scenario) if has_branch(plan, show) else None
+    drawn_at = described(plan.scenario, plan.axis.name, plan.overlay)
     return {
         "figure": diagram_figure(study, show, branch),
         "axes": [plan.axis.name],
         "grid": plan.axis.values,
-        "note": f"{len(study.finished)} of {plan.size} points. {described(plan.scenario, plan.axis.name, plan.overlay)}",
+        "note": f"{len(study.finished)} of {plan.size} points. {drawn_at}",
         "stamp": stamp(drawn_settings(plan) | {"show": show}),
     }
 

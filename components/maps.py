@@ -1,5 +1,6 @@
 """The map over two parameters."""
 
+from collections import Counter
 from functools import partial
 
 from dash import html
@@ -53,10 +54,9 @@ def _rebound_effect(study: Study) -> str:
     side = next((axis for axis in (study.plan.x, study.plan.y) if axis.name == "g_ca"), None)
     if side is None or len(points) < study.plan.size or study.plan.scenario.neurons == 1:
         return ""
-    shares = [
-        f"{sum(p.regime == ANTIPHASE_BURSTING for p in points if p.values['g_ca'] == g_ca) / side.count:.0%} at {g_ca:.3g}"
-        for g_ca in (side.values[0], side.values[side.count // 2], side.values[-1])
-    ]
+    antiphase = Counter(point.values["g_ca"] for point in points if point.regime == ANTIPHASE_BURSTING)
+    chosen = (side.values[0], side.values[side.count // 2], side.values[-1])
+    shares = [f"{antiphase[g_ca] / side.count:.0%} at {g_ca:.3g}" for g_ca in chosen]
     return f" Share of antiphase bursting by g_Ca: {', '.join(shares)}."
 
 

@@ -12,14 +12,17 @@ from dash import html
 _ATTRIBUTE_NAMES = {"className": "class", "htmlFor": "for", "tabIndex": "tabindex"}
 
 
-class NativeInput:
-    """An <input>, which Dash's html module lacks. It works only inside `static`."""
-
+class _Input:
     def __init__(self, **attributes: Any) -> None:
         self._attributes = attributes
 
     def to_plotly_json(self) -> dict[str, Any]:
         return {"type": "input", "props": self._attributes}
+
+
+def native_input(**attributes: Any) -> Any:
+    """An <input>, which Dash's html module lacks. It works only inside `static`."""
+    return _Input(**attributes)
 
 
 def _attribute(name: str, value: Any) -> str:
@@ -44,4 +47,5 @@ def _markup(part: Any) -> str:
 
 def static(*parts: Any) -> html.Div:
     """One Dash component for all these html components. assets/js/main.js unfolds it."""
-    return html.Div(className="static", **{"data-html": _markup(parts)})
+    attributes: dict[str, Any] = {"data-html": _markup(parts)}
+    return html.Div(className="static", **attributes)

@@ -1,5 +1,7 @@
 """The frame: header, pages and the tabs under the live view. `data-when` shows a part for a link's value."""
 
+from typing import Any
+
 from dash import html
 
 from components import controls, diagram, lesson, live, maps, model, paper, rhythms, scorecard, share
@@ -10,7 +12,7 @@ _PAGES = {"explore": "Explore", "paper": "Paper", "scorecard": "Scorecard", "mod
 
 
 def _header() -> html.Header:
-    pages = [html.Button(label, **data(set=f"page={name}")) for name, label in _PAGES.items()]
+    pages: list[Any] = [html.Button(label, **data(set=f"page={name}")) for name, label in _PAGES.items()]
     pages.insert(
         1, html.A("Lesson", href="?page=lesson", id="lesson-link", className="button", **data(open=""))
     )
@@ -35,7 +37,11 @@ def _tools() -> html.Section:
         "returns": ("Return map", rhythms.returns_layout()),
     }
     tabs = [html.Button(label, **data(set=f"tool={name}")) for name, (label, _) in tools.items()]
-    loaded = [html.Span(id="loaded-text"), " ", button("Show its traces ↑", "loaded-show", "small")]
+    loaded: list[Any] = [
+        html.Span(id="loaded-text"),
+        " ",
+        button("Show its traces ↑", "loaded-show", "small"),
+    ]
     return html.Section(
         [
             html.Nav(tabs, className="tabs", **aria(label="Tools")),

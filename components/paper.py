@@ -51,7 +51,7 @@ def layout() -> list:
     units = (
         "Computed now, with the reconciled τ_h. Currents are in µA/cm² and conductances in mS/cm². Terms: "
     )
-    terms = "[tonic], [quiescent], [burst], [rebound], [interspike interval], [locking], [Lissajous curve], [h_T]."
+    terms = "[tonic], [quiescent], [rebound], [interspike interval], [locking], [Lissajous curve], [h_T]."
     heading = html.Div(
         [*captions, html.P(rich(units + terms), className="help"), progress_row("paper", "Resume")],
         className="card",

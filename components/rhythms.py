@@ -21,7 +21,8 @@ from hco_core.sweeps.study import Point
 
 def lags_layout() -> list:
     help_text = (
-        f"The pair is started at {LAG_STARTS} evenly spaced values of the [lag]. Lines that gather at one level "
+        f"The pair is started at {LAG_STARTS} evenly spaced values of the [lag]. Lines that gather at one "
+        "level "
         "have found a stable rhythm; several levels are rhythms that coexist. Click a line to load its start."
     )
     return [
@@ -33,8 +34,8 @@ def lags_layout() -> list:
 
 def returns_layout() -> list:
     help_text = (
-        "Each [interspike interval] of the run above against the one before it. A repeating rhythm visits a few "
-        "points; an irregular one draws curves or clouds."
+        "Each [interspike interval] of the run above against the one before it. A repeating rhythm visits "
+        "a few points; an irregular one draws curves or clouds."
     )
     return [
         html.Div(html.Span(image_buttons("returns", "the return map"), className="row end"), className="row"),

@@ -14,9 +14,9 @@ from hco_core.paper.verdicts import RULE
 
 def layout() -> list:
     note = (
-        "Each claim is measured on this server, under both readings of τ_h (the Model page explains them). The "
-        "first visit takes a minute or two. λ is the [Lyapunov exponent]. Currents are in µA/cm² and conductances "
-        "in mS/cm². Terms: [Hopf], [fold], [antiphase], [locking], [hysteresis], [chaotic]."
+        "Each claim is measured on this server, under both readings of τ_h (the Model page explains them). "
+        "The first visit takes a minute or two. λ is the [Lyapunov exponent]. Currents are in µA/cm² and "
+        "conductances in mS/cm². Terms: [Hopf], [fold], [antiphase], [locking], [hysteresis], [chaotic]."
     )
     table = html.Table(
         [html.Thead(html.Tr([html.Th(rich(text)) for text in HEADINGS])), html.Tbody(id="claims")]

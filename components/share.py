@@ -1,5 +1,6 @@
 """Links, the QR code, and files in and out."""
 
+from typing import Any
 from urllib.parse import urlsplit
 
 import flask
@@ -12,7 +13,7 @@ from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, settings_in, visitor_id
 from components.lesson import step_settings
 from components.lesson_files import read_lesson
-from components.markup import NativeInput
+from components.markup import native_input
 from components.tools import table_response
 from components.widgets import aria, button, data, table_buttons
 from hco_core.api import usual_sample_ms
@@ -32,7 +33,7 @@ def buttons() -> list:
 
 
 def dialogs() -> list:
-    def dialog(name: str, title: str, *content: object) -> html.Dialog:
+    def dialog(name: str, title: str, *content: Any) -> html.Dialog:
         heading = html.Div(
             [html.H2(title), html.Button("Close", className="end", **data(close=""))], className="row"
         )
@@ -49,7 +50,7 @@ def dialogs() -> list:
     }
     opening = [
         html.Label("Open a scenario or any export", htmlFor="file-input"),
-        NativeInput(type="file", id="file-input"),
+        native_input(type="file", id="file-input"),
     ]
     return [
         dialog(

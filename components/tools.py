@@ -7,6 +7,7 @@ import flask
 
 from components.hosting.config import Config
 from components.hosting.jobs import Watcher, Work
+from components.hosting.runs import Ticket
 from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, settings_in, visitor_id
 from hco_core.errors import InputError
@@ -66,7 +67,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         complete, progress = job.complete, job.progress
         if job.error:
             return {"error": job.error}
-        answer = {"complete": complete, "share": 0, "secondsLeft": job.seconds_left}
+        answer: Body = {"complete": complete, "share": 0, "secondsLeft": job.seconds_left}
         if progress:
             answer["share"] = share = progress.done / progress.total
             if share != body.get("seen"):
@@ -86,7 +87,8 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         tool, settings, work = request_of(body)
         if tool.scenario_at is None:
             raise InputError("this tool has no points")
-        return tool, settings, service.jobs.so_far(work)
+        with service.runs.admitted(Ticket(visitor_id(), None, 0)):
+            return tool, settings, service.jobs.so_far(work)
 
     @json_route(server, "peek")
     def peek(body: Body) -> Body:

@@ -11,7 +11,7 @@ from typing import Any
 from dash import html
 
 from components.glossary import GLOSSARY
-from components.markup import NativeInput
+from components.markup import native_input
 from hco_core.formats.links import write_query
 from hco_core.formats.settings import Settings
 
@@ -48,8 +48,8 @@ def _labelled(label: str, name: str, control: Any, hint: str = "") -> html.Div:
     return html.Div([html.Label(rich(label), htmlFor=name, title=hint or None), control], className="field")
 
 
-def text_input(key: str, **attributes: str) -> NativeInput:
-    return NativeInput(
+def text_input(key: str, **attributes: str) -> Any:
+    return native_input(
         type="text", id=f"{key}-box", autocomplete="off", spellcheck="false", **data(key=key), **attributes
     )
 

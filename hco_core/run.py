@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -93,7 +94,9 @@ def stored_run(scenario: Scenario, sampling: Sampling, cache: ResultCache) -> Ru
     stored = cache.get(run_key(scenario, sampling))
     if stored is None:
         return None
-    fields = {name: tuple(value) if isinstance(value, list) else value for name, value in stored[0].items()}
+    fields: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in stored[0].items()
+    }
     return Run(scenario, Outcome(**fields), stored[1])
 
 

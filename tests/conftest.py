@@ -3,14 +3,16 @@ import os
 import subprocess
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 from hco_core.cache import NO_CACHE, ResultCache
 from hco_core.sweeps.engine import Lab
 from hco_core.sweeps.workers import open_workers
 from tests.rig import HCO, ROOT
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=100, phases=[Phase.generate]
+)
 settings.load_profile("seeded")
 _went_without = set()
 

@@ -10,6 +10,7 @@ from hco_core import Scenario
 from hco_core import cache as cache_module
 from hco_core.cache import NO_CACHE, ResultCache, cache_key
 from hco_core.run import cached_run, stored_run
+from tests.rig import HCO, running
 
 SAMPLING = ((0, 1.0),)
 SCENARIO = Scenario(duration=500)
@@ -72,6 +73,27 @@ def test_damage_only_costs_time_and_heals(pattern, tmp_path):
     assert stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path)) is None
     assert is_right(cached_run(SCENARIO, SAMPLING, ResultCache(tmp_path)))
     assert is_right(stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path)))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs ulimit")
+def test_a_real_process_that_cannot_write_enough_still_answers(tmp_path):
+    """A limit on the size of files fails a write as a full disk does."""
+    command = [
+        "sh",
+        "-c",
+        'ulimit -f 200; exec "$@"',
+        "sh",
+        *HCO,
+        "sweep",
+        "--out",
+        tmp_path / "s.csv",
+        "--table",
+        "points",
+    ]
+    with running(command, HCO_CACHE_DIR=tmp_path) as process:
+        assert process.wait(300) == 0, process.output()
+        assert "is not in use for now" in process.output()
+    assert len((tmp_path / "s.csv").read_text().splitlines()) == 142
 
 
 @pytest.mark.parametrize(

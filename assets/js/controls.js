@@ -50,7 +50,7 @@ function bindBox(box, key) {
     show(view.get(key));
   }
   box.onchange = () => (edits = edits.then(commit));
-  box.onkeydown = (event) => event.key === "Escape" && show(view.get(key));
+  box.addEventListener("keydown", (event) => event.key === "Escape" && show(view.get(key)));
   view.subscribe([key], () => show(view.get(key)));
 }
 

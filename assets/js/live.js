@@ -66,7 +66,7 @@ function receive(answer) {
     if (answer.figures) setTimeout(() => answer.order > shownOrder && show(answer, key, answer.order), 4);
   } else if (answer.figures) show(answer, key, ++order);
   else {
-    if (answer.error) say("live", `${sentence(answer.error)} The picture is the last good one.`);
+    if (answer.error) say("live", sentence(answer.error) + (live.answer ? " The picture is the last good one." : ""));
     if (answer.retry || answer.cancelled) timer = setTimeout(request, 1000);
     else byId("live").setAttribute("aria-busy", false);
   }

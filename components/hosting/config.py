@@ -1,4 +1,4 @@
-"""The server's settings. Each is a flag, or else an environment variable named HCO_ and the same in capitals."""
+"""The server's settings: from a flag such as --max-jobs, or else a variable such as HCO_MAX_JOBS."""
 
 import os
 import re

@@ -52,7 +52,8 @@ class Runs:
                     ticket.cancelled.set()
 
     @contextmanager
-    def _admitted(self, ticket: Ticket) -> Iterator[None]:
+    def admitted(self, ticket: Ticket) -> Iterator[None]:
+        """Count this request against the limits, and cancel the one that it supersedes."""
         with self._lock:
             for other in self._tickets:
                 if (
@@ -74,12 +75,12 @@ class Runs:
     def fleeting(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
         """A run that nobody will ask for again."""
         check_scenario(self._config, scenario)
-        with self._admitted(ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
+        with self.admitted(ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
             return cached_run(scenario, sampling, NO_CACHE, give_way)
 
     def shared(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
         check_scenario(self._config, scenario)
-        with self._admitted(ticket):
+        with self.admitted(ticket):
             if run := stored_run(scenario, sampling, self._cache):
                 return run
             with (

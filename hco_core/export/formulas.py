@@ -90,7 +90,7 @@ def traced_system(scenario: Scenario, dialect: Dialect) -> System:
         if scenario.neurons == 1:
             p.g = 0
         v_other = states[(1 - index) % scenario.neurons].v
-        named = {}
+        named: dict[str, Formula] = {}
         for count, pulse in enumerate((pulse for pulse in scenario.pulses if pulse.neuron == index + 1), 1):
             name = dialect.name(f"drive{count}_{index + 1}")
             system.helpers[name] = (p.i_ext + dialect.pulse(pulse)).text
@@ -101,7 +101,7 @@ def traced_system(scenario: Scenario, dialect: Dialect) -> System:
         named |= {f"i_{name}": i for name, i in neuron.currents(y, v_other, p, dialect)._asdict().items()}
         for name, formula in named.items():
             system.helpers[dialect.name(f"{name}{index + 1}")] = _shortened(formula, system.helpers)
-        start = scenario.initial[index * len(VARIABLES) :]
+        start: Any = scenario.initial[index * len(VARIABLES) :]
         for x, slope, value in zip(y, neuron.derivatives(y, v_other, p, dialect), start, strict=False):
             system.derivatives[x.text], system.initial[x.text] = _shortened(slope, system.helpers), value
     return system

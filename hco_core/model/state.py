@@ -26,7 +26,7 @@ STATE_SIZE = len(State._fields)
 V, H_T, CA = (State._fields.index(name) for name in ("v", "h_t", "ca"))
 
 VARIABLES = State(
-    v=Quantity("V", "mV", -2000, 2000, "Membrane potential"),
+    v=Quantity("V", "mV", -2000, 150, "Membrane potential"),
     m=Quantity("m", "", 0, 1, "Sodium activation"),
     h=Quantity("h", "", 0, 1, "Sodium inactivation"),
     n=Quantity("n", "", 0, 1, "Potassium activation"),

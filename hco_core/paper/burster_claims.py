@@ -8,7 +8,7 @@ from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, IN_PHASE_BURSTING, UNLO
 from hco_core.analysis.wording import readings
 from hco_core.paper.bench import Bench, Onset, extent
 from hco_core.paper.figures import FAR_BURSTERS, MISMATCHES, NEAR_BURSTERS, NEAR_G_CA_SERIES
-from hco_core.paper.verdicts import CLOSE, Finding, number, occurrence, quantity
+from hco_core.paper.verdicts import CLOSE, Finding, listed, number, occurrence, quantity
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.engine import finish
@@ -58,7 +58,7 @@ def calcium_brings_lag_nearer(bench: Bench) -> Finding:
     }
     nearer = all(b < a for row in rows.values() for a, b in pairwise(_distances_from_antiphase(row)))
     text = "; ".join(f"{_lags(row)} at G = {g:g}" for g, row in rows.items())
-    return occurrence(f"for g_Ca = {', '.join(map(number, NEAR_G_CA_SERIES))}: {text}", nearer)
+    return occurrence(f"for g_Ca = {listed(NEAR_G_CA_SERIES)}: {text}", nearer)
 
 
 def _endings(bench: Bench, scenario: Scenario, regime: str) -> list[int]:
@@ -68,7 +68,7 @@ def _endings(bench: Bench, scenario: Scenario, regime: str) -> list[int]:
 
 
 def _of_starts(counts: list[int]) -> str:
-    return f"{', '.join(map(str, counts))} of {LAG_STARTS} starts at G = {', '.join(map(number, _COEXISTENCE_G))}"
+    return f"{listed(counts)} of {LAG_STARTS} starts at G = {listed(_COEXISTENCE_G)}"
 
 
 def antiphase_prevails(bench: Bench) -> Finding:
@@ -99,7 +99,7 @@ def threshold_grows_with_mismatch(bench: Bench) -> Finding:
     text = ", ".join(str(onset) if onset.value is None else number(onset.value, 2) for onset in onsets)
     values = [np.inf if onset.value is None else onset.value for onset in onsets]
     grows = values == sorted(values) and values[0] < values[-1]
-    return occurrence(f"{text} for ΔI = {', '.join(map(number, MISMATCHES))}", grows)
+    return occurrence(f"{text} for ΔI = {listed(MISMATCHES)}", grows)
 
 
 def locking_onset(bench: Bench) -> Finding:
@@ -145,7 +145,8 @@ def chaotic_locking(bench: Bench) -> Finding:
     exponent = bench.exponent(here, _EXPONENT_MS)
     candidates = bench.where(_LONG, _NEAR_ONSET, _counts_vary)
     chaotic = [g for g in candidates if bench.exponent(_LONG.replace(g=g), _EXPONENT_MS).chaotic]
-    text = f"{bench.rhythm(here).name}, λ = {exponent}; of {len(candidates)} values of G with 1:1 and varying counts, chaotic {extent(chaotic)}"
+    text = f"{bench.rhythm(here).name}, λ = {exponent}; "
+    text += f"of {len(candidates)} values of G with 1:1 and varying counts, chaotic {extent(chaotic)}"
     return occurrence(
         text, _one_to_one(bench.rhythm(here)) and exponent.chaotic, bool(chaotic), exponent.per_s
     )
@@ -183,5 +184,6 @@ def hysteresis(bench: Bench) -> Finding:
     if not (0 < len(up) < axis.count and 0 < len(down) < axis.count):
         return quantity(1.5e-4, None, f"no clean edge of 1:1 {extent(axis.values)}")
     width = round(up[-1] - down[-1], 9)
-    text = f"ΔG = {width:.5f} ± {_HYSTERESIS_STEP:.5f}: locked from {up[-1]:.5f} going up, to {down[-1]:.5f} going down"
+    text = f"ΔG = {width:.5f} ± {_HYSTERESIS_STEP:.5f}: "
+    text += f"locked from {up[-1]:.5f} going up, to {down[-1]:.5f} going down"
     return quantity(1.5e-4, width if width > 0 else None, text)

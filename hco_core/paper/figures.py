@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hco_core.paper.presets import BURSTER_QUIESCENT, BURSTERS, QUIESCENT, REBOUND, TONIC, TONIC_QUIESCENT
+from hco_core.paper.verdicts import listed
 from hco_core.scenario import Pulse, Scenario
 from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.plans import SweepPlan
@@ -37,10 +38,6 @@ FAR_BURSTERS = BURSTERS.replace(duration=24_000)
 NEAR_BURSTERS = FAR_BURSTERS.replace(i2=0.15)
 
 
-def _listed(values: tuple[float, ...]) -> str:
-    return ", ".join(f"{value:g}" for value in values)
-
-
 def _at(scenario: Scenario, g: float, last_ms: float, remark: str = "", lissajous: bool = False) -> Traces:
     return Traces(f"G = {g:g}{remark}", scenario.replace(g=g), last_ms, lissajous=lissajous)
 
@@ -56,9 +53,9 @@ def _isis(scenario: Scenario, start: float, stop: float, g_ca_values: tuple[floa
 FIGURES = {
     1: Recipe(
         "Rebound after a pulse",
-        "A resting neuron is held down by a pulse of current and let go. The paper gives neither the pulse nor "
-        "the two values of g_Ca, so these are our choice. The choice matters: the last panel repeats the "
-        "small g_Ca with a deeper, longer pulse.",
+        "A resting neuron is held down by a pulse of current and let go. The paper gives neither the pulse "
+        "nor the two values of g_Ca, so these are our choice. The choice matters: the last panel repeats "
+        "the small g_Ca with a deeper, longer pulse.",
         (
             Traces(f"g_Ca = {REBOUND.g_ca:g}", REBOUND, current="ext"),
             Traces(f"g_Ca = {SMALL_G_CA:g}", REBOUND.replace(g_ca=SMALL_G_CA), current="ext"),
@@ -82,7 +79,7 @@ FIGURES = {
     3: Recipe(
         "Phase lag of two similar bursters",
         "I_ext = 0.2 and 0.15. A lag of π is antiphase. There is a lag only where the bursts are locked 1:1. "
-        f"The paper's text does not list its values of g_Ca; we chose {_listed(NEAR_G_CA_SERIES)}.",
+        f"The paper's text does not list its values of g_Ca; we chose {listed(NEAR_G_CA_SERIES)}.",
         (
             Diagram(
                 "Lag against G",
@@ -94,7 +91,7 @@ FIGURES = {
     4: Recipe(
         "Burst frequencies merge",
         "I_ext 1 = 0.2 and I_ext 2 = 0.2 − ΔI. Where the two branches join, the pair is locked 1:1. "
-        f"The paper's text names only the largest ΔI; we chose {_listed(MISMATCHES)}.",
+        f"The paper's text names only the largest ΔI; we chose {listed(MISMATCHES)}.",
         tuple(
             Diagram(
                 title, SweepPlan(FAR_BURSTERS, Axis("g", 0, 0.06, 41), "same", "delta_i", MISMATCHES), show
@@ -104,8 +101,9 @@ FIGURES = {
     ),
     5: Recipe(
         "Two unlike bursters lock",
-        "I_ext = 0.2 and 0, at the paper's four values of G (reading its 0.464 as 0.0464). The paper finds 4:3 "
-        "locking at the second and varying spike counts at the third; two more panels give our own values of G for these.",
+        "I_ext = 0.2 and 0, at the paper's four values of G (reading its 0.464 as 0.0464). The paper finds "
+        "4:3 locking at the second and varying spike counts at the third; two more panels give our own "
+        "values of G for these.",
         tuple(
             _at(FAR_BURSTERS, g, 4000, remark, lissajous=True)
             for g, remark in (
@@ -137,12 +135,14 @@ FIGURES = {
     ),
     8: Recipe(
         "From tonic spiking to network bursting",
-        f"The pair of Fig. 7. The paper's text does not list its three values of g_Ca; we chose {_listed(G_CA_SERIES)}.",
+        "The pair of Fig. 7. The paper's text does not list its three values of g_Ca; we chose "
+        f"{listed(G_CA_SERIES)}.",
         (_isis(TONIC, 0, 4, G_CA_SERIES),),
     ),
     9: Recipe(
         "Two quiescent neurons",
-        f"I_ext = 2 and 1.98, with neuron 1 started primed to rebound. We chose g_Ca = {_listed(G_CA_SERIES)}.",
+        "I_ext = 2 and 1.98, with neuron 1 started primed to rebound. We chose g_Ca = "
+        f"{listed(G_CA_SERIES)}.",
         (_isis(QUIESCENT, 0, 4, G_CA_SERIES),),
     ),
     10: Recipe(

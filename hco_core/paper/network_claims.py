@@ -11,7 +11,7 @@ from hco_core.analysis.wording import readings
 from hco_core.paper.bench import Bench, Onset, Test, extent
 from hco_core.paper.figures import G_CA_SERIES
 from hco_core.paper.presets import BURSTER_QUIESCENT, QUIESCENT, TONIC, TONIC_QUIESCENT
-from hco_core.paper.verdicts import CLOSE, Finding, number, occurrence, quantity
+from hco_core.paper.verdicts import CLOSE, Finding, listed, number, occurrence, quantity
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import Axis
 
@@ -68,7 +68,8 @@ def chaotic_at(scenario: Scenario, g: float, test: Test = _both_fire) -> Measure
 
 
 def _bursting_onset(bench: Bench, scenario: Scenario) -> Onset:
-    return bench.onset(scenario.replace(duration=_SCAN_MS), "g", 0, 4, _network_bursting)
+    """Just below it, bursting can last for seconds before it dies out, so these runs are long."""
+    return bench.onset(scenario.replace(duration=_RUN_MS), "g", 0, 4, _network_bursting)
 
 
 def bursting_onset(scenario: Scenario, paper: float) -> Measurement:
@@ -81,9 +82,7 @@ def calcium_lowers_onset(scenario: Scenario) -> Measurement:
         values = [np.inf if onset.value is None else onset.value for onset in onsets]
         text = ", ".join(str(onset) if onset.value is None else number(onset.value) for onset in onsets)
         lower = values == sorted(values, reverse=True) and values[-1] < values[0]
-        return occurrence(
-            f"{text} for g_Ca = {', '.join(map(number, G_CA_SERIES))}", lower, value=onsets[1].value
-        )
+        return occurrence(f"{text} for g_Ca = {listed(G_CA_SERIES)}", lower, value=onsets[1].value)
 
     return measure
 
@@ -190,5 +189,5 @@ def rebound_widens_antiphase(bench: Bench) -> Finding:
     }
     widens = [row == sorted(row) and row[0] < row[-1] for row in shares.values()]
     text = "; ".join(f"{name} {', '.join(f'{share:.0%}' for share in row)}" for name, row in shares.items())
-    heading = f"share of G up to {_COUPLINGS.stop:g}, for g_Ca = {', '.join(map(number, G_CA_SERIES))}"
+    heading = f"share of G up to {_COUPLINGS.stop:g}, for g_Ca = {listed(G_CA_SERIES)}"
     return occurrence(f"{heading}: {text}", all(widens), any(widens))

@@ -19,11 +19,13 @@ from hco_core.plots.style import subscripted
 from hco_core.version import SOLVER_VERSION, __version__
 
 _PAGE = """<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <title>The half-center oscillator, recomputed</title>
 <style>
 body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }}
-.plots {{ display: flex; }} .plots > div {{ flex: 1; min-width: 0; height: 26rem; }} .plots > :first-child {{ flex: 2; }}
+.plots {{ display: flex; }} .plots > div {{ flex: 1; min-width: 0; height: 26rem; }}
+.plots > :first-child {{ flex: 2; }}
 table {{ border-collapse: collapse; font-size: 14px; }}
 th, td {{ border-top: 1px solid #ccc; padding: .4rem; text-align: left; vertical-align: top; }}
 </style><script>{plotly}</script></head><body>

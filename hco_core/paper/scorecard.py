@@ -145,5 +145,5 @@ def scorecard_markdown(rows: list[Row]) -> str:
     table = [HEADINGS, ("---",) * len(HEADINGS)]
     table += [
         (*claim[:3], *(f"**{f.verdict}**: {f.measured}" for f in findings)) for claim, *findings in rows
-    ]  # type: ignore[attr-defined,has-type]
+    ]
     return "\n\n".join([RULE, tally(rows), "\n".join(f"| {' | '.join(cells)} |" for cells in table)]) + "\n"

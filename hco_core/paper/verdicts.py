@@ -1,5 +1,6 @@
 """The one rule by which a measurement is compared with the paper."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 AGREES, SHIFTED, DIFFERS = "agrees", "shifted", "differs"
@@ -19,6 +20,10 @@ class Finding(NamedTuple):
 
 def number(value: float, digits: int = 3) -> str:
     return f"{value:.{digits}g}".replace("-", "−")
+
+
+def listed(values: Iterable[float]) -> str:
+    return ", ".join(map(number, values))
 
 
 def occurrence(measured: str, here: bool, elsewhere: bool = False, value: float | None = None) -> Finding:

@@ -67,7 +67,7 @@ def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None
     view, count = VIEWS[show], plan.axis.count
     crowded = show == "isi" or (show in ("spikes", "voltage") and len(plan.series) > 1)
     split = crowded and plan.scenario.neurons == 2  # a row for each neuron
-    data = []
+    data: list[dict[str, Any]] = []
     for place, series in enumerate(plan.series):
         points = {cell: p for cell, p in enumerate(study.points[place * count :][:count], place * count) if p}
         data += _series_traces(plan, series, points, view, split)

@@ -1,5 +1,7 @@
 """Steady states and time constants of the gates."""
 
+from typing import Any
+
 import numpy as np
 
 from hco_core.model import channels
@@ -11,7 +13,9 @@ from hco_core.scenario import Scenario
 
 def gating_figures(scenario: Scenario) -> tuple[Figure, Figure]:
     v, p = np.linspace(-120, 60, 361), scenario.of_neuron(0)
-    gates = dict(zip(("m", "h", "n", "m_T", "h_T"), channels.voltage_gates(v, p, NUMPY), strict=True))
+    gates: dict[str, Any] = dict(
+        zip(("m", "h", "n", "m_T", "h_T"), channels.voltage_gates(v, p, NUMPY), strict=True)
+    )
     looks = [(colour, subscripted(name), 2) for colour, name in zip(PAIR_COLOURS, gates, strict=False)]
     steady = [line(v, gate.steady, *look) for gate, look in zip(gates.values(), looks, strict=True)]
     times = [line(v, 1 / gate.rate, *look) for gate, look in zip(gates.values(), looks, strict=True)]

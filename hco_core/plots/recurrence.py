@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def return_map_figure(rhythm: Rhythm) -> Figure:
 
 
 def lag_figure(points: Sequence[Point | None]) -> Figure:
-    """A line for each of the evenly spaced starts, coloured by the rhythm it ends in. Its customdata is the start's place."""
+    """A line for each evenly spaced start, coloured by the rhythm it ends in. customdata is its place."""
     counts = Counter(point.regime for point in points if point)
     data = [
         line([np.nan], [np.nan], REGIME_COLOURS[regime], f"{regime}: {count} of {len(points)} starts", 3)
@@ -43,11 +44,11 @@ def lag_figure(points: Sequence[Point | None]) -> Figure:
             lags = np.insert(lags, 0, 2 * place / len(points))
             wraps = np.flatnonzero(np.abs(np.diff(lags)) > 1) + 1  # no line across from 2π to 0
             cycles, lags = np.insert(np.arange(len(lags)), wraps, wraps), np.insert(lags, wraps, np.nan)
-            hover = {
+            hover: dict[str, Any] = {
                 "customdata": [place] * len(lags),
                 "hovertemplate": "cycle %{x}: %{y:.2f} π<extra></extra>",
             }
-            look = {"mode": "lines+markers", "marker": {"size": 3}, "showlegend": False}
+            look: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 3}, "showlegend": False}
             data.append(line(cycles, lags, REGIME_COLOURS[point.regime], point.regime, **look, **hover))
     return figure(
         data,

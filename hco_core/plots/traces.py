@@ -112,7 +112,7 @@ def trace_figure(
         is_voltage = place <= len(neurons)
         for index, y in series.items():
             kept = thinned(run.t, y, window_ms, SPIKE_THRESHOLD_MV if is_voltage else np.inf)
-            label = {
+            label: dict[str, Any] = {
                 "showlegend": is_voltage,
                 "legendgroup": index + 1,
                 "hovertemplate": "%{x:.2f} ms, %{y:.4g}",

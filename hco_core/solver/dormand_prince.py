@@ -7,6 +7,7 @@ Each lane has its own time and step size.
 from collections.abc import Sequence
 from functools import reduce
 from operator import add
+from typing import Any
 
 from hco_core.model import channels, neuron
 from hco_core.model.channels import Gates, Rates
@@ -70,7 +71,7 @@ def _slope(y: State, gates: Gates, i: neuron.Currents, p: NeuronConstants) -> tu
 def _gates_at_both(v: Pack, v_next: Pack, p: NeuronConstants) -> list[Gates]:
     """The gates at two voltages, for the price of one where the vectors have room."""
     doubled = NeuronConstants(**{name: value.joined(value) for name, value in vars(p).items()})
-    both = channels.voltage_gates(v.joined(v_next), doubled, VECTOR)
+    both: Any = channels.voltage_gates(v.joined(v_next), doubled, VECTOR)
     return [Gates(*(type(gate)(*(part.half(k) for part in gate)) for gate in both)) for k in range(2)]
 
 

@@ -32,7 +32,7 @@ class Band(NamedTuple):
 def settle(scenario: Scenario, lab: Lab) -> Point:
     (point,) = finish(compute_points([scenario], lab))
     if point is None or point.error:
-        raise SolverError(point and point.error)
+        raise SolverError(point.error if point else "this has not been computed yet")
     return point
 
 

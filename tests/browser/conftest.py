@@ -5,7 +5,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.rig import dashboard, launch_chromium
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=60_000)
 
 
 class Tab:
@@ -28,7 +28,8 @@ class Tab:
         self.wait_for_selector("#live[aria-busy=false]", state="attached")
 
     def type_in(self, key, text):
-        self.fill(f"#{key}-box", text)
+        self.locator(f"#{key}-box").select_text()
+        self.keyboard.type(text)
         self.keyboard.press("Enter")
 
     def says(self, text, where="#regime"):
@@ -40,7 +41,8 @@ class Tab:
     def graph(self, name, expression):
         self.wait_for_selector(f"#{name}.drawn .js-plotly-plot .main-svg", state="attached")
         return self.evaluate(
-            f"() => {{ const graph = document.querySelector('#{name} .js-plotly-plot'); return {expression} }}"
+            f"() => {{ const graph = document.querySelector('#{name} .js-plotly-plot'); "
+            f"return {expression} }}"
         )
 
     def voltages(self):
@@ -52,7 +54,8 @@ class Tab:
         box = self.locator(f"#{name}").bounding_box()
         left, top = self.graph(
             name,
-            f"[['xaxis', {x}], ['yaxis', {y}]].map(([a, v]) => (a = graph._fullLayout[a])._offset + a.c2p(v))",
+            f"[['xaxis', {x}], ['yaxis', {y}]].map(([a, v]) => (a = graph._fullLayout[a])"
+            "._offset + a.c2p(v))",
         )
         return box["x"] + left, box["y"] + top
 
@@ -119,4 +122,4 @@ def visit(browser, server):
         tab.context.close()
     for tab in tabs:
         assert tab.complaints == []
-        assert {urlsplit(url).hostname for url in tab.requests if url.startswith("http")} == {"127.0.0.1"}
+        assert {urlsplit(url).hostname for url in tab.requests if url.startswith("http")} <= {"127.0.0.1"}

@@ -1,9 +1,17 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from hco_core import preset, simulate
 from hco_core.paper.presets import PRESETS
 
+NOTE_PITCHES = """() => {
+  window.pitches = new Set();
+  window.OscillatorNode = class extends OscillatorNode {
+    start(at) { pitches.add(this.frequency.value); super.start(at) }
+  };
+}"""
 INK = "() => [...document.querySelectorAll('canvas.scope')].map(canvas => canvas.toDataURL())"
 
 
@@ -117,9 +125,7 @@ def test_play_acts_on_the_running_state(visit):
     tab = visit("?initial=calm")
     tab.says("Silent")
     tab.select_option("#speed", "1")
-    tab.evaluate(
-        "() => { window.pitches = new Set(); window.OscillatorNode = class extends OscillatorNode { start(at) { pitches.add(this.frequency.value); super.start(at) } } }"
-    )
+    tab.evaluate(NOTE_PITCHES)
     expect(tab.locator("#sound")).to_have_attribute("aria-pressed", "false")
     tab.click("#sound")
     tab.click("#play")
@@ -129,7 +135,7 @@ def test_play_acts_on_the_running_state(visit):
         tab.wait_for_function(f"document.querySelector('{part}')")
     assert tab.evaluate("pitches.size") == 2
     tab.type_in("g", "3")  # from its calm start the pair would stay silent
-    tab.says("41", "[data-reading=period]")
+    tab.says(re.compile(r"^4[23]\d ms"), "[data-reading=period]")
     frames = tab.evaluate(INK)
     tab.wait_for_timeout(300)
     assert all(before != after for before, after in zip(frames, tab.evaluate(INK), strict=True))

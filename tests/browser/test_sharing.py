@@ -131,7 +131,8 @@ def test_under_a_path_prefix_behind_nginx(visit, need, tmp_path):
         )
         (tmp_path / "nginx.conf").write_text(
             f"daemon off; master_process off; pid {tmp_path}/pid; events {{}}\n"
-            f"http {{ access_log off; {places} server {{ listen 127.0.0.1:{port}; location / {{ return 404; }}\n{location} }} }}"
+            f"http {{ access_log off; {places}\n"
+            f"server {{ listen 127.0.0.1:{port}; location / {{ return 404; }}\n{location} }} }}"
         )
         with running([nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"]) as proxy:
             wait_for_port(proxy, port, "/lab/healthz")
