@@ -42,7 +42,9 @@ def _step_view(lesson: Lesson, name: str, number: int) -> list[Any]:
                 *rich(move.say),
                 " ",
                 html.Button(
-                    "Do it for me", className="small", **data(move=urlencode(settings_text(move.set)))
+                    "Do it for me",
+                    className="small",
+                    **data(move=urlencode(settings_text(move.set)), keys=" ".join(move.set)),
                 ),
             ]
         )

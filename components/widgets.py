@@ -80,28 +80,18 @@ def plot(name: str, kind: str = "") -> html.Div:
     return html.Div(id=name, className=f"plot {kind}")
 
 
+def _save_button(kind: str, what: str, **target: str) -> html.Button:
+    return html.Button(
+        kind.upper(), className="small", **data(**target), **aria(label=f"Save {what} as {kind.upper()}")
+    )
+
+
 def image_buttons(plot_name: str, what: str) -> list[html.Button]:
-    return [
-        html.Button(
-            kind.upper(),
-            className="small",
-            **data(image=kind, plot=plot_name),
-            **aria(label=f"Save {what} as {kind.upper()}"),
-        )
-        for kind in ("svg", "png")
-    ]
+    return [_save_button(kind, what, image=kind, plot=plot_name) for kind in ("svg", "png")]
 
 
 def table_buttons(table: str, what: str) -> list[html.Button]:
-    return [
-        html.Button(
-            kind.upper(),
-            className="small",
-            **data(download=f"{table}.{kind}"),
-            **aria(label=f"Save {what} as {kind.upper()}"),
-        )
-        for kind in ("csv", "npz")
-    ]
+    return [_save_button(kind, what, download=f"{table}.{kind}") for kind in ("csv", "npz")]
 
 
 def progress_row(tool: str, start_label: str, *extras: Any) -> html.Div:

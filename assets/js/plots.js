@@ -36,7 +36,7 @@ export function styled({ data, layout }, { ink, zoom }) {
 
 export function pageStyle() {
   const { classList, dataset } = document.documentElement;
-  return { ink: dataset.theme === "dark" ? "#dfe4ea" : "#20262d", zoom: classList.contains("presenter") && innerWidth > 900 ? 1.5 : 1 };
+  return { ink: dataset.theme === "dark" ? "#dfe4ea" : "#20262d", zoom: classList.contains("presenter") && innerWidth > 900 ? Math.min(Math.max(innerWidth / 1050, 1.5), 2) : 1 };
 }
 
 /** A figure without its numbers. Time axes count in full: a sketch does not relabel them. */

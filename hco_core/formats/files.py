@@ -91,9 +91,12 @@ class _Object(dict[str, Any]):
 def _read_json(text: str) -> Settings:
     # After a key, a comma between digits can only be a decimal comma.
     text = re.sub(r'("\s*:\s*)(-?\d+,\d+(?:[eE][-+]?\d+)?)', r'\1"\2"', text.translate(_AS_JSON))
+    text = re.sub(r",(?=\s*[]}])", "", text)  # what is left when a last line is deleted
     try:
         document = json.loads(text, object_pairs_hook=_Object)
     except json.JSONDecodeError as error:
+        if "\ufffd" in text:
+            raise InputError("it is in an encoding that cannot be read: save it as UTF-8") from None
         raise InputError(
             f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
         ) from None

@@ -128,10 +128,13 @@ def _series_traces(
         for index in range(plan.scenario.neurons):
             values = {cell: view.of_neuron(p.rhythm.neurons[index]) for cell, p in sound.items() if p.rhythm}
             # Neuron 2 is hollow where they share a plot, or it would hide neuron 1.
-            symbol = _SERIES_SYMBOLS[level if plan.overlay else index] + "-open" * (index == 1 and not split)
+            hollow = index == 1 and not split
+            symbol = _SERIES_SYMBOLS[level if plan.overlay else index] + "-open" * hollow
             colour = _neuron_colour(plan, series.values, index)
             name = ", ".join([f"Neuron {index + 1}", *words])
-            yield marks(values, colour, name, symbol, yaxis="y2" if split and index else "y")
+            trace = marks(values, colour, name, symbol, yaxis="y2" if split and index else "y")
+            trace["marker"]["size"] += 4 * hollow
+            yield trace
     elif view.of_pair:
         values = {cell: [y] for cell, point in sound.items() if (y := view.of_pair(point)) is not None}
         colour = PAIR_COLOURS[level if plan.overlay else series.direction == "down"]

@@ -29,6 +29,7 @@ def test_as_an_editor_saves_it(encoding, tmp_path):
         .replace('"g": 0.0445', '"G": 0,0445')
         .replace(": -0.1", ": −0.1")
     )
+    text = text.replace("\r\n}", ",\r\n}")
     (tmp_path / "a.json").write_bytes(text.encode(encoding))
     assert load_scenario(tmp_path / "a.json") == EXPECTED
 
@@ -40,7 +41,7 @@ def test_as_an_editor_saves_it(encoding, tmp_path):
         (b"[1, 2]", "neither a scenario file"),
         (b"\x89PNG\xff\x00\x01", "neither a scenario file"),
         (b"PK\x03\x04 not ours", "neither a scenario file"),
-        (b'{"g": 1,', "not valid JSON at line 1"),
+        (b'{"g": 1', "not valid JSON at line 1"),
         (b'{"g": NaN}', "g must be"),
         (b'{"g": null}', "g must be"),
         (b'{"g": 1, "g": 2}', "more than once"),

@@ -1,0 +1,58 @@
+"""The manual's tables come from the code, and its examples run."""
+
+import re
+import shlex
+
+import pytest
+
+import hco_core
+from components.hosting.config import SETTINGS, flag_of
+from hco_core.cli import main
+from hco_core.formats.fields import KEYS
+from hco_core.scenario import QUANTITIES, SCENARIO_FIELDS
+from tests.rig import ROOT
+
+PAGES = {path.name: path for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
+
+
+def text_of(name):
+    return PAGES[name].read_text(encoding="utf-8")
+
+
+def parameter_rows():
+    for name, q in QUANTITIES.items():
+        default = "as g_ca" if SCENARIO_FIELDS[name] is None else f"{SCENARIO_FIELDS[name]:g}"
+        yield f"| `{name}` | {q.symbol} | {default} | {q.unit} | {q.low:g} to {q.high:g} | {q.meaning} |"
+
+
+def setting_rows():
+    for name, setting in SETTINGS.items():
+        yield f"| `{flag_of(name)}` | `HCO_{name.upper()}` | {setting.default} | {setting.metadata['meaning']} |"
+
+
+@pytest.mark.parametrize(("page", "rows"), [("parameters.md", parameter_rows), ("hosting.md", setting_rows)])
+def test_a_table_matches_the_code(page, rows):
+    table = "\n".join(rows())
+    assert table in text_of(page), f"{page} should have:\n{table}"
+
+
+def test_every_link_key_and_public_name_is_documented():
+    assert [key for key in KEYS if f"`{key}`" not in text_of("formats.md") + text_of("parameters.md")] == []
+    assert [name for name in hco_core.__all__ if f"`{name}" not in text_of("scripting.md")] == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_between_pages(name):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(name))
+    assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
+
+
+def test_the_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (code,) = re.findall(r"```python\n(.*?)```", text_of("scripting.md"), re.S)
+    names = {}
+    exec(code, names)
+    assert names["run"].rhythm.regime == "antiphase bursting"
+    commands = re.findall(r"^hco (?!paper|.*--scheduler)(.*)", text_of("scripting.md"), re.M)
+    assert len(commands) > 5
+    assert [main(shlex.split(command, comments=True)) for command in commands] == [0] * len(commands)
