@@ -27,7 +27,8 @@ def parameter_rows():
 
 def setting_rows():
     for name, setting in SETTINGS.items():
-        yield f"| `{flag_of(name)}` | `HCO_{name.upper()}` | {setting.default} | {setting.metadata['meaning']} |"
+        meaning = setting.metadata["meaning"]
+        yield f"| `{flag_of(name)}` | `HCO_{name.upper()}` | {setting.default} | {meaning} |"
 
 
 @pytest.mark.parametrize(("page", "rows"), [("parameters.md", parameter_rows), ("hosting.md", setting_rows)])

@@ -23,7 +23,7 @@ PINNED = {
     "Hysteresis": (None, None),
     "In-phase": (0, 0),
     "Onset of network bursting at g_Ca = 1": (2.75, None),
-    "That onset at larger": (2.05, 3.55),
+    "That onset at larger": (2.05, 2.71),
     "I_ext = 2, 1.98": (1.05, None),
     "Shape of the Lissajous": (1, None),
     "I_ext = 4.1, 3.7": (1.665, 2.245),
