@@ -73,7 +73,7 @@ def xppaut(scenario: Scenario, folder: Path) -> Trial:
 def brian2(scenario: Scenario, folder: Path, python: str, pairs: int) -> Trial:
     """C++ standalone with its default -O3 -ffast-math -march=native. Only its simulation loop is timed."""
     report = (
-        "times = []\nfor _ in range(5):\n"
+        "times = []\nfor _ in range(3):\n"
         "    b2.device.run(with_output=False)\n    times.append(b2.device._last_run_time)\n"
         "print(json.dumps([min(times), [(m.t[m.i[:] == 0] / b2.ms).tolist() for m in monitors]]))"
     )

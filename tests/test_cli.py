@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from hco_core.sweeps.engine import Lab, finish
 from hco_core.sweeps.plans import SweepPlan
 from hco_core.sweeps.study import compute_study
 from hco_core.version import SOLVER_VERSION
-from tests.rig import HCO, running, wait_until
+from tests.rig import running, wait_until
 
 
 def rows_of(path):
@@ -134,7 +135,9 @@ def test_ctrl_c_keeps_the_finished_points_and_the_old_file(tmp_path, lab):
     plan, out = SweepPlan(Scenario(), Axis("g", 0.5, 4, 400)), tmp_path / "s.csv"
     peek = Lab(lab.workers, ResultCache(tmp_path), cached_only=True)
     out.write_text("old")
-    command = [*HCO, "sweep", "--points", 400, "--workers", 1, "--out", out]
+    # A process started in the background inherits a SIGINT that is ignored.
+    listening = "import signal; signal.signal(2, signal.default_int_handler); import hco_core.cli.__main__"
+    command = [sys.executable, "-c", listening, "sweep", "--points", 400, "--workers", 1, "--out", out]
     with running(command, HCO_CACHE_DIR=tmp_path) as process:
         wait_until(lambda: finish(compute_study(plan, peek)).finished)
         process.send_signal(signal.SIGINT)

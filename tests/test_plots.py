@@ -61,7 +61,7 @@ def test_a_tiny_h_t_fills_the_lissajous_plot():
     x, (low, high) = values(figure["data"][0]["x"]), figure["layout"]["xaxis"]["range"]
     assert low < x.min() < x.max() < high < 1e-6
     assert np.ptp(x) > 0.4 * (high - low)
-    assert [trace["marker"]["symbol"] for trace in figure["data"][1:]] == ["circle-open", "square-open"]
+    assert [trace["marker"]["symbol"] for trace in figure["data"][1:3]] == ["circle-open", "square-open"]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,10 @@ def test_no_point_of_a_diagram_is_a_gap(show, lab, monkeypatch):
     assert "failed" in {trace["name"] for trace in figure["data"]}
     assert marked == set(range(plan.size)) or show == "lyapunov"
     assert is_valid(figure)
-    assert is_valid(diagram_figure(Study(plan, [None] * plan.size), show))
+    empty = diagram_figure(Study(plan, [None] * plan.size), show)
+    assert is_valid(empty)
+    used = {trace.get("yaxis", "y") for trace in empty["data"] if len(values(trace["x"]))}
+    assert used == {name.replace("axis", "") for name in empty["layout"] if name.startswith("yaxis")}
 
 
 def test_the_equilibria_are_labelled(lab):

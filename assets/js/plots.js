@@ -43,7 +43,7 @@ export function pageStyle() {
 const outline = ({ data, layout }) =>
   JSON.stringify([{ ...layout, meta: null }, data], function (key, value) {
     const isScale = ["range", "type", "tickformat", "nticks"].includes(key) && "gridcolor" in this && !this.anchor;
-    return isScale || (this.mode && (key === "x" || key === "y")) ? null : value;
+    return isScale || (this.mode && (key === "x" || key === "y")) ? undefined : value;
   });
 
 class Plot {

@@ -74,9 +74,8 @@ def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None
     if branch:
         data += _branch_traces(branch, plan)
     data += _strip_traces(study, view)
-    data.append(
-        dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis="y3", showlegend=False)
-    )  # keeps the strip's place
+    for name in ("y", "y2", "y3") if split else ("y", "y3"):  # Plotly drops an axis that has no trace
+        data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis=name, showlegend=False))
 
     strip = min(0.05 + 0.035 * len(plan.series), 0.25)
     options = dict(view.options) | ({"range": [-100, 62]} if branch and plan.axis.start > -1 else {})

@@ -154,8 +154,11 @@ def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
         spots = spots[np.unique(cells, return_index=True)[1]]
         style = (NEURON_COLOURS[index], f"Spikes of {index + 1}", f"{NEURON_SYMBOLS[index]}-open", 6)
         data.append(dots(spots[:, 0], spots[:, 1], *style, hovertemplate="%{x:.3g}, %{y:.3g}"))
-    if not any(neuron.fires for neuron in run.rhythm.neurons):
-        data.append(dots(x[-1:], y[-1:], GREY, "End", "diamond", 9, hovertemplate="%{x:.3g}, %{y:.3g}"))
+    # Without spikes the curve may shrink to a point. Otherwise this is empty, and the outline the same.
+    end = slice(0) if any(neuron.fires for neuron in run.rhythm.neurons) else slice(-1, None)
+    data.append(
+        dots(x[end], y[end], GREY, "End", "diamond", 9, showlegend=False, hovertemplate="%{x:.3g}, %{y:.3g}")
+    )
     description = "V against h_T." if lone else f"Lissajous curve of h_T2 against h_T1: {run.rhythm.name}."
     return figure(data, description, xaxis=x_axis, yaxis=y_axis, showlegend=True)
 

@@ -40,7 +40,8 @@ def claims(paper):
 @pytest.mark.parametrize("name", PINNED)
 def test_measured_value(name, claims):
     (claim,) = (claim for claim in claims if re.match(name, claim["claim"]))
-    assert (claim["value"], claim["as_printed"]["value"]) == pytest.approx(PINNED[name], rel=0.015)
+    expected = [None if value is None else pytest.approx(value, rel=0.015) for value in PINNED[name]]
+    assert [claim["value"], claim["as_printed"]["value"]] == expected
 
 
 def test_measured_irregularity(claims):
