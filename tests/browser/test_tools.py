@@ -10,6 +10,7 @@ MARKS = "graph.data.reduce((sum, trace) => sum + (trace.customdata?.length ?? 0)
 
 def test_a_diagram_streams_in_and_cancel_stops_the_server(visit, server):
     tab = visit("?points=3000&g_ca=1.7")
+    tab.says("bursts", "#bands-key")  # the bands are polled through the same route
     tab.click("#diagram-draw")
     first = wait_until(lambda: tab.graph("diagram", MARKS))
     wait_until(lambda: tab.graph("diagram", MARKS) > first)
@@ -19,6 +20,7 @@ def test_a_diagram_streams_in_and_cancel_stops_the_server(visit, server):
     tab.click("#diagram-cancel")
     tab.says("Cancelled", "#diagram-status")
     wait_until(lambda: Visitor(server.port).health()["jobs"] == 0, 15)
+    tab.wait_for_timeout(500)  # Playwright reports earlier requests only while it is being called
     tab.requests.clear()
     tab.select_option("#show-select", "lag")
     wait_until(lambda: "lag" in tab.graph("diagram", "graph.layout.yaxis.title.text"))
