@@ -79,11 +79,14 @@ def wait_for_port(process: Any, port: int, path: str = "/healthz") -> None:
 
 
 @contextmanager
-def dashboard(cache: Path, port: int = 0, **settings: Any) -> Iterator[Any]:
-    """`python app.py`, with `port` and `url`. Settings are passed through the environment."""
+def dashboard(cache: Path, port: int = 0, prelude: str = "", **settings: Any) -> Iterator[Any]:
+    """`python app.py`, with `port` and `url`. Settings go through the environment; a prelude runs first."""
     port = port or free_port()
     environment = {f"HCO_{name.upper()}": value for name, value in (settings | {"cache_dir": cache}).items()}
-    with running([sys.executable, "app.py", "--port", port], **environment) as process:
+    program = ["-c", f"{prelude}; import runpy; runpy.run_path('app.py', run_name='__main__')"]
+    with running(
+        [sys.executable, *(program if prelude else ["app.py"]), "--port", port], **environment
+    ) as process:
         wait_for_port(process, port)
         process.port, process.url = port, f"http://127.0.0.1:{port}/"
         yield process

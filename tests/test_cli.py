@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import signal
 import sys
 
 import numpy as np
@@ -16,7 +15,16 @@ from hco_core.sweeps.engine import Lab, finish
 from hco_core.sweeps.plans import SweepPlan
 from hco_core.sweeps.study import compute_study
 from hco_core.version import SOLVER_VERSION
-from tests.rig import running, wait_until
+from tests.rig import HCO, running
+
+INTERRUPTED_AT_ITS_FIRST_POINTS = """
+import os, signal
+from hco_core.cache import ResultCache
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background process inherits one that is ignored
+put = ResultCache.put
+ResultCache.put = lambda *values: (put(*values), os.kill(os.getpid(), signal.SIGINT))
+import hco_core.cli.__main__
+"""
 
 
 def rows_of(path):
@@ -135,16 +143,14 @@ def test_ctrl_c_keeps_the_finished_points_and_the_old_file(tmp_path, lab):
     plan, out = SweepPlan(Scenario(), Axis("g", 0.5, 4, 400)), tmp_path / "s.csv"
     peek = Lab(lab.workers, ResultCache(tmp_path), cached_only=True)
     out.write_text("old")
-    # A process started in the background inherits a SIGINT that is ignored.
-    listening = "import signal; signal.signal(2, signal.default_int_handler); import hco_core.cli.__main__"
-    command = [sys.executable, "-c", listening, "sweep", "--points", 400, "--workers", 1, "--out", out]
-    with running(command, HCO_CACHE_DIR=tmp_path) as process:
-        wait_until(lambda: finish(compute_study(plan, peek)).finished)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130
+    flags = ["sweep", "--points", 400, "--workers", 1, "--out", out]
+    with running(
+        [sys.executable, "-c", INTERRUPTED_AT_ITS_FIRST_POINTS, *flags], HCO_CACHE_DIR=tmp_path
+    ) as process:
+        assert process.wait(300) == 130
         assert "Traceback" not in process.output()
     assert 0 < len(finish(compute_study(plan, peek)).finished) < 400
     assert out.read_text() == "old"
-    with running(command, HCO_CACHE_DIR=tmp_path) as process:
+    with running([*HCO, *flags], HCO_CACHE_DIR=tmp_path) as process:
         assert process.wait(300) == 0
     assert rows_of(out)[-1]["value"] == "4"

@@ -6,6 +6,18 @@ from playwright.sync_api import Error, expect, sync_playwright
 from tests.rig import dashboard, launch_chromium
 
 expect.set_options(timeout=60_000)
+# Messages and lights pass, and a busy machine can miss them. So the page keeps a record.
+KEEP_A_RECORD = """
+window.record = { messages: [], lit: [], fetched: [] };
+new MutationObserver((changes) => {
+  for (const { target, addedNodes } of changes) {
+    if (target.id === "messages") record.messages.push(...[...addedNodes].map((node) => node.textContent));
+    if (target.classList?.contains("lit")) record.lit.push(target.getAttribute("class"));
+  }
+}).observe(document, { subtree: true, childList: true, attributeFilter: ["class"] });
+const unrecorded = window.fetch;
+window.fetch = (...request) => (record.fetched.push(String(request[0])), unrecorded(...request));
+"""
 
 
 class Tab:
@@ -14,6 +26,7 @@ class Tab:
     def __init__(self, page):
         self.page, self.complaints, self.requests = page, [], []
         page.set_default_timeout(60_000)
+        page.add_init_script(KEEP_A_RECORD)
         page.on(
             "console",
             lambda message: message.type in ("error", "warning") and self.complaints.append(message.text),
@@ -34,6 +47,13 @@ class Tab:
 
     def says(self, text, where="#regime"):
         expect(self.locator(where)).to_contain_text(text)
+
+    def has_said(self, text):
+        self.wait_for_function("text => record.messages.some(message => message.includes(text))", arg=text)
+
+    def asked(self, route):
+        """How often the page has asked this route so far."""
+        return self.evaluate("route => record.fetched.filter(url => url.endsWith(route)).length", route)
 
     def finished(self, tool):
         expect(self.locator(f"#{tool}-progress")).to_be_hidden(timeout=400_000)

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from hco_core import preset, simulate
 from hco_core.paper.presets import PRESETS
+from tests.rig import wait_until
 
 NOTE_PITCHES = """() => {
   window.pitches = new Set();
@@ -104,9 +105,13 @@ def test_a_zoom_gains_detail_and_survives_a_slider(visit):
     tab.type_in("g", "0.5")
     tab.says("Silent")
     assert tab.graph("voltage", "graph.layout.xaxis.range") == pytest.approx([2050, 2250], abs=15)
-    tab.wait_for_timeout(500)
-    tab.mouse.dblclick(*tab.spot("voltage", 2150, 0), delay=30)
-    expect(tab.locator("#zoom-reset")).to_be_hidden()
+
+    def zoomed_out():  # on a busy machine, two clicks can arrive too far apart to be one gesture
+        tab.wait_for_timeout(500)
+        tab.mouse.dblclick(*tab.spot("voltage", 2150, 0), delay=30)
+        return tab.locator("#zoom-reset").is_hidden()
+
+    wait_until(zoomed_out)
 
 
 def test_a_pinned_run_stays_under_the_next(visit):
@@ -131,14 +136,13 @@ def test_play_acts_on_the_running_state(visit):
     tab.click("#play")
     tab.click("#pulse-2")
     tab.says("Antiphase bursting")
-    for part in (".cell.neuron-2.lit", ".synapse.neuron-1.lit"):
-        tab.wait_for_function(f"document.querySelector('{part}')")
-    assert tab.evaluate("pitches.size") == 2
+    for part in ({"cell", "neuron-2"}, {"synapse", "neuron-1"}):
+        wait_until(lambda part=part: any(part <= set(lit.split()) for lit in tab.evaluate("record.lit")))
+    tab.wait_for_function("pitches.size === 2")
     tab.type_in("g", "3")  # from its calm start the pair would stay silent
     tab.says(re.compile(r"^4[23]\d ms"), "[data-reading=period]")
     frames = tab.evaluate(INK)
-    tab.wait_for_timeout(300)
-    assert all(before != after for before, after in zip(frames, tab.evaluate(INK), strict=True))
+    wait_until(lambda: all(before != after for before, after in zip(frames, tab.evaluate(INK), strict=True)))
     tab.click("#play")
     paused = tab.inner_text("#clock")
     tab.wait_for_timeout(400)
@@ -150,12 +154,13 @@ def test_play_acts_on_the_running_state(visit):
 def test_a_hidden_tab_asks_for_nothing(visit):
     tab = visit()
     tab.click("#play")
-    tab.says("t = 0.2", "#clock")
-    tab.evaluate("Object.defineProperty(document, 'hidden', {value: true})")
-    tab.wait_for_timeout(300)
-    tab.requests.clear()
+    wait_until(lambda: tab.asked("/play") > 2)
+    tab.evaluate("Object.defineProperty(document, 'hidden', {value: true, configurable: true})")
+    asked = tab.asked("/play")
     tab.wait_for_timeout(1200)
-    assert not [url for url in tab.requests if url.endswith("/play")]
+    assert tab.asked("/play") == asked
+    tab.evaluate("delete document.hidden")
+    wait_until(lambda: tab.asked("/play") > asked)
 
 
 def test_chaos_is_named_only_by_the_exponent(visit):

@@ -17,7 +17,7 @@ SCENARIO = Scenario(i1=0.2, i2=0, g=0.0445, pulses=[(1, 500, 100, -2), (2, 0, 1,
 def test_the_copied_link_and_the_qr_code(visit):
     tab = visit(QUERY, permissions=["clipboard-read", "clipboard-write"])
     tab.click("#copy-link")
-    tab.says("Link copied", "#messages")
+    tab.has_said("Link copied")
     link = tab.evaluate("navigator.clipboard.readText()")
     assert from_link(link) == SCENARIO
     assert "?v=1&" in link
@@ -74,7 +74,7 @@ def test_every_download_can_be_opened_again(visit, tmp_path):
     for name in ("hco-scenario.json", "hco-traces.npz", "hco-diagram.png"):
         other = visit()
         other.set_input_files("#file-input", tmp_path / name)
-        other.says("Opened", "#messages")
+        other.has_said("Opened")
         assert from_link(other.evaluate("location.href")) == SCENARIO
     other.says("4 of 4", "#diagram-status")
 

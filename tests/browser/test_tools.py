@@ -9,7 +9,7 @@ MARKS = "graph.data.reduce((sum, trace) => sum + (trace.customdata?.length ?? 0)
 
 
 def test_a_diagram_streams_in_and_cancel_stops_the_server(visit, server):
-    tab = visit("?points=3000&g_ca=1.7")
+    tab = visit("?points=4000&g_ca=1.7&duration=20000")
     tab.says("bursts", "#bands-key")  # the bands are polled through the same route
     tab.click("#diagram-draw")
     first = wait_until(lambda: tab.graph("diagram", MARKS))
@@ -20,12 +20,11 @@ def test_a_diagram_streams_in_and_cancel_stops_the_server(visit, server):
     tab.click("#diagram-cancel")
     tab.says("Cancelled", "#diagram-status")
     wait_until(lambda: Visitor(server.port).health()["jobs"] == 0, 15)
-    tab.wait_for_timeout(500)  # Playwright reports earlier requests only while it is being called
-    tab.requests.clear()
+    asked = tab.asked("/watch")
     tab.select_option("#show-select", "lag")
     wait_until(lambda: "lag" in tab.graph("diagram", "graph.layout.yaxis.title.text"))
     assert tab.graph("diagram", MARKS) > 0
-    assert not [url for url in tab.requests if url.endswith("/watch")]
+    assert tab.asked("/watch") == asked
 
 
 def test_closing_the_tab_stops_its_work(visit, server):

@@ -5,6 +5,8 @@ from tests.rig import dashboard
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with dashboard(tmp_path_factory.mktemp("cache"), max_jobs=2, max_queue=5) as process:
+    """Its jobs outlast any pause of a busy machine, so a test must leave those that it starts."""
+    patient = "from components.hosting import jobs; jobs.LEASE_S = 3600"
+    with dashboard(tmp_path_factory.mktemp("cache"), prelude=patient, max_jobs=2, max_queue=5) as process:
         yield process
         assert "Traceback" not in process.output()

@@ -100,17 +100,17 @@ def test_a_port_in_use_is_one_line(tmp_path):
 
 
 def test_gunicorn_survives_a_worker_killed_mid_job(tmp_path):
-    port, settings = free_port(), {"points": 400}
+    port, settings = free_port(), {"points": 400, "g_ca": 1.75}
     command = [sys.executable, "-m", "gunicorn", "app:server", "--workers", 2, "--bind", f"127.0.0.1:{port}"]
     with running(command, HCO_CACHE_DIR=tmp_path) as master:
         wait_for_port(master, port)
         visitor = Visitor(port)
-        share = wait_until(lambda: visitor.watch("diagram", **settings)["share"])
+        while wait_until(lambda: visitor.watch("diagram", **settings)["share"]) == 1:
+            settings["g_ca"] += 0.01  # it ended between two polls, so start another
         killed = master.children()
         for worker in killed:  # both, so that the one with the job is among them
             worker.kill()
         psutil.wait_procs(killed, 10)
-        assert share < 1
         assert visitor.finish("diagram", **settings)["picture"]["note"].startswith("400 of 400")
         assert [visitor.slide(g=2 + k / 10)["axes"]["g"] for k in range(4)] == [2, 2.1, 2.2, 2.3]
         workers = master.children()

@@ -1,11 +1,19 @@
 """Through the routes that the page uses, whatever a browser might send."""
 
 import json
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
+from werkzeug.serving import make_server
 
-from tests.rig import Visitor, wait_until
+from components.application import build_server
+from components.hosting.config import Config
+from components.hosting.service import Service
+from hco_core import run
+from tests.rig import Visitor, dashboard, wait_until
 
 ENDLESS = {"size": 128, "duration": 6000}
 
@@ -66,6 +74,8 @@ def test_jobs_for_each_visitor_and_in_all(visitor, server):
         False
     ] * 3 + [True]
     assert "figures" in others[-1].slide(g=1.77)  # sliders have a queue of their own
+    for number, who in enumerate([visitor] * 3 + others):
+        who.ask("leave", tab=str(number))
 
 
 def test_a_visitor_cannot_cancel_another(visitor, server):
@@ -78,18 +88,37 @@ def test_a_visitor_cannot_cancel_another(visitor, server):
     wait_until(lambda: visitor.watch("map", **ENDLESS)["share"] > share)
 
 
-def test_work_that_nobody_polls_stops(visitor):
-    assert not visitor.watch("map", **ENDLESS, i1=1.9)["complete"]
-    assert visitor.health()["jobs"] == 1
-    wait_until(lambda: visitor.health()["jobs"] == 0, 15)
+def test_work_that_nobody_polls_stops(tmp_path):
+    with dashboard(tmp_path) as server:
+        visitor = Visitor(server.port)
+        assert not visitor.watch("map", **ENDLESS)["complete"]
+        wait_until(lambda: visitor.health()["jobs"] == 0)
+        assert visitor.watch("map", **ENDLESS)["share"] < 0.5
 
 
-def test_a_newer_slider_value_cancels_the_older(visitor):
-    with ThreadPoolExecutor() as pool:
-        older = pool.submit(visitor.slide, duration=60_000, i1=20, i2=20, g=0.01)
-        wait_until(lambda: visitor.health()["jobs"])
-        assert visitor.slide(g=2.5)["axes"]["g"] == 2.5
-    assert older.result() == {"order": 1, "cancelled": True}
+def test_a_newer_slider_value_cancels_the_older(tmp_path, monkeypatch):
+    begun, integrate = threading.Event(), run.integrate
+
+    def endless_at_first(scenario, sampling, checkpoint):
+        while scenario.g == 1:
+            begun.set()
+            checkpoint()
+            time.sleep(0.01)
+        return integrate(scenario, sampling, checkpoint=checkpoint)
+
+    monkeypatch.setattr(run, "integrate", endless_at_first)
+    with closing(Service(Config(cache_dir=str(tmp_path)))) as service, ThreadPoolExecutor() as pool:
+        server = make_server("127.0.0.1", 0, build_server(service), threaded=True)
+        pool.submit(server.serve_forever)
+        visitor = Visitor(server.port)
+        older = pool.submit(visitor.slide, g=1)
+        try:
+            assert begun.wait(120)
+            assert visitor.slide(g=2.5)["axes"]["g"] == 2.5
+            assert older.result(120) == {"order": 1, "cancelled": True}
+        finally:
+            visitor.ask("leave")
+            server.shutdown()
 
 
 @pytest.mark.parametrize(

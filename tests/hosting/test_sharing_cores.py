@@ -16,7 +16,8 @@ from tests.rig import wait_until
 
 
 @pytest.fixture
-def service(tmp_path):
+def service(tmp_path, monkeypatch):
+    monkeypatch.setattr("components.hosting.jobs.LEASE_S", 3600)  # past any pause of a busy machine
     service = Service(Config(cache_dir=str(tmp_path), workers=1))
     yield service
     service.close()
