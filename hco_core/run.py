@@ -59,7 +59,7 @@ class Run:
 
     @property
     def summary(self) -> str:
-        return sentence(self.scenario, self.rhythm, self.spikes)
+        return sentence(self.scenario, self.rhythm, self._outcome)
 
     def variable(self, name: str) -> np.ndarray:
         """One of v, m, h, n, m_t, h_t, ca, m_kca."""

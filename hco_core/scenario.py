@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
 from hco_core.model.parameters import CURRENT, PARAMETERS, Parameters, Quantity, quoted
-from hco_core.model.state import STARTS, checked_start
+from hco_core.model.state import STARTS, STATE_SIZE, checked_start
 
 DURATION = Quantity("Duration", "ms", 10, 1_000_000, "How long the run lasts")
 MAX_PULSES = 50
@@ -96,6 +96,17 @@ class Scenario(Parameters):
 
 SCENARIO_FIELDS: dict[str, Any] = {field.name: field.default for field in dataclasses.fields(Scenario)}
 QUANTITIES = {**PARAMETERS, "duration": DURATION}
+
+
+def is_symmetric(scenario: Scenario) -> bool:
+    """Whether the two neurons are exact copies, which then stay equal whatever happens."""
+    pulses = [sorted(pulse[1:] for pulse in scenario.pulses if pulse.neuron == number) for number in (1, 2)]
+    return (
+        scenario.neurons == 2
+        and scenario.initial[:STATE_SIZE] == scenario.initial[STATE_SIZE:]
+        and vars(scenario.of_neuron(0)) == vars(scenario.of_neuron(1))
+        and pulses[0] == pulses[1]
+    )
 
 
 def pulse_edges_ms(scenario: Scenario) -> list[float]:

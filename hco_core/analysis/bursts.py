@@ -1,42 +1,116 @@
-"""Grouping a spike train into bursts, with a threshold taken from the train itself."""
+"""Grouping a neuron's spikes by what happens between them: where its voltage goes, and who fires."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-# Ratios between neighbours in the sorted intervals: a gap that is unmistakable, and the least that counts.
-_CLEAR_GAP, _LEAST_GAP = 4.0, 2.5
-# Bursting has two time scales: the usual pause is this many usual intervals, or fewer after a long run.
-_SEPARATION, _SEPARATION_AFTER_LONG_RUN, _LONG_RUN_SPIKES = 7.0, 4.0, 4.5
+from hco_core.model.parameters import Parameters
+
+_SODIUM_KNEE_MV = 13.0  # sodium activates here, before V_shift
+_RECOVERY_WIDTHS = 10  # h_T begins to refill this far above its half-point
+_SHARE_OF_USUAL_PAUSE, _LIKE_A_PAUSE = 0.35, 0.7
+_INTERVALS_IN_A_PAUSE = 2.5
+_FALSE_START_SHARE = 1 / 8  # of the spikes in a usual burst
 
 
-class Bursts(NamedTuple):
-    first_ms: np.ndarray
-    last_ms: np.ndarray
-    spike_counts: np.ndarray
+class Train(NamedTuple):
+    """One neuron's spikes, with what led up to each."""
+
+    times_ms: np.ndarray
+    troughs_mv: np.ndarray  # the lowest V since the spike before
+    h_t: np.ndarray
+
+    def between(self, start_ms: float, end_ms: float) -> "Train":
+        inside = slice(*np.searchsorted(self.times_ms, (start_ms, end_ms)))
+        return Train(*(column[inside] for column in self))
 
 
-def pause_threshold_ms(isis_ms: np.ndarray, partner_bursts: bool = False) -> float | None:
-    """The interval that divides spikes of one burst from pauses, or None if there is only one scale.
+class Groups(NamedTuple):
+    """Runs of spikes between pauses. An edge of the run may cut the first and the last."""
 
-    Beside a partner that bursts, any gap will do, so that the two are counted in the same cycles.
+    firsts: np.ndarray  # places in the train
+    lasts: np.ndarray
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return self.lasts - self.firsts + 1
+
+    def where(self, kept: np.ndarray) -> "Groups":
+        return Groups(self.firsts[kept], self.lasts[kept])
+
+
+def plateau_mv(p: Parameters) -> float:
+    """Above this a neuron is too depolarized to spike, which is not the same as being quiet."""
+    return _SODIUM_KNEE_MV + p.v_shift
+
+
+def recovery_ms(p: Parameters) -> float:
+    """The time for the membrane to fall and for h_T to refill. A longer gap parts two bursts."""
+    return 3 * p.c_m / p.g_leak + p.tau_h_floor
+
+
+def _gaps(train: Train, partner_ms: np.ndarray, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
+    """Which intervals could be pauses, and which must be.
+
+    In a pause the voltage sinks far enough to refill h_T, or the partner fires. A plateau is never one.
     """
-    if len(isis_ms) < 2:
+    troughs_mv = train.troughs_mv[1:]
+    sinks = troughs_mv < p.h_t_half + _RECOVERY_WIDTHS * p.h_t_slope
+    partner_fires = np.diff(np.searchsorted(partner_ms, train.times_ms)) > 0
+    possible = (sinks | partner_fires) & (troughs_mv < plateau_mv(p))
+    return possible, possible & sinks & (np.diff(train.times_ms) > recovery_ms(p))
+
+
+def shortest_pause_ms(train: Train, partner_ms: np.ndarray, p: Parameters) -> float | None:
+    """What a gap must last to part two groups, or None if this train has no gaps that stand out.
+
+    Shorter gaps come from a stray spike as the neurons change over, or from bursts that overlap.
+    """
+    isis_ms, (possible, certain) = np.diff(train.times_ms), _gaps(train, partner_ms, p)
+    if not possible.any():
         return None
-    ordered = np.sort(isis_ms)
-    gaps = ordered[1:] / ordered[:-1]
-    # The lowest clear gap comes first: a wider one may lie between pauses and skipped cycles.
-    for split in (*np.flatnonzero(gaps >= _CLEAR_GAP), gaps.argmax()):
-        usual_interval, usual_pause = ordered[split // 2], ordered[(split + 1 + len(ordered)) // 2]
-        long_runs = len(ordered) / (len(ordered) - split - 1) >= _LONG_RUN_SPIKES
-        separation = 0 if partner_bursts else _SEPARATION_AFTER_LONG_RUN if long_runs else _SEPARATION
-        if gaps[split] >= _LEAST_GAP and usual_pause >= separation * usual_interval:
-            return float(np.sqrt(ordered[split] * ordered[split + 1]))
-    return None
+    usual_ms = _weighted_median(isis_ms[possible])
+    within_ms = isis_ms[~certain & (~possible | (isis_ms < _LIKE_A_PAUSE * usual_ms))]
+    least_ms = _INTERVALS_IN_A_PAUSE * _median(within_ms) if len(within_ms) else 0
+    if usual_ms < least_ms:  # most of them only slow the neuron down
+        return least_ms if (certain | possible & (isis_ms > least_ms)).any() else None
+    return min(max(_SHARE_OF_USUAL_PAUSE * usual_ms, least_ms), _LIKE_A_PAUSE * usual_ms)
 
 
-def find_bursts(spikes_ms: np.ndarray, threshold_ms: float) -> Bursts:
-    """Every group of spikes, the first and last included, though an edge of the run may cut them."""
-    firsts = np.flatnonzero(np.diff(spikes_ms, prepend=-np.inf) > threshold_ms)
-    lasts = np.flatnonzero(np.diff(spikes_ms, append=np.inf) > threshold_ms)
-    return Bursts(spikes_ms[firsts], spikes_ms[lasts], lasts - firsts + 1)
+def find_groups(train: Train, partner_ms: np.ndarray, pause_ms: float, p: Parameters) -> Groups:
+    possible, certain = _gaps(train, partner_ms, p)
+    pauses = np.flatnonzero(certain | (possible & (np.diff(train.times_ms) > pause_ms)))
+    return Groups(np.append(0, pauses + 1), np.append(pauses, len(train.times_ms) - 1))
+
+
+def stand_apart(groups: Groups, train: Train) -> bool:
+    """Whether the usual pause between these groups is much longer than the usual interval inside one."""
+    isis_ms = np.diff(train.times_ms)
+    inside_ms = np.delete(isis_ms[groups.firsts[0] :], groups.firsts[1:] - 1 - groups.firsts[0])
+    return len(inside_ms) > 0 and _median(isis_ms[groups.firsts[1:] - 1]) >= _INTERVALS_IN_A_PAUSE * _median(
+        inside_ms
+    )
+
+
+def without_false_starts(
+    groups: Groups, train: Train, partner_ms: np.ndarray, start_ms: float, p: Parameters
+) -> Groups:
+    """When both set off at once, the loser is cut short after a spike or two. That was not its turn."""
+    ends_ms = train.times_ms[groups.lasts]
+    usual_size = _weighted_median(groups.sizes[ends_ms >= start_ms])
+    reach_ms = recovery_ms(p) / 10
+    cut_short = np.searchsorted(partner_ms, ends_ms + reach_ms) > np.searchsorted(
+        partner_ms, ends_ms - reach_ms
+    )
+    return groups.where(~cut_short | (groups.sizes > _FALSE_START_SHARE * usual_size))
+
+
+def _median(values: np.ndarray) -> float:
+    return float(np.sort(values)[len(values) // 2])
+
+
+def _weighted_median(values: np.ndarray) -> float:
+    """Each value counts by its own size, so that many small ones do not outvote the few that matter."""
+    ordered = np.sort(values)
+    sums = np.cumsum(ordered)
+    return float(ordered[np.searchsorted(sums, sums[-1] / 2)])

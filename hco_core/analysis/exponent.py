@@ -1,28 +1,22 @@
-"""The largest Lyapunov exponent.
-
-A shadow copy of the pair starts a hair away and takes the very same steps, so their difference follows
-the tangent dynamics of the whole solver, the strides across the synaptic switch included.
-"""
+"""The largest Lyapunov exponent, and whether one above zero means chaos."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hco_core.model.state import H_T, State, V
-from hco_core.scenario import Scenario
-from hco_core.solver.lanes import Checkpoint, Lane, Lanes, Task, carry_on
+from hco_core.analysis.bursts import plateau_mv
+from hco_core.analysis.shadow import Shadowed, shadowed
+from hco_core.scenario import Scenario, is_symmetric
+from hco_core.solver.lanes import Checkpoint, carry_on
 
-# At a plain run's tolerance, periodic bursting shows a false exponent of up to 0.4 /s.
-_TOLERANCE = 1e-11
-_RENORMALIZE_MS = 20.0
-# The separation is that of this shift in time, far below the 3e-5 ms it takes to cross the switch,
-# but never so small that round-off shows.
-_SHIFT_MS, _LEAST_SEPARATION = 1e-7, 1e-8
-_WEIGHTS = np.array(State(v=1, m=1, h=1, n=1, m_t=1, h_t=100, ca=0, m_kca=1), float)
 _ALIGNING_SHARE = 0.2
 _BLOCKS = 10
 _SIGNIFICANT = 3
+_FLAT_MV = 0.5
+_PLATEAU_MS = 10.0
+_REPEATS_WITHIN_MS = 0.01
+_WIDENED = 10
 
 
 class Exponent(NamedTuple):
@@ -44,23 +38,79 @@ class Exponent(NamedTuple):
         )
 
     def __str__(self) -> str:
-        return f"{self.per_s:z.2f} ± {self.uncertainty_per_s:.2f} /s".replace("-", "−")
+        digits = 2 if abs(self.per_s) < 100 else 0
+        return f"{self.per_s:z.{digits}f} ± {self.uncertainty_per_s:.{digits}f} /s".replace("-", "−")
+
+
+# Subclasses and not a third field, so that an exponent always unpacks into its two numbers.
+class Symmetric(Exponent):
+    __slots__ = ()
+    chaotic = False
+    verdict = "unstable, not chaotic: held only by exact symmetry"
+
+
+class Unstable(Exponent):
+    __slots__ = ()
+    chaotic = False
+    verdict = "unstable, not chaotic: a rest that will not last"
+
+
+class Unresolved(Exponent):
+    __slots__ = ()
+    chaotic = False
+    verdict = "not resolved: round-off grows on the depolarized plateaus"
+
+
+_KINDS = {kind.__name__: kind for kind in (Exponent, Symmetric, Unstable, Unresolved)}
+
+
+def pack_exponent(exponent: Exponent) -> list[Any]:
+    return [type(exponent).__name__, *exponent]
+
+
+def unpack_exponent(packed: list[Any]) -> Exponent:
+    return _KINDS[packed[0]](*packed[1:])
 
 
 def measure_exponent(scenario: Scenario, checkpoint: Checkpoint = carry_on) -> Exponent:
     """Over the scenario's duration. Its start should already lie on the attractor."""
-    lanes = Lanes(2, checkpoint)
-    history: list[tuple[float, ...]] = []
-    for _ in _follow(lanes.lanes[0], lanes.lanes[1], scenario, history):
-        lanes.step()
-    time_ms, growth, speed, v = np.transpose(history[int(_ALIGNING_SHARE * len(history)) :])
+    exponent = _checked_exponent(scenario, checkpoint, alike=False)
+    if not is_symmetric(scenario) or not Exponent(*exponent).chaotic:
+        return exponent
+    # Exact copies never part, however unstable that is. Their shared motion says whether it is chaos.
+    if type(exponent) is Unstable or not _checked_exponent(scenario, checkpoint, alike=True).chaotic:
+        return Symmetric(*exponent)
+    return exponent
+
+
+def _checked_exponent(scenario: Scenario, checkpoint: Checkpoint, alike: bool) -> Exponent:
+    run = shadowed(scenario, checkpoint, alike)
+    exponent = _growth_rate(run)
+    if not exponent.chaotic:
+        return exponent
+    if np.ptp(run.v_mv) < _FLAT_MV:
+        return Unstable(*exponent)
+    if not _has_plateaus(run, scenario) or (is_symmetric(scenario) and not alike):
+        return exponent
+    # Leaving a plateau magnifies the shadow's round-off a millionfold or more, which looks like growth.
+    if all(_repeats(records[:, 0], run.time_ms[-1]) for records in run.spike_records):
+        return Exponent(0.0, 1000 / run.time_ms[-1])  # a cycle that true growth would have broken up
+    wider = _growth_rate(shadowed(scenario, checkpoint, alike, _WIDENED))
+    difference = abs(exponent.per_s - wider.per_s)
+    if difference < _SIGNIFICANT * math.hypot(exponent.uncertainty_per_s, wider.uncertainty_per_s):
+        return exponent
+    return Unresolved(wider.per_s, max(difference, abs(wider.per_s)))
+
+
+def _growth_rate(run: Shadowed) -> Exponent:
+    time_ms, growth, speed, v = (series[int(_ALIGNING_SHARE * len(series)) :] for series in run[:4])
     half = len(v) // 2
-    if np.ptp(v[half:]) > max(0.5, 0.8 * np.ptp(v[:half])):
+    if np.ptp(v[half:]) > max(_FLAT_MV, 0.8 * np.ptp(v[:half])):
         # On a lasting oscillation the separation swells and shrinks with the speed along the orbit,
         # ten thousand fold in a spike. That part has no trend, and taking it out leaves less noise.
         growth = growth - np.log(speed)
     time_s = time_ms / 1000
-    blocks = np.array_split(np.arange(len(time_s)), _BLOCKS)
+    blocks = np.array_split(np.arange(len(time_s)), min(_BLOCKS, len(time_s)))
     means = np.array([[time_s[block].mean(), growth[block].mean()] for block in blocks])
     rates = np.diff(means[:, 1]) / np.diff(means[:, 0])
     # Differences of block means share noise, which hides a third of their variance.
@@ -70,24 +120,18 @@ def measure_exponent(scenario: Scenario, checkpoint: Checkpoint = carry_on) -> E
     return Exponent(float(rates.mean()), uncertainty)
 
 
-def _follow(lane: Lane, shadow: Lane, scenario: Scenario, history: list[tuple[float, ...]]) -> Task[None]:
-    """Adds rows of time, log growth, speed and a mix of both voltages to the history."""
-    lane.load(scenario, _TOLERANCE)
-    shadow.load(scenario)
-    # Unequal, so that it also leads away from in-phase motion.
-    direction = np.zeros_like(lane.state)
-    direction[:, V], direction[:, H_T] = (0.6, -0.5 if scenario.neurons == 2 else 0.6), -0.004
-    separation, growth = _LEAST_SEPARATION, 0.0
-    intervals = max(10 * _BLOCKS, round(scenario.duration / _RENORMALIZE_MS))
-    for until_ms in np.linspace(0, scenario.duration, intervals + 1)[1:]:
-        shadow.state = lane.state + separation * direction
-        for _ in lane.run_past(until_ms):
-            shadow.follow(lane)
-            yield
-        difference = shadow.state - lane.state
-        distance = float(np.linalg.norm(difference * _WEIGHTS))
-        speed = float(np.linalg.norm(lane.slope * _WEIGHTS)) + 1e-300
-        growth += math.log(max(distance, 1e-15) / separation)
-        direction = difference / distance if distance else direction
-        separation = max(_SHIFT_MS * speed, _LEAST_SEPARATION)
-        history.append((lane.time_ms, growth, speed, lane.state[:, V] @ (1, 2)))
+def _has_plateaus(run: Shadowed, scenario: Scenario) -> bool:
+    return any(
+        ((np.diff(records[:, 0]) > _PLATEAU_MS) & (records[1:, -1] > plateau_mv(scenario))).any()
+        for records in run.spike_records
+    )
+
+
+def _repeats(spikes_ms: np.ndarray, end_ms: float) -> bool:
+    """Whether one shift in time carries the second half of the train onto itself."""
+    late_ms = spikes_ms[spikes_ms > end_ms / 2]
+    return not len(late_ms) or any(
+        np.ptp(late_ms - spikes_ms[-len(late_ms) - shift : -shift]) < _REPEATS_WITHIN_MS
+        and late_ms[-1] - spikes_ms[-1 - shift] < end_ms / 2
+        for shift in range(1, min(len(late_ms), len(spikes_ms) - len(late_ms)) + 1)
+    )

@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 MAX_RATIO_TERM = 8
-# In cycles of neuron 1. For n:m it is divided by m, as the onsets then have m places to fall.
-_LOCKED_SPREAD = 0.2
-_STILL = 2e-3
+# In cycles of the faster neuron. For n:m it is divided by m, as the onsets then have m places to fall.
+_LOCKED_SPREAD = 0.5
+_UNMOVED, _DRIFTED = 0.005, 0.03  # in the whole window
 _BEYOND_CHANCE = 10  # slips in a row
+_STRONG_TERM, _PART_WAY = 3, 0.25
+_OUT_OF_ORDER, _LONG_UNLOCKED_CYCLES = 0.03, 100
+_SAME_LAG_PI = 1e-6
 
 
 class Locking(NamedTuple):
@@ -27,25 +30,63 @@ def phases(onsets1_ms: np.ndarray, onsets2_ms: np.ndarray) -> np.ndarray:
 
 
 def mean_lag_pi(phase: np.ndarray) -> float:
-    """The circular mean of how far neuron 2 follows neuron 1, from 0 to 2 in units of π."""
-    return float(np.angle(np.exp(2j * np.pi * phase).sum()) / np.pi) % 2 % 2  # the first can round up to 2
+    """The circular mean of how far neuron 2 follows neuron 1, from 0 up to 2 in units of π."""
+    lag_pi = float(np.angle(np.exp(2j * np.pi * (phase % 1)).sum()) / np.pi)
+    return 0.0 if abs(lag_pi) < _SAME_LAG_PI else lag_pi % 2
+
+
+def lag_doubt_pi(phase: np.ndarray) -> float:
+    """How far the mean lag may yet move: three standard errors, where the phase never slips."""
+    return 3 * 2 * float(np.std(phase - np.arange(len(phase)))) / math.sqrt(max(len(phase) - 1, 1))
+
+
+def _ratios(phase: np.ndarray) -> list[tuple[int, int]]:
+    """The ratios that have a name and lie nearest to this one, simplest first."""
+    rate = (phase[-1] - phase[0]) / (len(phase) - 1)
+    nearest = ((round(rate * m), m) for m in range(1, MAX_RATIO_TERM + 1))
+    return [(n, m) for n, m in nearest if n and math.gcd(n, m) == 1 and (n <= MAX_RATIO_TERM or m == 1)]
+
+
+def _spread(phase: np.ndarray, n: int, m: int) -> float:
+    """How far the onsets stray from their places at this ratio, in the distance between two places."""
+    return m * max(np.ptp(phase[k::m] - n * np.arange(len(phase[k::m]))) for k in range(min(m, len(phase))))
 
 
 def find_locking(phase: np.ndarray) -> Locking | None:
     """The simplest ratio at which the phases come back to where they were, twice over, without drift."""
-    for m in range(1, min(MAX_RATIO_TERM, len(phase) // 2) + 1):
-        advance = phase[m:] - phase[:-m]
-        n = round(float(advance.mean()))
-        if not 1 <= n <= MAX_RATIO_TERM or math.gcd(n, m) > 1 or len(advance) < 2:
+    for n, m in _ratios(phase) if len(phase) > 2 else ():
+        if len(phase) < max(2 * m, m + 2) or _spread(phase, n, m) > _LOCKED_SPREAD:
             continue
-        slip = advance - n
-        if max(np.ptp(phase[k::m] - n * np.arange(len(phase[k::m]))) for k in range(m)) > _LOCKED_SPREAD / m:
-            continue
+        slip = phase[m:] - phase[:-m] - n
         one_way = (slip > 0).all() or (slip < 0).all()
         size = np.abs(slip)
         # A drift is smooth and does not die away. Jitter that happens to point one way is not smooth.
         smooth = size.max() < 2 * size.min() or (np.diff(size) > 0).all() or len(size) > _BEYOND_CHANCE
-        if one_way and smooth and size[-1] > max(_STILL / 10, 0.7 * size[0]):
+        moved = m * abs(slip[::m].sum()) if one_way else 0
+        # Of n:m, each of the m places drifts at a pace of its own, so whole rounds are compared.
+        lasting = (smooth or (m > 1 and len(size) > 3)) and size[-m:].mean() > 0.7 * size[:m].mean()
+        if lasting and moved > _DRIFTED:
             continue
-        return Locking(n, m, settled=not one_way or bool(size[-1] < _STILL))
+        arrived = not lasting and size[-1] * len(size) < _UNMOVED
+        return Locking(n, m, settled=bool(moved < _UNMOVED or arrived))
     return None
+
+
+def slips_past_every_ratio(phase: np.ndarray) -> bool:
+    """Only a phase that has gone all the way round has shown that there is nowhere for it to lock.
+
+    Ratios of large numbers hold so weakly that part of the way is enough.
+    """
+    return all(_spread(phase, n, m) > (1 if m <= _STRONG_TERM else _PART_WAY) for n, m in _ratios(phase))
+
+
+def stays_unlocked(phase: np.ndarray) -> bool:
+    """Where each phase leads to the next in order, the pair has one ratio for good, and a slip shows which.
+
+    Out of order, the slipping is irregular, and may be a chaotic transient on the way to a lock.
+    """
+    whole, fraction = np.divmod(phase[:-1], 1)
+    following = (phase[1:] - whole)[np.argsort(fraction)]
+    following = np.append(following, following[0] + 1)
+    in_order = (np.maximum.accumulate(following) - following).max() < _OUT_OF_ORDER
+    return bool(in_order or len(phase) >= _LONG_UNLOCKED_CYCLES) and slips_past_every_ratio(phase)

@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING, TONIC, UNDETERMINED, Activity, measure_activity, transient_ms
-from hco_core.analysis.locking import find_locking, mean_lag_pi, phases
+from hco_core.analysis.activity import BURSTING, UNDETERMINED, Activity
+from hco_core.analysis.firing import measure_activities, train_of
+from hco_core.analysis.locking import find_locking, lag_doubt_pi, mean_lag_pi, phases, stays_unlocked
+from hco_core.analysis.trends import can_be_trusted
+from hco_core.analysis.window import Window, window_of
 from hco_core.scenario import Scenario
 from hco_core.solver.outcome import Outcome
 
@@ -15,11 +18,12 @@ ONE_SIDED = "one-sided"
 ANTIPHASE_SPIKING = "antiphase spiking"
 ANTIPHASE_BURSTING = "antiphase bursting"
 IN_PHASE_BURSTING = "in-phase bursting"
+IN_PHASE_SPIKING = "in-phase spiking"
 LOCKED = "n:m locked"
 UNLOCKED = "unlocked"
 
 _ANTIPHASE_WITHIN_PI, _IN_PHASE_WITHIN_PI = 0.5, 0.25
-_CYCLES_TO_CALL_UNLOCKED, _CYCLES_TO_BE_SURE = 4, 7
+_CYCLES_TO_CALL_UNLOCKED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +70,26 @@ def unpack_rhythm(packed: dict[str, Any]) -> Rhythm:
 
 
 def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
-    neurons = tuple(measure_activity(scenario, outcome, index) for index in range(scenario.neurons))
-    if {neuron.regime for neuron in neurons} == {BURSTING, TONIC}:
-        neurons = tuple(measure_activity(scenario, outcome, index, partner_bursts=True) for index in range(2))
-    start_ms = transient_ms(scenario)
-    rhythm = Rhythm(UNDETERMINED, all(neuron.settled for neuron in neurons), start_ms, neurons)
+    """The window's second half is read too. If it tells another story, the transient was not over."""
+    window = window_of(scenario)
+    rhythm = _read(scenario, outcome, window)
+    both_fire = sum(neuron.fires for neuron in rhythm.neurons) == 2
+    if rhythm.regime != UNDETERMINED and not (both_fire and scenario.g):
+        return rhythm
+    later = _read(scenario, outcome, window.second_half())
+    if later.name == rhythm.name:
+        return replace(rhythm, settled=rhythm.settled and (later.settled or rhythm.regime != UNLOCKED))
+    too_few = later.regime == UNDETERMINED or (later.regime == UNLOCKED and rhythm.regime == LOCKED)
+    if rhythm.locking and too_few and not later.settled:  # half the cycles could not show the ratio
+        return rhythm
+    return replace(later if later.settled else rhythm, settled=False)
+
+
+def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
+    neurons = measure_activities(scenario, outcome, window)
+    # What a late pulse leads to is not known yet.
+    settled = all(neuron.settled for neuron in neurons) and window.late_edge_ms is None
+    rhythm = Rhythm(UNDETERMINED, settled, window.start_ms, neurons)
     if len(neurons) == 1:
         return replace(rhythm, regime=neurons[0].regime)
     if any(neuron.regime == UNDETERMINED for neuron in neurons):
@@ -80,25 +99,41 @@ def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
     if scenario.g == 0:  # equal periods without coupling are a coincidence
         return replace(rhythm, regime=UNLOCKED)
 
-    onsets1, onsets2 = (neuron.onsets_ms for neuron in neurons)
-    phase = phases(onsets1, onsets2[onsets2 >= start_ms])
+    onsets = [neuron.onsets_ms for neuron in neurons]
+    late = [each[each >= window.start_ms] for each in onsets]
+    faster = int(len(late[1]) > len(late[0]) + 1)
+    phase = phases(onsets[faster], late[1 - faster])
     locking = find_locking(phase)
+    if locking is None and len(phase) < _CYCLES_TO_CALL_UNLOCKED:
+        return replace(rhythm, settled=False)
     if locking is None:
-        regime = UNLOCKED if len(phase) >= _CYCLES_TO_CALL_UNLOCKED else UNDETERMINED
-        return replace(rhythm, regime=regime, settled=rhythm.settled and len(phase) >= _CYCLES_TO_BE_SURE)
-    rhythm = replace(rhythm, regime=LOCKED, locking=locking[:2], settled=rhythm.settled and locking.settled)
-    if locking[:2] != (1, 1):
-        return rhythm
-    lag_pi = mean_lag_pi(phase)
-    return replace(rhythm, regime=_one_to_one_regime(neurons, lag_pi), lag_pi=lag_pi)
+        return replace(rhythm, regime=UNLOCKED, settled=settled and stays_unlocked(phase))
+    ratio = (locking.m, locking.n) if faster else (locking.n, locking.m)
+    settled = (
+        settled and locking.settled and all(_trusted(outcome, k, late[k], ratio == (1, 1)) for k in range(2))
+    )
+    if ratio != (1, 1):
+        return replace(rhythm, regime=LOCKED, locking=ratio, settled=settled)
+    phase = phases(onsets[0], late[1])
+    lag_pi, doubt_pi = mean_lag_pi(phase), lag_doubt_pi(phase)
+    # A lag that jitters about the border of two names could earn either.
+    regime, *others = (_one_to_one_regime(neurons, (lag_pi + k * doubt_pi) % 2) for k in (0, -1, 1))
+    return replace(
+        rhythm, regime=regime, locking=ratio, lag_pi=lag_pi, settled=settled and set(others) == {regime}
+    )
+
+
+def _trusted(outcome: Outcome, index: int, onsets_ms: np.ndarray, one_to_one: bool) -> bool:
+    train = train_of(outcome, index)
+    return can_be_trusted(onsets_ms, train.h_t[np.searchsorted(train.times_ms, onsets_ms)], one_to_one)
 
 
 def _one_to_one_regime(neurons: tuple[Activity, ...], lag_pi: float) -> str:
     bursting = any(neuron.regime == BURSTING for neuron in neurons)
     if abs(lag_pi - 1) <= _ANTIPHASE_WITHIN_PI:
         return ANTIPHASE_BURSTING if bursting else ANTIPHASE_SPIKING
-    if bursting and abs(lag_pi - 1) >= 1 - _IN_PHASE_WITHIN_PI:
-        return IN_PHASE_BURSTING
+    if abs(lag_pi - 1) >= 1 - _IN_PHASE_WITHIN_PI:
+        return IN_PHASE_BURSTING if bursting else IN_PHASE_SPIKING
     return LOCKED
 
 

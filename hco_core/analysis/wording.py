@@ -1,21 +1,28 @@
 """A rhythm in plain words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from hco_core.analysis import activity as one
 from hco_core.analysis import rhythm as pair
 from hco_core.analysis.activity import Activity
+from hco_core.analysis.evoked import Answer, answers
 from hco_core.analysis.rhythm import Rhythm, ratio_text
-from hco_core.scenario import Scenario
+from hco_core.analysis.window import window_of
+from hco_core.scenario import Scenario, is_symmetric
+from hco_core.solver.outcome import Outcome
 
 NONE = "–"
+_MOST_ANSWERS = 3
 
 
-def sentence(scenario: Scenario, rhythm: Rhythm, spikes: tuple[np.ndarray, ...]) -> str:
+def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> str:
     if rhythm.regime == one.UNDETERMINED:
-        return "Too few cycles to tell what the rhythm is. A longer run will show it."
-    unsettled = "" if rhythm.settled else " It may not have settled: try a longer run."
-    return f"{_capital(rhythm.name)}: {_explanation(rhythm)}.{_rebound(scenario, rhythm, spikes)}{unsettled}"
+        where = " between the pulses" * (window_of(scenario).late_edge_ms is not None)
+        return f"Too few cycles{where} to tell what the rhythm is. A longer run will show it."
+    naming = f"{_capital(rhythm.name)}: {_explanation(rhythm)}."
+    return " ".join([naming, *_answers(scenario, rhythm, outcome), *_cautions(scenario, rhythm)])
 
 
 def readings(rhythm: Rhythm) -> dict[str, str]:
@@ -29,9 +36,14 @@ def readings(rhythm: Rhythm) -> dict[str, str]:
         "period": _both(periods[:1] if rhythm.locking == (1, 1) else periods, " ms"),
         "spikes": _both([span_text(neuron.spikes_per_burst) for neuron in rhythm.neurons]),
         "duty": _both(duty_cycles),
-        "lag": NONE if rhythm.lag_pi is None else f"{rhythm.lag_pi:.2f} π",
+        "lag": NONE if rhythm.lag_pi is None else f"{lag_text(rhythm.lag_pi)} π",
         "locking": ratio_text(rhythm.locking) if rhythm.locking else f"none ({ratio:.2f})" if ratio else NONE,
     }
+
+
+def lag_text(lag_pi: float) -> str:
+    """A lag that rounds to a whole turn is no lag."""
+    return f"{round(lag_pi, 2) % 2:.2f}"
 
 
 def span_text(counts: np.ndarray) -> str:
@@ -72,20 +84,51 @@ def _explanation(rhythm: Rhythm) -> str:
         pair.ANTIPHASE_BURSTING: "the neurons take turns, one burst each",
         pair.ANTIPHASE_SPIKING: "the neurons take turns, one spike each",
         pair.IN_PHASE_BURSTING: "the neurons burst together",
+        pair.IN_PHASE_SPIKING: "the neurons spike together",
         pair.UNLOCKED: "both neurons fire, but keep no fixed step with each other",
     }.get(rhythm.regime) or ", and ".join(f"neuron {i} {_doing(n)}" for i, n in enumerate(rhythm.neurons, 1))
 
 
-def _rebound(scenario: Scenario, rhythm: Rhythm, spikes: tuple[np.ndarray, ...]) -> str:
-    """How a neuron that ends up silent answered the last hyperpolarizing pulse."""
-    pulses = [
-        pulse
-        for pulse in scenario.pulses
-        if pulse.amplitude < 0 and pulse.end_ms < scenario.duration and pulse.neuron <= scenario.neurons
-    ]
-    last = max(pulses, key=lambda pulse: pulse.end_ms, default=None)
-    if last is None or rhythm.neurons[last.neuron - 1].fires:
-        return ""
-    count = int((spikes[last.neuron - 1] >= last.end_ms).sum())
-    answer = f"rebounds with {count} spike{'s' * (count > 1)}" if count else "fires no rebound spike"
-    return f" Released from the pulse, {'it' if scenario.neurons == 1 else f'neuron {last.neuron}'} {answer}."
+def _cautions(scenario: Scenario, rhythm: Rhythm) -> Iterator[str]:
+    window = window_of(scenario)
+    if is_symmetric(scenario) and scenario.g and rhythm.neurons[0].regime != one.REST:
+        yield "They are exact copies and cannot part, so this may be unstable."
+    if window.holds_a_pulse:
+        yield "A pulse falls in the measured window: a longer run leaves it out."
+    elif window.late_edge_ms is not None:
+        yield f"This is before a pulse starts or ends at {window.late_edge_ms:g} ms: run longer for the rest."
+    elif not rhythm.settled:
+        yield "It may not have settled: try a longer run."
+
+
+def _answers(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[str]:
+    """What the pulses did to the neurons that are otherwise silent."""
+    silent = [index for index, neuron in enumerate(rhythm.neurons) if not neuron.fires and scenario.pulses]
+    found = sorted(
+        (each for index in silent for each in answers(scenario, outcome, index)), key=lambda a: a.start_ms
+    )
+    for answer in found[:_MOST_ANSWERS]:
+        pulse = "the pulse" if len(scenario.pulses) == 1 else f"the pulse at {answer.start_ms:g} ms"
+        yield from _answer(answer, pulse, "it" if scenario.neurons == 1 else f"neuron {answer.neuron}")
+    if len(found) > _MOST_ANSWERS:
+        yield f"The traces show the answers to {len(found) - _MOST_ANSWERS} more."
+
+
+def _answer(answer: Answer, pulse: str, who: str) -> Iterator[str]:
+    if not (answer.hyperpolarizing or answer.was_firing):
+        evoked = _spikes(answer.spikes_during + (answer.spikes_after or 0))
+        yield f"{_capital(pulse)} evokes {evoked}{'' if who == 'it' else f' in {who}'}."
+        return
+    if answer.spikes_during:
+        yield f"During {pulse}, {who} fires {_spikes(answer.spikes_during)}."
+    if answer.hyperpolarizing and answer.spikes_after is not None:
+        rebound = (
+            f"rebounds with {_spikes(answer.spikes_after)}"
+            if answer.spikes_after
+            else "fires no rebound spike"
+        )
+        yield f"Released from {pulse}, {who} {rebound}."
+
+
+def _spikes(count: int) -> str:
+    return f"{count or 'no'} spike{'s' * (count > 1)}"

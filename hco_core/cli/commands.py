@@ -106,8 +106,8 @@ def simulate(arguments: Namespace) -> None:
             "scenario": scenario_document(scenario),
         }
         if exponent:
-            result["lyapunov"] = exponent._asdict() | {"chaotic": exponent.chaotic}
-        print(json.dumps(result, default=lambda array: array.tolist()))
+            result["lyapunov"] = exponent._asdict() | {"chaotic": exponent.chaotic, "verdict": exponent.verdict}
+        print(json.dumps(result, default=lambda array: array.tolist(), allow_nan=False))
         return
     print(run.summary)
     for name, text in readings(run.rhythm).items():

@@ -18,6 +18,7 @@ REGIME_COLOURS = {
     rhythm.ANTIPHASE_BURSTING: "#117733",
     rhythm.ANTIPHASE_SPIKING: "#44aa99",
     rhythm.IN_PHASE_BURSTING: "#882255",
+    rhythm.IN_PHASE_SPIKING: "#cc6677",
     rhythm.LOCKED: "#aa4499",
     rhythm.UNLOCKED: "#ddcc77",
     rhythm.ONE_SIDED: "#88ccee",

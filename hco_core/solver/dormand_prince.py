@@ -177,6 +177,7 @@ def attempt_step(rows: Rows) -> Pack:
     rows[layout.LAST_V], rows[layout.LAST_V_SLOPE] = y.v, slopes[0].v
     v = where(accepted, y_new.v, y.v)
     rows[layout.V_MIN] = minimum(v, rows[layout.V_MIN])
+    rows[layout.TROUGH] = minimum(v, rows[layout.TROUGH])
     rows[layout.V_MAX] = maximum(v, rows[layout.V_MAX])
 
     spiked = (y.v < SPIKE_THRESHOLD_MV) & ~(v < SPIKE_THRESHOLD_MV)

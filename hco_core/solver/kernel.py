@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 
 from hco_core.model.state import SPIKE_THRESHOLD_MV, STATE_SIZE, V
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
-from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME
+from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME, TROUGH
 from hco_core.version import source_digest
 
 _TURN_WORTH_KEEPING_MV = 0.5
@@ -75,9 +75,9 @@ def _advance(
         if attempt_step(work, lanes):
             for column in range(2 * len(lanes)):
                 if work[LAST_V, column] < SPIKE_THRESHOLD_MV <= work[STATE + V, column]:
-                    _record(
-                        work, column // 2, _crossing_time(work, column), spikes[column, spike_counts[column]]
-                    )
+                    record = spikes[column, spike_counts[column]]
+                    _record(work, column // 2, _crossing_time(work, column), record)
+                    record[-1], work[TROUGH, column] = work[TROUGH, column], SPIKE_THRESHOLD_MV
                     spike_counts[column] += 1
                     hand_back |= spike_counts[column] == spikes.shape[1]
                 hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])

@@ -12,7 +12,7 @@ from hco_core.model.parameters import NEURON_CONSTANTS
 from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario, injected_current, pulse_edges_ms
 from hco_core.solver import layout
-from hco_core.solver.layout import RECORD_SIZE
+from hco_core.solver.layout import RECORD_SIZE, SPIKE_RECORD_SIZE
 
 TOLERANCE = 1e-8
 # Ordinary runs take 10 to 20 steps a millisecond. Past this rate the solver gives up instead of hanging.
@@ -58,7 +58,7 @@ class Lane:
     def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
         self.scenario = scenario
         self.steps = 0
-        self.spike_pieces: list[list[np.ndarray]] = [[np.empty((0, RECORD_SIZE))] for _ in range(2)]
+        self.spike_pieces: list[list[np.ndarray]] = [[np.empty((0, SPIKE_RECORD_SIZE))] for _ in range(2)]
         self._sources = (0, scenario.neurons - 1)
         self._stops_ms = [*pulse_edges_ms(scenario), scenario.duration]
         self.rows[:] = 0
@@ -68,6 +68,7 @@ class Lane:
             self.rows[layout.CONSTANTS : layout.TIME, column] = [constants[n] for n in NEURON_CONSTANTS]
         self.state = np.reshape(scenario.initial, (2, STATE_SIZE))[self._sources, :]
         self.rows[layout.STEP], self.rows[layout.TOLERANCE] = _FIRST_STEP_MS, tolerance
+        self.rows[layout.TROUGH] = self.rows[layout.STATE]
         self.take_voltage_range()
 
     def park(self) -> None:
@@ -79,6 +80,17 @@ class Lane:
         """Take the very steps of the lane before this one, from a state of one's own."""
         self.rows[layout.CONSTANTS :] = leader.rows[layout.CONSTANTS :]
         self.rows[layout.SHADOW] = 1
+
+    def bookmark(self) -> Callable[[], None]:
+        """A function that takes the lane back to where it is now."""
+        rows, steps, counts = self.rows.copy(), self.steps, list(map(len, self.spike_pieces))
+
+        def rewind() -> None:
+            self.rows[:], self.steps = rows, steps
+            for pieces, count in zip(self.spike_pieces, counts, strict=True):
+                del pieces[count:]
+
+        return rewind
 
     @property
     def time_ms(self) -> float:
@@ -102,7 +114,7 @@ class Lane:
         return self.rows[layout.SLOPE : layout.SLOPE + STATE_SIZE].T
 
     def spike_records(self, index: int) -> np.ndarray:
-        """A row for each spike of this neuron so far: its time, then the pair's state just after."""
+        """A row for each spike of this neuron so far: its time, the pair's state just after, its trough."""
         pieces = self.spike_pieces[index]
         if len(pieces) > 1:
             pieces[:] = [np.concatenate(pieces)]
@@ -139,7 +151,7 @@ class Lanes:
         self.spacing_ms: float | None = None
         self.samples: list[np.ndarray] = []
         self._advance, self._checkpoint = _kernel(count), checkpoint
-        self._spikes = np.empty((2 * count, 256, RECORD_SIZE))
+        self._spikes = np.empty((2 * count, 256, SPIKE_RECORD_SIZE))
         self._spike_counts = np.zeros(2 * count, np.int64)
         self._sample_buffer = np.zeros((2048, RECORD_SIZE))
 

@@ -32,8 +32,10 @@ LAST_V_SLOPE = _take()
 
 V_MIN = _take()
 V_MAX = _take()
+TROUGH = _take()  # the lowest V since the latest spike
 
 ROW_COUNT = _take()
 
 # Spikes and samples come back as records: a time, then the pair's state.
 RECORD_SIZE = 1 + 2 * STATE_SIZE
+SPIKE_RECORD_SIZE = RECORD_SIZE + 1  # then the trough before that spike

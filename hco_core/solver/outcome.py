@@ -16,6 +16,7 @@ BLOCKS = 12
 class Outcome:
     spikes: tuple[np.ndarray, ...]  # for each neuron, times in ms
     spike_h_t: tuple[np.ndarray, ...]  # for each neuron, [spike, h_T of neuron 1 and 2]
+    troughs: tuple[np.ndarray, ...]  # for each neuron, the lowest V in mV between each spike and the last
     v_range: np.ndarray  # [block of the run, neuron, lowest and highest] in mV
     final_state: tuple[float, ...]
 
@@ -40,6 +41,7 @@ def record_outcome(
     return Outcome(
         spikes=tuple(rows[:, 0].copy() for rows in records),
         spike_h_t=tuple(rows[:, 1 + H_T :: STATE_SIZE].copy() for rows in records),
+        troughs=tuple(rows[:, -1].copy() for rows in records),
         v_range=np.array(ranges)[:, :count],
         final_state=(*lane.state[:count].ravel().tolist(), *scenario.initial[count * STATE_SIZE :]),
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from hco_core.analysis.exponent import measure_exponent
+from hco_core.analysis.exponent import measure_exponent, pack_exponent
 from hco_core.analysis.rhythm import measure_rhythm, pack_rhythm
 from hco_core.errors import SolverError
 from hco_core.scenario import Scenario
@@ -34,7 +34,7 @@ def exponents(scenarios: list[Scenario], checkpoint: Checkpoint = carry_on) -> l
     results: list[Result] = []
     for scenario in scenarios:
         try:
-            results.append({"exponent": measure_exponent(scenario, checkpoint)})
+            results.append({"exponent": pack_exponent(measure_exponent(scenario, checkpoint))})
         except SolverError as error:
             results.append({"error": str(error)})
     return results

@@ -8,7 +8,7 @@ import numpy as np
 
 from hco_core.analysis.activity import UNDETERMINED
 from hco_core.analysis.equilibrium import equilibria
-from hco_core.analysis.exponent import Exponent
+from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.errors import InputError, SolverError
 from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario
@@ -42,7 +42,7 @@ def attractor_exponent(scenario: Scenario, lab: Lab, duration_ms: float = EXPONE
     ((_, _, result),) = lab.stream(exponents, [(0,)], lambda _: onward)
     if "error" in result:
         raise SolverError(result["error"])
-    return Exponent(*result["exponent"])
+    return unpack_exponent(result["exponent"])
 
 
 def lone_neuron(scenario: Scenario, index: int) -> Scenario:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hco_core.analysis.exponent import Exponent
+from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.analysis.rhythm import Rhythm, unpack_rhythm
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import moved_to
@@ -70,7 +70,7 @@ def compute_study(
         points = {cell: point for cell, point in enumerate(study.points) if point and point.rhythm}
         sound = [(cell,) for chain in chains for cell in chain if cell in points]
         for cell, _, result in lab.stream(exponents, sound, lambda i: continuation(points[i])):
-            exponent = Exponent(*result["exponent"]) if "exponent" in result else None
+            exponent = unpack_exponent(result["exponent"]) if "exponent" in result else None
             study.points[cell] = replace(points[cell], exponent=exponent, error=result.get("error"))
             done += EXPONENT_COST
             yield Progress(done, total, study)

@@ -1,8 +1,11 @@
+import json
+
 import numpy as np
 import pytest
 from scipy.integrate import odeint
 
 from hco_core import Scenario, equilibria, lyapunov, simulate
+from hco_core.analysis.equilibrium import steady_state
 from hco_core.sweeps.probes import lone_neuron, regime_bands
 from tests import reference
 
@@ -18,10 +21,11 @@ def scipy_growth_per_ms(y, p):
 @pytest.mark.parametrize(
     ("changes", "hopf"),
     [
-        ({}, [-0.13, 0.77]),
+        ({"tau_h_floor": 62.7}, [-0.13, 0.72]),
+        ({"tau_h_floor": 85}, [-0.13, 0.77]),
         ({"tau_h_floor": 22.7}, [-0.12, 0.44]),
-        ({"g_ca": 1}, [0.27, 0.53]),
-        ({"g_ca": 2.5}, [-0.27, 0.81]),
+        ({"g_ca": 1, "tau_h_floor": 85}, [0.27, 0.53]),
+        ({"g_ca": 2.5, "tau_h_floor": 85}, [-0.27, 0.81]),
         ({"g_ca": 0}, []),
     ],
 )
@@ -39,7 +43,9 @@ def test_the_branch_is_where_a_run_comes_to_rest():
 
 
 def test_bands_follow_g_ca(lab):
-    usual, weak = (regime_bands(lone_neuron(Scenario(g_ca2=1), index), -1, 8, lab) for index in range(2))
+    usual, weak = (
+        regime_bands(lone_neuron(Scenario(g_ca2=1, tau_h_floor=85), index), -1, 8, lab) for index in range(2)
+    )
     assert [band.regime for band in usual] == [
         "rest",
         "bursting",
@@ -70,9 +76,11 @@ def test_the_exponent_at_rest_is_the_leading_eigenvalue(current):
     [
         Scenario(i1=0.2, neurons=1),
         CHAOS.replace(g=0.2),
-        Scenario(i1=0.2, i2=0, g=0.5, duration=20_000),  # the synapse matters most here
+        Scenario(i1=0.2, i2=0, g=0.5, duration=20_000, tau_h_floor=85),  # the synapse matters most here
         Scenario(i1=0.2, i2=0, g=0.038, duration=20_000),
         Scenario(i1=0.2, i2=0, g=0.02),  # quasi-periodic
+        Scenario(i1=-0.4, i2=-0.42, g=2.9, g_ca=4.75, tau_h_floor=62.7),  # its plateaus magnify round-off
+        Scenario(i1=0.2, i2=0.2, g=0.05, initial="both"),  # symmetric, and stable
     ],
     ids=repr,
 )
@@ -97,6 +105,47 @@ def test_the_exponent_of_chaos_agrees_with_scipy():
     exponent = lyapunov(CHAOS, measure_ms=60_000)
     assert exponent.chaotic
     assert exponent.per_s == pytest.approx(10 * np.mean(growth[5:]), rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"i1": 0.2, "i2": 0.2, "g": 0.5},  # a disturbance outgrows the shadow within one burst
+        {"i1": -0.2, "i2": -0.2, "g": 0.3, "g_ca": 5},
+        {"i2": 2},
+        {"i1": 5, "i2": 5, "g": 0.3},
+    ],
+)
+def test_what_only_symmetry_holds_is_unstable_and_not_chaotic(changes, hco):
+    flags = [f"--{name}={value}" for name, value in changes.items()]
+    printed = hco("simulate", *flags, "--initial", "both", "--lyapunov", "--json").stdout
+    found = json.loads(printed, parse_constant=pytest.fail)["lyapunov"]
+    assert found["per_s"] > 10 * found["uncertainty_per_s"] > 0
+    assert not found["chaotic"]
+    assert "only by exact symmetry" in found["verdict"]
+    per_s, uncertainty_per_s = exponent = lyapunov(Scenario(**changes, initial="both"))  # now from the cache
+    assert (per_s, uncertainty_per_s, exponent.verdict) == (
+        found["per_s"],
+        found["uncertainty_per_s"],
+        found["verdict"],
+    )
+
+
+def test_the_exponent_of_a_symmetric_equilibrium_is_its_leading_eigenvalue():
+    scenario = Scenario(i2=2, initial="both")
+    expected = 1000 * scipy_growth_per_ms(
+        np.array(simulate(scenario).final_state), reference.constants(scenario)
+    )
+    assert lyapunov(scenario).per_s == pytest.approx(expected, rel=0.01)
+
+
+def test_a_rest_that_is_slowly_left_is_not_chaos():
+    branch = equilibria(Scenario())
+    place = np.flatnonzero(~branch.stable & (branch.i_ext < 1) & (branch.v_mv < -40))[-1]
+    state = tuple(map(float, steady_state(branch.v_mv[place], Scenario().of_neuron(0))))
+    exponent = lyapunov(Scenario(neurons=1, i1=branch.i_ext[place], initial=state * 2), measure_ms=60_000)
+    assert exponent.per_s == pytest.approx(1000 * branch.growth_per_ms[place], abs=exponent.uncertainty_per_s)
+    assert exponent.verdict.startswith("unstable, not chaotic")
 
 
 def test_the_sentence_alone_never_says_chaotic():

@@ -27,7 +27,7 @@ PINNED = {
     "I_ext = 2, 1.98": (1.05, None),
     "Shape of the Lissajous": (1, None),
     "I_ext = 4.1, 3.7": (1.665, 2.245),
-    "Onset of network bursting$": (1.91, None),
+    "Onset of network bursting$": (1.75, 3.57),
     "I_ext = 1, 0.4": (0.315, 1.605),
 }
 

@@ -1,0 +1,134 @@
+"""Each neuron's activity. Whether a group of spikes is a burst depends on the partner too."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.activity import BURSTING, TONIC, UNDETERMINED, Activity
+from hco_core.analysis.bursts import (
+    Groups,
+    Train,
+    find_groups,
+    plateau_mv,
+    recovery_ms,
+    shortest_pause_ms,
+    stand_apart,
+    without_false_starts,
+)
+from hco_core.analysis.quiet import quiet_activity
+from hco_core.analysis.trends import is_trending
+from hco_core.analysis.window import Window
+from hco_core.scenario import Scenario
+from hco_core.solver.outcome import BLOCKS, Outcome
+
+_LEAST_CYCLES = 2
+_SLOW_PROCESS_IN_TAU_H = 4.0
+# I_T has about five times the driving force of the leak, so from this share on it carries a spike.
+_WAVE_SHARE_OF_LEAK = 0.2
+_ANSWERED_SHARE = 0.85  # a spiker that stops for fewer of its partner's bursts is still a spiker
+_SEVERAL_SPIKES = 1.9  # in the mean group: two, with the odd single spike allowed
+
+
+class _Grouping(NamedTuple):
+    groups: Groups
+    in_window: int  # how many
+    several: bool  # spikes in a group, close together
+    on_wave: bool  # each group rides a calcium wave of its own
+
+
+def train_of(outcome: Outcome, index: int) -> Train:
+    return Train(outcome.spikes[index], outcome.troughs[index], outcome.spike_h_t[index][:, index])
+
+
+def partner_spikes_ms(scenario: Scenario, outcome: Outcome, index: int) -> np.ndarray:
+    return outcome.spikes[1 - index] if scenario.neurons == 2 and scenario.g else np.empty(0)
+
+
+def measure_activities(scenario: Scenario, outcome: Outcome, window: Window) -> tuple[Activity, ...]:
+    """Groups are bursts if calcium waves carry them, or if the partner answers with groups of its own."""
+    groupings = [_grouping(scenario, outcome, index, window) for index in range(scenario.neurons)]
+    found = [each for each in groupings if each]
+    in_turn = len(found) == 2 and scenario.g > 0 and _take_turns(*found)
+    return tuple(
+        _activity(scenario, outcome, index, window, each if each and (in_turn or each.on_wave) else None)
+        for index, each in enumerate(groupings)
+    )
+
+
+def _take_turns(first: _Grouping, second: _Grouping) -> bool:
+    fewer, more = sorted((first.in_window, second.in_window))
+    return (
+        all(each.several or each.on_wave for each in (first, second)) and fewer + 1 >= _ANSWERED_SHARE * more
+    )
+
+
+def _carried_by_calcium(scenario: Scenario, index: int, h_t: np.ndarray) -> bool:
+    return bool(scenario.of_neuron(index).g_ca * h_t.mean() > _WAVE_SHARE_OF_LEAK * scenario.g_leak)
+
+
+def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) -> _Grouping | None:
+    train, partner_ms = train_of(outcome, index), partner_spikes_ms(scenario, outcome, index)
+    pause_ms = shortest_pause_ms(train.between(window.start_ms, window.end_ms), partner_ms, scenario)
+    if pause_ms is None:
+        return None
+    train = train.between(0, window.end_ms)
+    groups = find_groups(train, partner_ms, pause_ms, scenario)
+    groups = without_false_starts(groups, train, partner_ms, window.start_ms, scenario)
+    late = groups.where(train.times_ms[groups.firsts] >= window.start_ms)
+    if len(late.firsts) < 2:  # too few to count, but they may well be bursts
+        on_wave = _carried_by_calcium(scenario, index, train.h_t[groups.firsts[-1:]])
+        return _Grouping(groups, len(late.firsts), True, on_wave)
+    several = late.sizes[:-1].mean() >= _SEVERAL_SPIKES
+    slow = np.diff(train.times_ms[late.firsts]).mean() > scenario.tau_h_floor
+    on_wave = (several or slow) and _carried_by_calcium(scenario, index, train.h_t[late.firsts])
+    return _Grouping(groups, len(late.firsts), bool(several) and stand_apart(late, train), bool(on_wave))
+
+
+def _activity(
+    scenario: Scenario, outcome: Outcome, index: int, window: Window, bursts: _Grouping | None
+) -> Activity:
+    train = train_of(outcome, index).between(0, window.end_ms)
+    late = train.between(window.start_ms, window.end_ms)
+    block_ms, slow_ms = scenario.duration / BLOCKS, _SLOW_PROCESS_IN_TAU_H * scenario.tau_h_floor
+    too_short = window.length_ms < slow_ms
+    partner_ms = partner_spikes_ms(scenario, outcome, index)
+    partner_ms = partner_ms[partner_ms < window.end_ms]
+    if not len(late.times_ms):
+        kicks = int((partner_ms >= window.start_ms).sum())
+        return quiet_activity(scenario, outcome, index, window.blocks, too_short, kicks)
+
+    isis_ms, silence_ms = np.diff(late.times_ms), window.end_ms - late.times_ms[-1]
+    # When a rhythm dies, the neuron that had the last word has stopped as surely as its partner.
+    longest_ms = max(silence_ms, window.end_ms - partner_ms[-1] if len(partner_ms) else 0)
+    if silence_ms > max(2 * np.diff(train.times_ms).max(initial=0), slow_ms) and longest_ms > 2 * block_ms:
+        tail = slice(window.blocks.stop - max(int(silence_ms / block_ms / 2), 2), window.blocks.stop)
+        kicks = int((partner_ms >= tail.start * block_ms).sum())
+        quiet = quiet_activity(scenario, outcome, index, tail, not kicks, kicks)
+        return replace(quiet, settled=False, isis_ms=isis_ms)
+
+    ranges = outcome.v_range[window.blocks, index]
+    unknown = Activity(UNDETERMINED, False, float(ranges.min()), float(ranges.max()), isis_ms=isis_ms)
+    every = np.arange(len(train.times_ms))
+    groups = bursts.groups if bursts else Groups(every, every)
+    onsets_ms = train.times_ms[groups.firsts]
+    kept = onsets_ms >= window.start_ms
+    cycles_ms = np.diff(onsets_ms[kept])
+    if len(cycles_ms) < _LEAST_CYCLES:
+        return unknown
+    fills_window = max(late.times_ms[0] - window.start_ms, silence_ms) < 1.5 * isis_ms.max()
+    period_ms = float(cycles_ms.mean())
+    settled = bool(fills_window) and not is_trending(cycles_ms)
+    activity = replace(unknown, settled=settled, period_ms=period_ms, onsets_ms=onsets_ms)
+    if bursts is None:
+        may_be_one_burst = (too_short or not settled) and _carried_by_calcium(scenario, index, late.h_t)
+        return unknown if may_be_one_burst else replace(activity, regime=TONIC)
+    # Otherwise the end of the window may have cut the last burst, or the plateau that opens it.
+    plateau_ms = isis_ms[late.troughs_mv[1:] > plateau_mv(scenario)].max(initial=0)
+    kept[-1] &= window.end_ms - train.times_ms[groups.lasts[-1]] > plateau_ms + recovery_ms(scenario)
+    return replace(
+        activity,
+        regime=BURSTING,
+        duty_cycle=float((train.times_ms[groups.lasts] - onsets_ms)[kept].mean() / period_ms),
+        spikes_per_burst=groups.sizes[kept],
+    )

@@ -1,0 +1,48 @@
+"""A neuron that fires no spike: at rest or on its way there, swinging, or blocked."""
+
+import numpy as np
+
+from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
+from hco_core.analysis.bursts import plateau_mv
+from hco_core.analysis.stability import nearby_rest_mv
+from hco_core.model.parameters import NeuronConstants
+from hco_core.model.state import STATE_SIZE
+from hco_core.scenario import Scenario, injected_current
+from hco_core.solver.outcome import BLOCKS, Outcome
+
+_FLAT_MV, _STILL_MV = 0.5, 0.01
+_STEADY_SWING = 0.03  # relative
+_MANY_KICKS = 25  # fewer may not yet have come at the phase that makes it fire
+_NEAR_SPIKING_MV, _SAME_PEAK_MV = 15.0, 0.1
+
+
+def quiet_activity(
+    scenario: Scenario, outcome: Outcome, index: int, blocks: slice, too_short: bool, kicks: int
+) -> Activity:
+    """Over these blocks of the run. `kicks` counts the partner's spikes in them."""
+    ranges = outcome.v_range[blocks, index]
+    half = len(ranges) // 2
+    earlier, shown = ranges[: len(ranges) - half], ranges[half:]
+    earlier_mv, swing_mv = np.ptp(earlier), np.ptp(shown)
+    if swing_mv < _FLAT_MV:
+        regime, settled = REST, swing_mv < _STILL_MV or swing_mv < 0.9 * earlier_mv or kicks > 0
+    elif not kicks and swing_mv < 0.9 * earlier_mv and _nears_rest(scenario, outcome, index, blocks):
+        regime, settled, shown = REST, swing_mv < 0.5 * earlier_mv, ranges[-1]
+    elif too_short:
+        regime, settled = UNDETERMINED, False
+    else:
+        regime, settled = SUBTHRESHOLD, abs(swing_mv - earlier_mv) < _STEADY_SWING * earlier_mv
+        if shown.max() > plateau_mv(scenario) - _NEAR_SPIKING_MV:  # a little higher, and it fires
+            settled &= abs(shown.max() - earlier.max()) < _SAME_PEAK_MV and not 0 < kicks < _MANY_KICKS
+    if regime != UNDETERMINED and shown.min() > plateau_mv(scenario):
+        regime = BLOCKED
+    return Activity(regime, bool(settled), float(shown.min()), float(shown.max()))
+
+
+def _nears_rest(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:
+    """A swing that shrinks may end on a smaller cycle. It ends at rest if there is a stable one to end at."""
+    ranges = outcome.v_range[blocks, index]
+    current = injected_current(scenario, index, (blocks.stop - 0.5) * scenario.duration / BLOCKS)
+    constants = NeuronConstants(**vars(scenario.of_neuron(index)) | {"i_ext": current})
+    rest_mv = nearby_rest_mv(np.reshape(outcome.final_state, (-1, STATE_SIZE))[index], constants)
+    return rest_mv is not None and abs(rest_mv - ranges[-1].mean()) < np.ptp(ranges) / 2

@@ -1,0 +1,86 @@
+"""How fast a small disturbance grows along a run.
+
+A shadow copy of the pair starts a hair away and takes the very same steps, so their difference follows
+the tangent dynamics of the whole solver, the strides across the synaptic switch included.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hco_core.errors import SolverError
+from hco_core.model.state import H_T, State, V
+from hco_core.scenario import Scenario
+from hco_core.solver.lanes import Checkpoint, Lane, Lanes, Task
+
+# At a plain run's tolerance, periodic bursting shows a false exponent of up to 0.4 /s.
+_TOLERANCE = 1e-11
+_RESCALE_MS, _LEAST_RESCALINGS = 20.0, 100
+# The separation is that of this shift in time, far below the 3e-5 ms it takes to cross the switch,
+# but never so small that round-off shows in an ordinary run.
+_SHIFT_MS, _LEAST_SEPARATION = 1e-7, 1e-8
+_MOST_GROWTH = 300  # between two rescalings; beyond it the shadow no longer crosses the switch with the run
+_SHORTEST_MS = 1e-6
+_MOST_TRIES = 10  # for each planned rescaling; growth that needs more is measured well enough by then
+_WEIGHTS = np.array(State(v=1, m=1, h=1, n=1, m_t=1, h_t=100, ca=0, m_kca=1), float)
+
+
+class Shadowed(NamedTuple):
+    """Arrays have a value for each rescaling."""
+
+    time_ms: np.ndarray
+    log_growth: np.ndarray
+    speed: np.ndarray
+    v_mv: np.ndarray  # a mix of both voltages
+    spike_records: list[np.ndarray]
+
+
+def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, widened: float = 1) -> Shadowed:
+    """With `alike`, both neurons get the same disturbance. `widened` multiplies the separation."""
+    lanes = Lanes(2, checkpoint)
+    lane, shadow = lanes.lanes
+    direction = np.zeros_like(lane.state)
+    direction[:, V], direction[:, H_T] = (0.6, 0.6 if alike or scenario.neurons == 1 else -0.5), -0.004
+    history: list[tuple[float, ...]] = []
+    lane.load(scenario, _TOLERANCE)
+    shadow.load(scenario)
+    for _ in _follow(lane, shadow, direction, widened, history):
+        lanes.step()
+    time_ms, log_growth, speed, v_mv = np.transpose(history)
+    return Shadowed(
+        time_ms, log_growth, speed, v_mv, [lane.spike_records(k) for k in range(scenario.neurons)]
+    )
+
+
+def _follow(
+    lane: Lane, shadow: Lane, direction: np.ndarray, widened: float, history: list[tuple[float, ...]]
+) -> Task[None]:
+    duration_ms = lane.scenario.duration
+    rescalings = max(_LEAST_RESCALINGS, round(duration_ms / _RESCALE_MS))
+    usual_ms = span_ms = duration_ms / rescalings
+    separation, growth = widened * _LEAST_SEPARATION, 0.0
+    for _ in range(_MOST_TRIES * rescalings):
+        if lane.time_ms >= duration_ms:
+            return
+        rewind = lane.bookmark()
+        shadow.state = lane.state + separation * direction
+        for _ in lane.run_past(lane.time_ms + span_ms):
+            shadow.follow(lane)
+            yield
+        difference = shadow.state - lane.state
+        distance = float(np.linalg.norm(difference * _WEIGHTS))
+        speed = float(np.linalg.norm(lane.slope * _WEIGHTS)) + 1e-300
+        next_separation = widened * max(_SHIFT_MS * speed, _LEAST_SEPARATION)
+        excess = distance / max(separation, next_separation)
+        if not excess < _MOST_GROWTH and span_ms > _SHORTEST_MS:  # NaN too
+            rewind()
+            span_ms /= 4
+            continue
+        if not math.isfinite(distance):
+            raise SolverError("the exponent cannot be measured: a disturbance outgrows a single step")
+        growth += math.log(max(distance, 1e-15) / separation)
+        direction = difference / distance if distance else direction
+        separation = next_separation
+        span_ms = min(2 * span_ms, usual_ms) if excess**2 < _MOST_GROWTH else span_ms
+        history.append((lane.time_ms, growth, speed, lane.state[:, V] @ (1, 2)))
