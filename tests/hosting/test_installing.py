@@ -22,7 +22,11 @@ pytestmark = pytest.mark.skipif(os.name == "nt", reason="uses POSIX paths, modes
 def source(tmp_path_factory, need):
     """A repository with the files as they are now."""
     folder = tmp_path_factory.mktemp("source") / "hco"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", ".venv*", "__pycache__", ".*_cache"))
+    shutil.copytree(
+        ROOT,
+        folder,
+        ignore=shutil.ignore_patterns(".git", ".venv*", "node_modules", "__pycache__", ".*_cache"),
+    )
     git = [need(shutil.which("git"), "git"), "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init", "-q"], ["add", "-A"], ["commit", "-qm", "Files"]):
         subprocess.run(git + command, cwd=folder, check=True)
