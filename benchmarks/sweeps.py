@@ -81,7 +81,12 @@ def run(quick: bool) -> None:
         )
     if not quick:
         with _cold_lab() as lab:
-            target("Scorecard", timed(lambda: finish(compute_scorecard(lab)))[0], " s", at_most=300)
+            target(
+                "Scorecard",
+                timed(lambda: finish(compute_scorecard(lab, _PAIR.tau_h_floor)))[0],
+                " s",
+                at_most=300,
+            )
 
     def one_run(duration: float) -> Any:
         return simulate(duration=duration, sample_ms=duration / 1500, cache=False)

@@ -28,9 +28,10 @@ from components.hosting.config import bundled, read_config
 from components.hosting.manager import ThreadManager
 from components.hosting.service import Service
 from components.hosting.web import prepare_server
-from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, SCENARIO_KEYS
-from hco_core.formats.links import LINK_VERSION
+from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, NESTED_LINK_KEYS, SCENARIO_KEYS
 from hco_core.formats.settings import DEFAULTS, settings_text
+from hco_core.formats.versions import FORMAT
+from hco_core.model.parameters import FORMER_FLOOR_MS
 
 _TOOLS = {
     "bands": controls.BANDS,
@@ -58,9 +59,15 @@ class _Dashboard(dash.Dash):
         """The page arrives with its link already read, which saves a round trip before the first plot."""
         setup = {
             "prefix": self.service.config.prefix,
-            "linkVersion": LINK_VERSION,
+            "linkVersion": FORMAT,
+            "formerFloorMs": FORMER_FLOOR_MS,
             "defaults": settings_text(DEFAULTS),
-            "keys": {"scenario": list(SCENARIO_KEYS), "diagram": list(DIAGRAM_KEYS), "map": list(MAP_KEYS)},
+            "keys": {
+                "scenario": list(SCENARIO_KEYS),
+                "diagram": list(DIAGRAM_KEYS),
+                "map": list(MAP_KEYS),
+                "nested": NESTED_LINK_KEYS,
+            },
             "stops": controls.SLIDER_STOPS,
             "ranges": diagram.USUAL_RANGES,
             "opened": share.opened_link(

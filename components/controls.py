@@ -12,11 +12,10 @@ from components.hosting.jobs import Work
 from components.hosting.web import Body
 from components.markup import native_input
 from components.tools import Tool
-from components.widgets import aria, box, button, data, rich, select, text_input
+from components.widgets import aria, box, button, data, floor_select, rich, select, text_input
 from hco_core.cache import cache_key
-from hco_core.formats.numbers import number_text
 from hco_core.formats.settings import Settings, axis_settings, scenario_of, settings_text
-from hco_core.model.parameters import PARAMETERS, TAU_H_READINGS_MS
+from hco_core.model.parameters import PARAMETERS
 from hco_core.paper.presets import PRESETS
 from hco_core.plots.maps import REGIME_COLOURS
 from hco_core.scenario import DURATION
@@ -95,7 +94,6 @@ def _slider(key: str) -> html.Div:
 
 
 def _folded() -> html.Details:
-    readings = {number_text(ms): f"{ms:g} ms, {name}" for name, ms in TAU_H_READINGS_MS.items()}
     constants = [
         box(quantity.title, name, f"{quantity.meaning}: {quantity.allowed}", "same" * (name == "g_ca2"))
         for name, quantity in PARAMETERS.items()
@@ -105,7 +103,7 @@ def _folded() -> html.Details:
         [
             html.Summary("More settings"),
             select("Neurons", "neurons", {"2": "The pair", "1": "Neuron 1 alone"}),
-            select("Reading of τ_h", "tau_h_floor", readings, "The Model page says why there are two"),
+            floor_select(),
             box(DURATION.title, "duration"),
             select("Start", "initial", _STARTS, "A primed neuron starts with h_T high, ready to rebound"),
             box("Start as 16 numbers", "initial", "V, m, h, n, m_T, h_T, Ca, m_KCa of each neuron"),

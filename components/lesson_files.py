@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
-from hco_core.formats.links import read_link
+from hco_core.formats.links import Link, parse_link
 from hco_core.formats.settings import Settings
+from hco_core.formats.versions import checked_version
 from hco_core.scenario import unknown_name
 
 
@@ -32,6 +33,7 @@ class Step(NamedTuple):
 class Lesson(NamedTuple):
     title: str
     steps: list[Step]
+    version: int
 
 
 def lesson_names(folder: Path) -> list[str]:
@@ -46,13 +48,15 @@ def read_lesson(folder: Path, name: str) -> Lesson:
         document = tomllib.loads(
             raw.decode(json.detect_encoding(raw)).replace("\r\n", "\n").replace("\r", "\n")
         )
+        document = {key.lower(): value for key, value in document.items()}
+        version = checked_version(document.pop("version", 1), "lesson")
         steps = [
-            _step(table, f"step {number}")
+            _step(table, f"step {number}", version)
             for number, table in enumerate(_tables(document, "step", "the file"), 1)
         ]
         if not steps:
             raise InputError("it has no [[step]]")
-        return Lesson(_texts(document, "the file", ("title",), "step")["title"], steps)
+        return Lesson(_texts(document, "the file", ("title",), "step")["title"], steps, version)
     except UnicodeDecodeError:
         raise InputError(f"{name}.toml: save it as UTF-8") from None
     except OSError as error:
@@ -78,19 +82,20 @@ def _texts(table: dict[str, Any], where: str, keys: tuple[str, ...], nested: str
     return {key: table[key].strip() for key in keys}
 
 
-def _settings(link: str, where: str) -> Settings:
-    settings, problems = read_link(link)
-    if problems:
-        raise InputError(f"in {where}, {problems[0]}")
-    return settings
+def _link(text: str, where: str) -> Link:
+    link = parse_link(text)
+    if link.problems:
+        raise InputError(f"in {where}, {link.problems[0]}")
+    return link
 
 
-def _step(table: dict[str, Any], where: str) -> Step:
+def _step(table: dict[str, Any], where: str, version: int) -> Step:
     texts: dict[str, Any] = _texts(
         table, where, ("title", "scene", "shows", "text", "predict", "explain"), "move"
     )
     moves = [_texts(move, f"a move of {where}", Move._fields) for move in _tables(table, "move", where)]
-    texts["scene"] = _settings(texts["scene"], where)
+    texts["scene"] = _link(texts["scene"], where).settings(otherwise=version)
+    # A move changes only what it states, so its format implies nothing.
     return Step(
-        **texts, moves=[Move(move["say"], _settings(move["set"], where), move["shows"]) for move in moves]
+        **texts, moves=[Move(move["say"], _link(move["set"], where).stated, move["shows"]) for move in moves]
     )

@@ -75,7 +75,7 @@ def layout() -> html.Div:
     ]
     return html.Div(
         [
-            static(_header()),
+            static(_header(), share.former_floor_notice()),
             html.Main(pages),
             static(html.Div(id="messages"), html.Div(id="tip", hidden=True), share.dialogs()),
         ]

@@ -8,7 +8,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import Work
 from components.hosting.web import Body
 from components.tools import Tool
-from components.widgets import aria, data, image_buttons, plot, progress_row, rich
+from components.widgets import aria, data, floor_select, image_buttons, plot, progress_row, rich
 from hco_core.cache import cache_key
 from hco_core.formats.files import stamp
 from hco_core.formats.links import write_query
@@ -48,12 +48,14 @@ def layout() -> list:
         )
         for number, recipe in FIGURES.items()
     ]
-    units = (
-        "Computed now, with the reconciled τ_h. Currents are in µA/cm² and conductances in mS/cm². Terms: "
-    )
+    units = "Computed now. Currents are in µA/cm² and conductances in mS/cm². Terms: "
     terms = "[tonic], [quiescent], [rebound], [interspike interval], [locking], [Lissajous curve], [h_T]."
     heading = html.Div(
-        [*captions, html.P(rich(units + terms), className="help"), progress_row("paper", "Resume")],
+        [
+            *captions,
+            html.P(rich(units + terms), className="help"),
+            progress_row("paper", "Resume", floor_select("paper-floor")),
+        ],
         className="card",
     )
     panels = [_panel(place) for place in range(max(len(recipe.panels) for recipe in FIGURES.values()))]
@@ -64,7 +66,8 @@ def layout() -> list:
 
 
 def _work(settings: Settings, config: Config) -> Work:
-    return Work(cache_key("paper", settings["figure"]), partial(compute_figure, settings["figure"]))
+    asked = settings["figure"], settings["tau_h_floor"]
+    return Work(cache_key("paper", *asked), partial(compute_figure, *asked))
 
 
 def _render(panels: list[Panel], settings: Settings) -> Body:

@@ -15,15 +15,16 @@ from components.lesson import step_settings
 from components.lesson_files import read_lesson
 from components.markup import native_input
 from components.tools import table_response
-from components.widgets import aria, button, data, table_buttons
+from components.widgets import aria, button, data, rich, table_buttons
 from hco_core.api import usual_sample_ms
 from hco_core.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.tables import spike_table, trace_table
-from hco_core.formats.fields import SCENARIO_KEYS
 from hco_core.formats.files import read_file, scenario_json
-from hco_core.formats.links import read_link
-from hco_core.formats.settings import DEFAULTS, scenario_of, settings_text
+from hco_core.formats.links import parse_link
+from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
+from hco_core.formats.versions import upgraded, uses_former_floor
+from hco_core.model.parameters import FLOOR_MS, FORMER_FLOOR_MS
 
 _RUN_TABLES = {"traces": trace_table, "spikes": spike_table}
 
@@ -73,23 +74,35 @@ def dialogs() -> list:
     ]
 
 
-def opened_link(service: Service, link: str) -> Body:
+def _opened(settings: Settings, from_format_1: bool) -> Body:
+    return {"settings": settings_text(settings), "formerFloor": from_format_1 and uses_former_floor(settings)}
+
+
+def opened_link(service: Service, text: str) -> Body:
     try:
-        settings, problems = read_link(link)
+        link = parse_link(text)
     except InputError as error:
         return {"settings": {}, "problems": [str(error)]}
-    # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.
-    if (
-        settings.get("page") == "lesson"
-        and not link.startswith("?v=")
-        and not settings.keys() & SCENARIO_KEYS.keys()
-    ):
+    settings, problems, older = link.settings(), link.problems, link.format() == 1 or link.holds_older_links
+    if settings.get("page") == "lesson":
         name, number = (DEFAULTS | settings)["lesson"], (DEFAULTS | settings)["step"]
+        # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.
+        by_hand = not text.startswith("?v=") and not link.states_a_scenario
         try:
-            settings = step_settings(read_lesson(service.config.lessons_folder, name), name, number)
+            lesson = read_lesson(service.config.lessons_folder, name)
+            older |= lesson.version == 1
+            if by_hand:
+                implied = upgraded({}, link.format()) if lesson.version > 1 else {}
+                settings = step_settings(lesson, name, number) | implied
         except InputError as error:
-            problems.append(str(error))
-    return {"settings": settings_text(settings), "problems": problems[:8]}
+            problems += [str(error)] * by_hand  # the lesson's own panel says it too
+    return _opened(settings, older) | {"problems": problems[:8]}
+
+
+def former_floor_notice() -> html.Div:
+    text = f"Older format: the floor of τ_h stays at {FORMER_FLOOR_MS:g} ms."
+    switch = button(f"Switch to {FLOOR_MS:g} ms", "former-floor-switch", "small")
+    return html.Div([html.Span(rich(text)), switch], id="former-floor", role="status", hidden=True)
 
 
 def _qr_code(link: str, listens_everywhere: bool) -> Body:
@@ -117,7 +130,8 @@ def add_routes(server: flask.Flask, service: Service) -> None:
 
     @server.post("/_hco/open")
     def open_file() -> Body:
-        return {"settings": settings_text(read_file(flask.request.get_data()))}
+        stored = read_file(flask.request.get_data())
+        return _opened(stored.settings, stored.version == 1)
 
     @json_route(server, "download")
     def download(body: Body) -> flask.Response:

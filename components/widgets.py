@@ -13,7 +13,9 @@ from dash import html
 from components.glossary import GLOSSARY
 from components.markup import native_input
 from hco_core.formats.links import write_query
+from hco_core.formats.numbers import number_text
 from hco_core.formats.settings import Settings
+from hco_core.model.parameters import FLOOR_NAMES
 
 
 def data(**attributes: str) -> dict[str, Any]:
@@ -58,9 +60,16 @@ def box(label: str, key: str, hint: str = "", placeholder: str = "") -> html.Div
     return _labelled(label, f"{key}-box", text_input(key, placeholder=placeholder), hint)
 
 
-def select(label: str, key: str, options: Mapping[str, str], hint: str = "") -> html.Div:
+def select(label: str, key: str, options: Mapping[str, str], hint: str = "", name: str = "") -> html.Div:
+    """A second control for the same key needs a `name` of its own."""
     choices = [html.Option(text, value=value) for value, text in options.items()]
-    return _labelled(label, f"{key}-select", html.Select(choices, id=f"{key}-select", **data(key=key)), hint)
+    name = f"{name or key}-select"
+    return _labelled(label, name, html.Select(choices, id=name, **data(key=key)), hint)
+
+
+def floor_select(name: str = "") -> html.Div:
+    floors = {number_text(floor_ms): f"{floor_ms:g} ms, {text}" for floor_ms, text in FLOOR_NAMES.items()}
+    return select("Floor of τ_h", "tau_h_floor", floors, "The Model page says where each comes from", name)
 
 
 def button(label: Any, name: str, kind: str = "", **options: Any) -> html.Button:

@@ -10,7 +10,7 @@ from hco_core.cache import default_cache
 from hco_core.errors import InputError
 from hco_core.export.output import write_whole
 from hco_core.formats.files import read_path, scenario_json
-from hco_core.formats.links import read_link, write_query
+from hco_core.formats.links import LOCAL_ADDRESS, read_link, write_query
 from hco_core.formats.settings import scenario_of
 from hco_core.model.parameters import Quantity, quoted
 from hco_core.run import Run, cached_run
@@ -92,7 +92,7 @@ def lyapunov(scenario: Scenario, *, measure_ms: float = EXPONENT_MS, cache: bool
         return attractor_exponent(_checked(scenario), Lab(pool, default_cache(cache)), measure_ms)
 
 
-def to_link(scenario: Scenario, address: str = "http://127.0.0.1:8050/") -> str:
+def to_link(scenario: Scenario, address: str = LOCAL_ADDRESS) -> str:
     return f"{address}?{write_query(vars(_checked(scenario)))}"
 
 

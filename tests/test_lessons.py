@@ -63,7 +63,7 @@ def test_a_lesson_as_an_editor_saves_it(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"g=0.5"', '"g=50"', "in step 4, g must be"),
+        ('&g=0.5"', '&g=50"', "in step 4, g must be"),
         ("predict =", "predikt =", "did you mean predict"),
         ('title = "Rebound"', "title = Rebound", "at line"),
         ('title = "Rebound"', "", "step 2 needs title"),

@@ -46,10 +46,11 @@ def test_thinning_keeps_every_peak(duration):
 
 
 def test_zooming_brings_back_the_detail():
-    trace = trace_figure(on_screen(Scenario(), (2100, 2130)), zoom_ms=(2100, 2130))["data"][0]
+    scenario = Scenario(tau_h_floor=85)  # neuron 1 is then in a burst
+    trace = trace_figure(on_screen(scenario, (2100, 2130)), zoom_ms=(2100, 2130))["data"][0]
     t, v = values(trace["x"]), values(trace["y"])
     inside = (t > 2100) & (t < 2130)
-    spikes = simulate().spikes[0]
+    spikes = simulate(scenario).spikes[0]
     assert inside.sum() > 300
     assert crossings_ms(t[inside], v[inside]) == pytest.approx(
         spikes[(spikes > 2100) & (spikes < 2130)], abs=0.02
@@ -102,7 +103,7 @@ def test_the_equilibria_are_labelled(lab):
     figure = diagram_figure(finish(compute_study(plan, lab)), "voltage", equilibria(plan.scenario))
     assert [
         text for trace in figure["data"] if trace["name"] in ("Hopf", "fold") for text in trace["text"]
-    ] == ["Hopf −0.131", "Hopf 0.771", "fold 3.974"]
+    ] == ["Hopf −0.129", "Hopf 0.724", "fold 3.974"]
 
 
 @pytest.mark.parametrize("colouring", COLOURINGS)

@@ -1,6 +1,7 @@
 // Starts each part of the page once Dash has laid it out.
 import { startBands } from "./bands.js";
 import { startControls } from "./controls.js";
+import { startFormerFloor } from "./former-floor.js";
 import { startLive } from "./live.js";
 import { startLooks } from "./looks.js";
 import { startPages } from "./pages.js";
@@ -19,6 +20,7 @@ function start() {
   startTools();
   startPages();
   startShare();
+  startFormerFloor();
   startView();
 }
 

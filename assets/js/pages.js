@@ -36,8 +36,14 @@ function showPanels({ panels }) {
   });
 }
 
-function showClaims({ rows }) {
-  const finding = ({ verdict, measured }) => [element("b", { className: `verdict ${verdict}` }, verdict), " ", ...rich(measured)];
+function finding({ verdict, measured, link, label }) {
+  const evidence = element("a", { href: link, className: "evidence" }, `Open the ${label}`);
+  evidence.dataset.open = "";
+  return [element("b", { className: `verdict ${verdict}` }, verdict), " ", ...rich(measured), " ", evidence];
+}
+
+function showClaims({ headings, rows }) {
+  byId("claim-headings").replaceChildren(...headings.map((text) => element("th", {}, ...rich(text))));
   const cells = (row) => [...row.texts.map(rich), ...row.findings.map(finding)].map((content) => element("td", {}, ...content));
   byId("claims").replaceChildren(...rows.map((row) => element("tr", {}, ...cells(row))));
 }
@@ -55,8 +61,8 @@ function startStreamed(page, keys, onPicture, blank) {
 
 export function startPages() {
   view.subscribe(["page", "tool", "figure"], showParts);
-  startStreamed("paper", ["figure"], showPanels, { panels: [] });
-  startStreamed("scorecard", [], showClaims, { rows: [] });
+  startStreamed("paper", ["figure", "tau_h_floor"], showPanels, { panels: [] });
+  startStreamed("scorecard", ["tau_h_floor"], showClaims, { headings: [], rows: [] });
   window.hcoDrawGates = (figures) => figures.forEach((figure, k) => plot(`gates-${k}`).show(figure));
   view.subscribe(["page", "lesson", "step"], () => {
     const data = { settings: view.pick(["lesson", "step"]), askedMs: performance.now() };

@@ -49,6 +49,7 @@ async function openFile({ target }) {
   byId("files").close();
   if (answer.error) return say("file", `${file.name} was not opened. ${sentence(answer.error)}`);
   view.open({ ...setup.defaults, ...answer.settings });
+  view.reportOpened(answer);
   say("file", `Opened ${file.name}.`, { passing: true });
 }
 

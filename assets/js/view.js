@@ -4,6 +4,7 @@ import { askOrSay } from "./server.js";
 
 const ADDRESS_EVERY_MS = 1000; // during a gesture: rewriting it is slow, and browsers ration it
 const listeners = [];
+const openListeners = [];
 let settings = {};
 let addressTimer = null;
 let lastGesture = null;
@@ -16,7 +17,8 @@ export const fromQuery = (query) => Object.fromEntries([...new URLSearchParams(q
 
 export function toQuery(values) {
   const encode = (text) => encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent);
-  return [`v=${setup.linkVersion}`, ...Object.entries(values).map(([key, text]) => `${key}=${encode(text)}`)].join("&");
+  const written = { v: setup.linkVersion, tau_h_floor: setup.defaults.tau_h_floor, ...values };
+  return Object.entries(written).map(([key, text]) => `${key}=${encode(text)}`).join("&");
 }
 
 /** Call `listener(changedKeys)` at the start, and whenever one of these keys changes. */
@@ -31,10 +33,12 @@ function adopt(values, everything = false) {
   for (const [wanted, listener] of listeners) if (changed.some((key) => wanted.includes(key))) listener(changed);
 }
 
+const historyEntry = () => ({ format: setup.linkVersion, settings });
+
 function writeAddress() {
   clearTimeout(addressTimer);
   addressTimer = null;
-  history.replaceState(settings, "", `?${toQuery(settings)}`);
+  history.replaceState(historyEntry(), "", `?${toQuery(settings)}`);
 }
 
 /** Bring the address up to date at once, and return it. */
@@ -52,23 +56,29 @@ export function open(values, gesture = null) {
   if (toQuery(settings) === before) return;
   lastGesture = gesture;
   if (continues) addressTimer ??= setTimeout(writeAddress, ADDRESS_EVERY_MS);
-  else history.pushState(settings, "", `?${toQuery(settings)}`);
+  else history.pushState(historyEntry(), "", `?${toQuery(settings)}`);
 }
 
 export const update = (changes, gesture) => open({ ...settings, ...changes }, gesture);
 
-function reportLink({ problems }) {
+/** Call `listener(answer)` whenever the server has opened a link or a file. */
+export const onOpened = (listener) => openListeners.push(listener);
+
+export function reportOpened(answer) {
+  const { problems = [] } = answer;
+  for (const listener of openListeners) listener(answer);
   say("link", problems.length ? `Left out of the link: ${problems.join("; ")}` : "");
 }
 
 export function startView() {
   adopt(setup.opened.settings, true);
-  reportLink(setup.opened);
-  history.replaceState(settings, "");
+  reportOpened(setup.opened);
+  history.replaceState(historyEntry(), "");
   addEventListener("popstate", (event) => {
     clearTimeout(addressTimer);
     addressTimer = lastGesture = null;
-    if (event.state) adopt(event.state);
+    if (event.state?.format === setup.linkVersion) adopt(event.state.settings);
+    else if (event.state) location.reload(); // an older release left it, with other defaults
   });
   onClick("[data-set]", (target) => update(fromQuery(target.dataset.set)));
   onClick("a[data-open]", async (target, event) => {
@@ -77,8 +87,8 @@ export function startView() {
     const answer = await askOrSay("link", "link", { link: target.search });
     if (!answer) return;
     open(answer.settings);
-    reportLink(answer);
-    const drawn = answer.settings.diagram || answer.settings.map;
+    reportOpened(answer);
+    const drawn = setup.keys.nested.some((key) => answer.settings[key]);
     if (drawn) document.getElementById("tools").scrollIntoView();
     else scrollTo(0, 0);
   });

@@ -10,6 +10,7 @@ from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS
 from hco_core.formats.files import read_path
 from hco_core.formats.links import read_link
 from hco_core.formats.settings import Settings, axis_settings, strict_settings
+from hco_core.model.parameters import FLOOR_MS
 from hco_core.model.state import STARTS
 from hco_core.paper.presets import PRESETS, named_preset
 from hco_core.scenario import QUANTITIES
@@ -80,6 +81,12 @@ def build_parser() -> Parser:
     export = command("export", "write a scenario out", ".json (scenario), .ode (XPPAUT) or .py (Brian2)")
     paper = command(
         "paper", "measure the paper's claims", "a folder for the report of all figures", needs_out=False
+    )
+    paper.add_argument(
+        "--tau-h-floor",
+        metavar="X",
+        default=FLOOR_MS,
+        help=f"the floor of τ_h in ms, measured beside the printed one (default {FLOOR_MS:g})",
     )
 
     for each in (simulate, paper):

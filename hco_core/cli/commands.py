@@ -27,6 +27,7 @@ from hco_core.export.tables import (
     spike_table,
     trace_table,
 )
+from hco_core.formats.fields import KEYS
 from hco_core.formats.files import scenario_document, scenario_json, sidecar_of, stamp
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, map_plan_of, scenario_of, sweep_plan_of
@@ -106,7 +107,10 @@ def simulate(arguments: Namespace) -> None:
             "scenario": scenario_document(scenario),
         }
         if exponent:
-            result["lyapunov"] = exponent._asdict() | {"chaotic": exponent.chaotic, "verdict": exponent.verdict}
+            result["lyapunov"] = exponent._asdict() | {
+                "chaotic": exponent.chaotic,
+                "verdict": exponent.verdict,
+            }
         print(json.dumps(result, default=lambda array: array.tolist(), allow_nan=False))
         return
     print(run.summary)
@@ -141,6 +145,7 @@ def export(arguments: Namespace) -> None:
 
 
 def paper(arguments: Namespace) -> None:
+    floor_ms = KEYS["tau_h_floor"].read(arguments.tau_h_floor, "tau_h_floor")
     if arguments.out:
         try:
             arguments.out.mkdir(parents=True, exist_ok=True)
@@ -148,14 +153,17 @@ def paper(arguments: Namespace) -> None:
             raise InputError(f"cannot make the folder {str(arguments.out)!r}: {error.strerror}") from None
         check_writable(arguments.out / "index.html")
     with _lab(arguments) as lab:
-        rows = _with_bar(compute_scorecard(lab), "claims")
+        rows = _with_bar(compute_scorecard(lab, floor_ms), "claims")
         if arguments.out:
-            figures = {number: _with_bar(compute_figure(number, lab), f"Fig. {number}") for number in FIGURES}
-            print(f"Wrote {write_report(arguments.out, figures, rows)}", file=sys.stderr)
+            figures = {
+                number: _with_bar(compute_figure(number, floor_ms, lab), f"Fig. {number}")
+                for number in FIGURES
+            }
+            print(f"Wrote {write_report(arguments.out, figures, rows, floor_ms)}", file=sys.stderr)
     if arguments.json:
-        print(json.dumps(scorecard_document(rows), indent=1))
+        print(json.dumps(scorecard_document(rows, floor_ms), indent=1, allow_nan=False))
     elif not arguments.out:
-        print(scorecard_markdown(rows), end="")
+        print(scorecard_markdown(rows, floor_ms), end="")
 
 
 COMMANDS = {"simulate": simulate, "sweep": sweep, "map": parameter_map, "export": export, "paper": paper}

@@ -148,7 +148,7 @@ SCENARIO_KEYS: dict[str, Field] = {
     "pulses": Field((), _read_pulses, lambda pulses: ";".join(":".join(map(number_text, p)) for p in pulses)),
     "initial": Field(SCENARIO_FIELDS["initial"], _read_initial, _write_initial, tuple(STARTS)),
 }
-# Links leave defaults out, so these defaults are part of link format 1.
+# Links leave defaults out, so these defaults are part of the link format.
 DIAGRAM_KEYS: dict[str, Field] = {
     "param": _axis("g"),
     "start": _number(0.5, _ANY_AXIS),
@@ -168,6 +168,8 @@ MAP_KEYS: dict[str, Field] = {
     "y_stop": _number(2.5, _ANY_AXIS),
     "size": _whole_number(32, "size", 2, MAX_MAP_SIZE),
 }
+# What each picture was drawn from, which stays put while the sliders move on.
+NESTED_LINK_KEYS = ("diagram", "map", "lags")
 PAGE_KEYS: dict[str, Field] = {
     "page": _choice("explore", "lesson", "paper", "scorecard", "model"),
     "lesson": _text(r"[\w-]{1,60}", "the name of a lesson file", "half-center"),
@@ -179,9 +181,6 @@ PAGE_KEYS: dict[str, Field] = {
     "tool": _choice("diagram", "map", "lags", "returns"),
     "show": _choice("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage"),
     "colour": _choice("regime", "ratio", "lag", "period"),
-    # What each picture was drawn from, which stays put while the sliders move on.
-    "diagram": _nested_link(),
-    "map": _nested_link(),
-    "lags": _nested_link(),
+    **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),
 }
 KEYS = SCENARIO_KEYS | DIAGRAM_KEYS | MAP_KEYS | PAGE_KEYS

@@ -3,23 +3,29 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
-from hco_core.formats.fields import SCENARIO_KEYS, normal_key
-from hco_core.formats.links import check_version, read_link, write_query
+from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS, normal_key
+from hco_core.formats.links import parse_link, write_query
 from hco_core.formats.settings import Settings, strict_settings
+from hco_core.formats.versions import FORMAT, checked_version, upgraded, upgraded_query
 from hco_core.model.parameters import quoted
 from hco_core.scenario import Scenario
 from hco_core.version import SOLVER_VERSION, __version__
 
-FILE_FORMAT, FILE_VERSION = "hco-scenario", 1
+FILE_FORMAT = "hco-scenario"
 STAMP_NAME = "made_by"
 _STAMP = re.compile(r"hco-lab \S+ solver \w+ link (\?[\w=&;%.,:~+-]+)")
 _MAX_STAMP_BYTES = 200_000
 _AS_JSON = str.maketrans(
     dict.fromkeys("−–", "-") | dict.fromkeys("“”„", '"') | dict.fromkeys("\xa0\u202f\u2009", " ")
 )
+
+
+class Stored(NamedTuple):
+    settings: Settings  # as today's format says them
+    version: int
 
 
 def stamp(settings: Settings) -> str:
@@ -32,7 +38,7 @@ def scenario_document(scenario: Scenario, settings: Settings | None = None) -> d
     values = vars(scenario) | {"pulses": [pulse._asdict() for pulse in scenario.pulses]}
     return {
         "format": FILE_FORMAT,
-        "version": FILE_VERSION,
+        "version": FORMAT,
         **values,
         STAMP_NAME: stamp(settings or vars(scenario)),
     }
@@ -50,15 +56,15 @@ def read_path(path: Path) -> Settings:
     if path.suffix.lower() == ".csv" and sidecar_of(path).is_file():
         path = sidecar_of(path)
     try:
-        return read_file(path.read_bytes())
+        return read_file(path.read_bytes()).settings
     except OSError as error:
         raise InputError(f"cannot read {str(path)!r}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{str(path)!r}: {error}") from None
 
 
-def read_file(data: bytes) -> Settings:
-    """The settings in a scenario file or an export."""
+def read_file(data: bytes) -> Stored:
+    """A scenario file or an export."""
     if data.startswith(b"PK"):  # an NPZ export opens with its stamp, uncompressed, at four bytes a letter
         data = data[:_MAX_STAMP_BYTES].replace(b"\0", b"").replace(b"PK\x03", b" ")
     text = data.decode(json.detect_encoding(data), "replace")
@@ -72,12 +78,11 @@ def read_file(data: bytes) -> Settings:
     return _read_stamp(text)
 
 
-def _read_stamp(text: str) -> Settings:
-    found = _STAMP.search(text)
-    settings, problems = read_link(found[1]) if found else ({}, [])
-    if problems:
-        raise InputError(f"its {STAMP_NAME} line is damaged: {problems[0]}")
-    return settings
+def _read_stamp(text: str) -> Stored:
+    link = parse_link(found[1] if (found := _STAMP.search(text)) else "")
+    if link.problems:
+        raise InputError(f"its {STAMP_NAME} line is damaged: {link.problems[0]}")
+    return Stored(link.settings(), link.format())
 
 
 class _Object(dict[str, Any]):
@@ -88,7 +93,7 @@ class _Object(dict[str, Any]):
         self.pairs = pairs
 
 
-def _read_json(text: str) -> Settings:
+def _read_json(text: str) -> Stored:
     # After a key, a comma between digits can only be a decimal comma.
     text = re.sub(r'("\s*:\s*)(-?\d+,\d+(?:[eE][-+]?\d+)?)', r'\1"\2"', text.translate(_AS_JSON))
     text = re.sub(r",(?=\s*[]}])", "", text)  # what is left when a last line is deleted
@@ -104,14 +109,15 @@ def _read_json(text: str) -> Settings:
         raise InputError("not a scenario file: it is nested too deeply or has a number too long") from None
     if isinstance(document.get("scenario"), _Object):  # what `hco simulate --json` prints
         document = document["scenario"]
-    header = {"format": FILE_FORMAT, "version": FILE_VERSION, STAMP_NAME: ""}
+    header = {"format": FILE_FORMAT, "version": 1, STAMP_NAME: ""}
     pairs = [(key, value) for key, value in document.pairs if normal_key(key) not in header]
     header |= {normal_key(key): value for key, value in document.pairs if normal_key(key) in header}
     if str(header["format"]).strip().lower() != FILE_FORMAT:
         raise InputError(f"format must be {FILE_FORMAT!r}, not {quoted(header['format'])}")
-    check_version(header["version"], FILE_VERSION, "scenario file")
+    version = checked_version(header["version"], "scenario file")
     # The stamp brings the diagram's settings; the scenario is what the file says, which may be edited.
-    view = {
-        key: value for key, value in _read_stamp(str(header[STAMP_NAME])).items() if key not in SCENARIO_KEYS
-    }
-    return view | strict_settings(pairs)
+    stamped = _read_stamp(str(header[STAMP_NAME])).settings
+    view = {key: value for key, value in stamped.items() if key not in SCENARIO_KEYS}
+    stated = strict_settings(pairs)
+    stated |= {key: upgraded_query(stated[key]) for key in NESTED_LINK_KEYS if key in stated}
+    return Stored(upgraded(view | stated, version), version)

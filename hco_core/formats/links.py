@@ -1,35 +1,65 @@
 """Links: the whole view in a query string."""
 
 import re
-from typing import Any
+from typing import NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from hco_core.errors import InputError
-from hco_core.formats.fields import normal_key
+from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS
 from hco_core.formats.numbers import tidy
-from hco_core.formats.settings import DEFAULTS, Settings, plan_settings, read_settings, settings_text
+from hco_core.formats.settings import DEFAULTS, Settings, key_of, plan_settings, read_settings, settings_text
+from hco_core.formats.versions import FORMAT, checked_version, upgraded, upgraded_query
 from hco_core.model.parameters import quoted
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 
-LINK_VERSION = 1
+LOCAL_ADDRESS = "http://127.0.0.1:8050/"
 _TRACKING = re.compile(
     r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|si|ref(_\w+)?|mkt_tok|srsltid"
 )
 _CLOSING_MARKS = ".,;:!?)]}>\"'`*_»”’…。， "
 
 
-def check_version(version: Any, newest: int, what: str) -> None:
-    text = tidy(str(version))
-    if not re.fullmatch(r"[1-9]\d{0,5}([.,]0+)?", text):
-        raise InputError(f"the version of a {what} must be a whole number from 1, not {quoted(version)}")
-    if int(re.split("[.,]", text)[0]) > newest:
-        raise InputError(
-            f"this {what} has format {text}, and this release reads up to {newest}: update hco-lab"
-        )
+class Link(NamedTuple):
+    """What a link states, without what its format implies."""
+
+    stated: Settings
+    problems: list[str]  # a message for each value left out
+    version: int | None
+    states_a_scenario: bool
+    holds_older_links: bool
+
+    def format(self, otherwise: int | None = None) -> int:
+        """Without `v`, a link with a scenario dates from format 1. Any other has nothing to preserve."""
+        return self.version or otherwise or (1 if self.states_a_scenario else FORMAT)
+
+    def settings(self, otherwise: int | None = None) -> Settings:
+        return upgraded(self.stated, self.format(otherwise))
 
 
 def read_link(link: str) -> tuple[Settings, list[str]]:
     """The settings in a link or its query, and a message for each one left out."""
+    parsed = parse_link(link)
+    return parsed.settings(), parsed.problems
+
+
+def parse_link(link: str) -> Link:
+    pairs = _pairs(link)
+    versions = {checked_version(value, "link") for key, value in pairs if key == "v"}
+    if len(versions) > 1:
+        raise InputError("v is given more than once, with different values")
+    written, problems = read_settings((key, value) for key, value in pairs if key != "v")
+    stated = {key: value for key, value in written.items() if key not in NESTED_LINK_KEYS}
+    for key in sorted(written.keys() - stated.keys()):
+        try:
+            stated[key] = upgraded_query(written[key])
+        except InputError as error:
+            problems.append(f"{key}: {error}")
+    states_a_scenario = any(key in SCENARIO_KEYS for key, _ in pairs)
+    older = any(value != written[key] for key, value in stated.items())
+    return Link(stated, problems, min(versions, default=None), states_a_scenario, older)
+
+
+def _pairs(link: str) -> list[tuple[str, str]]:
     link = tidy(link)
     if link and not re.search(r"[?=/]", link):
         raise InputError(f"{quoted(link)} is not a link: expected something like /?i1=0.2&g=0.05")
@@ -38,18 +68,17 @@ def read_link(link: str) -> tuple[Settings, list[str]]:
     if "=" not in query:  # quoted once more on its way
         query = unquote(query)
     pairs = parse_qsl(query.rstrip(_CLOSING_MARKS), keep_blank_values=True)
-    pairs = [(normal_key(key), value) for key, value in pairs if not _TRACKING.fullmatch(normal_key(key))]
+    pairs = [(key_of(key), value) for key, value in pairs if not _TRACKING.fullmatch(key_of(key))]
     if pairs:
         pairs[-1] = (pairs[-1][0], pairs[-1][1].rstrip(_CLOSING_MARKS))
-    for key, value in pairs:
-        if key == "v":
-            check_version(value, LINK_VERSION, "link")
-    return read_settings((key, value) for key, value in pairs if key != "v")
+    return pairs
 
 
 def write_query(settings: Settings) -> str:
-    changed = {key: value for key, value in settings.items() if value != DEFAULTS[key]}
-    return urlencode({"v": LINK_VERSION, **settings_text(changed)}, safe=",:", quote_via=quote)
+    """Defaults are left out, except the floor of τ_h, whose default has changed once already."""
+    floor = settings_text({"tau_h_floor": (DEFAULTS | settings)["tau_h_floor"]})
+    changed = settings_text({key: value for key, value in settings.items() if value != DEFAULTS[key]})
+    return urlencode({"v": FORMAT, **floor, **changed}, safe=",:", quote_via=quote)
 
 
 def drawn_settings(plan: SweepPlan | MapPlan) -> Settings:

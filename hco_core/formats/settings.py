@@ -14,12 +14,16 @@ DEFAULTS: Settings = {key: field.default for key, field in KEYS.items()}
 _ALIASES = {"pulse": "pulses", "color": "colour"}
 
 
+def key_of(written: str) -> str:
+    key = normal_key(written)
+    return _ALIASES.get(key, key)
+
+
 def read_settings(pairs: Iterable[tuple[str, Any]]) -> tuple[Settings, list[str]]:
     """The values that could be read, and a message for each that could not."""
     given: dict[str, list[Any]] = {}
     for written, value in pairs:
-        key = normal_key(written)
-        given.setdefault(_ALIASES.get(key, key), []).append(value)
+        given.setdefault(key_of(written), []).append(value)
     settings, problems = {}, []
     for key, values in given.items():
         try:

@@ -10,7 +10,9 @@ from hco_core.errors import InputError
 CURRENT = "µA/cm²"
 CONDUCTANCE = "mS/cm²"
 
-TAU_H_READINGS_MS = {"reconciled": 85.0, "as printed": 22.7}
+# The floor of τ_h. assets/model.md gives the source of each.
+FLOOR_MS, FORMER_FLOOR_MS, PRINTED_FLOOR_MS = 62.7, 85.0, 22.7
+FLOOR_NAMES = {FLOOR_MS: "reconciled", FORMER_FLOOR_MS: "as in release 1", PRINTED_FLOOR_MS: "as printed"}
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def _constant(default: float | None, symbol: str, unit: str, low: float, high: f
     return field(default=default, metadata={"quantity": Quantity(symbol, unit, low, high, meaning)})
 
 
-# Links leave defaults out, so the defaults are part of link format 1.
+# Links leave defaults out, so the defaults are part of the link format.
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
     i1: float = _constant(2.0, "I_ext 1", CURRENT, -10, 20, "Steady current into neuron 1")
@@ -61,9 +63,7 @@ class Parameters:
     g: float = _constant(1.5, "G", CONDUCTANCE, 0, 10, "How strongly each neuron inhibits the other")
     g_ca: float = _constant(1.75, "g_Ca", CONDUCTANCE, 0, 5, "Calcium conductance behind rebound")
     g_ca2: float | None = _constant(None, "g_Ca 2", CONDUCTANCE, 0, 5, "g_Ca of neuron 2, where it differs")
-    tau_h_floor: float = _constant(
-        TAU_H_READINGS_MS["reconciled"], "τ_h floor", "ms", 5, 300, "Shortest time constant of h_T"
-    )
+    tau_h_floor: float = _constant(FLOOR_MS, "τ_h floor", "ms", 5, 300, "Shortest time constant of h_T")
     c_m: float = _constant(1.0, "C_m", "µF/cm²", 0.5, 3, "Membrane capacitance")
     g_leak: float = _constant(0.05, "g_L", CONDUCTANCE, 0.02, 0.5, "Leak conductance")
     e_leak: float = _constant(-78.0, "E_L", "mV", -100, -40, "Leak reversal potential")

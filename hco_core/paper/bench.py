@@ -1,12 +1,14 @@
 """The instruments that the claims are measured with, under one reading of τ_h."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.errors import SolverError
+from hco_core.formats.links import drawn_settings, write_query
+from hco_core.formats.settings import Settings
 from hco_core.paper.verdicts import Finding, number, quantity
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import Axis
@@ -16,7 +18,8 @@ from hco_core.sweeps.probes import attractor_exponent, settle
 from hco_core.sweeps.study import Point, compute_study
 
 Test = Callable[[Rhythm], bool]
-_COARSE, _FINE = 21, 11
+COARSE, _FINE = 21, 11
+_SHOWN_MS = 3000  # of a long run, whose spikes would merge
 
 
 class Onset(NamedTuple):
@@ -46,19 +49,37 @@ def rhythm_of(point: Point) -> Rhythm:
 
 @dataclass(frozen=True)
 class Bench:
+    """For one measurement. The first run or diagram that it looks at, or cites, is its evidence."""
+
     lab: Lab
     tau_h_floor: float
+    evidence: list[Settings] = field(default_factory=list)
+
+    def finding(self, measure: Callable[["Bench"], Finding]) -> Finding:
+        return measure(self)._replace(link=f"?{write_query(self.evidence[0])}")
 
     def read(self, scenario: Scenario) -> Scenario:
         return scenario.replace(tau_h_floor=self.tau_h_floor)
 
+    def cite_run(self, scenario: Scenario, **view: Any) -> None:
+        end_ms = scenario.duration
+        zoom = (end_ms - _SHOWN_MS, end_ms) if end_ms > 2 * _SHOWN_MS else ()
+        self.evidence.append(vars(self.read(scenario)) | {"zoom": zoom} | view)
+
+    def cite_diagram(self, scenario: Scenario, axis: Axis, show: str, **series: Any) -> None:
+        self.evidence.append(drawn_settings(SweepPlan(self.read(scenario), axis, **series)) | {"show": show})
+
     def rhythm(self, scenario: Scenario) -> Rhythm:
+        self.cite_run(scenario)
         return rhythm_of(settle(self.read(scenario), self.lab))
 
     def exponent(self, scenario: Scenario, duration_ms: float) -> Exponent:
         return attractor_exponent(self.read(scenario), self.lab, duration_ms)
 
-    def scan(self, scenario: Scenario, axis: Axis, carry: str = "same") -> list[tuple[float, Rhythm]]:
+    def scan(
+        self, scenario: Scenario, axis: Axis, carry: str = "same", show: str = "isi"
+    ) -> list[tuple[float, Rhythm]]:
+        self.cite_diagram(scenario, axis, show, carry=carry)
         study = finish(compute_study(SweepPlan(self.read(scenario), axis, carry), self.lab))
         return [(point.value, rhythm_of(point)) for point in study.finished]
 
@@ -67,7 +88,7 @@ class Bench:
 
     def onset(self, scenario: Scenario, name: str, low: float, high: float, test: Test) -> Onset:
         """The first value at which the test holds: found on a grid, then on a ten times finer one."""
-        for count in (_COARSE, _FINE):
+        for count in (COARSE, _FINE):
             axis = Axis(name, low, high, count)
             found = self.where(scenario, axis, test)
             if not found or found[0] == low:

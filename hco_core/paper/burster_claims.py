@@ -1,24 +1,30 @@
 """Measurements for Figs. 3 to 6: two bursters."""
 
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 import numpy as np
 
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, IN_PHASE_BURSTING, UNLOCKED, Rhythm
-from hco_core.analysis.wording import readings
-from hco_core.paper.bench import Bench, Onset, extent
+from hco_core.analysis.trends import repeat_cycles
+from hco_core.analysis.wording import lag_text, readings
+from hco_core.formats.links import write_query
+from hco_core.paper.bench import COARSE, Bench, Onset, extent
 from hco_core.paper.figures import FAR_BURSTERS, MISMATCHES, NEAR_BURSTERS, NEAR_G_CA_SERIES
 from hco_core.paper.verdicts import CLOSE, Finding, listed, number, occurrence, quantity
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.engine import finish
-from hco_core.sweeps.probes import LAG_STARTS, compute_lags
+from hco_core.sweeps.probes import LAG_STARTS, compute_lags, settle
+from hco_core.sweeps.study import continuation
 
 _LONG = FAR_BURSTERS.replace(duration=60_000)
 _EXPONENT_MS = 100_000
 _COUPLINGS = Axis("g", 0.002, 0.06, 30)
-_NEAR_ONSET = Axis("g", 0.043, 0.049, 13)
-_HYSTERESIS_STEP, _HYSTERESIS_POINTS = 5e-5, 25
+_WEAK_COUPLINGS = Axis("g", 0, 0.1, 21)
+_ONSETS = Axis("g", 0.001, 0.101, COARSE)
+_NEAR_ONSET = Axis("g", 0.043, 0.05, 29)
+_HYSTERESIS_STEP, _HYSTERESIS_POINTS, _HYSTERESIS_MS = 1e-5, 51, 40_000
+_PAPER_HYSTERESIS = 1.5e-4
 _COEXISTENCE_G = (0.02, 0.05, 0.1)
 
 
@@ -35,7 +41,9 @@ def _described(rhythm: Rhythm) -> str:
 
 
 def _lags(rhythms: list[Rhythm]) -> str:
-    return ", ".join("unlocked" if rhythm.lag_pi is None else f"{rhythm.lag_pi:.2f}π" for rhythm in rhythms)
+    return ", ".join(
+        "unlocked" if rhythm.lag_pi is None else f"{lag_text(rhythm.lag_pi)}π" for rhythm in rhythms
+    )
 
 
 def _distances_from_antiphase(rhythms: list[Rhythm]) -> list[float]:
@@ -43,6 +51,7 @@ def _distances_from_antiphase(rhythms: list[Rhythm]) -> list[float]:
 
 
 def lag_tends_to_pi(bench: Bench) -> Finding:
+    bench.cite_diagram(NEAR_BURSTERS, _WEAK_COUPLINGS, "lag")
     rhythms = [bench.rhythm(NEAR_BURSTERS.replace(g=g)) for g in (0.02, 0.05, 0.1)]
     away = _distances_from_antiphase(rhythms)
     tends = away == sorted(away, reverse=True) and away[-1] < away[0]
@@ -52,6 +61,7 @@ def lag_tends_to_pi(bench: Bench) -> Finding:
 
 
 def calcium_brings_lag_nearer(bench: Bench) -> Finding:
+    bench.cite_diagram(NEAR_BURSTERS, _WEAK_COUPLINGS, "lag", overlay="g_ca", overlay_values=NEAR_G_CA_SERIES)
     rows = {
         g: [bench.rhythm(NEAR_BURSTERS.replace(g=g, g_ca=x)) for x in NEAR_G_CA_SERIES]
         for g in (0.03, 0.05, 0.1)
@@ -63,6 +73,8 @@ def calcium_brings_lag_nearer(bench: Bench) -> Finding:
 
 def _endings(bench: Bench, scenario: Scenario, regime: str) -> list[int]:
     """For each G, how many of the starting lags end in this regime."""
+    middle = bench.read(scenario).replace(g=_COEXISTENCE_G[1])
+    bench.cite_run(middle, tool="lags", lags=write_query(vars(middle)))
     starts = (finish(compute_lags(bench.read(scenario).replace(g=g), bench.lab)) for g in _COEXISTENCE_G)
     return [sum(point.regime == regime for point in points if point) for points in starts]
 
@@ -89,10 +101,11 @@ def in_phase_coexists(bench: Bench) -> Finding:
 
 
 def _locking_onset(bench: Bench, scenario: Scenario = FAR_BURSTERS) -> Onset:
-    return bench.onset(scenario, "g", 0.001, 0.101, _one_to_one)
+    return bench.onset(scenario, "g", _ONSETS.start, _ONSETS.stop, _one_to_one)
 
 
 def threshold_grows_with_mismatch(bench: Bench) -> Finding:
+    bench.cite_diagram(FAR_BURSTERS, _ONSETS, "ratio", overlay="delta_i", overlay_values=MISMATCHES)
     onsets = [
         _locking_onset(bench, FAR_BURSTERS.replace(i2=round(FAR_BURSTERS.i1 - gap, 9))) for gap in MISMATCHES
     ]
@@ -103,12 +116,13 @@ def threshold_grows_with_mismatch(bench: Bench) -> Finding:
 
 
 def locking_onset(bench: Bench) -> Finding:
+    bench.cite_diagram(FAR_BURSTERS, _ONSETS, "ratio")
     return _locking_onset(bench).against(0.045)
 
 
 def four_to_three(bench: Bench) -> Finding:
-    plateau = bench.where(FAR_BURSTERS, _COUPLINGS, lambda rhythm: rhythm.locking == (4, 3))
     here = bench.rhythm(_LONG.replace(g=0.0445))
+    plateau = bench.where(FAR_BURSTERS, _COUPLINGS, lambda rhythm: rhythm.locking == (4, 3))
     middle = float(np.mean(plateau)) if plateau else None
     return occurrence(
         f"{here.name} there; 4:3 {extent(plateau)}", here.locking == (4, 3), bool(plateau), middle
@@ -127,21 +141,27 @@ def quasi_periodic(bench: Bench) -> Finding:
 def lag_near_quarter(bench: Bench) -> Finding:
     lag = bench.rhythm(_LONG.replace(g=0.048)).lag_pi
     if lag is None:
-        return quantity(0.5, None, "not locked 1:1 at G = 0.048")
-    return quantity(
-        0.5, min(lag, 2 - lag), f"{lag:.2f}π at G = 0.048: one neuron leads by {min(lag, 2 - lag):.2f}π"
-    )
+        return occurrence("not locked 1:1 at G = 0.048", False)
+    lead = min(lag, 2 - lag)
+    text = f"{lag_text(lag)}π at G = 0.048: one neuron leads by {lead:.2f}π"
+    return occurrence(text, abs(lead - 0.5) < abs(lead - 1), value=lead)
 
 
 def counts_vary(bench: Bench) -> Finding:
-    varying, here = bench.where(_LONG, _NEAR_ONSET, _counts_vary), bench.rhythm(_LONG.replace(g=0.0464))
+    """A stretch agrees if most of it does. The value is where the varying ends."""
+    scan = bench.scan(_LONG, _NEAR_ONSET, show="spikes")
+    varying = [value for value, rhythm in scan if _counts_vary(rhythm)]
+    inside = [rhythm for value, rhythm in scan if 0.045 <= value <= 0.0485]
+    share = sum(map(_counts_vary, inside)) / len(inside)
+    text = f"{extent(varying)}, and at {share:.0%} of the values of G in the paper's range"
     return occurrence(
-        f"{_described(here)} at 0.0464; varying {extent(varying)}", _counts_vary(here), bool(varying)
+        text if varying else "nowhere", share > 0.5, bool(varying), varying[-1] if varying else None
     )
 
 
 def chaotic_locking(bench: Bench) -> Finding:
     here = _LONG.replace(g=0.0464)
+    bench.cite_run(here)
     exponent = bench.exponent(here, _EXPONENT_MS)
     candidates = bench.where(_LONG, _NEAR_ONSET, _counts_vary)
     chaotic = [g for g in candidates if bench.exponent(_LONG.replace(g=g), _EXPONENT_MS).chaotic]
@@ -152,13 +172,24 @@ def chaotic_locking(bench: Bench) -> Finding:
     )
 
 
-def counts_fixed(bench: Bench) -> Finding:
-    rhythm = bench.rhythm(_LONG.replace(g=0.048))
-    return occurrence(_described(rhythm), _one_to_one(rhythm) and not _counts_vary(rhythm))
+def _cycles_to_repeat(rhythm: Rhythm) -> int:
+    onsets_ms = rhythm.neurons[0].onsets_ms
+    return repeat_cycles(np.diff(onsets_ms[onsets_ms >= rhythm.transient_ms])) if rhythm.locking else 0
+
+
+def periodic_locking(bench: Bench) -> Finding:
+    here = _LONG.replace(g=0.048)
+    rhythm, exponent = bench.rhythm(here), bench.exponent(here, _EXPONENT_MS)
+    cycles = _cycles_to_repeat(rhythm)
+    repeating = {0: "does not repeat", 1: "repeats every cycle"}.get(cycles, f"repeats every {cycles} cycles")
+    periodic = _one_to_one(rhythm) and cycles > 0 and not exponent.chaotic
+    return occurrence(
+        f"{_described(rhythm)}; {repeating}, λ = {exponent}", periodic, value=cycles if periodic else None
+    )
 
 
 def neuron_1_varies_more(bench: Bench) -> Finding:
-    varying = [rhythm for _, rhythm in bench.scan(_LONG, _NEAR_ONSET) if _counts_vary(rhythm)]
+    varying = [rhythm for _, rhythm in bench.scan(_LONG, _NEAR_ONSET, show="spikes") if _counts_vary(rhythm)]
     if not varying:
         return occurrence("no 1:1 locking with varying counts", False)
     first, second = (
@@ -170,20 +201,30 @@ def neuron_1_varies_more(bench: Bench) -> Finding:
 
 
 def hysteresis(bench: Bench) -> Finding:
-    """Rising G: from where the pair stays locked. Falling G: down to where it stays locked."""
-    onset = _locking_onset(bench).first
-    if onset is None:
-        return quantity(1.5e-4, None, "no onset of 1:1 to measure it at")
+    """The stretch of G in which two rhythms coexist: 1:1 carried down, and another carried up.
+
+    Both must repeat exactly. Irregular slipping can go on for minutes before the pair falls into 1:1, so
+    where it happens to end is no measurement.
+    """
+    before, first = _locking_onset(bench)
+    if first is None or first == before:
+        return quantity(_PAPER_HYSTERESIS, None, "no onset of 1:1 to measure it at")
+    middle = round(bench.onset(FAR_BURSTERS, "g", before, first, _one_to_one).value or first, 4)
     reach = _HYSTERESIS_STEP * (_HYSTERESIS_POINTS - 1) / 2
-    axis = Axis("g", onset - reach, onset + reach, _HYSTERESIS_POINTS)
-    scan = bench.scan(_LONG, axis, "both")
-    up, down = (
-        [value for value, _ in takewhile(lambda point: _one_to_one(point[1]), way[::-1])]
-        for way in (scan[: axis.count], scan[axis.count :])
-    )
-    if not (0 < len(up) < axis.count and 0 < len(down) < axis.count):
-        return quantity(1.5e-4, None, f"no clean edge of 1:1 {extent(axis.values)}")
-    width = round(up[-1] - down[-1], 9)
-    text = f"ΔG = {width:.5f} ± {_HYSTERESIS_STEP:.5f}: "
-    text += f"locked from {up[-1]:.5f} going up, to {down[-1]:.5f} going down"
-    return quantity(1.5e-4, width if width > 0 else None, text)
+    axis = Axis("g", round(middle - reach, 5), round(middle + reach, 5), _HYSTERESIS_POINTS)
+    locked = settle(bench.read(FAR_BURSTERS).replace(g=1.05 * middle), bench.lab)
+    bench.evidence.clear()
+    scan = bench.scan(continuation(locked, duration=_HYSTERESIS_MS), axis, "both", "ratio")
+    both = [
+        (value, up)
+        for (value, up), (_, down) in zip(scan[: axis.count], scan[axis.count :], strict=True)
+        if _one_to_one(down) and not _one_to_one(up) and _cycles_to_repeat(up) and _cycles_to_repeat(down)
+    ]
+    if not both:
+        text = f"none resolved in steps of {_HYSTERESIS_STEP:.5f}: nowhere do two repeating rhythms coexist"
+        return quantity(_PAPER_HYSTERESIS, None, text)
+    (low, other), (high, _) = both[0], both[-1]
+    width = round(high - low + _HYSTERESIS_STEP, 9)
+    size = f"≥ {width:.5f}" if low == axis.start else f"= {width:.5f} ± {_HYSTERESIS_STEP:.5f}"
+    text = f"ΔG {size}: 1:1 and {other.name} bursting both repeat from {low:.5f} to {high:.5f}"
+    return quantity(_PAPER_HYSTERESIS, width, text)

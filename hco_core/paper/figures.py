@@ -1,5 +1,6 @@
 """The paper's thirteen figures as recipes. Captions state settings; what happens is computed."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from hco_core.paper.presets import BURSTER_QUIESCENT, BURSTERS, QUIESCENT, REBOUND, TONIC, TONIC_QUIESCENT
@@ -16,11 +17,19 @@ class Traces(NamedTuple):
     current: str = "none"
     lissajous: bool = False
 
+    def at_floor(self, floor_ms: float) -> "Traces":
+        return self._replace(scenario=self.scenario.replace(tau_h_floor=floor_ms))
+
 
 class Diagram(NamedTuple):
     title: str
     plan: SweepPlan
     show: str = "isi"
+
+    def at_floor(self, floor_ms: float) -> "Diagram":
+        return self._replace(
+            plan=replace(self.plan, scenario=self.plan.scenario.replace(tau_h_floor=floor_ms))
+        )
 
 
 class Recipe(NamedTuple):
@@ -34,18 +43,19 @@ G_CA_SERIES = (1.0, 1.75, 2.5)
 NEAR_G_CA_SERIES = (1.5, 2.0, 2.5)
 MISMATCHES = (0.05, 0.1, 0.15, 0.2)
 LONE = Scenario(neurons=1, duration=9000)
+LONE_CURRENTS = Axis("i1", -0.5, 5, 111)
 FAR_BURSTERS = BURSTERS.replace(duration=24_000)
 NEAR_BURSTERS = FAR_BURSTERS.replace(i2=0.15)
 
 
-def _at(scenario: Scenario, g: float, last_ms: float, remark: str = "", lissajous: bool = False) -> Traces:
-    return Traces(f"G = {g:g}{remark}", scenario.replace(g=g), last_ms, lissajous=lissajous)
+def _at(scenario: Scenario, g: float, last_ms: float, lissajous: bool = False) -> Traces:
+    return Traces(f"G = {g:g}", scenario.replace(g=g), last_ms, lissajous=lissajous)
 
 
 def _isis(scenario: Scenario, start: float, stop: float, g_ca_values: tuple[float, ...] = ()) -> Diagram:
     overlay = "g_ca" if g_ca_values else None
     plan = SweepPlan(
-        scenario.replace(duration=6000), Axis("g", start, stop, 101), "same", overlay, g_ca_values
+        scenario.replace(duration=10_000), Axis("g", start, stop, 101), "same", overlay, g_ca_values
     )
     return Diagram("Interspike intervals against G", plan)
 
@@ -73,7 +83,7 @@ FIGURES = {
         (
             Diagram("Low currents", SweepPlan(LONE, Axis("i1", -0.2, 0.8, 126))),
             Diagram("High currents", SweepPlan(LONE, Axis("i1", 3.8, 5, 121))),
-            Diagram("Equilibria and voltage range", SweepPlan(LONE, Axis("i1", -0.5, 5, 111)), "voltage"),
+            Diagram("Equilibria and voltage range", SweepPlan(LONE, LONE_CURRENTS), "voltage"),
         ),
     ),
     3: Recipe(
@@ -101,20 +111,9 @@ FIGURES = {
     ),
     5: Recipe(
         "Two unlike bursters lock",
-        "I_ext = 0.2 and 0, at the paper's four values of G (reading its 0.464 as 0.0464). The paper finds "
-        "4:3 locking at the second and varying spike counts at the third; two more panels give our own "
-        "values of G for these.",
-        tuple(
-            _at(FAR_BURSTERS, g, 4000, remark, lissajous=True)
-            for g, remark in (
-                (0.02, ""),
-                (0.0445, ", the paper's value for 4:3"),
-                (0.032, ", our value for 4:3"),
-                (0.0464, ", the paper's value for varying counts"),
-                (0.045, ", our value for varying counts"),
-                (0.048, ""),
-            )
-        ),
+        "I_ext = 0.2 and 0, at the paper's four values of G (reading its 0.464 as 0.0464). In turn, the "
+        "paper finds quasi-periodic motion, 4:3 locking, chaotic 1:1 locking and periodic 1:1 locking.",
+        tuple(_at(FAR_BURSTERS, g, 4000, lissajous=True) for g in (0.02, 0.0445, 0.0464, 0.048)),
     ),
     6: Recipe(
         "Spikes per burst at the onset of 1:1",
@@ -131,7 +130,10 @@ FIGURES = {
     7: Recipe(
         "Two tonic spikers",
         "I_ext = 5 and 4.98, g_Ca = 1, at the paper's four values of G.",
-        tuple(_at(TONIC, g, last_ms) for g, last_ms in ((0.2, 600), (0.3, 1000), (2, 600), (4, 1500))),
+        tuple(
+            _at(TONIC.replace(duration=20_000), g, last_ms)
+            for g, last_ms in ((0.2, 600), (0.3, 1000), (2, 600), (4, 1500))
+        ),
     ),
     8: Recipe(
         "From tonic spiking to network bursting",
@@ -157,7 +159,8 @@ FIGURES = {
     ),
     12: Recipe(
         "Three rhythms of that pair",
-        "The pair of Fig. 11 at the paper's three values of G.",
+        "The pair of Fig. 11 at the paper's three values of G. In turn, the paper finds one-sided "
+        "spiking, 2:1 spiking and chaotic antiphase bursting.",
         tuple(_at(TONIC_QUIESCENT.replace(duration=12_000), g, 1500) for g in (1, 1.8, 2)),
     ),
     13: Recipe(

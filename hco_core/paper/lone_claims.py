@@ -3,10 +3,10 @@
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, TONIC
-from hco_core.analysis.equilibrium import equilibria
+from hco_core.analysis.equilibrium import Branch, equilibria
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.paper.bench import Bench, extent
-from hco_core.paper.figures import G_CA_SERIES, LONE, SMALL_G_CA
+from hco_core.paper.figures import G_CA_SERIES, LONE, LONE_CURRENTS, SMALL_G_CA
 from hco_core.paper.presets import REBOUND
 from hco_core.paper.verdicts import CLOSE, Finding, number, occurrence, quantity
 from hco_core.plots.traces import screen_sampling
@@ -19,14 +19,20 @@ def _bursts(rhythm: Rhythm) -> bool:
     return rhythm.regime == BURSTING
 
 
+def _branch(bench: Bench, g_ca: float = LONE.g_ca) -> Branch:
+    bench.cite_diagram(LONE.replace(g_ca=g_ca), LONE_CURRENTS, "voltage")
+    return equilibria(bench.read(LONE).replace(g_ca=g_ca))
+
+
 def _special_currents(bench: Bench, kind: str, g_ca: float = LONE.g_ca) -> list[float]:
-    branch = equilibria(bench.read(LONE).replace(g_ca=g_ca))
+    branch = _branch(bench, g_ca)
     return sorted(
         point.i_ext for point in branch.bifurcations if point.kind == kind and -1 < point.i_ext < 10
     )
 
 
 def rebound_needs_calcium(bench: Bench) -> Finding:
+    bench.cite_run(REBOUND, current="ext")
     scenarios = (bench.read(REBOUND).replace(g_ca=g_ca) for g_ca in (REBOUND.g_ca, SMALL_G_CA))
     large, small = (len(bench.lab.run(s, screen_sampling(s)).spikes[0]) for s in scenarios)
     text = f"{large} spikes at g_Ca = {REBOUND.g_ca:g}, {small} at {SMALL_G_CA:g}, after our pulse"
@@ -38,7 +44,7 @@ def lower_edge(bench: Bench) -> Finding:
 
 
 def most_spikes(bench: Bench) -> Finding:
-    scan = bench.scan(_LONG, Axis("i1", -0.15, -0.05, 51))
+    scan = bench.scan(_LONG, Axis("i1", -0.15, -0.05, 51), show="spikes")
     counts = {value: rhythm.neurons[0].spikes_per_burst.max(initial=0) for value, rhythm in scan}
     best = [value for value, count in counts.items() if count == max(counts.values())]
     return quantity(-0.136, float(np.mean(best)), f"{max(counts.values())} spikes, {extent(best)}")
@@ -72,6 +78,7 @@ def fold(bench: Bench) -> Finding:
 
 def interval_grows_without_bound(bench: Bench) -> Finding:
     """Past a saddle-node on the cycle, a hundredth of the distance makes the period ten times as long."""
+    bench.cite_diagram(LONE, Axis("i1", 3.97, 4.2, 93), "isi")
     (current,) = _special_currents(bench, "fold")
     near, far = (
         bench.rhythm(LONE.replace(i1=round(current + gap, 7), duration=30_000)) for gap in (1e-4, 1e-2)
@@ -84,7 +91,7 @@ def interval_grows_without_bound(bench: Bench) -> Finding:
 
 
 def lower_edge_is_saddle_node(bench: Bench) -> Finding:
-    branch = equilibria(bench.read(LONE))
+    branch = _branch(bench)
     nearest = min(branch.bifurcations, key=lambda point: abs(point.i_ext + 0.14))
     edge = lower_edge(bench).value
     text = f"rest loses stability in a {nearest.kind} point at {number(nearest.i_ext)}"
@@ -94,6 +101,7 @@ def lower_edge_is_saddle_node(bench: Bench) -> Finding:
 
 
 def calcium_barely_matters(bench: Bench) -> Finding:
+    bench.cite_diagram(LONE, Axis("i1", -0.5, 1, 61), "voltage", overlay="g_ca", overlay_values=G_CA_SERIES)
     hopfs = {g_ca: _special_currents(bench, "Hopf", g_ca) for g_ca in G_CA_SERIES}
     widths = [np.ptp(currents) if currents else 0 for currents in hopfs.values()]
     text = "; ".join(f"{extent(currents)} at g_Ca = {g_ca:g}" for g_ca, currents in hopfs.items())

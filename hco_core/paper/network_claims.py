@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, SUBTHRESHOLD
-from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ONE_SIDED, SILENT, Rhythm, ratio_text
+from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ONE_SIDED, SILENT, Rhythm
 from hco_core.analysis.wording import readings
-from hco_core.paper.bench import Bench, Onset, Test, extent
+from hco_core.paper.bench import COARSE, Bench, Onset, Test, extent
 from hco_core.paper.figures import G_CA_SERIES
 from hco_core.paper.presets import BURSTER_QUIESCENT, QUIESCENT, TONIC, TONIC_QUIESCENT
 from hco_core.paper.verdicts import CLOSE, Finding, listed, number, occurrence, quantity
@@ -17,6 +17,7 @@ from hco_core.sweeps.axes import Axis
 
 _RUN_MS, _SCAN_MS, _EXPONENT_MS = 20_000, 8000, 40_000
 _COUPLINGS = Axis("g", 0.1, 4, 40)
+_BY_G_CA = {"overlay": "g_ca", "overlay_values": G_CA_SERIES}
 FIG_10 = QUIESCENT.replace(g=1.24, duration=_RUN_MS)
 Measurement = Callable[[Bench], Finding]
 
@@ -35,6 +36,10 @@ def is_regime(regime: str) -> Test:
 
 def is_forced(rhythm: Rhythm) -> bool:
     return rhythm.regime == ONE_SIDED and any(neuron.regime == SUBTHRESHOLD for neuron in rhythm.neurons)
+
+
+def is_two_to_one_spiking(rhythm: Rhythm) -> bool:
+    return rhythm.locking == (2, 1) and all(neuron.regime != BURSTING for neuron in rhythm.neurons)
 
 
 def _described(rhythm: Rhythm) -> str:
@@ -78,6 +83,8 @@ def bursting_onset(scenario: Scenario, paper: float) -> Measurement:
 
 def calcium_lowers_onset(scenario: Scenario) -> Measurement:
     def measure(bench: Bench) -> Finding:
+        couplings = Axis("g", 0, 4, COARSE)
+        bench.cite_diagram(scenario.replace(duration=_RUN_MS), couplings, "spikes", **_BY_G_CA)
         onsets = [_bursting_onset(bench, scenario.replace(g_ca=g_ca)) for g_ca in G_CA_SERIES]
         values = [np.inf if onset.value is None else onset.value for onset in onsets]
         text = ", ".join(str(onset) if onset.value is None else number(onset.value) for onset in onsets)
@@ -110,11 +117,15 @@ def pauses_fluctuate(bench: Bench) -> Finding:
 def no_gaps(bench: Bench) -> Finding:
     rhythm = bench.rhythm(FIG_10)
     filled = sum(neuron.duty_cycle or 0 for neuron in rhythm.neurons)
-    text = f"the two bursts fill {filled:.0%} of a cycle" if filled else rhythm.name
+    text = rhythm.name
+    if filled and rhythm.period_ms:
+        gap_ms = (1 - filled) * rhythm.period_ms / 2
+        text = f"the two bursts fill {filled:.0%} of a cycle, with {gap_ms:.0f} ms between them"
     return occurrence(text, filled >= 1 - CLOSE, value=filled)
 
 
 def figure_eight(bench: Bench) -> Finding:
+    bench.cite_run(FIG_10)
     run = bench.lab.run(bench.read(FIG_10), ((0, 1.0),))
     if not _network_bursting(run.rhythm):
         return occurrence(f"{run.rhythm.name}: the curve is a point", False)
@@ -160,20 +171,13 @@ def second_neuron_starts(bench: Bench) -> Finding:
     return bench.onset(TONIC_QUIESCENT.replace(duration=_SCAN_MS), "g", 1, 3, _both_fire).against(1.75)
 
 
-def two_to_one(bench: Bench) -> Finding:
-    search = Axis("g", 1.5, 2.5, 51)
-    finding = regime_at(TONIC_QUIESCENT, 1.8, lambda rhythm: rhythm.locking == (2, 1), search)(bench)
-    scan = bench.scan(TONIC_QUIESCENT.replace(duration=_SCAN_MS), search)
-    ratios = dict.fromkeys(ratio_text(rhythm.locking) for _, rhythm in scan if rhythm.locking)
-    return finding._replace(measured=f"{finding.measured}; ratios seen: {', '.join(ratios) or 'none'}")
-
-
 def recruitment(bench: Bench) -> Finding:
     onset = bench.onset(BURSTER_QUIESCENT.replace(duration=_SCAN_MS), "g", 0, 2, _both_fire)
     return occurrence(str(onset), bool(onset.value), value=onset.value)
 
 
 def rebound_widens_antiphase(bench: Bench) -> Finding:
+    bench.cite_diagram(QUIESCENT.replace(duration=_SCAN_MS), _COUPLINGS, "lag", **_BY_G_CA)
     pairs = {"quiescent": QUIESCENT, "tonic": TONIC, "tonic + quiescent": TONIC_QUIESCENT}
     shares = {
         name: [

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hco_core.analysis.equilibrium import equilibria
+from hco_core.analysis.exponent import Exponent
+from hco_core.analysis.wording import NONE, readings
 from hco_core.export.tables import Table, isi_table, point_table, spike_table, trace_table
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings
@@ -12,7 +14,10 @@ from hco_core.plots.diagrams import diagram_figure, has_branch
 from hco_core.plots.style import Figure
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
 from hco_core.sweeps.engine import Lab, Progress
+from hco_core.sweeps.probes import attractor_exponent
 from hco_core.sweeps.study import compute_study
+
+_EXPONENT_MS = 60_000
 
 
 def panel_settings(recipe: Traces | Diagram) -> Settings:
@@ -27,10 +32,18 @@ def panel_settings(recipe: Traces | Diagram) -> Settings:
 class Panel(NamedTuple):
     recipe: Traces | Diagram
     result: Any  # a Run or a Study
+    exponent: Exponent | None = None
 
     @property
     def summary(self) -> str:
-        return self.result.summary if isinstance(self.recipe, Traces) else ""
+        if isinstance(self.recipe, Diagram):
+            return ""
+        sentences = [self.result.summary]
+        if (spikes := readings(self.result.rhythm)["spikes"]) != NONE:
+            sentences.append(f"Spikes per burst: {spikes}.")
+        if self.exponent:
+            sentences.append(f"Lyapunov exponent: {self.exponent}, {self.exponent.verdict}.")
+        return " ".join(sentences)
 
     def figures(self) -> list[Figure]:
         recipe = self.recipe
@@ -49,13 +62,18 @@ class Panel(NamedTuple):
         )
 
 
-def compute_figure(number: int, lab: Lab) -> Iterator[Progress[list[Panel]]]:
-    recipes = FIGURES[number].panels
+def compute_figure(number: int, floor_ms: float, lab: Lab) -> Iterator[Progress[list[Panel]]]:
+    recipes = [recipe.at_floor(floor_ms) for recipe in FIGURES[number].panels]
     panels: list[Panel] = []
     for place, recipe in enumerate(recipes):
         if isinstance(recipe, Traces):
             sampling = screen_sampling(recipe.scenario, panel_settings(recipe)["zoom"])
-            panels = [*panels, Panel(recipe, lab.run(recipe.scenario, sampling))]
+            run = lab.run(recipe.scenario, sampling)
+            panels = [*panels, Panel(recipe, run)]
+            if run.rhythm.frequency_ratio:  # both fire, so the paper says whether it is chaotic
+                yield Progress(place + 0.5, len(recipes), panels)
+                exponent = attractor_exponent(recipe.scenario, lab, _EXPONENT_MS)
+                panels = [*panels[:place], Panel(recipe, run, exponent)]
             yield Progress(place + 1, len(recipes), panels)
             continue
         for progress in compute_study(recipe.plan, lab):

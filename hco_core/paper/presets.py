@@ -25,7 +25,10 @@ PRESETS = {
     "bursters": Preset("Two bursters", BURSTERS, Axis("g", 0, 0.06, 121)),
     "tonic": Preset("Two tonic", TONIC, Axis("g", 0, 4, 121), (5200, 6000)),
     "quiescent": Preset("Two quiescent", QUIESCENT, Axis("g", 0.5, 4, 141)),
-    "tonic-quiescent": Preset("Tonic + quiescent", TONIC_QUIESCENT, Axis("g", 1, 3, 101)),
+    # Its bursts are irregular, so it takes a long run to see that they last.
+    "tonic-quiescent": Preset(
+        "Tonic + quiescent", TONIC_QUIESCENT.replace(duration=10_000), Axis("g", 1, 3, 101), (8000, 10_000)
+    ),
     "burster-quiescent": Preset("Burster + quiescent", BURSTER_QUIESCENT, Axis("g", 0, 1, 101)),
     "rebound": Preset("Rebound, alone", REBOUND, Axis("i1", -0.5, 5, 221)),
 }

@@ -1,11 +1,12 @@
-"""The paper's checkable claims, each measured under both readings of τ_h."""
+"""The paper's checkable claims, each measured at the chosen floor of τ_h and at the printed one."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ANTIPHASE_SPIKING
-from hco_core.model.parameters import TAU_H_READINGS_MS
+from hco_core.formats.links import LOCAL_ADDRESS
+from hco_core.model.parameters import FLOOR_MS, FLOOR_NAMES, PRINTED_FLOOR_MS
 from hco_core.paper import burster_claims as bursters
 from hco_core.paper import lone_claims as lone
 from hco_core.paper import network_claims as network
@@ -13,6 +14,7 @@ from hco_core.paper.bench import Bench
 from hco_core.paper.network_claims import chaotic_at, is_forced, is_regime, not_chaotic_at, regime_at
 from hco_core.paper.presets import QUIESCENT, TONIC, TONIC_QUIESCENT
 from hco_core.paper.verdicts import AGREES, DIFFERS, RULE, SHIFTED, Finding
+from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.engine import Lab, Progress
 
 
@@ -25,10 +27,14 @@ class Claim(NamedTuple):
 
 class Row(NamedTuple):
     claim: Claim
-    reconciled: Finding
+    chosen: Finding
     as_printed: Finding
 
 
+FLOOR_SOURCE = (
+    f"The paper prints {PRINTED_FLOOR_MS:g} ms. The reconciled {FLOOR_MS:g} ms is that of the same cell in "
+    "the CEPAGE toolbox; the authors have not confirmed it."
+)
 _ANTIPHASE = is_regime(ANTIPHASE_BURSTING)
 CLAIMS = (
     Claim(
@@ -54,10 +60,10 @@ CLAIMS = (
     Claim("4, 5", "I_ext = 0.2, 0: G = 0.02", "quasi-periodic", bursters.quasi_periodic),
     Claim("4, 5", "4:3 plateau", "includes G = 0.0445", bursters.four_to_three),
     Claim("4, 6", "Onset of 1:1 locking", "G ≈ 0.045", bursters.locking_onset),
-    Claim("5, 6", "1:1 with varying spike counts", "G from 0.046 to 0.047", bursters.counts_vary),
+    Claim("5, 6", "1:1 with varying spike counts", "G from 0.045 to 0.0485", bursters.counts_vary),
     Claim("5, 6", "That 1:1 locking at G = 0.0464", "chaotic", bursters.chaotic_locking),
-    Claim("5, 6", "G = 0.048", "1:1 with fixed spike counts", bursters.counts_fixed),
-    Claim("5", "Lag at large mismatch", "near π/2", bursters.lag_near_quarter),
+    Claim("5, 6", "G = 0.048", "periodic 1:1 locking", bursters.periodic_locking),
+    Claim("5", "Lag at large mismatch", "nearer π/2 than π", bursters.lag_near_quarter),
     Claim(
         "6",
         "Whose spike count varies",
@@ -92,7 +98,12 @@ CLAIMS = (
     ),
     Claim("11, 12", "I_ext = 4.1, 3.7: neuron 2 starts firing", "G ≈ 1.75", network.second_neuron_starts),
     Claim("12", "G = 1", "neuron 2 swings below threshold", regime_at(TONIC_QUIESCENT, 1, is_forced)),
-    Claim("12", "G = 1.8", "2:1 spiking", network.two_to_one),
+    Claim(
+        "12",
+        "G = 1.8",
+        "2:1 spiking",
+        regime_at(TONIC_QUIESCENT, 1.8, network.is_two_to_one_spiking, Axis("g", 1.5, 2.5, 51)),
+    ),
     Claim("12", "Onset of network bursting", "G ≈ 2", network.bursting_onset(TONIC_QUIESCENT, 2)),
     Claim("12", "G = 2", "chaotic antiphase bursting", chaotic_at(TONIC_QUIESCENT, 2, _ANTIPHASE)),
     Claim("11", "G above 2.5", "regular bursting", not_chaotic_at(TONIC_QUIESCENT, (2.6, 3, 4))),
@@ -104,46 +115,66 @@ CLAIMS = (
         network.rebound_widens_antiphase,
     ),
 )
-HEADINGS = (
-    "Fig.",
-    "Claim",
-    "Paper",
-    *(f"Ours, τ_h floor {ms:g} ms ({name})" for name, ms in TAU_H_READINGS_MS.items()),
-)
 
 
-def compute_scorecard(lab: Lab) -> Iterator[Progress[list[Row]]]:
+def floor_text(floor_ms: float) -> str:
+    return f"{floor_ms:g} ms" + (f" ({FLOOR_NAMES[floor_ms]})" if floor_ms in FLOOR_NAMES else "")
+
+
+def headings(floor_ms: float) -> tuple[str, ...]:
+    return (
+        "Fig.",
+        "Claim",
+        "Paper",
+        *(f"Ours, τ_h floor {floor_text(ms)}" for ms in (floor_ms, PRINTED_FLOOR_MS)),
+    )
+
+
+def compute_scorecard(lab: Lab, floor_ms: float) -> Iterator[Progress[list[Row]]]:
     rows: list[Row] = []
     for claim in CLAIMS:
-        rows = [
-            *rows,
-            Row(claim, *(claim.measure(Bench(lab, floor_ms)) for floor_ms in TAU_H_READINGS_MS.values())),
-        ]
+        findings = (Bench(lab, ms).finding(claim.measure) for ms in (floor_ms, PRINTED_FLOOR_MS))
+        rows = [*rows, Row(claim, *findings)]
         yield Progress(len(rows), len(CLAIMS), rows)
 
 
-def tally(rows: list[Row]) -> str:
+def tally(rows: list[Row], floor_ms: float) -> str:
     def counted(findings: list[Finding]) -> str:
         counts = Counter(finding.verdict for finding in findings)
         return f"{counts[AGREES]} agree, {counts[SHIFTED]} shifted, {counts[DIFFERS]} differ"
 
-    reconciled, printed = counted([row.reconciled for row in rows]), counted([row.as_printed for row in rows])
-    return f"Of {len(rows)} claims, reconciled: {reconciled}. As printed: {printed}."
+    chosen, printed = counted([row.chosen for row in rows]), counted([row.as_printed for row in rows])
+    return f"Of {len(rows)} claims, at {floor_ms:g} ms: {chosen}. As printed: {printed}."
 
 
-def scorecard_document(rows: list[Row]) -> dict[str, Any]:
+def evidence_label(finding: Finding) -> str:
+    return "diagram" if "&diagram=" in finding.link else "lags" if "&lags=" in finding.link else "run"
+
+
+def scorecard_document(rows: list[Row], floor_ms: float) -> dict[str, Any]:
+    def fields(finding: Finding) -> dict[str, Any]:
+        return finding._replace(link=LOCAL_ADDRESS + finding.link)._asdict()
+
     claims = [
         {"figure": claim.figure, "claim": claim.claim, "paper": claim.paper}
-        | reconciled._asdict()
-        | {"as_printed": as_printed._asdict()}
-        for claim, reconciled, as_printed in rows
+        | fields(chosen)
+        | {"as_printed": fields(as_printed)}
+        for claim, chosen, as_printed in rows
     ]
-    return {"claims": claims, "rule": RULE, "tau_h_floor_ms": TAU_H_READINGS_MS}
+    floors_ms = {"reconciled": floor_ms, "as printed": PRINTED_FLOOR_MS}
+    return {"claims": claims, "rule": RULE, "tau_h_floor_ms": floors_ms}
 
 
-def scorecard_markdown(rows: list[Row]) -> str:
-    table = [HEADINGS, ("---",) * len(HEADINGS)]
-    table += [
-        (*claim[:3], *(f"**{f.verdict}**: {f.measured}" for f in findings)) for claim, *findings in rows
-    ]
-    return "\n\n".join([RULE, tally(rows), "\n".join(f"| {' | '.join(cells)} |" for cells in table)]) + "\n"
+def scorecard_markdown(rows: list[Row], floor_ms: float) -> str:
+    """The addresses stand below the table, which keeps it readable as text."""
+    table = [headings(floor_ms), ("---",) * len(headings(floor_ms))]
+    places: dict[str, int] = {}
+
+    def cell(finding: Finding) -> str:
+        place = places.setdefault(finding.link, len(places) + 1)
+        return f"**{finding.verdict}**: {finding.measured} ([{evidence_label(finding)}][{place}])"
+
+    table += [(*claim[:3], *map(cell, findings)) for claim, *findings in rows]
+    lines = "\n".join(f"| {' | '.join(cells)} |" for cells in table)
+    addresses = "\n".join(f"[{place}]: {LOCAL_ADDRESS}{link}" for link, place in places.items())
+    return "\n\n".join([RULE, tally(rows, floor_ms), lines, addresses]) + "\n"

@@ -16,6 +16,7 @@ class Finding(NamedTuple):
     measured: str
     verdict: str
     value: float | None = None
+    link: str = ""  # the query that opens the run or diagram behind it
 
 
 def number(value: float, digits: int = 3) -> str:

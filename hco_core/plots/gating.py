@@ -6,7 +6,7 @@ import numpy as np
 
 from hco_core.model import channels
 from hco_core.model.maths import NUMPY
-from hco_core.model.parameters import TAU_H_READINGS_MS
+from hco_core.model.parameters import PRINTED_FLOOR_MS
 from hco_core.plots.style import PAIR_COLOURS, Figure, axis, figure, line, subscripted
 from hco_core.scenario import Scenario
 
@@ -19,7 +19,7 @@ def gating_figures(scenario: Scenario) -> tuple[Figure, Figure]:
     looks = [(colour, subscripted(name), 2) for colour, name in zip(PAIR_COLOURS, gates, strict=False)]
     steady = [line(v, gate.steady, *look) for gate, look in zip(gates.values(), looks, strict=True)]
     times = [line(v, 1 / gate.rate, *look) for gate, look in zip(gates.values(), looks, strict=True)]
-    printed = scenario.replace(tau_h_floor=TAU_H_READINGS_MS["as printed"]).of_neuron(0)
+    printed = scenario.replace(tau_h_floor=PRINTED_FLOOR_MS).of_neuron(0)
     printed_ms = 1 / channels.voltage_gates(v, printed, NUMPY).h_t.rate
     times.append(line(v, printed_ms, looks[-1][0], subscripted("h_T as printed"), 2, dash="dash"))
     return (

@@ -55,7 +55,7 @@ def test_a_rapid_drag_ends_on_the_right_picture_and_is_one_step_of_history(visit
     g, dragged = tab.input_value("#g-box"), tab.voltages()
     assert float(g) > 2
     expect(tab.locator("#voltage .trace").first).to_be_visible()  # Plotly has caught up with the sketch
-    assert dragged == tab.voltages() == visit(f"?g={tab.link['g']}").voltages()
+    assert dragged == tab.voltages() == visit(f"?v=2&g={tab.link['g']}").voltages()
     tab.go_back()
     expect(tab.locator("#g-box")).to_have_value("1.5")
     assert tab.voltages() == opening
@@ -127,7 +127,7 @@ def test_a_pinned_run_stays_under_the_next(visit):
 
 
 def test_play_acts_on_the_running_state(visit):
-    tab = visit("?initial=calm")
+    tab = visit("?v=1&initial=calm")
     tab.says("Silent")
     tab.select_option("#speed", "1")
     tab.evaluate(NOTE_PITCHES)
@@ -164,7 +164,7 @@ def test_a_hidden_tab_asks_for_nothing(visit):
 
 
 def test_chaos_is_named_only_by_the_exponent(visit):
-    tab = visit("?i1=5&i2=4.98&g=0.3&g_ca=1")
+    tab = visit("?v=2&i1=5&i2=4.98&g=0.3&g_ca=1")
     tab.click("#exponent-draw")
     tab.says("/s, chaotic", "#exponent")
     tab.type_in("g", "0.2")

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -57,6 +59,34 @@ def test_the_scorecard_shows_what_the_command_prints(visit, paper):
     expect(tab.locator("#claims tr")).to_have_count(len(paper["claims"]), timeout=400_000)
     verdicts = [each["verdict"] for claim in paper["claims"] for each in (claim, claim["as_printed"])]
     assert tab.locator(".verdict").all_inner_texts() == verdicts
+    tab.locator("#claims tr", has_text="4:3 plateau").get_by_role("link").first.click()
+    tab.says("4:3 locked")
+    tab.go_back()
+    tab.locator("#claims tr", has_text="Upper Hopf").get_by_role("link").last.click()
+    tab.says("Hopf 0.440", "#diagram")
+    expect(tab.locator("#diagram")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(
+    ("figure", "names"),
+    [
+        (1, ["rebounds with", "fires no rebound spike", "^Rest.*rebounds with"]),
+        (
+            5,
+            [
+                "^Unlocked.*zero",
+                "^4:3 locked.*zero",
+                "^Antiphase bursting.*chaotic",
+                "^Antiphase bursting.*zero",
+            ],
+        ),
+        (12, ["^One-sided", "^2:1 locked.*zero", "^Antiphase bursting.*chaotic"]),
+    ],
+)
+def test_a_figure_shows_the_papers_rhythms_at_the_papers_values(visit, figure, names):
+    summaries = visit(f"?page=paper&figure={figure}").locator(".panel:visible .summary")
+    expect(summaries).to_have_text(list(map(re.compile, names)))
+    assert "settled" not in " ".join(summaries.all_inner_texts())
 
 
 def test_the_report_draws_without_a_network(browser, paper):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from hco_core import Scenario, from_link, load_scenario, simulate
 from tests.rig import ROOT, dashboard, free_port, running, wait_for_port
 
-QUERY = "?i1=0.2&i2=0&g=0.0445&pulses=1:500:100:-2;2:0:1:1&points=4&size=2"
+QUERY = "?v=2&i1=0.2&i2=0&g=0.0445&pulses=1:500:100:-2;2:0:1:1&points=4&size=2"
 SCENARIO = Scenario(i1=0.2, i2=0, g=0.0445, pulses=[(1, 500, 100, -2), (2, 0, 1, 1)])
 
 
@@ -20,7 +20,7 @@ def test_the_copied_link_and_the_qr_code(visit):
     tab.has_said("Link copied")
     link = tab.evaluate("navigator.clipboard.readText()")
     assert from_link(link) == SCENARIO
-    assert "?v=1&" in link
+    assert "?v=2&tau_h_floor=62.7&" in link
     tab.click("#qr-open")
     assert tab.get_attribute("#qr img", "src") == segno.make(link, error="l", micro=False).svg_data_uri(
         scale=8, light="white"
@@ -145,5 +145,5 @@ def test_under_a_path_prefix_behind_nginx(visit, need, tmp_path):
             tab.says("three modes", "#lesson h2")
             tab.click("[data-set='page=model']")
             expect(tab.locator("#model mjx-container svg").first).to_be_visible()
-            assert "/lab/?v=1" in tab.evaluate("location.href")
+            assert "/lab/?v=2" in tab.evaluate("location.href")
             tab.close()

@@ -81,7 +81,7 @@ def test_a_reversed_range_is_refused(visit):
 def test_equilibria_of_a_lone_neuron(visit):
     tab = visit()
     tab.click("#diagram-lone")
-    tab.says("Hopf 0.771", "#diagram")
+    tab.says("Hopf 0.724", "#diagram")
     tab.says("fold 3.974", "#diagram")
 
 

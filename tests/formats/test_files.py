@@ -46,7 +46,7 @@ def test_as_an_editor_saves_it(encoding, tmp_path):
         (b'{"g": null}', "g must be"),
         (b'{"g": 1, "g": 2}', "more than once"),
         (b'{"duraton": 100}', "did you mean duration"),
-        (b'{"version": 2}', "update hco-lab"),
+        (b'{"version": 3}', "update hco-lab"),
         (b'{"format": "other"}', "format must be"),
         (b'{"pulses": [{"neuron": 1}]}', "a pulse is"),
         (b'{"g":' + b"[" * 100_000, "nested too deeply"),

@@ -19,13 +19,16 @@ WIDE = Quantity("x", "ms", -1e6, 1e6)
 
 
 @pytest.mark.parametrize("link", SAMPLES["links"])
-def test_a_stored_link_opens_whole(link):
+def test_a_link_of_format_1_opens_whole(link):
     settings, problems = read_link(link)
-    assert (settings_text(settings), problems) == (SAMPLES["links"][link], [])
+    stored = {"tau_h_floor": "85"} | SAMPLES["links"][link]
+    expected = {key: text.replace("v=1", "v=2&tau_h_floor=85") for key, text in stored.items()}
+    assert (settings_text(settings), problems) == (expected, [])
 
 
 def test_what_a_link_leaves_out_has_not_changed():
-    assert settings_text(DEFAULTS).items() >= SAMPLES["defaults"].items()
+    assert settings_text(DEFAULTS | read_link("?v=1")[0]).items() >= SAMPLES["defaults"].items()
+    assert settings_text(DEFAULTS).items() >= (SAMPLES["defaults"] | {"tau_h_floor": "62.7"}).items()
     assert {name: list(read_link(f"?initial={name}")[0]["initial"]) for name in SAMPLES["starts"]} == SAMPLES[
         "starts"
     ]
@@ -101,12 +104,12 @@ def test_a_comma_is_ambiguous_only_if_both_readings_are_allowed():
     ],
 )
 def test_links_as_chat_programs_leave_them(link):
-    assert read_link(link) == ({"i1": -0.1, "g": 0.05}, [])
+    assert read_link(link) == ({"i1": -0.1, "g": 0.05, "tau_h_floor": 85}, [])
 
 
 def test_a_bad_value_is_left_out_and_named():
     with pytest.warns(UserWarning, match="left out") as caught:
-        assert from_link("/?i1=0.2&g=banana&gca=2&i2=1&i2=3") == Scenario(i1=0.2)
+        assert from_link("/?i1=0.2&g=banana&gca=2&i2=1&i2=3") == Scenario(i1=0.2, tau_h_floor=85)
     messages = " ".join(str(warning.message) for warning in caught)
     for part in ("'banana'", "did you mean g_ca", "i2 is given more than once"):
         assert part in messages
@@ -114,7 +117,7 @@ def test_a_bad_value_is_left_out_and_named():
 
 def test_a_newer_format_is_refused():
     with pytest.raises(InputError, match="update hco-lab"):
-        from_link("/?v=2&g=1")
+        from_link("/?v=3&g=1")
 
 
 @pytest.mark.parametrize("divider", ["; ", " ", ", ", "\r\n"])

@@ -1,34 +1,44 @@
 import csv
+import json
 import re
 
+import numpy as np
 import pytest
 
-from hco_core import load_scenario
+from components.hosting.config import Config
+from components.hosting.limits import check_plan, check_scenario
+from hco_core import load_scenario, sweep
+from hco_core.cli import main
+from hco_core.formats.links import read_link
+from hco_core.formats.settings import scenario_of, sweep_plan_of
+from hco_core.paper import scorecard
 from hco_core.paper.verdicts import quantity
+from tests import reference
 from tests.rig import ROOT
 
 # What the claim begins with, and its value under the reconciled and the printed reading.
 PINNED = {
-    "Lone neuron: lower edge": (-0.1405, -0.1325),
-    "Most spikes per burst": (-0.126, -0.112),
-    "Upper edge": (0.5175, 0.2725),
-    "Upper Hopf": (0.771, 0.440),
+    "Lone neuron: lower edge": (-0.1385, -0.1325),
+    "Most spikes per burst": (-0.124, -0.112),
+    "Upper edge": (0.4775, 0.2725),
+    "Upper Hopf": (0.724, 0.440),
     "Fold": (3.974, 3.974),
-    "Nature of the lower edge": (-0.1314, -0.1215),
-    "I_ext = 0.2, 0.15": (1.04, 1.15),
-    "I_ext = 0.2, 0: G = 0.02": (1.36, 1.51),
-    "4:3 plateau": (0.032, None),
-    "Onset of 1:1 locking$": (0.04375, None),
-    "Lag at large mismatch": (0.53, None),
-    "Hysteresis": (None, None),
+    "Nature of the lower edge": (-0.129, -0.1215),
+    "I_ext = 0.2, 0.15": (1.07, 1.15),
+    "I_ext = 0.2, 0: G = 0.02": (1.39, 1.51),
+    "4:3 plateau": (0.037, None),
+    "Onset of 1:1 locking$": (0.045, None),
+    "1:1 with varying": (0.0482, None),
+    "G = 0.048": (2, None),
+    "Lag at large mismatch": (0.57, None),
     "In-phase": (0, 0),
-    "Onset of network bursting at g_Ca = 1": (2.75, None),
-    "That onset at larger": (2.05, 2.71),
-    "I_ext = 2, 1.98": (1.05, None),
+    "Onset of network bursting at g_Ca = 1": (2.99, None),
+    "That onset at larger": (2.09, 2.71),
+    "I_ext = 2, 1.98": (1.23, None),
     "Shape of the Lissajous": (1, None),
-    "I_ext = 4.1, 3.7": (1.665, 2.245),
-    "Onset of network bursting$": (1.75, 3.57),
-    "I_ext = 1, 0.4": (0.315, 1.605),
+    "I_ext = 4.1, 3.7": (1.725, 2.245),
+    "Onset of network bursting$": (1.87, 3.57),
+    "I_ext = 1, 0.4": (0.425, 1.605),
 }
 
 
@@ -48,8 +58,45 @@ def test_measured_irregularity(claims):
     """These come from chaotic runs, so only their size is pinned."""
     value = {claim["claim"]: claim["value"] for claim in claims}
     assert 11 < value["G = 0.3"] < 16
-    assert abs(value["That 1:1 locking at G = 0.0464"]) < 0.03
+    assert 0.4 < value["That 1:1 locking at G = 0.0464"] < 0.9
     assert 0.03 < value["Fluctuation of the long intervals"] < 0.09
+
+
+def test_hysteresis_is_two_rhythms_that_scipy_also_keeps(claims):
+    (claim,) = (claim for claim in claims if claim["claim"].startswith("Hysteresis"))
+    assert (claim["value"], claim["as_printed"]["value"]) == (pytest.approx(1.1e-4, abs=2.5e-5), None)
+    plan = sweep_plan_of(read_link(claim["link"])[0])
+    points = sweep(plan.scenario, "g", plan.axis.start, plan.axis.stop, plan.axis.count, carry="both")
+    ratios = []
+    for point in (point for point in points if point.value == 0.04493):
+        spikes, _ = reference.solve(
+            point.scenario.replace(initial=point.final_state, duration=10_000), "LSODA"
+        )
+        first, second = (train[1:][np.diff(train) > 150] for train in spikes)
+        ratios.append(np.diff(second[:16]).mean() / np.diff(first[:17]).mean())
+    assert ratios == pytest.approx([4 / 3, 1], abs=0.002)
+
+
+def test_every_finding_links_to_something_the_dashboard_will_draw(claims):
+    for claim in claims:
+        for finding, floor_ms in ((claim, 62.7), (claim["as_printed"], 22.7)):
+            settings, problems = read_link(finding["link"])
+            assert (scenario_of(settings).tau_h_floor, problems) == (floor_ms, [])
+            check_scenario(Config(), scenario_of(settings))
+            if "diagram" in settings:
+                plan = sweep_plan_of(read_link(settings["diagram"])[0])
+                check_plan(Config(), plan, False)
+                assert plan.scenario.tau_h_floor == floor_ms
+
+
+def test_the_command_takes_a_floor(monkeypatch, capsys):
+    monkeypatch.setattr(scorecard, "CLAIMS", [c for c in scorecard.CLAIMS if c.claim == "Upper Hopf point"])
+    assert main(["paper", "--json", "--tau-h-floor", "85"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["claims"][0]["value"] == pytest.approx(0.771, abs=0.001)
+    assert printed["tau_h_floor_ms"] == {"reconciled": 85, "as printed": 22.7}
+    assert main(["paper", "--tau-h-floor", "1"]) == 2
+    assert "from 5 to 300 ms" in capsys.readouterr().err
 
 
 def test_the_docs_have_the_same_verdicts(claims):

@@ -51,7 +51,7 @@ def test_unseen_case_against_scipy(seed):
         g=draw(*couplings),
         g_ca=draw(1, 2.2),
         g_ca2=draw(1, 2.2),
-        tau_h_floor=22.7 if seed == 3 else 85,
+        tau_h_floor={3: 22.7, 4: 85, 5: 85}.get(seed, 62.7),
         duration=1500,
         pulses=[Pulse(1 + seed % 2, draw(600, 900), draw(1, 200), draw(-3, 3))],
     )

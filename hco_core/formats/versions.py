@@ -1,0 +1,45 @@
+"""The formats of links, scenario files and lessons, and what the older one meant."""
+
+import re
+from typing import Any
+from urllib.parse import parse_qsl
+
+from hco_core.errors import InputError
+from hco_core.formats.fields import NESTED_LINK_KEYS, normal_key
+from hco_core.formats.numbers import number_text, tidy
+from hco_core.formats.settings import Settings
+from hco_core.model.parameters import FORMER_FLOOR_MS, quoted
+
+FORMAT = 2  # it differs from format 1 only in the floor of τ_h that goes without saying
+
+
+def checked_version(version: Any, what: str) -> int:
+    text = tidy(str(version))
+    if not re.fullmatch(r"[1-9]\d{0,5}([.,]0+)?", text):
+        raise InputError(f"the version of a {what} must be a whole number from 1, not {quoted(version)}")
+    if (number := int(re.split("[.,]", text)[0])) > FORMAT:
+        raise InputError(
+            f"this {what} has format {text}, and this release reads up to {FORMAT}: update hco-lab"
+        )
+    return number
+
+
+def upgraded(settings: Settings, version: int) -> Settings:
+    """A whole view of this format, as today's format says it."""
+    return {"tau_h_floor": FORMER_FLOOR_MS} | settings if version == 1 else settings
+
+
+def upgraded_query(query: str) -> str:
+    """A link within a link. It has a format of its own, which the page does not keep."""
+    first, _, rest = query.partition("&")
+    if not query or checked_version(first.removeprefix("v="), "link within a link") == FORMAT:
+        return query
+    stated = any(normal_key(key) == "tau_h_floor" for key, _ in parse_qsl(rest))
+    floor = "" if stated else f"tau_h_floor={number_text(FORMER_FLOOR_MS)}"
+    return "&".join(filter(None, [f"v={FORMAT}", floor, rest]))
+
+
+def uses_former_floor(settings: Settings) -> bool:
+    """In the view itself, or in a picture drawn there."""
+    nested = (dict(parse_qsl(settings.get(key, ""))).get("tau_h_floor") for key in NESTED_LINK_KEYS)
+    return settings.get("tau_h_floor") == FORMER_FLOOR_MS or number_text(FORMER_FLOOR_MS) in nested
