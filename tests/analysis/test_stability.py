@@ -148,5 +148,12 @@ def test_a_rest_that_is_slowly_left_is_not_chaos():
     assert exponent.verdict.startswith("unstable, not chaotic")
 
 
+def test_round_off_is_not_chaos_even_where_no_repeat_is_seen(monkeypatch):
+    monkeypatch.setattr("hco_core.analysis.exponent._repeats", lambda *_: False)
+    exponent = lyapunov(Scenario(i1=-0.4, i2=-0.42, g=2.9, g_ca=4.75, duration=6000), cache=False)
+    assert not exponent.chaotic
+    assert exponent.verdict.startswith("not resolved")
+
+
 def test_the_sentence_alone_never_says_chaotic():
     assert "chao" not in simulate(CHAOS).summary.lower()
