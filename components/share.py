@@ -23,7 +23,7 @@ from hco_core.export.tables import spike_table, trace_table
 from hco_core.formats.files import read_file, scenario_json
 from hco_core.formats.links import parse_link
 from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
-from hco_core.formats.versions import upgraded, uses_former_floor
+from hco_core.formats.versions import upgraded
 from hco_core.model.parameters import FLOOR_MS, FORMER_FLOOR_MS
 
 _RUN_TABLES = {"traces": trace_table, "spikes": spike_table}
@@ -75,7 +75,7 @@ def dialogs() -> list:
 
 
 def _opened(settings: Settings, from_format_1: bool) -> Body:
-    return {"settings": settings_text(settings), "formerFloor": from_format_1 and uses_former_floor(settings)}
+    return {"settings": settings_text(settings), "olderFormat": from_format_1}
 
 
 def opened_link(service: Service, text: str) -> Body:

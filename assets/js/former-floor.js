@@ -15,13 +15,15 @@ function changes() {
   return changed;
 }
 
+const usesFormerFloor = () => Object.keys(changes()).length > 0;
+
 export function startFormerFloor() {
   let openedWithIt = false;
   function show() {
-    byId("former-floor").hidden = !openedWithIt || Object.keys(changes()).length === 0;
+    byId("former-floor").hidden = !(openedWithIt && usesFormerFloor());
   }
   view.onOpened((answer) => {
-    openedWithIt = Boolean(answer.formerFloor);
+    openedWithIt = Boolean(answer.olderFormat) && usesFormerFloor();
     show();
   });
   view.subscribe(["tau_h_floor", ...setup.keys.nested], show);

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.analysis.bursts import plateau_mv
+from hco_core.analysis.quiet import FLAT_MV
 from hco_core.analysis.shadow import Shadowed, shadowed
 from hco_core.scenario import Scenario, is_symmetric
 from hco_core.solver.lanes import Checkpoint, carry_on
@@ -13,7 +14,6 @@ from hco_core.solver.lanes import Checkpoint, carry_on
 _ALIGNING_SHARE = 0.2
 _BLOCKS = 10
 _SIGNIFICANT = 3
-_FLAT_MV = 0.5
 _PLATEAU_MS = 10.0
 _REPEATS_WITHIN_MS = 0.01
 _WIDENED = 10
@@ -88,7 +88,7 @@ def _checked_exponent(scenario: Scenario, checkpoint: Checkpoint, alike: bool) -
     exponent = _growth_rate(run)
     if not exponent.chaotic:
         return exponent
-    if np.ptp(run.v_mv) < _FLAT_MV:
+    if np.ptp(run.v_mv) < FLAT_MV:
         return Unstable(*exponent)
     if not _has_plateaus(run, scenario) or (is_symmetric(scenario) and not alike):
         return exponent
@@ -105,7 +105,7 @@ def _checked_exponent(scenario: Scenario, checkpoint: Checkpoint, alike: bool) -
 def _growth_rate(run: Shadowed) -> Exponent:
     time_ms, growth, speed, v = (series[int(_ALIGNING_SHARE * len(series)) :] for series in run[:4])
     half = len(v) // 2
-    if np.ptp(v[half:]) > max(_FLAT_MV, 0.8 * np.ptp(v[:half])):
+    if np.ptp(v[half:]) > max(FLAT_MV, 0.8 * np.ptp(v[:half])):
         # On a lasting oscillation the separation swells and shrinks with the speed along the orbit,
         # ten thousand fold in a spike. That part has no trend, and taking it out leaves less noise.
         growth = growth - np.log(speed)

@@ -10,7 +10,7 @@ from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario, injected_current
 from hco_core.solver.outcome import BLOCKS, Outcome
 
-_FLAT_MV, _STILL_MV = 0.5, 0.01
+FLAT_MV, _STILL_MV = 0.5, 0.01
 _STEADY_SWING = 0.03  # relative
 _MANY_KICKS = 25  # fewer may not yet have come at the phase that makes it fire
 _NEAR_SPIKING_MV, _SAME_PEAK_MV = 15.0, 0.1
@@ -24,7 +24,7 @@ def quiet_activity(
     half = len(ranges) // 2
     earlier, shown = ranges[: len(ranges) - half], ranges[half:]
     earlier_mv, swing_mv = np.ptp(earlier), np.ptp(shown)
-    if swing_mv < _FLAT_MV:
+    if swing_mv < FLAT_MV:
         regime, settled = REST, swing_mv < _STILL_MV or swing_mv < 0.9 * earlier_mv or kicks > 0
     elif not kicks and swing_mv < 0.9 * earlier_mv and _nears_rest(scenario, outcome, index, blocks):
         regime, settled, shown = REST, swing_mv < 0.5 * earlier_mv, ranges[-1]

@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from hco_core.errors import InputError
-from hco_core.formats.fields import NESTED_LINK_KEYS, normal_key
+from hco_core.formats.fields import normal_key
 from hco_core.formats.numbers import number_text, tidy
 from hco_core.formats.settings import Settings
 from hco_core.model.parameters import FORMER_FLOOR_MS, quoted
@@ -37,9 +37,3 @@ def upgraded_query(query: str) -> str:
     stated = any(normal_key(key) == "tau_h_floor" for key, _ in parse_qsl(rest))
     floor = "" if stated else f"tau_h_floor={number_text(FORMER_FLOOR_MS)}"
     return "&".join(filter(None, [f"v={FORMAT}", floor, rest]))
-
-
-def uses_former_floor(settings: Settings) -> bool:
-    """In the view itself, or in a picture drawn there."""
-    nested = (dict(parse_qsl(settings.get(key, ""))).get("tau_h_floor") for key in NESTED_LINK_KEYS)
-    return settings.get("tau_h_floor") == FORMER_FLOOR_MS or number_text(FORMER_FLOOR_MS) in nested
