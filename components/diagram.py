@@ -1,7 +1,7 @@
 """The diagram along one parameter."""
 
 import json
-from functools import lru_cache, partial
+from functools import partial
 
 from dash import html
 
@@ -21,14 +21,13 @@ from components.widgets import (
     select,
     table_buttons,
 )
-from hco_core.analysis.equilibrium import equilibria
 from hco_core.cache import cache_key
 from hco_core.export.tables import Table, isi_table, point_table
 from hco_core.formats.files import stamp
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, axis_settings, settings_text, sweep_plan_of
 from hco_core.paper.presets import PRESETS
-from hco_core.plots.diagrams import VIEWS, diagram_figure, has_branch
+from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import AXES, moved_to
 from hco_core.sweeps.study import Study, compute_study
@@ -42,7 +41,6 @@ USUAL_RANGES = {name: (quantity.low, quantity.high) for name, quantity in AXES.i
     "delta_i": (0, 0.3),
 }
 _CARRY = {"same": "Same start", "up": "Carried up", "down": "Carried down", "both": "Both ways"}
-_equilibria = lru_cache(16)(equilibria)
 
 
 def layout() -> list:
@@ -102,10 +100,9 @@ def _work(settings: Settings, config: Config) -> Work:
 
 def _render(study: Study, settings: Settings) -> Body:
     plan, show = study.plan, settings["show"]
-    branch = _equilibria(plan.scenario) if has_branch(plan, show) else None
     drawn_at = described(plan.scenario, plan.axis.name, plan.overlay)
     return {
-        "figure": diagram_figure(study, show, branch),
+        "figure": diagram_figure(study, show),
         "axes": [plan.axis.name],
         "grid": plan.axis.values,
         "note": f"{len(study.finished)} of {plan.size} points. {drawn_at}",

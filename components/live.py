@@ -102,7 +102,7 @@ def _picture(run: Run, settings: Settings) -> Body:
         "lissajous": lissajous_figure(run, settings["h_scale"]),
     }
     if settings["tool"] == "returns":
-        figures["returns"] = return_map_figure(run.rhythm)
+        figures["returns"] = return_map_figure(run)
     return {
         "figures": figures,
         "summary": run.summary,

@@ -53,7 +53,12 @@ def _work(settings: Settings, config: Config) -> Work:
 def _render(points: list[Point | None], settings: Settings) -> Body:
     finished = [point for point in points if point]
     note = f"{len(finished)} of {len(points)} starts. {described(finished[0].scenario) if finished else ''}"
-    return {"figure": lag_figure(points), "axes": [], "note": note, "stamp": stamp(settings)}
+    return {
+        "figure": lag_figure(scenario_of(settings), points),
+        "axes": [],
+        "note": note,
+        "stamp": stamp(settings),
+    }
 
 
 def _scenario_at(points: list[Point | None], place: int) -> Scenario | None:

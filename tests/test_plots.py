@@ -5,11 +5,13 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from hco_core import Scenario, equilibria, preset, simulate
+from hco_core import Scenario, preset, simulate
 from hco_core.cache import NO_CACHE
+from hco_core.plots.captions import about
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.plots.recurrence import return_map_figure
+from hco_core.plots.scales import held
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
 from hco_core.run import cached_run
 from hco_core.solver import lanes
@@ -75,7 +77,7 @@ def test_any_run_can_be_drawn(changes, zoom):
         trace_figure(run, "syn", "log", zoom),
         trace_figure(run, zoom_ms=zoom),
         lissajous_figure(run),
-        return_map_figure(run.rhythm),
+        return_map_figure(run),
     ):
         assert is_valid(figure)
 
@@ -100,7 +102,7 @@ def test_no_point_of_a_diagram_is_a_gap(show, lab, monkeypatch):
 
 def test_the_equilibria_are_labelled(lab):
     plan = SweepPlan(Scenario(neurons=1), Axis("i1", -0.5, 5, 4))
-    figure = diagram_figure(finish(compute_study(plan, lab)), "voltage", equilibria(plan.scenario))
+    figure = diagram_figure(finish(compute_study(plan, lab)), "voltage")
     assert [
         text for trace in figure["data"] if trace["name"] in ("Hopf", "fold") for text in trace["text"]
     ] == ["Hopf −0.129", "Hopf 0.724", "fold 3.974"]
@@ -113,3 +115,75 @@ def test_a_map_is_filled_from_its_first_point_on(colouring, lab):
     assert is_valid(map_figure(Study(study.plan, [None] * 9), colouring))
     first_only = map_figure(Study(study.plan, [study.points[0]] + [None] * 8), colouring)
     assert np.isfinite(values(first_only["data"][0]["z"])).all()
+
+
+@pytest.mark.parametrize("show", ["isi", "frequency", "lag"])
+@pytest.mark.parametrize("carry", ["same", "both"])
+@pytest.mark.parametrize(
+    "overlay", [(None, ()), ("g_ca", (1, 1.5, 1.75, 2, 2.5, 3))], ids=["plain", "overlay"]
+)
+def test_every_mark_has_its_legend_and_no_series_hides_another(show, carry, overlay, lab):
+    plan = SweepPlan(Scenario(duration=2000), Axis("g", 0.5, 3, 2), carry, *overlay)
+    figure = diagram_figure(finish(compute_study(plan, lab)), show)
+    legend = {trace["name"]: trace["marker"] for trace in figure["data"] if trace.get("showlegend", True)}
+    series = [trace for trace in figure["data"] if "legendgroup" in trace and "customdata" in trace]
+    assert len(series) == len(plan.series) * (1 if show == "lag" else 2)
+    assert all(trace["marker"] == legend[trace["legendgroup"]] for trace in series)
+    assert len({(marker["color"], marker["symbol"]) for marker in legend.values()}) == len(legend)
+    for row in {trace["yaxis"] for trace in series}:
+        *beneath, top = markers = [trace["marker"] for trace in series if trace["yaxis"] == row]
+        assert all(marker["symbol"].endswith("-open") and marker["size"] > top["size"] for marker in beneath)
+        assert len({marker["size"] for marker in markers}) == len(markers)
+    assert all((f"going {way}" in " ".join(legend)) == (carry == "both") for way in ("up", "down"))
+    assert is_valid(figure)
+
+
+@pytest.mark.parametrize("changes", [{"g": 0.5}, {"initial": "calm"}, {"i1": 3, "i2": 1, "g": 0}])
+def test_a_silent_pair_is_a_point_on_axes_that_start_at_zero(changes):
+    layout = lissajous_figure(on_screen(Scenario(**changes)))["layout"]
+    assert "is a single point" in layout["annotations"][0]["text"]
+    assert all(
+        low <= 0 and high >= 0.01 for low, high in (layout[key]["range"] for key in ("xaxis", "yaxis"))
+    )
+
+
+def test_rest_is_not_magnified_in_the_traces():
+    layout = trace_figure(on_screen(Scenario(g=0.5), (3000, 4000)), "ext", zoom_ms=(3000, 4000))["layout"]
+    assert [layout[key]["range"][0] <= 0 for key in ("yaxis3", "yaxis4")] == [True, True]
+
+
+def test_held_scales_fit_every_companion_and_widen_for_a_larger_run():
+    small, large, larger = (trace_figure(on_screen(preset("rebound").replace(i1=i1))) for i1 in (3, 2, 1.2))
+    for key in ("yaxis2", "yaxis3"):
+        low, high = held(small, [small, large])["layout"][key]["range"]
+        assert held(large, [small, large])["layout"][key]["range"] == [low, high]
+        assert high - low > 10 * np.ptp(small["layout"][key]["range"])
+    assert held(larger, [small, large])["layout"]["yaxis2"]["range"][1] > values(larger["data"][1]["y"]).max()
+    logarithmic = trace_figure(on_screen(preset("rebound")), h_scale="log")
+    assert is_valid(held(logarithmic, [small]))
+    assert is_valid(held(small, [logarithmic]))
+
+
+def test_every_line_and_band_in_view_is_named():
+    run = on_screen(preset("rebound"))
+    for zoom, names in {(): ["Transient ends", "Pulse"], (0, 400): ["Pulse"], (1200, 1600): []}.items():
+        shapes = trace_figure(run, zoom_ms=zoom)["layout"]["shapes"]
+        assert [shape["name"] for shape in shapes if shape["showlegend"]] == names
+        assert len(shapes) == len(names)
+
+
+def test_a_caption_states_what_a_picture_does_not_vary():
+    scenario = Scenario(i1=0.2, i2=-0.1, g_k=12, pulses=[(2, 10, 20, -2)])
+    assert about("diagram", scenario, "i_both")["caption"] == [
+        "G = 1.5 mS/cm²",
+        "g_Ca = 1.75 mS/cm²",
+        "g_K = 12 mS/cm²",
+        "ΔI = 0.3 µA/cm²",
+        "τ_h floor = 62.7 ms",
+        "4000 ms a run",
+        "start: primed",
+        "−2 µA/cm² into neuron 2 from 10 to 30 ms",
+    ]
+    assert (
+        about("traces", scenario.replace(neurons=1))["fileName"] == "hco-traces_lone_g_ca=1.75_i1=0.2_g_k=12"
+    )

@@ -19,7 +19,7 @@ function markSliders(tool) {
     if (!axis || !live.answer) return;
     const mark = target.frame.querySelector(`.now.${along}`) ?? target.frame.appendChild(element("div", { className: `now ${along}` }));
     const pixel = axis.pixel(live.answer.axes[name]);
-    const strip = target.axis("y3") ?? cross;
+    const strip = target.axis(target.graph.layout.xaxis.anchor ?? "y") ?? cross;
     mark.hidden = !(pixel >= axis.from && pixel <= axis.from + axis.length);
     mark.style.cssText = k
       ? `top: ${pixel}px; left: ${cross.from}px; width: ${cross.length}px`

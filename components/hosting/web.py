@@ -15,8 +15,8 @@ from components.hosting.addresses import LOOPBACK
 from components.hosting.limits import Busy
 from components.hosting.service import Service
 from hco_core.errors import Cancelled, InputError, SolverError
+from hco_core.export.offline import plotly_script
 from hco_core.formats.settings import Settings, strict_settings
-from hco_core.paper.report import plotly_script
 from hco_core.version import SOLVER_VERSION, __version__
 
 _COOKIE = "hco_visitor"

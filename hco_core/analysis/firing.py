@@ -63,7 +63,7 @@ def _take_turns(first: _Grouping, second: _Grouping) -> bool:
     )
 
 
-def _carried_by_calcium(scenario: Scenario, index: int, h_t: np.ndarray) -> bool:
+def carried_by_calcium(scenario: Scenario, index: int, h_t: np.ndarray) -> bool:
     return bool(scenario.of_neuron(index).g_ca * h_t.mean() > _WAVE_SHARE_OF_LEAK * scenario.g_leak)
 
 
@@ -77,11 +77,11 @@ def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) 
     groups = without_false_starts(groups, train, partner_ms, window.start_ms, scenario)
     late = groups.where(train.times_ms[groups.firsts] >= window.start_ms)
     if len(late.firsts) < 2:  # too few to count, but they may well be bursts
-        on_wave = _carried_by_calcium(scenario, index, train.h_t[groups.firsts[-1:]])
+        on_wave = carried_by_calcium(scenario, index, train.h_t[groups.firsts[-1:]])
         return _Grouping(groups, len(late.firsts), True, on_wave)
     several = late.sizes[:-1].mean() >= _SEVERAL_SPIKES
     slow = np.diff(train.times_ms[late.firsts]).mean() > scenario.tau_h_floor
-    on_wave = (several or slow) and _carried_by_calcium(scenario, index, train.h_t[late.firsts])
+    on_wave = (several or slow) and carried_by_calcium(scenario, index, train.h_t[late.firsts])
     return _Grouping(groups, len(late.firsts), bool(several) and stand_apart(late, train), bool(on_wave))
 
 
@@ -121,7 +121,7 @@ def _activity(
     settled = bool(fills_window) and not is_trending(cycles_ms)
     activity = replace(unknown, settled=settled, period_ms=period_ms, onsets_ms=onsets_ms)
     if bursts is None:
-        may_be_one_burst = (too_short or not settled) and _carried_by_calcium(scenario, index, late.h_t)
+        may_be_one_burst = (too_short or not settled) and carried_by_calcium(scenario, index, late.h_t)
         return unknown if may_be_one_burst else replace(activity, regime=TONIC)
     # Otherwise the end of the window may have cut the last burst, or the plateau that opens it.
     plateau_ms = isis_ms[late.troughs_mv[1:] > plateau_mv(scenario)].max(initial=0)

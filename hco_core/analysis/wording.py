@@ -1,6 +1,6 @@
 """A rhythm in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,16 @@ from hco_core.scenario import Scenario, is_symmetric
 from hco_core.solver.outcome import Outcome
 
 NONE = "–"
+READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle"}  # where the key does not say it
 _MOST_ANSWERS = 3
+_ALONE = {
+    one.REST: "rest",
+    one.SUBTHRESHOLD: "swing without spiking",
+    one.TONIC: "spike steadily",
+    one.BURSTING: "burst",
+    one.BLOCKED: "stay too depolarized to spike",
+    one.UNDETERMINED: "fire rarely",
+}
 
 
 def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> str:
@@ -23,6 +32,14 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> str:
         return f"Too few cycles{where} to tell what the rhythm is. A longer run will show it."
     naming = f"{_capital(rhythm.name)}: {_explanation(rhythm)}."
     return " ".join([naming, *_answers(scenario, rhythm, outcome), *_cautions(scenario, rhythm)])
+
+
+def alone_sentence(neurons: Sequence[Activity]) -> str:
+    """What the two neurons of a pair do without each other."""
+    first, second = (_ALONE[neuron.regime] for neuron in neurons)
+    if first == second:
+        return f"Alone, each neuron would {first}."
+    return f"Alone, neuron 1 would {first} and neuron 2 would {second}."
 
 
 def readings(rhythm: Rhythm) -> dict[str, str]:

@@ -78,7 +78,11 @@ def build_parser() -> Parser:
     _add_keys(sweep, DIAGRAM_KEYS)
     two_parameters = command("map", "vary two parameters", table_out)
     _add_keys(two_parameters, MAP_KEYS)
-    export = command("export", "write a scenario out", ".json (scenario), .ode (XPPAUT) or .py (Brian2)")
+    export = command(
+        "export",
+        "write a scenario or a view out",
+        ".json (scenario), .ode (XPPAUT), .py (Brian2) or .html (the view, to zoom offline)",
+    )
     paper = command(
         "paper", "measure the paper's claims", "a folder for the report of all figures", needs_out=False
     )
@@ -95,10 +99,10 @@ def build_parser() -> Parser:
         each.add_argument(
             "--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent"
         )
-    for each in (sweep, two_parameters, paper):
+    for each in (sweep, two_parameters, paper, export):
         each.add_argument("--workers", type=int, metavar="N", help="threads (default: every core)")
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
-    for each in (simulate, sweep, two_parameters, paper):
+    for each in (simulate, sweep, two_parameters, paper, export):
         each.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     for each in (simulate, sweep, two_parameters, export):
         _add_scenario(each)

@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from hco_core import api
 from hco_core.analysis.rhythm import pack_rhythm
-from hco_core.analysis.wording import readings
+from hco_core.analysis.wording import READING_NAMES, readings
 from hco_core.cache import default_cache
 from hco_core.cli.arguments import settings_of
 from hco_core.errors import InputError
@@ -27,6 +27,7 @@ from hco_core.export.tables import (
     spike_table,
     trace_table,
 )
+from hco_core.export.view import compute_drawn, view_html
 from hco_core.formats.fields import KEYS
 from hco_core.formats.files import scenario_document, scenario_json, sidecar_of, stamp
 from hco_core.formats.links import drawn_settings
@@ -41,7 +42,6 @@ from hco_core.sweeps.study import Point, compute_study
 from hco_core.sweeps.workers import open_workers
 
 T = TypeVar("T")
-_READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle"}
 
 
 def _check_out(path: Path, suffixes: Iterable[str] = (".csv", ".npz")) -> None:
@@ -115,7 +115,7 @@ def simulate(arguments: Namespace) -> None:
         return
     print(run.summary)
     for name, text in readings(run.rhythm).items():
-        print(f"{_READING_NAMES.get(name, name):18}{text}")
+        print(f"{READING_NAMES.get(name, name):18}{text}")
     if exponent:
         print(f"{'Lyapunov exponent':18}{exponent}, {exponent.verdict}")
 
@@ -139,9 +139,17 @@ def parameter_map(arguments: Namespace) -> None:
 
 
 def export(arguments: Namespace) -> None:
-    scenario = scenario_of(settings_of(arguments))
-    _check_out(arguments.out, SCENARIO_WRITERS)
-    write_whole(arguments.out, SCENARIO_WRITERS[arguments.out.suffix.lower()](scenario).encode())
+    settings, suffix = settings_of(arguments), arguments.out.suffix.lower()
+    scenario = scenario_of(settings)
+    _check_out(arguments.out, (*SCENARIO_WRITERS, ".html"))
+    if suffix in SCENARIO_WRITERS:
+        write_whole(arguments.out, SCENARIO_WRITERS[suffix](scenario).encode())
+        return
+    with _lab(arguments) as lab:
+        page = view_html(
+            settings, lab.run, lambda tool, drawn: _with_bar(compute_drawn(tool, drawn, lab), tool)
+        )
+    write_whole(arguments.out, page)
 
 
 def paper(arguments: Namespace) -> None:

@@ -23,6 +23,9 @@ from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS
 
 _ANY_AXIS = Quantity("value", "", -1000, 1000)
 _MAX_NESTED_LINK = 8000
+_SWITCH_WORDS = dict.fromkeys(("1", "true", "yes", "on", ""), True) | dict.fromkeys(
+    ("0", "false", "no", "off"), False
+)
 
 
 class Field(NamedTuple):
@@ -60,6 +63,16 @@ def _choice(*choices: str) -> Field:
         return choice
 
     return Field(choices[0], read, str, choices)
+
+
+def _switch() -> Field:
+    def read(value: Any, key: str) -> bool:
+        text = normal_key(str(value))
+        if text not in _SWITCH_WORDS:
+            raise InputError(f"{key} must be 1 or 0, not {quoted(value)}")
+        return _SWITCH_WORDS[text]
+
+    return Field(False, read, lambda value: str(int(value)))
 
 
 def _axis(default: str) -> Field:
@@ -178,7 +191,10 @@ PAGE_KEYS: dict[str, Field] = {
     "current": _choice("t", "ext", *(name for name in Currents._fields if name != "t"), "none"),
     "h_scale": _choice("auto", "linear", "log"),
     "zoom": Field((), _read_zoom, lambda ends: ":".join(map(number_text, ends))),
+    "cycle": _switch(),
     "tool": _choice("diagram", "map", "lags", "returns"),
+    "beside": _choice("auto", "tool", "curve", "none"),
+    "embed": _switch(),
     "show": _choice("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage"),
     "colour": _choice("regime", "ratio", "lag", "period"),
     **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),

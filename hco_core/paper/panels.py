@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from hco_core.analysis.equilibrium import equilibria
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.wording import NONE, readings
 from hco_core.export.tables import Table, isi_table, point_table, spike_table, trace_table
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings
 from hco_core.paper.figures import FIGURES, Diagram, Traces
-from hco_core.plots.diagrams import diagram_figure, has_branch
+from hco_core.plots.diagrams import diagram_figure
 from hco_core.plots.style import Figure
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
 from hco_core.sweeps.engine import Lab, Progress
@@ -48,8 +47,7 @@ class Panel(NamedTuple):
     def figures(self) -> list[Figure]:
         recipe = self.recipe
         if isinstance(recipe, Diagram):
-            branch = equilibria(recipe.plan.scenario) if has_branch(recipe.plan, recipe.show) else None
-            return [diagram_figure(self.result, recipe.show, branch)]
+            return [diagram_figure(self.result, recipe.show)]
         traces = trace_figure(self.result, recipe.current, zoom_ms=panel_settings(recipe)["zoom"])
         return [traces, lissajous_figure(self.result)] if recipe.lissajous else [traces]
 

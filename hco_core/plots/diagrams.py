@@ -2,16 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
-from hco_core.analysis.equilibrium import Branch
+from hco_core.analysis.equilibrium import Branch, equilibria
 from hco_core.plots import style
-from hco_core.plots.style import GREY, NEURON_COLOURS, PAIR_COLOURS, Figure, axis, dots, figure, line, packed
-from hco_core.sweeps.axes import AXES
-from hco_core.sweeps.plans import Cell, SweepPlan
+from hco_core.plots.captions import about
+from hco_core.plots.series import Series, arranged, lane_label
+from hco_core.plots.style import (
+    GREY,
+    PAIR_COLOURS,
+    Figure,
+    axis,
+    dots,
+    figure,
+    layout_key,
+    line,
+    packed,
+    row_axis,
+)
+from hco_core.sweeps.plans import SweepPlan
 from hco_core.sweeps.study import Point, Study
 
 
@@ -21,6 +34,7 @@ class View(NamedTuple):
     of_neuron: Callable[[Activity], Any] | None = None
     of_pair: Callable[[Any], float | None] | None = None
     options: Mapping[str, Any] = {}
+    crowded: bool = False  # many marks at one value, so that two neurons need a row each
 
 
 def _distinct_isis(neuron: Activity) -> np.ndarray:
@@ -29,7 +43,13 @@ def _distinct_isis(neuron: Activity) -> np.ndarray:
 
 
 VIEWS = {
-    "isi": View("Interspike intervals", "Interval (ms)", _distinct_isis, options=style.decade_ticks(1, 3)),
+    "isi": View(
+        "Interspike intervals",
+        "Interval (ms)",
+        _distinct_isis,
+        options=style.decade_ticks(1, 3),
+        crowded=True,
+    ),
     "spikes": View("Spikes per burst", "Spikes per burst", lambda n: np.unique(n.spikes_per_burst)),
     "frequency": View(
         "Burst frequency", "Burst or spike frequency (Hz)", lambda n: [n.frequency_hz] * n.fires
@@ -42,7 +62,10 @@ VIEWS = {
         options={"range": (-0.08, 2.08), **style.PI_TICKS},
     ),
     "lyapunov": View(
-        "Lyapunov exponent", "Lyapunov exponent (1/s)", of_pair=lambda p: p.exponent and p.exponent.per_s
+        "Lyapunov exponent",
+        "Lyapunov exponent (1/s)",
+        of_pair=lambda p: p.exponent and p.exponent.per_s,
+        options={"autorangeoptions": {"include": [-1, 1]}},
     ),
     "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
 }
@@ -57,121 +80,141 @@ _STRIP_SYMBOLS = {
     _UNSETTLED: "diamond-open",
     _FAILED: "x",
 }
-_DIRECTION_SYMBOLS = {"up": "triangle-right", "down": "triangle-left-open"}
-_SERIES_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "circle")
+_equilibria = lru_cache(16)(equilibria)  # a diagram is drawn many times as it streams in
+_ROW_GAP = 0.06
+_LEAST_SPREAD = np.array([0.9, 1.1])  # or an axis would magnify the rounding in a constant value
 
 
-def diagram_figure(study: Study, show: str = "isi", branch: Branch | None = None) -> Figure:
+def diagram_figure(study: Study, show: str = "isi") -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
     plan: SweepPlan = study.plan
-    view, count = VIEWS[show], plan.axis.count
-    crowded = show == "isi" or (show in ("spikes", "voltage") and len(plan.series) > 1)
-    split = crowded and plan.scenario.neurons == 2  # a row for each neuron
-    data: list[dict[str, Any]] = []
-    for place, series in enumerate(plan.series):
-        points = {cell: p for cell, p in enumerate(study.points[place * count :][:count], place * count) if p}
-        data += _series_traces(plan, series, points, view, split)
+    view, branch = VIEWS[show], _equilibria(plan.scenario) if _has_branch(plan, show) else None
+    tags, every_series = arranged(plan, view.label, bool(view.of_neuron), view.crowded)
+    values = [_values(study, view, series) for series in every_series]
+    data = [_marks(study, view, *each) for each in zip(every_series, values, strict=True)]
+    data.sort(key=lambda trace: -trace["marker"]["size"])  # small marks on top of large ones
+    data += [_legend_entry(*look) for look in dict.fromkeys(series.look for series in every_series)]
     if branch:
         data += _branch_traces(branch, plan)
-    data += _strip_traces(study, view)
-    for name in ("y", "y2", "y3") if split else ("y", "y3"):  # Plotly drops an axis that has no trace
-        data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis=name, showlegend=False))
+    strip_axis = row_axis(len(tags))
+    data += _strip_traces(study, view, strip_axis)
+    for row in range(len(tags) + 1):  # Plotly drops an axis that has no trace
+        data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis=row_axis(row), showlegend=False))
 
-    strip = min(0.05 + 0.035 * len(plan.series), 0.25)
     options = dict(view.options) | ({"range": [-100, 62]} if branch and plan.axis.start > -1 else {})
+    shown = np.concatenate([[], *(y for of_series in values for y in of_series.values())])
+    if len(shown) and not options.keys() & {"range", "autorangeoptions", "type"}:
+        options["autorangeoptions"] = {"include": (np.median(shown) * _LEAST_SPREAD).tolist()}
+    carried = ("initial", "pulses") if plan.carry != "same" else ()
+    varied = (plan.axis.name, *filter(None, [plan.overlay]), *carried)
+    return figure(
+        data,
+        f"{view.label} against {plan.axis.quantity.symbol}.",
+        about(f"diagram-{show}-against-{plan.axis.name}", plan.scenario, *varied) | {"rows": len(tags)},
+        showlegend=True,
+        **_axes(plan, view.title, tags, options),
+    )
+
+
+def _axes(plan: SweepPlan, title: str, tags: list[str], options: dict[str, Any]) -> dict[str, Any]:
+    """Rows on one scale, each under its tag, and the strip with a lane for each sweep."""
+    lanes, strip_axis = [lane_label(plan, sweep) for sweep in plan.series], row_axis(len(tags))
+    strip = min(0.03 + 0.04 * len(lanes), 0.3)
     ends = np.log10([plan.axis.start, plan.axis.stop]) if plan.axis.log else (plan.axis.start, plan.axis.stop)
     margin = 0.012 * (ends[1] - ends[0])
     x_options = {"type": "log" if plan.axis.log else "linear", "range": [ends[0] - margin, ends[1] + margin]}
-    layout = {
-        "xaxis": axis(plan.axis.quantity.title, anchor="y3", **x_options),
-        "yaxis": axis(view.title, domain=[strip + 0.03, 1], **options),
-        "yaxis3": axis(
-            "", domain=[0, strip], range=[len(plan.series) - 0.4, -0.6], visible=False, fixedrange=True
+    lane_ticks = {"tickvals": list(range(len(lanes))), "ticktext": lanes, "ticks": "", "showgrid": False}
+    layout: dict[str, Any] = {
+        "xaxis": axis(plan.axis.quantity.title, anchor=strip_axis, **x_options),
+        layout_key(strip_axis): axis(
+            "",
+            domain=[0, strip],
+            range=[len(lanes) - 0.4, -0.6],
+            fixedrange=True,
+            automargin=True,
+            **lane_ticks,
         ),
     }
-    if split:
-        middle = (1 + strip + 0.03) / 2
-        layout["margin"] = style.MARGIN_PX | {"l": 84}
-        layout["yaxis"] = axis(f"Neuron 1<br>{view.title}", domain=[middle + 0.015, 1], **options)
-        layout["yaxis2"] = axis(f"Neuron 2<br>{view.title}", domain=[strip + 0.03, middle - 0.015], **options)
-    return figure(data, f"{view.label} against {plan.axis.quantity.symbol}.", showlegend=True, **layout)
+    floor = strip + 0.03
+    if len(tags) == 1 and not tags[0]:
+        return layout | {"yaxis": axis(title, domain=[floor, 1], **options)}
+    height = (1 - floor) / len(tags)
+    on_paper = {"showarrow": False, "xref": "paper", "yref": "paper", "x": 0}
+    notes = [
+        on_paper | {"name": "title", "text": title, "textangle": -90, "y": (1 + floor) / 2, "xshift": -64}
+    ]
+    notes[0] |= {"xanchor": "left", "yanchor": "middle"}
+    for row, tag in enumerate(tags):
+        top = 1 - row * height - min(_ROW_GAP, height / 3)
+        shared = {"matches": "y"} if row else {}
+        layout[layout_key(row_axis(row))] = axis(
+            "", domain=[1 - (row + 1) * height, top], **options, **shared
+        )
+        notes.append(on_paper | {"text": f"<b>{tag}</b>", "y": top, "xanchor": "left", "yanchor": "bottom"})
+    return layout | {"annotations": notes}
 
 
-def _level(plan: SweepPlan, values: dict[str, float]) -> int:
-    return plan.overlay_values.index(values[plan.overlay]) if plan.overlay else 0
+def _values(study: Study, view: View, series: Series) -> dict[int, Any]:
+    """What to plot for each of its cells that has anything."""
+    count = study.plan.axis.count
+    values = {}
+    for cell in range(series.sweep * count, (series.sweep + 1) * count):
+        if not (point := study.points[cell]) or not point.rhythm:
+            continue
+        if view.of_neuron and series.neuron is not None:
+            values[cell] = view.of_neuron(point.rhythm.neurons[series.neuron])
+        elif view.of_pair and (value := view.of_pair(point)) is not None:
+            values[cell] = [value]
+    return values
 
 
-def _neuron_colour(plan: SweepPlan, values: dict[str, float], index: int) -> str:
-    return style.shade(NEURON_COLOURS[index], _level(plan, values), len(plan.overlay_values))
+def _marks(study: Study, view: View, series: Series, values: dict[int, Any]) -> dict[str, Any]:
+    points = [point for cell in values if (point := study.points[cell])]
+    counts = [len(y) for y in values.values()]
+    label, colour, symbol, size = series.look
+    trace = dots(
+        np.repeat([point.value for point in points], counts),
+        np.concatenate([[], *values.values()]),
+        colour,
+        series.name,
+        symbol,
+        size,
+        yaxis=row_axis(series.row),
+        legendgroup=label,
+        showlegend=False,
+        customdata=packed(np.repeat(np.array(list(values), int), counts), "i4"),
+        hovertemplate="%{x:.5g}, %{y:.4g}",
+    )
+    if view is VIEWS["lyapunov"]:
+        exponents = [point.exponent for point in points if point.exponent]
+        uncertainties = [exponent.uncertainty_per_s for exponent in exponents]
+        trace["error_y"] = {"array": uncertainties, "color": colour, "thickness": 1, "width": 0}
+        trace |= {"text": [f"{e}: {e.verdict}" for e in exponents], "hovertemplate": "%{x:.5g}, %{text}"}
+    return trace
 
 
-def _series_traces(
-    plan: SweepPlan, series: Cell, points: dict[int, Point], view: View, split: bool
-) -> Iterator[dict[str, Any]]:
-    level = _level(plan, series.values)
-    words = [style.subscripted(f"{AXES[name].symbol} = {value:g}") for name, value in series.values.items()]
-    words += [f"going {series.direction}"] * (series.direction != "same")
-    sound = {cell: point for cell, point in points.items() if point.rhythm}
-    size = 3.5 if view is VIEWS["isi"] else 6
-    size += 2 * (series.direction != "same")
-
-    def marks(values: dict[int, Any], colour: str, name: str, symbol: str, **options: Any) -> dict[str, Any]:
-        cells = np.repeat(np.array(list(values), int), [len(y) for y in values.values()])
-        x = np.repeat([points[cell].value for cell in values], [len(y) for y in values.values()])
-        y = np.concatenate([[], *values.values()])
-        symbol = _DIRECTION_SYMBOLS.get(series.direction, symbol)
-        hover = {"customdata": packed(cells, "i4"), "hovertemplate": "%{x:.5g}, %{y:.4g}"}
-        return dots(x, y, colour, name, symbol, size, **hover, **options)
-
-    if view.of_neuron:
-        for index in range(plan.scenario.neurons):
-            values = {cell: view.of_neuron(p.rhythm.neurons[index]) for cell, p in sound.items() if p.rhythm}
-            # Neuron 2 is hollow where they share a plot, or it would hide neuron 1.
-            hollow = index == 1 and not split
-            symbol = _SERIES_SYMBOLS[level if plan.overlay else index] + "-open" * hollow
-            colour = _neuron_colour(plan, series.values, index)
-            name = ", ".join([f"Neuron {index + 1}", *words])
-            trace = marks(values, colour, name, symbol, yaxis="y2" if split and index else "y")
-            trace["marker"]["size"] += 4 * hollow
-            yield trace
-    elif view.of_pair:
-        values = {cell: [y] for cell, point in sound.items() if (y := view.of_pair(point)) is not None}
-        colour = PAIR_COLOURS[level if plan.overlay else series.direction == "down"]
-        trace = marks(values, colour, ", ".join(words) or view.label, _SERIES_SYMBOLS[level])
-        if view is VIEWS["lyapunov"]:
-            exponents = [exponent for point in sound.values() if (exponent := point.exponent)]
-            uncertainties = [exponent.uncertainty_per_s for exponent in exponents]
-            trace["error_y"] = {"array": uncertainties, "color": colour, "thickness": 1, "width": 0}
-            trace |= {"text": [f"{e}: {e.verdict}" for e in exponents], "hovertemplate": "%{x:.5g}, %{text}"}
-        yield trace
+def _legend_entry(label: str, colour: str, symbol: str, size: float) -> dict[str, Any]:
+    """Plotly would leave out a series that has no marks, and with it the name of a direction."""
+    return dots([np.nan], [np.nan], colour, label, symbol, size, legendgroup=label)
 
 
-def _strip_traces(study: Study, view: View) -> Iterator[dict[str, Any]]:
-    marked: dict[str, list[tuple[float, float, str, int, str]]] = defaultdict(list)
+def _strip_traces(study: Study, view: View, strip_axis: str) -> Iterator[dict[str, Any]]:
+    marked: dict[str, list[tuple[float, float, int, str]]] = defaultdict(list)
     for cell, point in enumerate(study.points):
         if point:
             for state, index in _states(point, view):
-                row = cell // study.plan.axis.count + (0 if index is None else 0.56 * index - 0.28)
-                colour, who = GREY, ""
-                if index is not None:
-                    colour, who = _neuron_colour(study.plan, point.values, index), f"neuron {index + 1}: "
-                marked[state].append((point.value, row, colour, cell, point.error or who + state))
+                lane = cell // study.plan.axis.count + (0 if index is None else 0.44 * index - 0.22)
+                who = "" if index is None else f"neuron {index + 1}: "
+                marked[state].append((point.value, lane, cell, point.error or who + state))
     for state, symbol in _STRIP_SYMBOLS.items():
         if state in marked:
-            x, y, colours, cells, texts = zip(*marked[state], strict=True)
+            x, y, cells, texts = zip(*marked[state], strict=True)
             hover = {
                 "customdata": packed(cells, "i4"),
                 "text": texts,
                 "hovertemplate": "%{x:.5g}, %{text}<extra></extra>",
             }
-            trace = dots(
-                x, y, GREY, state, symbol, 6, yaxis="y3", legendgroup=state, showlegend=False, **hover
-            )
-            trace["marker"]["color"] = colours
-            yield from (
-                trace,
-                dots([np.nan], [np.nan], GREY, state, symbol, 6, yaxis="y3", legendgroup=state),
-            )
+            yield dots(x, y, GREY, state, symbol, 5, yaxis=strip_axis, **hover)
 
 
 def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
@@ -211,7 +254,7 @@ def _branch_traces(branch: Branch, plan: SweepPlan) -> Iterator[dict[str, Any]]:
         yield dots([b.i_ext for b in found], [b.v_mv for b in found], colour, kind, symbol, 12, **text)
 
 
-def has_branch(plan: SweepPlan, show: str) -> bool:
+def _has_branch(plan: SweepPlan, show: str) -> bool:
     return (
         show == "voltage"
         and plan.scenario.neurons == 1

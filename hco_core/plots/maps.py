@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hco_core.analysis import activity, rhythm
+from hco_core.plots.captions import about
 from hco_core.plots.style import GREY, PI_TICKS, Figure, axis, dots, figure, packed
 from hco_core.sweeps.plans import MapPlan
 from hco_core.sweeps.study import Point, Study
@@ -88,7 +89,10 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
         for a in (plan.x, plan.y)
     )
     description = f"{COLOURINGS[colouring]} over {plan.x.quantity.symbol} and {plan.y.quantity.symbol}."
-    drawn = figure(data, description, xaxis=x_axis, yaxis=y_axis, showlegend=True)
+    meta = about(
+        f"map-{colouring}-over-{plan.x.name}-and-{plan.y.name}", plan.scenario, plan.x.name, plan.y.name
+    )
+    drawn = figure(data, description, meta, xaxis=x_axis, yaxis=y_axis, showlegend=True)
     drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     return drawn
 

@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.analysis.rhythm import Rhythm, lag_history_pi
+from hco_core.analysis.rhythm import lag_history_pi
 from hco_core.plots import style
+from hco_core.plots.captions import about
 from hco_core.plots.maps import REGIME_COLOURS
 from hco_core.plots.style import GREY, NEURON_COLOURS, NEURON_SYMBOLS, Figure, axis, dots, figure, line
+from hco_core.run import Run
+from hco_core.scenario import Scenario
 from hco_core.sweeps.study import Point
 
 
-def return_map_figure(rhythm: Rhythm) -> Figure:
+def return_map_figure(run: Run) -> Figure:
+    rhythm = run.rhythm
     every = np.concatenate([neuron.isis_ms for neuron in rhythm.neurons])
     ends = np.array([every.min() / 1.3, every.max() * 1.3] if len(every) else [1, 1000])
     data = [line(ends, ends, GREY, "equal intervals", 1, dash="dot", hoverinfo="skip")]
@@ -26,13 +30,14 @@ def return_map_figure(rhythm: Rhythm) -> Figure:
     return figure(
         data,
         "Each interspike interval against the one before it.",
+        about("return-map", run.scenario),
         xaxis=axis("Interspike interval (ms)", **scale),
         yaxis=axis("Next interval (ms)", scaleanchor="x", **scale),
         annotations=[] if len(every) > 1 else style.notice("No intervals after the transient"),
     )
 
 
-def lag_figure(points: Sequence[Point | None]) -> Figure:
+def lag_figure(scenario: Scenario, points: Sequence[Point | None]) -> Figure:
     """A line for each evenly spaced start, coloured by the rhythm it ends in. customdata is its place."""
     counts = Counter(point.regime for point in points if point)
     data = [
@@ -53,6 +58,7 @@ def lag_figure(points: Sequence[Point | None]) -> Figure:
     return figure(
         data,
         "The phase lag in each cycle, from many starting lags.",
+        about("lags", scenario, "initial", "pulses", "duration"),
         xaxis=axis("Cycle (count)"),
         yaxis=axis("Phase lag (rad)", range=[-0.08, 2.08], **style.PI_TICKS),
         showlegend=True,

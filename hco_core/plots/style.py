@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -27,14 +28,6 @@ def subscripted(text: str) -> str:
     return re.sub(r"_([A-Za-z0-9]+)", r"<sub>\1</sub>", text)
 
 
-def shade(colour: str, place: int, count: int) -> str:
-    """From light to dark along a series, keeping the hue."""
-    amount = 0.5 - 0.85 * place / (count - 1) if count > 1 else 0
-    channels = np.array([int(colour[i : i + 2], 16) for i in (1, 3, 5)])
-    mixed = channels + abs(amount) * (255 * (amount > 0) - channels)
-    return "#" + "".join(f"{round(channel):02x}" for channel in mixed)
-
-
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {
         "title": {"text": subscripted(title), "standoff": 6},
@@ -50,7 +43,9 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     }
 
 
-def figure(data: list[dict[str, Any]], description: str, **layout: Any) -> Figure:
+def figure(
+    data: list[dict[str, Any]], description: str, meta: Mapping[str, Any] = {}, **layout: Any
+) -> Figure:
     """`description` is for people who cannot see it."""
     shared = {
         "margin": MARGIN_PX,
@@ -58,7 +53,7 @@ def figure(data: list[dict[str, Any]], description: str, **layout: Any) -> Figur
         "plot_bgcolor": "rgba(0,0,0,0)",
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
         "hovermode": "closest",
-        "meta": {"description": description},
+        "meta": {"description": description, **meta},
     }
     return {"data": data, "layout": shared | layout}
 
@@ -91,6 +86,15 @@ def dots(x: Any, y: Any, colour: str, name: str, symbol: str, size: float, **opt
 def notice(text: str) -> list[dict[str, Any]]:
     """The annotations of a figure with nothing to show, saying why."""
     return [{"text": text, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.55}]
+
+
+def row_axis(row: int) -> str:
+    """Plotly's name for the upright axis of this row, counted from 0."""
+    return f"y{row + 1}" if row else "y"
+
+
+def layout_key(axis_name: str) -> str:
+    return f"{axis_name[0]}axis{axis_name[1:]}"
 
 
 def decade_ticks(*leading: int) -> dict[str, Any]:

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from hco_core.analysis.activity import BLOCKED, REST
 from hco_core.model.neuron import CURRENT_SYMBOLS
 from hco_core.model.parameters import CURRENT
 from hco_core.model.state import SPIKE_THRESHOLD_MV
+from hco_core.plots.captions import about
+from hco_core.plots.scales import h_t_scale, padded
 from hco_core.plots.style import (
     FAINT,
     GREY,
@@ -18,7 +21,10 @@ from hco_core.plots.style import (
     axis,
     dots,
     figure,
+    layout_key,
     line,
+    notice,
+    row_axis,
 )
 from hco_core.run import Run
 from hco_core.scenario import Scenario
@@ -62,32 +68,20 @@ def thinned(
     return np.flatnonzero(keep)
 
 
-def _padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list[float]:
-    """A range with round ends. It stays the same for similar runs, so the curve moves and not the axes."""
-    low, high = float(values.min()), float(values.max())
-    if log:
-        return [math.floor(math.log10(max(low, 1e-12))) - 0.1, math.ceil(math.log10(max(high, 1e-12))) + 0.1]
-    spare = max(least_span - (high - low), 1e-12) / 2
-    step = 2.0 ** math.floor(math.log2((high - low + 2 * spare) / 3))
-    return [
-        (math.floor((low - spare) / step) - 0.15) * step,
-        (math.ceil((high + spare) / step) + 0.15) * step,
-    ]
-
-
 def trace_figure(
-    run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: tuple[float, ...] = ()
+    run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: tuple[float, ...] = (), whole: bool = False
 ) -> Figure:
+    """`whole` keeps every sample and every peak, for a reader who cannot ask the solver for more."""
     duration_ms, neurons = run.scenario.duration, range(run.scenario.neurons)
     window_ms = zoom_ms if zoom_ms and zoom_ms[0] < duration_ms else (0, duration_ms)
     seen = slice(max(np.searchsorted(run.t, window_ms[0]) - 1, 0), np.searchsorted(run.t, window_ms[1]) + 1)
     # A primed start overshoots tenfold. Unless zoomed in on, it may leave the scale of h_T and the current.
     fires = any(neuron.fires for neuron in run.rhythm.neurons)
     opening_ms = min([run.rhythm.transient_ms / 3, *(pulse.start_ms for pulse in run.scenario.pulses)])
-    scaled = run.t >= opening_ms if fires and not zoom_ms else seen
+    scaled = run.t >= opening_ms if fires and not (zoom_ms or whole) else seen
     tiny = run.h_t[:, run.t >= run.rhythm.transient_ms].max(axis=1).min() < _TINY_H_T
     wide = run.h_t[:, scaled].max() > 100 * run.h_t[:, scaled].min()
-    h_axis = _h_t_scale(run.h_t[:, scaled], h_scale, auto_log=bool(tiny and wide)) | {"nticks": 4}
+    h_axis = h_t_scale(run.h_t[:, scaled], h_scale, bool(tiny and wide), still=not fires) | {"nticks": 4}
 
     v_range = [
         min(-90, 10 * math.floor(run.v[:, seen].min() / 10)),
@@ -97,21 +91,21 @@ def trace_figure(
     rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(run.h_t)), h_axis))
     if current != "none":
         values = run.current(current)
-        current_axis = {"range": _padded(values[:, scaled], least_span=0.01), "nticks": 4}
+        current_axis = {"range": padded(np.append(values[:, scaled], 0), least_span=0.01), "nticks": 4}
         rows.append((f"{CURRENT_NAMES[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
 
     data, layout, top = [], {}, 1.0
     unit_height = (1 - _ROW_GAP * (len(rows) - 1)) / sum(row[1] for row in rows)
-    for place, (title, height, series, options) in enumerate(rows, 1):
-        name = f"y{place}".removesuffix("1")
-        domain = [max(top - height * unit_height, 0), top]
-        layout[name.replace("y", "yaxis")] = axis(
+    for place, (title, height, series, options) in enumerate(rows):
+        name, domain = row_axis(place), [max(top - height * unit_height, 0), top]
+        layout[layout_key(name)] = axis(
             title.replace(" (", "<br>("), domain=domain, fixedrange=True, **options
         )
         top = domain[0] - _ROW_GAP
-        is_voltage = place <= len(neurons)
+        is_voltage = place < len(neurons)
         for index, y in series.items():
-            kept = thinned(run.t, y, window_ms, SPIKE_THRESHOLD_MV if is_voltage else np.inf)
+            peaks_above = SPIKE_THRESHOLD_MV if is_voltage else np.inf
+            kept = slice(None) if whole else thinned(run.t, y, window_ms, peaks_above)
             label: dict[str, Any] = {
                 "showlegend": is_voltage,
                 "legendgroup": index + 1,
@@ -120,19 +114,45 @@ def trace_figure(
             data.append(
                 line(run.t[kept], y[kept], NEURON_COLOURS[index], f"Neuron {index + 1}", yaxis=name, **label)
             )
-    time_axis = axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none")
-    layout["margin"] = MARGIN_PX | {"l": 84}
-    return figure(data, f"Traces against time. {run.summary}", xaxis=time_axis, shapes=_marks(run), **layout)
+    # What a small screen leaves out first. A current other than the usual one was asked for.
+    spare = [row_axis(place) for place in range(len(neurons), len(rows))][:: -1 if current == "t" else 1]
+    return figure(
+        data,
+        f"Traces against time. {run.summary}",
+        about("traces", run.scenario) | {"voltageRows": len(neurons), "spareRows": spare},
+        xaxis=axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none"),
+        shapes=_marks(run, (0, duration_ms) if whole else window_ms),
+        margin=MARGIN_PX | {"l": 84},
+        showlegend=True,
+        **layout,
+    )
 
 
-def _marks(run: Run) -> list[dict[str, Any]]:
-    """Pulses as bands, and the end of the transient as a line."""
+def band(start_ms: float, end_ms: float, colour: str = FAINT) -> dict[str, Any]:
+    """Behind all rows of the traces."""
     full_height = {"xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    band = {"type": "rect", "fillcolor": FAINT, "line": {"width": 0}, **full_height}
+    return {
+        "type": "rect",
+        "x0": start_ms,
+        "x1": end_ms,
+        "fillcolor": colour,
+        "line": {"width": 0},
+    } | full_height
+
+
+def _marks(run: Run, window_ms: tuple[float, ...]) -> list[dict[str, Any]]:
+    """Pulses as bands and the end of the transient as a line, each named in the legend while in view."""
+    pulses = [
+        band(pulse.start_ms, pulse.end_ms) | {"name": "Pulse", "legendgroup": "pulses"}
+        for pulse in run.scenario.pulses
+        if pulse.neuron <= run.scenario.neurons
+        and pulse.start_ms < window_ms[1]
+        and pulse.end_ms > window_ms[0]
+    ]
     edge_ms = run.rhythm.transient_ms
-    edge = {"type": "line", "x0": edge_ms, "x1": edge_ms, "line": {"color": GREY, "width": 1, "dash": "dot"}}
-    pulses = (pulse for pulse in run.scenario.pulses if pulse.neuron <= run.scenario.neurons)
-    return [edge | full_height, *({"x0": pulse.start_ms, "x1": pulse.end_ms, **band} for pulse in pulses)]
+    edge = band(edge_ms, edge_ms) | {"type": "line", "line": {"color": GREY, "width": 1, "dash": "dot"}}
+    edges = [edge | {"name": "Transient ends", "showlegend": True}] * (window_ms[0] < edge_ms < window_ms[1])
+    return [*edges, *(pulse | {"showlegend": place == 0} for place, pulse in enumerate(pulses))]
 
 
 def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
@@ -141,9 +161,12 @@ def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
     start_ms = 0 if lone else run.rhythm.transient_ms
     late = run.t >= start_ms
     x, y = run.h_t[0, late], (run.v[0] if lone else run.h_t[1])[late]
-    x_axis = _h_t_axis("h_T1 (0 to 1)", x, h_scale)
+    still = [neuron.regime in (REST, BLOCKED) for neuron in run.rhythm.neurons]
+    x_axis = _h_t_axis("h_T1 (0 to 1)", x, h_scale, still[0])
     y_axis = (
-        axis("V (mV)", range=_padded(y, least_span=20)) if lone else _h_t_axis("h_T2 (0 to 1)", y, h_scale)
+        axis("V (mV)", range=padded(y, least_span=20))
+        if lone
+        else _h_t_axis("h_T2 (0 to 1)", y, h_scale, still[1])
     )
     data = [line(x, y, GREY, "Curve", 1.1, showlegend=False, hoverinfo="skip")]
     for index, (times, h_t) in enumerate(zip(run.spikes, run.spike_h_t, strict=True)):
@@ -157,26 +180,28 @@ def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
     # Without spikes the curve may shrink to a point. Otherwise this is empty, and the outline the same.
     end = slice(0) if any(neuron.fires for neuron in run.rhythm.neurons) else slice(-1, None)
     data.append(
-        dots(x[end], y[end], GREY, "End", "diamond", 9, showlegend=False, hovertemplate="%{x:.3g}, %{y:.3g}")
+        dots(x[end], y[end], GREY, "End of the run", "diamond", 9, hovertemplate="%{x:.3g}, %{y:.3g}")
     )
     description = "V against h_T." if lone else f"Lissajous curve of h_T2 against h_T1: {run.rhythm.name}."
-    return figure(data, description, xaxis=x_axis, yaxis=y_axis, showlegend=True)
+    remark = ""
+    if all(still) and not lone:
+        is_a_point = max(np.ptp(_grid_cell(x, x_axis)), np.ptp(_grid_cell(y, y_axis))) <= 1
+        remark = f"Neither neuron fires, so<br>the curve {'is' if is_a_point else 'ends in'} a single point."
+    return figure(
+        data,
+        f"{description} {remark.replace('<br>', ' ')}".strip(),
+        about("v-against-h_t" if lone else "lissajous", run.scenario),
+        xaxis=x_axis,
+        yaxis=y_axis,
+        showlegend=True,
+        annotations=notice(remark) if remark else [],
+    )
 
 
-def _h_t_axis(title: str, values: np.ndarray, h_scale: str) -> dict[str, Any]:
+def _h_t_axis(title: str, values: np.ndarray, h_scale: str, still: bool) -> dict[str, Any]:
     """Logarithmic where a linear axis would press most of the curve against zero."""
     squashed = bool(np.quantile(values, 0.7) < values.max() / 200)
-    return axis(title, tickangle=0, **_h_t_scale(values, h_scale, auto_log=squashed))
-
-
-def _h_t_scale(values: np.ndarray, h_scale: str, auto_log: bool) -> dict[str, Any]:
-    log = h_scale == "log" or (h_scale == "auto" and auto_log)
-    ticks = {"tickformat": ".3~e", "nticks": 4} if values.max() < 0.01 and not log else {"nticks": 5}
-    return {
-        "type": "log" if log else "linear",
-        "range": _padded(values, log, 0.02 * float(values.max())),
-        **ticks,
-    }
+    return axis(title, tickangle=0, **h_t_scale(values, h_scale, squashed, still))
 
 
 def _grid_cell(values: np.ndarray, of_axis: dict[str, Any]) -> np.ndarray:

@@ -16,7 +16,7 @@ AXES = {
     **PARAMETERS,
 }
 _CLASHES = ({"i_both", "i1"}, {"i_both", "i2"}, {"delta_i", "i2"})
-_ONLY_IN_A_PAIR = ("i2", "g", "g_ca2", "delta_i", "e_syn", "syn_threshold", "syn_slope")
+ONLY_IN_A_PAIR = ("i2", "g", "g_ca2", "delta_i", "e_syn", "syn_threshold", "syn_slope")
 
 
 def _rounded(value: float) -> float:
@@ -46,7 +46,7 @@ def check_axis_names(scenario: Scenario, *names: str) -> None:
     for name in names:
         if name not in AXES:
             raise unknown_name("parameter", str(name), AXES)
-        if scenario.neurons == 1 and name in _ONLY_IN_A_PAIR:
+        if scenario.neurons == 1 and name in ONLY_IN_A_PAIR:
             raise InputError(f"{AXES[name].symbol} has no effect on a lone neuron: vary something else")
     if len(set(names)) < len(names) or set(names) in _CLASHES:
         raise InputError(f"{' and '.join(names)} set the same value: choose two independent parameters")

@@ -1,0 +1,79 @@
+"""The stages of one burst cycle: a pause that fills h_T, and a burst that spends it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.activity import BURSTING
+from hco_core.analysis.bursts import recovery_ms
+from hco_core.analysis.firing import carried_by_calcium
+from hco_core.run import Run
+
+_LEAST_INHIBITION_MV = 1.0  # what the partner's spikes add up to, on the membrane's capacitance
+_FILLED_RATIO = 1.5
+
+
+class Timing(NamedTuple):
+    neuron: int  # counted from 0
+    pause_ms: float  # when the burst before ended
+    onset_ms: float
+    end_ms: float
+    spikes: int
+
+
+class Stages(NamedTuple):
+    inhibition_ms: tuple[float, float] | None  # the partner's first and last spike in the pause
+    fills: bool  # h_T rises in the pause, far enough for I_T to carry the burst
+    rebounds: bool  # and the burst follows the release
+    h_t_empty: float
+    h_t_full: float
+    h_t_spent: float
+    filling_ms: float  # when h_T is half way up
+
+
+def last_cycle(run: Run) -> Timing | None:
+    """The last whole cycle of the first neuron that bursts. It needs only spike times."""
+    for index, neuron in enumerate(run.rhythm.neurons):
+        if neuron.regime == BURSTING and len(neuron.onsets_ms) >= 3:
+            before_ms, onset_ms, after_ms = neuron.onsets_ms[-3:]
+            earlier, burst = (
+                _burst(run.spikes[index], *ends) for ends in ((before_ms, onset_ms), (onset_ms, after_ms))
+            )
+            return Timing(index, float(earlier[-1]), float(onset_ms), float(burst[-1]), len(burst))
+    return None
+
+
+def _burst(spikes_ms: np.ndarray, onset_ms: float, next_onset_ms: float) -> np.ndarray:
+    """Up to the longest gap, which leaves out a false start before the next burst."""
+    inside_ms = spikes_ms[(spikes_ms >= onset_ms) & (spikes_ms < next_onset_ms)]
+    return inside_ms[: np.diff(inside_ms, append=next_onset_ms).argmax() + 1]
+
+
+def stages_of(run: Run, timing: Timing) -> Stages:
+    """The run should be sampled finely over this cycle."""
+    pause = (run.t >= timing.pause_ms) & (run.t <= timing.onset_ms)
+    t, h_t = run.t[pause], run.h_t[timing.neuron, pause]
+    full = int(h_t.argmax())
+    empty = int(h_t[: full + 1].argmin())
+    half_way = empty + int(np.argmax(h_t[empty : full + 1] >= (h_t[empty] + h_t[full]) / 2))
+    fills = h_t[full] > _FILLED_RATIO * h_t[empty] and carried_by_calcium(
+        run.scenario, timing.neuron, h_t[[full]]
+    )
+    inhibition_ms = _inhibition_ms(run, timing, pause)
+    rebounds = fills and inhibition_ms and timing.onset_ms - inhibition_ms[1] < recovery_ms(run.scenario)
+    spent = np.interp(timing.end_ms, run.t, run.h_t[timing.neuron])
+    numbers = (h_t[empty], h_t[full], spent, t[half_way])
+    return Stages(inhibition_ms, bool(fills), bool(rebounds), *map(float, numbers))
+
+
+def _inhibition_ms(run: Run, timing: Timing, pause: np.ndarray) -> tuple[float, float] | None:
+    if run.scenario.neurons == 1:
+        return None
+    partner_ms = run.spikes[1 - timing.neuron]
+    in_cycle = partner_ms[(partner_ms > timing.pause_ms) & (partner_ms <= timing.end_ms)]
+    in_pause = in_cycle[in_cycle < timing.onset_ms]
+    pull_mv = np.trapezoid(run.current("syn")[timing.neuron, pause], run.t[pause]) / run.scenario.c_m
+    # In phase, the partner fires beside this neuron, and only a spike or two spill into the pause.
+    if not len(in_pause) or 3 * len(in_pause) < len(in_cycle) or pull_mv < _LEAST_INHIBITION_MV:
+        return None
+    return float(in_pause[0]), float(in_pause[-1])

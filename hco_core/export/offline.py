@@ -1,0 +1,64 @@
+"""An HTML file whose plots zoom without a network."""
+
+import json
+from collections.abc import Iterable
+from html import escape
+from importlib.metadata import distribution
+from pathlib import Path
+
+from hco_core.plots.style import Figure, subscripted
+
+_ROW_HEIGHT_REM = 7
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8">{stamp}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }}
+.plots {{ display: flex; flex-wrap: wrap; }} .plots > div {{ flex: 1 1 18rem; min-width: 0; }}
+.plots > :first-child {{ flex-grow: 12; }}
+table {{ border-collapse: collapse; font-size: 14px; }}
+th, td {{ border-top: 1px solid #ccc; padding: .4rem; text-align: left; vertical-align: top; }}
+</style><script>{plotly}</script></head><body>
+<h1>{title}</h1>
+{body}
+<script>
+for (const source of document.querySelectorAll("script[type='application/json']")) {{
+  const config = {{responsive: true, displayModeBar: false, doubleClick: "reset+autosize"}};
+  Plotly.newPlot(source.parentElement, {{...JSON.parse(source.textContent), config}});
+}}
+</script></body></html>
+"""
+
+
+def plotly_script() -> Path:
+    return Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
+
+
+def text_html(text: str) -> str:
+    return subscripted(escape(text))
+
+
+def plots_html(figures: Iterable[Figure]) -> str:
+    """Side by side, where there is room."""
+
+    def plot(figure: Figure) -> str:
+        height_rem = max(28, _ROW_HEIGHT_REM * (figure["layout"]["meta"].get("rows", 1) + 2))
+        source = json.dumps(figure).replace("<", "\\u003c")
+        return f'<div style="height: {height_rem}rem"><script type="application/json">{source}</script></div>'
+
+    return f'<div class="plots">{"".join(map(plot, figures))}</div>'
+
+
+def values_html(figure: Figure) -> str:
+    return f"<p><small>{text_html(', '.join(figure['layout']['meta']['caption']))}</small></p>"
+
+
+def page_html(title: str, body: Iterable[str], stamp: str = "") -> bytes:
+    """The stamp comes before Plotly, so that reading the head of the file finds it."""
+    return _PAGE.format(
+        title=escape(title),
+        stamp=f'\n<meta name="generator" content="{escape(stamp)}">' if stamp else "",
+        plotly=plotly_script().read_text(encoding="utf-8"),
+        body="\n".join(body),
+    ).encode()

@@ -1,0 +1,84 @@
+"""What a link shows, as one HTML file for a reader who cannot reach the server."""
+
+from collections.abc import Callable, Iterator
+from html import escape
+from typing import Any
+
+from hco_core.analysis.wording import READING_NAMES, readings
+from hco_core.errors import InputError
+from hco_core.export.offline import page_html, plots_html, text_html, values_html
+from hco_core.formats.fields import NESTED_LINK_KEYS
+from hco_core.formats.files import stamp
+from hco_core.formats.links import LOCAL_ADDRESS, read_link, write_query
+from hco_core.formats.settings import DEFAULTS, Settings, map_plan_of, scenario_of, sweep_plan_of
+from hco_core.paper.panels import compute_figure
+from hco_core.paper.report import caption_html, panel_html
+from hco_core.plots.diagrams import diagram_figure
+from hco_core.plots.maps import map_figure
+from hco_core.plots.recurrence import lag_figure
+from hco_core.plots.view import Runner, run_figures
+from hco_core.sweeps.engine import Lab, Progress
+from hco_core.sweeps.probes import compute_lags
+from hco_core.sweeps.study import compute_study
+
+# The result of a tool, by the tool's name and the settings that it was drawn from.
+Results = Callable[[str, Settings], Any]
+_HOW_TO_ZOOM = "Drag over a plot to zoom in, and double-click to zoom out."
+
+
+def compute_drawn(tool: str, settings: Settings, lab: Lab) -> Iterator[Progress[Any]]:
+    if tool == "paper":
+        return compute_figure(settings["figure"], settings["tau_h_floor"], lab)
+    if tool == "lags":
+        return compute_lags(scenario_of(settings), lab)
+    if tool == "map":
+        return compute_study(map_plan_of(settings), lab)
+    return compute_study(sweep_plan_of(settings), lab, settings["show"] == "lyapunov")
+
+
+def view_html(settings: Settings, runner: Runner, results: Results) -> bytes:
+    """The run with every picture drawn beside it or, on the Paper page, that figure."""
+    settings = DEFAULTS | settings
+    if settings["page"] == "paper":
+        caption = caption_html(settings["figure"], settings["tau_h_floor"])
+        body = [caption, *map(panel_html, results("paper", settings))]
+    else:
+        body = [*_run_html(settings, runner), *_pictures_html(settings, results)]
+    link = f'<a href="{LOCAL_ADDRESS}?{escape(write_query(settings))}">Open in a local dashboard</a>'
+    made_by = stamp(settings)
+    footer = f"<p><small>{_HOW_TO_ZOOM} Made by {escape(made_by.partition(' link ')[0])}. {link}.</small></p>"
+    return page_html("The half-center oscillator", [*body, footer], made_by)
+
+
+def _run_html(settings: Settings, runner: Runner) -> Iterator[str]:
+    run, figures = run_figures(settings, runner, whole=True)
+    numbers = ", ".join(
+        f"{READING_NAMES.get(name, name)} {text}" for name, text in readings(run.rhythm).items()
+    )
+    story = figures["voltage"]["layout"]["meta"].get("story", "")
+    yield f"<h2>{text_html(run.summary)}</h2><p>{text_html(f'Measured: {numbers}. {story}')}</p>"
+    yield plots_html(figures.values())
+    yield values_html(figures["voltage"])
+
+
+def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:
+    for tool in filter(settings.get, NESTED_LINK_KEYS):
+        nested, problems = read_link(settings[tool])
+        if problems:
+            raise InputError(f"in the link's {tool}, {problems[0]}")
+        drawn = DEFAULTS | nested | {key: settings[key] for key in ("show", "colour")}
+        result = results(tool, drawn)
+        if tool == "lags":
+            figure, points = lag_figure(scenario_of(drawn), result), result
+        else:
+            figure = (
+                diagram_figure(result, drawn["show"])
+                if tool == "diagram"
+                else map_figure(result, drawn["colour"])
+            )
+            points = result.points
+        missing = sum(point is None for point in points)
+        yield f"<h2>{text_html(figure['layout']['meta']['description'])}</h2>"
+        yield f"<p>{missing} of {len(points)} points had not been computed.</p>" if missing else ""
+        yield plots_html([figure])
+        yield values_html(figure)

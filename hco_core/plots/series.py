@@ -1,0 +1,83 @@
+"""Gives each series of a diagram a row and a mark, so that none hides another.
+
+Series that share a row differ in colour, shape and size. Only the smallest mark is solid, so marks
+that coincide lie one inside the other.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+from hco_core.plots.style import NEURON_COLOURS, NEURON_SYMBOLS, PAIR_COLOURS, subscripted
+from hco_core.sweeps.axes import AXES
+from hco_core.sweeps.plans import Cell, SweepPlan
+
+_DIRECTION_SYMBOLS = {"up": "triangle-right", "down": "triangle-left"}
+_DIRECTION_ARROWS = {"same": "", "up": "→", "down": "←"}
+_OVERLAY_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "circle")
+_SIZE_PX, _CROWDED_SIZE_PX, _NESTING_PX = 5.5, 3.5, 3.0
+
+
+class Look(NamedTuple):
+    label: str  # in the legend
+    colour: str
+    symbol: str
+    size_px: float
+
+
+class Series(NamedTuple):
+    sweep: int  # its place in the plan's series
+    neuron: int | None  # None for a value of the pair
+    row: int
+    name: str
+    look: Look
+
+
+def arranged(plan: SweepPlan, label: str, of_neurons: bool, crowded: bool) -> tuple[list[str], list[Series]]:
+    """The tag of each row, and every series. `label` names a series that needs no other name."""
+    neurons = list(range(plan.scenario.neurons)) if of_neurons else [None]
+    rows_by = None
+    if plan.overlay and (of_neurons or plan.carry == "both"):
+        rows_by = "overlay"
+    elif len(neurons) > 1 and (crowded or plan.carry == "both"):
+        rows_by = "neuron"
+    tags: list[str] = []
+    every: list[Series] = []
+    for (place, sweep), neuron in product(enumerate(plan.series), neurons):
+        words = {
+            "neuron": "" if neuron is None else f"Neuron {neuron + 1}",
+            "overlay": _overlay_text(plan, sweep),
+            "direction": "" if sweep.direction == "same" else f"going {sweep.direction}",
+        }
+        tag = words[rows_by] if rows_by else ""
+        tags += [tag] * (tag not in tags)
+        row = tags.index(tag)
+        depth = sum(other.row == row for other in every)
+        # One mark serves all rows, except that a neuron with a row to itself keeps its own colour.
+        by_row = rows_by if rows_by == "overlay" or plan.carry == "both" else None
+        in_legend = [word for kind, word in words.items() if word and kind != by_row]
+        colour, symbol = _colour_and_symbol(sweep.direction, None if by_row == "neuron" else neuron, depth)
+        size_px = (
+            (_CROWDED_SIZE_PX if crowded else _SIZE_PX) + (sweep.direction != "same") + _NESTING_PX * depth
+        )
+        look = Look(", ".join(in_legend) or label, colour, symbol + "-open" * (depth > 0), size_px)
+        every.append(Series(place, neuron, row, ", ".join(filter(None, words.values())) or label, look))
+    return tags, every
+
+
+def _colour_and_symbol(direction: str, neuron: int | None, depth: int) -> tuple[str, str]:
+    if neuron is None:
+        return PAIR_COLOURS[depth], _DIRECTION_SYMBOLS.get(direction, _OVERLAY_SYMBOLS[depth])
+    colours = PAIR_COLOURS if direction == "down" else NEURON_COLOURS
+    return colours[neuron], _DIRECTION_SYMBOLS.get(direction, NEURON_SYMBOLS[neuron])
+
+
+def _overlay_text(plan: SweepPlan, sweep: Cell) -> str:
+    return (
+        subscripted(f"{AXES[plan.overlay].symbol} = {sweep.values[plan.overlay]:g}") if plan.overlay else ""
+    )
+
+
+def lane_label(plan: SweepPlan, sweep: Cell) -> str:
+    """Beside a sweep's lane in the strip."""
+    value = f"{sweep.values[plan.overlay]:g}" if plan.overlay else ""
+    return f"{value} {_DIRECTION_ARROWS[sweep.direction]}".strip()

@@ -1,0 +1,36 @@
+"""The figures of one run, as a view's settings ask for them."""
+
+from collections.abc import Callable
+
+from hco_core.cycle import last_cycle
+from hco_core.formats.settings import Settings, scenario_of
+from hco_core.plots.cycle import cycle_figure, cycle_window_ms
+from hco_core.plots.recurrence import return_map_figure
+from hco_core.plots.style import Figure
+from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
+from hco_core.run import Run
+from hco_core.scenario import Scenario
+from hco_core.solver.single import Sampling
+
+Runner = Callable[[Scenario, Sampling], Run]
+_WHOLE_SAMPLES, _FINEST_MS = 60_000, 0.05
+
+
+def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tuple[Run, dict[str, Figure]]:
+    """By graph id. `whole` samples all of the run finely, so that it can be zoomed without the solver."""
+    scenario = scenario_of(settings)
+
+    def sampled(window_ms: tuple[float, ...]) -> Run:
+        spacing_ms = max(scenario.duration / _WHOLE_SAMPLES, _FINEST_MS) if whole else float("inf")
+        on_screen = screen_sampling(scenario, window_ms)
+        return runner(scenario, tuple((at_ms, min(step_ms, spacing_ms)) for at_ms, step_ms in on_screen))
+
+    run = sampled(settings["zoom"])
+    if settings["cycle"] and (timing := last_cycle(run)):
+        traces = cycle_figure(sampled(cycle_window_ms(timing)), timing, settings["current"], whole)
+    else:
+        traces = trace_figure(run, settings["current"], settings["h_scale"], settings["zoom"], whole)
+    figures = {"voltage": traces, "lissajous": lissajous_figure(run, settings["h_scale"])}
+    if settings["tool"] == "returns":
+        figures["returns"] = return_map_figure(run)
+    return run, figures
