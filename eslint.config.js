@@ -1,7 +1,25 @@
 import js from "@eslint/js";
 import globals from "globals";
 
+// Safari 15 is the oldest browser served. tsconfig.json keeps out the newer library, and this the rest.
+const tooNew = "Safari 15 lacks this.";
+
 export default [
   js.configs.recommended,
-  { languageOptions: { globals: { ...globals.browser, Plotly: "readonly", dash_clientside: "readonly" } } },
+  {
+    languageOptions: { ecmaVersion: 2022, globals: { ...globals.browser, Plotly: "readonly", dash_clientside: "readonly" } },
+    rules: {
+      "no-restricted-globals": ["error", ...["OffscreenCanvas", "structuredClone"].map((name) => ({ name, message: tooNew }))],
+      "no-restricted-syntax": [
+        "error",
+        { selector: "Literal[regex.pattern=/\\(\\?<[=!]/]", message: tooNew },
+        { selector: "StaticBlock", message: tooNew },
+      ],
+    },
+  },
+  {
+    files: ["assets/js/compatibility.js"],
+    languageOptions: { ecmaVersion: 5, sourceType: "script", globals: { Uint8Array: "readonly" } },
+    rules: { "no-unused-vars": ["error", { caughtErrors: "none" }] },
+  },
 ];

@@ -105,7 +105,7 @@ def _drag(page: Any, name: str, g_ca: str, start: float, stop: float) -> None:
     rate = (page.evaluate("redraws") - before) / (time.perf_counter() - start_s)
     page.mouse.up()
     page.wait_for_selector("#live[aria-busy=false]")
-    drawn = page.evaluate("import('./assets/js/live.js').then(module => module.live.answer.axes.g)")
+    drawn = page.evaluate("import('./assets/js/common/runs.js').then(module => module.live.answer.axes.g)")
     target(f"Redraws a second, dragging {name}", rate, "", at_least=10)
     final = float(page.input_value("#g-box"))
     row("It ends on its last value", f"{drawn:g} for {final:g}", verdict("end of a drag", drawn == final))

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks import report
 from benchmarks.second_reading import Traces, name_of
-from components.controls import SLIDER_STOPS
+from components.panels.controls import SLIDER_STOPS
 from hco_core import Scenario, simulate, to_link
 from hco_core.sweeps.workers import usable_cores
 

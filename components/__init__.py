@@ -1,1 +1,1 @@
-"""The dashboard: a module for each panel, and `hosting` for what serves them."""
+"""The dashboard: its `panels`, what they have in `common`, and the `hosting` that serves them."""

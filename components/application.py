@@ -9,33 +9,36 @@ from urllib.parse import quote
 import dash
 import flask
 
-from components import (
+from components import page
+from components.common import watch
+from components.hosting.config import bundled, read_config
+from components.hosting.manager import ThreadManager
+from components.hosting.service import Service
+from components.hosting.web import prepare_server
+from components.panels import (
     controls,
     diagram,
     lesson,
     live,
     maps,
     model,
-    page,
     paper,
     play,
     rhythms,
     scorecard,
     share,
-    tools,
 )
-from components.hosting.config import bundled, read_config
-from components.hosting.manager import ThreadManager
-from components.hosting.service import Service
-from components.hosting.web import prepare_server
 from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, NESTED_LINK_KEYS, SCENARIO_KEYS
 from hco_core.formats.settings import DEFAULTS, settings_text
 from hco_core.formats.versions import FORMAT
 from hco_core.model.parameters import FORMER_FLOOR_MS
+from hco_core.scenario import QUANTITIES
+from hco_core.sweeps.axes import AXES
 
 _TOOLS = {
     "bands": controls.BANDS,
     "exponent": live.EXPONENT,
+    "alone": live.ALONE,
     "diagram": diagram.TOOL,
     "map": maps.TOOL,
     "lags": rhythms.LAGS,
@@ -45,6 +48,7 @@ _TOOLS = {
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{metas}<title>{title}</title><link rel="icon" href="data:image/svg+xml,{icon}">{css}{modules}
+<script src="{prefix}assets/js/compatibility.js"></script>
 <script defer src="{prefix}_hco/plotly.js?{plotly}"></script></head>
 <body><noscript>This laboratory needs JavaScript.</noscript>{app_entry}
 <script type="application/json" id="hco-setup">{setup}</script>{config}{scripts}{renderer}
@@ -70,6 +74,8 @@ class _Dashboard(dash.Dash):
             },
             "stops": controls.SLIDER_STOPS,
             "ranges": diagram.USUAL_RANGES,
+            "overlays": {name: diagram.suggested_values(name) for name in AXES},
+            "symbols": {name: quantity.symbol for name, quantity in QUANTITIES.items()},
             "opened": share.opened_link(
                 self.service, "?" + flask.request.query_string.decode(errors="replace")
             ),
@@ -77,8 +83,8 @@ class _Dashboard(dash.Dash):
         text = json.dumps(setup).replace("<", "\\u003c")
         prefix, assets = self.service.config.prefix, bundled("assets")
         modules = "".join(
-            f'<link rel="modulepreload" href="{prefix}assets/js/{path.name}">'
-            for path in assets.glob("js/*.js")
+            f'<link rel="modulepreload" href="{prefix}assets/{path.relative_to(assets).as_posix()}">'
+            for path in assets.glob("js/*/*.js")
         )
         icon = quote(
             (assets / "icon.svg").read_text()
@@ -112,9 +118,10 @@ def build_server(service: Service) -> flask.Flask:
     )
     app.service = service
     app.layout = page.layout()
-    for panel in (live, lesson, model):
+    for panel in (live, model):
         panel.add_callbacks(app, service)
     play.add_routes(server, service)
-    share.add_routes(server, service)
-    tools.add_routes(server, service, _TOOLS)
+    lesson.add_routes(server, service)
+    share.add_routes(server, service, _TOOLS)
+    watch.add_routes(server, service, _TOOLS)
     return server

@@ -1,10 +1,10 @@
 import pytest
 
-from components.controls import SLIDER_STOPS
-from components.glossary import GLOSSARY
-from components.lesson_files import lesson_names, read_lesson
-from components.markup import static
-from components.widgets import rich
+from components.common.glossary import GLOSSARY
+from components.common.markup import static
+from components.common.widgets import rich
+from components.panels.controls import SLIDER_STOPS
+from components.panels.lesson_files import lesson_names, read_lesson
 from hco_core import InputError, lyapunov, simulate
 from hco_core.formats.settings import scenario_of
 from tests.rig import ROOT
@@ -22,11 +22,12 @@ REMARKS = {
 @pytest.mark.parametrize("step", STEPS, ids=lambda step: step.title)
 def test_a_step_shows_what_its_text_says(step):
     prose = " ".join(f"{step.text} {step.explain}".replace("[", "").replace("]", "").lower().split())
-    settings = {}
-    for changes, shows in [(step.scene, step.shows), *((move.set, move.shows) for move in step.moves)]:
-        settings |= changes
+    carried = {}
+    for settings, shows in zip(step.views(), [step.shows, *(move.shows for move in step.moves)], strict=True):
         regime, *remarks = shows.split(", ")
-        run = simulate(scenario_of(settings))
+        run = simulate(scenario_of(settings | carried))
+        if step.play == "steer":
+            carried = {"initial": run.final_state, "pulses": ()}
         assert (run.rhythm.name, run.rhythm.settled) == (regime, True)
         assert all(REMARKS[remark](run) for remark in remarks)
         assert regime in prose or remarks[:1] == ["rebounds"]
@@ -47,6 +48,27 @@ def test_a_step_asks_for_values_a_slider_has_and_terms_that_are_explained(step):
     ]
 
 
+@pytest.mark.parametrize("phase_ms", range(0, 240, 20))
+def test_the_rhythm_has_died_for_good_when_the_hysteresis_step_puts_g_back(phase_ms):
+    step = next(step for step in STEPS if step.title == "Hysteresis")
+    lower, restore = step.moves
+    playing = simulate(scenario_of(step.scene), duration=1000 + phase_ms)
+    # At the highest speed, up to 370 ms that were computed ahead still play at the old G.
+    lowered = simulate(initial=playing.final_state, duration=lower.wait_ms - 370, **lower.set)
+    assert simulate(initial=lowered.final_state, **restore.set).rhythm.regime == "silent"
+
+
+def test_what_the_texts_say_of_the_traces():
+    modes, rebound, *_, recap = (
+        [simulate(scenario_of(view)) for view in step.views()]
+        for step in read_lesson(FOLDER, "half-center").steps
+    )
+    assert len(modes[1].spikes[0]) == 0  # rest opens with no burst
+    assert (modes[2].spikes[0] < STEPS[0].scene["zoom"][1]).sum() < 60  # few enough to tell apart on a phone
+    assert rebound[0].v[0, rebound[0].t > 500].max() < rebound[0].v[0, -1] + 0.1  # it drifts back
+    assert recap[1].rhythm.period_ms > recap[0].rhythm.period_ms
+
+
 def test_text_stays_text():
     markup = getattr(static(rich('<img src="x"> [burst]')), "data-html")
     assert "<img" not in markup
@@ -63,7 +85,9 @@ def test_a_lesson_as_an_editor_saves_it(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('&g=0.5"', '&g=50"', "in step 4, g must be"),
+        ("&g=0.5&", "&g=50&", "in step 4, g must be"),
+        ('play = "steer"', 'play = "stear"', "play in step 8.*did you mean steer"),
+        ("wait_ms =", "wait_ms = -1 #", "in step 8, wait_ms must be"),
         ("predict =", "predikt =", "did you mean predict"),
         ('title = "Rebound"', "title = Rebound", "at line"),
         ('title = "Rebound"', "", "step 2 needs title"),

@@ -5,8 +5,10 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from components.panels.diagram import suggested_values
 from hco_core import Scenario, preset, simulate
 from hco_core.cache import NO_CACHE
+from hco_core.formats.settings import strict_settings, sweep_plan_of
 from hco_core.plots.captions import about
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.plots.maps import COLOURINGS, map_figure
@@ -15,7 +17,7 @@ from hco_core.plots.scales import held
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
 from hco_core.run import cached_run
 from hco_core.solver import lanes
-from hco_core.sweeps.axes import Axis
+from hco_core.sweeps.axes import AXES, Axis
 from hco_core.sweeps.engine import finish
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import Study, compute_study
@@ -187,3 +189,10 @@ def test_a_caption_states_what_a_picture_does_not_vary():
     assert (
         about("traces", scenario.replace(neurons=1))["fileName"] == "hco-traces_lone_g_ca=1.75_i1=0.2_g_k=12"
     )
+
+
+@pytest.mark.parametrize("name", AXES)
+def test_the_values_suggested_for_an_overlay_can_be_run(name, lab):
+    asked = {"param": "g_ca" if name == "g" else "g", "overlay": name, "values": suggested_values(name)}
+    plan = sweep_plan_of(strict_settings(asked.items()) | {"points": 2, "duration": 300})
+    assert [point.error for point in finish(compute_study(plan, lab)).points] == [None] * 6

@@ -1,30 +1,51 @@
-// Starts each part of the page once Dash has laid it out.
-import { startBands } from "./bands.js";
-import { startControls } from "./controls.js";
-import { startFormerFloor } from "./former-floor.js";
-import { startLive } from "./live.js";
-import { startLooks } from "./looks.js";
-import { startPages } from "./pages.js";
-import { startPlay } from "./play.js";
-import { startShare } from "./share.js";
-import { startTools } from "./tools.js";
-import { startView } from "./view.js";
+// Starts each panel once Dash has laid the page out.
+import { startBindings } from "./common/bindings.js";
+import { all, dataOf } from "./common/dom.js";
+import { startPages } from "./common/pages.js";
+import { startRuns } from "./common/runs.js";
+import { startTerms } from "./common/terms.js";
+import { startView } from "./common/view.js";
+import { startControls } from "./panels/controls.js";
+import { startDiagram } from "./panels/diagram.js";
+import { startExport } from "./panels/export.js";
+import { startHeader } from "./panels/header.js";
+import { startLesson } from "./panels/lesson.js";
+import { startLive } from "./panels/live.js";
+import { startMaps } from "./panels/maps.js";
+import { startModel } from "./panels/model.js";
+import { startPaper } from "./panels/paper.js";
+import { startPlay } from "./panels/play.js";
+import { startPulses } from "./panels/pulses.js";
+import { startRhythms } from "./panels/rhythms.js";
+import { startScorecard } from "./panels/scorecard.js";
+import { startShare } from "./panels/share.js";
+import { startTools } from "./panels/tools.js";
 
 function start() {
-  for (const part of document.querySelectorAll(".static")) part.innerHTML = part.dataset.html;
-  startLooks();
+  for (const part of all(".static")) part.innerHTML = dataOf(part, "html");
+  startPages();
+  startTerms();
+  startBindings();
+  startRuns();
+  startHeader();
   startLive();
   startPlay();
   startControls();
-  startBands();
+  startPulses();
   startTools();
-  startPages();
+  startDiagram();
+  startMaps();
+  startRhythms();
+  startLesson();
+  startPaper();
+  startScorecard();
+  startModel();
   startShare();
-  startFormerFloor();
+  startExport();
   startView();
 }
 
-const laidOut = () => document.getElementById("explorer");
+const laidOut = () => document.getElementById("frame");
 if (laidOut()) start();
 else {
   new MutationObserver((_, observer) => {

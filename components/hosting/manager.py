@@ -18,7 +18,7 @@ import flask
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from components.hosting.service import Service
-from components.hosting.web import visitor_id
+from components.hosting.web import Origin, request_origin
 
 _FIRST_RESPONSE_WAITS_S = 20.0
 _UNCOLLECTED_S = 120.0
@@ -28,7 +28,7 @@ _log = logging.getLogger("hco")
 class Caller(threading.local):
     """Who the callback on this thread works for, and the event that tells it to stop."""
 
-    visitor: str
+    origin: Origin
     cancelled: threading.Event
 
 
@@ -62,10 +62,10 @@ class ThreadManager(BaseBackgroundCallbackManager):
         return fn
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Any], args: Any, context: Any) -> str:
-        visitor, cancelled = visitor_id(), threading.Event()
+        origin, cancelled = request_origin(), threading.Event()
 
         def work() -> Any:
-            caller.visitor, caller.cancelled = visitor, cancelled
+            caller.origin, caller.cancelled = origin, cancelled
             try:
                 return job_fn(*args)
             except Exception:  # Dash would send the traceback to the page

@@ -6,7 +6,7 @@ import re
 import secrets
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import flask
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
@@ -21,14 +21,35 @@ from hco_core.version import SOLVER_VERSION, __version__
 
 _COOKIE = "hco_visitor"
 _YEAR_S = 365 * 86400
+# Safari before 16.4 refuses a whole script for one lookbehind. Those in Dash's Markdown only keep bare
+# addresses inside words from becoming links, and the Model page has none.
+_MARKDOWN_SCRIPT, _LOOKBEHIND, _ALWAYS_TRUE = "/dcc/async-markdown", b"(?<!", b"(?=|"
 _log = logging.getLogger("hco")
 Body = dict[str, Any]
 
 
-def visitor_id() -> str:
-    """A random cookie. Without one, everyone at an address counts as one visitor."""
-    cookie = flask.request.cookies.get(_COOKIE, "")
-    return cookie if re.fullmatch(r"[0-9a-f]{32}", cookie) else f"at {flask.request.remote_addr}"
+class Origin(NamedTuple):
+    """Where a request came from."""
+
+    cookie: str
+    address: str | None
+
+    def visitor(self, body: Any) -> str:
+        """A random cookie or, in a frame on another site, the random name that the page gives itself.
+
+        With neither, everyone at an address counts as one visitor.
+        """
+        names = (self.cookie, body.get("visitor") if isinstance(body, dict) else None)
+        valid = (name for name in names if isinstance(name, str) and re.fullmatch(r"[0-9a-f]{32}", name))
+        return next(valid, f"at {self.address}")
+
+
+def request_origin() -> Origin:
+    return Origin(flask.request.cookies.get(_COOKIE, ""), flask.request.remote_addr)
+
+
+def visitor_id(body: Any) -> str:
+    return request_origin().visitor(body)
 
 
 def part(body: Any, name: str, kind: type) -> Any:
@@ -108,6 +129,8 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
             response.set_cookie(
                 _COOKIE, secrets.token_hex(16), path=config.prefix, httponly=True, samesite="Lax"
             )
+        if _MARKDOWN_SCRIPT in flask.request.path and response.status_code == 200:
+            response.set_data(response.get_data().replace(_LOOKBEHIND, _ALWAYS_TRUE))
         return response
 
     @server.errorhandler(Exception)

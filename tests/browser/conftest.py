@@ -15,6 +15,11 @@ new MutationObserver((changes) => {
     if (target.classList?.contains("lit")) record.lit.push(target.getAttribute("class"));
   }
 }).observe(document, { subtree: true, childList: true, attributeFilter: ["class"] });
+window.pixelsOf = (sheet, ...area) => {
+  const copy = Object.assign(document.createElement("canvas"), { width: sheet.width, height: sheet.height });
+  copy.getContext("2d").drawImage(sheet, 0, 0);  // a browser warns if one canvas is read often
+  return copy.getContext("2d").getImageData(...area).data;
+};
 const unrecorded = window.fetch;
 window.fetch = (...request) => (record.fetched.push(String(request[0])), unrecorded(...request));
 """
@@ -101,6 +106,22 @@ class Tab:
     def link(self):
         return dict(parse_qsl(urlsplit(self.evaluate("location.href")).query))
 
+    def open_tool(self, name):
+        self.click(f"[data-tool={name}]")
+
+    def settled(self):
+        """Until the sentence is whole, and Plotly has caught up with every sketch."""
+        self.idle()
+        expect(self.locator(".sketched, #reason.stale")).to_have_count(0)
+        self.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+    def save_picture(self, plot, kind, folder, size="two-columns"):
+        self.locator(f"[data-save~={plot}]").click()
+        self.select_option("#export-size", size)
+        path = self.download(f"[data-image={kind}]", folder)
+        self.click("#export [data-close]")
+        return path
+
     def download(self, selector, folder):
         with self.expect_download() as started:
             self.click(selector)
@@ -130,8 +151,9 @@ def visit(browser, server):
     """Opens a link. Afterwards the console must be clean, and nothing may have come from another host."""
     tabs = []
 
-    def open_tab(query="", url=server.url, size=(1366, 768), **options):
+    def open_tab(query="", url=server.url, size=(1366, 768), prelude="", **options):
         context = browser.new_context(viewport=dict(zip(("width", "height"), size, strict=True)), **options)
+        context.add_init_script(prelude)
         tabs.append(tab := Tab(context.new_page()))
         tab.goto(url + query)
         tab.idle()

@@ -124,6 +124,7 @@ def test_a_pinned_run_stays_under_the_next(visit):
         True,
         pinned,
     ]
+    tab.says("Pinned: G = 1.5, gCa = 1.75", "#voltage .legend")
 
 
 def test_play_acts_on_the_running_state(visit):
@@ -169,3 +170,75 @@ def test_chaos_is_named_only_by_the_exponent(visit):
     tab.says("/s, chaotic", "#exponent")
     tab.type_in("g", "0.2")
     expect(tab.locator("#exponent")).to_be_empty()
+
+
+def test_the_first_screen_says_what_this_is_and_presets_say_different_things(visit):
+    tab = visit()
+    tab.says("two neurons that inhibit each other", "#introduction")
+    assert tab.locator("#circuit text").all_text_contents() == ["inhibit", "Neuron 1", "Neuron 2"]
+    for name, alone in {
+        "bursters": "each neuron would burst.",
+        "tonic": "each neuron would spike steadily.",
+        "tonic-quiescent": "neuron 1 would spike steadily and neuron 2 would rest.",
+        "burster-quiescent": "neuron 1 would rest and neuron 2 would burst.",
+        "quiescent": "each neuron would rest.",
+    }.items():
+        tab.click(f"[data-preset={name}]")
+        tab.says(alone, "#reason")
+    tab.click("[data-preset=rebound]")
+    expect(tab.locator("#reason")).to_be_empty()
+    tab.get_by_role("link", name="Start the lesson").click()
+    tab.says("1. One neuron", "#lesson h2")
+
+
+def test_a_cycle_is_offered_on_a_bursting_run_and_follows_the_sliders(visit):
+    tab = visit()
+    tab.click("#cycle")
+    tab.says("4 rebound burst", "#voltage")
+    tab.says(re.compile("it fires (19|20) spikes"), "#reason")
+    tab.type_in("g", "3")
+    tab.says(re.compile("it fires (28|29|30) spikes"), "#reason")
+    tab.type_in("g", "0.5")
+    expect(tab.locator("#cycle")).to_be_disabled()
+    expect(tab.locator("#voltage")).not_to_contain_text("rebound burst")
+    tab.says("the curve is a single point", "#lissajous")
+
+
+def test_a_live_pulse_leaves_a_band_and_its_rhythm_can_be_explained(visit):
+    tab = visit("?v=2&initial=calm")
+    grey_columns = """() => {
+      const sheet = document.querySelector('#voltage .scope');
+      const axis = document.querySelector('#voltage .js-plotly-plot')._fullLayout.yaxis;
+      const gap = pixelsOf(sheet, 0, axis._offset + axis._length + 4, sheet.width, 1);
+      return gap.filter((alpha, i) => i % 4 === 3 && alpha).length / axis._anchorAxis._length;
+    }"""
+    tab.click("#play")
+    tab.says("t = 0.", "#clock")
+    assert tab.evaluate(grey_columns) == 0
+    tab.click("#pulse-1")
+    wait_until(lambda: tab.evaluate(grey_columns) == pytest.approx(200 / 2000, abs=0.005))
+    tab.says("Antiphase bursting")
+    tab.click("#cycle")
+    tab.says("1 inhibited", "#voltage")
+
+
+def test_pulses_are_added_edited_and_removed_in_boxes(visit):
+    tab = visit("?v=2&initial=calm")
+    tab.click("#more summary")
+    tab.click("#pulse-add")
+    tab.says("Antiphase bursting")
+    tab.click("#pulse-add")
+    second = tab.locator("#pulse-list > *").nth(1)
+    second.get_by_label("Neuron").select_option("2")
+    expect(tab.locator("#pulses-box")).to_have_value("1:800:200:-2;2:1600:200:-2")
+    current = second.get_by_label("Current")
+    current.fill("99")
+    current.press("Enter")
+    tab.says("Pulse amplitude must be", "#messages")
+    expect(current).to_have_value("99")
+    current.fill("−1,5")
+    current.press("Enter")
+    expect(current).to_have_value("-1.5")
+    tab.get_by_label("Remove this pulse").first.click()
+    expect(tab.locator("#pulses-box")).to_have_value("2:1600:200:-1.5")
+    expect(tab.locator("#pulse-list input").first).to_have_value("1600")

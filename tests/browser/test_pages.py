@@ -4,38 +4,15 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from components.lesson_files import read_lesson
 from hco_core.paper.figures import FIGURES
 from tests.browser.conftest import Tab
-from tests.rig import ROOT
-
-
-def test_walking_the_lesson(visit):
-    tab = visit()
-    tab.click("#lesson-link")
-    steps = read_lesson(ROOT / "lessons", "half-center").steps
-    for number, step in enumerate(steps, 1):
-        tab.says(f"{number}. {step.title.replace('_', '')}", "#lesson h2")
-        expect(tab.locator("#lesson details p").first).to_be_hidden()
-        assert tab.link["step"] == str(number) if number > 1 else "step" not in tab.link
-        for place, shows in enumerate([step.shows, *(move.shows for move in step.moves)]):
-            if place:
-                tab.locator("[data-move]").nth(place - 1).click()
-            tab.idle()
-            expect(tab.locator("#regime")).to_contain_text(shows.split(",")[0], ignore_case=True)
-        tab.click("#lesson summary")
-        expect(tab.locator("#lesson details p").first).to_be_visible()
-        if number < len(steps):
-            tab.get_by_role("link", name="Next").click()
-
-
-def test_a_short_link_opens_a_step_with_its_scene(visit):
-    assert visit("?page=lesson&step=7").input_value("#i1-box") == "5"
-    visit("?page=lesson&step=70").says("has 8 steps", "#lesson")
 
 
 def test_every_figure_is_drawn_and_opens_in_the_explorer(visit, paper):
     tab = visit("?page=paper")
+    expect(tab.get_by_role("link", name="Mixed mode synchronization")).to_have_attribute(
+        "href", "https://arxiv.org/abs/1412.2058"
+    )
     for number, recipe in FIGURES.items():
         tab.click(f"[data-set='figure={number}']")
         expect(tab.locator(".panel:visible")).to_have_count(len(recipe.panels))
@@ -43,6 +20,7 @@ def test_every_figure_is_drawn_and_opens_in_the_explorer(visit, paper):
         for place in range(len(recipe.panels)):
             assert tab.graph(f"panel-{place}-0", "graph.data.some(trace => trace.x.length > 10)")
         drawn = tab.graph("panel-0-0", "Array.from(graph.data[0].y)")
+        tab.says("What to notice", f"[data-when='figure={number}']")
         tab.locator(".panel a").first.click()
         expect(tab.locator("#explorer")).to_be_visible()
         tab.idle()
@@ -118,6 +96,8 @@ def test_presenter_mode_and_terms(visit):
 READY = {
     "diagram=v%3D1%26points%3D5": "#diagram.drawn",
     "tool=map": "#map",
+    "embed=1&pulses=1:5:5:1&cycle=1": "#voltage.drawn",
+    "pulses=1:5:5:1": "#voltage.drawn",
     "page=lesson": "#lesson h2",
     "page=paper": "#panel-0-0.drawn",
     "page=scorecard": ".differs",

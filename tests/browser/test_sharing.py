@@ -17,7 +17,7 @@ SCENARIO = Scenario(i1=0.2, i2=0, g=0.0445, pulses=[(1, 500, 100, -2), (2, 0, 1,
 def test_the_copied_link_and_the_qr_code(visit):
     tab = visit(QUERY, permissions=["clipboard-read", "clipboard-write"])
     tab.click("#copy-link")
-    tab.has_said("Link copied")
+    tab.says("Link copied", "#link-outcome")
     link = tab.evaluate("navigator.clipboard.readText()")
     assert from_link(link) == SCENARIO
     assert "?v=2&tau_h_floor=62.7&" in link
@@ -37,20 +37,21 @@ def test_a_mangled_link_loads_the_rest(visit):
 def test_every_download_can_be_opened_again(visit, tmp_path):
     tab = visit(QUERY)
     files = [
-        tab.download(f"[data-plot={name}][data-image={kind}]", tmp_path)
-        for name in ("voltage", "lissajous")
-        for kind in ("svg", "png")
+        tab.save_picture(name, kind, tmp_path) for name in ("voltage", "lissajous") for kind in ("svg", "png")
     ]
     for tool, table in (("diagram", "isis"), ("map", "points")):
-        tab.click(f"[data-set='tool={tool}']")
+        tab.open_tool(tool)
         tab.click(f"#{tool}-draw")
         tab.says("4 of 4", f"#{tool}-status")
+        files.append(tab.save_picture(tool, "png", tmp_path))
+        tab.click(f"[data-save={tool}]")
         files += [
             tab.download(f"[data-download='{tool}.{table}.{kind}']", tmp_path) for kind in ("csv", "npz")
         ]
-        files.append(tab.download(f"[data-plot={tool}][data-image=png]", tmp_path))
+        tab.click("#export [data-close]")
     tab.click("#files-open")
     names = (
+        "view.html",
         "scenario.json",
         "scenario.ode",
         "scenario.py",
@@ -64,16 +65,21 @@ def test_every_download_can_be_opened_again(visit, tmp_path):
         (path.name for path in files), SCENARIO
     )
 
-    assert len(ElementTree.parse(tmp_path / "hco-voltage.svg").findall(".//*[@class='js-line']")) >= 6
-    rows = list(csv.DictReader((tmp_path / "hco-spikes.csv").read_text().splitlines()[1:]))
+    def saved(pattern):
+        (path,) = tmp_path.glob(f"hco-{pattern}")
+        return path
+
+    assert saved("traces*.svg").name == "hco-traces_g=0.0445_g_ca=1.75_i1=0.2_i2=0_two-columns.svg"
+    assert len(ElementTree.parse(saved("traces*.svg")).findall(".//*[@class='js-line']")) >= 6
+    rows = list(csv.DictReader(saved("spikes*.csv").read_text().splitlines()[1:]))
     assert [float(row["t_ms"]) for row in rows] == pytest.approx(np.concatenate(simulate(SCENARIO).spikes))
     picture = visit()
-    picture.goto((tmp_path / "hco-voltage.png").as_uri())
+    picture.goto(saved("traces*.png").as_uri())
     assert picture.evaluate("document.images[0].naturalWidth") > 1000
 
-    for name in ("hco-scenario.json", "hco-traces.npz", "hco-diagram.png"):
+    for name in ("scenario*.json", "traces*.npz", "view*.html", "diagram*.png"):
         other = visit()
-        other.set_input_files("#file-input", tmp_path / name)
+        other.set_input_files("#file-input", saved(name))
         other.has_said("Opened")
         assert from_link(other.evaluate("location.href")) == SCENARIO
     other.says("4 of 4", "#diagram-status")
@@ -89,7 +95,7 @@ def test_a_bad_file_changes_nothing(visit, tmp_path):
 
 def test_an_open_page_outlives_a_restart_of_the_server(visit, tmp_path):
     with dashboard(tmp_path) as first:
-        tab = visit("?points=500", url=first.url)
+        tab = visit("?tool=diagram&points=500", url=first.url)
         tab.click("#diagram-draw")
         tab.graph("diagram", "true")
     tab.type_in("g", "0.5")
@@ -136,7 +142,7 @@ def test_under_a_path_prefix_behind_nginx(visit, need, tmp_path):
         )
         with running([nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"]) as proxy:
             wait_for_port(proxy, port, "/lab/healthz")
-            tab = visit("?points=5", url=f"http://127.0.0.1:{port}/lab/")
+            tab = visit("?tool=diagram&points=5", url=f"http://127.0.0.1:{port}/lab/")
             tab.type_in("g", "0.5")
             tab.says("Silent")
             tab.click("#diagram-draw")

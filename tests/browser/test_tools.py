@@ -9,7 +9,7 @@ MARKS = "graph.data.reduce((sum, trace) => sum + (trace.customdata?.length ?? 0)
 
 
 def test_a_diagram_streams_in_and_cancel_stops_the_server(visit, server):
-    tab = visit("?points=4000&g_ca=1.7&duration=20000")
+    tab = visit("?tool=diagram&points=4000&g_ca=1.7&duration=20000")
     tab.says("bursts", "#bands-key")  # the bands are polled through the same route
     tab.click("#diagram-draw")
     first = wait_until(lambda: tab.graph("diagram", MARKS))
@@ -36,7 +36,7 @@ def test_closing_the_tab_stops_its_work(visit, server):
 
 
 def test_a_click_loads_the_state_behind_a_carried_point(visit):
-    tab = visit("?initial=calm&start=1&stop=3&points=5&i1=2.1")
+    tab = visit("?tool=diagram&initial=calm&start=1&stop=3&points=5&i1=2.1")
     tab.says("Silent")
     tab.click("[data-preset=quiescent]")
     tab.type_in("points", "8")
@@ -46,7 +46,8 @@ def test_a_click_loads_the_state_behind_a_carried_point(visit):
     tab.says("8 of 8 points", "#diagram-status")
     tab.click_at("diagram", 2.5, 1)
     expect(tab.locator("#g-box")).to_have_value("2.5")
-    tab.says("Antiphase bursting", "#loaded")
+    tab.says("Antiphase bursting")
+    expect(tab.locator("#diagram.stale")).to_have_count(0)
     tab.idle()
     assert len(tab.link["initial"].split(",")) == 16
     assert tab.locator("#diagram .now").bounding_box()["x"] == pytest.approx(
@@ -61,7 +62,7 @@ def test_a_click_loads_the_state_behind_a_carried_point(visit):
 
 
 def test_zooming_offers_to_refine(visit):
-    tab = visit("?points=36")
+    tab = visit("?tool=diagram&points=36")
     tab.click("#diagram-draw")
     tab.says("36 of 36 points", "#diagram-status")
     expect(tab.locator("#diagram-refine")).to_be_hidden()
@@ -73,6 +74,7 @@ def test_zooming_offers_to_refine(visit):
 
 def test_a_reversed_range_is_refused(visit):
     tab = visit()
+    tab.open_tool("diagram")
     tab.fill("#start-box", "5")
     tab.click("#diagram-draw")
     tab.says("is reversed", "#messages")
@@ -80,6 +82,7 @@ def test_a_reversed_range_is_refused(visit):
 
 def test_equilibria_of_a_lone_neuron(visit):
     tab = visit()
+    tab.open_tool("diagram")
     tab.click("#diagram-lone")
     tab.says("Hopf 0.724", "#diagram")
     tab.says("fold 3.974", "#diagram")
@@ -105,5 +108,52 @@ def test_lags_and_the_return_map(visit):
         "lags", 20, tab.graph("lags", "graph.data.find(trace => trace.customdata?.[0] === 0).y.at(-1)")
     )
     tab.says("In-phase bursting")
-    tab.click("[data-set='tool=returns']")
+    expect(tab.locator("#lags-stale")).to_be_empty()
+    tab.open_tool("returns")
     assert tab.graph("returns", "graph.data[1].x.length") > 10
+
+
+@pytest.mark.parametrize(
+    ("drawn", "varied", "held", "named"),
+    [
+        ("points=3", ("g", "2"), ("g_ca", "2"), "gCa"),
+        ("points=3&overlay=g_ca&values=1;2", ("g_ca", "2"), ("i2", "1"), "Iext 2"),
+        ("points=3&param=delta_i", ("i2", "1"), ("i1", "3"), "Iext 1"),
+        ("points=3&param=i_both", ("g", "1.5"), ("i1", "3"), "ΔI"),
+    ],
+)
+def test_a_picture_of_other_settings_looks_stale_until_it_is_redrawn(visit, drawn, varied, held, named):
+    tab = visit(f"?v=2&tool=diagram&{drawn}")
+    opacity = "getComputedStyle(graph.parentElement).opacity"
+    tab.click("#diagram-draw")
+    tab.says("points. Drawn", "#diagram-status")
+    tab.type_in(*varied)
+    tab.idle()
+    assert tab.graph("diagram", opacity) == "1"
+    tab.type_in(*held)
+    tab.says(f"other settings: {named}", "#diagram-stale")
+    assert float(tab.graph("diagram", opacity)) < 0.5
+    tab.click("#diagram-draw")
+    expect(tab.locator("#diagram-stale")).to_be_empty()
+
+
+def test_an_overlay_draws_with_the_values_that_it_suggests(visit):
+    tab = visit("?tool=diagram&points=2")
+    tab.select_option("#overlay-select", "g_k")
+    tab.click("#diagram-draw")
+    tab.says("6 of 6", "#diagram-status")
+    tab = visit("?tool=diagram&points=2&overlay=g_ca")
+    tab.click("#diagram-draw")
+    tab.says("gCa = 2.5", "#diagram")
+
+
+def test_both_directions_are_named_even_if_one_is_silent(visit):
+    tab = visit("?show=lag&diagram=v%3D2%26points%3D4%26carry%3Dboth")
+    tab.says("8 of 8", "#diagram-status")
+    assert (
+        tab.graph(
+            "diagram", "graph.data.filter(t => t.name === 'going up').flatMap(t => [...t.x].filter(isFinite))"
+        )
+        == []
+    )
+    assert {"going up", "going down"} <= set(tab.locator("#diagram .legendtext").all_text_contents())

@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from components.lesson_files import read_lesson
+from components.panels.lesson_files import read_lesson
 from hco_core import InputError, Scenario, from_link, load_scenario, save_scenario, to_link
 from hco_core.formats.files import read_file, read_path, stamp
 from hco_core.formats.links import read_link

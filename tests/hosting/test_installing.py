@@ -57,7 +57,8 @@ def check_installed(commands, away, prefix=(), **environment):
         assert f"http://127.0.0.1:{port}/" in process.output()
         assert visitor.slide(g=2)["summary"].startswith("Antiphase bursting")
         assert [
-            visitor.request("GET", f"/assets/{name}")[0] for name in ("base.css", "js/main.js", "model.md")
+            visitor.request("GET", f"/assets/{name}")[0]
+            for name in ("css/common/base.css", "js/main.js", "model.md")
         ] == [200] * 3
         assert visitor.ask("link", link="?page=lesson&step=4")["settings"]["g"] == "0.5"
         return visitor.health()

@@ -78,6 +78,22 @@ def test_jobs_for_each_visitor_and_in_all(visitor, server):
         who.ask("leave", tab=str(number))
 
 
+def test_visitors_without_a_cookie_are_told_apart_by_the_name_that_they_give(server):
+    def start(number, **name):
+        return nobody.ask(
+            "watch", tab=str(number), tool="map", settings={**ENDLESS, "i1": 3 + number / 10}, **name
+        )
+
+    nobody, names = Visitor(server.port), [{"visitor": f"{number:032x}"} for number in range(3)]
+    nobody.cookie = ""
+    assert ["error" in start(number, **name) for number, name in enumerate(names)] == [False] * 3
+    for number, name in enumerate(names):
+        nobody.ask("leave", tab=str(number), **name)
+    assert ["error" in start(number, visitor=[number]) for number in range(3)] == [False, False, True]
+    for number in range(3):
+        nobody.ask("leave", tab=str(number))
+
+
 def test_a_visitor_cannot_cancel_another(visitor, server):
     intruder = Visitor(server.port)
     intruder.tab = visitor.tab

@@ -8,7 +8,7 @@ from components.hosting.cores import SLIDER, SWEEP, Cores
 from components.hosting.jobs import Watcher
 from components.hosting.runs import Ticket
 from components.hosting.service import Service
-from components.maps import TOOL
+from components.panels.maps import TOOL
 from hco_core import InputError, Scenario, run
 from hco_core.formats.settings import DEFAULTS
 from hco_core.solver.lanes import carry_on

@@ -1,0 +1,115 @@
+// A picture of many runs: drawn on request, clicked through, and faded once the sliders have left it.
+import { boxesAreGood } from "./bindings.js";
+import { all, byId, element, rich, setup } from "./dom.js";
+import { plot } from "./plots.js";
+import { live } from "./runs.js";
+import { askOrSay } from "./server.js";
+import * as view from "./view.js";
+import { Watch } from "./watch.js";
+
+const SAME_CURRENT = 1e-9;
+/** @type {Record<string, string>} */
+const OTHER_NAMES = { initial: "start", neurons: "neurons", pulses: "pulses" };
+
+export class DrawnPicture {
+  /** @type {Record<string, DrawnPicture>} by tool */
+  static of = {};
+  /** @type {Picture | null} */
+  picture = null;
+
+  /**
+   * @param {string} tool
+   * @param {{keys?: string[], viewKeys?: string[], cellAt?: (point: PlotlyObject) => number}} options the keys that
+   *   it is drawn from besides the scenario, those that only change its look, and the cell behind a clicked point
+   */
+  constructor(tool, { keys = [], viewKeys = [], cellAt = (point) => point.data.customdata?.[point.pointNumber] } = {}) {
+    DrawnPicture.of[tool] = this;
+    this.tool = tool;
+    this.keys = keys;
+    this.viewKeys = viewKeys;
+    this.plot = plot(tool);
+    this.scroller = /** @type {HTMLElement} */ (this.plot.frame.parentElement);
+    /** @type {Watch<Picture>} */
+    this.watch = new Watch(tool, (picture) => this.#show(picture));
+    byId(`${tool}-draw`).onclick = () => this.draw();
+    view.subscribe([tool, ...viewKeys], (changed) => this.#follow(changed.includes(tool)));
+    view.subscribe(setup.keys.scenario, () => this.#showStaleness());
+    this.plot.on("plotly_click", ({ points }) => this.#load(cellAt(points[0])));
+    this.plot.afterDraw = () => this.#markSliders();
+    live.onAnswer(this.plot.afterDraw);
+  }
+
+  async draw() {
+    if (!(await boxesAreGood(this.scroller))) return;
+    const query = view.toQuery(view.pick([...setup.keys.scenario, ...this.keys]));
+    if (query === view.get(this.tool)) this.watch.start(this.#drawnFrom());
+    else view.update({ [this.tool]: query });
+    this.scroller.scrollTop = 0;
+  }
+
+  #drawnFrom() {
+    return { ...view.fromQuery(view.get(this.tool)), ...view.pick(this.viewKeys) };
+  }
+
+  /** @param {boolean} isNew */
+  #follow(isNew) {
+    this.plot.frame.classList.toggle("wanted", Boolean(view.get(this.tool)));
+    if (!view.get(this.tool)) {
+      this.watch.stop();
+      this.watch.settings = this.picture = null;
+      this.plot.clear();
+      this.#showStaleness();
+    } else if (isNew) this.watch.start(this.#drawnFrom());
+    else this.watch.redraw(this.#drawnFrom());
+  }
+
+  /** @param {Picture} picture */
+  #show(picture) {
+    this.picture = picture;
+    picture.figure.layout.uirevision = JSON.stringify(this.watch.settings); // a zoom outlasts the stream
+    this.plot.show(picture.figure, picture.stamp);
+    this.#showStaleness();
+  }
+
+  /** The settings that have changed since the picture on screen was drawn, other than those that it varies. */
+  #changedSince() {
+    if (!this.picture) return [];
+    const { varied, deltaI } = this.picture.figure.layout.meta;
+    const drawn = { ...setup.defaults, ...view.fromQuery(this.picture.stamp.split("?")[1]) };
+    const keys = setup.keys.scenario.filter((key) => !varied.includes(key) && drawn[key] !== view.get(key));
+    const names = keys.map((key) => OTHER_NAMES[key] ?? setup.symbols[key]);
+    const difference = Number(view.get("i1")) - Number(view.get("i2"));
+    return deltaI !== null && Math.abs(difference - deltaI) > SAME_CURRENT ? [...names, "ΔI"] : names;
+  }
+
+  #showStaleness() {
+    const changed = this.#changedSince();
+    const which = changed.length > 2 ? "" : `: ${changed.join(", ")}`;
+    this.plot.frame.classList.toggle("stale", changed.length > 0);
+    byId(`${this.tool}-stale`).replaceChildren(...rich(changed.length ? `Drawn for other settings${which}` : ""));
+  }
+
+  /** Lines at the sliders' values. They are plain elements, so moving one does not redraw the plot. */
+  #markSliders() {
+    const [axes, { answer }] = [this.plot.axes(), live];
+    if (!axes || !answer) return;
+    const [across, top] = axes;
+    const bottom = this.plot.axis(this.plot.graph.layout.xaxis.anchor ?? "y") ?? top;
+    this.picture?.axes.forEach((name, k) => {
+      const [along, axis] = ["xy"[k], axes[k]];
+      const [mark = this.plot.frame.appendChild(element("div", { class: `now ${along}` }))] = all(`.now.${along}`, this.plot.frame);
+      const pixel = axis.pixel(answer.axes[name]);
+      mark.hidden = !(pixel >= axis.from && pixel <= axis.from + axis.length);
+      mark.style.cssText = k
+        ? `top: ${pixel}px; left: ${across.from}px; width: ${across.length}px`
+        : `left: ${pixel}px; top: ${top.from}px; height: ${bottom.from + bottom.length - top.from}px`;
+    });
+  }
+
+  /** @param {number} cell */
+  async #load(cell) {
+    if (!Number.isInteger(cell)) return;
+    const answer = await askOrSay(this.tool, "point", { tool: this.tool, settings: this.watch.settings, cell });
+    if (answer) view.update(answer.settings);
+  }
+}

@@ -1,0 +1,181 @@
+// Draws the server's figures with Plotly, in the page's theme and size.
+import { byId, element } from "./dom.js";
+import { axisKey, styled } from "./figures.js";
+import { paintMarks, paintScales, paintTraces, withoutMarks } from "./paint.js";
+
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
+const TOUCH = matchMedia("(pointer: coarse)").matches; // there a drag has to scroll
+const CATCH_UP_MS = 500;
+const ROOT_TYPE_PX = 14;
+/** @type {Map<string, Plot>} */
+const plots = new Map();
+
+/** A figure without its numbers. Time axes count in full: a sketch does not relabel them. @param {Figure} figure */
+const outline = ({ data, layout }) =>
+  JSON.stringify([{ ...layout, meta: null }, data], function (key, value) {
+    const isScale = ["range", "type", "tickformat", "nticks"].includes(key) && "gridcolor" in this && !this.anchor;
+    return isScale || (this.mode && (key === "x" || key === "y")) ? undefined : value;
+  });
+
+export class Plot {
+  /** @type {Figure | null} */
+  figure = null;
+  /** @type {{figure: Figure, stamp: string} | null} what an export takes */
+  saved = null;
+  /** @type {Record<string, HTMLCanvasElement>} */
+  sheets = {};
+  /** @type {PlotlyObject} */
+  config = {};
+  sketches = false;
+  afterDraw = () => {};
+  /** @type {{outline: string, style: FigureStyle} | null} of what Plotly has drawn, if a sketch can go over it */
+  #backdrop = null;
+  #catchUp = 0;
+  /** @type {Layout | null} */
+  #sketchedLayout = null;
+  #size = { width: 0, height: 0 };
+  /** @type {[string, (detail: any) => void][]} until Plotly has made the graph */
+  #handlers = ["plotly_relayout", "plotly_restyle"].map((event) => [event, () => this.#changedByHand()]);
+
+  /** @param {string} id */
+  constructor(id) {
+    this.frame = byId(id);
+    this.graph = /** @type {Graph} */ (this.frame.appendChild(element("div")));
+    this.frame.addEventListener("pointerenter", () => this.#catchUp && this.redraw());
+    new ResizeObserver(([{ contentRect }]) => {
+      this.#size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
+      this.redraw();
+    }).observe(this.frame);
+  }
+
+  /** @param {string} event @param {(detail: any) => void} handler */
+  on(event, handler) {
+    if (this.graph.on) this.graph.on(event, handler);
+    else this.#handlers.push([event, handler]);
+  }
+
+  /** Presenter mode enlarges the type, as far as this plot has room for it. @returns {FigureStyle} */
+  #style() {
+    const root = getComputedStyle(document.documentElement);
+    const enlarged = parseFloat(root.fontSize) / ROOT_TYPE_PX;
+    const wanted = enlarged > 1 ? 1.25 * enlarged : 1;
+    const zoom = Math.max(Math.min(wanted, this.#size.width / 330, this.#size.height / 230), 0.92);
+    const [ink, paper] = ["--ink", "--card"].map((name) => root.getPropertyValue(name).trim());
+    return { ...this.#size, zoom, font: "system-ui, sans-serif", ink, paper };
+  }
+
+  /** @param {Figure} figure @param {string} stamp @param {Figure} saved in an export, where that differs */
+  show(figure, stamp = "", saved = figure) {
+    this.figure = figure;
+    this.saved = { figure: saved, stamp };
+    this.frame.setAttribute("role", "img");
+    this.frame.setAttribute("aria-label", figure.layout.meta.description);
+    if (this.sketches && this.#backdrop?.outline === outline(figure)) this.#sketch(styled(figure, this.#backdrop.style));
+    else this.redraw();
+  }
+
+  /**
+   * Plotly takes longer over its axes than the solver over a run. While only the numbers change, they are
+   * painted over the axes already there, and Plotly catches up once the slider rests.
+   * @param {Figure} figure
+   */
+  #sketch({ data, layout }) {
+    /** @param {Layout} of */
+    const scales = (of) => JSON.stringify(Object.keys(layout).map((name) => of[name]?.range));
+    this.#sketchedLayout = scales(layout) === scales(this.graph.layout) ? null : layout;
+    this.graph.data = data;
+    const pen = paintTraces(this, data);
+    if (this.#sketchedLayout) paintScales(pen, this, layout);
+    this.frame.classList.add("sketched");
+    this.frame.classList.toggle("rescaled", Boolean(this.#sketchedLayout));
+    this.#catchUpLater();
+    this.afterDraw();
+    this.graph.emit("plotly_afterplot");
+  }
+
+  #catchUpLater() {
+    clearTimeout(this.#catchUp);
+    const dragging = () => document.querySelector("input:active, input.touched, #live[aria-busy=true]");
+    this.#catchUp = setTimeout(() => (dragging() ? this.#catchUpLater() : this.redraw()), CATCH_UP_MS);
+  }
+
+  clear() {
+    this.figure = this.saved = null;
+    this.redraw();
+  }
+
+  redraw() {
+    this.frame.classList.toggle("drawn", Boolean(this.figure));
+    clearTimeout(this.#catchUp);
+    [this.#catchUp, this.#backdrop] = [0, null];
+    this.frame.style.setProperty("--rows", String(this.figure?.layout.meta.rows ?? 1));
+    if (!this.figure || !this.#size.width || !this.#size.height) return;
+    const style = this.#style();
+    const { data, layout } = styled(this.figure, style);
+    if (layout.showlegend === false) delete this.graph._fullLayout?._reservedMargin; // or a former legend keeps its room
+    if (TOUCH) layout.dragmode = false;
+    Plotly.react(this.graph, withoutMarks(data), layout, { ...CONFIG, ...this.config });
+    for (const handler of this.#handlers.splice(0)) this.on(...handler);
+    this.#drawn();
+    if (!this.graph.data.some((trace) => trace.visible === "legendonly")) this.#backdrop = { outline: outline(this.figure), style };
+  }
+
+  #changedByHand() {
+    this.#backdrop = null;
+    this.#drawn();
+  }
+
+  #drawn() {
+    this.frame.classList.remove("sketched", "rescaled");
+    this.#sketchedLayout = null;
+    paintMarks(this);
+    this.afterDraw();
+  }
+
+  /** A clean canvas over the plot, for what Plotly would draw too slowly. @param {string} name */
+  pen(name) {
+    const sheet = (this.sheets[name] ??= this.frame.appendChild(element("canvas", { class: name })));
+    const { width, height } = this.#size;
+    const pixels = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+    if (sheet.width !== pixels.width || sheet.height !== pixels.height) Object.assign(sheet, pixels);
+    const pen = /** @type {CanvasRenderingContext2D} */ (sheet.getContext("2d"));
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, width, height);
+    return pen;
+  }
+
+  /** @param {string} name @returns {ScreenAxis | null} null if it is not on screen */
+  axis(name) {
+    const drawn = this.graph._fullLayout?.[axisKey(name)];
+    if (!drawn) return null;
+    const { _offset: from, _length: length } = drawn;
+    const { type, range } = this.#sketchedLayout?.[axisKey(name)] ?? drawn;
+    const [isUpright, isLog] = [name.startsWith("y"), type === "log"];
+    const origin = isUpright ? from + length : from;
+    const perUnit = (isUpright ? -length : length) / (range[1] - range[0]);
+    return {
+      from,
+      length,
+      pixel: (value) => origin + perUnit * ((isLog ? Math.log10(Math.max(value, 1e-300)) : value) - range[0]),
+      value(pixel) {
+        const placed = range[0] + (pixel - origin) / perUnit;
+        return isLog ? 10 ** placed : placed;
+      },
+    };
+  }
+
+  /** Those that a trace is drawn against. @returns {[ScreenAxis, ScreenAxis] | null} */
+  axes(upright = "y") {
+    const [x, y] = [this.axis("x"), this.axis(upright)];
+    return x && y ? [x, y] : null;
+  }
+}
+
+/** @param {string} id */
+export function plot(id) {
+  const found = plots.get(id) ?? new Plot(id);
+  plots.set(id, found);
+  return found;
+}
+
+export const redrawAll = () => plots.forEach((each) => each.redraw());

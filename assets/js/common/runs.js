@@ -1,0 +1,107 @@
+// The live run: asks the background callback for the newest settings, and hands what comes back to the panels.
+import { byId, say, sentence, setAria, setup } from "./dom.js";
+import { NO_ANSWER, sender } from "./server.js";
+import * as view from "./view.js";
+
+const KEYS = [...setup.keys.scenario, "current", "h_scale", "zoom", "cycle"];
+const STEP_KEYS = ["page", "lesson", "step"];
+const REMEMBERED = 150;
+// In a drag, a run this young is left to finish, or nothing would ever be drawn. An older one is cancelled.
+const GRACE_MS = 250;
+const FIRST_RESEND_MS = 2500;
+
+/** @typedef {{key: string, settings: Settings, order: number, sentMs: number, watchdog: number}} Flight */
+/** @type {Map<string, LiveAnswer>} least recently shown first */
+const answers = new Map();
+/** @type {((answer: LiveAnswer) => void)[]} */
+const listeners = [];
+/** @type {Flight | null} */
+let flight = null;
+let [order, shownOrder, timer, newestKey] = [0, 0, 0, ""];
+
+export const live = {
+  /** @type {LiveAnswer | null} */
+  answer: null,
+  /** @type {{settings: Settings, traces: (figure: Figure) => Figure} | null} while playing, in place of the view's */
+  override: null,
+  /** @param {(answer: LiveAnswer) => void} listener */
+  onAnswer: (listener) => listeners.push(listener),
+  /** What is run: the view's scenario or, while playing, the running state. */
+  scenario: () => view.pick(setup.keys.scenario, wanted()),
+  request,
+};
+
+/** @returns {Settings} */
+function wanted() {
+  const keys = [...KEYS, ...(view.get("page") === "lesson" ? STEP_KEYS : [])];
+  if (view.get("tool") === "returns") keys.push("tool");
+  return { ...view.pick(keys), ...live.override?.settings };
+}
+
+function request() {
+  const settings = wanted();
+  const key = (newestKey = JSON.stringify(settings));
+  const known = answers.get(key);
+  clearTimeout(timer);
+  if (known) return show(known, key, ++order);
+  setAria(byId("live"), "busy", true);
+  if (flight?.key === key) return;
+  const graceLeftMs = flight ? flight.sentMs + GRACE_MS - performance.now() : 0;
+  if (graceLeftMs > 0) return void (timer = setTimeout(request, graceLeftMs));
+  clearTimeout(flight?.watchdog);
+  flight = { key, settings, order: ++order, sentMs: performance.now(), watchdog: 0 };
+  send(flight, 0);
+}
+
+/** Dash drops a request that fails, so one that goes unanswered is sent again. @param {Flight} sent @param {number} attempt */
+function send(sent, attempt) {
+  dash_clientside.set_props("live-request", { data: { settings: sent.settings, order: sent.order, ...sender, attempt } });
+  sent.watchdog = setTimeout(async () => {
+    const alive = await fetch(`${setup.prefix}healthz`).then((response) => response.ok, () => false);
+    if (flight !== sent) return;
+    say("server", alive ? "No answer yet: the server is busy, or was interrupted. Asking again." : NO_ANSWER);
+    send(sent, alive ? attempt + 1 : 0);
+  }, FIRST_RESEND_MS * 2 ** Math.min(attempt, 3));
+}
+
+/** @type {Window["hcoReceive"]} */
+function receive(reply) {
+  if (!flight || reply.order !== flight.order) return;
+  const { key, watchdog } = flight;
+  const answer = reply.figures ? /** @type {LiveAnswer} */ (reply) : null;
+  clearTimeout(watchdog);
+  flight = null;
+  say("server");
+  if (answer) answers.set(key, answer);
+  if (key !== newestKey) {
+    request();
+    // After the next request has left, so that the server works while the browser draws.
+    if (answer) setTimeout(() => answer.order > shownOrder && show(answer, key, answer.order), 4);
+  } else if (answer) show(answer, key, ++order);
+  else {
+    if (reply.error) say("live", sentence(reply.error) + (live.answer ? " The picture is the last good one." : ""));
+    if (reply.retry || reply.cancelled) timer = setTimeout(request, 1000);
+    else setAria(byId("live"), "busy", false);
+  }
+}
+
+/** @param {LiveAnswer} answer @param {string} key @param {number} place */
+function show(answer, key, place) {
+  shownOrder = place;
+  answers.delete(key);
+  answers.set(key, answer);
+  if (answers.size > REMEMBERED) answers.delete([...answers.keys()][0]);
+  if (answer.cacheProblem && !live.answer?.cacheProblem) {
+    say("cache", `The server's cache is not in use (${answer.cacheProblem}). Results are the same, only slower.`);
+  }
+  live.answer = answer;
+  say("live");
+  for (const listener of listeners) listener(answer);
+  setAria(byId("live"), "busy", key !== newestKey);
+}
+
+export function startRuns() {
+  window.hcoReceive = receive;
+  // A microtask later, so that play has reacted to the same change first.
+  view.subscribe([...KEYS, ...STEP_KEYS, "tool"], () => queueMicrotask(request));
+}

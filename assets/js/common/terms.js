@@ -1,0 +1,21 @@
+// Explains an underlined term on hover, focus or tap.
+import { around, byId, dataOf, rich } from "./dom.js";
+
+/** @param {Event} event */
+function showTip(event) {
+  if (around(event, "#tip")) return;
+  const [tip, term] = [byId("tip"), around(event, ".term")];
+  tip.hidden = !term;
+  if (!term) return;
+  tip.replaceChildren(...rich(dataOf(term, "tip")));
+  const { left, top, bottom } = term.getBoundingClientRect();
+  tip.style.left = `${Math.max(4, Math.min(left, innerWidth - tip.offsetWidth - 8))}px`;
+  tip.style.top = `${bottom + tip.offsetHeight < innerHeight ? bottom : top - tip.offsetHeight}px`;
+}
+
+export function startTerms() {
+  for (const event of ["pointerover", "focusin"]) document.addEventListener(event, showTip);
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") byId("tip").hidden = true;
+  });
+}

@@ -1,0 +1,165 @@
+// What the server sends, and the little of Plotly and Dash that the scripts use. Only `tsc` reads this.
+
+/** Link keys with their text. */
+type Settings = Record<string, string>;
+type Range2 = [number, number];
+
+interface Opened {
+  settings: Settings;
+  problems?: string[];
+  olderFormat?: boolean;
+}
+
+interface Setup {
+  prefix: string;
+  linkVersion: number;
+  formerFloorMs: number;
+  defaults: Settings;
+  keys: Record<"scenario" | "diagram" | "map" | "nested", string[]>;
+  stops: Record<string, number[]>;
+  ranges: Record<string, Range2>;
+  overlays: Record<string, string>;
+  symbols: Record<string, string>;
+  opened: Opened;
+}
+
+/** A refusal has `error`, and `retry` if asking again may help. */
+type Reply<T> = (T & { error?: undefined; retry?: undefined }) | { error: string; retry?: boolean };
+
+/** Plotly's schema is too wide to restate, so only what the scripts rely on is typed. */
+type PlotlyObject = Record<string, any>;
+type Numbers = number[] | Float32Array | Int32Array;
+interface Packed {
+  dtype: string;
+  bdata: string;
+  shape?: string;
+}
+interface Trace extends PlotlyObject {
+  mode?: string;
+  yaxis?: string;
+}
+
+/** From hco_core/plots/captions.py, and from the figure itself. */
+interface FigureMeta {
+  description: string;
+  fileName: string;
+  brief: string[];
+  caption: string[];
+  varied: string[];
+  deltaI: number | null;
+  rows?: number;
+  voltageRows?: number;
+  spareRows?: string[];
+  story?: string;
+}
+interface Layout extends PlotlyObject {
+  meta: FigureMeta;
+}
+interface Figure {
+  data: Trace[];
+  layout: Layout;
+}
+
+interface FigureStyle {
+  width: number;
+  height: number;
+  /** 1 is type of 12 px. */
+  zoom: number;
+  font: string;
+  ink: string;
+  paper: string;
+  /** On paper nothing may be left out for want of room. */
+  complete?: boolean;
+}
+
+/** An axis as it is on screen, in pixels. */
+interface ScreenAxis {
+  from: number;
+  length: number;
+  pixel(value: number): number;
+  value(pixel: number): number;
+}
+
+interface Graph extends HTMLDivElement {
+  data: Trace[];
+  layout: Layout;
+  _fullLayout?: PlotlyObject;
+  on?(event: string, handler: (detail: any) => void): void;
+  emit(event: string): void;
+}
+
+interface LiveAnswer {
+  order: number;
+  figures: { voltage: Figure; lissajous: Figure; returns?: Figure };
+  summary: string;
+  readings: Record<string, string>;
+  axes: Record<string, number>;
+  finalState: string;
+  periodMs: number | null;
+  hasCycle: boolean;
+  stamp: string;
+  cacheProblem: string | null;
+}
+
+interface Picture {
+  figure: Figure;
+  axes: string[];
+  grid?: number[];
+  note: string;
+  stamp: string;
+}
+
+/** A stretch of Play. `t` and `spikes` count from its start. */
+interface Chunk {
+  startMs: number;
+  endMs: number;
+  t: Numbers;
+  traces: Numbers[];
+  current: string;
+  spikes: number[][];
+  releases: boolean[];
+  finalState: string;
+}
+interface Pulse {
+  neuron: number;
+  startMs: number;
+  lengthMs: number;
+  amplitude: number;
+}
+interface Playback {
+  chunks: Chunk[];
+  pulses: Pulse[];
+  nowMs: number;
+  windowMs: number;
+}
+
+interface LessonStep {
+  html: string;
+  settings: Settings;
+  play: "" | "restart" | "steer";
+  moves: { set: Settings; measures: boolean; waitMs: number }[];
+}
+interface Lesson {
+  name: string;
+  title: string;
+  steps: LessonStep[];
+  others: Record<string, string>;
+  olderFormat?: boolean;
+  problem?: string;
+}
+
+declare const Plotly: {
+  react(graph: HTMLElement, data: Trace[], layout: Layout, config: PlotlyObject): void;
+  toImage(figure: Figure, options: { format: "svg"; width: number; height: number }): Promise<string>;
+};
+declare const dash_clientside: { set_props(id: string, properties: { data: unknown }): void };
+
+interface Window {
+  hcoReceive(answer: Partial<LiveAnswer> & { error?: string; retry?: boolean; cancelled?: boolean }): void;
+  hcoDrawGates(figures: Figure[]): void;
+}
+
+/** compatibility.js supplies it where it is missing. */
+interface Array<T> {
+  at(place: number): T | undefined;
+}

@@ -1,0 +1,115 @@
+// The whole view as link keys and their text, kept in step with the address bar.
+import { writeAddress } from "./address.js";
+import { dataOf, onClick, say, setup, wantsNewTab } from "./dom.js";
+import { askOrSay } from "./server.js";
+
+const ADDRESS_EVERY_MS = 1000; // during a gesture, since rewriting it is slow
+/** @typedef {(changed: string[], before: Settings) => unknown} Listener */
+/** @type {[string[], Listener][]} */
+const listeners = [];
+/** @type {((answer: Opened) => void)[]} */
+const openListeners = [];
+/** @type {Settings} */
+let settings = {};
+/** @type {object | undefined} */
+let lastGesture;
+let addressTimer = 0;
+
+/** @param {string} key */
+export const get = (key) => settings[key] ?? setup.defaults[key];
+export const current = () => settings;
+export const everyKey = Object.keys(setup.defaults);
+/** @param {string[]} keys @returns {Settings} */
+export const pick = (keys, from = settings) => Object.fromEntries(keys.filter((key) => key in from).map((key) => [key, from[key]]));
+export const scenario = () => pick(setup.keys.scenario);
+/** @param {string} query @returns {Settings} */
+export const fromQuery = (query) => Object.fromEntries([...new URLSearchParams(query)].filter(([key]) => key !== "v"));
+
+/** @param {Settings} values */
+function withoutDefaults(values) {
+  return pick(everyKey.filter((key) => values[key] !== setup.defaults[key]), values);
+}
+
+/** @param {Settings} values */
+export function toQuery(values) {
+  const written = { v: String(setup.linkVersion), tau_h_floor: setup.defaults.tau_h_floor, ...withoutDefaults(values) };
+  return Object.entries(written)
+    .map(([key, text]) => `${key}=${encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent)}`)
+    .join("&");
+}
+
+/** The address of the view, with these changes. @param {Settings} changes */
+export const link = (changes = {}) => new URL(`?${toQuery({ ...settings, ...changes })}`, location.href).href;
+
+/** Call the listener at the start, and whenever one of these keys changes. @param {string[]} keys @param {Listener} listener */
+export function subscribe(keys, listener) {
+  listeners.push([keys, listener]);
+}
+
+/** @param {Settings} values */
+function adopt(values, everything = false) {
+  const changed = everyKey.filter((key) => everything || (values[key] ?? setup.defaults[key]) !== get(key));
+  const before = settings;
+  settings = withoutDefaults(values);
+  for (const [wanted, listener] of listeners) if (changed.some((key) => wanted.includes(key))) listener(changed, before);
+}
+
+const historyEntry = () => ({ format: setup.linkVersion, settings });
+
+/** Bring the address bar up to date, at the end of a gesture. */
+export function settleAddress() {
+  if (!addressTimer) return;
+  clearTimeout(addressTimer);
+  addressTimer = 0;
+  writeAddress(historyEntry(), link(), false);
+}
+
+/**
+ * Make this the view. An embedded view stays embedded.
+ * @param {Settings} values @param {object} [gesture] changes that pass the same one share a history entry
+ */
+export function open(values, gesture) {
+  const before = toQuery(settings);
+  const continues = gesture && gesture === lastGesture;
+  if (!continues) settleAddress();
+  adopt({ ...values, embed: get("embed") });
+  if (toQuery(settings) === before) return;
+  lastGesture = gesture;
+  if (continues) addressTimer ||= setTimeout(settleAddress, ADDRESS_EVERY_MS);
+  else writeAddress(historyEntry(), link(), true);
+}
+
+/** @param {Settings} changes @param {object} [gesture] */
+export const update = (changes, gesture) => open({ ...settings, ...changes }, gesture);
+
+/** Call the listener whenever the server has opened a link or a file. @param {(answer: Opened) => void} listener */
+export const onOpened = (listener) => openListeners.push(listener);
+
+/** @param {Opened} answer */
+export function reportOpened(answer) {
+  const { problems = [] } = answer;
+  for (const listener of openListeners) listener(answer);
+  say("link", problems.length ? `Left out of the link: ${problems.join("; ")}` : "");
+}
+
+export function startView() {
+  adopt(setup.opened.settings, true);
+  reportOpened(setup.opened);
+  writeAddress(historyEntry(), location.href, false);
+  addEventListener("popstate", (event) => {
+    clearTimeout(addressTimer);
+    [addressTimer, lastGesture] = [0, undefined];
+    if (event.state?.format === setup.linkVersion) adopt(event.state.settings);
+    else if (event.state) location.reload(); // an older release left it, with other defaults
+  });
+  onClick("[data-set]", (target) => update(fromQuery(dataOf(target, "set"))));
+  onClick("a[data-open]", async (target, event) => {
+    if (wantsNewTab(event) || event.defaultPrevented) return;
+    event.preventDefault();
+    const answer = await askOrSay("link", "link", { link: /** @type {HTMLAnchorElement} */ (target).search });
+    if (!answer) return;
+    open(answer.settings);
+    reportOpened(answer);
+    scrollTo(0, 0);
+  });
+}

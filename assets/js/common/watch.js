@@ -1,0 +1,101 @@
+// Polls one of the server's long computations, and shows its progress.
+import { byId, rich, say, sentence, sleep } from "./dom.js";
+import { ask } from "./server.js";
+
+const POLL_MS = 120;
+const RETRY_MS = 1000;
+
+/** @template T */
+export class Watch {
+  /** @type {Settings | null} */
+  settings = null;
+  /** @type {{settings: Settings, seen?: number} | null} */
+  #wanted = null;
+  #polling = false;
+  #cancelled = false;
+  #note = "";
+
+  /** @param {string} tool @param {(picture: T) => void} onPicture */
+  constructor(tool, onPicture) {
+    this.tool = tool;
+    this.onPicture = onPicture;
+    document.getElementById(`${tool}-cancel`)?.addEventListener("click", () => {
+      this.stop();
+      this.#cancelled = true;
+      this.#show(null, `Cancelled. ${this.#note}`);
+      byId(`${tool}-draw`).focus();
+    });
+  }
+
+  /** @param {Settings} settings */
+  start(settings) {
+    this.settings = settings;
+    this.#cancelled = false;
+    this.#wanted = { settings };
+    this.#note = "";
+    say(this.tool);
+    this.#show(0, "Starting…");
+    if (!this.#polling) this.#poll();
+  }
+
+  stop() {
+    this.#wanted = null;
+    this.#show(null, "");
+  }
+
+  /** The same points in another view. After Cancel, this computes nothing more. @param {Settings} settings */
+  async redraw(settings) {
+    if (!this.#cancelled) return this.start(settings);
+    this.settings = settings;
+    const answer = await ask("peek", { tool: this.tool, settings });
+    if (answer.picture && this.settings === settings) this.onPicture(answer.picture);
+  }
+
+  // One request at a time, so that a late poll cannot restart what was just cancelled.
+  async #poll() {
+    this.#polling = true;
+    while (this.#wanted) {
+      const asked = this.#wanted;
+      const answer = await ask("watch", { tool: this.tool, ...asked });
+      const arrivedMs = performance.now();
+      if (asked !== this.#wanted) continue;
+      if (answer.retry) {
+        this.#show(asked.seen ?? 0, `Waiting: ${answer.error}.`);
+        await sleep(RETRY_MS);
+        continue;
+      }
+      if (answer.error) {
+        this.stop();
+        say(this.tool, sentence(answer.error));
+        break;
+      }
+      if (answer.picture) {
+        this.#note = answer.picture.note ?? "";
+        this.onPicture(answer.picture);
+        asked.seen = answer.share;
+      }
+      const left = answer.secondsLeft === null ? "" : `, about ${answer.secondsLeft} s left`;
+      if (answer.complete) {
+        this.#wanted = null;
+        this.#show(null, this.#note);
+      } else {
+        this.#show(answer.share, `${Math.floor(100 * answer.share)}%${left}`);
+        // A picture that is slow to draw is drawn less often, so the sliders stay free.
+        await sleep(Math.min(POLL_MS + 3 * (performance.now() - arrivedMs), 1500));
+      }
+    }
+    await ask("leave", { tool: this.tool });
+    this.#polling = false;
+    if (this.#wanted) this.#poll();
+  }
+
+  /** @param {number | null} share @param {string} status */
+  #show(share, status) {
+    const bar = document.getElementById(`${this.tool}-progress`);
+    if (!(bar instanceof HTMLProgressElement)) return;
+    bar.hidden = byId(`${this.tool}-cancel`).hidden = share === null;
+    bar.value = share ?? 0;
+    bar.parentElement?.classList.toggle("cancelled", this.#cancelled);
+    byId(`${this.tool}-status`).replaceChildren(...rich(status));
+  }
+}

@@ -1,0 +1,97 @@
+// The presets and the four sliders.
+import { all, byId, dataOf, setAria, setup } from "../common/dom.js";
+import * as view from "../common/view.js";
+import { startBands } from "./controls-bands.js";
+
+const KEYS_APART_MS = 800; // key presses closer than this are one step in the history
+const INTENT_PX = 8; // a finger has to travel this far to show whether it slides or scrolls
+
+/**
+ * Browsers move a slider as soon as a finger lands on it. Here only a tap or a level stroke does.
+ * @param {HTMLInputElement} slider @param {(place: number) => void} moveTo
+ */
+function bindTouch(slider, moveTo) {
+  /** @type {{x: number, y: number, intent: "" | "slide" | "scroll"}} */
+  let touch = { x: 0, y: 0, intent: "" };
+
+  /** @param {Touch} finger */
+  function follow({ clientX }) {
+    const { left, width, height } = slider.getBoundingClientRect();
+    const share = (clientX - left - height / 2) / (width - height); // the thumb is about as wide as the track is high
+    moveTo(Math.round(Math.min(Math.max(share, 0), 1) * Number(slider.max)));
+  }
+  /** @param {TouchEvent} event */
+  function onTouch({ type, changedTouches: [finger] }) {
+    if (type === "touchstart") {
+      touch = { x: finger.clientX, y: finger.clientY, intent: "" };
+      slider.classList.add("touched");
+    }
+    const [across, down] = [Math.abs(finger.clientX - touch.x), Math.abs(finger.clientY - touch.y)];
+    if (!touch.intent && Math.max(across, down) > INTENT_PX) touch.intent = across > down ? "slide" : "scroll";
+    const isTap = type === "touchend" && !touch.intent;
+    if (!slider.disabled && (isTap || touch.intent === "slide")) follow(finger);
+    if (type !== "touchend" && type !== "touchcancel") return;
+    view.settleAddress();
+    setTimeout(() => slider.classList.remove("touched")); // after the browser's own answer to this event
+  }
+  for (const type of /** @type {const} */ (["touchstart", "touchmove", "touchend", "touchcancel"])) {
+    slider.addEventListener(type, onTouch, { passive: true });
+  }
+}
+
+/** @param {HTMLInputElement} slider */
+function bindSlider(slider) {
+  const key = dataOf(slider, "key");
+  const stops = setup.stops[key];
+  let [gesture, lastKeyMs] = [{}, 0];
+
+  function showValue() {
+    const distances = stops.map((stop) => Math.abs(stop - Number(view.get(key))));
+    slider.valueAsNumber = distances.indexOf(Math.min(...distances));
+    slider.setAttribute("aria-valuetext", `${view.get(key)} ${dataOf(slider, "unit")}`);
+  }
+  /** @param {number} place */
+  const moveTo = (place) => view.update({ [key]: String(stops[place]) }, gesture);
+
+  Object.assign(slider, { min: 0, max: stops.length - 1 });
+  slider.onpointerdown = () => (gesture = {});
+  slider.onkeydown = (event) => {
+    if (event.timeStamp - lastKeyMs > KEYS_APART_MS) gesture = {};
+    lastKeyMs = event.timeStamp;
+  };
+  slider.oninput = () => (slider.classList.contains("touched") ? showValue() : moveTo(slider.valueAsNumber));
+  slider.onchange = (event) => {
+    if (event.timeStamp - lastKeyMs > 100) view.settleAddress(); // a held key repeats too fast
+  };
+  slider.onkeyup = view.settleAddress;
+  bindTouch(slider, moveTo);
+  view.subscribe([key], showValue);
+}
+
+/** @param {HTMLElement} button */
+function bindPreset(button) {
+  const preset = JSON.parse(dataOf(button, "settings"));
+  button.onclick = () => view.update(preset);
+  view.subscribe(setup.keys.scenario, () => {
+    setAria(button, "pressed", setup.keys.scenario.every((key) => preset[key] === view.get(key)));
+  });
+}
+
+/** In a lesson, only these sliders show until the student asks for all. @param {string[]} keys */
+export function singleOut(keys) {
+  const used = keys.filter((key) => key in setup.stops);
+  for (const slider of all("[data-slider]")) {
+    slider.classList.toggle("asked-for", (used.length ? used : ["g"]).includes(dataOf(slider, "slider")));
+  }
+}
+
+export function startControls() {
+  /** @type {HTMLInputElement[]} */ (all("input[type=range]")).forEach(bindSlider);
+  all("[data-preset]").forEach(bindPreset);
+  view.subscribe(["neurons"], () => {
+    const lone = view.get("neurons") === "1";
+    document.body.classList.toggle("lone", lone);
+    for (const id of ["i2-slider", "i2-box", "g-slider", "g-box"]) byId(id, HTMLInputElement).disabled = lone;
+  });
+  startBands();
+}

@@ -1,0 +1,131 @@
+// The lesson: shows a step, turns to the next, and makes its moves.
+import { all, around, byId, dataOf, element, onClick, setAria, setText, sleep, wantsNewTab } from "../common/dom.js";
+import { ask } from "../common/server.js";
+import * as view from "../common/view.js";
+import { singleOut } from "./controls.js";
+import { measureExponent } from "./live-exponent.js";
+import { player } from "./play.js";
+
+/** @type {Record<string, number>} a clicker sends the page keys, or the arrows */
+const TURNS = { PageDown: 1, PageUp: -1, ArrowRight: 1, ArrowLeft: -1 };
+/** @type {Record<string, number>} these scroll, unless presenting */
+const PRESENTER_TURNS = { ArrowDown: 1, ArrowUp: -1 };
+/** @type {Lesson | null} */
+let lesson = null;
+/** @type {Settings | null} the view as the student left it for another page */
+let left = null;
+let [shown, visit, moves] = ["", 0, Promise.resolve()];
+
+const isOpen = () => view.get("page") === "lesson";
+const number = () => Number(view.get("step"));
+const steps = () => (lesson?.name === view.get("lesson") ? lesson.steps : []);
+
+/** @param {HTMLElement} link @param {number} to a step's number */
+function pointAt(link, to) {
+  const step = steps()[to - 1];
+  link.dataset.step = String(to);
+  link.setAttribute("href", step ? `?${view.toQuery(step.settings)}` : "?");
+  setAria(link, "disabled", !step);
+  return link;
+}
+
+/** @param {Lesson} open */
+function showFrame(open) {
+  setText(byId("lesson-title"), open.title);
+  const numbers = open.steps.map((_, place) => element("a", { "aria-current": String(place + 1 === number()) }, String(place + 1)));
+  byId("lesson-steps").replaceChildren(...numbers.map((link, place) => pointAt(link, place + 1)));
+  const others = Object.entries(open.others).map(([name, href]) => element("a", { href, "data-open": "" }, `Lesson: ${name}`));
+  byId("lesson-others").replaceChildren(...others);
+  ["back", "reset", "next"].forEach((name, k) => pointAt(byId(`lesson-${name}`), number() + k - 1));
+}
+
+function show() {
+  const step = isOpen() ? steps()[number() - 1] : undefined;
+  player.rule = step?.play ?? "";
+  singleOut(step?.moves.flatMap((move) => Object.keys(move.set)) ?? []);
+  if (!isOpen() || lesson?.name !== view.get("lesson")) return;
+  const source = JSON.stringify([number(), lesson]);
+  if (source === shown) return;
+  shown = source;
+  showFrame(lesson);
+  const problem = lesson.problem ?? `it has ${lesson.steps.length} steps, not ${number()}`;
+  if (step) byId("lesson-step").innerHTML = step.html; // the server has escaped the lesson's text
+  else byId("lesson-step").replaceChildren(element("p", { role: "alert" }, `This lesson cannot be shown: ${problem}.`));
+  byId("lesson-text").scrollTop = 0;
+}
+
+/** Shows what it has at once, and reads the file again, which a teacher may have edited. */
+async function follow() {
+  const asked = ++visit;
+  moves = Promise.resolve();
+  show();
+  while (isOpen() && asked === visit) {
+    const answer = await ask("lesson", { settings: view.pick(["lesson"]) });
+    if (asked !== visit) return;
+    if (answer.error) await sleep(1000);
+    else {
+      lesson = answer;
+      return show();
+    }
+  }
+}
+
+/** @param {number} to */
+function turnTo(to) {
+  const step = steps()[to - 1];
+  if (!step) return;
+  [visit, moves] = [visit + 1, Promise.resolve()];
+  view.open(step.settings);
+  view.reportOpened({ settings: step.settings, olderFormat: lesson?.olderFormat });
+  player.stop();
+}
+
+/** A move waits for the one before it to play out. @param {HTMLElement} button */
+function makeMove(button) {
+  const [move, during] = [steps()[number() - 1].moves[Number(dataOf(button, "move"))], visit];
+  setText(button, "Waiting…");
+  if (player.rule === "steer") player.resume();
+  moves = moves.then(async () => {
+    setText(button, "Do it for me");
+    if (during !== visit) return;
+    view.update(move.set);
+    if (move.measures) measureExponent();
+    await player.played(move.waitMs);
+  });
+}
+
+/** @param {KeyboardEvent} event */
+function turnByKey(event) {
+  const isPresenting = document.documentElement.classList.contains("presenter");
+  const turn = TURNS[event.key] ?? (isPresenting ? PRESENTER_TURNS[event.key] : 0);
+  const arrowsAreTaken = event.key.startsWith("Arrow") && around(event, "input, select, textarea");
+  const isModified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
+  if (!isOpen() || !turn || arrowsAreTaken || isModified || all("dialog[open]").length) return;
+  event.preventDefault();
+  byId("lesson-next").focus();
+  turnTo(number() + turn);
+}
+
+export function startLesson() {
+  view.subscribe(["page", "lesson", "step"], (_, before) => {
+    if (before.page === "lesson" && !isOpen()) left = before;
+    const place = new URLSearchParams({ page: "lesson", ...view.pick(["lesson", "step"], left ?? view.current()) });
+    for (const link of all("[data-resume]")) link.setAttribute("href", `?${place}`);
+    setText(byId("lesson-offer"), left ? "Back to the lesson" : "Start the lesson");
+    follow();
+  });
+  onClick("[data-resume]", (_, event) => {
+    if (wantsNewTab(event) || !(left || isOpen())) return;
+    event.preventDefault();
+    if (left && !isOpen()) view.open(left);
+  });
+  onClick("#lesson [data-step]", (link, event) => {
+    if (wantsNewTab(event)) return;
+    event.preventDefault();
+    turnTo(Number(dataOf(link, "step")));
+    if (!link.isConnected) byId("lesson-next").focus();
+  });
+  onClick("#all-settings", (button) => setAria(button, "pressed", byId("controls").classList.toggle("unfolded")));
+  onClick("[data-move]", makeMove);
+  document.addEventListener("keydown", turnByKey);
+}

@@ -1,0 +1,76 @@
+// The live view: the sentence, the numbers, the traces and the curve of the newest run.
+import { all, byId, dataOf, isPressed, rich, setAria, setText, setup } from "../common/dom.js";
+import { plot } from "../common/plots.js";
+import { live } from "../common/runs.js";
+import * as view from "../common/view.js";
+import { Watch } from "../common/watch.js";
+import { startExponent } from "./live-exponent.js";
+import { withPinned } from "./live-pin.js";
+import { startZoom } from "./live-zoom.js";
+import { player } from "./play.js";
+
+const ALONE_AFTER_MS = 250; // so that a drag asks once
+const ALONE_KEYS = setup.keys.scenario.filter((key) => !["g", "initial", "pulses", "duration"].includes(key));
+/** @type {LiveAnswer["figures"] | null} */
+let pinned = null;
+let alone = "";
+
+/** @param {LiveAnswer} answer */
+function draw({ figures, stamp }) {
+  const traces = withPinned(figures.voltage, pinned?.voltage);
+  plot("voltage").show(live.override?.traces(figures.voltage) ?? traces, stamp, traces);
+  plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
+}
+
+/** After the rhythm's name: the story of its cycle, or else what the neurons do without each other. */
+function showReason() {
+  const text = live.answer?.figures.voltage.layout.meta.story ?? alone;
+  if (byId("reason").textContent !== text.replaceAll("_", "")) byId("reason").replaceChildren(...rich(text));
+}
+
+/** @param {LiveAnswer} answer */
+function show(answer) {
+  draw(answer);
+  setText(byId("regime"), answer.summary);
+  showReason();
+  for (const cell of all("[data-reading]")) setText(cell, answer.readings[dataOf(cell, "reading")]);
+  byId("cycle", HTMLButtonElement).disabled = !answer.hasCycle;
+  setAria(byId("cycle"), "pressed", Boolean(answer.figures.voltage.layout.meta.story));
+}
+
+function startAlone() {
+  const watch = new Watch("alone", (/** @type {{text: string}} */ { text }) => {
+    alone = text;
+    byId("reason").classList.remove("stale");
+    showReason();
+  });
+  let timer = 0;
+  view.subscribe(ALONE_KEYS, () => {
+    clearTimeout(timer);
+    watch.stop();
+    if (view.get("neurons") === "1") return watch.onPicture({ text: "" });
+    byId("reason").classList.add("stale");
+    timer = setTimeout(() => watch.start(view.pick(ALONE_KEYS)), ALONE_AFTER_MS);
+  });
+}
+
+export function startLive() {
+  const [pin, cycle] = [byId("pin"), byId("cycle")];
+  plot("voltage").sketches = plot("lissajous").sketches = true;
+  live.onAnswer(show);
+  startZoom();
+  startExponent();
+  startAlone();
+  pin.onclick = () => {
+    if (!live.answer) return;
+    pinned = isPressed(pin) ? null : live.answer.figures;
+    setAria(pin, "pressed", Boolean(pinned));
+    draw(live.answer);
+  };
+  cycle.onclick = () => {
+    const running = player.runningState(); // which may hold a rhythm that the sliders' start does not reach
+    player.stop();
+    view.update(isPressed(cycle) ? { cycle: "0" } : { ...running, cycle: "1" });
+  };
+  byId("carry-on").onclick = () => live.answer && view.update({ initial: live.answer.finalState, pulses: "" });
+}

@@ -1,0 +1,112 @@
+// The moving picture of play, on canvases laid over Plotly's axes.
+import { within } from "../common/paint.js";
+import { plot } from "../common/plots.js";
+import * as view from "../common/view.js";
+
+/** @typedef {CanvasRenderingContext2D} Pen */
+const TRAIL_SHARE = 0.04; // of the window, behind the dot
+const BAND_COLOUR = "rgba(127,135,144,0.22)";
+/** @type {Playback | null} */
+let lastRun = null;
+
+/** The traces' figure as bare axes, with now at the right. @param {Figure} figure @param {number} windowMs @returns {Figure} */
+export function emptied({ data, layout }, windowMs) {
+  const title = { ...layout.xaxis.title, text: "Time before now (ms)" };
+  const xaxis = { ...layout.xaxis, title, range: [-windowMs, 0], fixedrange: true };
+  return {
+    data: data.map((trace) => ({ ...trace, x: [NaN], y: [NaN] })),
+    layout: { ...layout, xaxis, shapes: [], annotations: [] },
+  };
+}
+
+/** @param {string} id */
+function cleanSheet(id) {
+  plot(id).afterDraw = () => lastRun && drawScope(lastRun); // a paused picture follows a resize too
+  return Object.assign(plot(id).pen("scope"), { lineJoin: "bevel" });
+}
+
+/**
+ * Stroke the samples from `fromMs` to now, inside the axes. Returns the last point.
+ * @param {Pen} pen @param {Chunk[]} chunks @param {Range2} spanMs @param {[ScreenAxis, ScreenAxis]} axes
+ * @param {(chunk: Chunk, sample: number) => Range2} pointAt
+ */
+function stroke(pen, chunks, [fromMs, nowMs], axes, pointAt) {
+  /** @type {Range2 | null} */
+  let last = null;
+  let drawn = [Infinity, Infinity];
+  const path = new Path2D();
+  for (const chunk of chunks) {
+    for (let i = 0; chunk.endMs > fromMs && i < chunk.t.length && chunk.startMs + chunk.t[i] <= nowMs; i++) {
+      if (chunk.startMs + chunk.t[i] < fromMs) continue;
+      const [x, y] = pointAt(chunk, i);
+      last = [axes[0].pixel(x), axes[1].pixel(y)];
+      if (Math.abs(last[0] - drawn[0]) + Math.abs(last[1] - drawn[1]) <= 1.5) continue;
+      path.lineTo(...last);
+      drawn = last;
+    }
+  }
+  within(pen, axes, () => pen.stroke(path));
+  return last;
+}
+
+/** Each pulse as a band through all rows, named in its neuron's. @param {Pen} pen @param {Playback} run */
+function drawPulses(pen, { pulses, nowMs }) {
+  const traces = plot("voltage");
+  const [axes, bottom, { font, xaxis }] = [traces.axes(), traces.axis(traces.graph.layout.xaxis.anchor), traces.graph.layout];
+  if (!axes || !bottom) return;
+  const [time, top] = axes;
+  Object.assign(pen, { font: `${font.size}px ${font.family}`, textBaseline: "top" });
+  for (const { neuron, startMs, lengthMs } of pulses) {
+    if (startMs > nowMs || neuron > Number(view.get("neurons"))) continue;
+    const [left, right] = [startMs, startMs + lengthMs].map((ms) => time.pixel(Math.min(Math.max(ms - nowMs, xaxis.range[0]), 0)));
+    pen.fillStyle = BAND_COLOUR;
+    pen.fillRect(left, top.from, right - left, bottom.from + bottom.length - top.from);
+    pen.fillStyle = font.color;
+    within(pen, [time, traces.axis(neuron === 1 ? "y" : "y2") ?? top], () => {
+      pen.fillText("pulse", left + 2, (traces.axis(neuron === 1 ? "y" : "y2") ?? top).from + 1);
+    });
+  }
+}
+
+/** @param {Playback} run @param {number} neurons */
+function drawTraces(run, neurons) {
+  const [traces, pen, { chunks, nowMs, windowMs }] = [plot("voltage"), cleanSheet("voltage"), run];
+  if (!traces.figure?.layout.xaxis.fixedrange || !traces.axes()) return;
+  drawPulses(pen, run);
+  pen.lineWidth = traces.graph.layout.font.size > 14 ? 2.4 : 1; // exactly 1 takes the canvas's fast path
+  traces.figure.data.forEach((trace, row) => {
+    const axes = traces.axes(trace.yaxis);
+    const fitting = row < 2 * neurons ? chunks : chunks.filter((chunk) => chunk.current === view.get("current"));
+    if (!axes || fitting.some((chunk) => !chunk.traces[row])) return;
+    pen.strokeStyle = trace.line.color;
+    stroke(pen, fitting, [nowMs - windowMs, nowMs], axes, (chunk, i) => [chunk.startMs + chunk.t[i] - nowMs, chunk.traces[row][i]]);
+  });
+}
+
+/** @param {Playback} run @param {number} neurons */
+function drawDot({ chunks, nowMs, windowMs }, neurons) {
+  const [curve, pen] = [plot("lissajous"), cleanSheet("lissajous")];
+  const axes = curve.axes();
+  if (!axes) return;
+  const { color, size } = curve.graph.layout.font;
+  const [across, up] = neurons === 2 ? [2, 3] : [1, 0];
+  Object.assign(pen, { strokeStyle: color, fillStyle: color, lineWidth: size / 5 });
+  const dot = stroke(pen, chunks, [nowMs - TRAIL_SHARE * windowMs, nowMs], axes, (chunk, i) => [chunk.traces[across][i], chunk.traces[up][i]]);
+  if (!dot) return;
+  const [x, y] = axes.map(({ from, length }, k) => Math.min(Math.max(dot[k], from), from + length));
+  pen.beginPath();
+  pen.arc(x, y, size / 2, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+/** @param {Playback} run */
+export function drawScope(run) {
+  lastRun = run;
+  drawTraces(run, Number(view.get("neurons")));
+  drawDot(run, Number(view.get("neurons")));
+}
+
+export function clearScope() {
+  lastRun = null;
+  for (const id of ["voltage", "lissajous"]) cleanSheet(id);
+}

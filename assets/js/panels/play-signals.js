@@ -1,0 +1,49 @@
+// Spikes as light in the circuit diagram, and as clicks.
+import { all, byId, isPressed, setAria, setup } from "../common/dom.js";
+
+const GLOW_WALL_MS = 70;
+const PITCHES_HZ = [880, 520];
+const CLICK_S = 0.012;
+/** @type {AudioContext | null} */
+let audio = null;
+
+/** @param {AudioContext} output @param {number} neuron @param {number} delayS */
+function click(output, neuron, delayS) {
+  const at = output.currentTime + delayS;
+  const tone = new OscillatorNode(output, { frequency: PITCHES_HZ[neuron] });
+  const volume = new GainNode(output, { gain: 0 });
+  volume.gain.setValueAtTime(0.15, at).exponentialRampToValueAtTime(0.001, at + CLICK_S);
+  tone.connect(volume).connect(output.destination);
+  tone.start(at);
+  tone.stop(at + CLICK_S);
+}
+
+/**
+ * For the frame that takes the clock from `beforeMs` to `nowMs`.
+ * @param {Chunk[]} chunks @param {number} beforeMs @param {number} nowMs @param {number} speed
+ */
+export function lightCircuit(chunks, beforeMs, nowMs, speed) {
+  const sinceMs = Math.min(beforeMs, nowMs - GLOW_WALL_MS * speed);
+  const recent = chunks.filter((chunk) => chunk.endMs > sinceMs && chunk.startMs <= nowMs);
+  for (const neuron of [0, 1]) {
+    const spikes = recent
+      .flatMap((chunk) => (chunk.spikes[neuron] ?? []).map((ms) => chunk.startMs + ms))
+      .filter((ms) => ms > sinceMs && ms <= nowMs);
+    const releases = recent.some((chunk) => chunk.releases[neuron]);
+    for (const part of all(`#circuit .neuron-${neuron + 1}`)) {
+      part.classList.toggle("lit", spikes.length > 0 && (releases || part.classList.contains("cell")));
+    }
+    if (!audio || !isPressed(byId("sound"))) continue;
+    for (const ms of spikes) if (ms > beforeMs) click(audio, neuron, (ms - beforeMs) / speed / 1000);
+  }
+}
+
+export async function startSignals() {
+  const sound = byId("sound");
+  sound.onclick = () => {
+    audio ??= new AudioContext();
+    setAria(sound, "pressed", !isPressed(sound));
+  };
+  const drawing = await (await fetch(`${setup.prefix}assets/circuit.svg`)).text();
+  byId("circuit").append(new DOMParser().parseFromString(drawing, "image/svg+xml").documentElement);
+}

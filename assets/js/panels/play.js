@@ -1,0 +1,183 @@
+// Play: keeps a chunk or two computed ahead of the clock. Frames drive it, so a hidden tab asks for nothing.
+import { all, byId, dataOf, say, sentence, setText, setup, sleep } from "../common/dom.js";
+import { unpacked } from "../common/figures.js";
+import { live } from "../common/runs.js";
+import { ask } from "../common/server.js";
+import * as view from "../common/view.js";
+import { clearScope, drawScope, emptied } from "./play-scope.js";
+import { lightCircuit, startSignals } from "./play-signals.js";
+
+const CHUNK_WALL_MS = 250; // also about how long a slider takes to act
+const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000];
+const LEAD_IN_MS = 1000;
+const RESTARTING = ["initial", "neurons", "pulses"];
+
+/** @typedef {Playback & {asked: object | null, wallMs: number, playedMs: number, leadIn: Settings | null}} Run */
+/** @type {Run | null} */
+let run = null;
+let [playing, frameRequest] = [false, 0];
+
+export const player = {
+  /** @type {LessonStep["play"]} what a slider does, if a lesson step has a rule for it */
+  rule: "",
+  stop,
+  /** The settings that carry on from where Play has got to; none if it retraces the sliders' own run. */
+  runningState: () => (run && player.rule !== "restart" ? onward(run) : {}),
+  /** Resolves after this much more play, or when it stops. @param {number} ms */
+  async played(ms) {
+    const [watched, untilMs] = [run, (run?.playedMs ?? 0) + ms];
+    while (run && run === watched && run.playedMs < untilMs) await sleep(50);
+  },
+  resume: () => run && setPlaying(true),
+};
+
+const speed = () => Number(byId("speed", HTMLSelectElement).value);
+/** @param {Run} of */
+const frontier = (of) => of.chunks.at(-1) ?? { endMs: 0, finalState: view.get("initial") };
+
+/** The state and the pulses as seen from the end of what has been computed. @param {Run} of @returns {Settings} */
+function onward(of) {
+  const { endMs, finalState } = frontier(of);
+  const pulses = of.pulses
+    .filter(({ startMs, lengthMs }) => startMs + lengthMs > endMs + 0.001)
+    .map(({ neuron, startMs, lengthMs, amplitude }) =>
+      [neuron, Math.max(startMs - endMs, 0), lengthMs - Math.max(endMs - startMs, 0), amplitude].join(":"),
+    );
+  return { initial: finalState, pulses: pulses.join(";") };
+}
+
+/** @param {Run} of */
+async function fetchChunk(of) {
+  const [asked, startMs, current] = [(of.asked = {}), frontier(of).endMs, view.get("current")];
+  const lengthMs = of.leadIn ? LEAD_IN_MS : Math.max(10, CHUNK_WALL_MS * speed());
+  const settings = { ...(of.leadIn ?? view.scenario()), ...onward(of), current, duration: String(lengthMs) };
+  const answer = await ask("play", { settings });
+  if (run !== of || of.asked !== asked) return;
+  if (answer.retry) return void setTimeout(() => of.asked === asked && (of.asked = null), 1000);
+  of.asked = null;
+  if (answer.error) {
+    say("play", sentence(answer.error));
+    return setPlaying(false);
+  }
+  of.chunks.push({ ...answer, t: unpacked(answer.t), traces: answer.traces.map(unpacked), current, startMs, endMs: startMs + lengthMs });
+  if (!of.leadIn) return;
+  [of.leadIn, of.nowMs] = [null, lengthMs];
+  lookAhead(of);
+  live.request();
+}
+
+/** Forget what was computed ahead under the old settings. @param {Run} of @param {number} marginWallMs */
+function dropAhead(of, marginWallMs) {
+  const kept = of.chunks.filter((chunk) => chunk.startMs <= of.nowMs + marginWallMs * speed());
+  if (kept.length < of.chunks.length) of.asked = null;
+  of.chunks = kept;
+}
+
+/** Have the sentence, the axes and the curve describe where the running state is heading. @param {Run} of */
+function lookAhead(of) {
+  live.override = { settings: { ...onward(of), zoom: "", cycle: "0" }, traces: (figure) => emptied(figure, of.windowMs) };
+}
+
+/** @param {number} wallMs */
+function frame(wallMs) {
+  frameRequest = requestAnimationFrame(frame);
+  if (document.hidden || !run) return;
+  const { nowMs: beforeMs, windowMs } = run;
+  const nowMs = Math.min(beforeMs + Math.min(wallMs - (run.wallMs || wallMs), 100) * speed(), frontier(run).endMs);
+  Object.assign(run, { nowMs, wallMs, playedMs: run.playedMs + nowMs - beforeMs });
+  if (!run.asked && frontier(run).endMs - nowMs < CHUNK_WALL_MS * speed()) fetchChunk(run);
+  while (run.chunks[0]?.endMs < nowMs - windowMs) run.chunks.shift();
+  run.pulses = run.pulses.filter((pulse) => pulse.startMs + pulse.lengthMs > nowMs - windowMs);
+  drawScope(run);
+  lightCircuit(run.chunks, beforeMs, nowMs, speed());
+  setText(byId("clock"), `t = ${(nowMs / 1000).toFixed(1)} s`);
+}
+
+/** As much as the still picture shows if it is zoomed, and else about four cycles. */
+function usualWindowMs() {
+  const [fromMs, toMs] = view.get("zoom").split(":").map(Number);
+  const wantedMs = toMs - fromMs || 4 * (live.answer?.periodMs ?? Infinity);
+  return Math.min(Math.max(wantedMs, SHORTEST_WINDOW_MS), LONGEST_WINDOW_MS);
+}
+
+/** @param {Settings | null} leadIn a scenario to have been playing already */
+function begin(leadIn = null, windowMs = usualWindowMs()) {
+  const pulses = view.get("pulses").split(";").filter(Boolean).map((pulse) => {
+    const [neuron, startMs, lengthMs, amplitude] = pulse.split(":").map(Number);
+    return { neuron, startMs, lengthMs, amplitude };
+  });
+  run = { chunks: [], pulses, nowMs: 0, windowMs, asked: null, wallMs: 0, playedMs: 0, leadIn };
+  say("play");
+  lookAhead(run);
+  live.request();
+  return run;
+}
+
+/** @param {boolean} wanted */
+function setPlaying(wanted) {
+  cancelAnimationFrame(frameRequest);
+  playing = wanted;
+  if (playing) {
+    (run ?? begin()).wallMs = 0;
+    frameRequest = requestAnimationFrame(frame);
+  }
+  setText(byId("play"), playing ? "Pause" : run ? "Resume" : "Play");
+  byId("stop").hidden = !run;
+}
+
+function stop() {
+  if (!run) return;
+  run = live.override = null;
+  setPlaying(false);
+  clearScope();
+  lightCircuit([], 0, 0, 1);
+  setText(byId("clock"), "");
+  live.request();
+}
+
+/** @param {number} neuron @param {HTMLElement} button */
+function givePulse(neuron, button) {
+  const of = run ?? begin();
+  setPlaying(true);
+  dropAhead(of, 40);
+  of.asked = null;
+  const startMs = frontier(of).endMs;
+  // A second press takes over from the first instead of adding to it.
+  for (const other of of.pulses) {
+    if (other.neuron === neuron && other.startMs <= startMs) other.lengthMs = Math.min(other.lengthMs, startMs - other.startMs);
+  }
+  of.pulses.push({ neuron, startMs, lengthMs: Number(dataOf(button, "length")), amplitude: Number(dataOf(button, "amplitude")) });
+  lookAhead(of);
+  live.request();
+}
+
+/** @param {string[]} changed @param {Settings} before */
+function followView(changed, before) {
+  const leavesPlay = ["page", "lesson", "step"].some((key) => changed.includes(key));
+  if (leavesPlay || (changed.includes("cycle") && view.get("cycle") === "1")) return stop();
+  const hasNewStart = changed.some((key) => RESTARTING.includes(key));
+  const hasNewScenario = changed.some((key) => setup.keys.scenario.includes(key));
+  if (player.rule === "steer" && hasNewScenario && !hasNewStart) {
+    if (!run) begin(view.pick(setup.keys.scenario, before));
+    setPlaying(true);
+  }
+  if (!run) return;
+  if (hasNewStart || (hasNewScenario && player.rule === "restart")) {
+    if (!playing) return stop();
+    begin(null, hasNewStart ? usualWindowMs() : run.windowMs);
+  } else {
+    dropAhead(run, 120);
+    lookAhead(run);
+  }
+}
+
+export function startPlay() {
+  startSignals();
+  byId("play").onclick = () => setPlaying(!playing);
+  byId("stop").onclick = () => {
+    stop();
+    byId("play").focus();
+  };
+  all("#pulse-1, #pulse-2").forEach((button, index) => (button.onclick = () => givePulse(index + 1, button)));
+  view.subscribe([...setup.keys.scenario, "current", "cycle", "page", "lesson", "step"], followView);
+}

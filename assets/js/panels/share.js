@@ -1,0 +1,90 @@
+// Links, the QR code, and files in and out.
+import { around, byId, closeDialogs, dataOf, element, onClick, openDialog, saveFile, say, sentence, setText } from "../common/dom.js";
+import { DrawnPicture } from "../common/picture.js";
+import { live } from "../common/runs.js";
+import { ask, askOrSay } from "../common/server.js";
+import * as view from "../common/view.js";
+import { startFormerFloor } from "./share-former-floor.js";
+
+const EXPORT_HEAD_BYTES = 100_000; // an export's stamp is near its start
+const FRAME_HEIGHT_PX = "640";
+
+/** Whether the browser did. @param {string} text */
+async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    // A page served over plain HTTP on a classroom network has no clipboard API.
+    const [focused, holder] = [document.activeElement, document.body.appendChild(element("textarea", {}, text))];
+    holder.select();
+    const copied = document.execCommand("copy");
+    holder.remove();
+    if (focused instanceof HTMLElement) focused.focus();
+    return copied;
+  }
+}
+
+async function copyLink() {
+  view.settleAddress();
+  const copied = await copy(view.link());
+  const frame = { src: view.link({ embed: "1" }), title: document.title, width: "100%", height: FRAME_HEIGHT_PX, style: "border: 0" };
+  setText(byId("link-outcome"), copied ? "Link copied." : "The browser would not copy. The link is in the address bar.");
+  setText(byId("embed-code"), element("iframe", frame).outerHTML);
+  byId("link-note").hidden = false;
+}
+
+async function copyEmbedCode() {
+  const copied = await copy(byId("embed-code", HTMLTextAreaElement).value);
+  setText(byId("link-outcome"), copied ? "Embed code copied." : "The browser would not copy. Select the code below.");
+}
+
+async function showQrCode() {
+  const answer = await askOrSay("share", "qr", { link: view.link() });
+  if (!answer) return;
+  byId("qr-image").replaceChildren(element("img", { src: answer.image, alt: "QR code of the link below" }));
+  setText(byId("qr-link"), answer.link);
+  setText(byId("qr-note"), answer.note);
+  openDialog("qr");
+}
+
+/** Named like the picture of the same runs. @param {string} subject @param {Figure | null | undefined} figure */
+const fileName = (subject, figure) => (figure?.layout.meta.fileName ?? "hco-").replace(/^hco-(traces)?/, `hco-${subject}-`).replace(/-(_|$)/, "$1");
+
+/** @param {string} name such as traces.csv or diagram.isis.npz */
+async function download(name) {
+  const [kind, table, tool] = name.split(".").reverse();
+  const drawn = DrawnPicture.of[tool];
+  const answer = drawn
+    ? await askOrSay("share", "table", { tool, settings: drawn.watch.settings, table, kind })
+    : await askOrSay("share", "download", { settings: view.current(), table, kind });
+  if (!answer) return closeDialogs(); // which would hide the message
+  const isFigure = kind === "html" && view.get("page") === "paper";
+  const stem = isFigure ? `hco-fig${view.get("figure")}` : fileName(table, drawn ? drawn.plot.figure : live.answer?.figures.voltage);
+  saveFile(answer.file, `${stem}.${kind}`);
+}
+
+async function openFile() {
+  const input = byId("file-input", HTMLInputElement);
+  const file = input.files?.[0];
+  if (!file) return;
+  const answer = await ask("open", /\.(csv|npz|svg|png|html)$/i.test(file.name) ? file.slice(0, EXPORT_HEAD_BYTES) : file);
+  input.value = "";
+  closeDialogs();
+  if (answer.error) return say("file", `${file.name} was not opened. ${sentence(answer.error)}`);
+  view.open(answer.settings);
+  view.reportOpened(answer);
+  say("file", `Opened ${file.name}.`, { passing: true });
+}
+
+export function startShare() {
+  byId("copy-link").onclick = copyLink;
+  byId("copy-embed").onclick = copyEmbedCode;
+  byId("qr-open").onclick = showQrCode;
+  byId("files-open").onclick = () => openDialog("files");
+  byId("file-input").onchange = openFile;
+  onClick("[data-download]", (button) => download(dataOf(button, "download")));
+  document.addEventListener("pointerdown", (event) => around(event, "#link-note") || (byId("link-note").hidden = true));
+  document.addEventListener("keydown", (event) => event.key === "Escape" && (byId("link-note").hidden = true));
+  startFormerFloor();
+}

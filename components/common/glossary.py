@@ -1,0 +1,38 @@
+"""Terms, explained for someone who has not read the paper."""
+
+GLOSSARY = {
+    "antiphase": "Taking turns: each neuron starts halfway through the other's cycle.",
+    "bifurcation": "A value of a parameter at which the kind of behaviour changes.",
+    "burst": "A quick run of spikes followed by a much longer pause.",
+    "chaotic": "Two runs that start almost alike drift apart exponentially, so the long run cannot be "
+    "foretold.",
+    "duty cycle": "The share of a cycle from the first spike of a burst to its last.",
+    "fold": "Where a resting state meets an unstable one, and both vanish.",
+    "h_t": "The share of the rebound current I_T that is ready to open. It fills slowly while V is low, and "
+    "drains while V is high.",
+    "half-center oscillator": "Two neurons that inhibit each other and so fire in turn: a building block of "
+    "the circuits for walking, swimming and breathing.",
+    "hopf": "Where a resting state gains or loses stability through an oscillation.",
+    "hyperpolarizing": "Pushing the voltage further below zero, away from firing.",
+    "hysteresis": "The outcome depends on the way a setting was reached, not just on its value.",
+    "interspike interval": "The time from one spike to the next, ISI for short. Bursting has short ones and "
+    "long ones; tonic spiking has one kind.",
+    "lag": "How far into neuron 1's cycle neuron 2 starts its own: 0 or 2π is together, π is antiphase.",
+    "lissajous curve": "One neuron's slow variable h_T plotted against the other's. A closed curve means a "
+    "repeating rhythm; one that fills an area means the two are not locked.",
+    "locking": "n:m means n cycles of neuron 1 in the time of m cycles of neuron 2, over and over. Without "
+    "locking, the ratio of frequencies is in brackets.",
+    "lyapunov exponent": "λ, the rate at which a tiny disturbance grows. Above zero is chaos, zero is a "
+    "regular rhythm, and below zero is rest.",
+    "period": "The time from one burst to the next, or from spike to spike where there are no bursts.",
+    "quiescent": "Silent unless disturbed.",
+    "rebound": "Firing caused by release from inhibition. Being held down readies a calcium current, I_T, "
+    "which then overshoots.",
+    "return map": "Each interval between spikes against the one before it. A repeating rhythm visits a few "
+    "points; an irregular one draws curves or clouds.",
+    "spike": "A brief jump of the voltage, counted when it passes +20 mV.",
+    "spikes per burst": "The fewest and the most spikes in a whole burst, for neuron 1 / neuron 2.",
+    "tonic": "Firing single spikes one after another, without bursts.",
+    "transient": "The opening part of a run, before the rhythm has settled. It ends at the dotted line, and "
+    "measurements leave it out.",
+}

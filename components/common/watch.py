@@ -1,0 +1,102 @@
+"""Tools are the panels whose picture takes a while. These routes start, poll and stop any of them."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import flask
+
+from components.hosting.config import Config
+from components.hosting.jobs import Watcher, Work
+from components.hosting.runs import Ticket
+from components.hosting.service import Service
+from components.hosting.web import Body, json_route, part, settings_in, visitor_id
+from hco_core.errors import InputError
+from hco_core.export.tables import Table, csv_bytes, npz_bytes
+from hco_core.formats.files import stamp
+from hco_core.formats.settings import DEFAULTS, Settings, settings_text
+from hco_core.plots.style import Figure
+from hco_core.scenario import Scenario
+
+_FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second poll
+
+
+class Tool(NamedTuple):
+    work: Callable[[Settings, Config], Work]  # checks the limits
+    render: Callable[[Any, Settings], Body]  # of the result so far
+    scenario_at: Callable[[Any, int], Scenario | None] | None = None  # behind a mark that was clicked
+    tables: Callable[[Any], dict[str, Table]] | None = None
+
+
+def table_response(table: Table, kind: str, settings: Settings) -> flask.Response:
+    if kind == "csv":
+        return flask.Response(csv_bytes(table, stamp(settings)), mimetype="text/csv")
+    if kind == "npz":
+        return flask.Response(npz_bytes(table, stamp(settings)), mimetype="application/octet-stream")
+    raise InputError("a table can be saved as csv or npz")
+
+
+def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
+    """How far a picture is, and the values that it was drawn at."""
+    who = "a lone neuron" if scenario.neurons == 1 else "the pair"
+    values = [*figure["layout"]["meta"]["brief"], f"{scenario.duration:g} ms a run"]
+    return f"{done}. Drawn for {who} at {', '.join(values)}."
+
+
+def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) -> None:
+    def request_of(body: Body) -> tuple[Tool, Settings, Work]:
+        if part(body, "tool", str) not in tools:
+            raise InputError("there is no such tool")
+        tool, settings = tools[body["tool"]], DEFAULTS | settings_in(body)
+        return tool, settings, tool.work(settings, service.config)
+
+    @json_route(server, "watch")
+    def watch(body: Body) -> Body:
+        tool, settings, work = request_of(body)
+        job = service.jobs.watch(Watcher(visitor_id(body), part(body, "tab", str)[:64], body["tool"]), work)
+        job.ended.wait(_FIRST_LOOK_S)
+        complete, progress = job.complete, job.progress
+        if job.error:
+            return {"error": job.error}
+        answer: Body = {"complete": complete, "share": 0, "secondsLeft": job.seconds_left}
+        if progress:
+            answer["share"] = share = progress.done / progress.total
+            if share != body.get("seen"):
+                answer["picture"] = tool.render(progress.result, settings)
+        return answer
+
+    @json_route(server, "leave")
+    def leave(body: Body) -> Body:
+        """Stop watching one tool or, when the tab closes, everything."""
+        visitor, tab, tool = visitor_id(body), part(body, "tab", str)[:64], body.get("tool")
+        service.jobs.leave(lambda watcher: watcher[:2] == (visitor, tab) and tool in (None, watcher.tool))
+        if tool is None:
+            service.runs.cancel(visitor, tab)
+        return {}
+
+    def so_far(body: Body) -> tuple[Tool, Settings, Any]:
+        tool, settings, work = request_of(body)
+        if tool.scenario_at is None:
+            raise InputError("this tool has no points")
+        with service.runs.admitted(Ticket(visitor_id(body), None, 0)):
+            return tool, settings, service.jobs.so_far(work)
+
+    @json_route(server, "peek")
+    def peek(body: Body) -> Body:
+        tool, settings, result = so_far(body)
+        return {"picture": tool.render(result, settings)}
+
+    @json_route(server, "point")
+    def point(body: Body) -> Body:
+        tool, _, result = so_far(body)
+        scenario = tool.scenario_at(result, part(body, "cell", int)) if tool.scenario_at else None
+        if scenario is None:
+            raise InputError("that point has not been computed yet")
+        return {"settings": settings_text(vars(scenario))}
+
+    @json_route(server, "table")
+    def table(body: Body) -> flask.Response:
+        tool, settings, result = so_far(body)
+        tables = tool.tables(result) if tool.tables else {}
+        if part(body, "table", str) not in tables:
+            raise InputError("there are no points to save yet: draw first")
+        return table_response(tables[body["table"]], part(body, "kind", str), settings)

@@ -1,0 +1,121 @@
+"""The diagram along one parameter."""
+
+import json
+from functools import partial
+
+from dash import html
+
+from components.common.watch import Tool, drawn_note
+from components.common.widgets import box, button, data, picture_pane, select
+from components.hosting.config import Config
+from components.hosting.jobs import Work
+from components.hosting.limits import check_plan
+from components.hosting.web import Body
+from hco_core.cache import cache_key
+from hco_core.export.tables import Table, isi_table, point_table
+from hco_core.formats.files import stamp
+from hco_core.formats.links import drawn_settings
+from hco_core.formats.settings import Settings, axis_settings, settings_text, sweep_plan_of
+from hco_core.paper.figures import G_CA_SERIES
+from hco_core.paper.presets import PRESETS
+from hco_core.plots.diagrams import VIEWS, diagram_figure
+from hco_core.scenario import SCENARIO_FIELDS, Scenario
+from hco_core.sweeps.axes import AXES, moved_to
+from hco_core.sweeps.study import Study, compute_study
+
+AXIS_OPTIONS = {name: quantity.title for name, quantity in AXES.items()}
+# What the range boxes are filled with when a parameter is chosen.
+USUAL_RANGES = {name: (quantity.low, quantity.high) for name, quantity in AXES.items()} | {
+    **dict.fromkeys(("i1", "i2", "i_both"), (-0.5, 5)),
+    **dict.fromkeys(("g_ca", "g_ca2"), (0, 3)),
+    "g": (0, 4),
+    "delta_i": (0, 0.3),
+}
+_USUAL_OVERLAYS = {
+    **dict.fromkeys(("i1", "i2", "i_both"), (1, 2, 3)),
+    **dict.fromkeys(("g_ca", "g_ca2"), G_CA_SERIES),
+    "g": (1, 1.5, 2.5),
+    "delta_i": (0.05, 0.1, 0.2),
+}
+_CARRY = {"same": "Same start", "up": "Carried up", "down": "Carried down", "both": "Both ways"}
+
+
+def suggested_values(name: str) -> str:
+    """What an overlay's box is filled with: for a constant, its default and a value to each side."""
+    if not (values := _USUAL_OVERLAYS.get(name)):
+        default, quantity = SCENARIO_FIELDS[name], AXES[name]
+        below, above = (default - quantity.low) / 5, min(quantity.high - default, default - quantity.low) / 5
+        values = (float(f"{default - below:.3g}"), default, float(f"{default + above:.3g}"))
+    return settings_text({"values": dict.fromkeys(values)})["values"]
+
+
+def layout() -> list:
+    lone = axis_settings(PRESETS["rebound"].axis) | {
+        "neurons": 1,
+        "pulses": (),
+        "duration": 6000,
+        "show": "voltage",
+    }
+    lone |= {"initial": Scenario.initial, "overlay": "none", "carry": "same"}
+    fields = [
+        select("Against", "param", AXIS_OPTIONS),
+        box("From", "start"),
+        box("To", "stop"),
+        select("Show", "show", {name: view.label for name, view in VIEWS.items()}),
+        box("Points", "points"),
+        select("Spacing", "spacing", {"linear": "Even", "log": "Log"}),
+        select("Each point", "carry", _CARRY, "A carried point starts where its neighbour ended"),
+        select("Overlay", "overlay", {"none": "None", **AXIS_OPTIONS}),
+        box("At", "values"),
+    ]
+    help_text = (
+        "Each value of the parameter is one run. Click a point to see its traces; drag to zoom, "
+        "double-click to zoom out. The strip at the bottom marks runs with nothing to plot. Terms: "
+        "[interspike interval], [hysteresis], [Hopf], [fold], [bifurcation]."
+    )
+    shortcut = button(
+        "Equilibria of a lone neuron",
+        "diagram-lone",
+        "small",
+        **data(settings=json.dumps(settings_text(lone))),
+    )
+    refine = button("Refine this range", "diagram-refine", hidden=True)
+    settings = [html.Div(fields, className="row fields"), html.Div(shortcut)]
+    return picture_pane("diagram", "diagram", settings, help_text, refine)
+
+
+def _work(settings: Settings, config: Config) -> Work:
+    plan, with_exponents = sweep_plan_of(settings), settings["show"] == "lyapunov"
+    check_plan(config, plan, with_exponents)
+    return Work(
+        cache_key("diagram", plan, with_exponents),
+        partial(compute_study, plan, with_exponents=with_exponents),
+    )
+
+
+def _render(study: Study, settings: Settings) -> Body:
+    plan, show = study.plan, settings["show"]
+    figure = diagram_figure(study, show)
+    return {
+        "figure": figure,
+        "axes": [plan.axis.name],
+        "grid": plan.axis.values,
+        "note": drawn_note(figure, f"{len(study.finished)} of {plan.size} points", plan.scenario),
+        "stamp": stamp(drawn_settings(plan) | {"show": show}),
+    }
+
+
+def scenario_at(study: Study, cell: int) -> Scenario | None:
+    if not 0 <= cell < study.plan.size:
+        return None
+    if point := study.points[cell]:
+        return point.scenario
+    values, direction = study.plan.cells()[cell]
+    return moved_to(study.plan.scenario, values) if direction == "same" else None
+
+
+def _tables(study: Study) -> dict[str, Table]:
+    return {"isis": isi_table(points), "points": point_table(points)} if (points := study.finished) else {}
+
+
+TOOL = Tool(_work, _render, scenario_at, _tables)

@@ -1,0 +1,40 @@
+"""The pages, the viewer's own looks, and the line that says what this is."""
+
+from typing import Any
+
+from dash import html
+
+from components.common.widgets import aria, button, data, term, toggle
+from components.panels import share
+
+_PAGES = {"explore": "Explore", "paper": "Paper", "scorecard": "Scorecard", "model": "Model"}
+
+
+def _to_the_lesson(label: str, name: str, kind: str) -> html.A:
+    return html.A(label, href="?page=lesson", id=name, className=kind, **data(open="", resume=""))
+
+
+def layout() -> list:
+    pages: list[Any] = [html.Button(label, **data(set=f"page={name}")) for name, label in _PAGES.items()]
+    pages.insert(1, _to_the_lesson("Lesson", "lesson-link", "button"))
+    looks = [
+        toggle("Presenter", "presenter", "Large type and thick lines"),
+        toggle("Dark", "dark", "Dark theme"),
+    ]
+    bar = [
+        html.H1("Half-center oscillator"),
+        html.Nav(pages, className="tabs", **aria(label="Pages")),
+        button("☰", "menu", "end", **aria(label="Menu", expanded="false", controls="actions")),
+        html.Div([*share.buttons(), *looks], id="actions", className="row end"),
+    ]
+    introduction: list[Any] = [
+        "A ",
+        term("half-center oscillator"),
+        " is two neurons that inhibit each other, and so fire in turn. ",
+        _to_the_lesson("Start the lesson", "lesson-offer", ""),
+    ]
+    return [html.Header(bar), html.P(introduction, id="introduction", **data(when="page=explore"))]
+
+
+def way_out_of_a_frame() -> html.A:
+    return html.A("Open in the full laboratory", href="?", id="full-view", target="_blank", className="help")

@@ -1,0 +1,102 @@
+"""The guided lesson beside the live plots."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+import flask
+from dash import html
+
+from components.common.markup import markup
+from components.common.widgets import aria, data, rich, toggle
+from components.hosting.service import Service
+from components.hosting.web import Body, json_route, settings_in
+from components.panels.lesson_files import Lesson, Step, lesson_names, read_lesson
+from hco_core.errors import InputError
+from hco_core.formats.settings import DEFAULTS, Settings, settings_text
+
+
+def layout() -> html.Section:
+    """Back and Next outlast each step, so that they keep the focus."""
+    turning = [
+        html.A("Back", id="lesson-back", className="button", href="?"),
+        html.A("Reset", id="lesson-reset", className="button small", href="?", title="Start this step again"),
+        toggle("Settings", "all-settings", "Also show the settings that this step does not use", "small"),
+        html.A("Next", id="lesson-next", className="button primary", href="?"),
+    ]
+    text = [
+        html.Div(id="lesson-step", **aria(live="polite")),
+        html.P(id="lesson-title", className="help"),
+        html.Nav(id="lesson-steps", **aria(label="Steps")),
+        html.Div(id="lesson-others"),
+    ]
+    return html.Section(
+        [
+            html.Div(text, id="lesson-text", className="scrolls", tabIndex=0),
+            html.Div(turning, id="lesson-turning"),
+        ],
+        id="lesson",
+        className="card",
+        hidden=True,
+        **data(when="page=lesson"),
+        **aria(label="Lesson"),
+    )
+
+
+def step_settings(lesson: Lesson, name: str, number: int) -> Settings:
+    if number > len(lesson.steps):
+        raise InputError(f"this lesson has {len(lesson.steps)} steps, not {number}")
+    return lesson.steps[number - 1].scene | {"page": "lesson", "lesson": name, "step": number}
+
+
+def _paragraphs(text: str) -> list[html.P]:
+    return [html.P(rich(paragraph)) for paragraph in text.split("\n\n")]
+
+
+def _step_view(step: Step, number: int) -> list[Any]:
+    moves = [
+        html.Li(
+            [*rich(move.say), " ", html.Button("Do it for me", className="small", **data(move=str(place)))]
+        )
+        for place, move in enumerate(step.moves)
+    ]
+    return [
+        html.H2(rich(f"{number}. {step.title}")),
+        *_paragraphs(step.text),
+        html.P([html.B("Predict. "), *rich(step.predict)], className="predict"),
+        html.Ol(moves) if moves else None,
+        html.Details([html.Summary("Explain"), *_paragraphs(step.explain)]),
+    ]
+
+
+def _step(lesson: Lesson, name: str, number: int) -> Body:
+    step = lesson.steps[number - 1]
+    moves = [
+        {"set": settings_text(move.set), "measures": "chaotic" in move.shows, "waitMs": move.wait_ms}
+        for move in step.moves
+    ]
+    return {
+        "html": markup(_step_view(step, number)),
+        "settings": settings_text(step_settings(lesson, name, number)),
+        "play": step.play,
+        "moves": moves,
+    }
+
+
+def add_routes(server: flask.Flask, service: Service) -> None:
+    folder = service.config.lessons_folder
+
+    @json_route(server, "lesson")
+    def whole_lesson(body: Body) -> Body:
+        name = (DEFAULTS | settings_in(body))["lesson"]
+        others = {
+            other: f"?{urlencode({'page': 'lesson', 'lesson': other})}"
+            for other in lesson_names(folder)
+            if other != name
+        }
+        try:
+            lesson = read_lesson(folder, name)
+        except InputError as error:
+            return {"name": name, "title": "", "steps": [], "others": others, "problem": str(error)}
+        steps = [_step(lesson, name, number) for number in range(1, len(lesson.steps) + 1)]
+        about = {"name": name, "title": lesson.title, "olderFormat": lesson.version == 1}
+        return about | {"steps": steps, "others": others}

@@ -1,0 +1,73 @@
+"""The map over two parameters."""
+
+from collections import Counter
+from functools import partial
+
+from dash import html
+
+from components.common.watch import Tool, drawn_note
+from components.common.widgets import box, picture_pane, select
+from components.hosting.config import Config
+from components.hosting.jobs import Work
+from components.hosting.limits import check_plan
+from components.hosting.web import Body
+from components.panels.diagram import AXIS_OPTIONS, scenario_at
+from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
+from hco_core.cache import cache_key
+from hco_core.export.tables import point_table
+from hco_core.formats.files import stamp
+from hco_core.formats.links import drawn_settings
+from hco_core.formats.settings import Settings, map_plan_of
+from hco_core.plots.maps import COLOURINGS, map_figure
+from hco_core.sweeps.study import Study, compute_study
+
+
+def layout() -> list:
+    fields = [
+        field
+        for key, label in (("x", "Across"), ("y", "Up"))
+        for field in (select(label, key, AXIS_OPTIONS), box("From", f"{key}_start"), box("To", f"{key}_stop"))
+    ]
+    fields += [box("Points a side", "size"), select("Colour", "colour", COLOURINGS)]
+    help_text = (
+        "Each cell is one run from the same start; click one to see its traces. For the tongues of "
+        "[locking], choose Two bursters, G from 0 to 0.08 across and ΔI up, and colour by locking ratio."
+    )
+    return picture_pane("map", "map", [html.Div(fields, className="row fields")], help_text)
+
+
+def _work(settings: Settings, config: Config) -> Work:
+    plan = map_plan_of(settings)
+    check_plan(config, plan)
+    return Work(cache_key("map", plan), partial(compute_study, plan))
+
+
+def _rebound_effect(study: Study) -> str:
+    """The paper's conclusion, read off a finished map that has g_Ca on one side."""
+    points = study.finished
+    side = next((axis for axis in (study.plan.x, study.plan.y) if axis.name == "g_ca"), None)
+    if side is None or len(points) < study.plan.size or study.plan.scenario.neurons == 1:
+        return ""
+    antiphase = Counter(point.values["g_ca"] for point in points if point.regime == ANTIPHASE_BURSTING)
+    chosen = (side.values[0], side.values[side.count // 2], side.values[-1])
+    shares = [f"{antiphase[g_ca] / side.count:.0%} at {g_ca:.3g}" for g_ca in chosen]
+    return f" Share of antiphase bursting by g_Ca: {', '.join(shares)}."
+
+
+def _render(study: Study, settings: Settings) -> Body:
+    plan = study.plan
+    figure, done = map_figure(study, settings["colour"]), f"{len(study.finished)} of {plan.size} points"
+    return {
+        "figure": figure,
+        "axes": [plan.x.name, plan.y.name],
+        "note": drawn_note(figure, done, plan.scenario) + _rebound_effect(study),
+        "stamp": stamp(drawn_settings(plan) | {"colour": settings["colour"]}),
+    }
+
+
+TOOL = Tool(
+    _work,
+    _render,
+    scenario_at,
+    lambda study: {"points": point_table(study.finished)} if study.finished else {},
+)

@@ -1,0 +1,70 @@
+"""Play: the server computes short chunks from a running state, and the browser animates them."""
+
+import flask
+from dash import html
+
+from components.common.widgets import aria, button, data, rich, toggle
+from components.hosting.runs import Ticket
+from components.hosting.service import Service
+from components.hosting.web import Body, json_route, settings_in, visitor_id
+from components.panels.pulses import USUAL_PULSE
+from hco_core.errors import InputError
+from hco_core.formats.settings import DEFAULTS, scenario_of, settings_text
+from hco_core.model.neuron import synaptic_activation
+from hco_core.model.parameters import CURRENT
+from hco_core.plots.style import packed
+
+_SPEEDS = (0.05, 0.1, 0.25, 0.5, 1)
+_LONGEST_CHUNK_MS = 1000
+_SAMPLES_PER_CHUNK, _COARSEST_MS = 60, 4.0
+
+
+def layout() -> html.Section:
+    hold = f"by {-USUAL_PULSE.amplitude:g} {CURRENT} for {USUAL_PULSE.length_ms:g} ms"
+    kicks = [
+        button(
+            f"Pulse {neuron}",
+            f"pulse-{neuron}",
+            f"neuron-{neuron}" + " pair-only" * (neuron == 2),
+            title=f"Hold neuron {neuron} down {hold}",
+            **data(length=str(USUAL_PULSE.length_ms), amplitude=str(USUAL_PULSE.amplitude)),
+        )
+        for neuron in (1, 2)
+    ]
+    speeds = [html.Option(f"{speed:g}×", value=str(speed), selected=speed == 0.25) for speed in _SPEEDS]
+    return html.Section(
+        [
+            button("Play", "play", "primary"),
+            button("Stop", "stop", hidden=True),
+            html.Select(speeds, id="speed", title="Speed; 1× is real time", **aria(label="Speed")),
+            *kicks,
+            toggle("Sound", "sound", "A click for each spike, one pitch for each neuron"),
+            html.Span(rich("Pulses are [hyperpolarizing]."), className="help"),
+            html.Span(id="clock", className="help end"),
+        ],
+        id="player",
+        className="card row",
+        **aria(label="Play"),
+    )
+
+
+def add_routes(server: flask.Flask, service: Service) -> None:
+    @json_route(server, "play")
+    def chunk(body: Body) -> Body:
+        settings = DEFAULTS | settings_in(body)
+        scenario = scenario_of(settings)
+        if scenario.duration > _LONGEST_CHUNK_MS:
+            raise InputError(f"a chunk of play lasts at most {_LONGEST_CHUNK_MS} ms")
+        sampling = ((0, min(scenario.duration / _SAMPLES_PER_CHUNK, _COARSEST_MS)),)
+        run = service.runs.fleeting(Ticket(visitor_id(body), None, 0), scenario, sampling)
+        currents = () if settings["current"] == "none" else run.current(settings["current"])
+        coupled = scenario.neurons == 2 and scenario.g > 0
+        return {
+            "t": packed(run.t),
+            "traces": list(map(packed, (*run.v, *run.h_t, *currents))),  # in the order of the figure's
+            "spikes": [train.tolist() for train in run.spikes],
+            "releases": [
+                bool(coupled and synaptic_activation(v.max(), scenario.of_neuron(0)) > 0.5) for v in run.v
+            ],
+            "finalState": settings_text({"initial": run.final_state})["initial"],
+        }

@@ -1,0 +1,33 @@
+"""The list of pulses, under More settings."""
+
+from dash import html
+
+from components.common.markup import native_input
+from components.common.widgets import aria, box, button, data
+from hco_core.model.parameters import CURRENT
+from hco_core.paper.presets import REBOUND
+
+(USUAL_PULSE,) = REBOUND.pulses
+_COLUMNS = {"Start": "ms", "Length": "ms", "Current": CURRENT}
+
+
+def layout() -> html.Div:
+    neuron = html.Select([html.Option("1"), html.Option("2")], **aria(label="Neuron"))
+    boxes = [
+        native_input(type="text", autocomplete="off", **aria(label=f"{name} of the pulse, in {unit}"))
+        for name, unit in _COLUMNS.items()
+    ]
+    row = html.Div([neuron, *boxes, html.Button("×", **aria(label="Remove this pulse"))], className="pulse")
+    headings = [html.Span(text) for text in ("Cell", *(f"{name}, {unit}" for name, unit in _COLUMNS.items()))]
+    usual = data(length=f"{USUAL_PULSE.length_ms:g}", amplitude=f"{USUAL_PULSE.amplitude:g}")
+    return html.Div(
+        [
+            html.H3("Pulses"),
+            html.Template(row, id="pulse-row"),
+            html.Div(headings, id="pulse-headings", className="pulse help", **aria(hidden="true")),
+            html.Div(id="pulse-list"),
+            button("Add a pulse", "pulse-add", **usual),
+            box("As text", "pulses", "neuron:start:length:current, with ; between pulses"),
+        ],
+        id="pulses",
+    )

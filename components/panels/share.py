@@ -1,0 +1,168 @@
+"""Links, the QR code, and files in and out."""
+
+from functools import partial
+from typing import Any
+from urllib.parse import urlsplit
+
+import flask
+import segno
+from dash import html
+
+from components.common.markup import native_input
+from components.common.watch import Tool, table_response
+from components.common.widgets import button, data, dialog, rich, table_buttons
+from components.hosting.addresses import EVERY_INTERFACE, LOOPBACK, network_address
+from components.hosting.runs import Ticket
+from components.hosting.service import Service
+from components.hosting.web import Body, json_route, part, settings_in, visitor_id
+from components.panels.lesson import step_settings
+from components.panels.lesson_files import read_lesson
+from hco_core.api import usual_sample_ms
+from hco_core.errors import InputError
+from hco_core.export.programs import SCENARIO_WRITERS
+from hco_core.export.tables import spike_table, trace_table
+from hco_core.export.view import view_html
+from hco_core.formats.files import read_file, scenario_json
+from hco_core.formats.links import parse_link
+from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
+from hco_core.formats.versions import upgraded
+from hco_core.model.parameters import FLOOR_MS, FORMER_FLOOR_MS
+
+_RUN_TABLES = {"traces": trace_table, "spikes": spike_table}
+
+
+def buttons() -> list:
+    return [button("Copy link", "copy-link"), button("QR code", "qr-open"), button("Files", "files-open")]
+
+
+def dialogs() -> list:
+    def saves(label: str, name: str) -> html.Button:
+        return html.Button(label, className="small", **data(download=name))
+
+    rows = {
+        "This view, to zoom offline": [saves("HTML", "view.html")],
+        "Scenario": [saves("Save JSON", "scenario.json")],
+        "Traces": table_buttons("traces", "the traces"),
+        "Spike times": table_buttons("spikes", "the spike times"),
+        "Other simulators": [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")],
+    }
+    opening = [
+        html.Label("Open a scenario or any export", htmlFor="file-input"),
+        native_input(type="file", id="file-input"),
+    ]
+    embedding = [
+        html.P(id="link-outcome", role="status"),
+        html.Label("To embed this view in a course page:", htmlFor="embed-code", className="help"),
+        html.Textarea(id="embed-code", rows=3, readOnly="readonly"),
+        button("Copy embed code", "copy-embed"),
+    ]
+    return [
+        html.Div(embedding, id="link-note", className="stack", hidden=True),
+        dialog(
+            "qr",
+            "Scan to open this view",
+            html.Div(id="qr-image"),
+            html.P(id="qr-link"),
+            html.P(id="qr-note", className="help"),
+        ),
+        dialog(
+            "files",
+            "Files",
+            *(
+                html.Div([name, html.Span(items, className="row end")], className="row")
+                for name, items in rows.items()
+            ),
+            html.Div(opening, className="stack"),
+            html.P("Each plot, diagram and map has its own Save button.", className="help"),
+        ),
+    ]
+
+
+def _opened(settings: Settings, from_format_1: bool) -> Body:
+    return {"settings": settings_text(settings), "olderFormat": from_format_1}
+
+
+def opened_link(service: Service, text: str) -> Body:
+    try:
+        link = parse_link(text)
+    except InputError as error:
+        return {"settings": {}, "problems": [str(error)]}
+    settings, problems, older = link.settings(), link.problems, link.format() == 1 or link.holds_older_links
+    if settings.get("tool") == DEFAULTS["tool"]:  # the page would not know that it was asked for
+        settings = {"beside": "tool"} | settings
+    if settings.get("page") == "lesson":
+        name, number = (DEFAULTS | settings)["lesson"], (DEFAULTS | settings)["step"]
+        # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.
+        by_hand = not text.startswith("?v=") and not link.states_a_scenario
+        try:
+            lesson = read_lesson(service.config.lessons_folder, name)
+            older |= lesson.version == 1
+            if by_hand:
+                implied = upgraded({}, link.format()) if lesson.version > 1 else {}
+                settings = (
+                    step_settings(lesson, name, number) | implied | {"embed": settings.get("embed", False)}
+                )
+        except InputError as error:
+            problems += [str(error)] * by_hand  # the lesson's own panel says it too
+    return _opened(settings, older) | {"problems": problems[:8]}
+
+
+def former_floor_notice() -> html.Div:
+    text = f"Older format: the floor of τ_h stays at {FORMER_FLOOR_MS:g} ms."
+    switch = button(f"Switch to {FLOOR_MS:g} ms", "former-floor-switch", "small")
+    return html.Div([html.Span(rich(text)), switch], id="former-floor", role="status", hidden=True)
+
+
+def _qr_code(link: str, listens_everywhere: bool) -> Body:
+    try:
+        address = urlsplit(link)
+        local, note = address.hostname in LOOPBACK, ""
+        if local and listens_everywhere:
+            link = address._replace(netloc=f"{network_address()}:{address.port or 80}").geturl()
+        elif local:
+            note = "This address works on this computer only. To serve a class, start with --host 0.0.0.0."
+        code = segno.make(link, error="l", micro=False)
+    except segno.DataOverflowError:
+        raise InputError("this link is too long for a QR code: copy it instead") from None
+    except ValueError:
+        raise InputError("that is not an address") from None
+    return {"image": code.svg_data_uri(scale=8, light="white"), "link": link, "note": note}
+
+
+def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) -> None:
+    json_route(server, "read")(lambda body: {"settings": settings_text(settings_in(body))})
+    json_route(server, "link")(lambda body: opened_link(service, part(body, "link", str)))
+    json_route(server, "qr")(
+        lambda body: _qr_code(part(body, "link", str), service.config.host in EVERY_INTERFACE)
+    )
+
+    @server.post("/_hco/open")
+    def open_file() -> Body:
+        stored = read_file(flask.request.get_data())
+        return _opened(stored.settings, stored.version == 1)
+
+    @json_route(server, "download")
+    def download(body: Body) -> flask.Response:
+        settings = settings_in(body)
+        scenario, name, kind = scenario_of(settings), part(body, "table", str), part(body, "kind", str)
+        if name == "scenario" and f".{kind}" in SCENARIO_WRITERS:
+            text = (
+                scenario_json(scenario, settings)
+                if kind == "json"
+                else SCENARIO_WRITERS[f".{kind}"](scenario)
+            )
+            return flask.Response(text, mimetype="text/plain")
+        ticket = Ticket(visitor_id(body), None, 0)
+        if (name, kind) == ("view", "html"):
+
+            def so_far(tool: str, drawn: Settings) -> Any:
+                with service.runs.admitted(ticket):
+                    return service.jobs.so_far(tools[tool].work(drawn, service.config))
+
+            page = view_html(settings, partial(service.runs.fleeting, ticket), so_far)
+            return flask.Response(page, mimetype="application/octet-stream")
+        if name not in _RUN_TABLES:
+            raise InputError("there is no such download")
+        spacing_ms = usual_sample_ms(scenario) if name == "traces" else scenario.duration
+        run = service.runs.fleeting(ticket, scenario, ((0, spacing_ms),))
+        return table_response(_RUN_TABLES[name](run), kind, vars(scenario))

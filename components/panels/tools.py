@@ -1,0 +1,28 @@
+"""The tabs beside the traces, each with one picture."""
+
+from dash import html
+
+from components.common.widgets import aria, data
+from components.panels import diagram, live, maps, rhythms
+
+
+def layout() -> html.Section:
+    tools = {
+        "curve": ("Curve", "The Lissajous curve of this run", live.curve()),
+        "diagram": ("Diagram", "Many runs along one parameter", diagram.layout()),
+        "map": ("Map", "Many runs over two parameters", maps.layout()),
+        "lags": ("Lags", "Coexisting rhythms, from many starting lags", rhythms.lags_layout()),
+        "returns": ("Intervals", "The return map of this run's intervals", rhythms.returns_layout()),
+    }
+    tabs = [
+        html.Button(html.Span(label), title=hint, **data(tool=name))
+        for name, (label, hint, _) in tools.items()
+    ]
+    close = html.Button("×", id="tools-close", className="end", **aria(label="Close this picture"))
+    panes = [html.Div(content, className="pane", **data(pane=name)) for name, (*_, content) in tools.items()]
+    return html.Section(
+        [html.Nav([*tabs, close], className="tabs", **aria(label="Tools")), *panes],
+        id="tools",
+        className="card",
+        **aria(label="Curve, diagrams and maps"),
+    )
