@@ -1,0 +1,50 @@
+// A short visit that any browser can make by itself. It resolves to what it saw.
+async () => {
+  const errors = [];
+  addEventListener("error", (event) => errors.push(event.message));
+  addEventListener("unhandledrejection", (event) => errors.push(String(event.reason)));
+  const find = (selector) => document.querySelector(selector);
+
+  async function until(selector, text = "") {
+    for (let tries = 0; !find(selector)?.textContent.includes(text); tries++) {
+      if (tries > 600) throw new Error(`Never saw ${text} in ${selector}. ${errors}`);
+      await new Promise((resolve) => setTimeout(resolve, 100));
+    }
+    return find(selector);
+  }
+  const click = async (selector) => (await until(selector)).click();
+
+  await until("#regime", "Antiphase bursting");
+  await until("#voltage .js-line");
+  const underline = getComputedStyle(find("#introduction .term"));
+  const { top, bottom } = find("#play").getBoundingClientRect();
+  await click("#cycle");
+  await until("#voltage", "rebound burst");
+  await click("#play");
+  await until("#circuit .lit");
+  await click("#stop");
+  find("#g-slider").value = 10;
+  find("#g-slider").dispatchEvent(new Event("input"));
+  await until("#regime", "Silent");
+  await click("[data-tool=diagram]");
+  await click("#diagram-draw");
+  await until("#diagram-status", "141 of 141");
+  const sheet = await until("#diagram canvas");
+  const paintsMarks = sheet.getContext("2d").getImageData(0, 0, sheet.width, sheet.height).data.some(Boolean);
+  await click("[data-save=diagram]");
+  await until("#export[open] img");
+  const saved = new Promise((resolve) => (HTMLAnchorElement.prototype.click = function () { resolve(this.href); }));
+  await click("[data-image=png]");
+  const savesPng = (await (await fetch(await saved)).blob()).size > 20_000;
+  delete HTMLAnchorElement.prototype.click;
+  await click("#export [data-close]");
+  await click("#lesson-link");
+  await until("#lesson h2", "One neuron");
+  await click("[data-set='page=model']");
+  await until("#model mjx-container svg");
+  return {
+    errors: errors.filter((message) => !message.includes("ResizeObserver loop")),
+    underline: `${underline.textDecorationLine} ${underline.textDecorationStyle}`,
+    works: { playInView: top > 0 && bottom <= innerHeight, paintsMarks, savesPng, closesDialog: !find("dialog[open]") },
+  };
+}
