@@ -21,6 +21,7 @@ EXPONENT_MS = 20_000.0
 LAG_STARTS, LAG_RUN_CYCLES = 24, 40
 _BAND_RUN_MS = 6000.0
 _LONGEST_LAG_RUN_MS = 30_000.0
+_NOT_COMPUTED = "this has not been computed yet"
 
 
 class Band(NamedTuple):
@@ -32,17 +33,17 @@ class Band(NamedTuple):
 def settle(scenario: Scenario, lab: Lab) -> Point:
     (point,) = finish(compute_points([scenario], lab))
     if point is None or point.error:
-        raise SolverError(point.error if point else "this has not been computed yet")
+        raise SolverError(point.error if point else _NOT_COMPUTED)
     return point
 
 
 def attractor_exponent(scenario: Scenario, lab: Lab, duration_ms: float = EXPONENT_MS) -> Exponent:
     """Measured from where the scenario ends."""
     onward = continuation(settle(scenario, lab), duration=duration_ms)
-    ((_, _, result),) = lab.stream(exponents, [(0,)], lambda _: onward)
-    if "error" in result:
-        raise SolverError(result["error"])
-    return unpack_exponent(result["exponent"])
+    found = [result for *_, result in lab.stream(exponents, [(0,)], lambda _: onward)]
+    if not found or "error" in found[0]:
+        raise SolverError(found[0]["error"] if found else _NOT_COMPUTED)
+    return unpack_exponent(found[0]["exponent"])
 
 
 def lone_neuron(scenario: Scenario, index: int) -> Scenario:

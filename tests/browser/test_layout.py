@@ -29,6 +29,9 @@ def test_explore(visit, screen):
     tab = visit(**screen)
     tab.says("Alone", "#reason")
     assert faults(tab, *(f"#{key}-slider" for key in SLIDER_STOPS)) == []
+    tab.open_tool("returns")
+    assert faults(tab, "#g-slider", "#returns", "#tools-close") == []
+    tab.go_back()
     for button in (
         "[data-preset=tonic]",
         "#pin",

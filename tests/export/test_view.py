@@ -1,10 +1,12 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
-from hco_core import Scenario, load_scenario, simulate
+from hco_core import Scenario, SolverError, load_scenario, simulate
 from hco_core.cli import main
+from hco_core.sweeps.probes import attractor_exponent, settle
 from tests.reference import crossings_ms
 from tests.test_plots import values
 
@@ -45,3 +47,10 @@ def test_a_bad_picture_is_named_and_nothing_is_written(tmp_path, capsys):
     assert main(["export", "--link", "?v=2&map=v%3D2%26size%3D0", "--out", str(tmp_path / "view.html")]) == 2
     assert "in the link's map, size must be" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_figure_that_was_cancelled_before_its_exponent_says_so(caching_lab):
+    scenario = Scenario(duration=1000)
+    settle(scenario, caching_lab)
+    with pytest.raises(SolverError, match="not been computed yet"):
+        attractor_exponent(scenario, replace(caching_lab, cached_only=True))
