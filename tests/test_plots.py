@@ -122,7 +122,7 @@ def test_a_map_is_filled_from_its_first_point_on(colouring, lab):
 @pytest.mark.parametrize("show", ["isi", "frequency", "lag"])
 @pytest.mark.parametrize("carry", ["same", "both"])
 @pytest.mark.parametrize(
-    "overlay", [(None, ()), ("g_ca", (1, 1.5, 1.75, 2, 2.5, 3))], ids=["plain", "overlay"]
+    "overlay", [(None, ()), ("g_ca", (1, 1.5, 1.75, 1.75000001, 2.5, 3))], ids=["plain", "overlay"]
 )
 def test_every_mark_has_its_legend_and_no_series_hides_another(show, carry, overlay, lab):
     plan = SweepPlan(Scenario(duration=2000), Axis("g", 0.5, 3, 2), carry, *overlay)

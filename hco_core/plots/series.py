@@ -7,6 +7,7 @@ that coincide lie one inside the other.
 from itertools import product
 from typing import NamedTuple
 
+from hco_core.formats.numbers import number_text
 from hco_core.plots.style import NEURON_COLOURS, NEURON_SYMBOLS, PAIR_COLOURS, subscripted
 from hco_core.sweeps.axes import AXES
 from hco_core.sweeps.plans import Cell, SweepPlan
@@ -40,12 +41,13 @@ def arranged(plan: SweepPlan, label: str, of_neurons: bool, crowded: bool) -> tu
         rows_by = "overlay"
     elif len(neurons) > 1 and (crowded or plan.carry == "both"):
         rows_by = "neuron"
+    symbol_text = subscripted(AXES[plan.overlay].symbol) if plan.overlay else ""
     tags: list[str] = []
     every: list[Series] = []
     for (place, sweep), neuron in product(enumerate(plan.series), neurons):
         words = {
             "neuron": "" if neuron is None else f"Neuron {neuron + 1}",
-            "overlay": _overlay_text(plan, sweep),
+            "overlay": f"{symbol_text} = {_overlay_value(plan, sweep)}" if plan.overlay else "",
             "direction": "" if sweep.direction == "same" else f"going {sweep.direction}",
         }
         tag = words[rows_by] if rows_by else ""
@@ -71,13 +73,10 @@ def _colour_and_symbol(direction: str, neuron: int | None, depth: int) -> tuple[
     return colours[neuron], _DIRECTION_SYMBOLS.get(direction, NEURON_SYMBOLS[neuron])
 
 
-def _overlay_text(plan: SweepPlan, sweep: Cell) -> str:
-    return (
-        subscripted(f"{AXES[plan.overlay].symbol} = {sweep.values[plan.overlay]:g}") if plan.overlay else ""
-    )
+def _overlay_value(plan: SweepPlan, sweep: Cell) -> str:
+    return number_text(sweep.values[plan.overlay]) if plan.overlay else ""
 
 
 def lane_label(plan: SweepPlan, sweep: Cell) -> str:
     """Beside a sweep's lane in the strip."""
-    value = f"{sweep.values[plan.overlay]:g}" if plan.overlay else ""
-    return f"{value} {_DIRECTION_ARROWS[sweep.direction]}".strip()
+    return f"{_overlay_value(plan, sweep)} {_DIRECTION_ARROWS[sweep.direction]}".strip()
