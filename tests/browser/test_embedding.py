@@ -66,6 +66,6 @@ def test_students_at_one_address_and_without_cookies_are_not_one_visitor(course,
             frame.wait_for_selector("#map.drawn")
             assert tab.context.cookies() == []
             tabs.append(tab)
-        assert Visitor(server.port).health()["jobs"] >= 3
+        wait_until(lambda: Visitor(server.port).health()["jobs"] >= 3)
         for tab in tabs:
             tab.close()

@@ -20,8 +20,12 @@ SCREENS = [
 
 
 def faults(tab, *needed):
-    tab.settled()
-    return tab.evaluate(FAULTS, ["#play", "#voltage", *needed])
+    """Those that last. When a late answer resizes a plot, it is redrawn a frame later."""
+    for _ in range(3):
+        tab.settled()
+        if not (found := tab.evaluate(FAULTS, ["#play", "#voltage", *needed])):
+            break
+    return found
 
 
 @pytest.mark.parametrize("screen", SCREENS)

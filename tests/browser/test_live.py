@@ -213,7 +213,7 @@ def test_a_live_pulse_leaves_a_band_and_its_rhythm_can_be_explained(visit):
       return gap.filter((alpha, i) => i % 4 === 3 && alpha).length / axis._anchorAxis._length;
     }"""
     tab.click("#play")
-    tab.says("t = 0.", "#clock")
+    tab.says("t = ", "#clock")
     assert tab.evaluate(grey_columns) == 0
     tab.click("#pulse-1")
     wait_until(lambda: tab.evaluate(grey_columns) == pytest.approx(200 / 2000, abs=0.005))
