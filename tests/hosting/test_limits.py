@@ -89,9 +89,11 @@ def test_visitors_without_a_cookie_are_told_apart_by_the_name_that_they_give(ser
     assert ["error" in start(number, **name) for number, name in enumerate(names)] == [False] * 3
     for number, name in enumerate(names):
         nobody.ask("leave", tab=str(number), **name)
-    assert ["error" in start(number, visitor=[number]) for number in range(3)] == [False, False, True]
-    for number in range(3):
+    # Other maps than before: one that has not yet stopped could be joined, which no limit forbids.
+    assert ["error" in start(number, visitor=[number]) for number in range(3, 6)] == [False, False, True]
+    for number in range(3, 6):
         nobody.ask("leave", tab=str(number))
+    wait_until(lambda: nobody.health()["jobs"] == 0)
 
 
 def test_a_visitor_cannot_cancel_another(visitor, server):
