@@ -3,6 +3,7 @@
 import json
 import operator
 import tomllib
+from functools import lru_cache
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,25 +58,27 @@ def read_lesson(folder: Path, name: str) -> Lesson:
     if name not in lesson_names(folder):
         raise unknown_name("lesson", name, lesson_names(folder))
     try:
-        raw = (folder / f"{name}.toml").read_bytes()
-        document = tomllib.loads(
-            raw.decode(json.detect_encoding(raw)).replace("\r\n", "\n").replace("\r", "\n")
-        )
-        document = _lowered(document)
-        version = checked_version(document.pop("version", 1), "lesson")
-        steps = [
-            _step(table, f"step {number}", version)
-            for number, table in enumerate(_tables(document, "step", "the file"), 1)
-        ]
-        if not steps:
-            raise InputError("it has no [[step]]")
-        return Lesson(_texts(document, "the file", ("title",), "step")["title"], steps, version)
+        return _parsed((folder / f"{name}.toml").read_bytes())
     except UnicodeDecodeError:
         raise InputError(f"{name}.toml: save it as UTF-8") from None
     except OSError as error:
         raise InputError(f"{name}.toml: {error.strerror}") from None
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{name}.toml: {error}") from None
+
+
+@lru_cache(16)  # every move of a slider in a lesson reads its file
+def _parsed(raw: bytes) -> Lesson:
+    document = tomllib.loads(raw.decode(json.detect_encoding(raw)).replace("\r\n", "\n").replace("\r", "\n"))
+    document = _lowered(document)
+    version = checked_version(document.pop("version", 1), "lesson")
+    steps = [
+        _step(table, f"step {number}", version)
+        for number, table in enumerate(_tables(document, "step", "the file"), 1)
+    ]
+    if not steps:
+        raise InputError("it has no [[step]]")
+    return Lesson(_texts(document, "the file", ("title",), "step")["title"], steps, version)
 
 
 def _lowered(table: dict[str, Any]) -> dict[str, Any]:
