@@ -44,8 +44,11 @@ export function element(tag, attributes = {}, ...children) {
   return made;
 }
 
-/** The text, with what follows an underscore as a subscript. @param {string} text */
-export const rich = (text) => text.split(/_([A-Za-z0-9]+)/).map((part, i) => (i % 2 ? element("sub", {}, part) : part));
+/** What follows an underscore, as in g_Ca. */
+export const SUBSCRIPT = /_([A-Za-z0-9]+)/g;
+
+/** The text with its subscripts. @param {string} text */
+export const rich = (text) => text.split(SUBSCRIPT).map((part, i) => (i % 2 ? element("sub", {}, part) : part));
 
 /** The element around an event's target that matches. @param {Event} event @param {string} selector */
 export function around({ target }, selector) {

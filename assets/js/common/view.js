@@ -22,6 +22,8 @@ export const everyKey = Object.keys(setup.defaults);
 /** @param {string[]} keys @returns {Settings} */
 export const pick = (keys, from = settings) => Object.fromEntries(keys.filter((key) => key in from).map((key) => [key, from[key]]));
 export const scenario = () => pick(setup.keys.scenario);
+/** Each as the text of its neuron, start, length and amplitude. */
+export const pulses = () => get("pulses").split(";").filter(Boolean).map((pulse) => pulse.split(":"));
 /** @param {string} query @returns {Settings} */
 export const fromQuery = (query) => Object.fromEntries([...new URLSearchParams(query)].filter(([key]) => key !== "v"));
 

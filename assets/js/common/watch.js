@@ -14,6 +14,7 @@ export class Watch {
   #polling = false;
   #cancelled = false;
   #note = "";
+  #timer = 0;
 
   /** @param {string} tool @param {(picture: T) => void} onPicture */
   constructor(tool, onPicture) {
@@ -38,7 +39,14 @@ export class Watch {
     if (!this.#polling) this.#poll();
   }
 
+  /** Once the settings have rested, so that a drag asks once. @param {Settings} settings @param {number} restMs */
+  startAfter(settings, restMs) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.start(settings), restMs);
+  }
+
   stop() {
+    clearTimeout(this.#timer);
     this.#wanted = null;
     this.#show(null, "");
   }

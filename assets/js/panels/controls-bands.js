@@ -23,9 +23,5 @@ function paint(tracks) {
 export function startBands() {
   const watch = new Watch("bands", paint);
   const keys = setup.keys.scenario.filter((key) => !UNRELATED.includes(key));
-  let timer = 0;
-  view.subscribe(keys, () => {
-    clearTimeout(timer);
-    timer = setTimeout(() => watch.start(view.pick(keys)), AFTER_MS);
-  });
+  view.subscribe(keys, () => watch.startAfter(view.pick(keys), AFTER_MS));
 }

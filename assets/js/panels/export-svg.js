@@ -1,5 +1,5 @@
 // One SVG of one or two plots, on white, with a line of parameter values under them.
-import { all } from "../common/dom.js";
+import { all, SUBSCRIPT } from "../common/dom.js";
 import { axisKey, rowsOf, styled, wrapped } from "../common/figures.js";
 import { mergeMarks, thinMarks } from "./export-marks.js";
 
@@ -54,7 +54,7 @@ async function drawing(plot, saved, style) {
 
 /** The text, with what follows an underscore lowered. @param {string} text @param {number} sizePx */
 function subscripted(text, sizePx) {
-  return text.split(/_([A-Za-z0-9]+)/).map((part, i) => {
+  return text.split(SUBSCRIPT).map((part, i) => {
     if (i % 2) return svgElement("tspan", { dy: 0.25 * sizePx, "font-size": 0.75 * sizePx }, part);
     return svgElement("tspan", { dy: i ? -0.25 * sizePx : 0 }, part);
   });

@@ -1,4 +1,5 @@
 // A pinned run, faint under the live one.
+import { SUBSCRIPT } from "../common/dom.js";
 import { axisKey, copied, rowsOf } from "../common/figures.js";
 
 /** @param {PlotlyObject} axis @param {PlotlyObject} other */
@@ -8,7 +9,7 @@ function widen(axis, { type, range }) {
 
 /** Its entry in the legend. A line may break at each \n. @param {FigureMeta} meta @returns {Trace} */
 function legendEntry({ brief }) {
-  const name = `Pinned: ${brief.join(",\n")}`.replace(/_([A-Za-z0-9]+)/g, "<sub>$1</sub>");
+  const name = `Pinned: ${brief.join(",\n")}`.replace(SUBSCRIPT, "<sub>$1</sub>");
   const line = { color: "#7f8790", width: 1.3 };
   return { type: "scatter", mode: "lines", x: [NaN], y: [NaN], name, line, opacity: 0.5, legendgroup: "pinned", meta: "pinned", showlegend: true };
 }

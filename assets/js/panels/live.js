@@ -44,13 +44,11 @@ function startAlone() {
     byId("reason").classList.remove("stale");
     showReason();
   });
-  let timer = 0;
   view.subscribe(ALONE_KEYS, () => {
-    clearTimeout(timer);
     watch.stop();
     if (view.get("neurons") === "1") return watch.onPicture({ text: "" });
     byId("reason").classList.add("stale");
-    timer = setTimeout(() => watch.start(view.pick(ALONE_KEYS)), ALONE_AFTER_MS);
+    watch.startAfter(view.pick(ALONE_KEYS), ALONE_AFTER_MS);
   });
 }
 

@@ -102,8 +102,8 @@ function usualWindowMs() {
 
 /** @param {Settings | null} leadIn a scenario to have been playing already */
 function begin(leadIn = null, windowMs = usualWindowMs()) {
-  const pulses = view.get("pulses").split(";").filter(Boolean).map((pulse) => {
-    const [neuron, startMs, lengthMs, amplitude] = pulse.split(":").map(Number);
+  const pulses = view.pulses().map((pulse) => {
+    const [neuron, startMs, lengthMs, amplitude] = pulse.map(Number);
     return { neuron, startMs, lengthMs, amplitude };
   });
   run = { chunks: [], pulses, nowMs: 0, windowMs, asked: null, wallMs: 0, playedMs: 0, leadIn };

@@ -10,12 +10,12 @@ const typed = () => rows().map((row) => fieldsOf(row).map((field) => field.value
 
 /** Rows that are there stay, so that the focus does too. */
 function show() {
-  const pulses = view.get("pulses").split(";").filter(Boolean);
+  const pulses = view.pulses();
   for (const row of rows().slice(pulses.length)) row.remove();
   while (rows().length < pulses.length) byId("pulse-list").append(byId("pulse-row", HTMLTemplateElement).content.cloneNode(true));
   rows().forEach((row, place) => {
     fieldsOf(row).forEach((field, k) => {
-      const value = pulses[place].split(":")[k];
+      const value = pulses[place][k];
       // Someone may be typing in the next box already.
       if (field !== document.activeElement || field.value === field.dataset.known) field.value = value;
       field.dataset.known = value;
@@ -36,7 +36,7 @@ async function commit(pulses, edited = null) {
 
 /** After the last pulse, or a fifth into the run. @param {HTMLElement} button */
 function add(button) {
-  const pulses = view.get("pulses").split(";").filter(Boolean).map((pulse) => pulse.split(":"));
+  const pulses = view.pulses();
   const lastEndMs = Math.max(0, ...pulses.map(([, start, length]) => Number(start) + Number(length)));
   const startMs = Math.round(lastEndMs + (Number(view.get("duration")) - lastEndMs) / 5);
   commit([...pulses, ["1", String(startMs), dataOf(button, "length"), dataOf(button, "amplitude")]]);
@@ -54,6 +54,7 @@ export function startPulses() {
     const row = around(event, "button")?.parentElement;
     if (!row) return;
     addButton.focus();
-    view.update({ pulses: view.get("pulses").split(";").filter((_, place) => rows()[place] !== row).join(";") });
+    const kept = view.pulses().filter((_, place) => rows()[place] !== row);
+    view.update({ pulses: kept.map((pulse) => pulse.join(":")).join(";") });
   };
 }
