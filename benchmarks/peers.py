@@ -14,7 +14,7 @@ from benchmarks.report import timed
 from hco_core import Scenario
 from hco_core.export.programs import brian2_script, xppaut_file
 from hco_core.model.maths import Maths
-from hco_core.model.neuron import derivatives, synaptic_activation
+from hco_core.model.neuron import Inputs, derivatives
 from hco_core.model.state import SPIKE_THRESHOLD_MV, State
 from tests import reference
 
@@ -110,15 +110,14 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
     states = [State(*hy.make_vars(*(f"{name}{k}" for name in State._fields))) for k in range(2)]
     system: list[Any] = []
     for k, y in enumerate(states):
-        p, v_other = scenario.of_neuron(k), states[1 - k].v
+        p, inputs = scenario.of_neuron(k), Inputs([(scenario.g, scenario.e_syn, hy.par[1 - k])])
         p.__dict__.update({name: hy.expression(value) for name, value in vars(p).items()})
         # Its pow divides by the base, which starts at 0.
         swaps = {
-            synaptic_activation(v_other, p, Symbolic()): hy.par[1 - k],
             y.m**3: y.m * y.m * y.m,
             y.n**4: (y.n * y.n) * (y.n * y.n),
         }
-        system += zip(y, hy.subs(list(derivatives(y, v_other, p, Symbolic())), swaps), strict=True)
+        system += zip(y, hy.subs(list(derivatives(y, inputs, p, Symbolic())), swaps), strict=True)
     width = hy.recommended_simd_size() if batch else 1
     spikes: list[list[float]] = [[], []]
 

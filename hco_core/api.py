@@ -19,6 +19,7 @@ from hco_core.sweeps.axes import Axis, checked_count
 from hco_core.sweeps.engine import Lab, finish
 from hco_core.sweeps.plans import MAX_MAP_SIZE, MAX_POINTS, MapPlan, SweepPlan
 from hco_core.sweeps.probes import EXPONENT_MS, attractor_exponent
+from hco_core.sweeps.rhythm_search import LagMap, SearchPlan, search_rhythms
 from hco_core.sweeps.study import Point, compute_study
 from hco_core.sweeps.workers import open_workers
 
@@ -84,6 +85,23 @@ def parameter_map(
     with open_workers(workers, scheduler) as pool:
         points = finish(compute_study(plan, Lab(pool, default_cache(cache)))).finished
     return [points[first : first + size] for first in range(0, len(points), size)]
+
+
+def phase_lag_map(
+    scenario: Scenario,
+    grid: int = SearchPlan.grid,
+    *,
+    cycles: int = SearchPlan.cycles,
+    starts: int = SearchPlan.starts,
+    seed: int = SearchPlan.seed,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+) -> LagMap:
+    """The rhythms reached from `grid` values of each lag or, beyond three neurons, from random `starts`."""
+    plan = SearchPlan(_checked(scenario), grid, cycles, starts, seed)
+    with open_workers(workers, scheduler) as pool:
+        return finish(search_rhythms(plan, Lab(pool, default_cache(cache))))
 
 
 def lyapunov(scenario: Scenario, *, measure_ms: float = EXPONENT_MS, cache: bool = True) -> Exponent:

@@ -10,7 +10,7 @@ import threading
 import time
 import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
@@ -35,14 +35,15 @@ def cache_key(*parts: Any) -> str:
 
 def _encode(value: Any) -> bytes:
     """A checksum, a line of JSON, then the bytes of the arrays that it mentions."""
-    arrays: list[bytes] = []
+    arrays: list[Any] = []
 
     def set_aside(array: np.ndarray) -> dict[str, Any]:
-        arrays.append(array.tobytes())
+        arrays.append(np.ascontiguousarray(array))  # read in place, since traces run to megabytes
         return {"$array": [array.dtype.str, array.shape]}
 
-    body = json.dumps(value, default=set_aside).encode() + b"\n" + b"".join(arrays)
-    return zlib.crc32(body).to_bytes(4) + body
+    parts = [json.dumps(value, default=set_aside).encode(), b"\n", *arrays]
+    checksum = reduce(lambda so_far, part: zlib.crc32(part, so_far), parts, 0)
+    return b"".join([checksum.to_bytes(4), *parts])
 
 
 def _decode(stored: Any) -> Any:
@@ -87,6 +88,8 @@ class ResultCache:
         return _decode(self._attempt(lambda store: store.get(key), None))
 
     def put(self, values: dict[str, Any]) -> None:
+        if not self._limit_bytes:
+            return
         encoded = {key: _encode(value) for key, value in values.items()}
 
         def write(store: diskcache.Cache) -> None:

@@ -8,6 +8,7 @@ from hco_core.analysis.activity import BURSTING
 from hco_core.analysis.bursts import recovery_ms
 from hco_core.analysis.firing import carried_by_calcium
 from hco_core.run import Run
+from hco_core.scenario import wiring_of
 
 _LEAST_INHIBITION_MV = 1.0  # what the partner's spikes add up to, on the membrane's capacitance
 _FILLED_RATIO = 1.5
@@ -37,13 +38,14 @@ def last_cycle(run: Run) -> Timing | None:
         if neuron.regime == BURSTING and len(neuron.onsets_ms) >= 3:
             before_ms, onset_ms, after_ms = neuron.onsets_ms[-3:]
             earlier, burst = (
-                _burst(run.spikes[index], *ends) for ends in ((before_ms, onset_ms), (onset_ms, after_ms))
+                burst_spikes_ms(run.spikes[index], *ends)
+                for ends in ((before_ms, onset_ms), (onset_ms, after_ms))
             )
             return Timing(index, float(earlier[-1]), float(onset_ms), float(burst[-1]), len(burst))
     return None
 
 
-def _burst(spikes_ms: np.ndarray, onset_ms: float, next_onset_ms: float) -> np.ndarray:
+def burst_spikes_ms(spikes_ms: np.ndarray, onset_ms: float, next_onset_ms: float) -> np.ndarray:
     """Up to the longest gap, which leaves out a false start before the next burst."""
     inside_ms = spikes_ms[(spikes_ms >= onset_ms) & (spikes_ms < next_onset_ms)]
     return inside_ms[: np.diff(inside_ms, append=next_onset_ms).argmax() + 1]
@@ -67,9 +69,8 @@ def stages_of(run: Run, timing: Timing) -> Stages:
 
 
 def _inhibition_ms(run: Run, timing: Timing, pause: np.ndarray) -> tuple[float, float] | None:
-    if run.scenario.neurons == 1:
-        return None
-    partner_ms = run.spikes[1 - timing.neuron]
+    trains = [run.spikes[source] for source, _, _ in wiring_of(run.scenario).synapses[timing.neuron]]
+    partner_ms = np.sort(np.concatenate([np.empty(0), *trains]))
     in_cycle = partner_ms[(partner_ms > timing.pause_ms) & (partner_ms <= timing.end_ms)]
     in_pause = in_cycle[in_cycle < timing.onset_ms]
     pull_mv = np.trapezoid(run.current("syn")[timing.neuron, pause], run.t[pause]) / run.scenario.c_m

@@ -9,9 +9,9 @@ import numpy as np
 from hco_core.analysis.rhythm import Rhythm, measure_rhythm
 from hco_core.analysis.wording import sentence
 from hco_core.cache import ResultCache, cache_key
-from hco_core.model.neuron import Currents, currents
+from hco_core.model.neuron import Currents, Inputs, currents, synaptic_activation
 from hco_core.model.state import STATE_SIZE, State
-from hco_core.scenario import Scenario, injected_current, unknown_name
+from hco_core.scenario import Scenario, injected_current, unknown_name, wiring_of
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.single import Sampling, integrate
@@ -45,12 +45,12 @@ class Run:
 
     @property
     def spike_h_t(self) -> tuple[np.ndarray, ...]:
-        """For each neuron, a row a spike with h_T of neuron 1 and of neuron 2."""
+        """For each neuron, a row a spike with h_T of every neuron; a lone neuron's stands twice."""
         return self._outcome.spike_h_t
 
     @property
     def final_state(self) -> tuple[float, ...]:
-        """Sixteen numbers, to pass as `initial`."""
+        """Eight numbers a neuron, and 16 for a lone one, to pass as `initial`."""
         return self._outcome.final_state
 
     @cached_property
@@ -65,10 +65,10 @@ class Run:
         """One of v, m, h, n, m_t, h_t, ca, m_kca."""
         if name not in State._fields:
             raise unknown_name("variable", name, State._fields)
-        return self._samples[:, 1 + State._fields.index(name) :: STATE_SIZE].T[: self.scenario.neurons]
+        return self._samples[:, 1 + State._fields.index(name) :: STATE_SIZE].T
 
     def current(self, name: str) -> np.ndarray:
-        """In µA/cm²: leak, na, k, t, kca or syn, outward positive; or ext, I_ext with its pulses."""
+        """In µA/cm²: leak, na, k, t, kca, syn or gap, outward positive; or ext, I_ext with its pulses."""
         if name not in ("ext", *Currents._fields):
             raise unknown_name("current", name, ("ext", *Currents._fields))
         return np.array([self._current(name, index) for index in range(self.scenario.neurons)])
@@ -77,10 +77,13 @@ class Run:
         if name == "ext":
             return injected_current(self.scenario, index, self.t) + np.zeros_like(self.t)
         y = State(*self._samples[:, 1 + index * STATE_SIZE :][:, :STATE_SIZE].T)
-        if name == "syn" and self.scenario.neurons == 1:
-            return np.zeros_like(self.t)
-        v_other = self.v[-1 - index]
-        return getattr(currents(y, v_other, self.scenario.of_neuron(index)), name)
+        p, wiring, v = self.scenario.of_neuron(index), wiring_of(self.scenario), self.v
+        synapses = wiring.synapses[index] if name == "syn" else ()
+        inputs = Inputs(
+            [(g, e_syn, synaptic_activation(v[source], p)) for source, g, e_syn in synapses],
+            [(g_el, v[other]) for other, g_el in wiring.gaps[index]],
+        )
+        return getattr(currents(y, inputs, p), name) + np.zeros_like(self.t)
 
     def __repr__(self) -> str:
         return f"<Run of {self.scenario.duration:g} ms. {self.summary}>"

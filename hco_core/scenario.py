@@ -1,21 +1,42 @@
 """Everything that decides a run."""
 
 import dataclasses
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
-from hco_core.model.parameters import CURRENT, PARAMETERS, Parameters, Quantity, quoted
-from hco_core.model.state import STARTS, STATE_SIZE, checked_start
+from hco_core.model.parameters import (
+    CURRENT,
+    CURRENT_KEYS,
+    PARAMETERS,
+    Parameters,
+    Quantity,
+    checked_neuron,
+    quoted,
+)
+from hco_core.model.state import STARTS, checked_start, named_start
+from hco_core.model.wiring import (
+    Gap,
+    Synapse,
+    Wire,
+    Wiring,
+    all_inhibit_all,
+    checked_gap,
+    checked_synapse,
+    neurons_text,
+    resolved,
+    sound_wires,
+)
 
 DURATION = Quantity("Duration", "ms", 10, 1_000_000, "How long the run lasts")
 MAX_PULSES = 50
 
 
 class Pulse(NamedTuple):
-    """A current added to I_ext of neuron 1 or 2 for a while. A negative amplitude hyperpolarizes."""
+    """A current added to I_ext of a neuron for a while. A negative amplitude hyperpolarizes."""
 
     neuron: int
     start_ms: float
@@ -38,10 +59,9 @@ def _checked_pulse(pulse: Any) -> Pulse:
     if not isinstance(pulse, tuple | list) or len(pulse) != len(Pulse._fields):
         raise InputError(f"a pulse has four parts (neuron, start, length, amplitude), not {quoted(pulse)}")
     neuron, *numbers = pulse
-    if neuron not in (1, 2):
-        raise InputError(f"pulse neuron must be 1 or 2, not {quoted(neuron)}")
+    neuron = checked_neuron("pulse neuron", neuron)
     quantities = zip(PULSE_QUANTITIES.values(), numbers, strict=True)
-    return Pulse(int(neuron), *(quantity.check(quantity.symbol, number) for quantity, number in quantities))
+    return Pulse(neuron, *(quantity.check(quantity.symbol, number) for quantity, number in quantities))
 
 
 def checked_pulses(pulses: Any) -> tuple[Pulse, ...]:
@@ -52,10 +72,30 @@ def checked_pulses(pulses: Any) -> tuple[Pulse, ...]:
     return tuple(map(_checked_pulse, pulses))
 
 
+def stray_pulses(pulses: Iterable[Pulse], neurons: int) -> dict[Pulse, str]:
+    """Those into a neuron that is not there, each with a message. A lone neuron may keep its partner's."""
+    among = "1 or 2" if neurons <= 2 else f"1 to {neurons}"
+    return {
+        pulse: f"pulse neuron must be {among}, not {pulse.neuron}: {neurons_text(neurons)}"
+        for pulse in pulses
+        if pulse.neuron > max(neurons, 2)
+    }
+
+
+def _checked_wires(name: str, wires: Any, check: Callable[[Any], Wire], neurons: int) -> tuple[Wire, ...]:
+    if not isinstance(wires, tuple | list):
+        raise InputError(f"{name} must be a list, not {quoted(wires)}")
+    sound, problems = sound_wires([check(wire) for wire in wires], neurons)
+    if problems:
+        raise InputError(problems[0])
+    return sound
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     known = list(known)
+    usual = [each for each in known if not re.search(r"_\d", each)]  # not one for each wire
     close = get_close_matches(name.lower(), known, n=1)
-    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(usual)}"
     if len(hint) > 400:
         hint = "nothing has a name like it"
     return InputError(f"unknown {kind} {quoted(name)}: {hint}")
@@ -63,25 +103,34 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Scenario(Parameters):
-    """The model's constants, the pulses, the start and the duration in ms. Checked when made.
+    """The model's constants, the circuit, the pulses, the start and the duration in ms. Checked when made.
 
-    `initial` is 16 numbers, such as another run's `final_state`, or the name of a start.
-    With `neurons=1`, neuron 1 runs alone.
+    `initial` is 8 numbers a neuron, such as another run's `final_state`, or the name of a start.
+    With `neurons=1`, neuron 1 runs alone. With `synapses=None`, every neuron inhibits every other.
     """
 
     duration: float = 4000.0
     initial: tuple[float, ...] | str = STARTS["primed"]
     pulses: tuple[Pulse, ...] = ()
     neurons: int = 2
+    synapses: tuple[Synapse, ...] | None = None
+    gaps: tuple[Gap, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.neurons not in (1, 2):
-            raise InputError(f"neurons must be 1 or 2, not {quoted(self.neurons)}")
-        object.__setattr__(self, "neurons", int(self.neurons))
-        object.__setattr__(self, "duration", DURATION.check("duration", self.duration))
-        object.__setattr__(self, "initial", checked_start(self.initial))
-        object.__setattr__(self, "pulses", checked_pulses(self.pulses))
+        neurons = checked_neuron("neurons", self.neurons)
+        checked = {
+            "neurons": neurons,
+            "duration": DURATION.check("duration", self.duration),
+            "initial": checked_start(self.initial, neurons),
+            "pulses": checked_pulses(self.pulses),
+            "gaps": _checked_wires("gaps", self.gaps, checked_gap, neurons),
+        }
+        if self.synapses is not None:
+            checked["synapses"] = _checked_wires("synapses", self.synapses, checked_synapse, neurons)
+        vars(self).update(checked)
+        for problem in stray_pulses(self.pulses, neurons).values():
+            raise InputError(problem)
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with these fields changed."""
@@ -90,7 +139,8 @@ class Scenario(Parameters):
         return dataclasses.replace(self, **changes)
 
     def __repr__(self) -> str:
-        changed = (name for name, default in SCENARIO_FIELDS.items() if getattr(self, name) != default)
+        usual = SCENARIO_FIELDS | {"initial": named_start("primed", self.neurons)}
+        changed = (name for name, default in usual.items() if getattr(self, name) != default)
         return f"Scenario({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
 
 
@@ -98,15 +148,30 @@ SCENARIO_FIELDS: dict[str, Any] = {field.name: field.default for field in datacl
 QUANTITIES = {**PARAMETERS, "duration": DURATION}
 
 
-def is_symmetric(scenario: Scenario) -> bool:
-    """Whether the two neurons are exact copies, which then stay equal whatever happens."""
-    pulses = [sorted(pulse[1:] for pulse in scenario.pulses if pulse.neuron == number) for number in (1, 2)]
-    return (
-        scenario.neurons == 2
-        and scenario.initial[:STATE_SIZE] == scenario.initial[STATE_SIZE:]
-        and vars(scenario.of_neuron(0)) == vars(scenario.of_neuron(1))
-        and pulses[0] == pulses[1]
-    )
+def stated_fields(scenario: Scenario) -> dict[str, Any]:
+    """Without those that only a larger or rewired circuit uses, unless they were set."""
+    optional = (*CURRENT_KEYS[max(scenario.neurons, 2) :], *("synapses", "gaps") * is_plain(scenario))
+    return {
+        name: x for name, x in vars(scenario).items() if name not in optional or x != SCENARIO_FIELDS[name]
+    }
+
+
+def synapses_of(scenario: Scenario) -> tuple[Synapse, ...]:
+    return all_inhibit_all(scenario.neurons) if scenario.synapses is None else scenario.synapses
+
+
+def wiring_of(scenario: Scenario) -> Wiring:
+    return resolved(scenario.neurons, scenario.synapses, scenario.gaps, scenario.g, scenario.e_syn)
+
+
+def is_plain(scenario: Scenario) -> bool:
+    """The paper's pair, or one neuron of it."""
+    return scenario.neurons <= 2 and scenario.synapses is None and not scenario.gaps
+
+
+def cost_in_pairs(scenario: Scenario) -> float:
+    """A lone neuron takes a pair's room in the solver."""
+    return max(scenario.neurons, 2) / 2
 
 
 def pulse_edges_ms(scenario: Scenario) -> list[float]:
@@ -117,8 +182,8 @@ def pulse_edges_ms(scenario: Scenario) -> list[float]:
 
 
 def injected_current(scenario: Scenario, index: int, time_ms: Any) -> Any:
-    """I_ext plus pulses for neuron 1 (index 0) or 2, at a time or an array of times."""
-    return (scenario.i2 if index else scenario.i1) + sum(
+    """I_ext plus pulses for a neuron, counted from 0, at a time or an array of times."""
+    return getattr(scenario, CURRENT_KEYS[index]) + sum(
         pulse.amplitude * ((pulse.start_ms <= time_ms) & (time_ms < pulse.end_ms))
         for pulse in scenario.pulses
         if pulse.neuron == index + 1

@@ -16,8 +16,8 @@ from hco_core.plots.recurrence import return_map_figure
 from hco_core.plots.scales import held
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
 from hco_core.run import cached_run
-from hco_core.solver import lanes
-from hco_core.sweeps.axes import AXES, Axis
+from hco_core.solver import lane
+from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, Axis
 from hco_core.sweeps.engine import finish
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import Study, compute_study
@@ -86,7 +86,7 @@ def test_any_run_can_be_drawn(changes, zoom):
 
 @pytest.mark.parametrize("show", VIEWS)
 def test_no_point_of_a_diagram_is_a_gap(show, lab, monkeypatch):
-    monkeypatch.setattr(lanes, "MAX_STEPS_PER_MS", 4)  # so that the busiest points fail
+    monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 4)  # so that the busiest points fail
     plan = SweepPlan(Scenario(i2=0.3, g=0.02, duration=9000), Axis("i1", -0.5, 12, 6), "both", "g_ca", (1, 2))
     study = finish(compute_study(plan, lab))
     figure = diagram_figure(study, show)
@@ -191,8 +191,11 @@ def test_a_caption_states_what_a_picture_does_not_vary():
     )
 
 
-@pytest.mark.parametrize("name", AXES)
+@pytest.mark.parametrize("name", [name for name in AXES if NEURONS_NEEDED[name] <= 3])
 def test_the_values_suggested_for_an_overlay_can_be_run(name, lab):
     asked = {"param": "g_ca" if name == "g" else "g", "overlay": name, "values": suggested_values(name)}
-    plan = sweep_plan_of(strict_settings(asked.items()) | {"points": 2, "duration": 300})
+    plan = sweep_plan_of(
+        strict_settings(asked.items())
+        | {"points": 2, "duration": 300, "neurons": max(NEURONS_NEEDED[name], 2)}
+    )
     assert [point.error for point in finish(compute_study(plan, lab)).points] == [None] * 6

@@ -8,6 +8,8 @@ GLOSSARY = {
     "foretold.",
     "duty cycle": "The share of a cycle from the first spike of a burst to its last.",
     "fold": "Where a resting state meets an unstable one, and both vanish.",
+    "gait chart": "A row for each neuron, with a bar for each burst. A lag of 0 is together with the first "
+    "neuron, and 0.5 is half a cycle behind it.",
     "h_t": "The share of the rebound current I_T that is ready to open. It fills slowly while V is low, and "
     "drains while V is high.",
     "half-center oscillator": "Two neurons that inhibit each other and so fire in turn: a building block of "
@@ -25,14 +27,17 @@ GLOSSARY = {
     "lyapunov exponent": "λ, the rate at which a tiny disturbance grows. Above zero is chaos, zero is a "
     "regular rhythm, and below zero is rest.",
     "period": "The time from one burst to the next, or from spike to spike where there are no bursts.",
+    "phase-lag map": "The lags of neurons 2 and 3 behind neuron 1, followed cycle by cycle from many starts. "
+    "Each point that the lines gather at is a stable rhythm.",
     "quiescent": "Silent unless disturbed.",
     "rebound": "Firing caused by release from inhibition. Being held down readies a calcium current, I_T, "
     "which then overshoots.",
     "return map": "Each interval between spikes against the one before it. A repeating rhythm visits a few "
     "points; an irregular one draws curves or clouds.",
     "spike": "A brief jump of the voltage, counted when it passes +20 mV.",
-    "spikes per burst": "The fewest and the most spikes in a whole burst, for neuron 1 / neuron 2.",
+    "spikes per burst": "The fewest and the most spikes in a whole burst, for each neuron in turn.",
     "tonic": "Firing single spikes one after another, without bursts.",
+    "travelling wave": "The neurons fire one after another, always in the same order.",
     "transient": "The opening part of a run, before the rhythm has settled. It ends at the dotted line, and "
     "measurements leave it out.",
 }

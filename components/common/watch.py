@@ -23,7 +23,7 @@ _FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second pol
 class Tool(NamedTuple):
     work: Callable[[Settings, Config], Work]  # checks the limits
     render: Callable[[Any, Settings], Body]  # of the result so far
-    scenario_at: Callable[[Any, int], Scenario | None] | None = None  # behind a mark that was clicked
+    view_at: Callable[[Any, int], Settings | None] | None = None  # behind a mark that was clicked
     tables: Callable[[Any], dict[str, Table]] | None = None
 
 
@@ -37,7 +37,7 @@ def table_response(table: Table, kind: str, settings: Settings) -> flask.Respons
 
 def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
     """How far a picture is, and the values that it was drawn at."""
-    who = "a lone neuron" if scenario.neurons == 1 else "the pair"
+    who = {1: "a lone neuron", 2: "the pair"}.get(scenario.neurons, f"{scenario.neurons} neurons")
     values = [*figure["layout"]["meta"]["brief"], f"{scenario.duration:g} ms a run"]
     return f"{done}. Drawn for {who} at {', '.join(values)}."
 
@@ -75,7 +75,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
 
     def so_far(body: Body) -> tuple[Tool, Settings, Any]:
         tool, settings, work = request_of(body)
-        if tool.scenario_at is None:
+        if tool.view_at is None:
             raise InputError("this tool has no points")
         with service.runs.admitted(Ticket(visitor_id(body), None, 0)):
             return tool, settings, service.jobs.so_far(work)
@@ -88,10 +88,10 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
     @json_route(server, "point")
     def point(body: Body) -> Body:
         tool, _, result = so_far(body)
-        scenario = tool.scenario_at(result, part(body, "cell", int)) if tool.scenario_at else None
-        if scenario is None:
+        clicked = tool.view_at(result, part(body, "cell", int)) if tool.view_at else None
+        if clicked is None:
             raise InputError("that point has not been computed yet")
-        return {"settings": settings_text(vars(scenario))}
+        return {"settings": settings_text(clicked)}
 
     @json_route(server, "table")
     def table(body: Body) -> flask.Response:

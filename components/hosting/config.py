@@ -35,10 +35,12 @@ class Config:
     cache_dir: str = _setting("", "Cache folder; by default in the user's cache directory")
     cache_mb: int = _setting(int(DEFAULT_CACHE_MB), "Size of the cache in MB; 0 turns it off", 0, 10**6)
     lessons: str = _setting("", "Folder of lesson files; by default the bundled one")
-    max_duration: int = _setting(60_000, "Longest run, in ms")
-    max_points: int = _setting(4000, "Most points in a diagram, all series together")
+    max_duration: int = _setting(60_000, "Longest run of a pair, in ms")
+    max_points: int = _setting(
+        4000, "Most points in a diagram, all series together, or starts in a phase-lag map"
+    )
     max_map_size: int = _setting(128, "Most points along a side of a map")
-    max_work: int = _setting(100_000, "Most simulated seconds in one diagram or map")
+    max_work: int = _setting(100_000, "Most simulated seconds of a pair in one diagram or map")
     max_body_kb: int = _setting(512, "Largest request, in kB")
     max_jobs: int = _setting(8, "Most diagrams and the like, and most runs, that one visitor has under way")
     max_queue: int = _setting(96, "The same for all visitors together", 1, 400)

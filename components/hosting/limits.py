@@ -2,7 +2,7 @@
 
 from components.hosting.config import Config, flag_of
 from hco_core.errors import InputError
-from hco_core.scenario import Scenario
+from hco_core.scenario import Scenario, cost_in_pairs
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import EXPONENT_COST
 
@@ -17,8 +17,19 @@ def _check(config: Config, limit: str, asked: float, what: str) -> None:
         raise InputError(f"this server allows {most} ({flag_of(limit)}), not {asked:,.0f}")
 
 
+def _counted(scenario: Scenario) -> str:
+    factor = cost_in_pairs(scenario)
+    return f", where {scenario.neurons} neurons count {factor:g} times" if factor > 1 else ""
+
+
 def check_scenario(config: Config, scenario: Scenario) -> None:
-    _check(config, "max_duration", scenario.duration, "a duration of at most {} ms")
+    asked_ms = scenario.duration * cost_in_pairs(scenario)
+    _check(config, "max_duration", asked_ms, "a duration of at most {} ms" + _counted(scenario))
+
+
+def _check_work(config: Config, scenario: Scenario, runs: int) -> None:
+    what = "at most {} simulated seconds of solver work, points times duration" + _counted(scenario)
+    _check(config, "max_work", runs * scenario.duration / 1000 * cost_in_pairs(scenario), what)
 
 
 def check_plan(config: Config, plan: SweepPlan | MapPlan, with_exponents: bool = False) -> None:
@@ -27,8 +38,17 @@ def check_plan(config: Config, plan: SweepPlan | MapPlan, with_exponents: bool =
         _check(config, "max_map_size", plan.x.count, "a map size of at most {}")
     else:
         _check(config, "max_points", plan.size, "at most {} points in a diagram")
-    work_s = plan.size * plan.scenario.duration / 1000 * (1 + EXPONENT_COST * with_exponents)
-    _check(config, "max_work", work_s, "at most {} simulated seconds of solver work, points times duration")
+    _check_work(config, plan.scenario, plan.size * (1 + EXPONENT_COST * with_exponents))
+
+
+def check_starts(config: Config, count: int, scenario: Scenario) -> None:
+    """Of a search for rhythms, each as long as this scenario."""
+    _check(config, "max_points", count, "at most {} starts")
+    try:
+        check_scenario(config, scenario)
+        _check_work(config, scenario, count)
+    except InputError as error:
+        raise InputError(f"{error}: ask for fewer cycles") from None
 
 
 def check_room(config: Config, visitors: list[str], visitor: str) -> None:

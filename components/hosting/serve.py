@@ -40,7 +40,7 @@ def serve(config: Config) -> None:
         if service.has_run_before:
             threading.Thread(target=service.warm_up).start()  # done before a browser has loaded the page
         else:
-            print("Compiling the solver. This takes a few seconds, the first time only…", flush=True)
+            print("Compiling the solver. This takes about half a minute, the first time only…", flush=True)
             service.warm_up()
         server = waitress.create_server(
             build_server(service),

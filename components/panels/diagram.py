@@ -16,24 +16,30 @@ from hco_core.export.tables import Table, isi_table, point_table
 from hco_core.formats.files import stamp
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, axis_settings, settings_text, sweep_plan_of
+from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.paper.figures import G_CA_SERIES
 from hco_core.paper.presets import PRESETS
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.scenario import SCENARIO_FIELDS, Scenario
-from hco_core.sweeps.axes import AXES, moved_to
+from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, moved_to
 from hco_core.sweeps.study import Study, compute_study
+from hco_core.sweeps.wire_axes import WIRE_AXES
 
-AXIS_OPTIONS = {name: quantity.title for name, quantity in AXES.items()}
+# The page offers these when the circuit has such a neuron or wire.
+CIRCUIT_AXES = {name: q.title for name, q in AXES.items() if name in WIRE_AXES or NEURONS_NEEDED[name] > 2}
+AXIS_OPTIONS = {name: quantity.title for name, quantity in AXES.items() if name not in CIRCUIT_AXES}
 # What the range boxes are filled with when a parameter is chosen.
 USUAL_RANGES = {name: (quantity.low, quantity.high) for name, quantity in AXES.items()} | {
-    **dict.fromkeys(("i1", "i2", "i_both"), (-0.5, 5)),
+    **dict.fromkeys((*CURRENT_KEYS, "i_both"), (-0.5, 5)),
     **dict.fromkeys(("g_ca", "g_ca2"), (0, 3)),
+    **{name: (0, 0.02) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()},
     "g": (0, 4),
     "delta_i": (0, 0.3),
 }
 _USUAL_OVERLAYS = {
-    **dict.fromkeys(("i1", "i2", "i_both"), (1, 2, 3)),
+    **dict.fromkeys((*CURRENT_KEYS, "i_both"), (1, 2, 3)),
     **dict.fromkeys(("g_ca", "g_ca2"), G_CA_SERIES),
+    **{name: (0, 0.002, 0.01) if axis.key == "gaps" else (0.5, 1, 2) for name, axis in WIRE_AXES.items()},
     "g": (1, 1.5, 2.5),
     "delta_i": (0.05, 0.1, 0.2),
 }
@@ -52,6 +58,8 @@ def suggested_values(name: str) -> str:
 def layout() -> list:
     lone = axis_settings(PRESETS["rebound"].axis) | {
         "neurons": 1,
+        "synapses": None,
+        "gaps": (),
         "pulses": (),
         "duration": 6000,
         "show": "voltage",
@@ -76,7 +84,7 @@ def layout() -> list:
     shortcut = button(
         "Equilibria of a lone neuron",
         "diagram-lone",
-        "small",
+        "small simple-only",
         **data(settings=json.dumps(settings_text(lone))),
     )
     refine = button("Refine this range", "diagram-refine", hidden=True)
@@ -105,17 +113,17 @@ def _render(study: Study, settings: Settings) -> Body:
     }
 
 
-def scenario_at(study: Study, cell: int) -> Scenario | None:
+def view_at(study: Study, cell: int) -> Settings | None:
     if not 0 <= cell < study.plan.size:
         return None
     if point := study.points[cell]:
-        return point.scenario
+        return vars(point.scenario)
     values, direction = study.plan.cells()[cell]
-    return moved_to(study.plan.scenario, values) if direction == "same" else None
+    return vars(moved_to(study.plan.scenario, values)) if direction == "same" else None
 
 
 def _tables(study: Study) -> dict[str, Table]:
     return {"isis": isi_table(points), "points": point_table(points)} if (points := study.finished) else {}
 
 
-TOOL = Tool(_work, _render, scenario_at, _tables)
+TOOL = Tool(_work, _render, view_at, _tables)

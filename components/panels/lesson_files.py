@@ -102,8 +102,8 @@ def _texts(table: dict[str, Any], where: str, keys: tuple[str, ...], *others: st
     return {key: table[key].strip() for key in keys}
 
 
-def _link(text: str, where: str) -> Link:
-    link = parse_link(text)
+def _link(text: str, where: str, is_a_change: bool = False) -> Link:
+    link = parse_link(text, is_a_change)
     if link.problems:
         raise InputError(f"in {where}, {link.problems[0]}")
     return link
@@ -116,7 +116,7 @@ def _move(table: dict[str, Any], where: str) -> Move:
     except InputError as error:
         raise InputError(f"in {where}, {error}") from None
     # A move changes only what it states, so its format implies nothing.
-    return Move(texts["say"], _link(texts["set"], where).stated, texts["shows"], wait_ms)
+    return Move(texts["say"], _link(texts["set"], where, is_a_change=True).stated, texts["shows"], wait_ms)
 
 
 def _step(table: dict[str, Any], where: str, version: int) -> Step:

@@ -31,7 +31,10 @@ class StepScales:
             raise
         except (InputError, SolverError):
             return figures  # the lesson's panel, or the move itself, says what is wrong
-        return figures | {name: held(figures[name], [each[name] for each in companions]) for name in _HELD}
+        return figures | {
+            name: held(figures[name], [each[name] for each in companions if name in each])
+            for name in figures.keys() & _HELD
+        }
 
     def _axes_of(self, view: Settings, runner: Runner) -> dict[str, Figure]:
         view = {
@@ -43,5 +46,7 @@ class StepScales:
         _, figures = run_figures(DEFAULTS | view, runner)
         if len(self._axes) >= _MOST_REMEMBERED:
             self._axes.clear()
-        axes = self._axes[query] = {name: {"layout": figures[name]["layout"]} for name in _HELD}
+        axes = self._axes[query] = {
+            name: {"layout": figures[name]["layout"]} for name in figures.keys() & _HELD
+        }
         return axes

@@ -17,7 +17,8 @@ from components.hosting.service import Service
 from components.hosting.web import Body, part, settings_in
 from components.panels.lesson_scales import StepScales
 from hco_core.analysis.exponent import Exponent
-from hco_core.analysis.wording import alone_sentence, readings
+from hco_core.analysis.readings import readings
+from hco_core.analysis.wording import alone_sentence
 from hco_core.cache import cache_key
 from hco_core.cycle import last_cycle
 from hco_core.errors import Cancelled, InputError, SolverError
@@ -25,7 +26,7 @@ from hco_core.formats.files import stamp
 from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
 from hco_core.plots.view import run_figures
 from hco_core.run import Run
-from hco_core.sweeps.axes import AXES, axis_value
+from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, axis_value
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.probes import attractor_exponent, lone_neuron, settle
 
@@ -44,14 +45,16 @@ def stores() -> list[dcc.Store]:
 
 def readout() -> html.Section:
     numbers = [
-        html.Div([html.Dt(term(label)), html.Dd("–", **data(reading=name))])
+        html.Div([html.Dt(term(label)), html.Dd("–", **data(reading=name))], id=f"reading-{name}")
         for name, label in _READINGS.items()
     ]
     chaos = html.Dd([html.Span(id="exponent"), button("Is it chaotic?", "exponent-draw", "small")])
     sentences: list[Any] = [html.Strong("Computing…", id="regime"), " ", html.Span(id="reason")]
     return html.Section(
         [
-            html.Div(id="circuit"),
+            html.Div(
+                html.Div(id="circuit-wired", className="drawing", role="img", hidden=True), id="circuit"
+            ),
             html.P(sentences, role="status", tabIndex=0),
             html.Dl([*numbers, html.Div([html.Dt(term("Lyapunov exponent")), chaos], id="chaos")]),
         ],
@@ -91,11 +94,17 @@ def curve() -> list:
     return [plot("lissajous"), html.Div(foot, className="row foot")]
 
 
+def gait() -> list:
+    foot = [html.H2(term("Gait chart")), save_button("the gait chart", "gait")]
+    return [plot("gait"), html.Div(foot, className="row foot")]
+
+
 def _described(run: Run, settings: Settings) -> Body:
+    axes = (name for name in AXES if NEURONS_NEEDED[name] <= max(run.scenario.neurons, 2))
     return {
         "summary": run.summary,
         "readings": readings(run.rhythm),
-        "axes": {name: axis_value(run.scenario, name) for name in AXES},
+        "axes": {name: axis_value(run.scenario, name) for name in axes},
         "finalState": settings_text({"initial": run.final_state})["initial"],
         "periodMs": run.rhythm.period_ms,
         "hasCycle": last_cycle(run) is not None,
@@ -145,7 +154,8 @@ def _exponent_work(settings: Settings, config: Config) -> Work:
 
 
 def _alone_work(settings: Settings, config: Config) -> Work:
-    lones = [lone_neuron(scenario_of(settings), index) for index in range(2)]
+    scenario = scenario_of(settings)
+    lones = [lone_neuron(scenario, index) for index in range(scenario.neurons)]
 
     def compute(lab: Lab) -> Iterator[Progress[str]]:
         rhythms = [settle(lone, lab).rhythm for lone in lones]

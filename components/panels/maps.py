@@ -11,7 +11,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import Work
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
-from components.panels.diagram import AXIS_OPTIONS, scenario_at
+from components.panels.diagram import AXIS_OPTIONS, view_at
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
 from hco_core.cache import cache_key
 from hco_core.export.tables import point_table
@@ -68,6 +68,6 @@ def _render(study: Study, settings: Settings) -> Body:
 TOOL = Tool(
     _work,
     _render,
-    scenario_at,
+    view_at,
     lambda study: {"points": point_table(study.finished)} if study.finished else {},
 )

@@ -5,26 +5,48 @@ from functools import partial
 from dash import html
 
 from components.common.watch import Tool, drawn_note
-from components.common.widgets import picture_pane, plot, save_button, term
+from components.common.widgets import box, data, picture_pane, plot, rich, save_button, term
 from components.hosting.config import Config
 from components.hosting.jobs import Work
-from components.hosting.limits import check_scenario
+from components.hosting.limits import check_scenario, check_starts
 from components.hosting.web import Body
 from hco_core.cache import cache_key
+from hco_core.export.tables import Table, lag_table
 from hco_core.formats.files import stamp
-from hco_core.formats.settings import Settings, scenario_of
+from hco_core.formats.links import drawn_settings
+from hco_core.formats.settings import Settings, scenario_of, search_plan_of
+from hco_core.model.parameters import MAX_NEURONS
+from hco_core.plots.lag_map import lag_map_figure, named_count
 from hco_core.plots.recurrence import lag_figure
-from hco_core.scenario import Scenario
+from hco_core.scenario import DURATION
 from hco_core.sweeps.probes import LAG_STARTS, compute_lags
+from hco_core.sweeps.rhythm_search import LagMap, search_rhythms
 from hco_core.sweeps.study import Point
+
+_SHOWN_MS = 2000  # of a start that was clicked: the rhythm that it ends in
 
 
 def lags_layout() -> list:
-    help_text = (
-        f"Which rhythms coexist? The pair is started at {LAG_STARTS} evenly spaced values of the [lag]. "
-        "Lines that gather at one level have found a stable rhythm. Click a line to see its traces."
-    )
-    return picture_pane("lags", "lags", [], help_text)
+    fields = [
+        html.Div(box(label, key), **data(neurons=neurons))
+        for label, key, neurons in (
+            ("Starts a side", "grid", "3-3"),
+            ("Starts", "starts", f"4-{MAX_NEURONS}"),
+            ("Seed", "seed", f"4-{MAX_NEURONS}"),
+            ("Cycles", "cycles", f"3-{MAX_NEURONS}"),
+        )
+    ]
+    explanations = {
+        "1-2": f"The pair is started at {LAG_STARTS} evenly spaced values of the [lag]. Lines that gather at "
+        "one level have found a stable rhythm. Click a line to see its traces.",
+        "3-3": "This is the [phase-lag map]. Each dot is a start, and its line leads to the rhythm that it "
+        "reaches: a star. The edges wrap round. Click any of them to load that run.",
+        f"4-{MAX_NEURONS}": "The neurons are started at random lags. Each row is a rhythm that was reached, "
+        "with its share of the starts and each neuron's lag. Click a row to load it.",
+    }
+    helps = [html.P(rich(text), className="help", **data(neurons=key)) for key, text in explanations.items()]
+    settings = [html.Div(fields, className="row fields", **data(neurons=f"3-{MAX_NEURONS}")), *helps]
+    return picture_pane("lags", "lags", settings, "It shows which rhythms coexist at the same settings.")
 
 
 def returns_layout() -> list:
@@ -35,18 +57,42 @@ def returns_layout() -> list:
 def _work(settings: Settings, config: Config) -> Work:
     scenario = scenario_of(settings)
     check_scenario(config, scenario)
-    return Work(cache_key("lags", scenario), partial(compute_lags, scenario))
+    if scenario.neurons <= 2:
+        return Work(cache_key("lags", scenario), partial(compute_lags, scenario))
+    plan = search_plan_of(settings)
+    check_starts(config, plan.size, scenario.replace(duration=DURATION.low))  # their length is not known yet
+    search = partial(search_rhythms, plan, check=partial(check_starts, config, plan.size))
+    return Work(cache_key("lag map", plan), search)
 
 
-def _render(points: list[Point | None], settings: Settings) -> Body:
-    finished, figure = [point for point in points if point], lag_figure(scenario_of(settings), points)
-    done = f"{len(finished)} of {len(points)} starts"
+def _render(result: list[Point | None] | LagMap, settings: Settings) -> Body:
+    if isinstance(result, LagMap):
+        plan, finished = search_plan_of(settings), [trajectory.point for trajectory in result.trajectories]
+        figure, done = lag_map_figure(plan, result), f"{len(finished)} of {plan.size} starts"
+        rhythms = result.rhythms
+        done += f" reach {len(rhythms)} rhythm{'s' * (len(rhythms) != 1)}"
+        done += f" (the largest {named_count(plan)} are named)" * (len(rhythms) > named_count(plan))
+        done += f"; {unsettled} had not settled" if (unsettled := sum(r.unsettled for r in rhythms)) else ""
+        made_by = stamp(drawn_settings(plan))
+    else:
+        finished, figure = [point for point in result if point], lag_figure(scenario_of(settings), result)
+        done, made_by = f"{len(finished)} of {len(result)} starts", stamp(settings)
     note = drawn_note(figure, done, finished[0].scenario) if finished else f"{done}."
-    return {"figure": figure, "axes": [], "note": note, "stamp": stamp(settings)}
+    return {"figure": figure, "axes": [], "note": note, "stamp": made_by}
 
 
-def _scenario_at(points: list[Point | None], place: int) -> Scenario | None:
-    return point.scenario if 0 <= place < len(points) and (point := points[place]) else None
+def _view_at(result: list[Point | None] | LagMap, place: int) -> Settings | None:
+    if not isinstance(result, LagMap):
+        return vars(point.scenario) if 0 <= place < len(result) and (point := result[place]) else None
+    for trajectory in result.trajectories:
+        if trajectory.start == place:
+            end_ms = trajectory.point.scenario.duration
+            return vars(trajectory.point.scenario) | {"zoom": (max(end_ms - _SHOWN_MS, 0), end_ms)}
+    return None
 
 
-LAGS = Tool(_work, _render, _scenario_at)
+def _tables(result: list[Point | None] | LagMap) -> dict[str, Table]:
+    return {"cycles": lag_table(result)} if isinstance(result, LagMap) and result.trajectories else {}
+
+
+LAGS = Tool(_work, _render, _view_at, _tables)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hco_core.analysis.trends import steps
 from hco_core.model.parameters import Parameters
 
 _SODIUM_KNEE_MV = 13.0  # sodium activates here, before V_shift
@@ -20,9 +21,13 @@ class Train(NamedTuple):
     troughs_mv: np.ndarray  # the lowest V since the spike before
     h_t: np.ndarray
 
+    @property
+    def isis_ms(self) -> np.ndarray:
+        return steps(self.times_ms)
+
     def between(self, start_ms: float, end_ms: float) -> "Train":
-        inside = slice(*np.searchsorted(self.times_ms, (start_ms, end_ms)))
-        return Train(*(column[inside] for column in self))
+        inside = slice(self.times_ms.searchsorted(start_ms), self.times_ms.searchsorted(end_ms))
+        return Train(self.times_ms[inside], self.troughs_mv[inside], self.h_t[inside])
 
 
 class Groups(NamedTuple):
@@ -56,9 +61,9 @@ def _gaps(train: Train, partner_ms: np.ndarray, p: Parameters) -> tuple[np.ndarr
     """
     troughs_mv = train.troughs_mv[1:]
     sinks = troughs_mv < p.h_t_half + _RECOVERY_WIDTHS * p.h_t_slope
-    partner_fires = np.diff(np.searchsorted(partner_ms, train.times_ms)) > 0
+    partner_fires = steps(partner_ms.searchsorted(train.times_ms)) > 0
     possible = (sinks | partner_fires) & (troughs_mv < plateau_mv(p))
-    return possible, possible & sinks & (np.diff(train.times_ms) > recovery_ms(p))
+    return possible, possible & sinks & (train.isis_ms > recovery_ms(p))
 
 
 def shortest_pause_ms(train: Train, partner_ms: np.ndarray, p: Parameters) -> float | None:
@@ -66,7 +71,7 @@ def shortest_pause_ms(train: Train, partner_ms: np.ndarray, p: Parameters) -> fl
 
     Shorter gaps come from a stray spike as the neurons change over, or from bursts that overlap.
     """
-    isis_ms, (possible, certain) = np.diff(train.times_ms), _gaps(train, partner_ms, p)
+    isis_ms, (possible, certain) = train.isis_ms, _gaps(train, partner_ms, p)
     if not possible.any():
         return None
     usual_ms = _weighted_median(isis_ms[possible])
@@ -79,13 +84,13 @@ def shortest_pause_ms(train: Train, partner_ms: np.ndarray, p: Parameters) -> fl
 
 def find_groups(train: Train, partner_ms: np.ndarray, pause_ms: float, p: Parameters) -> Groups:
     possible, certain = _gaps(train, partner_ms, p)
-    pauses = np.flatnonzero(certain | (possible & (np.diff(train.times_ms) > pause_ms)))
-    return Groups(np.append(0, pauses + 1), np.append(pauses, len(train.times_ms) - 1))
+    pauses = np.flatnonzero(certain | (possible & (train.isis_ms > pause_ms)))
+    return Groups(np.concatenate([[0], pauses + 1]), np.concatenate([pauses, [len(train.times_ms) - 1]]))
 
 
 def stand_apart(groups: Groups, train: Train) -> bool:
     """Whether the usual pause between these groups is much longer than the usual interval inside one."""
-    isis_ms = np.diff(train.times_ms)
+    isis_ms = train.isis_ms
     inside_ms = np.delete(isis_ms[groups.firsts[0] :], groups.firsts[1:] - 1 - groups.firsts[0])
     return len(inside_ms) > 0 and _median(isis_ms[groups.firsts[1:] - 1]) >= _INTERVALS_IN_A_PAUSE * _median(
         inside_ms
@@ -99,9 +104,7 @@ def without_false_starts(
     ends_ms = train.times_ms[groups.lasts]
     usual_size = _weighted_median(groups.sizes[ends_ms >= start_ms])
     reach_ms = recovery_ms(p) / 10
-    cut_short = np.searchsorted(partner_ms, ends_ms + reach_ms) > np.searchsorted(
-        partner_ms, ends_ms - reach_ms
-    )
+    cut_short = partner_ms.searchsorted(ends_ms + reach_ms) > partner_ms.searchsorted(ends_ms - reach_ms)
     return groups.where(~cut_short | (groups.sizes > _FALSE_START_SHARE * usual_size))
 
 
@@ -112,5 +115,5 @@ def _median(values: np.ndarray) -> float:
 def _weighted_median(values: np.ndarray) -> float:
     """Each value counts by its own size, so that many small ones do not outvote the few that matter."""
     ordered = np.sort(values)
-    sums = np.cumsum(ordered)
-    return float(ordered[np.searchsorted(sums, sums[-1] / 2)])
+    sums = ordered.cumsum()
+    return float(ordered[sums.searchsorted(sums[-1] / 2)])

@@ -12,7 +12,7 @@ import numpy as np
 from hco_core.analysis.stability import eigenvalues
 from hco_core.model import channels
 from hco_core.model.maths import NUMPY
-from hco_core.model.neuron import currents
+from hco_core.model.neuron import ALONE, currents
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import CA_FLOOR_MM, VARIABLES, State
 from hco_core.scenario import Scenario
@@ -50,7 +50,7 @@ def steady_state(v_mv: Any, p: NeuronConstants) -> State:
 
     def calcium_balance(log_ca: np.ndarray, v: np.ndarray) -> np.ndarray:
         y = with_calcium(log_ca, v)
-        return channels.calcium_derivative(y.ca, currents(y, -np.inf, p).t, p)
+        return channels.calcium_derivative(y.ca, currents(y, ALONE, p).t, p)
 
     v_mv = np.asarray(v_mv, float)
     floor = np.log(CA_FLOOR_MM)
@@ -59,7 +59,7 @@ def steady_state(v_mv: Any, p: NeuronConstants) -> State:
 
 
 def _holding_current(y: State, p: NeuronConstants) -> np.ndarray:
-    return np.asarray(sum(currents(y, -np.inf, p)))
+    return np.asarray(sum(currents(y, ALONE, p)))
 
 
 def equilibria(scenario: Scenario) -> Branch:

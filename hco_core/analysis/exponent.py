@@ -8,8 +8,9 @@ import numpy as np
 from hco_core.analysis.bursts import plateau_mv
 from hco_core.analysis.quiet import FLAT_MV
 from hco_core.analysis.shadow import Shadowed, shadowed
-from hco_core.scenario import Scenario, is_symmetric
+from hco_core.scenario import Scenario
 from hco_core.solver.lanes import Checkpoint, carry_on
+from hco_core.solver.symmetry import copies
 
 _ALIGNING_SHARE = 0.2
 _BLOCKS = 10
@@ -75,7 +76,7 @@ def unpack_exponent(packed: list[Any]) -> Exponent:
 def measure_exponent(scenario: Scenario, checkpoint: Checkpoint = carry_on) -> Exponent:
     """Over the scenario's duration. Its start should already lie on the attractor."""
     exponent = _checked_exponent(scenario, checkpoint, alike=False)
-    if not is_symmetric(scenario) or not Exponent(*exponent).chaotic:
+    if not copies(scenario) or not Exponent(*exponent).chaotic:
         return exponent
     # Exact copies never part, however unstable that is. Their shared motion says whether it is chaos.
     if type(exponent) is Unstable or not _checked_exponent(scenario, checkpoint, alike=True).chaotic:
@@ -90,7 +91,7 @@ def _checked_exponent(scenario: Scenario, checkpoint: Checkpoint, alike: bool) -
         return exponent
     if np.ptp(run.v_mv) < FLAT_MV:
         return Unstable(*exponent)
-    if not _has_plateaus(run, scenario) or (is_symmetric(scenario) and not alike):
+    if not _has_plateaus(run, scenario) or (copies(scenario) and not alike):
         return exponent
     # Leaving a plateau magnifies the shadow's round-off a millionfold or more, which looks like growth.
     if all(_repeats(records[:, 0], run.time_ms[-1]) for records in run.spike_records):

@@ -1,4 +1,4 @@
-"""Each neuron's activity. Whether a group of spikes is a burst depends on the partner too."""
+"""Each neuron's activity. Whether a group of spikes is a burst depends on its partners too."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,9 +17,9 @@ from hco_core.analysis.bursts import (
     without_false_starts,
 )
 from hco_core.analysis.quiet import quiet_activity
-from hco_core.analysis.trends import is_trending
+from hco_core.analysis.trends import is_trending, steps
 from hco_core.analysis.window import Window
-from hco_core.scenario import Scenario
+from hco_core.scenario import Scenario, wiring_of
 from hco_core.solver.outcome import BLOCKS, Outcome
 
 _LEAST_CYCLES = 2
@@ -33,7 +33,7 @@ _SEVERAL_SPIKES = 1.9  # in the mean group: two, with the odd single spike allow
 class _Grouping(NamedTuple):
     groups: Groups
     in_window: int  # how many
-    several: bool  # spikes in a group, close together
+    may_be_bursts: bool  # on a wave, or several spikes close together
     on_wave: bool  # each group rides a calcium wave of its own
 
 
@@ -42,25 +42,30 @@ def train_of(outcome: Outcome, index: int) -> Train:
 
 
 def partner_spikes_ms(scenario: Scenario, outcome: Outcome, index: int) -> np.ndarray:
-    return outcome.spikes[1 - index] if scenario.neurons == 2 and scenario.g else np.empty(0)
+    """Of all the neurons that act on this one, as one train."""
+    trains = [outcome.spikes[source] for source in wiring_of(scenario).sources(index)]
+    return trains[0] if len(trains) == 1 else np.sort(np.concatenate([np.empty(0), *trains]))
 
 
 def measure_activities(scenario: Scenario, outcome: Outcome, window: Window) -> tuple[Activity, ...]:
-    """Groups are bursts if calcium waves carry them, or if the partner answers with groups of its own."""
+    """Groups are bursts if calcium waves carry them, or if a partner answers with groups of its own."""
     groupings = [_grouping(scenario, outcome, index, window) for index in range(scenario.neurons)]
-    found = [each for each in groupings if each]
-    in_turn = len(found) == 2 and scenario.g > 0 and _take_turns(*found)
+
+    def are_bursts(index: int, own: _Grouping) -> bool:
+        return own.on_wave or any(
+            other and wiring_of(scenario).are_wired(index, partner) and _take_turns(own, other)
+            for partner, other in enumerate(groupings)
+        )
+
     return tuple(
-        _activity(scenario, outcome, index, window, each if each and (in_turn or each.on_wave) else None)
-        for index, each in enumerate(groupings)
+        _activity(scenario, outcome, index, window, own if own and are_bursts(index, own) else None)
+        for index, own in enumerate(groupings)
     )
 
 
 def _take_turns(first: _Grouping, second: _Grouping) -> bool:
     fewer, more = sorted((first.in_window, second.in_window))
-    return (
-        all(each.several or each.on_wave for each in (first, second)) and fewer + 1 >= _ANSWERED_SHARE * more
-    )
+    return first.may_be_bursts and second.may_be_bursts and fewer + 1 >= _ANSWERED_SHARE * more
 
 
 def carried_by_calcium(scenario: Scenario, index: int, h_t: np.ndarray) -> bool:
@@ -80,9 +85,11 @@ def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) 
         on_wave = carried_by_calcium(scenario, index, train.h_t[groups.firsts[-1:]])
         return _Grouping(groups, len(late.firsts), True, on_wave)
     several = late.sizes[:-1].mean() >= _SEVERAL_SPIKES
-    slow = np.diff(train.times_ms[late.firsts]).mean() > scenario.tau_h_floor
+    slow = steps(train.times_ms[late.firsts]).mean() > scenario.tau_h_floor
     on_wave = (several or slow) and carried_by_calcium(scenario, index, train.h_t[late.firsts])
-    return _Grouping(groups, len(late.firsts), bool(several) and stand_apart(late, train), bool(on_wave))
+    return _Grouping(
+        groups, len(late.firsts), bool(on_wave or (several and stand_apart(late, train))), bool(on_wave)
+    )
 
 
 def _activity(
@@ -98,10 +105,10 @@ def _activity(
         kicks = int((partner_ms >= window.start_ms).sum())
         return quiet_activity(scenario, outcome, index, window.blocks, too_short, kicks)
 
-    isis_ms, silence_ms = np.diff(late.times_ms), window.end_ms - late.times_ms[-1]
+    isis_ms, silence_ms = late.isis_ms, window.end_ms - late.times_ms[-1]
     # When a rhythm dies, the neuron that had the last word has stopped as surely as its partner.
     longest_ms = max(silence_ms, window.end_ms - partner_ms[-1] if len(partner_ms) else 0)
-    if silence_ms > max(2 * np.diff(train.times_ms).max(initial=0), slow_ms) and longest_ms > 2 * block_ms:
+    if silence_ms > max(2 * train.isis_ms.max(initial=0), slow_ms) and longest_ms > 2 * block_ms:
         tail = slice(window.blocks.stop - max(int(silence_ms / block_ms / 2), 2), window.blocks.stop)
         kicks = int((partner_ms >= tail.start * block_ms).sum())
         quiet = quiet_activity(scenario, outcome, index, tail, not kicks, kicks)
@@ -113,7 +120,7 @@ def _activity(
     groups = bursts.groups if bursts else Groups(every, every)
     onsets_ms = train.times_ms[groups.firsts]
     kept = onsets_ms >= window.start_ms
-    cycles_ms = np.diff(onsets_ms[kept])
+    cycles_ms = steps(onsets_ms[kept])
     if len(cycles_ms) < _LEAST_CYCLES:
         return unknown
     fills_window = max(late.times_ms[0] - window.start_ms, silence_ms) < 1.5 * isis_ms.max()

@@ -5,9 +5,10 @@ import numpy as np
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
 from hco_core.analysis.bursts import plateau_mv
 from hco_core.analysis.stability import nearby_rest_mv
+from hco_core.model.neuron import Inputs
 from hco_core.model.parameters import NeuronConstants
-from hco_core.model.state import STATE_SIZE
-from hco_core.scenario import Scenario, injected_current
+from hco_core.model.state import STATE_SIZE, V
+from hco_core.scenario import Scenario, injected_current, wiring_of
 from hco_core.solver.outcome import BLOCKS, Outcome
 
 FLAT_MV, _STILL_MV = 0.5, 0.01
@@ -19,7 +20,7 @@ _NEAR_SPIKING_MV, _SAME_PEAK_MV = 15.0, 0.1
 def quiet_activity(
     scenario: Scenario, outcome: Outcome, index: int, blocks: slice, too_short: bool, kicks: int
 ) -> Activity:
-    """Over these blocks of the run. `kicks` counts the partner's spikes in them."""
+    """Over these blocks of the run. `kicks` counts its partners' spikes in them."""
     ranges = outcome.v_range[blocks, index]
     half = len(ranges) // 2
     earlier, shown = ranges[: len(ranges) - half], ranges[half:]
@@ -44,5 +45,7 @@ def _nears_rest(scenario: Scenario, outcome: Outcome, index: int, blocks: slice)
     ranges = outcome.v_range[blocks, index]
     current = injected_current(scenario, index, (blocks.stop - 0.5) * scenario.duration / BLOCKS)
     constants = NeuronConstants(**vars(scenario.of_neuron(index)) | {"i_ext": current})
-    rest_mv = nearby_rest_mv(np.reshape(outcome.final_state, (-1, STATE_SIZE))[index], constants)
+    state = np.reshape(outcome.final_state, (-1, STATE_SIZE))
+    inputs = Inputs(gaps=[(g_el, state[other, V]) for other, g_el in wiring_of(scenario).gaps[index]])
+    rest_mv = nearby_rest_mv(state[index], constants, inputs)
     return rest_mv is not None and abs(rest_mv - ranges[-1].mean()) < np.ptp(ranges) / 2

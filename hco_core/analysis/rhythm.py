@@ -1,16 +1,17 @@
-"""What the pair does: its regime, lag and locking."""
+"""What the circuit does: its regime, lags and locking."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, UNDETERMINED, Activity
 from hco_core.analysis.firing import measure_activities, train_of
 from hco_core.analysis.locking import find_locking, lag_doubt_pi, mean_lag_pi, phases, stays_unlocked
+from hco_core.analysis.pattern import AGAINST, TOGETHER, UNEVEN, WAVE, Pattern, pattern_of
 from hco_core.analysis.trends import can_be_trusted
 from hco_core.analysis.window import Window, window_of
-from hco_core.scenario import Scenario
+from hco_core.scenario import Scenario, wiring_of
 from hco_core.solver.outcome import Outcome
 
 SILENT = "silent"
@@ -19,31 +20,43 @@ ANTIPHASE_SPIKING = "antiphase spiking"
 ANTIPHASE_BURSTING = "antiphase bursting"
 IN_PHASE_BURSTING = "in-phase bursting"
 IN_PHASE_SPIKING = "in-phase spiking"
+TRAVELLING_WAVE = "travelling wave"
 LOCKED = "n:m locked"
 UNLOCKED = "unlocked"
 
-_ANTIPHASE_WITHIN_PI, _IN_PHASE_WITHIN_PI = 0.5, 0.25
+_REGIMES = {  # of spikers, and of bursters
+    TOGETHER: (IN_PHASE_SPIKING, IN_PHASE_BURSTING),
+    AGAINST: (ANTIPHASE_SPIKING, ANTIPHASE_BURSTING),
+    WAVE: (TRAVELLING_WAVE, TRAVELLING_WAVE),
+    UNEVEN: (LOCKED, LOCKED),
+}
 _CYCLES_TO_CALL_UNLOCKED = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
-    """A run after its transient. For a lone neuron, `regime` is that neuron's."""
+    """A run after its transient. For a lone neuron, `regime` is that neuron's.
+
+    `lags` and `ratios` compare each neuron with the first that fires, and have None where they do not apply.
+    """
 
     regime: str
     settled: bool
     transient_ms: float
     neurons: tuple[Activity, ...]
-    locking: tuple[int, int] | None = None  # cycles of neuron 1 : cycles of neuron 2
+    locking: tuple[int, int] | None = None  # if all that fire are locked: the first ratio other than 1:1
     lag_pi: float | None = None  # of neuron 2 behind neuron 1, when locked 1:1
+    lags: tuple[float | None, ...] = ()  # in cycles behind it, when locked 1:1
+    ratios: tuple[tuple[int, int] | None, ...] = ()  # its cycles : this neuron's cycles
 
     @property
     def frequency_ratio(self) -> float | None:
         """Neuron 1's cycles for each of neuron 2's."""
-        if self.locking:
-            return self.locking[0] / self.locking[1]
-        periods = [neuron.period_ms for neuron in self.neurons if neuron.period_ms]
-        return periods[1] / periods[0] if len(periods) == 2 else None
+        periods = [neuron.period_ms for neuron in self.neurons[:2] if neuron.period_ms]
+        if len(periods) < 2:
+            return None
+        ratio = self.ratios[1] if self.ratios else self.locking
+        return ratio[0] / ratio[1] if ratio else periods[1] / periods[0]
 
     @property
     def period_ms(self) -> float | None:
@@ -54,6 +67,20 @@ class Rhythm:
     def name(self) -> str:
         """The regime, with the actual ratio in place of n:m."""
         return self.regime.replace("n:m", ratio_text(self.locking)) if self.locking else self.regime
+
+    @property
+    def pattern(self) -> str | None:
+        """Who fires when, such as "1 → 2 → 3", if all that fire share one period."""
+        return str(pattern_of(self.lags)) if self.locking == (1, 1) else None
+
+
+class _Relation(NamedTuple):
+    """Of one neuron to the first that fires."""
+
+    ratio: tuple[int, int] | None = None
+    settled: bool = True
+    lag_pi: float | None = None
+    doubt_pi: float = 0.0
 
 
 def ratio_text(locking: tuple[int, int]) -> str:
@@ -66,18 +93,27 @@ def pack_rhythm(rhythm: Rhythm) -> dict[str, Any]:
 
 def unpack_rhythm(packed: dict[str, Any]) -> Rhythm:
     neurons = tuple(Activity(**neuron) for neuron in packed["neurons"])
-    return Rhythm(**{**packed, "neurons": neurons, "locking": packed["locking"] and tuple(packed["locking"])})
+    tuples = {
+        "locking": packed["locking"] and tuple(packed["locking"]),
+        "lags": tuple(packed["lags"]),
+        "ratios": tuple(ratio and tuple(ratio) for ratio in packed["ratios"]),
+    }
+    return Rhythm(**{**packed, "neurons": neurons, **tuples})
+
+
+def firing(neurons: tuple[Activity, ...]) -> list[int]:
+    return [index for index, neuron in enumerate(neurons) if neuron.fires]
 
 
 def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
     """The window's second half is read too. If it tells another story, the transient was not over."""
     window = window_of(scenario)
     rhythm = _read(scenario, outcome, window)
-    both_fire = sum(neuron.fires for neuron in rhythm.neurons) == 2
-    if rhythm.regime != UNDETERMINED and not (both_fire and scenario.g):
+    wiring, active = wiring_of(scenario), firing(rhythm.neurons)
+    if rhythm.regime != UNDETERMINED and not any(wiring.can_lock(active[0], k) for k in active[1:]):
         return rhythm
     later = _read(scenario, outcome, window.second_half())
-    if later.name == rhythm.name:
+    if _story(later) == _story(rhythm):
         return replace(rhythm, settled=rhythm.settled and (later.settled or rhythm.regime != UNLOCKED))
     too_few = later.regime == UNDETERMINED or (later.regime == UNLOCKED and rhythm.regime == LOCKED)
     if rhythm.locking and too_few and not later.settled:  # half the cycles could not show the ratio
@@ -85,41 +121,75 @@ def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
     return replace(later if later.settled else rhythm, settled=False)
 
 
+def _story(rhythm: Rhythm) -> tuple[str, Pattern | None]:
+    return rhythm.name, pattern_of(rhythm.lags) if rhythm.locking == (1, 1) else None
+
+
 def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
     neurons = measure_activities(scenario, outcome, window)
     # What a late pulse leads to is not known yet.
     settled = all(neuron.settled for neuron in neurons) and window.late_edge_ms is None
-    rhythm = Rhythm(UNDETERMINED, settled, window.start_ms, neurons)
+    nothing = (None,) * len(neurons)
+    rhythm = Rhythm(UNDETERMINED, settled, window.start_ms, neurons, lags=nothing, ratios=nothing)
     if len(neurons) == 1:
         return replace(rhythm, regime=neurons[0].regime)
     if any(neuron.regime == UNDETERMINED for neuron in neurons):
         return rhythm
-    if (firing := sum(neuron.fires for neuron in neurons)) < 2:
-        return replace(rhythm, regime=ONE_SIDED if firing else SILENT)
-    if scenario.g == 0:  # equal periods without coupling are a coincidence
-        return replace(rhythm, regime=UNLOCKED)
+    if len(active := firing(neurons)) < 2:
+        return replace(rhythm, regime=ONE_SIDED if active else SILENT)
 
-    onsets = [neuron.onsets_ms for neuron in neurons]
+    relations = [_Relation()] * len(neurons)
+    relations[active[0]] = _Relation((1, 1), lag_pi=0.0)
+    for index in active[1:]:
+        if wiring_of(scenario).can_lock(active[0], index):
+            if (relation := _relation(outcome, neurons, window, active[0], index)) is None:
+                return replace(rhythm, settled=False)
+            relations[index] = relation
+    return _named(rhythm, relations)
+
+
+def _relation(
+    outcome: Outcome, neurons: tuple[Activity, ...], window: Window, *indices: int
+) -> _Relation | None:
+    """None if there are too few cycles to tell."""
+    onsets = [neurons[index].onsets_ms for index in indices]
     late = [each[each >= window.start_ms] for each in onsets]
     faster = int(len(late[1]) > len(late[0]) + 1)
     phase = phases(onsets[faster], late[1 - faster])
     locking = find_locking(phase)
-    if locking is None and len(phase) < _CYCLES_TO_CALL_UNLOCKED:
-        return replace(rhythm, settled=False)
     if locking is None:
-        return replace(rhythm, regime=UNLOCKED, settled=settled and stays_unlocked(phase))
+        return _Relation(None, stays_unlocked(phase)) if len(phase) >= _CYCLES_TO_CALL_UNLOCKED else None
     ratio = (locking.m, locking.n) if faster else (locking.n, locking.m)
-    settled = (
-        settled and locking.settled and all(_trusted(outcome, k, late[k], ratio == (1, 1)) for k in range(2))
-    )
+    settled = locking.settled and all(_trusted(outcome, indices[k], late[k], ratio == (1, 1)) for k in (0, 1))
     if ratio != (1, 1):
-        return replace(rhythm, regime=LOCKED, locking=ratio, settled=settled)
-    phase = phases(onsets[0], late[1])
-    lag_pi, doubt_pi = mean_lag_pi(phase), lag_doubt_pi(phase)
-    # A lag that jitters about the border of two names could earn either.
-    regime, *others = (_one_to_one_regime(neurons, (lag_pi + k * doubt_pi) % 2) for k in (0, -1, 1))
+        return _Relation(ratio, settled)
+    phase = phases(onsets[0], late[1]) if faster else phase
+    return _Relation(ratio, settled, mean_lag_pi(phase), lag_doubt_pi(phase))
+
+
+def _named(rhythm: Rhythm, relations: list[_Relation]) -> Rhythm:
+    def lags(doubts: float = 0) -> tuple[float | None, ...]:
+        return tuple(
+            None if r.lag_pi is None else (r.lag_pi + doubts * r.doubt_pi) / 2 % 1 for r in relations
+        )
+
+    ratios = [relations[index].ratio for index in firing(rhythm.neurons)]
+    settled = rhythm.settled and all(relation.settled for relation in relations)
+    locking = next((ratio for ratio in ratios if ratio != (1, 1)), (1, 1)) if all(ratios) else None
+    regime = LOCKED if locking else UNLOCKED
+    if locking == (1, 1):
+        pattern = pattern_of(lags())
+        regime = one_to_one_regime(pattern, rhythm.neurons)
+        # A lag that jitters about the border of two names could earn either.
+        settled = settled and pattern_of(lags(-1)) == pattern == pattern_of(lags(1))
     return replace(
-        rhythm, regime=regime, locking=ratio, lag_pi=lag_pi, settled=settled and set(others) == {regime}
+        rhythm,
+        regime=regime,
+        settled=settled,
+        locking=locking,
+        lag_pi=relations[1].lag_pi if rhythm.neurons[0].fires else None,
+        lags=lags(),
+        ratios=tuple(relation.ratio for relation in relations),
     )
 
 
@@ -128,17 +198,27 @@ def _trusted(outcome: Outcome, index: int, onsets_ms: np.ndarray, one_to_one: bo
     return can_be_trusted(onsets_ms, train.h_t[np.searchsorted(train.times_ms, onsets_ms)], one_to_one)
 
 
-def _one_to_one_regime(neurons: tuple[Activity, ...], lag_pi: float) -> str:
-    bursting = any(neuron.regime == BURSTING for neuron in neurons)
-    if abs(lag_pi - 1) <= _ANTIPHASE_WITHIN_PI:
-        return ANTIPHASE_BURSTING if bursting else ANTIPHASE_SPIKING
-    if abs(lag_pi - 1) >= 1 - _IN_PHASE_WITHIN_PI:
-        return IN_PHASE_BURSTING if bursting else IN_PHASE_SPIKING
-    return LOCKED
+def one_to_one_regime(pattern: Pattern, neurons: tuple[Activity, ...]) -> str:
+    return _REGIMES[pattern.kind][any(neuron.regime == BURSTING for neuron in neurons)]
+
+
+def lag_history(rhythm: Rhythm) -> np.ndarray:
+    """A row for each cycle of the first neuron that fires, from t = 0, with each neuron's lag in cycles.
+
+    That is the lag of its onset nearest to the middle of the cycle, and NaN if it does not fire.
+    """
+    active = firing(rhythm.neurons)
+    lead_ms = rhythm.neurons[active[0]].onsets_ms if active else np.empty(0)
+    history = np.full((max(len(lead_ms) - 1, 0), len(rhythm.neurons)), np.nan)
+    middles = np.arange(len(history)) + 0.5
+    for index in active:
+        if len(phase := phases(lead_ms, rhythm.neurons[index].onsets_ms)):
+            history[:, index] = phase[np.searchsorted((phase[1:] + phase[:-1]) / 2, middles)] % 1
+    return history
 
 
 def lag_history_pi(rhythm: Rhythm) -> np.ndarray:
-    """The lag in each cycle from t = 0; empty unless both neurons fire."""
-    if sum(neuron.fires for neuron in rhythm.neurons) < 2:
+    """Of a pair: the lag at each onset of neuron 2 from t = 0; empty unless both neurons fire."""
+    if len(firing(rhythm.neurons)) < 2:
         return np.empty(0)
     return 2 * (phases(*(neuron.onsets_ms for neuron in rhythm.neurons)) % 1)

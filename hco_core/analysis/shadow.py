@@ -1,6 +1,6 @@
 """How fast a small disturbance grows along a run.
 
-A shadow copy of the pair starts a hair away and takes the very same steps, so their difference follows
+A shadow copy of the circuit starts a hair away and takes the very same steps, so their difference follows
 the tangent dynamics of the whole solver, the strides across the synaptic switch included.
 """
 
@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.errors import SolverError
-from hco_core.model.state import H_T, State, V
+from hco_core.model.state import H_T, STATE_SIZE, State, V
 from hco_core.scenario import Scenario
-from hco_core.solver.lanes import Checkpoint, Lane, Lanes, Task
+from hco_core.solver.lane import Lane, Task
+from hco_core.solver.lanes import Checkpoint, Lanes
+from hco_core.solver.symmetry import likeness
 
 # At a plain run's tolerance, periodic bursting shows a false exponent of up to 0.4 /s.
 _TOLERANCE = 1e-11
@@ -23,6 +25,7 @@ _SHIFT_MS, _LEAST_SEPARATION = 1e-7, 1e-8
 _MOST_GROWTH = 300  # between two rescalings; beyond it the shadow no longer crosses the switch with the run
 _SHORTEST_MS = 1e-6
 _MOST_TRIES = 10  # for each planned rescaling; growth that needs more is measured well enough by then
+_NUDGES_OF_V = np.array([0.6, -0.5, 0.2, -0.3, 0.45, -0.1, 0.35, -0.65])  # no two alike
 _WEIGHTS = np.array(State(v=1, m=1, h=1, n=1, m_t=1, h_t=100, ca=0, m_kca=1), float)
 
 
@@ -32,16 +35,17 @@ class Shadowed(NamedTuple):
     time_ms: np.ndarray
     log_growth: np.ndarray
     speed: np.ndarray
-    v_mv: np.ndarray  # a mix of both voltages
+    v_mv: np.ndarray  # a mix of all voltages
     spike_records: list[np.ndarray]
 
 
 def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, widened: float = 1) -> Shadowed:
-    """With `alike`, both neurons get the same disturbance. `widened` multiplies the separation."""
-    lanes = Lanes(2, checkpoint)
+    """With `alike`, exact copies get the same disturbance. `widened` multiplies the separation."""
+    lanes = Lanes(2, checkpoint, scenario.neurons)
     lane, shadow = lanes.lanes
-    direction = np.zeros_like(lane.state)
-    direction[:, V], direction[:, H_T] = (0.6, 0.6 if alike or scenario.neurons == 1 else -0.5), -0.004
+    direction = np.zeros((scenario.neurons, STATE_SIZE))
+    direction[:, V] = _NUDGES_OF_V[likeness(scenario) if alike else slice(scenario.neurons)]
+    direction[:, H_T] = -0.004
     history: list[tuple[float, ...]] = []
     lane.load(scenario, _TOLERANCE)
     shadow.load(scenario)
@@ -59,6 +63,7 @@ def _follow(
     duration_ms = lane.scenario.duration
     rescalings = max(_LEAST_RESCALINGS, round(duration_ms / _RESCALE_MS))
     usual_ms = span_ms = duration_ms / rescalings
+    mix = np.linspace(1, 2, len(direction))
     separation, growth = widened * _LEAST_SEPARATION, 0.0
     for _ in range(_MOST_TRIES * rescalings):
         if lane.time_ms >= duration_ms:
@@ -83,4 +88,4 @@ def _follow(
         direction = difference / distance if distance else direction
         separation = next_separation
         span_ms = min(2 * span_ms, usual_ms) if excess**2 < _MOST_GROWTH else span_ms
-        history.append((lane.time_ms, growth, speed, lane.state[:, V] @ (1, 2)))
+        history.append((lane.time_ms, growth, speed, lane.state[:, V] @ mix))

@@ -1,18 +1,17 @@
-"""The equations linearized, for a neuron without synaptic input."""
+"""The equations linearized, for one neuron whose inputs are held still."""
 
 import numpy as np
 
-from hco_core.model.neuron import derivatives
+from hco_core.model.neuron import ALONE, Inputs, derivatives
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE, State, V
 
 _NUDGE = 1e-6
-_SILENT_PARTNER_MV = -1e4
 _NEWTON_STEPS, _LONGEST_STEP_MV, _FOUND_MV = 20, 10.0, 1e-3
 
 
-def _slope(states: np.ndarray, constants: NeuronConstants) -> np.ndarray:
-    return np.stack(derivatives(State(*np.moveaxis(states, -1, 0)), _SILENT_PARTNER_MV, constants), axis=-1)
+def _slope(states: np.ndarray, constants: NeuronConstants, inputs: Inputs) -> np.ndarray:
+    return np.stack(derivatives(State(*np.moveaxis(states, -1, 0)), inputs, constants), axis=-1)
 
 
 def _scale(states: np.ndarray) -> np.ndarray:
@@ -21,22 +20,23 @@ def _scale(states: np.ndarray) -> np.ndarray:
     return scale
 
 
-def _transposed_jacobian(states: np.ndarray, constants: NeuronConstants) -> np.ndarray:
+def _transposed_jacobian(states: np.ndarray, constants: NeuronConstants, inputs: Inputs) -> np.ndarray:
     scale = _scale(states)[..., None, :]
     around, nudges = states[..., None, :], _NUDGE * scale * np.eye(STATE_SIZE)
-    return (_slope(around + nudges, constants) - _slope(around - nudges, constants)) / (2 * _NUDGE * scale)
+    above, below = _slope(np.stack([around + nudges, around - nudges]), constants, inputs)
+    return (above - below) / (2 * _NUDGE * scale)
 
 
 def eigenvalues(states: np.ndarray, constants: NeuronConstants) -> np.ndarray:
     """Per ms, at each row of `states`."""
-    return np.linalg.eigvals(_transposed_jacobian(states, constants))
+    return np.linalg.eigvals(_transposed_jacobian(states, constants, ALONE))
 
 
-def nearby_rest_mv(state: np.ndarray, constants: NeuronConstants) -> float | None:
+def nearby_rest_mv(state: np.ndarray, constants: NeuronConstants, inputs: Inputs = ALONE) -> float | None:
     """V at the equilibrium that Newton's method finds from this state; None if there is no stable one."""
     for _ in range(_NEWTON_STEPS):
-        scale, jacobian = _scale(state), _transposed_jacobian(state, constants).T
-        step = scale * np.linalg.solve(jacobian, -_slope(state, constants) / scale)
+        scale, jacobian = _scale(state), _transposed_jacobian(state, constants, inputs).T
+        step = scale * np.linalg.solve(jacobian, -_slope(state, constants, inputs) / scale)
         least_ca_mm = max(state[CA] / 10, CA_FLOOR_MM)
         state = state + step / max(1, abs(step[V]) / _LONGEST_STEP_MV)
         state[CA] = max(state[CA], least_ca_mm)

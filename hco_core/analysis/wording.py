@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from hco_core.analysis import activity as one
-from hco_core.analysis import rhythm as pair
+from hco_core.analysis import rhythm as whole
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.evoked import Answer, answers
-from hco_core.analysis.rhythm import Rhythm, ratio_text
+from hco_core.analysis.pattern import UNEVEN, in_words, pattern_of
+from hco_core.analysis.readings import cycles_text
+from hco_core.analysis.rhythm import Rhythm, firing
 from hco_core.analysis.window import window_of
-from hco_core.scenario import Scenario, is_symmetric
+from hco_core.scenario import Scenario, wiring_of
 from hco_core.solver.outcome import Outcome
+from hco_core.solver.symmetry import copies
 
-NONE = "–"
-READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle"}  # where the key does not say it
 _MOST_ANSWERS = 3
 _ALONE = {
     one.REST: "rest",
@@ -30,47 +29,20 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> str:
     if rhythm.regime == one.UNDETERMINED:
         where = " between the pulses" * (window_of(scenario).late_edge_ms is not None)
         return f"Too few cycles{where} to tell what the rhythm is. A longer run will show it."
-    naming = f"{_capital(rhythm.name)}: {_explanation(rhythm)}."
+    naming = (
+        _circuit_naming(rhythm)
+        if scenario.neurons > 2
+        else f"{_capital(rhythm.name)}: {_explanation(rhythm)}."
+    )
     return " ".join([naming, *_answers(scenario, rhythm, outcome), *_cautions(scenario, rhythm)])
 
 
 def alone_sentence(neurons: Sequence[Activity]) -> str:
-    """What the two neurons of a pair do without each other."""
-    first, second = (_ALONE[neuron.regime] for neuron in neurons)
-    if first == second:
-        return f"Alone, each neuron would {first}."
-    return f"Alone, neuron 1 would {first} and neuron 2 would {second}."
-
-
-def readings(rhythm: Rhythm) -> dict[str, str]:
-    """The numbers shown beside the sentence; two values are neuron 1's and neuron 2's."""
-    periods = [
-        f"{n.period_ms:.{0 if n.period_ms >= 100 else 1}f}" if n.period_ms else NONE for n in rhythm.neurons
-    ]
-    duty_cycles = [NONE if n.duty_cycle is None else f"{n.duty_cycle:.0%}" for n in rhythm.neurons]
-    ratio = rhythm.frequency_ratio
-    return {
-        "period": _both(periods[:1] if rhythm.locking == (1, 1) else periods, " ms"),
-        "spikes": _both([span_text(neuron.spikes_per_burst) for neuron in rhythm.neurons]),
-        "duty": _both(duty_cycles),
-        "lag": NONE if rhythm.lag_pi is None else f"{lag_text(rhythm.lag_pi)} π",
-        "locking": ratio_text(rhythm.locking) if rhythm.locking else f"none ({ratio:.2f})" if ratio else NONE,
-    }
-
-
-def lag_text(lag_pi: float) -> str:
-    """A lag that rounds to a whole turn is no lag."""
-    return f"{round(lag_pi, 2) % 2:.2f}"
-
-
-def span_text(counts: np.ndarray) -> str:
-    if not len(counts):
-        return NONE
-    return f"{counts.min()}" if counts.min() == counts.max() else f"{counts.min()}–{counts.max()}"
-
-
-def _both(texts: list[str], unit: str = "") -> str:
-    return NONE if set(texts) == {NONE} else " / ".join(texts) + unit
+    """What the neurons would do without each other."""
+    habits = _by_text({number: _ALONE[neuron.regime] for number, neuron in enumerate(neurons, 1)})
+    if len(habits) == 1:
+        return f"Alone, each neuron would {next(iter(habits))}."
+    return f"Alone, {in_words(f'{_who(numbers)} would {habit}' for habit, numbers in habits.items())}."
 
 
 def _capital(text: str) -> str:
@@ -88,28 +60,69 @@ def _doing(neuron: Activity) -> str:
     }[neuron.regime]
 
 
+def _by_text(texts: dict[int, str]) -> dict[str, list[int]]:
+    return {text: [number for number in texts if texts[number] == text] for text in texts.values()}
+
+
+def _who(numbers: Sequence[int]) -> str:
+    return f"neuron{'s' * (len(numbers) > 1)} {in_words(numbers)}"
+
+
+def _circuit_naming(rhythm: Rhythm) -> str:
+    active = [index + 1 for index in firing(rhythm.neurons)]
+    quiet = [number for number in range(1, len(rhythm.neurons) + 1) if number not in active]
+    if not active:
+        return f"{_capital(rhythm.name)}: no neuron fires."
+    if len(active) == 1:
+        return f"{_capital(rhythm.name)}: only neuron {active[0]} {_doing(rhythm.neurons[active[0] - 1])}."
+    if rhythm.regime == whole.TRAVELLING_WAVE:
+        parts = [f"A {rhythm.name} {rhythm.pattern}"]
+    else:
+        parts = [f"{_capital(rhythm.name)}: {'; '.join(_steps_kept(rhythm, active))}"]
+    parts += [f"{_capital(_who(quiet))} {'are' if len(quiet) > 1 else 'is'} silent"] if quiet else []
+    if lags := [f"{cycles_text(lag)} for {k}" for k in active[1:] if (lag := rhythm.lags[k - 1]) is not None]:
+        parts.append(f"Lag{'s' * (len(lags) > 1)} behind {active[0]}, in cycles: {', '.join(lags)}")
+    return ". ".join(parts) + "."
+
+
+def _steps_kept(rhythm: Rhythm, active: list[int]) -> Iterator[str]:
+    if sum(lag is not None for lag in rhythm.lags) > 1:
+        pattern = pattern_of(rhythm.lags)
+        yield f"{pattern}{', in uneven turns' * (pattern.kind == UNEVEN)}"
+    ratios = {number: rhythm.ratios[number - 1] for number in active}
+    for ratio in dict.fromkeys(ratios.values()):
+        numbers = [number for number in active if ratios[number] == ratio]
+        if ratio is None:
+            yield f"{_who(numbers)} keep{'s' * (len(numbers) == 1)} no fixed step with neuron {active[0]}"
+        elif ratio != (1, 1):
+            cycles = f"{ratio[0]} cycle{'s' * (ratio[0] > 1)}"
+            yield f"neuron {active[0]} has {cycles} for every {ratio[1]} of {_who(numbers)}"
+
+
 def _explanation(rhythm: Rhythm) -> str:
     if len(rhythm.neurons) == 1:
         return f"the lone neuron {_doing(rhythm.neurons[0])}"
-    if rhythm.regime == pair.LOCKED and rhythm.locking == (1, 1):
+    if rhythm.regime == whole.LOCKED and rhythm.locking == (1, 1):
         return "the neurons share one period, but do not take even turns"
-    if rhythm.regime == pair.LOCKED and rhythm.locking:
+    if rhythm.regime == whole.LOCKED and rhythm.locking:
         first, second = ("burst" if neuron.regime == one.BURSTING else "spike" for neuron in rhythm.neurons)
         n, m = rhythm.locking
         return f"neuron 1 fires {n} {first}{'s' * (n > 1)} for every {m} {second}{'s' * (m > 1)} of neuron 2"
     return {
-        pair.ANTIPHASE_BURSTING: "the neurons take turns, one burst each",
-        pair.ANTIPHASE_SPIKING: "the neurons take turns, one spike each",
-        pair.IN_PHASE_BURSTING: "the neurons burst together",
-        pair.IN_PHASE_SPIKING: "the neurons spike together",
-        pair.UNLOCKED: "both neurons fire, but keep no fixed step with each other",
+        whole.ANTIPHASE_BURSTING: "the neurons take turns, one burst each",
+        whole.ANTIPHASE_SPIKING: "the neurons take turns, one spike each",
+        whole.IN_PHASE_BURSTING: "the neurons burst together",
+        whole.IN_PHASE_SPIKING: "the neurons spike together",
+        whole.UNLOCKED: "both neurons fire, but keep no fixed step with each other",
     }.get(rhythm.regime) or ", and ".join(f"neuron {i} {_doing(n)}" for i, n in enumerate(rhythm.neurons, 1))
 
 
 def _cautions(scenario: Scenario, rhythm: Rhythm) -> Iterator[str]:
     window = window_of(scenario)
-    if is_symmetric(scenario) and scenario.g and rhythm.neurons[0].regime != one.REST:
-        yield "They are exact copies and cannot part, so this may be unstable."
+    alike = copies(scenario)
+    if alike and wiring_of(scenario).sources(alike[0]) and rhythm.neurons[alike[0]].regime != one.REST:
+        who = "They" if len(alike) == scenario.neurons else _capital(_who([index + 1 for index in alike]))
+        yield f"{who} are exact copies and cannot part, so this may be unstable."
     if window.holds_a_pulse:
         yield "A pulse falls in the measured window: a longer run leaves it out."
     elif window.late_edge_ms is not None:

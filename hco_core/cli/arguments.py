@@ -6,18 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from hco_core.cli.console import Parser
-from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS
+from hco_core.errors import InputError
+from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS, SEARCH_KEYS
 from hco_core.formats.files import read_path
 from hco_core.formats.links import read_link
-from hco_core.formats.settings import Settings, axis_settings, strict_settings
-from hco_core.model.parameters import FLOOR_MS
+from hco_core.formats.settings import DEFAULTS, Settings, axis_settings, strict_settings
+from hco_core.model.parameters import CURRENT_KEYS, FLOOR_MS, MAX_NEURONS
 from hco_core.model.state import STARTS
-from hco_core.paper.presets import PRESETS, named_preset
+from hco_core.model.wiring import neurons_text
+from hco_core.paper.presets import EVERY_PRESET, named_preset
 from hco_core.scenario import QUANTITIES
 from hco_core.version import __version__
 
 _HELP = {
-    "param": "what to vary: any parameter, i_both (both currents at a fixed ΔI) or delta_i",
+    "param": "what to vary: any parameter, i_both (all currents together), delta_i, w_1_2 (the weight "
+    "from 1 to 2), w_1 (all weights from 1), g_el_1_2 (one gap junction) or g_el (all of them)",
     "start": "its first value",
     "stop": "its last value",
     "points": "how many values",
@@ -28,6 +31,10 @@ _HELP = {
     "x": "the first parameter",
     "y": "the second parameter",
     "size": "points along each side",
+    "grid": "starting values of each lag, for two or three neurons",
+    "cycles": "how long each start is followed",
+    "starts": "random starts, for four neurons or more",
+    "seed": "of those random starts",
 }
 
 
@@ -41,13 +48,24 @@ def _add_keys(parser: Any, keys: dict[str, Any]) -> None:
 def _add_scenario(parser: Parser) -> None:
     group = parser.add_argument_group("scenario: one source at most, then any changes")
     source = group.add_mutually_exclusive_group()
-    source.add_argument("--preset", metavar="NAME", help=", ".join(PRESETS))
+    source.add_argument("--preset", metavar="NAME", help=", ".join(EVERY_PRESET))
     source.add_argument("--scenario", metavar="FILE", type=Path, help="a scenario file, or any export")
     source.add_argument("--link", metavar="URL", help="a link from the dashboard")
-    group.add_argument("--neurons", metavar="N", help="2, or 1 for neuron 1 alone")
-    group.add_argument("--initial", metavar="START", help=f"16 numbers, or one of {', '.join(STARTS)}")
+    group.add_argument("--neurons", metavar="N", help=f"1 to {MAX_NEURONS} (default 2)")
+    group.add_argument(
+        "--initial", metavar="START", help=f"8 numbers a neuron, or one of {', '.join(STARTS)}"
+    )
     group.add_argument(
         "--pulse", action="append", metavar="NEURON:START:LENGTH:AMPLITUDE", help="may be repeated"
+    )
+    group.add_argument(
+        "--synapse",
+        action="append",
+        metavar="FROM:TO:WEIGHT[:E_SYN]",
+        help="conducts WEIGHT × G; may be repeated, or be 'none'. Without any, all neurons inhibit all",
+    )
+    group.add_argument(
+        "--gap", action="append", metavar="A:B:G_EL", help="a gap junction, in mS/cm²; may be repeated"
     )
     for name, quantity in QUANTITIES.items():
         group.add_argument(
@@ -78,6 +96,8 @@ def build_parser() -> Parser:
     _add_keys(sweep, DIAGRAM_KEYS)
     two_parameters = command("map", "vary two parameters", table_out)
     _add_keys(two_parameters, MAP_KEYS)
+    lags = command("lags", "find a circuit's rhythms from many starting lags", table_out, needs_out=False)
+    _add_keys(lags, SEARCH_KEYS)
     export = command(
         "export",
         "write a scenario or a view out",
@@ -93,18 +113,18 @@ def build_parser() -> Parser:
         help=f"the floor of τ_h in ms, measured beside the printed one (default {FLOOR_MS:g})",
     )
 
-    for each in (simulate, paper):
+    for each in (simulate, lags, paper):
         each.add_argument("--json", action="store_true", help="print the result as JSON")
     for each in (simulate, sweep):
         each.add_argument(
             "--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent"
         )
-    for each in (sweep, two_parameters, paper, export):
+    for each in (sweep, two_parameters, lags, paper, export):
         each.add_argument("--workers", type=int, metavar="N", help="threads (default: every core)")
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
-    for each in (simulate, sweep, two_parameters, paper, export):
+    for each in (simulate, sweep, two_parameters, lags, paper, export):
         each.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
-    for each in (simulate, sweep, two_parameters, export):
+    for each in (simulate, sweep, two_parameters, lags, export):
         _add_scenario(each)
     return parser
 
@@ -122,4 +142,10 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
         for problem in problems:
             print(f"hco: left out of the link: {problem}", file=sys.stderr)
     flags = [(key, value) for key, value in vars(arguments).items() if key in KEYS and value is not None]
-    return base | strict_settings([*flags, *(("pulses", pulse) for pulse in arguments.pulse or ())])
+    repeated = [(key, item) for key in ("pulse", "synapse", "gap") for item in getattr(arguments, key) or ()]
+    settings = base | strict_settings([*flags, *repeated])
+    neurons = (DEFAULTS | settings)["neurons"]
+    for number, key in enumerate(CURRENT_KEYS, 1):
+        if number > max(neurons, 2) and getattr(arguments, key) is not None:
+            raise InputError(f"--{key} is for neuron {number}, but {neurons_text(neurons)}: set --neurons")
+    return settings

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 from hco_core import api
-from hco_core.analysis.rhythm import pack_rhythm
-from hco_core.analysis.wording import READING_NAMES, readings
+from hco_core.analysis.readings import READING_NAMES, readings
+from hco_core.analysis.rhythm import Rhythm, pack_rhythm
 from hco_core.cache import default_cache
 from hco_core.cli.arguments import settings_of
 from hco_core.errors import InputError
@@ -22,6 +22,7 @@ from hco_core.export.tables import (
     Table,
     csv_bytes,
     isi_table,
+    lag_table,
     npz_bytes,
     point_table,
     spike_table,
@@ -31,13 +32,14 @@ from hco_core.export.view import compute_drawn, view_html
 from hco_core.formats.fields import KEYS
 from hco_core.formats.files import scenario_document, scenario_json, sidecar_of, stamp
 from hco_core.formats.links import drawn_settings
-from hco_core.formats.settings import Settings, map_plan_of, scenario_of, sweep_plan_of
+from hco_core.formats.settings import Settings, map_plan_of, scenario_of, search_plan_of, sweep_plan_of
 from hco_core.paper.figures import FIGURES
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.report import write_report
 from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.plans import MapPlan, SweepPlan
+from hco_core.sweeps.rhythm_search import search_rhythms
 from hco_core.sweeps.study import Point, compute_study
 from hco_core.sweeps.workers import open_workers
 
@@ -89,6 +91,14 @@ def _points(plan: SweepPlan | MapPlan, arguments: Namespace, with_exponents: boo
     return points
 
 
+def _rhythm_document(rhythm: Rhythm) -> dict[str, Any]:
+    """For a pair, `lag_pi` and `locking` say it all."""
+    document = pack_rhythm(rhythm)
+    if len(rhythm.neurons) > 2:
+        return document | {"pattern": rhythm.pattern}
+    return {key: value for key, value in document.items() if key not in ("lags", "ratios")}
+
+
 def simulate(arguments: Namespace) -> None:
     scenario, cached = scenario_of(settings_of(arguments)), not arguments.no_cache
     if arguments.out:
@@ -102,7 +112,7 @@ def simulate(arguments: Namespace) -> None:
         result: dict[str, Any] = {
             "spikes": run.spikes,
             "summary": run.summary,
-            "rhythm": pack_rhythm(run.rhythm),
+            "rhythm": _rhythm_document(run.rhythm),
             "final_state": run.final_state,
             "scenario": scenario_document(scenario),
         }
@@ -136,6 +146,28 @@ def sweep(arguments: Namespace) -> None:
 def parameter_map(arguments: Namespace) -> None:
     plan = map_plan_of(settings_of(arguments))
     _write_table(arguments.out, point_table(_points(plan, arguments)), drawn_settings(plan))
+
+
+def lags(arguments: Namespace) -> None:
+    plan = search_plan_of(settings_of(arguments))
+    if arguments.out:
+        _check_out(arguments.out)
+    with _lab(arguments) as lab:
+        lag_map = _with_bar(search_rhythms(plan, lab), f"{plan.size} starts")
+    if arguments.out:
+        _write_table(arguments.out, lag_table(lag_map), drawn_settings(plan))
+    if not arguments.json:
+        for name, share, unsettled, _ in lag_map.rhythms:
+            print(f"{share:6.1%}  {name}{f' ({unsettled} not settled)' * bool(unsettled)}")
+        return
+    rhythms = [
+        {"name": name, "share": share, "unsettled": unsettled, "regime": point.regime}
+        | {"lags": point.rhythm and point.rhythm.lags, "period_ms": point.rhythm and point.rhythm.period_ms}
+        | {"link": api.to_link(point.scenario)}
+        for name, share, unsettled, (*_, point) in lag_map.rhythms
+    ]
+    result = {"starts": plan.size, "rhythms": rhythms, "scenario": scenario_document(plan.scenario)}
+    print(json.dumps(result, allow_nan=False))
 
 
 def export(arguments: Namespace) -> None:
@@ -174,4 +206,11 @@ def paper(arguments: Namespace) -> None:
         print(scorecard_markdown(rows, floor_ms), end="")
 
 
-COMMANDS = {"simulate": simulate, "sweep": sweep, "map": parameter_map, "export": export, "paper": paper}
+COMMANDS = {
+    "simulate": simulate,
+    "sweep": sweep,
+    "map": parameter_map,
+    "lags": lags,
+    "export": export,
+    "paper": paper,
+}

@@ -8,13 +8,16 @@ from hco_core.model import channels, neuron
 from hco_core.model.maths import Maths
 from hco_core.model.parameters import NEURON_CONSTANTS, PARAMETERS, NeuronConstants, Quantity
 from hco_core.model.state import CA_FLOOR_MM, VARIABLES, State
-from hco_core.scenario import Pulse, Scenario
+from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT
+from hco_core.scenario import Pulse, Scenario, stated_fields, synapses_of
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 
 def _operator(sign: str, binding: int, reflected: bool = False) -> Callable[["Formula", Any], "Formula"]:
     def combine(self: "Formula", other: Any) -> "Formula":
+        if binding == _SUM and not reflected and not other:  # a current with nothing to carry it
+            return self
         left, right = (Formula.of(other), self) if reflected else (self, Formula.of(other))
         return Formula(left.within(binding) + sign + right.within(binding + 1), binding)
 
@@ -76,20 +79,43 @@ class System(NamedTuple):
     initial: dict[str, float]
 
 
-def traced_system(scenario: Scenario, dialect: Dialect) -> System:
-    values = {name: getattr(scenario, name) for name in PARAMETERS}
-    system = System(
-        {dialect.name(n): (x, PARAMETERS[n]) for n, x in values.items() if x is not None}, {}, {}, {}
+def _inputs(scenario: Scenario, states: list[State], dialect: Dialect, system: System) -> list[neuron.Inputs]:
+    """For each neuron. A wire's own numbers become constants of the system, so that they can be varied."""
+
+    def constant(name: str, value: float, quantity: Quantity) -> Formula:
+        system.constants[dialect.name(name)] = (value, quantity)
+        return Formula(dialect.name(name))
+
+    g, e_syn, slope, threshold = (
+        Formula(dialect.name(n)) for n in ("g", "e_syn", "syn_slope", "syn_threshold")
     )
-    states = [State(*(Formula(dialect.name(f"{name}{k}")) for name in State._fields)) for k in (1, 2)]
-    for index, y in enumerate(states[: scenario.neurons]):
-        own = {"i_ext": f"i{index + 1}", "g_ca": "g_ca2" if index and scenario.g_ca2 is not None else "g_ca"}
+    switch = NeuronConstants(syn_slope=slope, syn_threshold=threshold)
+    synapses: list[list[Any]] = [[] for _ in states]
+    gaps: list[list[Any]] = [[] for _ in states]
+    for source, target, weight, own_e_syn in synapses_of(scenario):
+        activation = dialect.name(f"s{source}")
+        system.helpers[activation] = neuron.synaptic_activation(states[source - 1].v, switch, dialect).text
+        ends = f"{source}_{target}"
+        conductance = g if scenario.synapses is None else constant(f"w_{ends}", weight, WEIGHT) * g
+        reversal = e_syn if own_e_syn is None else constant(f"e_syn_{ends}", own_e_syn, REVERSAL)
+        synapses[target - 1].append((conductance, reversal, Formula(activation)))
+    for a, b, value in scenario.gaps:
+        g_el = constant(f"g_el_{a}_{b}", value, G_EL)
+        gaps[a - 1].append((g_el, states[b - 1].v))
+        gaps[b - 1].append((g_el, states[a - 1].v))
+    return list(map(neuron.Inputs, synapses, gaps))
+
+
+def traced_system(scenario: Scenario, dialect: Dialect) -> System:
+    values = {name: x for name, x in stated_fields(scenario).items() if name in PARAMETERS and x is not None}
+    system = System({dialect.name(name): (x, PARAMETERS[name]) for name, x in values.items()}, {}, {}, {})
+    numbers = range(1, scenario.neurons + 1)
+    states = [State(*(Formula(dialect.name(f"{name}{k}")) for name in State._fields)) for k in numbers]
+    for index, (y, inputs) in enumerate(zip(states, _inputs(scenario, states, dialect, system), strict=True)):
+        own = {"i_ext": f"i{index + 1}"} | ({"g_ca": "g_ca2"} if index == 1 and "g_ca2" in values else {})
         p: Any = NeuronConstants(
             **{name: Formula(dialect.name(own.get(name, name))) for name in NEURON_CONSTANTS}
         )
-        if scenario.neurons == 1:
-            p.g = 0
-        v_other = states[(1 - index) % scenario.neurons].v
         named: dict[str, Formula] = {}
         for count, pulse in enumerate((pulse for pulse in scenario.pulses if pulse.neuron == index + 1), 1):
             name = dialect.name(f"drive{count}_{index + 1}")
@@ -98,11 +124,11 @@ def traced_system(scenario: Scenario, dialect: Dialect) -> System:
         for gate, parts in channels.voltage_gates(y.v, p, dialect)._asdict().items():
             named |= {f"{name}_{gate}": formula for name, formula in parts._asdict().items()}
         named["e_ca"] = channels.calcium_reversal_mv(y.ca, p, dialect)
-        named |= {f"i_{name}": i for name, i in neuron.currents(y, v_other, p, dialect)._asdict().items()}
+        named |= {f"i_{name}": i for name, i in neuron.currents(y, inputs, p, dialect)._asdict().items() if i}
         for name, formula in named.items():
             system.helpers[dialect.name(f"{name}{index + 1}")] = _shortened(formula, system.helpers)
         start: Any = scenario.initial[index * len(VARIABLES) :]
-        for x, slope, value in zip(y, neuron.derivatives(y, v_other, p, dialect), start, strict=False):
+        for x, slope, value in zip(y, neuron.derivatives(y, inputs, p, dialect), start, strict=False):
             system.derivatives[x.text], system.initial[x.text] = _shortened(slope, system.helpers), value
     return system
 

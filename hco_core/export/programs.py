@@ -96,7 +96,7 @@ CONSTANTS = {{
 INITIAL = {{
 {initial}
 }}
-# Both neurons are one Brian2 unit, so that every Runge-Kutta stage sees the partner's voltage.
+# All neurons are one Brian2 unit, so that every Runge-Kutta stage sees the others' voltages.
 EQUATIONS = """
 {equations}
 """
@@ -105,11 +105,11 @@ b2.set_device("cpp_standalone", directory=None)
 b2.defaultclock.dt = STEP_MS * b2.ms
 flags = "".join(f"above{{k}} : boolean\\n" for k in NEURONS)
 events = {{f"spike{{k}}": f"v{{k}} >= {threshold} and not above{{k}}" for k in NEURONS}}
-pair = b2.NeuronGroup(1, EQUATIONS + flags, method="rk4", events=events, namespace=CONSTANTS)
-pair.set_states(INITIAL)
-pair.run_regularly("\\n".join(f"above{{k}} = v{{k}} >= {threshold}" for k in NEURONS), when="start")
-monitors = [b2.EventMonitor(pair, event) for event in events]
-b2.Network(pair, *monitors).run(DURATION_MS * b2.ms)
+circuit = b2.NeuronGroup(1, EQUATIONS + flags, method="rk4", events=events, namespace=CONSTANTS)
+circuit.set_states(INITIAL)
+circuit.run_regularly("\\n".join(f"above{{k}} = v{{k}} >= {threshold}" for k in NEURONS), when="start")
+monitors = [b2.EventMonitor(circuit, event) for event in events]
+b2.Network(circuit, *monitors).run(DURATION_MS * b2.ms)
 print(json.dumps({{"spikes": [(monitor.t / b2.ms).tolist() for monitor in monitors]}}))
 b2.device.delete(force=True)
 '''

@@ -14,6 +14,7 @@ from hco_core.formats.files import STAMP_NAME
 from hco_core.model.state import VARIABLES
 from hco_core.run import Run
 from hco_core.sweeps.axes import AXES
+from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
 
 Table = dict[str, np.ndarray]
@@ -96,10 +97,29 @@ def point_table(points: Sequence[Point]) -> Table:
                 lambda rhythm, measure=measure, index=index: measure(rhythm.neurons[index]),  # type: ignore[misc]
                 missing,
             )
+    if (neurons := points[0].scenario.neurons) > 2:
+        table["pattern"] = column(lambda rhythm: rhythm.pattern, "")
+        for index in range(neurons):
+            table[f"lag{index + 1}_cycles"] = column(lambda rhythm, index=index: rhythm.lags[index])  # type: ignore[misc]
     if any(point.exponent for point in points):
         exponents = np.array([point.exponent or (math.nan, math.nan) for point in points])
         table["lyapunov_per_s"], table["lyapunov_uncertainty_per_s"] = exponents.T
     return table
+
+
+def lag_table(lag_map: LagMap) -> Table:
+    """A row for each cycle of each start. Cycle 0 is the start itself."""
+    trajectories = lag_map.trajectories
+    counts = [len(trajectory.lags) for trajectory in trajectories]
+    lags = np.concatenate([trajectory.lags for trajectory in trajectories])
+    settled = [int(bool(point.rhythm and point.rhythm.settled)) for *_, point in trajectories]
+    return {
+        "start": np.repeat([trajectory.start + 1 for trajectory in trajectories], counts),
+        "cycle": np.concatenate([np.arange(count) for count in counts]),
+        **{f"lag{number}_cycles": column for number, column in enumerate(lags.T, 1)},
+        "reaches": np.repeat([trajectory.reaches for trajectory in trajectories], counts),
+        "settled": np.repeat(settled, counts),
+    }
 
 
 def csv_bytes(table: Table, comment: str | None = None) -> bytes:

@@ -4,21 +4,31 @@ from collections.abc import Callable, Iterator
 from html import escape
 from typing import Any
 
-from hco_core.analysis.wording import READING_NAMES, readings
+from hco_core.analysis.readings import READING_NAMES, readings
 from hco_core.errors import InputError
 from hco_core.export.offline import page_html, plots_html, text_html, values_html
 from hco_core.formats.fields import NESTED_LINK_KEYS
 from hco_core.formats.files import stamp
 from hco_core.formats.links import LOCAL_ADDRESS, read_link, write_query
-from hco_core.formats.settings import DEFAULTS, Settings, map_plan_of, scenario_of, sweep_plan_of
+from hco_core.formats.settings import (
+    DEFAULTS,
+    Settings,
+    map_plan_of,
+    scenario_of,
+    search_plan_of,
+    sweep_plan_of,
+)
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.report import caption_html, panel_html
 from hco_core.plots.diagrams import diagram_figure
+from hco_core.plots.lag_map import lag_map_figure
 from hco_core.plots.maps import map_figure
 from hco_core.plots.recurrence import lag_figure
+from hco_core.plots.style import Figure
 from hco_core.plots.view import Runner, run_figures
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.probes import compute_lags
+from hco_core.sweeps.rhythm_search import search_rhythms
 from hco_core.sweeps.study import compute_study
 
 # The result of a tool, by the tool's name and the settings that it was drawn from.
@@ -29,6 +39,8 @@ _HOW_TO_ZOOM = "Drag over a plot to zoom in, and double-click to zoom out."
 def compute_drawn(tool: str, settings: Settings, lab: Lab) -> Iterator[Progress[Any]]:
     if tool == "paper":
         return compute_figure(settings["figure"], settings["tau_h_floor"], lab)
+    if tool == "lags" and settings["neurons"] > 2:
+        return search_rhythms(search_plan_of(settings), lab)
     if tool == "lags":
         return compute_lags(scenario_of(settings), lab)
     if tool == "map":
@@ -61,24 +73,27 @@ def _run_html(settings: Settings, runner: Runner) -> Iterator[str]:
     yield values_html(figures["voltage"])
 
 
+def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]:
+    """With how many points it has, and how many it should."""
+    if tool == "lags" and drawn["neurons"] > 2:
+        plan = search_plan_of(drawn)
+        return lag_map_figure(plan, result), len(result.trajectories), plan.size
+    if tool == "lags":
+        return lag_figure(scenario_of(drawn), result), sum(map(bool, result)), len(result)
+    figure = (
+        diagram_figure(result, drawn["show"]) if tool == "diagram" else map_figure(result, drawn["colour"])
+    )
+    return figure, len(result.finished), result.plan.size
+
+
 def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:
     for tool in filter(settings.get, NESTED_LINK_KEYS):
         nested, problems = read_link(settings[tool])
         if problems:
             raise InputError(f"in the link's {tool}, {problems[0]}")
         drawn = DEFAULTS | nested | {key: settings[key] for key in ("show", "colour")}
-        result = results(tool, drawn)
-        if tool == "lags":
-            figure, points = lag_figure(scenario_of(drawn), result), result
-        else:
-            figure = (
-                diagram_figure(result, drawn["show"])
-                if tool == "diagram"
-                else map_figure(result, drawn["colour"])
-            )
-            points = result.points
-        missing = sum(point is None for point in points)
+        figure, done, size = _picture(tool, drawn, results(tool, drawn))
         yield f"<h2>{text_html(figure['layout']['meta']['description'])}</h2>"
-        yield f"<p>{missing} of {len(points)} points had not been computed.</p>" if missing else ""
+        yield f"<p>{size - done} of {size} points had not been computed.</p>" if done < size else ""
         yield plots_html([figure])
         yield values_html(figure)

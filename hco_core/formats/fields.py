@@ -1,25 +1,31 @@
 """Every key of a link: its default, and how it is read and written. Boxes, flags and files use these too."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
-from hco_core.formats.numbers import number_text, read_number, read_whole_number, split_numbers, tidy
+from hco_core.formats.lists import items_text, read_pulses, read_wires, synapses_text
+from hco_core.formats.numbers import (
+    normal_key,
+    number_text,
+    read_number,
+    read_whole_number,
+    split_numbers,
+    tidy,
+)
 from hco_core.model.neuron import Currents
-from hco_core.model.parameters import Quantity, quoted
-from hco_core.model.state import STARTS, STATE_SIZE, VARIABLES, checked_start
+from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
+from hco_core.model.state import STARTS, STATE_SIZE, VARIABLES, name_of_start
 from hco_core.scenario import (
     DURATION,
-    PULSE_QUANTITIES,
     QUANTITIES,
     SCENARIO_FIELDS,
-    Pulse,
-    checked_pulses,
     unknown_name,
 )
 from hco_core.sweeps.axes import AXES
 from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS
+from hco_core.sweeps.rhythm_search import LEAST_CYCLES, MAX_CYCLES, MAX_GRID, MAX_SEED, MAX_STARTS, SearchPlan
 
 _ANY_AXIS = Quantity("value", "", -1000, 1000)
 _MAX_NESTED_LINK = 8000
@@ -33,10 +39,6 @@ class Field(NamedTuple):
     read: Callable[[Any, str], Any]  # of a value and its key
     write: Callable[[Any], str] = str
     choices: tuple[str, ...] = ()
-
-
-def normal_key(key: str) -> str:
-    return re.sub(r"[- ]", "_", tidy(key).lower())
 
 
 def _is_blank(value: Any) -> bool:
@@ -82,50 +84,31 @@ def _axis(default: str) -> Field:
 def _read_initial(value: Any, key: str) -> tuple[float, ...]:
     if isinstance(value, str):
         value = split_numbers(value) if re.search(r"\d.*\d", value, re.S) else normal_key(value)
-    if not isinstance(value, list | tuple) or len(value) != 2 * STATE_SIZE:
-        try:
-            return checked_start(value)
-        except InputError as error:
-            many = isinstance(value, list) and len(value) > 2 * STATE_SIZE
-            raise InputError(f"{error}{' (with decimal commas, divide them by semicolons)' * many}") from None
+    if isinstance(value, str) and value in STARTS:
+        return STARTS[value]
+    expected = f"initial must be 8 numbers a neuron (16 numbers for a pair) or one of {', '.join(STARTS)}"
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{expected}, not {quoted(value)}")
+    if len(value) % STATE_SIZE or not 1 <= len(value) // STATE_SIZE <= MAX_NEURONS:
+        hint = " (with decimal commas, divide them by semicolons)" * (len(value) > 2 * STATE_SIZE)
+        raise InputError(f"{expected}; {len(value)} were given{hint}")
     return tuple(
-        read_number(number, variable, f"initial state of neuron {place // STATE_SIZE + 1}")
-        for place, (variable, number) in enumerate(zip(VARIABLES * 2, value, strict=True))
+        read_number(
+            number, VARIABLES[place % STATE_SIZE], f"initial state of neuron {place // STATE_SIZE + 1}"
+        )
+        for place, number in enumerate(value)
     )
-
-
-def _write_numbers(numbers: Iterable[float]) -> str:
-    return ",".join(map(number_text, numbers))
 
 
 def _write_initial(state: tuple[float, ...]) -> str:
-    return next((name for name, start in STARTS.items() if start == state), None) or _write_numbers(state)
+    return name_of_start(state) or ",".join(map(number_text, state))
 
 
-def _read_pulse(pulse: Any) -> Pulse:
-    parts = pulse.split(":") if isinstance(pulse, str) else pulse
-    if isinstance(pulse, dict):
-        named = {normal_key(key): value for key, value in pulse.items()}
-        for key in named.keys() - Pulse._fields:
-            raise unknown_name("part of a pulse", key, Pulse._fields)
-        parts = [named[key] for key in Pulse._fields if key in named]
-    if not isinstance(parts, list | tuple) or len(parts) != len(Pulse._fields):
-        raise InputError(
-            f"a pulse is NEURON:START:LENGTH:AMPLITUDE, such as 1:500:300:-2, not {quoted(pulse)}"
-        )
-    neuron = read_whole_number(parts[0], Quantity("pulse neuron", "", 1, 2), "pulse neuron")
-    numbers = zip(parts[1:], PULSE_QUANTITIES.values(), strict=True)
-    return Pulse(neuron, *(read_number(number, quantity, quantity.symbol) for number, quantity in numbers))
-
-
-def _read_pulses(value: Any, key: str) -> tuple[Pulse, ...]:
-    if isinstance(value, str):
-        value = [
-            text.strip() for text in re.split(r"[;\n]|,(?= ?[12] ?:[^:;]*:[^:;]*:)", value) if tidy(text)
-        ]
-    return checked_pulses(
-        [_read_pulse(pulse) for pulse in value] if isinstance(value, list | tuple) else value
-    )
+def _read_all_wires(value: Any, key: str) -> Any:
+    wires, problems = read_wires(key, [value])
+    if problems:
+        raise InputError(problems[0])
+    return wires
 
 
 def _read_values(value: Any, key: str) -> tuple[float, ...]:
@@ -157,8 +140,10 @@ def _nested_link() -> Field:
 
 SCENARIO_KEYS: dict[str, Field] = {
     **{name: _number(SCENARIO_FIELDS[name], quantity) for name, quantity in QUANTITIES.items()},
-    "neurons": _whole_number(2, "neurons", 1, 2),
-    "pulses": Field((), _read_pulses, lambda pulses: ";".join(":".join(map(number_text, p)) for p in pulses)),
+    "neurons": _whole_number(2, "neurons", 1, MAX_NEURONS),
+    "synapses": Field(None, _read_all_wires, synapses_text),
+    "gaps": Field((), _read_all_wires, items_text),
+    "pulses": Field((), read_pulses, items_text),
     "initial": Field(SCENARIO_FIELDS["initial"], _read_initial, _write_initial, tuple(STARTS)),
 }
 # Links leave defaults out, so these defaults are part of the link format.
@@ -181,10 +166,16 @@ MAP_KEYS: dict[str, Field] = {
     "y_stop": _number(2.5, _ANY_AXIS),
     "size": _whole_number(32, "size", 2, MAX_MAP_SIZE),
 }
+SEARCH_KEYS: dict[str, Field] = {
+    "grid": _whole_number(SearchPlan.grid, "grid", 2, MAX_GRID),
+    "cycles": _whole_number(SearchPlan.cycles, "cycles", LEAST_CYCLES, MAX_CYCLES),
+    "starts": _whole_number(SearchPlan.starts, "starts", 2, MAX_STARTS),
+    "seed": _whole_number(SearchPlan.seed, "seed", 0, MAX_SEED),
+}
 # What each picture was drawn from, which stays put while the sliders move on.
 NESTED_LINK_KEYS = ("diagram", "map", "lags")
 PAGE_KEYS: dict[str, Field] = {
-    "page": _choice("explore", "lesson", "paper", "scorecard", "model"),
+    "page": _choice("explore", "lesson", "paper", "scorecard", "model", "circuits"),
     "lesson": _text(r"[\w-]{1,60}", "the name of a lesson file", "half-center"),
     "step": _whole_number(1, "step", 1, 999),
     "figure": _whole_number(1, "figure", 1, 13),
@@ -193,10 +184,10 @@ PAGE_KEYS: dict[str, Field] = {
     "zoom": Field((), _read_zoom, lambda ends: ":".join(map(number_text, ends))),
     "cycle": _switch(),
     "tool": _choice("diagram", "map", "lags", "returns"),
-    "beside": _choice("auto", "tool", "curve", "none"),
+    "beside": _choice("auto", "tool", "curve", "gait", "none"),
     "embed": _switch(),
     "show": _choice("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage"),
     "colour": _choice("regime", "ratio", "lag", "period"),
     **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),
 }
-KEYS = SCENARIO_KEYS | DIAGRAM_KEYS | MAP_KEYS | PAGE_KEYS
+KEYS = SCENARIO_KEYS | DIAGRAM_KEYS | MAP_KEYS | SEARCH_KEYS | PAGE_KEYS

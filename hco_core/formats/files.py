@@ -6,17 +6,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
-from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS, normal_key
+from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS
 from hco_core.formats.links import parse_link, write_query
-from hco_core.formats.settings import Settings, strict_settings
-from hco_core.formats.versions import FORMAT, checked_version, upgraded, upgraded_query
+from hco_core.formats.numbers import normal_key
+from hco_core.formats.settings import Settings, scenario_of, strict_settings
+from hco_core.formats.versions import FORMAT, checked_version, unstated_format, upgraded, upgraded_query
 from hco_core.model.parameters import quoted
-from hco_core.scenario import Scenario
+from hco_core.scenario import Scenario, stated_fields
 from hco_core.version import SOLVER_VERSION, __version__
 
 FILE_FORMAT = "hco-scenario"
 STAMP_NAME = "made_by"
 _STAMP = re.compile(r"hco-lab \S+ solver \w+ link (\?[\w=&;%.,:~+-]+)")
+_LISTS = ("pulses", "synapses", "gaps")
 _MAX_STAMP_BYTES = 200_000
 _AS_JSON = str.maketrans(
     dict.fromkeys("−–", "-") | dict.fromkeys("“”„", '"') | dict.fromkeys("\xa0\u202f\u2009", " ")
@@ -35,7 +37,8 @@ def stamp(settings: Settings) -> str:
 
 def scenario_document(scenario: Scenario, settings: Settings | None = None) -> dict[str, Any]:
     """Every value is written, so the file means the same whatever the defaults."""
-    values = vars(scenario) | {"pulses": [pulse._asdict() for pulse in scenario.pulses]}
+    values = stated_fields(scenario)
+    values |= {key: [item._asdict() for item in values[key]] for key in _LISTS if values.get(key) is not None}
     return {
         "format": FILE_FORMAT,
         "version": FORMAT,
@@ -109,15 +112,18 @@ def _read_json(text: str) -> Stored:
         raise InputError("not a scenario file: it is nested too deeply or has a number too long") from None
     if isinstance(document.get("scenario"), _Object):  # what `hco simulate --json` prints
         document = document["scenario"]
-    header = {"format": FILE_FORMAT, "version": 1, STAMP_NAME: ""}
+    header = {"format": FILE_FORMAT, "version": None, STAMP_NAME: ""}
     pairs = [(key, value) for key, value in document.pairs if normal_key(key) not in header]
     header |= {normal_key(key): value for key, value in document.pairs if normal_key(key) in header}
     if str(header["format"]).strip().lower() != FILE_FORMAT:
         raise InputError(f"format must be {FILE_FORMAT!r}, not {quoted(header['format'])}")
-    version = checked_version(header["version"], "scenario file")
+    says_version = any(normal_key(key) == "version" for key in document)
+    version = checked_version(header["version"], "scenario file") if says_version else None
     # The stamp brings the diagram's settings; the scenario is what the file says, which may be edited.
     stamped = _read_stamp(str(header[STAMP_NAME])).settings
     view = {key: value for key, value in stamped.items() if key not in SCENARIO_KEYS}
     stated = strict_settings(pairs)
     stated |= {key: upgraded_query(stated[key]) for key in NESTED_LINK_KEYS if key in stated}
+    scenario_of(stated)  # its parts must also fit each other
+    version = version or unstated_format(stated)
     return Stored(upgraded(view | stated, version), version)

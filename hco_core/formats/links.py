@@ -7,10 +7,19 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode
 from hco_core.errors import InputError
 from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS
 from hco_core.formats.numbers import tidy
-from hco_core.formats.settings import DEFAULTS, Settings, key_of, plan_settings, read_settings, settings_text
-from hco_core.formats.versions import FORMAT, checked_version, upgraded, upgraded_query
+from hco_core.formats.settings import (
+    DEFAULTS,
+    Settings,
+    fitted,
+    key_of,
+    plan_settings,
+    read_settings,
+    settings_text,
+)
+from hco_core.formats.versions import FORMAT, checked_version, unstated_format, upgraded, upgraded_query
 from hco_core.model.parameters import quoted
 from hco_core.sweeps.plans import MapPlan, SweepPlan
+from hco_core.sweeps.rhythm_search import SearchPlan
 
 LOCAL_ADDRESS = "http://127.0.0.1:8050/"
 _TRACKING = re.compile(
@@ -29,8 +38,10 @@ class Link(NamedTuple):
     holds_older_links: bool
 
     def format(self, otherwise: int | None = None) -> int:
-        """Without `v`, a link with a scenario dates from format 1. Any other has nothing to preserve."""
-        return self.version or otherwise or (1 if self.states_a_scenario else FORMAT)
+        """Without `v`, a link with a pair dates from format 1. Any other has nothing to preserve."""
+        return (
+            self.version or otherwise or (unstated_format(self.stated) if self.states_a_scenario else FORMAT)
+        )
 
     def settings(self, otherwise: int | None = None) -> Settings:
         return upgraded(self.stated, self.format(otherwise))
@@ -42,12 +53,16 @@ def read_link(link: str) -> tuple[Settings, list[str]]:
     return parsed.settings(), parsed.problems
 
 
-def parse_link(link: str) -> Link:
+def parse_link(link: str, is_a_change: bool = False) -> Link:
+    """A change is made to some other view, so its number of neurons is not known."""
     pairs = _pairs(link)
     versions = {checked_version(value, "link") for key, value in pairs if key == "v"}
     if len(versions) > 1:
         raise InputError("v is given more than once, with different values")
     written, problems = read_settings((key, value) for key, value in pairs if key != "v")
+    if not is_a_change:
+        written, misfits = fitted(written)
+        problems += misfits
     stated = {key: value for key, value in written.items() if key not in NESTED_LINK_KEYS}
     for key in sorted(written.keys() - stated.keys()):
         try:
@@ -81,7 +96,7 @@ def write_query(settings: Settings) -> str:
     return urlencode({"v": FORMAT, **floor, **changed}, safe=",:", quote_via=quote)
 
 
-def drawn_settings(plan: SweepPlan | MapPlan) -> Settings:
+def drawn_settings(plan: SweepPlan | MapPlan | SearchPlan) -> Settings:
     """The settings that open the explorer with this diagram or map drawn."""
-    tool = "diagram" if isinstance(plan, SweepPlan) else "map"
+    tool = {SweepPlan: "diagram", MapPlan: "map", SearchPlan: "lags"}[type(plan)]
     return plan_settings(plan) | {"tool": tool, tool: write_query(plan_settings(plan))}

@@ -23,6 +23,10 @@ def tidy(text: str) -> str:
     return " ".join(text.translate(_TIDY).split())
 
 
+def normal_key(key: str) -> str:
+    return re.sub(r"[- ]", "_", tidy(key).lower())
+
+
 def _readings(text: str) -> list[float]:
     """What the text can mean: usually one number, two for the likes of 1,500."""
     text, *power = _TIMES_TEN.split(text, maxsplit=1)

@@ -4,14 +4,19 @@ from collections.abc import Iterable
 from typing import Any
 
 from hco_core.errors import InputError
-from hco_core.formats.fields import KEYS, SCENARIO_KEYS, normal_key
-from hco_core.scenario import Scenario, unknown_name
+from hco_core.formats.fields import KEYS, SCENARIO_KEYS, SEARCH_KEYS
+from hco_core.formats.lists import WIRE_READERS, read_wires
+from hco_core.formats.numbers import normal_key
+from hco_core.model.state import checked_start
+from hco_core.model.wiring import sound_wires
+from hco_core.scenario import Scenario, stray_pulses, unknown_name
 from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.plans import MapPlan, SweepPlan
+from hco_core.sweeps.rhythm_search import SearchPlan
 
 Settings = dict[str, Any]
 DEFAULTS: Settings = {key: field.default for key, field in KEYS.items()}
-_ALIASES = {"pulse": "pulses", "color": "colour"}
+_ALIASES = {"pulse": "pulses", "synapse": "synapses", "gap": "gaps", "color": "colour"}
 
 
 def key_of(written: str) -> str:
@@ -24,10 +29,16 @@ def read_settings(pairs: Iterable[tuple[str, Any]]) -> tuple[Settings, list[str]
     given: dict[str, list[Any]] = {}
     for written, value in pairs:
         given.setdefault(key_of(written), []).append(value)
-    settings, problems = {}, []
+    settings: Settings = {}
+    problems = []
     for key, values in given.items():
         try:
-            settings[key] = _read_one(key, values)
+            if key in WIRE_READERS:  # one bad wire does not take the others with it
+                wires, faults = read_wires(key, values)
+                settings |= {key: wires} if wires or not faults else {}
+                problems += faults
+            else:
+                settings[key] = _read_one(key, values)
         except InputError as error:
             problems.append(str(error))
     return settings, problems
@@ -42,6 +53,25 @@ def _read_one(key: str, values: list[Any]) -> Any:
     if len(set(readings)) > 1:
         raise InputError(f"{key} is given more than once, with different values")
     return readings[0]
+
+
+def fitted(settings: Settings) -> tuple[Settings, list[str]]:
+    """Without what does not fit the number of neurons, and a message for each such part."""
+    kept, whole = dict(settings), DEFAULTS | settings
+    neurons = whole["neurons"]
+    stray = stray_pulses(whole["pulses"], neurons)
+    problems = list(dict.fromkeys(stray.values()))
+    if stray:
+        kept["pulses"] = tuple(pulse for pulse in settings["pulses"] if pulse not in stray)
+    for key in filter(settings.get, WIRE_READERS):
+        kept[key], faults = sound_wires(settings[key], neurons)
+        problems += faults
+    try:
+        checked_start(whole["initial"], neurons)
+    except InputError as error:
+        del kept["initial"]
+        problems.append(str(error))
+    return kept, problems
 
 
 def strict_settings(pairs: Iterable[tuple[str, Any]]) -> Settings:
@@ -72,6 +102,10 @@ def map_plan_of(settings: Settings) -> MapPlan:
     return MapPlan(scenario_of(s), *(Axis(s[x], s[f"{x}_start"], s[f"{x}_stop"], s["size"]) for x in "xy"))
 
 
+def search_plan_of(settings: Settings) -> SearchPlan:
+    return SearchPlan(scenario_of(settings), **{key: settings[key] for key in SEARCH_KEYS if key in settings})
+
+
 def axis_settings(axis: Axis) -> Settings:
     spacing = "log" if axis.log else "linear"
     return {
@@ -83,8 +117,10 @@ def axis_settings(axis: Axis) -> Settings:
     }
 
 
-def plan_settings(plan: SweepPlan | MapPlan) -> Settings:
-    """The inverse of `sweep_plan_of` and `map_plan_of`."""
+def plan_settings(plan: SweepPlan | MapPlan | SearchPlan) -> Settings:
+    """The inverse of `sweep_plan_of`, `map_plan_of` and `search_plan_of`."""
+    if isinstance(plan, SearchPlan):
+        return vars(plan.scenario) | {key: getattr(plan, key) for key in SEARCH_KEYS}
     if isinstance(plan, SweepPlan):
         series = {"carry": plan.carry, "overlay": plan.overlay or "none", "values": plan.overlay_values}
         return vars(plan.scenario) | axis_settings(plan.axis) | series

@@ -5,8 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from hco_core.errors import InputError
-from hco_core.formats.fields import normal_key
-from hco_core.formats.numbers import number_text, tidy
+from hco_core.formats.numbers import normal_key, number_text, tidy
 from hco_core.formats.settings import Settings
 from hco_core.model.parameters import FORMER_FLOOR_MS, quoted
 
@@ -22,6 +21,11 @@ def checked_version(version: Any, what: str) -> int:
             f"this {what} has format {text}, and this release reads up to {FORMAT}: update hco-lab"
         )
     return number
+
+
+def unstated_format(stated: Settings) -> int:
+    """Of a scenario that does not say: the first, unless it has what the first could not hold."""
+    return FORMAT if stated.get("neurons", 2) > 2 or stated.keys() & {"synapses", "gaps"} else 1
 
 
 def upgraded(settings: Settings, version: int) -> Settings:

@@ -20,6 +20,11 @@ class Maths:
     def where(self, condition: Any, then: Any, otherwise: Any) -> Any:
         return np.where(condition, then, otherwise)
 
+    def quotient(self, x: Any, y: Any) -> Any:
+        """x / y, where 0 / 0 will be thrown away."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.divide(x, y)
+
     def logistic(self, x: Any) -> Any:
         return 1 / (1 + self.exp(-x))
 
@@ -35,7 +40,7 @@ class Maths:
         """x / (exp(x) − 1), by its series near the 0/0."""
         near = abs(x) < 0.03
         series = 1 + x * (-0.5 + x * (1 / 12 - x * x / 720))
-        return self.where(near, series, x / self.where(near, 1.0, exp_x - 1))
+        return self.where(near, series, self.quotient(x, exp_x - 1))
 
 
 NUMPY = Maths()

@@ -1,5 +1,8 @@
 """One neuron's currents and equations of motion. Every solver and exporter starts from these."""
 
+from collections.abc import Sequence
+from functools import reduce
+from operator import add
 from typing import Any, NamedTuple
 
 from hco_core.model import channels
@@ -17,33 +20,49 @@ class Currents(NamedTuple):
     t: Any
     kca: Any
     syn: Any
+    gap: Any
 
 
-CURRENT_SYMBOLS = Currents("I_leak", "I_Na", "I_K", "I_T", "I_KCa", "I_syn")._asdict()
+CURRENT_SYMBOLS = Currents("I_leak", "I_Na", "I_K", "I_T", "I_KCa", "I_syn", "I_gap")._asdict()
 
 
-def synaptic_activation(v_other: Any, p: NeuronConstants, maths: Maths = NUMPY) -> Any:
-    return maths.switch(p.syn_slope * (v_other - p.syn_threshold))
+class Inputs(NamedTuple):
+    """What reaches a neuron from the others."""
+
+    synapses: Sequence[tuple[Any, Any, Any]] = ()  # weight × G, the reversal potential, the activation
+    gaps: Sequence[tuple[Any, Any]] = ()  # g_el, and the other neuron's V
 
 
-def currents(y: State, v_other: Any, p: NeuronConstants, maths: Maths = NUMPY) -> Currents:
+ALONE = Inputs()
+
+
+def _total(terms: list[Any]) -> Any:
+    return reduce(add, terms) if terms else 0
+
+
+def synaptic_activation(v_source: Any, p: NeuronConstants, maths: Maths = NUMPY) -> Any:
+    return maths.switch(p.syn_slope * (v_source - p.syn_threshold))
+
+
+def currents(y: State, inputs: Inputs, p: NeuronConstants, maths: Maths = NUMPY) -> Currents:
     return Currents(
         leak=p.g_leak * (y.v - p.e_leak),
         na=p.g_na * y.h * y.m**3 * (y.v - p.e_na),
         k=p.g_k * y.n**4 * (y.v - p.e_k),
         t=p.g_ca * y.h_t * y.m_t**2 * (y.v - channels.calcium_reversal_mv(y.ca, p, maths)),
         kca=p.g_kca * y.m_kca**2 * (y.v - p.e_k),
-        syn=p.g * (y.v - p.e_syn) * synaptic_activation(v_other, p, maths),
+        syn=_total([g * (y.v - e_syn) * activation for g, e_syn, activation in inputs.synapses]),
+        gap=_total([g_el * (y.v - v_other) for g_el, v_other in inputs.gaps]),
     )
 
 
 def voltage_derivative(i: Currents, p: NeuronConstants) -> Any:
-    return (p.i_ext - i.leak - i.kca - i.na - i.k - i.t - i.syn) / p.c_m
+    return (p.i_ext - i.leak - i.gap - i.kca - i.na - i.k - i.t - i.syn) / p.c_m
 
 
-def derivatives(y: State, v_other: Any, p: NeuronConstants, maths: Maths = NUMPY) -> State:
+def derivatives(y: State, inputs: Inputs, p: NeuronConstants, maths: Maths = NUMPY) -> State:
     """The right-hand side, per ms."""
-    return derivatives_given(y, channels.voltage_gates(y.v, p, maths), currents(y, v_other, p, maths), p)
+    return derivatives_given(y, channels.voltage_gates(y.v, p, maths), currents(y, inputs, p, maths), p)
 
 
 def derivatives_given(y: State, gates: channels.Gates, i: Currents, p: NeuronConstants) -> State:

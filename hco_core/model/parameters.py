@@ -9,6 +9,7 @@ from hco_core.errors import InputError
 
 CURRENT = "µA/cm²"
 CONDUCTANCE = "mS/cm²"
+MAX_NEURONS = 8
 
 # The floor of τ_h. assets/model.md gives the source of each.
 FLOOR_MS, FORMER_FLOOR_MS, PRINTED_FLOOR_MS = 62.7, 85.0, 22.7
@@ -34,11 +35,15 @@ class Quantity:
         return f"a number from {self.low:g} to {self.high:g} {self.unit}".rstrip()
 
     def refusal(self, name: str, value: object) -> InputError:
-        label = name if name.lower() == self.symbol.lower() else f"{name} ({self.symbol})"
+        label = (
+            name
+            if self.symbol.lower() in (name.lower(), *name.lower().split())
+            else f"{name} ({self.symbol})"
+        )
         return InputError(f"{label} must be {self.allowed}, not {quoted(value)}")
 
     def check(self, name: str, value: object) -> float:
-        if isinstance(value, bool) or not isinstance(value, float | Real):
+        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
             raise self.refusal(name, value)
         if not self.low <= value <= self.high:  # type: ignore[operator]
             raise self.refusal(name, value)
@@ -51,15 +56,32 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "…"
 
 
+def checked_neuron(name: str, number: object) -> int:
+    """A neuron's number, or a count of neurons."""
+    if isinstance(number, bool) or not isinstance(number, Real) or number not in range(1, MAX_NEURONS + 1):
+        raise InputError(f"{name} must be a whole number from 1 to {MAX_NEURONS}, not {quoted(number)}")
+    return int(float(number))
+
+
 def _constant(default: float | None, symbol: str, unit: str, low: float, high: float, meaning: str) -> Any:
     return field(default=default, metadata={"quantity": Quantity(symbol, unit, low, high, meaning)})
+
+
+def _current(neuron: int, default: float = 2.0) -> Any:
+    return _constant(default, f"I_ext {neuron}", CURRENT, -10, 20, f"Steady current into neuron {neuron}")
 
 
 # Links leave defaults out, so the defaults are part of the link format.
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    i1: float = _constant(2.0, "I_ext 1", CURRENT, -10, 20, "Steady current into neuron 1")
-    i2: float = _constant(1.98, "I_ext 2", CURRENT, -10, 20, "Steady current into neuron 2")
+    i1: float = _current(1)
+    i2: float = _current(2, 1.98)
+    i3: float = _current(3)
+    i4: float = _current(4)
+    i5: float = _current(5)
+    i6: float = _current(6)
+    i7: float = _current(7)
+    i8: float = _current(8)
     g: float = _constant(1.5, "G", CONDUCTANCE, 0, 10, "How strongly each neuron inhibits the other")
     g_ca: float = _constant(1.75, "g_Ca", CONDUCTANCE, 0, 5, "Calcium conductance behind rebound")
     g_ca2: float | None = _constant(None, "g_Ca 2", CONDUCTANCE, 0, 5, "g_Ca of neuron 2, where it differs")
@@ -97,11 +119,11 @@ class Parameters:
                 object.__setattr__(self, name, quantity.check(name, value))
 
     def of_neuron(self, index: int) -> "NeuronConstants":
-        """The constants that neuron 1 (index 0) or neuron 2 (index 1) sees."""
+        """The constants that a neuron sees. Neuron 1 has index 0."""
         own = {name: getattr(self, name) for name in NEURON_CONSTANTS if name != "i_ext"}
         if index == 1 and self.g_ca2 is not None:
             own["g_ca"] = self.g_ca2
-        return NeuronConstants(i_ext=self.i2 if index else self.i1, **own)
+        return NeuronConstants(i_ext=getattr(self, CURRENT_KEYS[index]), **own)
 
 
 class NeuronConstants:
@@ -115,4 +137,9 @@ class NeuronConstants:
 
 
 PARAMETERS: dict[str, Quantity] = {f.name: f.metadata["quantity"] for f in fields(Parameters)}
-NEURON_CONSTANTS = ("i_ext", *(name for name in PARAMETERS if name not in ("i1", "i2", "g_ca2")))
+CURRENT_KEYS = tuple(f"i{number}" for number in range(1, MAX_NEURONS + 1))
+# G and E_syn reach a neuron through its synapses.
+NEURON_CONSTANTS = (
+    "i_ext",
+    *(name for name in PARAMETERS if name not in (*CURRENT_KEYS, "g_ca2", "g", "e_syn")),
+)

@@ -1,6 +1,7 @@
 """The state of a neuron, and the named starts."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
@@ -37,28 +38,60 @@ VARIABLES = State(
 )
 
 _PRIMED = (-70.0, 0.0, 1.0, 0.0, 0.1, 0.8, 2.4e-4, 0.0)
-_UNPRIMED = (-60.0, 0.0, 1.0, 0.0, 0.1, 0.02, 2.4e-4, 0.0)
 _CALM = (-40.0, 0.0, 1.0, 0.0, 0.8, 0.0003, 2.4e-4, 0.0)
 
-STARTS = {
-    "primed": _PRIMED + _UNPRIMED,
-    "primed2": _UNPRIMED + _PRIMED,
-    "both": _PRIMED + _PRIMED,
-    "calm": _CALM + _CALM,
+
+class NamedStart(tuple[float, ...]):
+    """A state that remembers its name, so that it can follow a change in the number of neurons."""
+
+    name = ""  # in a copy made from its numbers
+
+
+def _unprimed(index: int) -> tuple[float, ...]:
+    """Beyond the pair each starts a little lower, or equal neurons would be exact copies for ever."""
+    return (-60.0 - 2 * max(index - 1, 0), 0.0, 1.0, 0.0, 0.1, 0.02, 2.4e-4, 0.0)
+
+
+_START_OF_NEURON: dict[str, Callable[[int], tuple[float, ...]]] = {
+    "primed": lambda index: _PRIMED if index == 0 else _unprimed(index),
+    "primed2": lambda index: _PRIMED if index == 1 else _unprimed(index),
+    "both": lambda index: _PRIMED if index < 2 else _unprimed(index),
+    "calm": lambda index: _CALM,
 }
 
 
-def checked_start(start: str | Iterable[float]) -> tuple[float, ...]:
-    """Sixteen valid numbers, from a start's name or from a state."""
-    if isinstance(start, str) and start in STARTS:
-        return STARTS[start]
-    expected = f"initial must be 16 numbers (8 a neuron) or one of {', '.join(STARTS)}"
+@cache
+def named_start(name: str, neurons: int = 2) -> NamedStart:
+    """A lone neuron's state has room for a partner."""
+    start = NamedStart(x for index in range(max(neurons, 2)) for x in _START_OF_NEURON[name](index))
+    start.name = name
+    return start
+
+
+STARTS = {name: named_start(name) for name in _START_OF_NEURON}
+
+
+def name_of_start(state: Sequence[object]) -> str | None:
+    return next((name for name in STARTS if named_start(name, len(state) // STATE_SIZE) == state), None)
+
+
+def checked_start(start: str | Iterable[float], neurons: int) -> tuple[float, ...]:
+    """Eight valid numbers a neuron, from a start's name or from a state."""
+    name = start.name if isinstance(start, NamedStart) else start
+    if isinstance(name, str) and name in STARTS:
+        return named_start(name, neurons)
+    whose = f"for {neurons} neurons" if neurons > 1 else "or 16"
+    expected = (
+        f"initial must be {neurons * STATE_SIZE} numbers {whose} (8 a neuron) or one of {', '.join(STARTS)}"
+    )
     if isinstance(start, str) or not isinstance(start, Iterable):
         raise InputError(f"{expected}, not {quoted(start)}")
     values = tuple(start)
-    if len(values) != 2 * STATE_SIZE:
+    if neurons == 1 and len(values) == STATE_SIZE:
+        values += _unprimed(1)
+    if len(values) != max(neurons, 2) * STATE_SIZE:
         raise InputError(f"{expected}; {len(values)} were given")
     return tuple(
-        variable.check(f"initial state of neuron {place // STATE_SIZE + 1}", value)
-        for place, (variable, value) in enumerate(zip(VARIABLES * 2, values, strict=True))
+        VARIABLES[place % STATE_SIZE].check(f"initial state of neuron {place // STATE_SIZE + 1}", value)
+        for place, value in enumerate(values)
     )

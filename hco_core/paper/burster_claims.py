@@ -4,17 +4,20 @@ from itertools import pairwise
 
 import numpy as np
 
+from hco_core.analysis.pattern import TOGETHER, pattern_of
+from hco_core.analysis.readings import lag_text, readings
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, IN_PHASE_BURSTING, UNLOCKED, Rhythm
 from hco_core.analysis.trends import repeat_cycles
-from hco_core.analysis.wording import lag_text, readings
-from hco_core.formats.links import write_query
+from hco_core.formats.links import drawn_settings, write_query
 from hco_core.paper.bench import COARSE, Bench, Onset, extent
+from hco_core.paper.circuits import DRIVEN_PAIR
 from hco_core.paper.figures import FAR_BURSTERS, MISMATCHES, NEAR_BURSTERS, NEAR_G_CA_SERIES
 from hco_core.paper.verdicts import CLOSE, Finding, listed, number, occurrence, quantity
 from hco_core.scenario import Scenario
-from hco_core.sweeps.axes import Axis
+from hco_core.sweeps.axes import Axis, moved_to
 from hco_core.sweeps.engine import finish
 from hco_core.sweeps.probes import LAG_STARTS, compute_lags, settle
+from hco_core.sweeps.rhythm_search import SearchPlan, search_rhythms
 from hco_core.sweeps.study import continuation
 
 _LONG = FAR_BURSTERS.replace(duration=60_000)
@@ -25,6 +28,7 @@ _ONSETS = Axis("g", 0.001, 0.101, COARSE)
 _NEAR_ONSET = Axis("g", 0.043, 0.05, 29)
 _HYSTERESIS_STEP, _HYSTERESIS_POINTS, _HYSTERESIS_MS = 1e-5, 51, 40_000
 _PAPER_HYSTERESIS = 1.5e-4
+_DRIVES, _DRIVEN_GRID = (0, 0.05, 0.2, 1), 4
 _COEXISTENCE_G = (0.02, 0.05, 0.1)
 
 
@@ -98,6 +102,26 @@ def in_phase_coexists(bench: Bench) -> Finding:
     holding = [g for g in _COEXISTENCE_G if bench.rhythm(nudged.replace(g=g)).regime == IN_PHASE_BURSTING]
     text = f"{_of_starts(unequal)}; equal neurons started 0.01 mV apart stay in phase {extent(holding)}"
     return occurrence(text, any(unequal), bool(holding), sum(unequal))
+
+
+def third_burster_brings_in_phase(bench: Bench) -> Finding:
+    """The paper gives no setting. This is its Fig. 3 pair, with a slower burster that inhibits both."""
+
+    def plan(drive: float) -> SearchPlan:
+        driven = moved_to(bench.read(DRIVEN_PAIR), {"w_3": round(drive / DRIVEN_PAIR.g, 9)})
+        return SearchPlan(driven, _DRIVEN_GRID)
+
+    def in_phase(drive: float) -> int:
+        rhythms = (point.rhythm for *_, point in finish(search_rhythms(plan(drive), bench.lab)).trajectories)
+        lags = [rhythm.lag_pi / 2 for rhythm in rhythms if rhythm and rhythm.lag_pi is not None]
+        return sum(pattern_of((0, lag)).kind == TOGETHER for lag in lags)
+
+    shown = plan(_DRIVES[2])
+    bench.cite_run(shown.scenario, **drawn_settings(shown))
+    undriven, *driven = counts = [in_phase(drive) for drive in _DRIVES]
+    prevails = [undriven <= shown.size / 2 < count for count in driven]
+    text = f"in phase from {listed(counts)} of {shown.size} starts at a drive of {listed(_DRIVES)} mS/cm²"
+    return occurrence(text, any(prevails), value=max(driven) / shown.size)
 
 
 def _locking_onset(bench: Bench, scenario: Scenario = FAR_BURSTERS) -> Onset:

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, SUBTHRESHOLD
+from hco_core.analysis.readings import readings
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ONE_SIDED, SILENT, Rhythm
-from hco_core.analysis.wording import readings
 from hco_core.paper.bench import COARSE, Bench, Onset, Test, extent
 from hco_core.paper.figures import G_CA_SERIES
 from hco_core.paper.presets import BURSTER_QUIESCENT, QUIESCENT, TONIC, TONIC_QUIESCENT

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hco_core.analysis.exponent import Exponent
-from hco_core.analysis.wording import NONE, readings
+from hco_core.analysis.readings import NONE, readings
 from hco_core.export.tables import Table, isi_table, point_table, spike_table, trace_table
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings

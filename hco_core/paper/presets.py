@@ -1,7 +1,9 @@
-"""The paper's five pairings, and one neuron's rebound."""
+"""The paper's five pairings, one neuron's rebound, and five circuits."""
 
 from typing import NamedTuple
 
+from hco_core.formats.settings import Settings, axis_settings
+from hco_core.paper import circuits
 from hco_core.scenario import Pulse, Scenario, unknown_name
 from hco_core.sweeps.axes import Axis
 
@@ -32,15 +34,35 @@ PRESETS = {
     "burster-quiescent": Preset("Burster + quiescent", BURSTER_QUIESCENT, Axis("g", 0, 1, 101)),
     "rebound": Preset("Rebound, alone", REBOUND, Axis("i1", -0.5, 5, 221)),
 }
+_LAST_CYCLES_MS = (4000, 6000)
+CIRCUIT_PRESETS = {
+    "motif": Preset("Three-cell motif", circuits.MOTIF, Axis("g", 0, 0.2, 41), _LAST_CYCLES_MS),
+    "driven-pair": Preset("Driven by a third", circuits.DRIVEN_PAIR, Axis("w_3", 0, 20, 41), _LAST_CYCLES_MS),
+    "gap-pair": Preset("Gap junction", circuits.GAP_PAIR, Axis("g_el", 0, 0.01, 51), _LAST_CYCLES_MS),
+    "two-half-centers": Preset(
+        "Two half-centers", circuits.TWO_HALF_CENTERS, Axis("w_1_3", 0, 1, 41), _LAST_CYCLES_MS
+    ),
+    "chain": Preset("Chain of four", circuits.CHAIN, Axis("g", 0.02, 0.3, 29), _LAST_CYCLES_MS),
+}
+EVERY_PRESET = PRESETS | CIRCUIT_PRESETS
+
+
+def preset_settings(chosen: Preset) -> Settings:
+    """What its button sets. A circuit's many voltages need the room that a current would take."""
+    rows = {"current": "none"} if chosen in CIRCUIT_PRESETS.values() else {}
+    return vars(chosen.scenario) | axis_settings(chosen.axis) | {"zoom": chosen.zoom_ms} | rows
 
 
 def named_preset(name: str) -> Preset:
     key = str(name).strip().lower().replace("_", "-")
-    if key not in PRESETS:
-        raise unknown_name("preset", str(name), PRESETS)
-    return PRESETS[key]
+    if key not in EVERY_PRESET:
+        raise unknown_name("preset", str(name), EVERY_PRESET)
+    return EVERY_PRESET[key]
 
 
 def preset(name: str) -> Scenario:
-    """One of bursters, tonic, quiescent, tonic-quiescent, burster-quiescent and rebound."""
+    """One of bursters, tonic, quiescent, tonic-quiescent, burster-quiescent and rebound.
+
+    Or a circuit: motif, driven-pair, gap-pair, two-half-centers or chain.
+    """
     return named_preset(name).scenario

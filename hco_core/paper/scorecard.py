@@ -114,6 +114,12 @@ CLAIMS = (
         "widens with g_Ca",
         network.rebound_widens_antiphase,
     ),
+    Claim(
+        "text",
+        "Both neurons inhibited by a third burster",
+        "in-phase synchrony can prevail",
+        bursters.third_burster_brings_in_phase,
+    ),
 )
 
 

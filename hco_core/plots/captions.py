@@ -3,43 +3,79 @@
 from typing import Any
 
 from hco_core.formats.numbers import number_text
-from hco_core.model.parameters import CURRENT, PARAMETERS
-from hco_core.model.state import STARTS
-from hco_core.scenario import SCENARIO_FIELDS, Scenario
-from hco_core.sweeps.axes import AXES, ONLY_IN_A_PAIR, axis_value
+from hco_core.model.parameters import CURRENT, CURRENT_KEYS, PARAMETERS
+from hco_core.model.state import name_of_start
+from hco_core.model.wiring import G_EL, Gap, Synapse
+from hco_core.scenario import SCENARIO_FIELDS, Scenario, synapses_of
+from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, axis_value
+from hco_core.sweeps.wire_axes import WIRE_AXES
 
-_SLIDERS = ("g", "g_ca", "i1", "i2")
-_KEYS_OF_AXIS = {"i_both": ("i1", "i2"), "delta_i": ("i2",)}
+_SLIDERS = ("g", "g_ca", *CURRENT_KEYS)
+_KEYS_OF_AXIS = {"i_both": CURRENT_KEYS, "delta_i": ("i2",)}
 _MOST_IN_A_NAME = 6
 _MOST_PULSES = 3
 
 
 def about(subject: str, scenario: Scenario, *varied: str) -> dict[str, Any]:
     """For a figure's `meta`. `varied` names the axes and settings that differ within the picture."""
+    neurons = scenario.neurons
     keys = [key for name in varied for key in _KEYS_OF_AXIS.get(name, (name,))]
-    keys += ONLY_IN_A_PAIR if scenario.neurons == 1 else ()
+    keys += [name for name in PARAMETERS if NEURONS_NEEDED[name] > neurons]
     changed = [name for name in PARAMETERS if getattr(scenario, name) != SCENARIO_FIELDS[name]]
     stated = [name for name in dict.fromkeys([*_SLIDERS, *changed]) if name not in keys]
-    stated += ["delta_i"] * ("i_both" in varied and "delta_i" not in varied and scenario.neurons == 2)
+    values = {name: getattr(scenario, name) for name in stated}
+    if "i_both" in varied and "delta_i" not in varied and neurons > 1:
+        values["delta_i"] = axis_value(scenario, "delta_i")
     # The floor of τ_h is the one constant that departs from the paper, so a caption always has it.
-    cited = dict.fromkeys([*stated, *["tau_h_floor"] * ("tau_h_floor" not in keys)])
-    in_name = [f"{name}={number_text(axis_value(scenario, name))}" for name in stated[:_MOST_IN_A_NAME]]
+    cited = values | ({"tau_h_floor": scenario.tau_h_floor} if "tau_h_floor" not in keys else {})
+    in_name = [f"{name}={number_text(value)}" for name, value in values.items()][:_MOST_IN_A_NAME]
+    size = {1: ["lone"], 2: []}.get(neurons, [f"{neurons}-neurons"])
+    swept = [
+        (*wire[:2], type(wire))
+        for name in varied
+        if name in WIRE_AXES
+        for wire in WIRE_AXES[name].wires_in(scenario)
+    ]
     return {
-        "fileName": "_".join([f"hco-{subject}", *["lone"] * (scenario.neurons == 1), *in_name]),
-        "brief": [_equation(scenario, name) for name in stated],
+        "fileName": "_".join([f"hco-{subject}", *size, *in_name]),
+        "brief": [f"{AXES[name].symbol} = {_signed(value)}" for name, value in values.items()],
         "caption": [
-            *["one neuron alone"] * (scenario.neurons == 1),
-            *(f"{_equation(scenario, name)} {AXES[name].unit}".strip() for name in cited),
+            *{1: ["one neuron alone"], 2: []}.get(neurons, [f"{neurons} neurons"]),
+            *(
+                f"{AXES[name].symbol} = {_signed(value)} {AXES[name].unit}".strip()
+                for name, value in cited.items()
+            ),
+            *_offsets(scenario) * ("i_both" in varied),
+            *_wires(scenario, swept),
             *[f"{scenario.duration:g} ms a run"] * (bool(varied) and "duration" not in keys),
             *([] if "initial" in keys else _start_and_pulses(scenario)),
         ],
         "varied": keys,
-        "deltaI": axis_value(scenario, "delta_i") if "delta_i" in stated else None,
+        "deltaI": values.get("delta_i"),
     }
 
 
-def _equation(scenario: Scenario, name: str) -> str:
-    return f"{AXES[name].symbol} = {_signed(axis_value(scenario, name))}"
+def _offsets(scenario: Scenario) -> list[str]:
+    return [
+        f"I_ext 1 − {AXES[key].symbol} = {_signed(round(scenario.i1 - getattr(scenario, key), 12))} {CURRENT}"
+        for key in CURRENT_KEYS[2 : scenario.neurons]
+    ]
+
+
+def _wires(scenario: Scenario, swept: list[tuple[Any, ...]]) -> list[str]:
+    def value(wire: Synapse | Gap) -> str:
+        return "varied" if (*wire[:2], type(wire)) in swept else number_text(wire[2])
+
+    synapses = [
+        f"{s.source} → {s.target}: weight {value(s)}"
+        + ("" if s.e_syn is None else f" at {_signed(s.e_syn)} mV")
+        for s in synapses_of(scenario)
+    ]
+    if scenario.synapses is None:
+        synapses = ["all inhibit all"] * (scenario.neurons > 2)
+    elif not synapses:
+        synapses = ["no synapses"] * (scenario.neurons > 1)
+    return [*synapses, *(f"g_el {gap.a}–{gap.b} = {value(gap)} {G_EL.unit}" for gap in scenario.gaps)]
 
 
 def _signed(number: float) -> str:
@@ -47,7 +83,7 @@ def _signed(number: float) -> str:
 
 
 def _start_and_pulses(scenario: Scenario) -> list[str]:
-    start = next((name for name, state in STARTS.items() if state == scenario.initial), "custom")
+    start = name_of_start(scenario.initial) or "custom"
     pulses = [
         f"{_signed(p.amplitude)} {CURRENT} into neuron {p.neuron} from {p.start_ms:g} to {p.end_ms:g} ms"
         for p in scenario.pulses

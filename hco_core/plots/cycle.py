@@ -6,12 +6,12 @@ import numpy as np
 
 from hco_core.cycle import Stages, Timing, stages_of
 from hco_core.plots.captions import about
-from hco_core.plots.style import GREY, Figure, layout_key, row_axis, subscripted
+from hco_core.plots.style import FAINT, GREY, Figure, layout_key, row_axis, subscripted
 from hco_core.plots.traces import band, trace_figure
 from hco_core.run import Run
 
 _LATEST_ONSET = 0.56  # as a share of the window, so that the burst's label fits on a phone
-_INHIBITION_TINTS = ("rgba(213,94,0,0.09)", "rgba(31,134,201,0.09)")  # the partner's colour
+_INHIBITION_TINTS = ("rgba(213,94,0,0.09)", "rgba(31,134,201,0.09)")  # in a pair, the partner's colour
 
 
 def cycle_window_ms(timing: Timing) -> tuple[float, float]:
@@ -27,11 +27,12 @@ def cycle_figure(run: Run, timing: Timing, current: str, whole: bool = False) ->
     drawn = trace_figure(run, current, "linear", cycle_window_ms(timing), whole)
     layout, v_axis, h_axis = drawn["layout"], row_axis(index), row_axis(run.scenario.neurons)
     for trace in drawn["data"]:
-        if not trace["showlegend"] and trace["legendgroup"] != index + 1:
-            trace["opacity"] = 0.25  # the partner's h_T and current
+        if trace["yaxis"] in layout["meta"]["spareRows"] and trace["legendgroup"] != index + 1:
+            trace["opacity"] = 0.25  # the others' h_T and current
     held_ms, let_go_ms = stages.inhibition_ms or (timing.pause_ms, timing.onset_ms)
     if stages.inhibition_ms:
-        layout["shapes"].append(band(held_ms, let_go_ms, _INHIBITION_TINTS[index]))
+        tint = _INHIBITION_TINTS[index] if run.scenario.neurons == 2 else FAINT
+        layout["shapes"].append(band(held_ms, let_go_ms, tint))
 
     def on_v(at_ms: float) -> tuple[float, float]:
         return at_ms, float(np.interp(at_ms, run.t, run.v[index]))

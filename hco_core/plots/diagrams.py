@@ -9,6 +9,7 @@ import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
 from hco_core.analysis.equilibrium import Branch, equilibria
+from hco_core.analysis.rhythm import Rhythm
 from hco_core.plots import style
 from hco_core.plots.captions import about
 from hco_core.plots.series import Series, arranged, lane_label
@@ -35,6 +36,10 @@ class View(NamedTuple):
     of_pair: Callable[[Any], float | None] | None = None
     options: Mapping[str, Any] = {}
     crowded: bool = False  # many marks at one value, so that two neurons need a row each
+    of_follower: Callable[[Rhythm, int], Any] | None = None  # of each neuron after the first
+
+    def neurons(self, count: int) -> range:
+        return range(count) if self.of_neuron else range(1, count) if self.of_follower else range(0)
 
 
 def _distinct_isis(neuron: Activity) -> np.ndarray:
@@ -69,6 +74,12 @@ VIEWS = {
     ),
     "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
 }
+_LAGS_IN_A_CIRCUIT = View(
+    "Phase lag",
+    "Phase lag (cycles)",
+    options={"range": (-0.06, 1.06), "tickvals": [0, 0.5, 1]},
+    of_follower=lambda rhythm, index: [] if rhythm.lags[index] is None else [rhythm.lags[index]],
+)
 
 _FAILED, _UNSETTLED, _NOT_APPLICABLE = "failed", "not settled", "fires, no such value"
 _STRIP_SYMBOLS = {
@@ -88,8 +99,9 @@ _LEAST_SPREAD = np.array([0.9, 1.1])  # or an axis would magnify the rounding in
 def diagram_figure(study: Study, show: str = "isi") -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
     plan: SweepPlan = study.plan
-    view, branch = VIEWS[show], _equilibria(plan.scenario) if _has_branch(plan, show) else None
-    tags, every_series = arranged(plan, view.label, bool(view.of_neuron), view.crowded)
+    view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
+    branch = _equilibria(plan.scenario) if _has_branch(plan, show) else None
+    tags, every_series = arranged(plan, view.label, view.neurons(plan.scenario.neurons), view.crowded)
     values = [_values(study, view, series) for series in every_series]
     data = [_marks(study, view, *each) for each in zip(every_series, values, strict=True)]
     data.sort(key=lambda trace: -trace["marker"]["size"])  # small marks on top of large ones
@@ -102,6 +114,8 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
         data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis=row_axis(row), showlegend=False))
 
     options = dict(view.options) | ({"range": [-100, 62]} if branch and plan.axis.start > -1 else {})
+    if options.get("type") == "log" and plan.scenario.neurons > 2:  # its rows are low
+        options |= style.decade_ticks(1)
     shown = np.concatenate([[], *(y for of_series in values for y in of_series.values())])
     if len(shown) and not options.keys() & {"range", "autorangeoptions", "type"}:
         options["autorangeoptions"] = {"include": (np.median(shown) * _LEAST_SPREAD).tolist()}
@@ -163,6 +177,8 @@ def _values(study: Study, view: View, series: Series) -> dict[int, Any]:
             continue
         if view.of_neuron and series.neuron is not None:
             values[cell] = view.of_neuron(point.rhythm.neurons[series.neuron])
+        elif view.of_follower and series.neuron is not None:
+            values[cell] = view.of_follower(point.rhythm, series.neuron)
         elif view.of_pair and (value := view.of_pair(point)) is not None:
             values[cell] = [value]
     return values
@@ -200,10 +216,13 @@ def _legend_entry(label: str, colour: str, symbol: str, size: float) -> dict[str
 
 def _strip_traces(study: Study, view: View, strip_axis: str) -> Iterator[dict[str, Any]]:
     marked: dict[str, list[tuple[float, float, int, str]]] = defaultdict(list)
+    last_index = max(study.plan.scenario.neurons - 1, 1)
     for cell, point in enumerate(study.points):
         if point:
             for state, index in _states(point, view):
-                lane = cell // study.plan.axis.count + (0 if index is None else 0.44 * index - 0.22)
+                lane = cell // study.plan.axis.count + (
+                    0 if index is None else 0.44 * index / last_index - 0.22
+                )
                 who = "" if index is None else f"neuron {index + 1}: "
                 marked[state].append((point.value, lane, cell, point.error or who + state))
     for state, symbol in _STRIP_SYMBOLS.items():
@@ -225,7 +244,9 @@ def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
     for index, neuron in enumerate(point.rhythm.neurons):
         if not neuron.fires:
             yield neuron.regime, index
-        elif view.of_neuron and not len(view.of_neuron(neuron)):
+        elif (view.of_neuron and not len(view.of_neuron(neuron))) or (
+            view.of_follower and not view.of_follower(point.rhythm, index)
+        ):
             yield _NOT_APPLICABLE, index
     if not point.rhythm.settled:
         yield _UNSETTLED, None

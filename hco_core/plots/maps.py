@@ -9,6 +9,7 @@ from hco_core.analysis import activity, rhythm
 from hco_core.plots.captions import about
 from hco_core.plots.style import GREY, PI_TICKS, Figure, axis, dots, figure, packed
 from hco_core.sweeps.plans import MapPlan
+from hco_core.sweeps.rhythm_search import rhythm_title
 from hco_core.sweeps.study import Point, Study
 
 COLOURINGS = {"regime": "Regime", "ratio": "Locking ratio", "lag": "Phase lag", "period": "Period"}
@@ -20,6 +21,7 @@ REGIME_COLOURS = {
     rhythm.ANTIPHASE_SPIKING: "#44aa99",
     rhythm.IN_PHASE_BURSTING: "#882255",
     rhythm.IN_PHASE_SPIKING: "#cc6677",
+    rhythm.TRAVELLING_WAVE: "#332288",
     rhythm.LOCKED: "#aa4499",
     rhythm.UNLOCKED: "#ddcc77",
     rhythm.ONE_SIDED: "#88ccee",
@@ -64,11 +66,7 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
             "zmax": len(colours) - 0.5,
             "hovertemplate": "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>",
         }
-        | {
-            "text": np.array([*(point.rhythm.name if point.rhythm else "failed" for point in points), ""])[
-                shown
-            ].tolist()
-        }
+        | {"text": np.array([*map(_hover_text, points), ""])[shown].tolist()}
     ]
     if colouring in ("lag", "period"):
         data.append(grid | _number_layer(points, shown, colouring))
@@ -95,6 +93,12 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
     drawn = figure(data, description, meta, xaxis=x_axis, yaxis=y_axis, showlegend=True)
     drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     return drawn
+
+
+def _hover_text(point: Point) -> str:
+    if point.rhythm and point.scenario.neurons > 2:
+        return rhythm_title(point.rhythm)
+    return point.rhythm.name if point.rhythm else point.regime
 
 
 def _nearest_finished(study: Study) -> np.ndarray:

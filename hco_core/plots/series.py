@@ -4,6 +4,7 @@ Series that share a row differ in colour, shape and size. Only the smallest mark
 that coincide lie one inside the other.
 """
 
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -33,11 +34,18 @@ class Series(NamedTuple):
     look: Look
 
 
-def arranged(plan: SweepPlan, label: str, of_neurons: bool, crowded: bool) -> tuple[list[str], list[Series]]:
-    """The tag of each row, and every series. `label` names a series that needs no other name."""
-    neurons = list(range(plan.scenario.neurons)) if of_neurons else [None]
+def arranged(
+    plan: SweepPlan, label: str, shown: Sequence[int], crowded: bool
+) -> tuple[list[str], list[Series]]:
+    """The tag of each row, and every series. `label` names a series that needs no other name.
+
+    `shown` has the neurons with a value of their own, and is empty for a value of the whole circuit.
+    """
+    neurons: Sequence[int | None] = shown or [None]
     rows_by = None
-    if plan.overlay and (of_neurons or plan.carry == "both"):
+    if len(shown) > 2:
+        rows_by = "neuron"
+    elif plan.overlay and (shown or plan.carry == "both"):
         rows_by = "overlay"
     elif len(neurons) > 1 and (crowded or plan.carry == "both"):
         rows_by = "neuron"
@@ -55,9 +63,11 @@ def arranged(plan: SweepPlan, label: str, of_neurons: bool, crowded: bool) -> tu
         row = tags.index(tag)
         depth = sum(other.row == row for other in every)
         # One mark serves all rows, except that a neuron with a row to itself keeps its own colour.
-        by_row = rows_by if rows_by == "overlay" or plan.carry == "both" else None
+        by_row = rows_by if rows_by == "overlay" or len(plan.series) > 1 else None
         in_legend = [word for kind, word in words.items() if word and kind != by_row]
-        colour, symbol = _colour_and_symbol(sweep.direction, None if by_row == "neuron" else neuron, depth)
+        colour, symbol = _colour_and_symbol(
+            sweep.direction, None if by_row == "neuron" else neuron, depth, plan.scenario.neurons
+        )
         size_px = (
             (_CROWDED_SIZE_PX if crowded else _SIZE_PX) + (sweep.direction != "same") + _NESTING_PX * depth
         )
@@ -66,10 +76,11 @@ def arranged(plan: SweepPlan, label: str, of_neurons: bool, crowded: bool) -> tu
     return tags, every
 
 
-def _colour_and_symbol(direction: str, neuron: int | None, depth: int) -> tuple[str, str]:
+def _colour_and_symbol(direction: str, neuron: int | None, depth: int, neurons: int) -> tuple[str, str]:
     if neuron is None:
-        return PAIR_COLOURS[depth], _DIRECTION_SYMBOLS.get(direction, _OVERLAY_SYMBOLS[depth])
-    colours = PAIR_COLOURS if direction == "down" else NEURON_COLOURS
+        turn = depth % len(PAIR_COLOURS)
+        return PAIR_COLOURS[turn], _DIRECTION_SYMBOLS.get(direction, _OVERLAY_SYMBOLS[turn])
+    colours = PAIR_COLOURS if direction == "down" and neurons <= 2 else NEURON_COLOURS
     return colours[neuron], _DIRECTION_SYMBOLS.get(direction, NEURON_SYMBOLS[neuron])
 
 

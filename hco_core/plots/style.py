@@ -9,9 +9,18 @@ import numpy as np
 
 Figure = dict[str, Any]
 
-# Blue and vermillion stay apart in every common kind of colour blindness.
-NEURON_COLOURS = ("#1f86c9", "#d55e00")
-NEURON_SYMBOLS = ("circle", "square")
+# Blue and vermillion stay apart in every common kind of colour blindness. Beyond a pair, numbers do.
+NEURON_COLOURS = ("#1f86c9", "#d55e00", "#009e73", "#b05fa8", "#b39200", "#7b6fe0", "#a9714b", "#e0567f")
+NEURON_SYMBOLS = (
+    "circle",
+    "square",
+    "diamond",
+    "triangle-up",
+    "triangle-down",
+    "triangle-left",
+    "triangle-right",
+    "circle",
+)
 # For what belongs to the pair, not to one neuron.
 PAIR_COLOURS = ("#009e73", "#b05fa8", "#b39200", "#7f8790", "#7b6fe0", "#8c5a3c")
 GREY = "#7f8790"

@@ -95,19 +95,20 @@ def trace_figure(
         rows.append((f"{CURRENT_NAMES[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
 
     data, layout, top = [], {}, 1.0
-    unit_height = (1 - _ROW_GAP * (len(rows) - 1)) / sum(row[1] for row in rows)
+    gap = min(_ROW_GAP, 0.18 / len(rows))
+    unit_height = (1 - gap * (len(rows) - 1)) / sum(row[1] for row in rows)
     for place, (title, height, series, options) in enumerate(rows):
         name, domain = row_axis(place), [max(top - height * unit_height, 0), top]
         layout[layout_key(name)] = axis(
             title.replace(" (", "<br>("), domain=domain, fixedrange=True, **options
         )
-        top = domain[0] - _ROW_GAP
+        top = domain[0] - gap
         is_voltage = place < len(neurons)
         for index, y in series.items():
             peaks_above = SPIKE_THRESHOLD_MV if is_voltage else np.inf
             kept = slice(None) if whole else thinned(run.t, y, window_ms, peaks_above)
             label: dict[str, Any] = {
-                "showlegend": is_voltage,
+                "showlegend": is_voltage and len(neurons) <= 2,  # more would crowd it, and rows are labelled
                 "legendgroup": index + 1,
                 "hovertemplate": "%{x:.2f} ms, %{y:.4g}",
             }
@@ -116,10 +117,11 @@ def trace_figure(
             )
     # What a small screen leaves out first. A current other than the usual one was asked for.
     spare = [row_axis(place) for place in range(len(neurons), len(rows))][:: -1 if current == "t" else 1]
+    taller = {"rows": len(neurons)} if len(neurons) > 2 else {}  # in an export
     return figure(
         data,
         f"Traces against time. {run.summary}",
-        about("traces", run.scenario) | {"voltageRows": len(neurons), "spareRows": spare},
+        about("traces", run.scenario) | {"voltageRows": len(neurons), "spareRows": spare} | taller,
         xaxis=axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none"),
         shapes=_marks(run, (0, duration_ms) if whole else window_ms),
         margin=MARGIN_PX | {"l": 84},

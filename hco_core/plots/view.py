@@ -5,6 +5,7 @@ from collections.abc import Callable
 from hco_core.cycle import last_cycle
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.plots.cycle import cycle_figure, cycle_window_ms
+from hco_core.plots.gait import gait_figure
 from hco_core.plots.recurrence import return_map_figure
 from hco_core.plots.style import Figure
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
@@ -30,7 +31,11 @@ def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tupl
         traces = cycle_figure(sampled(cycle_window_ms(timing)), timing, settings["current"], whole)
     else:
         traces = trace_figure(run, settings["current"], settings["h_scale"], settings["zoom"], whole)
-    figures = {"voltage": traces, "lissajous": lissajous_figure(run, settings["h_scale"])}
+    figures = {"voltage": traces}
+    if scenario.neurons <= 2:
+        figures["lissajous"] = lissajous_figure(run, settings["h_scale"])
+    if scenario.neurons > 2 or settings["page"] == "circuits":
+        figures["gait"] = gait_figure(run)
     if settings["tool"] == "returns":
         figures["returns"] = return_map_figure(run)
     return run, figures

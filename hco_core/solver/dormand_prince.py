@@ -4,9 +4,9 @@ Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I (1993), s
 Each lane has its own time and step size.
 """
 
-from collections.abc import Sequence
-from functools import reduce
-from operator import add
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from operator import add, xor
 from typing import Any
 
 from hco_core.model import channels, neuron
@@ -14,7 +14,7 @@ from hco_core.model.channels import Gates, Rates
 from hco_core.model.parameters import NEURON_CONSTANTS, NeuronConstants
 from hco_core.model.state import CA_FLOOR_MM, SPIKE_THRESHOLD_MV, STATE_SIZE, State
 from hco_core.solver import layout
-from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where, where_needed
+from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
 from hco_core.solver.vector_maths import VECTOR
 
 # The error allowed in a step is the tolerance times this.
@@ -52,20 +52,50 @@ def _calmed(gates: Gates, y: State) -> Gates:
     )
 
 
-def _currents(y: State, p: NeuronConstants) -> neuron.Currents:
-    return neuron.currents(y, y.v.partner, p, VECTOR)
+def _of_other(value: Pack, rank: int, lane_width: int) -> Pack:
+    """In each column, the value of the first, second, … of the other columns of its lane."""
+    return value.shuffled(lambda k: k - k % lane_width + rank + (rank >= k % lane_width))
 
 
-def _slope(y: State, gates: Gates, i: neuron.Currents, p: NeuronConstants) -> tuple[State, Pack]:
+def _over_lane(combine: Callable[[Pack, Pack], Pack], value: Pack, lane_width: int) -> Pack:
+    """All columns of each lane combined, with the same bits in every one."""
+    for level in range(lane_width.bit_length() - 1):
+        value = combine(value, value.shuffled(partial(xor, 1 << level)))
+    return value
+
+
+def _currents(y: State, p: NeuronConstants, rows: Rows) -> neuron.Currents:
+    width, activation = rows.lane_width, neuron.synaptic_activation(y.v, p, VECTOR)
+    synapses = [
+        (
+            rows.constant(layout.SYNAPSE_G + k),
+            rows.constant(layout.SYNAPSE_E + k),
+            _of_other(activation, k, width),
+        )
+        for k in range(width - 1)
+    ]
+    gaps = [(rows.constant(layout.GAP_G + k), _of_other(y.v, k, width)) for k in range(width - 1)]
+    return neuron.currents(y, neuron.Inputs(synapses, gaps), p, VECTOR)
+
+
+def _kca_slowing(y: State, p: NeuronConstants) -> Pack:
+    """Past a millimole of calcium, thousands of times the usual, I_KCa is held open in the same way.
+
+    Calcium changes slowly there, so one factor serves a whole step.
+    """
+    return minimum(
+        (_HELD_OPEN_PER_MS + 1e6 * (1 - y.m_kca) ** 2) / (channels.kca_gate(y.ca, p).alpha + 1e-30), 1
+    )
+
+
+def _slope(
+    y: State, gates: Gates, i: neuron.Currents, p: NeuronConstants, kca_slowing: Pack
+) -> tuple[State, Pack]:
     """The right-hand side, and the fastest rate in it."""
     gates = _calmed(gates, y)
     fastest = maximum(gates.m.rate, maximum(gates.h.alpha, gates.n.beta))
     slope = neuron.derivatives_given(y, gates, i, p)
-    # Past a millimole of calcium, thousands of times the usual, I_KCa is held open in the same way.
-    opening = channels.kca_gate(y.ca, p).alpha
-    allowed = _HELD_OPEN_PER_MS + 1e6 * (1 - y.m_kca) ** 2
-    m_kca = where_needed(opening > allowed, lambda: slope.m_kca * allowed / opening, slope.m_kca)
-    return slope._replace(m_kca=m_kca), fastest
+    return slope._replace(m_kca=slope.m_kca * kca_slowing), fastest
 
 
 def _gates_at_both(v: Pack, v_next: Pack, p: NeuronConstants) -> list[Gates]:
@@ -83,7 +113,7 @@ def _weighted(weights: Sequence[float], slopes: Sequence[State]) -> State:
     return State(*(_sum(weights, column) for column in zip(*slopes, strict=True)))
 
 
-def _step_for_synapse(v: Pack, v_slope: Pack, p: NeuronConstants) -> Pack:
+def _step_for_synapse(v: Pack, v_slope: Pack, p: NeuronConstants, releases: Pack) -> Pack:
     """The longest step that does not jump over the synaptic switch.
 
     The switch is far narrower than a usual step, and error control alone finds it late and at the price
@@ -94,20 +124,21 @@ def _step_for_synapse(v: Pack, v_slope: Pack, p: NeuronConstants) -> Pack:
     closing_in = maximum(maximum(distance / 2, _SWITCH_STRIDE), 0.9 * (distance - _SWITCH_REACH))
     leaving = where(distance > _SWITCH_REACH, 1e30, _SWITCH_STRIDE + distance)
     stride = where(offset * v_slope < 0, closing_in, leaving)
-    return where(p.g > 0, stride / (p.syn_slope * abs(v_slope) + 1e-30), 1e30)
+    return where(releases > 0, stride / (p.syn_slope * abs(v_slope) + 1e-30), 1e30)
 
 
-def _error_squared(error: State, y: State, y_new: State, tolerance: Pack) -> Pack:
-    """Of the pair, relative to the tolerance. Ca sits under a logarithm, so its error is relative."""
+def _error_squared(error: State, y: State, y_new: State, rows: Rows) -> Pack:
+    """Of the circuit, relative to the tolerance. Ca sits under a logarithm, so its error is relative."""
     scale = _ERROR_SCALE._replace(ca=_ERROR_SCALE.ca * (maximum(y_new.ca, y.ca) + 1e-20))
+    tolerance = rows.constant(layout.TOLERANCE)
     own = reduce(add, ((e / s) ** 2 for e, s in zip(error, scale, strict=True))) / tolerance**2
     own = minimum(own, 1e30)  # NaN becomes a large error
-    return own + own.partner
+    return _over_lane(add, own, rows.lane_width)
 
 
-def _led(value: Pack, shadow: Pack) -> Pack:
+def _led(value: Pack, shadow: Pack, lane_width: int) -> Pack:
     """The value, but in a shadow lane that of the lane before it."""
-    return where(shadow, value.shuffled(lambda element: element & ~2), value)
+    return where(shadow, value.shuffled(lambda element: element & ~lane_width), value)
 
 
 def _in_range(y: State) -> State:
@@ -119,7 +150,8 @@ def _in_range(y: State) -> State:
 def refresh_slope(rows: Rows) -> None:
     """Bring SLOPE up to date after the state or the constants were changed from outside."""
     y, p = _read(rows, layout.STATE), _constants(rows)
-    slope, rows[layout.FASTEST_RATE] = _slope(y, channels.voltage_gates(y.v, p, VECTOR), _currents(y, p), p)
+    gates = channels.voltage_gates(y.v, p, VECTOR)
+    slope, rows[layout.FASTEST_RATE] = _slope(y, gates, _currents(y, p, rows), p, _kca_slowing(y, p))
     for i, value in enumerate(slope):
         rows[layout.SLOPE + i] = value
 
@@ -132,11 +164,12 @@ def attempt_step(rows: Rows) -> Pack:
     p = _constants(rows)
     y, slopes = _read(rows, layout.STATE), [_read(rows, layout.SLOPE)]
     time, stop, wish = rows[layout.TIME], rows[layout.STOP], rows[layout.STEP]
-    shadow = rows[layout.SHADOW] > 0
+    shadow, width = rows[layout.SHADOW] > 0, rows.lane_width
 
+    kca_slowing = _kca_slowing(y, p)
     stable = _STABLE_STEP_TIMES_RATE / rows[layout.FASTEST_RATE]
-    limit = minimum(_step_for_synapse(y.v, slopes[0].v, p), stable)
-    step = minimum(minimum(wish, _led(minimum(limit, limit.partner), shadow)), stop - time)
+    limit = minimum(_step_for_synapse(y.v, slopes[0].v, p, rows[layout.RELEASES]), stable)
+    step = minimum(minimum(wish, _led(_over_lane(minimum, limit, width), shadow, width)), stop - time)
 
     def moved(weights: Sequence[float]) -> State:
         there = State(*(x + step * dx for x, dx in zip(y, _weighted(weights, slopes), strict=True)))
@@ -147,21 +180,20 @@ def attempt_step(rows: Rows) -> Pack:
     tableau = [*(DOP853.A[stage, :stage] for stage in range(1, DOP853.n_stages)), DOP853.B]
     for weights, next_weights in zip(tableau[::2], tableau[1::2], strict=True):
         y_stage = moved(weights)
-        i = _currents(y_stage, p)
+        i = _currents(y_stage, p, rows)
         v_next = y.v + step * _sum(
             next_weights, [*(slope.v for slope in slopes), neuron.voltage_derivative(i, p)]
         )
         gates, next_gates = _gates_at_both(y_stage.v, v_next, p)
-        slopes.append(_slope(y_stage, gates, i, p)[0])
+        slopes.append(_slope(y_stage, gates, i, p, kca_slowing)[0])
         y_new = _in_range(moved(next_weights)) if next_weights is tableau[-1] else moved(next_weights)
-        slope, fastest = _slope(y_new, next_gates, _currents(y_new, p), p)
+        slope, fastest = _slope(y_new, next_gates, _currents(y_new, p, rows), p, kca_slowing)
         slopes.append(slope)
 
     fifth, third = (
-        _error_squared(_weighted(weights, slopes), y, y_new, rows.constant(layout.TOLERANCE))
-        for weights in (DOP853.E5, DOP853.E3)
+        _error_squared(_weighted(weights, slopes), y, y_new, rows) for weights in (DOP853.E5, DOP853.E3)
     )
-    error_squared = _led((fifth * step) ** 2 / (fifth + 0.01 * third + 1e-30), shadow)
+    error_squared = _led((fifth * step) ** 2 / (fifth + 0.01 * third + 1e-30), shadow, width)
     accepted = error_squared < 1
     growth = _SAFETY * VECTOR.exp(VECTOR.log(error_squared + 1e-30) / -16)
     proposal = step * minimum(maximum(growth, 0.2), 5)

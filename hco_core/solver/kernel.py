@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.state import SPIKE_THRESHOLD_MV, STATE_SIZE, V
+from hco_core.model.state import H_T, SPIKE_THRESHOLD_MV, STATE_SIZE, V
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
 from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME, TROUGH
 from hco_core.version import source_digest
@@ -33,18 +33,30 @@ def _crossing_time(work: np.ndarray, column: int) -> float:
 
 
 @register_jitable
-def _record(work: np.ndarray, lane: int, time_ms: float, record: np.ndarray) -> None:
-    record[0] = time_ms
-    for i in range(2 * STATE_SIZE):
-        record[1 + i] = work[STATE + i % STATE_SIZE, 2 * lane + i // STATE_SIZE]
+def _record_spike(work: np.ndarray, column: int, record: np.ndarray) -> None:
+    """Its time, h_T in each column of the lane, and the trough before it."""
+    width = len(record) - 2
+    record[0] = _crossing_time(work, column)
+    for k in range(width):
+        record[1 + k] = work[STATE + H_T, column - column % width + k]
+    record[-1], work[TROUGH, column] = work[TROUGH, column], SPIKE_THRESHOLD_MV
 
 
 @register_jitable(inline="always")
-def _worth_sampling(work: np.ndarray, last_sample: np.ndarray, spacing_ms: float) -> bool:
+def _record_sample(work: np.ndarray, width: int, sample: np.ndarray) -> None:
+    """The time, then the state of each column of lane 0."""
+    sample[0] = work[TIME, 0]
+    for column in range(width):
+        for i in range(STATE_SIZE):
+            sample[1 + column * STATE_SIZE + i] = work[STATE + i, column]
+
+
+@register_jitable(inline="always")
+def _worth_sampling(work: np.ndarray, width: int, last_sample: np.ndarray, spacing_ms: float) -> bool:
     """Enough time has passed, or a voltage has just turned: so every peak and trough is kept."""
     if work[TIME, 0] - last_sample[0] > spacing_ms:
         return True
-    for column in range(2):
+    for column in range(width):
         if work[SLOPE + V, column] * work[LAST_V_SLOPE, column] < 0:
             v = work[STATE + V, column]
             moved = abs(v - last_sample[1 + column * STATE_SIZE + V])
@@ -55,7 +67,7 @@ def _worth_sampling(work: np.ndarray, last_sample: np.ndarray, spacing_ms: float
 
 def _advance(
     work: np.ndarray,
-    lanes: tuple[int, ...],
+    lanes: tuple[tuple[int, ...], ...],
     max_steps: int,
     spikes: np.ndarray,
     spike_counts: np.ndarray,
@@ -69,21 +81,20 @@ def _advance(
     """
     refresh_slope(work, lanes)
     spike_counts[:] = 0
+    width = len(lanes[0])
     steps, sampled, hand_back = 0, 0, False
     while steps < max_steps and not hand_back:
         steps += 1
         if attempt_step(work, lanes):
-            for column in range(2 * len(lanes)):
+            for column in range(width * len(lanes)):
                 if work[LAST_V, column] < SPIKE_THRESHOLD_MV <= work[STATE + V, column]:
-                    record = spikes[column, spike_counts[column]]
-                    _record(work, column // 2, _crossing_time(work, column), record)
-                    record[-1], work[TROUGH, column] = work[TROUGH, column], SPIKE_THRESHOLD_MV
+                    _record_spike(work, column, spikes[column, spike_counts[column]])
                     spike_counts[column] += 1
                     hand_back |= spike_counts[column] == spikes.shape[1]
                 hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
-        if len(samples) > 1 and _worth_sampling(work, samples[sampled], spacing_ms):
+        if len(samples) > 1 and _worth_sampling(work, width, samples[sampled], spacing_ms):
             sampled += 1
-            _record(work, 0, work[TIME, 0], samples[sampled])
+            _record_sample(work, width, samples[sampled])
             hand_back |= sampled + 1 == len(samples)
     return steps, sampled
 
@@ -94,9 +105,9 @@ _compiling = threading.Lock()
 
 
 @cache
-def _compiled(lane_count: int) -> Any:
+def _compiled(lane_count: int, lane_width: int) -> Any:
     matrix = numba.float64[:, ::1]
-    lanes = numba.types.UniTuple(numba.int64, lane_count)
+    lanes = numba.types.UniTuple(numba.types.UniTuple(numba.int64, lane_width), lane_count)
     signature = (
         matrix,
         lanes,
@@ -113,7 +124,7 @@ def _compiled(lane_count: int) -> Any:
         return numba.njit(signature, **options)(_advance)
 
 
-def kernel(lane_count: int) -> Any:
-    """`_advance` for this many lanes, compiled or loaded on first use."""
+def kernel(lane_count: int, lane_width: int) -> Any:
+    """`_advance` for lanes of this shape, compiled or loaded on first use. The wiring is data to it."""
     with _compiling:
-        return _compiled(lane_count)
+        return _compiled(lane_count, lane_width)

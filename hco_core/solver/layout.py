@@ -1,8 +1,8 @@
-"""Rows of the array that the kernel works on. Each column is one neuron; a lane is two columns."""
+"""Rows of the array that the kernel works on. Each column is one neuron; a lane is 2, 4 or 8 columns."""
 
 from itertools import count
 
-from hco_core.model.parameters import NEURON_CONSTANTS
+from hco_core.model.parameters import MAX_NEURONS, NEURON_CONSTANTS
 from hco_core.model.state import STATE_SIZE
 
 _rows = count()
@@ -16,6 +16,12 @@ STATE = _take(STATE_SIZE)
 SLOPE = _take(STATE_SIZE)  # the right-hand side at STATE
 CONSTANTS = _take(len(NEURON_CONSTANTS))
 I_EXT = CONSTANTS + NEURON_CONSTANTS.index("i_ext")
+
+# A row for each of the other columns of the lane, in their order.
+SYNAPSE_G = _take(MAX_NEURONS - 1)
+SYNAPSE_E = _take(MAX_NEURONS - 1)
+GAP_G = _take(MAX_NEURONS - 1)
+RELEASES = _take()  # 1 where a synapse starts
 
 TIME = _take()
 STEP = _take()  # what error control would like next, in ms
@@ -36,6 +42,8 @@ TROUGH = _take()  # the lowest V since the latest spike
 
 ROW_COUNT = _take()
 
-# Spikes and samples come back as records: a time, then the pair's state.
-RECORD_SIZE = 1 + 2 * STATE_SIZE
-SPIKE_RECORD_SIZE = RECORD_SIZE + 1  # then the trough before that spike
+LANE_WIDTHS = (2, 4, 8)
+
+
+def lane_width(neurons: int) -> int:
+    return next(width for width in LANE_WIDTHS if width >= neurons)

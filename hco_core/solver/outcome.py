@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hco_core.model.state import H_T, STATE_SIZE
+from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario
-from hco_core.solver.lanes import TOLERANCE, Lane, Task
+from hco_core.solver.lane import TOLERANCE, Lane, Task
 
 BLOCKS = 12
 
@@ -15,7 +15,7 @@ BLOCKS = 12
 @dataclass(frozen=True)
 class Outcome:
     spikes: tuple[np.ndarray, ...]  # for each neuron, times in ms
-    spike_h_t: tuple[np.ndarray, ...]  # for each neuron, [spike, h_T of neuron 1 and 2]
+    spike_h_t: tuple[np.ndarray, ...]  # for each neuron, [spike, h_T of each neuron]
     troughs: tuple[np.ndarray, ...]  # for each neuron, the lowest V in mV between each spike and the last
     v_range: np.ndarray  # [block of the run, neuron, lowest and highest] in mV
     final_state: tuple[float, ...]
@@ -40,8 +40,8 @@ def record_outcome(
     records = [lane.spike_records(index) for index in range(count)]
     return Outcome(
         spikes=tuple(rows[:, 0].copy() for rows in records),
-        spike_h_t=tuple(rows[:, 1 + H_T :: STATE_SIZE].copy() for rows in records),
+        spike_h_t=tuple(rows[:, 1:-1].copy() for rows in records),
         troughs=tuple(rows[:, -1].copy() for rows in records),
-        v_range=np.array(ranges)[:, :count],
-        final_state=(*lane.state[:count].ravel().tolist(), *scenario.initial[count * STATE_SIZE :]),
+        v_range=np.array(ranges),
+        final_state=(*lane.state.ravel().tolist(), *scenario.initial[count * STATE_SIZE :]),
     )

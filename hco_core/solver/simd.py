@@ -1,7 +1,7 @@
 """Turns plain Python arithmetic into vector instructions inside a Numba kernel.
 
 A function decorated with `vector_routine` is run once, at compile time, on `Pack` objects whose
-operators emit LLVM code. Each element of a pack is one neuron, and partners sit side by side. Every
+operators emit LLVM code. Each element of a pack is one neuron, and those of a circuit sit side by side. Every
 element goes through the same IEEE operations at any width, so a run does not depend on its neighbours.
 """
 
@@ -89,6 +89,10 @@ class Pack:
     __radd__ = __add__
     __rmul__ = __mul__
 
+    def rounded(self) -> "Pack":
+        """This very value: a later sum does not fuse with the product that it is."""
+        return Pack(self.builder, self.value, self.constant)
+
     def __abs__(self) -> "Pack":
         return self.call("fabs")
 
@@ -122,11 +126,6 @@ class Pack:
 
     def half(self, which: int) -> "Pack":
         return self._picked(range(which * self.width // 2, (which + 1) * self.width // 2), self)
-
-    @property
-    def partner(self) -> "Pack":
-        """The same quantity in the other neuron of each pair."""
-        return self.shuffled(lambda element: element ^ 1)
 
     def on_bits(self, instruction: str, operand: "Pack | int") -> "Pack":
         """An integer instruction applied to the bit patterns of the doubles."""
@@ -173,9 +172,10 @@ def maximum(a: Pack, b: Pack | float) -> Pack:
 
 
 class Rows:
-    """A C-ordered array of doubles with one pack a row."""
+    """A C-ordered array of doubles with one pack a row. Each `lane_width` columns are one circuit."""
 
-    def __init__(self, builder: Any, data: Any, width: int) -> None:
+    def __init__(self, builder: Any, data: Any, width: int, lane_width: int) -> None:
+        self.lane_width = lane_width
         self._builder = builder
         self._packs = builder.bitcast(data, ir.VectorType(ir.DoubleType(), width).as_pointer())
 
@@ -189,20 +189,23 @@ class Rows:
         self._builder.store(pack.value, self._address(row), align=8)
 
     def constant(self, row: int) -> Pack:
-        return Pack(self._builder, self[row].value, constant=True)
+        """A row that the kernel never writes. Saying so lets LLVM move what depends on it out of the loop."""
+        load = self[row].value
+        load.set_metadata("invariant.load", self._builder.module.add_metadata([]))
+        return Pack(self._builder, load, constant=True)
 
 
 def vector_routine(routine: Callable[[Rows], Pack | None]) -> Any:
     """Make routine(rows) callable from Numba as routine(array, lanes).
 
-    `lanes` is a tuple with one item a pair: its length is part of its type, and so fixes the width at
-    compile time. If the routine returns truth values, the call says whether any of them holds.
+    `lanes` has a tuple for each lane, with an item for each column. The lengths are part of its type, and
+    so fix the widths at compile time. If the routine returns truth values, the call says whether any holds.
     """
 
     def typer(typing_context: Any, array: Any, lanes: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            width = 2 * len(lanes)
-            rows = Rows(builder, context.make_array(array)(context, builder, arguments[0]).data, width)
+            data = context.make_array(array)(context, builder, arguments[0]).data
+            rows = Rows(builder, data, len(lanes) * len(lanes[0]), len(lanes[0]))
             flags = routine(rows)
             return cgutils.false_bit if flags is None else _any(flags)
 

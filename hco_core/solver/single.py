@@ -3,7 +3,8 @@
 import numpy as np
 
 from hco_core.scenario import Scenario
-from hco_core.solver.lanes import TOLERANCE, Checkpoint, Lanes, Task, carry_on
+from hco_core.solver.lane import TOLERANCE, Task
+from hco_core.solver.lanes import Checkpoint, Lanes, carry_on
 from hco_core.solver.outcome import Outcome, record_outcome
 
 # From this time on (ms), keep samples this far apart (ms).
@@ -13,8 +14,8 @@ Sampling = tuple[tuple[float, float], ...]
 def integrate(
     scenario: Scenario, sampling: Sampling, tolerance: float = TOLERANCE, checkpoint: Checkpoint = carry_on
 ) -> tuple[Outcome, np.ndarray]:
-    """The outcome, and samples as rows of a time and the pair's state. Sampling never alters a step."""
-    lanes = Lanes(1, checkpoint)
+    """The outcome, and samples as rows of a time and each neuron's state. Sampling never alters a step."""
+    lanes = Lanes(1, checkpoint, scenario.neurons)
     lane, changes = lanes.lanes[0], list(sampling)
 
     def run_past(time_ms: float) -> Task[None]:

@@ -41,13 +41,16 @@ _EXP2 = _fit(np.exp2, -0.5, 0.5, 9)
 _ATANH_OVER_S = [2 / (2 * k + 1) for k in range(7)]
 
 
+def _exp2(octaves: Pack) -> Pack:
+    rounded = octaves + _ROUNDER
+    fraction = octaves - (rounded - _ROUNDER)
+    return _polynomial(fraction, _EXP2).on_bits("add", rounded.on_bits("shl", _MANTISSA_BITS))
+
+
 class VectorMaths(Maths):
     def exp(self, x: Pack) -> Pack:
         # The bound keeps products of these clear of overflow and of slow subnormal numbers.
-        octaves = minimum(maximum(x / _LN2, -200), 200)
-        rounded = octaves + _ROUNDER
-        fraction = octaves - (rounded - _ROUNDER)
-        return _polynomial(fraction, _EXP2).on_bits("add", rounded.on_bits("shl", _MANTISSA_BITS))
+        return _exp2(minimum(maximum(x / _LN2, -200), 200))
 
     def log(self, x: Pack) -> Pack:
         # x = 2^k · f with f in [√½, √2), and ln f = 2 atanh((f − 1) / (f + 1)).
@@ -60,11 +63,14 @@ class VectorMaths(Maths):
     def where(self, condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
         return where(condition, then, otherwise)
 
+    def quotient(self, x: Pack, y: Pack) -> Pack:
+        return x / y
+
     def switch(self, x: Pack) -> Pack:
         return where_needed(abs(x) < _SATURATED, lambda: self.logistic(x), where(x > 0, 1, 0))
 
     def exponentials(self, v: Pack, common_mv: int) -> Callable[[float, int], Pack]:
-        falling = self.exp(minimum(maximum(v, -2000), 2000) / -common_mv)
+        falling = _exp2((minimum(maximum(v, -2000), 2000) / -common_mv / _LN2).rounded())
         rising = 1 / falling
 
         def exponential(offset_mv: float, slope_mv: int) -> Pack:

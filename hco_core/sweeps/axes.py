@@ -1,22 +1,33 @@
 """What a sweep can vary, and over which values."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from hco_core.errors import InputError
-from hco_core.model.parameters import CURRENT, PARAMETERS, Quantity, quoted
+from hco_core.model.parameters import CURRENT, CURRENT_KEYS, PARAMETERS, Quantity, quoted
+from hco_core.model.wiring import neurons_text
 from hco_core.scenario import Scenario, unknown_name
+from hco_core.sweeps.wire_axes import WIRE_AXES
 
 AXES = {
     **{name: PARAMETERS[name] for name in ("i1", "i2", "g", "g_ca")},
-    "i_both": Quantity("I_ext 1, at fixed ΔI", CURRENT, -10, 20, "Both currents together"),
+    "i_both": Quantity("I_ext 1, at fixed ΔI", CURRENT, -10, 20, "All currents together"),
     "delta_i": Quantity("ΔI", CURRENT, -30, 30, "I_ext 1 − I_ext 2, set through I_ext 2"),
+    **{name: PARAMETERS[name] for name in CURRENT_KEYS},
+    **{name: axis.quantity for name, axis in WIRE_AXES.items()},
     **PARAMETERS,
 }
-_CLASHES = ({"i_both", "i1"}, {"i_both", "i2"}, {"delta_i", "i2"})
-ONLY_IN_A_PAIR = ("i2", "g", "g_ca2", "delta_i", "e_syn", "syn_threshold", "syn_slope")
+_CLASHES = (*({"i_both", key} for key in CURRENT_KEYS), {"delta_i", "i2"})
+# The fewest neurons with which each has an effect.
+NEURONS_NEEDED = {
+    **dict.fromkeys(AXES, 1),
+    **dict.fromkeys(("g", "g_ca2", "delta_i", "e_syn", "syn_threshold", "syn_slope"), 2),
+    **{key: number for number, key in enumerate(CURRENT_KEYS, 1)},
+    **{name: max((2, *axis.ends)) for name, axis in WIRE_AXES.items()},
+}
 
 
 def _rounded(value: float) -> float:
@@ -24,7 +35,10 @@ def _rounded(value: float) -> float:
     return float(f"{round(value, 14):.12g}") + 0.0
 
 
-def axis_value(scenario: Scenario, name: str) -> float:
+def axis_value(scenario: Scenario, name: str) -> float | None:
+    """None for an axis of several wires that differ."""
+    if name in WIRE_AXES:
+        return WIRE_AXES[name].value_in(scenario)
     if name == "delta_i":
         return _rounded(scenario.i1 - scenario.i2)
     if name == "g_ca2":
@@ -33,28 +47,46 @@ def axis_value(scenario: Scenario, name: str) -> float:
 
 
 def moved_to(scenario: Scenario, values: dict[str, float]) -> Scenario:
-    changes = dict(values)
+    changes: dict[str, Any] = {name: value for name, value in values.items() if name not in WIRE_AXES}
     if "i_both" in changes:
         changes["i1"] = changes.pop("i_both")
         changes.setdefault("delta_i", axis_value(scenario, "delta_i"))
+        for key in CURRENT_KEYS[2 : scenario.neurons]:
+            changes[key] = _rounded(getattr(scenario, key) + changes["i1"] - scenario.i1)
     if "delta_i" in changes:
         changes["i2"] = _rounded(changes.get("i1", scenario.i1) - changes.pop("delta_i"))
+    for name in values.keys() & WIRE_AXES.keys():
+        scenario = WIRE_AXES[name].set_in(scenario, values[name])
     return scenario.replace(**changes)
+
+
+def _check_known(name: str) -> None:
+    if name not in AXES:
+        raise unknown_name("parameter", str(name), AXES)
 
 
 def check_axis_names(scenario: Scenario, *names: str) -> None:
     for name in names:
-        if name not in AXES:
-            raise unknown_name("parameter", str(name), AXES)
-        if scenario.neurons == 1 and name in ONLY_IN_A_PAIR:
+        _check_known(name)
+        if scenario.neurons == 1 < NEURONS_NEEDED[name]:
             raise InputError(f"{AXES[name].symbol} has no effect on a lone neuron: vary something else")
-    if len(set(names)) < len(names) or set(names) in _CLASHES:
+        if scenario.neurons < NEURONS_NEEDED[name]:
+            needs = f"needs neuron {NEURONS_NEEDED[name]}, but {neurons_text(scenario.neurons)}"
+            raise InputError(f"{name} {needs}: vary something else")
+    wires = [WIRE_AXES[name].wires_in(scenario) for name in names if name in WIRE_AXES]
+    if not all(wires):
+        empty = next(name for name in names if name in WIRE_AXES and not WIRE_AXES[name].wires_in(scenario))
+        raise InputError(f"this circuit has no wire that {empty} would vary: add one first")
+    same_wire = any(
+        {wire.label for wire in a} & {wire.label for wire in b} for a, b in combinations(wires, 2)
+    )
+    if len(set(names)) < len(names) or set(names) in _CLASHES or same_wire:
         raise InputError(f"{' and '.join(names)} set the same value: choose two independent parameters")
 
 
-def checked_count(name: str, count: Any, most: int) -> int:
-    if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 2 <= count <= most:
-        raise InputError(f"{name} must be a whole number from 2 to {most}, not {quoted(count)}")
+def checked_count(name: str, count: Any, most: int, least: int = 2) -> int:
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or not least <= count <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most}, not {quoted(count)}")
     return int(count)
 
 
@@ -67,7 +99,7 @@ class Axis:
     log: bool = False
 
     def __post_init__(self) -> None:
-        check_axis_names(Scenario(), self.name)
+        _check_known(self.name)
         for end in ("start", "stop"):
             object.__setattr__(
                 self, end, self.quantity.check(f"the {end} of {self.name}", getattr(self, end))

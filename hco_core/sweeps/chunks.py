@@ -8,7 +8,8 @@ from hco_core.analysis.exponent import measure_exponent, pack_exponent
 from hco_core.analysis.rhythm import measure_rhythm, pack_rhythm
 from hco_core.errors import SolverError
 from hco_core.scenario import Scenario
-from hco_core.solver.lanes import Checkpoint, Lane, Lanes, Task, carry_on, native_lane_count
+from hco_core.solver.lane import Lane, Task
+from hco_core.solver.lanes import Checkpoint, Lanes, carry_on, native_lane_count
 from hco_core.solver.outcome import record_outcome
 from hco_core.sweeps.early_stop import skip_ahead
 from hco_core.version import SOLVER_VERSION
@@ -18,7 +19,8 @@ Measure = Callable[[list[Scenario], Checkpoint], list[Result]]
 
 
 def rhythms(scenarios: list[Scenario], checkpoint: Checkpoint = carry_on) -> list[Result]:
-    lanes = Lanes(native_lane_count() if len(scenarios) > 1 else 1, checkpoint)
+    neurons = max(scenario.neurons for scenario in scenarios)
+    lanes = Lanes(native_lane_count(neurons) if len(scenarios) > 1 else 1, checkpoint, neurons)
     return lanes.run(partial(_rhythm, scenario) for scenario in scenarios)
 
 

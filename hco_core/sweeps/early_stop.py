@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from hco_core.analysis.stability import eigenvalues
-from hco_core.model.state import H_T, STATE_SIZE, V
-from hco_core.scenario import pulse_edges_ms
-from hco_core.solver.lanes import Lane
+from hco_core.model.state import V
+from hco_core.scenario import pulse_edges_ms, wiring_of
+from hco_core.solver.lane import Lane
 from hco_core.solver.outcome import BLOCKS
 
 _AT_REST_MV = 1e-3
@@ -49,19 +49,20 @@ def _at_rest(lane: Lane, v_range: np.ndarray, block_ms: float) -> bool:
         return False
     scenario, state = lane.scenario, lane.state
     opening = scenario.syn_slope * (state[:, V].max() - scenario.syn_threshold)
-    if scenario.g and scenario.neurons == 2 and opening > -_SYNAPSE_SHUT:
-        return False
+    wiring = wiring_of(scenario)
+    if any(wiring.gaps) or (any(wiring.synapses) and opening > -_SYNAPSE_SHUT):
+        return False  # the stability of each neuron alone would not settle it
     growth = max(eigenvalues(state[i], scenario.of_neuron(i)).real.max() for i in range(scenario.neurons))
     return bool(swing_mv / block_ms < -growth * _AT_REST_MV)
 
 
 def _repeat_ms(lane: Lane, shortest_ms: float, longest_ms: float) -> float | None:
     """A span, of one period or several, over which the latest spikes have come round twice."""
-    records = [lane.spike_records(index) for index in range(2)]
+    records = [lane.spike_records(index) for index in range(lane.scenario.neurons)]
     lead = max(records, key=len)
     if len(lead) < 3:
         return None
-    spans_ms, h_t = lead[-1, 0] - lead[:, 0], lead[:, 1 + H_T :: STATE_SIZE]
+    spans_ms, h_t = lead[-1, 0] - lead[:, 0], lead[:, 1:-1]
     same_state = (np.abs(h_t - h_t[-1]) <= _SAME_H_T * h_t[-1]).all(axis=1)
     fitting = same_state & (spans_ms >= shortest_ms) & (spans_ms <= longest_ms)
     for earlier in np.flatnonzero(fitting)[::-1][:_CANDIDATES]:

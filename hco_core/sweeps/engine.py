@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, TypeVar
 from hco_core.cache import ResultCache, cache_key
 from hco_core.errors import Cancelled
 from hco_core.run import Run, cached_run
-from hco_core.scenario import Scenario
+from hco_core.scenario import Scenario, cost_in_pairs
 from hco_core.solver.lanes import Checkpoint, carry_on, native_lane_count
 from hco_core.solver.single import Sampling
 from hco_core.sweeps.chunks import Measure, Result, rhythms
@@ -121,6 +121,7 @@ def _is_full(chunk: list[_Step], share: int, submitted: int, measure: Measure) -
     """The first chunks are small, to show something soon; the last too, so that all workers end together."""
     if not chunk or measure is not rhythms:  # the other measures fill the lanes with a single scenario
         return bool(chunk)
-    lanes = native_lane_count()
-    fitting = int(_CHUNK_SIMULATED_MS / chunk[0].scenario.duration)
+    first = chunk[0].scenario
+    lanes = native_lane_count(first.neurons)
+    fitting = int(_CHUNK_SIMULATED_MS / first.duration / int(cost_in_pairs(first)))
     return len(chunk) >= min(share, max(lanes, min(fitting, submitted, share // 2) // lanes * lanes))

@@ -10,6 +10,7 @@ from hco_core.analysis.activity import UNDETERMINED
 from hco_core.analysis.equilibrium import equilibria
 from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.errors import InputError, SolverError
+from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario
 from hco_core.solver.single import integrate
@@ -21,6 +22,7 @@ EXPONENT_MS = 20_000.0
 LAG_STARTS, LAG_RUN_CYCLES = 24, 40
 _BAND_RUN_MS = 6000.0
 _LONGEST_LAG_RUN_MS = 30_000.0
+_NOT_OF_ONE_NEURON = ("g", "g_ca2", "initial", "pulses", "synapses", "gaps")
 _NOT_COMPUTED = "this has not been computed yet"
 
 
@@ -47,9 +49,9 @@ def attractor_exponent(scenario: Scenario, lab: Lab, duration_ms: float = EXPONE
 
 
 def lone_neuron(scenario: Scenario, index: int) -> Scenario:
-    """This neuron without its partner, and with nothing that cannot affect it, so that runs are shared."""
+    """This neuron without the others, and with nothing that cannot affect it, so that runs are shared."""
     own = scenario.of_neuron(index)
-    unrelated = {name: getattr(Scenario, name) for name in ("i2", "g", "g_ca2", "initial", "pulses")}
+    unrelated = {name: getattr(Scenario, name) for name in (*CURRENT_KEYS[1:], *_NOT_OF_ONE_NEURON)}
     return scenario.replace(**unrelated, i1=own.i_ext, g_ca=own.g_ca, neurons=1, duration=_BAND_RUN_MS)
 
 
@@ -91,15 +93,15 @@ def lag_starts(scenario: Scenario, lab: Lab) -> list[Scenario]:
             raise InputError(f"a phase lag needs both neurons to fire, and this pair is {pair.regime}")
         cycles = [(pair, 0), (pair, 1)]
     lags = np.arange(LAG_STARTS) / LAG_STARTS
-    (first,), period_ms = _states_before_onset(*cycles[0], lags[:1], lab)
-    seconds, _ = _states_before_onset(*cycles[1], lags, lab)
+    (first,), period_ms = states_before_onset(*cycles[0], lags[:1], lab)
+    seconds, _ = states_before_onset(*cycles[1], lags, lab)
     duration_ms = min(max(scenario.duration, round(LAG_RUN_CYCLES * period_ms, -2)), _LONGEST_LAG_RUN_MS)
     return [
         scenario.replace(initial=(*first, *second), pulses=(), duration=duration_ms) for second in seconds
     ]
 
 
-def _states_before_onset(point: Point, index: int, lags: np.ndarray, lab: Lab) -> tuple[np.ndarray, float]:
+def states_before_onset(point: Point, index: int, lags: np.ndarray, lab: Lab) -> tuple[np.ndarray, float]:
     """One neuron's states, these fractions of its period before it starts a cycle; and that period."""
     assert point.rhythm
     neuron = point.rhythm.neurons[index]

@@ -1,6 +1,6 @@
 """A diagram or map, as its points come in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -82,11 +82,17 @@ def continuation(point: Point, **changes: Any) -> Scenario:
     return point.scenario.replace(initial=point.final_state, pulses=(), **changes)
 
 
+def stream_points(
+    scenarios: Sequence[Scenario], order: Iterable[int], lab: Lab
+) -> Iterator[tuple[int, Point]]:
+    """For scenarios that lie on no grid: each one's place and point, as it is finished."""
+    for place, scenario, result in lab.stream(rhythms, [(i,) for i in order], scenarios.__getitem__):
+        yield place, _point(Cell({}), scenario, result)
+
+
 def compute_points(scenarios: Sequence[Scenario], lab: Lab) -> Iterator[Progress[list[Point | None]]]:
-    """For scenarios that lie on no grid."""
     points: list[Point | None] = [None] * len(scenarios)
-    results = lab.stream(rhythms, [(i,) for i in range(len(scenarios))], scenarios.__getitem__)
     yield Progress(0, len(points), points)
-    for done, (place, scenario, result) in enumerate(results, 1):
-        points[place] = _point(Cell({}), scenario, result)
+    for done, (place, point) in enumerate(stream_points(scenarios, range(len(points)), lab), 1):
+        points[place] = point
         yield Progress(done, len(points), points)

@@ -3,7 +3,7 @@ import pytest
 
 from hco_core import Scenario, parameter_map, simulate
 from hco_core.analysis.locking import find_locking, mean_lag_pi, slips_past_every_ratio
-from hco_core.analysis.wording import lag_text, readings
+from hco_core.analysis.readings import lag_text, readings
 
 RECONCILED = Scenario(tau_h_floor=62.7)
 TONIC = {"i1": 5, "i2": 4.98, "g_ca": 1}

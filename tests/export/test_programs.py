@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -21,10 +22,29 @@ SCENARIOS = {
         pulses=[(1, 400, 50, -2), (2, 450, 0.5, 10), (1, 420, 50, 1)],
     ),
     "lone": Scenario(neurons=1, initial="calm", tau_h_floor=22.7, duration=500, pulses=[(1, 50, 200, -2)]),
+    "three": Scenario(
+        neurons=3,
+        i1=0.2,
+        i2=0.15,
+        i3=0.1,
+        g=0.05,
+        g_ca2=1.6,
+        duration=700,
+        synapses=[(1, 2, 1), (2, 1, 2, -70), (3, 1, 4), (2, 3, 0.3, 0)],
+        gaps=[(1, 3, 0.005)],
+        pulses=[(3, 300, 80, -1)],
+    ),
 }
+EVERY_WIRE = Scenario(
+    neurons=8,
+    duration=60,
+    g=0.05,
+    synapses=[(a, b, a / b, -80 + a) for a, b in permutations(range(1, 9), 2)],
+    gaps=[(a, b, 0.001 * b) for a, b in combinations(range(1, 9), 2)],
+)
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+@pytest.mark.parametrize("scenario", [*SCENARIOS.values(), EVERY_WIRE], ids=[*SCENARIOS, "every wire"])
 def test_xppaut(scenario, need, tmp_path):
     (tmp_path / "model.ode").write_text(xppaut_file(scenario))
     subprocess.run(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hco_core import InputError, SolverError, simulate
 from hco_core.model.parameters import PARAMETERS
 from hco_core.model.state import VARIABLES
-from hco_core.solver import lanes
+from hco_core.solver import lane
 from tests.reference import worst_error_ms
 
 
@@ -68,7 +68,7 @@ def test_currents_add_up_to_the_slope_of_v():
 
 
 def test_a_solver_that_needs_too_many_steps_says_so(monkeypatch):
-    monkeypatch.setattr(lanes, "MAX_STEPS_PER_MS", 1)
+    monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 1)
     with pytest.raises(SolverError, match="cannot proceed past"):
         simulate(duration=20_000, cache=False)
 

@@ -55,10 +55,14 @@ def test_the_commands_and_the_dashboard_take_a_scheduler(cluster, hco, tmp_path)
     def worker_seconds():
         return sum(worker.cpu_times().user for worker in workers)
 
-    for command in (("sweep", "--points", 12), ("map", "--size", 4)):
+    for command in (
+        ("sweep", "--points", 12),
+        ("map", "--size", 4),
+        ("lags", "--preset", "driven-pair", "--grid", 2),
+    ):
         hco(*command, "--no-cache", "--out", tmp_path / "local.csv")
         hco(*command, "--no-cache", "--out", tmp_path / "remote.csv", "--scheduler", address)
-        assert (tmp_path / "local.csv").read_text() == (tmp_path / "remote.csv").read_text()
+        assert (tmp_path / "local.csv").read_bytes() == (tmp_path / "remote.csv").read_bytes()
     with dashboard(tmp_path / "cache", scheduler=address) as server:
         before = worker_seconds()
         assert Visitor(server.port).finish("diagram", points=200)["complete"]

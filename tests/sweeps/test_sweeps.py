@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hco_core import InputError, Scenario, parameter_map, preset, simulate, sweep
-from hco_core.solver import lanes
+from hco_core.solver import lane
 from hco_core.solver.lanes import Lanes
 from hco_core.solver.outcome import record_outcome
 from hco_core.sweeps.axes import Axis
@@ -110,7 +110,7 @@ def test_exponents_add_to_the_same_points(caching_lab, computed):
 
 
 def test_a_failed_point_is_marked_and_its_neighbours_go_on(monkeypatch):
-    monkeypatch.setattr(lanes, "MAX_STEPS_PER_MS", 5)
+    monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 5)
     silent, failed = sweep(Scenario(duration=30_000), "g", 0.1, 1.24, 2, cache=False)
     assert (silent.regime, failed.regime) == ("silent", "failed")
     assert "cannot proceed" in failed.error

@@ -1,0 +1,111 @@
+"""Pulses, synapses and gap junctions as people type them, such as 1:2:0.5;2:1:1."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from hco_core.errors import InputError
+from hco_core.formats.numbers import normal_key, number_text, read_number, read_whole_number, tidy
+from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
+from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT, Gap, Synapse, checked_gap, sound_wires
+from hco_core.scenario import PULSE_QUANTITIES, Pulse, checked_pulses, unknown_name
+
+_NO_WIRES, _EVERY_SYNAPSE = "none", "all"
+_OTHER_NAMES = {"from": "source", "to": "target"}
+
+
+def _items(value: Any, key: str, colons: int) -> list[Any]:
+    """Divided by semicolons or lines; also by a comma or a space, where a whole item lies on each side."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    if not isinstance(value, str):
+        raise InputError(f"{key} must be a list, not {quoted(value)}")
+    boundary = re.compile(rf"((?:[^:]*:){{{colons}}}.+?)(?: ?, ?| )(?=\d ?:(?:[^:]*:){{{colons - 1}}})")
+    items = []
+    for text in map(tidy, re.split(r"[;\n]", value)):
+        start = 0
+        while found := boundary.match(text, start):
+            items.append(found[1])
+            start = found.end()
+        items += [text[start:]] * bool(text)
+    return items
+
+
+def _parts(item: Any, kind: str, names: Sequence[str], least: int, form: str) -> list[Any]:
+    parts = item.split(":") if isinstance(item, str) else item
+    if isinstance(item, dict):
+        named = {_OTHER_NAMES.get(normal_key(key), normal_key(key)): value for key, value in item.items()}
+        for key in named.keys() - names:
+            raise unknown_name(f"part of a {kind}", key, names)
+        parts = [named[key] for key in names if key in named] if named.keys() >= set(names[:least]) else []
+    if not isinstance(parts, list | tuple) or not least <= len(parts) <= len(names):
+        raise InputError(f"a {kind} is {form}, not {quoted(item)}")
+    return list(parts)
+
+
+def _neuron(text: Any, name: str) -> int:
+    return read_whole_number(text, Quantity(name, "", 1, MAX_NEURONS), name)
+
+
+def _pulse(item: Any) -> Pulse:
+    neuron, *rest = _parts(
+        item, "pulse", Pulse._fields, 4, "NEURON:START:LENGTH:AMPLITUDE, such as 1:500:300:-2"
+    )
+    numbers = (read_number(x, q, q.symbol) for x, q in zip(rest, PULSE_QUANTITIES.values(), strict=True))
+    return Pulse(_neuron(neuron, "pulse neuron"), *numbers)
+
+
+def read_pulses(value: Any, key: str) -> tuple[Pulse, ...]:
+    return checked_pulses([_pulse(item) for item in _items(value, key, 3)])
+
+
+def _ends(parts: list[Any], kind: str) -> tuple[int, int]:
+    name = f"an end of the {kind} {quoted(':'.join(str(part) for part in parts if part is not None))}"
+    return _neuron(parts[0], name), _neuron(parts[1], name)
+
+
+def _synapse(item: Any) -> Synapse:
+    parts = _parts(item, "synapse", Synapse._fields, 3, "FROM:TO:WEIGHT[:E_SYN], such as 1:2:0.5")
+    wire, e_syn = Synapse(*_ends(parts, "synapse")), [*parts, None][3]
+    return wire._replace(
+        weight=read_number(parts[2], WEIGHT, f"the weight of {wire.label}"),
+        e_syn=None if e_syn in (None, "") else read_number(e_syn, REVERSAL, f"E_syn of {wire.label}"),
+    )
+
+
+def _gap(item: Any) -> Gap:
+    parts = _parts(item, "gap junction", Gap._fields, 3, "A:B:G_EL, such as 1:2:0.005")
+    wire = checked_gap((*_ends(parts, "gap junction"), 0))
+    return wire._replace(g_el=read_number(parts[2], G_EL, f"g_el of {wire.label}"))
+
+
+WIRE_READERS: dict[str, Callable[[Any], Any]] = {"synapses": _synapse, "gaps": _gap}
+
+
+def read_wires(key: str, values: Iterable[Any]) -> tuple[tuple[Any, ...] | None, list[str]]:
+    """The wires that can be read, and a message for each other one. None is every inhibitory synapse."""
+    wires, problems, words = [], [], set()
+    for value in values:
+        word = normal_key(value) if isinstance(value, str) else "" if value is None else None
+        if word in ("", _NO_WIRES) or (word, key) == (_EVERY_SYNAPSE, "synapses"):
+            words.add(word or _EVERY_SYNAPSE)
+            continue
+        for item in _items(value, key, 2):
+            try:
+                wires.append(WIRE_READERS[key](item))
+            except InputError as error:
+                problems.append(str(error))
+    if key == "synapses" and words and (wires or len(words) > 1):
+        raise InputError(
+            f"synapses is given more than once, with different values: {min(words)} stands alone"
+        )
+    sound, faults = sound_wires(wires)
+    return None if key == "synapses" and _EVERY_SYNAPSE in words else sound, problems + faults
+
+
+def items_text(items: Iterable[Iterable[float | None]]) -> str:
+    return ";".join(":".join(number_text(part) for part in item if part is not None) for item in items)
+
+
+def synapses_text(synapses: Sequence[Synapse] | None) -> str:
+    return _EVERY_SYNAPSE if synapses is None else items_text(synapses) or _NO_WIRES

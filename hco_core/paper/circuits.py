@@ -1,0 +1,59 @@
+"""Circuits of the paper's neurons: the networks that its conclusion looks forward to."""
+
+from hco_core.model.wiring import Gap, Synapse
+from hco_core.scenario import Scenario
+
+EXCITATORY_MV = 0.0
+_RUN_MS = 6000
+
+
+def _half_centers(count: int, forward_weight: float) -> tuple[Synapse, ...]:
+    """Neurons 1 and 2 are the first, 3 and 4 the next. Each neuron excites the next on its own side."""
+    within = (Synapse(left + k, left + 1 - k) for left in range(1, 2 * count, 2) for k in (0, 1))
+    forward = (
+        Synapse(number, number + 2, forward_weight, EXCITATORY_MV) for number in range(1, 2 * count - 1)
+    )
+    return (*within, *forward)
+
+
+def _in_pauses(*v_and_h_t: tuple[float, float]) -> tuple[float, ...]:
+    return tuple(x for v_mv, h_t in v_and_h_t for x in (v_mv, 0, 1, 0, 0.1, h_t, 2.4e-4, 0))
+
+
+MOTIF = Scenario(
+    neurons=3,
+    i1=0.2,
+    i2=0.2,
+    i3=0.2,
+    g=0.05,
+    duration=_RUN_MS,
+    initial=_in_pauses((-62, 0.08), (-74, 0.06), (-30, 0.01)),
+)
+DRIVEN_PAIR = Scenario(
+    neurons=3,
+    i1=0.2,
+    i2=0.15,
+    i3=0.1,
+    g=0.02,
+    duration=_RUN_MS,
+    synapses=(Synapse(1, 2), Synapse(2, 1), Synapse(3, 1, 10), Synapse(3, 2, 10)),
+)
+GAP_PAIR = Scenario(i1=0.2, i2=0.15, g=0.05, gaps=(Gap(1, 2, 0.005),), duration=_RUN_MS)
+TWO_HALF_CENTERS = Scenario(
+    neurons=4, i1=0.2, i2=0.18, i3=0.15, i4=0.17, g=0.1, synapses=_half_centers(2, 0.3), duration=_RUN_MS
+)
+# Each half-center is slower than the one before, so it follows with a delay.
+CHAIN = Scenario(
+    neurons=8,
+    i1=0.25,
+    i2=0.25,
+    i3=0.19,
+    i4=0.19,
+    i5=0.13,
+    i6=0.13,
+    i7=0.07,
+    i8=0.07,
+    g=0.1,
+    synapses=_half_centers(4, 0.15),
+    duration=_RUN_MS,
+)

@@ -1,0 +1,142 @@
+"""One lane of the kernel: loads a scenario into it, switches pulses, and keeps its spikes."""
+
+import math
+from collections.abc import Callable, Generator
+from typing import TypeVar
+
+import numpy as np
+
+from hco_core.errors import SolverError
+from hco_core.model.parameters import NEURON_CONSTANTS
+from hco_core.model.state import STATE_SIZE
+from hco_core.scenario import Scenario, cost_in_pairs, injected_current, pulse_edges_ms, wiring_of
+from hco_core.solver import layout
+from hco_core.solver.symmetry import solving_order
+
+TOLERANCE = 1e-8
+# Ordinary pairs take 10 to 20 steps a millisecond. Past this rate the solver gives up instead of hanging.
+MAX_STEPS_PER_MS = 500
+_GRACE_STEPS = 100_000
+_FIRST_STEP_MS = 1e-3
+STATE_ROWS = slice(layout.STATE, layout.STATE + STATE_SIZE)
+_CONSTANTS = slice(layout.CONSTANTS, layout.CONSTANTS + len(NEURON_CONSTANTS))
+_PLACEHOLDER = Scenario()
+
+T = TypeVar("T")
+# Yields whenever its lane has to be stepped, and returns its result.
+Task = Generator[None, None, T]
+
+
+class Lane:
+    """One circuit inside the kernel's array. Spare columns repeat its last neuron, and act on nothing."""
+
+    def __init__(self, rows: np.ndarray) -> None:
+        self.rows = rows
+        self.load(_PLACEHOLDER)
+        self.park()
+
+    def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
+        self.scenario = scenario
+        self.steps = 0
+        order = solving_order(scenario)
+        self._neuron_in = order + order[-1:] * (self.rows.shape[1] - len(order))
+        self.columns = [order.index(index) for index in range(len(order))]
+        h_t_columns = self.columns if len(order) > 1 else [0, 1]
+        self._record_places = np.array([0, *(1 + column for column in h_t_columns), -1])
+        self.spike_pieces: list[list[np.ndarray]] = [[np.empty((0, len(self._record_places)))] for _ in order]
+        self._stops_ms = [*pulse_edges_ms(scenario), scenario.duration]
+        self.rows[:] = 0
+        self._load_neurons(scenario)
+        self.state = np.reshape(scenario.initial, (-1, STATE_SIZE))
+        self.rows[layout.STEP], self.rows[layout.TOLERANCE] = _FIRST_STEP_MS, tolerance
+        self.rows[layout.TROUGH] = self.rows[layout.STATE]
+        self.take_voltage_range()
+
+    def _load_neurons(self, scenario: Scenario) -> None:
+        wiring = wiring_of(scenario)
+        for column, index in enumerate(self._neuron_in):
+            rows, constants = self.rows[:, column], vars(scenario.of_neuron(index))
+            rows[_CONSTANTS] = [constants[name] for name in NEURON_CONSTANTS]
+            rows[layout.RELEASES] = wiring.releases(index)
+            ranks = [other - (other > column) for other in self.columns]
+            for source, g, e_syn in wiring.synapses[index]:
+                rows[layout.SYNAPSE_G + ranks[source]], rows[layout.SYNAPSE_E + ranks[source]] = g, e_syn
+            for other, g_el in wiring.gaps[index]:
+                rows[layout.GAP_G + ranks[other]] = g_el
+
+    def park(self) -> None:
+        """Stand still, and never ask for attention."""
+        self.rows[layout.STEP] = 0
+        self.rows[layout.STOP] = self.rows[layout.PAUSE] = math.inf
+
+    def follow(self, leader: "Lane") -> None:
+        """Take the very steps of the lane before this one, from a state of one's own."""
+        self.rows[layout.CONSTANTS :] = leader.rows[layout.CONSTANTS :]
+        self.rows[layout.SHADOW] = 1
+
+    def bookmark(self) -> Callable[[], None]:
+        """A function that takes the lane back to where it is now."""
+        rows, steps, counts = self.rows.copy(), self.steps, list(map(len, self.spike_pieces))
+
+        def rewind() -> None:
+            self.rows[:], self.steps = rows, steps
+            for pieces, count in zip(self.spike_pieces, counts, strict=True):
+                del pieces[count:]
+
+        return rewind
+
+    @property
+    def time_ms(self) -> float:
+        return float(self.rows[layout.TIME, 0])
+
+    @time_ms.setter
+    def time_ms(self, time_ms: float) -> None:
+        self.rows[layout.TIME] = time_ms
+
+    @property
+    def state(self) -> np.ndarray:
+        """A copy, with one row a neuron."""
+        return self.rows[STATE_ROWS].T[self.columns]
+
+    @state.setter
+    def state(self, state: np.ndarray) -> None:
+        self.rows[STATE_ROWS] = state[self._neuron_in].T
+
+    @property
+    def slope(self) -> np.ndarray:
+        return self.rows[layout.SLOPE : layout.SLOPE + STATE_SIZE].T[self.columns]
+
+    def note_spikes(self, column: int, records: np.ndarray) -> None:
+        if column < len(self.columns):
+            self.spike_pieces[self._neuron_in[column]].append(records.take(self._record_places, axis=1))
+
+    def spike_records(self, index: int) -> np.ndarray:
+        """A row for each spike of this neuron so far: its time, each h_T just after, its trough."""
+        pieces = self.spike_pieces[index]
+        if len(pieces) > 1:
+            pieces[:] = [np.concatenate(pieces)]
+        return pieces[0]
+
+    def take_voltage_range(self) -> np.ndarray:
+        """Each neuron's lowest and highest V since the last call."""
+        extremes = self.rows[layout.V_MIN : layout.V_MAX + 1]
+        taken = extremes.T[self.columns]
+        extremes[:] = self.rows[layout.STATE]
+        return taken
+
+    def run_past(self, time_ms: float) -> Task[None]:
+        """Step until this time is passed. Only pulse edges and the end of the run shorten a step."""
+        most_per_ms = MAX_STEPS_PER_MS * cost_in_pairs(self.scenario)
+        while (now_ms := self.time_ms) < min(time_ms, self.scenario.duration):
+            if self.steps > _GRACE_STEPS + most_per_ms * now_ms:
+                raise SolverError(
+                    f"the solver cannot proceed past {now_ms:.4g} ms: it needs more than its limit of "
+                    f"{most_per_ms:g} steps a millisecond; try milder currents or another start"
+                )
+            self.rows[layout.STOP] = next(stop for stop in self._stops_ms if stop > now_ms)
+            self.rows[layout.PAUSE] = time_ms
+            if self.scenario.pulses:
+                self.rows[layout.I_EXT] = [
+                    injected_current(self.scenario, i, now_ms) for i in self._neuron_in
+                ]
+            yield

@@ -1,0 +1,51 @@
+"""Weights and g_el as parameters of a sweep. Naming a wire that is not there adds it."""
+
+from dataclasses import replace
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+from hco_core.model.parameters import MAX_NEURONS, Quantity
+from hco_core.model.wiring import G_EL, WEIGHT, Gap, Synapse
+from hco_core.scenario import Scenario, synapses_of
+
+
+class WireAxis(NamedTuple):
+    """The wires of one kind whose ends begin with these numbers."""
+
+    quantity: Quantity
+    key: str  # synapses or gaps
+    ends: tuple[int, ...]
+
+    def _all_in(self, scenario: Scenario) -> tuple[Synapse | Gap, ...]:
+        return synapses_of(scenario) if self.key == "synapses" else scenario.gaps
+
+    def wires_in(self, scenario: Scenario) -> list[Synapse | Gap]:
+        found = [wire for wire in self._all_in(scenario) if wire[: len(self.ends)] == self.ends]
+        ends = (1, 2) if scenario.neurons == 2 and not self.ends else self.ends
+        if found or len(ends) < 2:
+            return found
+        return [(Synapse if self.key == "synapses" else Gap)(ends[0], ends[1], 0.0)]
+
+    def value_in(self, scenario: Scenario) -> float | None:
+        values = {wire[2] for wire in self.wires_in(scenario)}
+        return values.pop() if len(values) == 1 else None
+
+    def set_in(self, scenario: Scenario, value: float) -> Scenario:
+        varied = self.wires_in(scenario)
+        others = [wire for wire in self._all_in(scenario) if wire not in varied]
+        return scenario.replace(**{self.key: [*others, *((*wire[:2], value, *wire[3:]) for wire in varied)]})
+
+
+_NUMBERS = range(1, MAX_NEURONS + 1)
+WIRE_AXES = {
+    "g_el": WireAxis(G_EL, "gaps", ()),
+    **{f"w_{a}": WireAxis(replace(WEIGHT, symbol=f"Weights from {a}"), "synapses", (a,)) for a in _NUMBERS},
+    **{
+        f"w_{a}_{b}": WireAxis(replace(WEIGHT, symbol=f"Weight {a} → {b}"), "synapses", (a, b))
+        for a, b in permutations(_NUMBERS, 2)
+    },
+    **{
+        f"g_el_{a}_{b}": WireAxis(replace(G_EL, symbol=f"g_el {a}–{b}"), "gaps", (a, b))
+        for a, b in combinations(_NUMBERS, 2)
+    },
+}
