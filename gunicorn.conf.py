@@ -4,4 +4,7 @@
 worker_class = "gthread"
 threads = 64
 timeout = 120  # the first start compiles the solver
+# A link to a large circuit, with its pictures, is longer than the usual 4 kB.
+limit_request_line = 0
+limit_request_field_size = 64_000
 graceful_timeout = 10

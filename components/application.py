@@ -16,6 +16,7 @@ from components.hosting.manager import ThreadManager
 from components.hosting.service import Service
 from components.hosting.web import prepare_server
 from components.panels import (
+    circuits,
     controls,
     diagram,
     lesson,
@@ -28,7 +29,7 @@ from components.panels import (
     scorecard,
     share,
 )
-from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, NESTED_LINK_KEYS, SCENARIO_KEYS
+from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, NESTED_LINK_KEYS, SCENARIO_KEYS, SEARCH_KEYS
 from hco_core.formats.settings import DEFAULTS, settings_text
 from hco_core.formats.versions import FORMAT
 from hco_core.model.parameters import FORMER_FLOOR_MS
@@ -70,9 +71,11 @@ class _Dashboard(dash.Dash):
                 "scenario": list(SCENARIO_KEYS),
                 "diagram": list(DIAGRAM_KEYS),
                 "map": list(MAP_KEYS),
+                "search": list(SEARCH_KEYS),
                 "nested": NESTED_LINK_KEYS,
             },
-            "stops": controls.SLIDER_STOPS,
+            "stops": controls.SLIDER_STOPS | controls.WIRE_STOPS,
+            "circuits": circuits.setup() | {"axes": diagram.CIRCUIT_AXES},
             "ranges": diagram.USUAL_RANGES,
             "overlays": {name: diagram.suggested_values(name) for name in AXES},
             "symbols": {name: quantity.symbol for name, quantity in QUANTITIES.items()},

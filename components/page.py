@@ -23,7 +23,7 @@ def _explorer() -> html.Div:
     """Effects keep their place on the screen, and only the causes beside or below them scroll."""
     causes = html.Div([lesson.layout(), controls.layout()], id="side")
     effects = html.Div([live.readout(), live.traces(), tools.layout(), play.layout()], id="live")
-    return html.Div([causes, effects], id="explorer", **data(when="page=explore,lesson"))
+    return html.Div([causes, effects], id="explorer", **data(when="page=explore,lesson,circuits"))
 
 
 def layout() -> html.Div:

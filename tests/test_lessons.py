@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from components.common.glossary import GLOSSARY
@@ -5,6 +6,7 @@ from components.common.markup import static
 from components.common.widgets import rich
 from components.panels.controls import SLIDER_STOPS
 from components.panels.lesson_files import lesson_names, read_lesson
+from components.panels.pulses import USUAL_PULSE
 from hco_core import InputError, lyapunov, simulate
 from hco_core.formats.settings import scenario_of
 from tests.rig import ROOT
@@ -67,6 +69,17 @@ def test_what_the_texts_say_of_the_traces():
     assert (modes[2].spikes[0] < STEPS[0].scene["zoom"][1]).sum() < 60  # few enough to tell apart on a phone
     assert rebound[0].v[0, rebound[0].t > 500].max() < rebound[0].v[0, -1] + 0.1  # it drifts back
     assert recap[1].rhythm.period_ms > recap[0].rhythm.period_ms
+
+
+def test_what_the_second_lesson_says_of_pulses():
+    wave, switching, *_ = read_lesson(FOLDER, "three-cells").steps
+    assert {simulate(scenario_of(view)).rhythm.pattern for view in wave.views()} == {"1 → 2 → 3"}
+    patterns = [simulate(scenario_of(view)).rhythm.pattern for view in switching.views()]
+    assert patterns == ["1 → 2 → 3", "2 and 3 together, against 1", "1 → 3 → 2", "1 → 2 → 3"]
+    motif = scenario_of(wave.scene)
+    presses = np.linspace(0, simulate(motif).rhythm.period_ms, 18, endpoint=False) + 1000
+    after = [simulate(motif, pulses=[USUAL_PULSE._replace(start_ms=ms)]).rhythm.pattern for ms in presses]
+    assert after.count("1 → 3 → 2") / len(after) == pytest.approx(1 / 3, abs=0.09)
 
 
 def test_text_stays_text():

@@ -5,6 +5,7 @@ import { startPages } from "./common/pages.js";
 import { startRuns } from "./common/runs.js";
 import { startTerms } from "./common/terms.js";
 import { startView } from "./common/view.js";
+import { startCircuits } from "./panels/circuits.js";
 import { startControls } from "./panels/controls.js";
 import { startDiagram } from "./panels/diagram.js";
 import { startExport } from "./panels/export.js";
@@ -31,6 +32,7 @@ function start() {
   startLive();
   startPlay();
   startControls();
+  startCircuits();
   startPulses();
   startTools();
   startDiagram();

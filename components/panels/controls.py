@@ -13,11 +13,11 @@ from components.common.widgets import aria, box, button, data, floor_select, ric
 from components.hosting.config import Config
 from components.hosting.jobs import Work
 from components.hosting.web import Body
-from components.panels import pulses
+from components.panels import circuits, pulses
 from hco_core.cache import cache_key
-from hco_core.formats.settings import Settings, axis_settings, scenario_of, settings_text
-from hco_core.model.parameters import PARAMETERS
-from hco_core.paper.presets import PRESETS
+from hco_core.formats.settings import Settings, scenario_of, settings_text
+from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, PARAMETERS
+from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, preset_settings
 from hco_core.plots.maps import REGIME_COLOURS
 from hco_core.scenario import DURATION
 from hco_core.sweeps.engine import Lab, Progress
@@ -34,8 +34,7 @@ def _stops(start: float, *stretches: tuple[float, float]) -> list[float]:
 
 _CURRENT_STOPS = _stops(-1, (-0.2, 0.1), (0.6, 0.01), (3.8, 0.1), (5.2, 0.02), (8, 0.4))
 SLIDER_STOPS = {
-    "i1": _CURRENT_STOPS,
-    "i2": _CURRENT_STOPS,
+    **dict.fromkeys(CURRENT_KEYS, _CURRENT_STOPS),
     "g": _stops(
         0,
         (0.04, 0.002),
@@ -49,16 +48,20 @@ SLIDER_STOPS = {
     ),
     "g_ca": _stops(0, (5, 0.05)),
 }
-_TICKS = {
-    "i1": (0, 0.5, 2, 4, 5),
-    "i2": (0, 0.5, 2, 4, 5),
+WIRE_STOPS = {
+    "weight": _stops(0, (0.2, 0.02), (2, 0.1), (10, 1), (50, 5)),
+    "g_el": _stops(0, (0.01, 0.0005), (0.05, 0.005), (0.2, 0.05), (1, 0.2)),
+}
+_TICKS: dict[str, tuple[float, ...]] = {
+    **dict.fromkeys(CURRENT_KEYS, (0, 0.5, 2, 4, 5)),
     "g": (0, 0.04, 0.1, 1, 2, 4, 10),
     "g_ca": (0, 1, 2, 3, 4, 5),
 }
-_ROLES = {"g": "inhibition", "g_ca": "rebound", "i1": "current", "i2": "current"}
+_ROLES = {"g": "inhibition", "g_ca": "rebound", **dict.fromkeys(CURRENT_KEYS, "current")}
 _CURRENTS = {
     "t": "Calcium (rebound)",
     "syn": "Synaptic",
+    "gap": "Gap junctions",
     "ext": "Injected",
     "na": "Sodium",
     "k": "Potassium",
@@ -94,6 +97,7 @@ def _slider(key: str) -> html.Div:
         text_input(key, **aria(label=f"{quantity.title}, exact value")),
         html.Span(quantity.unit, className="unit"),
     ]
+    neuron = CURRENT_KEYS.index(key) + 1 if key in CURRENT_KEYS else 0
     return html.Div(
         [
             html.Div(heading, className="heading"),
@@ -101,8 +105,10 @@ def _slider(key: str) -> html.Div:
             html.Div(ticks, className="ticks", **aria(hidden="true")),
             html.P(quantity.meaning, className="help"),
         ],
-        className="slider",
+        className=f"slider neuron-{neuron}" if neuron else "slider",
+        hidden=neuron > 2,
         **data(slider=key),
+        **(data(neurons=f"{neuron}-{MAX_NEURONS}") if neuron > 2 else {}),
     )
 
 
@@ -115,11 +121,15 @@ def _folded() -> html.Details:
     return html.Details(
         [
             html.Summary("More settings"),
-            select("Neurons", "neurons", {"2": "The pair", "1": "Neuron 1 alone"}),
+            html.Div(
+                select("Neurons", "neurons", {"2": "The pair", "1": "Neuron 1 alone"}),
+                className="simple-only",
+            ),
+            *circuits.folded(),
             floor_select(),
             box(DURATION.title, "duration"),
             select("Start", "initial", _STARTS, "A primed neuron starts with h_T high, ready to rebound"),
-            box("Start as 16 numbers", "initial", "V, m, h, n, m_T, h_T, Ca, m_KCa of each neuron"),
+            box("Start as numbers", "initial", "V, m, h, n, m_T, h_T, Ca, m_KCa of each neuron"),
             button("Start from where this run ends", "carry-on"),
             pulses.layout(),
             html.H3("Traces"),
@@ -135,24 +145,22 @@ def _folded() -> html.Details:
     )
 
 
-def layout() -> html.Section:
-    presets = [
+def _presets(presets: dict[str, Preset], kind: str) -> html.Div:
+    buttons = [
         html.Button(
-            preset.title,
-            **data(
-                preset=name,
-                settings=json.dumps(
-                    settings_text(
-                        vars(preset.scenario) | axis_settings(preset.axis) | {"zoom": preset.zoom_ms}
-                    )
-                ),
-            ),
+            preset.title, **data(preset=name, settings=json.dumps(settings_text(preset_settings(preset))))
         )
-        for name, preset in PRESETS.items()
+        for name, preset in presets.items()
     ]
+    return html.Div(buttons, className=f"presets {kind}", role="group", **aria(label="Presets"))
+
+
+def layout() -> html.Section:
     return html.Section(
         [
-            html.Div(presets, className="presets", role="group", **aria(label="Presets")),
+            _presets(PRESETS, "simple-only"),
+            _presets(CIRCUIT_PRESETS, "circuit-only"),
+            circuits.editor(),
             *map(_slider, _ROLES),
             html.P(id="bands-key", className="help"),
             _folded(),
@@ -182,7 +190,8 @@ def _render_bands(of_neurons: list[list[Band]], settings: Settings) -> Body:
         }
         return ends | words | {"colour": REGIME_COLOURS[band.regime]}
 
-    return {key: list(map(drawn, bands)) for key, bands in zip(("i1", "i2"), of_neurons, strict=True)}
+    usual, second = (list(map(drawn, bands)) for bands in of_neurons)  # only neuron 2 can have its own g_Ca
+    return dict.fromkeys(CURRENT_KEYS, usual) | {"i2": second}
 
 
 BANDS = Tool(_bands_work, _render_bands)

@@ -15,7 +15,11 @@ _FONTS = {
     "Sans serif (Arial)": "Arial, Helvetica, 'Liberation Sans', sans-serif",
     "Serif (Times)": "'Times New Roman', Times, 'Liberation Serif', serif",
 }
-_TABLES = {"diagram": {"isis": "Intervals", "points": "Points"}, "map": {"points": "Points"}}
+_TABLES = {
+    "diagram": {"isis": "Intervals", "points": "Points"},
+    "map": {"points": "Points"},
+    "lags": {"cycles": "Lags"},
+}
 
 
 def dialog_box() -> html.Dialog:

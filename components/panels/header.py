@@ -6,8 +6,15 @@ from dash import html
 
 from components.common.widgets import aria, button, data, term, toggle
 from components.panels import share
+from hco_core.model.parameters import MAX_NEURONS
 
-_PAGES = {"explore": "Explore", "paper": "Paper", "scorecard": "Scorecard", "model": "Model"}
+_PAGES = {
+    "explore": "Explore",
+    "circuits": "Circuits",
+    "paper": "Paper",
+    "scorecard": "Scorecard",
+    "model": "Model",
+}
 
 
 def _to_the_lesson(label: str, name: str, kind: str) -> html.A:
@@ -33,7 +40,15 @@ def layout() -> list:
         " is two neurons that inhibit each other, and so fire in turn. ",
         _to_the_lesson("Start the lesson", "lesson-offer", ""),
     ]
-    return [html.Header(bar), html.P(introduction, id="introduction", **data(when="page=explore"))]
+    of_circuits: list[Any] = [
+        f"Wire up to {MAX_NEURONS} of the same neurons. One circuit can hold several rhythms. ",
+        html.A("A short lesson", href="?page=lesson&lesson=three-cells", **data(open="")),
+    ]
+    return [
+        html.Header(bar),
+        html.P(introduction, id="introduction", className="introduction", **data(when="page=explore")),
+        html.P(of_circuits, className="introduction", hidden=True, **data(when="page=circuits")),
+    ]
 
 
 def way_out_of_a_frame() -> html.A:

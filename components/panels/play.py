@@ -11,8 +11,9 @@ from components.panels.pulses import USUAL_PULSE
 from hco_core.errors import InputError
 from hco_core.formats.settings import DEFAULTS, scenario_of, settings_text
 from hco_core.model.neuron import synaptic_activation
-from hco_core.model.parameters import CURRENT
+from hco_core.model.parameters import CURRENT, MAX_NEURONS
 from hco_core.plots.style import packed
+from hco_core.scenario import wiring_of
 
 _SPEEDS = (0.05, 0.1, 0.25, 0.5, 1)
 _LONGEST_CHUNK_MS = 1000
@@ -23,13 +24,16 @@ def layout() -> html.Section:
     hold = f"by {-USUAL_PULSE.amplitude:g} {CURRENT} for {USUAL_PULSE.length_ms:g} ms"
     kicks = [
         button(
-            f"Pulse {neuron}",
+            [html.Span("Pulse "), str(neuron)],
             f"pulse-{neuron}",
-            f"neuron-{neuron}" + " pair-only" * (neuron == 2),
+            f"neuron-{neuron}",
+            hidden=neuron > 2,
             title=f"Hold neuron {neuron} down {hold}",
             **data(length=str(USUAL_PULSE.length_ms), amplitude=str(USUAL_PULSE.amplitude)),
+            **data(pulse=str(neuron), neurons=f"{neuron}-{MAX_NEURONS}"),
+            **aria(label=f"Pulse {neuron}"),
         )
-        for neuron in (1, 2)
+        for neuron in range(1, MAX_NEURONS + 1)
     ]
     speeds = [html.Option(f"{speed:g}×", value=str(speed), selected=speed == 0.25) for speed in _SPEEDS]
     return html.Section(
@@ -58,13 +62,14 @@ def add_routes(server: flask.Flask, service: Service) -> None:
         sampling = ((0, min(scenario.duration / _SAMPLES_PER_CHUNK, _COARSEST_MS)),)
         run = service.runs.fleeting(Ticket(visitor_id(body), None, 0), scenario, sampling)
         currents = () if settings["current"] == "none" else run.current(settings["current"])
-        coupled = scenario.neurons == 2 and scenario.g > 0
+        wiring, switch = wiring_of(scenario), scenario.of_neuron(0)
         return {
             "t": packed(run.t),
             "traces": list(map(packed, (*run.v, *run.h_t, *currents))),  # in the order of the figure's
             "spikes": [train.tolist() for train in run.spikes],
             "releases": [
-                bool(coupled and synaptic_activation(v.max(), scenario.of_neuron(0)) > 0.5) for v in run.v
+                bool(wiring.releases(k) and synaptic_activation(v.max(), switch) > 0.5)
+                for k, v in enumerate(run.v)
             ],
             "finalState": settings_text({"initial": run.final_state})["initial"],
         }

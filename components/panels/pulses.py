@@ -12,7 +12,7 @@ _COLUMNS = {"Start": "ms", "Length": "ms", "Current": CURRENT}
 
 
 def layout() -> html.Div:
-    neuron = html.Select([html.Option("1"), html.Option("2")], **aria(label="Neuron"))
+    neuron = html.Select(**aria(label="Neuron"))
     boxes = [
         native_input(type="text", autocomplete="off", **aria(label=f"{name} of the pulse, in {unit}"))
         for name, unit in _COLUMNS.items()

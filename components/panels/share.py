@@ -15,6 +15,7 @@ from components.hosting.addresses import EVERY_INTERFACE, LOOPBACK, network_addr
 from components.hosting.runs import Ticket
 from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, settings_in, visitor_id
+from components.panels import circuits
 from components.panels.lesson import step_settings
 from components.panels.lesson_files import read_lesson
 from hco_core.api import usual_sample_ms
@@ -24,7 +25,7 @@ from hco_core.export.tables import spike_table, trace_table
 from hco_core.export.view import view_html
 from hco_core.formats.files import read_file, scenario_json
 from hco_core.formats.links import parse_link
-from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
+from hco_core.formats.settings import DEFAULTS, Settings, fitted, scenario_of, settings_text
 from hco_core.formats.versions import upgraded
 from hco_core.model.parameters import FLOOR_MS, FORMER_FLOOR_MS
 
@@ -79,7 +80,7 @@ def dialogs() -> list:
 
 
 def _opened(settings: Settings, from_format_1: bool) -> Body:
-    return {"settings": settings_text(settings), "olderFormat": from_format_1}
+    return {"settings": settings_text(circuits.on_its_page(settings)), "olderFormat": from_format_1}
 
 
 def opened_link(service: Service, text: str) -> Body:
@@ -90,6 +91,8 @@ def opened_link(service: Service, text: str) -> Body:
     settings, problems, older = link.settings(), link.problems, link.format() == 1 or link.holds_older_links
     if settings.get("tool") == DEFAULTS["tool"]:  # the page would not know that it was asked for
         settings = {"beside": "tool"} | settings
+    if settings.get("page") == "circuits" and not link.states_a_scenario:
+        settings = circuits.opening_view() | settings
     if settings.get("page") == "lesson":
         name, number = (DEFAULTS | settings)["lesson"], (DEFAULTS | settings)["step"]
         # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.
@@ -129,8 +132,16 @@ def _qr_code(link: str, listens_everywhere: bool) -> Body:
     return {"image": code.svg_data_uri(scale=8, light="white"), "link": link, "note": note}
 
 
+def _read_typed(body: Body) -> Body:
+    """What was typed into a box, which comes with the view's number of neurons."""
+    settings, problems = fitted(settings_in(body))
+    if problems:
+        raise InputError("; ".join(problems[:5]))
+    return {"settings": settings_text(settings)}
+
+
 def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) -> None:
-    json_route(server, "read")(lambda body: {"settings": settings_text(settings_in(body))})
+    json_route(server, "read")(_read_typed)
     json_route(server, "link")(lambda body: opened_link(service, part(body, "link", str)))
     json_route(server, "qr")(
         lambda body: _qr_code(part(body, "link", str), service.config.host in EVERY_INTERFACE)

@@ -9,6 +9,7 @@ from components.panels import diagram, live, maps, rhythms
 def layout() -> html.Section:
     tools = {
         "curve": ("Curve", "The Lissajous curve of this run", live.curve()),
+        "gait": ("Gait", "Who bursts when, in this run", live.gait()),
         "diagram": ("Diagram", "Many runs along one parameter", diagram.layout()),
         "map": ("Map", "Many runs over two parameters", maps.layout()),
         "lags": ("Lags", "Coexisting rhythms, from many starting lags", rhythms.lags_layout()),

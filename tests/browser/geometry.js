@@ -32,7 +32,7 @@
     if (!isShown(part) || isCut(box, seen(part))) faults.push(`${name(part)} is not wholly in view`);
     else if (!part.contains(document.elementFromPoint(line.x + line.width / 2, line.y + line.height / 2))) faults.push(`${name(part)} is covered`);
   }
-  const blocks = ".card, header, #introduction, button, .button, input, select, label, h2, dt, dd, .plot, #readout p, #circuit, .role, .unit";
+  const blocks = ".card, header, .introduction, button, .button, input, select, label, h2, dt, dd, .plot, #readout p, #circuit, .role, .unit";
   const parts = [...document.querySelectorAll(blocks)].filter(isShown);
   findOverlaps(parts, seen, 1.5);
   for (const part of parts) {
@@ -50,7 +50,8 @@
     for (const text of texts) if (isCut(inked(text), common(inked(text), whole(plot)))) faults.push(`${name(text)} is cut off in ${plot.id}`);
   }
   const voltage = document.querySelector("#voltage .js-plotly-plot")._fullLayout;
-  if (voltage.yaxis._length < 30 || voltage.xaxis._length < 140) faults.push("the voltages are too small to read");
+  const leastRowPx = 30 * Math.min(4 / voltage.meta.voltageRows, 1); // more than four rows share the room of four
+  if (voltage.yaxis._length < leastRowPx || voltage.xaxis._length < 140) faults.push("the voltages are too small to read");
   const page = document.documentElement;
   if (page.scrollWidth > innerWidth || page.scrollHeight > innerHeight) faults.push("the page scrolls");
   return faults;

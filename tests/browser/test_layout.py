@@ -32,7 +32,7 @@ def faults(tab, *needed):
 def test_explore(visit, screen):
     tab = visit(**screen)
     tab.says("Alone", "#reason")
-    assert faults(tab, *(f"#{key}-slider" for key in SLIDER_STOPS)) == []
+    assert faults(tab, *(f"#{key}-slider" for key in ("g", "g_ca", "i1", "i2"))) == []
     tab.open_tool("returns")
     assert faults(tab, "#g-slider", "#returns", "#tools-close") == []
     tab.go_back()

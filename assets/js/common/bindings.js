@@ -2,6 +2,9 @@
 import { all, dataOf, element, say, sentence, setAria, setup } from "./dom.js";
 import { ask } from "./server.js";
 import * as view from "./view.js";
+import { asPlain, neuronCount, varies, wiresIn } from "./wiring.js";
+
+const AXIS_KEYS = ["param", "x", "y", "overlay"];
 
 let edits = Promise.resolve();
 
@@ -13,31 +16,63 @@ export async function boxesAreGood(root) {
   return !bad;
 }
 
-/** @param {HTMLInputElement} box @param {string} key */
-function bindBox(box, key) {
+/**
+ * The server reads what is typed. Returns a function that shows the value again.
+ * @param {HTMLInputElement} box
+ * @param {{value: () => string, question: (typed: string) => Record<string, unknown>}} binding what the box shows, and the keys that a text would set
+ */
+export function bindText(box, { value, question }) {
   function show(problem = "") {
-    if (!problem) box.value = view.get(key);
+    if (!problem) box.value = value();
     setAria(box, "invalid", Boolean(problem));
     say(box.id, problem);
   }
-  async function commit() {
-    const [typed, before] = [box.value, view.get(key)];
-    const answer = await ask("read", { settings: { [key]: typed } });
-    if (box.value !== typed || view.get(key) !== before) return;
-    if (answer.retry) return void setTimeout(commit, 1000);
+  /** @param {string} typed @param {Record<string, unknown>} asked */
+  async function commit(typed, asked) {
+    const keys = ["neurons", ...Object.keys(asked)];
+    const before = JSON.stringify(view.pick(keys));
+    const answer = await ask("read", { settings: { ...view.pick(["neurons"]), ...asked } });
+    if (JSON.stringify(view.pick(keys)) !== before) return;
+    const isRetyped = box.value !== typed && box.value !== value();
+    if (isRetyped) return;
+    if (answer.retry) return void setTimeout(commit, 1000, typed, asked);
     if (answer.error) return show(sentence(answer.error));
     view.update(answer.settings);
     show();
   }
-  box.onchange = () => (edits = edits.then(commit));
+  box.onchange = () => {
+    const [typed, asked] = [box.value, question(box.value)];
+    edits = edits.then(() => commit(typed, asked));
+  };
   box.addEventListener("keydown", (event) => event.key === "Escape" && show());
-  view.subscribe([key], () => show());
+  return () => show();
+}
+
+/** @param {HTMLInputElement} box @param {string} key */
+function bindBox(box, key) {
+  view.subscribe([key], bindText(box, { value: () => view.get(key), question: (typed) => ({ [key]: typed }) }));
+}
+
+/** The further currents and the wires of this circuit, and whatever is chosen. @param {string} chosen */
+function circuitAxes(chosen) {
+  const wires = wiresIn();
+  /** @param {string} name */
+  function isOffered(name) {
+    if (/^i\d/.test(name)) return Number(name.slice(1)) <= neuronCount();
+    const varied = wires.filter((wire) => varies(name, wire)).length;
+    if (name === "g_el") return varied > 0 || neuronCount() === 2;
+    if (name.startsWith("g_el")) return varied > 0 && wires.filter((wire) => wire.isGap).length > 1;
+    return varied > (/^w_\d$/.test(name) ? 1 : 0);
+  }
+  const offered = Object.entries(setup.circuits.axes).filter(([name]) => name === chosen || isOffered(name));
+  return offered.map(([value, title]) => element("option", { value }, title));
 }
 
 /** Choosing a parameter also fills in values that suit it. @param {string} key @param {string} choice @returns {Settings} */
 function implied(key, choice) {
   if (key === "overlay") return { values: setup.overlays[choice] ?? "" };
-  if (!["param", "x", "y"].includes(key)) return {};
+  if (key === "neurons") return asPlain();
+  if (!AXIS_KEYS.includes(key)) return {};
   const prefix = key === "param" ? "" : `${key}_`;
   const [start, stop] = setup.ranges[choice].map(String);
   return { [`${prefix}start`]: start, [`${prefix}stop`]: stop };
@@ -46,9 +81,13 @@ function implied(key, choice) {
 /** @param {HTMLSelectElement} select @param {string} key */
 function bindSelect(select, key) {
   const other = element("option", { value: "other", disabled: "", hidden: "" }, "Custom");
+  const ofCircuit = element("optgroup", { label: "This circuit" });
+  const isAxis = AXIS_KEYS.includes(key);
   select.append(other);
+  if (isAxis) select.querySelector("[value=delta_i]")?.after(ofCircuit);
   select.onchange = () => view.update({ [key]: select.value, ...implied(key, select.value) });
-  view.subscribe([key], () => {
+  view.subscribe(isAxis ? [key, "neurons", "synapses", "gaps"] : [key], () => {
+    if (isAxis) ofCircuit.replaceChildren(...circuitAxes(view.get(key)));
     select.value = view.get(key);
     if (select.selectedIndex < 0) other.selected = true;
   });

@@ -44,6 +44,14 @@ export function element(tag, attributes = {}, ...children) {
   return made;
 }
 
+/** @param {string} tag @param {Record<string, string | number>} attributes @param {(Node | string)[]} children */
+export function svgElement(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  made.append(...children);
+  return made;
+}
+
 /** What follows an underscore, as in g_Ca. */
 export const SUBSCRIPT = /_([A-Za-z0-9]+)/g;
 

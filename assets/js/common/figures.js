@@ -2,6 +2,7 @@
 const TYPE_PX = 12;
 const LETTER_WIDTH = 0.6; // in ems, on the wide side
 const LEAST_ROW_PX = 56;
+const LEAST_LABELLED_ROW_PX = 36; // for a label of two lines, and more than one tick
 const LEGEND_PX = 28;
 const ROOM_FOR_A_LEGEND_PX = { width: 480, height: 200 };
 
@@ -64,7 +65,7 @@ function fitRows({ data, layout }, { width, height, zoom, complete }) {
   layout.xaxis.anchor = rows.at(-1);
 
   const weights = rows.map((name) => layout[axisKey(name)].domain[1] - layout[axisKey(name)].domain[0]);
-  const gap = Math.min((0.9 * TYPE_PX * zoom) / innerPx, 0.1);
+  const gap = Math.min((0.9 * TYPE_PX * zoom) / innerPx, 0.1, voltageRows > 2 ? 0.15 / rows.length : 1);
   const perWeight = (1 - gap * (rows.length - 1)) / weights.reduce((sum, weight) => sum + weight);
   let top = 1;
   layout.annotations ??= [];
@@ -73,10 +74,13 @@ function fitRows({ data, layout }, { width, height, zoom, complete }) {
     const [symbol, unit] = axis.title.text.split("<br>");
     const own = data.find((trace) => trace.yaxis === name && !trace.meta);
     axis.domain = [Math.max(top - weights[row] * perWeight, 0), top];
-    axis.nticks = Math.max(row < voltageRows ? 4 : 2, Math.min(axis.nticks, Math.floor((weights[row] * perWeight * innerPx) / (TYPE_PX * zoom))));
+    const rowPx = (weights[row] * perWeight * innerPx) / zoom;
+    const isThin = voltageRows > 2 && rowPx < LEAST_LABELLED_ROW_PX;
+    axis.nticks = Math.max(row < voltageRows ? 4 : 2, Math.min(axis.nticks, Math.floor(rowPx / TYPE_PX)));
+    if (isThin) Object.assign(axis, row < voltageRows ? { tickvals: [0] } : { nticks: 2 });
     axis.title.text = "";
     layout.annotations.push({
-      text: `<b>${symbol}</b><br><span style="font-size: ${10 * zoom}px">${unit.slice(1, -1)}</span>`,
+      text: `<b>${symbol}</b>${isThin ? " " : "<br>"}<span style="font-size: ${10 * zoom}px">${unit.slice(1, -1)}</span>`,
       ...{ xref: "paper", x: 0, xanchor: "left", xshift: 3 * zoom - layout.margin.l, align: "left", showarrow: false },
       ...{ yref: "paper", y: (axis.domain[0] + top) / 2, yanchor: "middle", borderpad: 0 },
       font: row < voltageRows ? { color: own?.line.color } : {},

@@ -124,7 +124,7 @@ export function paintScales(pen, plot, layout) {
     const [axis, across] = [plot.axis(key.replace("axis", "")), plot.axis(isUpright ? "x" : "y")];
     if (!axis || !across) continue;
     pen.textAlign = isUpright ? "right" : "center";
-    for (const value of ticks(scale)) {
+    for (const value of scale.tickvals ?? ticks(scale)) {
       const [at, short] = [Math.round(axis.pixel(value)), Number(value.toPrecision(4))];
       const label = (short && Math.abs(short) < 0.001 ? short.toExponential() : String(short)).replaceAll("-", "−");
       pen.fillStyle = scale.gridcolor;

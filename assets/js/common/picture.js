@@ -6,10 +6,11 @@ import { live } from "./runs.js";
 import { askOrSay } from "./server.js";
 import * as view from "./view.js";
 import { Watch } from "./watch.js";
+import { holding, neuronCount, numbersUpTo, varies, wiresIn } from "./wiring.js";
 
 const SAME_CURRENT = 1e-9;
 /** @type {Record<string, string>} */
-const OTHER_NAMES = { initial: "start", neurons: "neurons", pulses: "pulses" };
+const OTHER_NAMES = { initial: "start", neurons: "neurons", pulses: "pulses", synapses: "synapses", gaps: "gap junctions" };
 
 export class DrawnPicture {
   /** @type {Record<string, DrawnPicture>} by tool */
@@ -75,11 +76,18 @@ export class DrawnPicture {
   #changedSince() {
     if (!this.picture) return [];
     const { varied, deltaI } = this.picture.figure.layout.meta;
-    const drawn = { ...setup.defaults, ...view.fromQuery(this.picture.stamp.split("?")[1]) };
-    const keys = setup.keys.scenario.filter((key) => !varied.includes(key) && drawn[key] !== view.get(key));
+    const [drawn, now] = [view.fromQuery(this.picture.stamp.split("?")[1]), view.current()].map((settings) => {
+      const unvaried = wiresIn(settings).filter((wire) => !varied.some((axis) => varies(axis, wire)));
+      /** @type {Settings} */
+      const whole = { ...setup.defaults, ...settings };
+      return { ...whole, ...holding(unvaried, Number(whole.neurons)) };
+    });
+    const keys = setup.keys.scenario.filter((key) => !varied.includes(key) && drawn[key] !== now[key]);
     const names = keys.map((key) => OTHER_NAMES[key] ?? setup.symbols[key]);
-    const difference = Number(view.get("i1")) - Number(view.get("i2"));
-    return deltaI !== null && Math.abs(difference - deltaI) > SAME_CURRENT ? [...names, "ΔI"] : names;
+    // Where all currents are varied together, their differences are settings.
+    const kept = numbersUpTo(neuronCount()).filter((k) => (k > 2 ? varied.includes("i1") && varied.includes(`i${k}`) : deltaI !== null));
+    const drift = (/** @type {number} */ k) => Number(now[`i${k}`]) - Number(drawn[`i${k}`]);
+    return kept.some((k) => Math.abs(drift(k) - drift(1)) > SAME_CURRENT) ? [...names, "ΔI"] : names;
   }
 
   #showStaleness() {
@@ -98,7 +106,7 @@ export class DrawnPicture {
     this.picture?.axes.forEach((name, k) => {
       const [along, axis] = ["xy"[k], axes[k]];
       const [mark = this.plot.frame.appendChild(element("div", { class: `now ${along}` }))] = all(`.now.${along}`, this.plot.frame);
-      const pixel = axis.pixel(answer.axes[name]);
+      const pixel = axis.pixel(answer.axes[name] ?? NaN);
       mark.hidden = !(pixel >= axis.from && pixel <= axis.from + axis.length);
       mark.style.cssText = k
         ? `top: ${pixel}px; left: ${across.from}px; width: ${across.length}px`

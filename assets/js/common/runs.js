@@ -35,6 +35,7 @@ export const live = {
 function wanted() {
   const keys = [...KEYS, ...(view.get("page") === "lesson" ? STEP_KEYS : [])];
   if (view.get("tool") === "returns") keys.push("tool");
+  if (view.get("page") === "circuits") keys.push("page");
   return { ...view.pick(keys), ...live.override?.settings };
 }
 

@@ -15,13 +15,32 @@ interface Setup {
   linkVersion: number;
   formerFloorMs: number;
   defaults: Settings;
-  keys: Record<"scenario" | "diagram" | "map" | "nested", string[]>;
+  keys: Record<"scenario" | "diagram" | "map" | "search" | "nested", string[]>;
   stops: Record<string, number[]>;
   ranges: Record<string, Range2>;
   overlays: Record<string, string>;
   symbols: Record<string, string>;
+  circuits: {
+    opening: Settings;
+    /** The usual start of each neuron, as text. */
+    starts: string[];
+    axes: Record<string, string>;
+    excitesAboveMv: number;
+    excitatoryMv: number;
+    usualGap: number;
+  };
   opened: Opened;
 }
+
+/** A synapse with its weight, or a gap junction with its g_el. An empty reversal is the scenario's E_syn. */
+interface Wire {
+  isGap: boolean;
+  from: number;
+  to: number;
+  strength: string;
+  reversal: string;
+}
+type WireKind = "inhibits" | "excites" | "gap";
 
 /** A refusal has `error`, and `retry` if asking again may help. */
 type Reply<T> = (T & { error?: undefined; retry?: undefined }) | { error: string; retry?: boolean };
@@ -90,10 +109,10 @@ interface Graph extends HTMLDivElement {
 
 interface LiveAnswer {
   order: number;
-  figures: { voltage: Figure; lissajous: Figure; returns?: Figure };
+  figures: { voltage: Figure; lissajous?: Figure; gait?: Figure; returns?: Figure };
   summary: string;
   readings: Record<string, string>;
-  axes: Record<string, number>;
+  axes: Record<string, number | null>;
   finalState: string;
   periodMs: number | null;
   hasCycle: boolean;

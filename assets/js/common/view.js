@@ -104,7 +104,7 @@ export function startView() {
     if (event.state?.format === setup.linkVersion) adopt(event.state.settings);
     else if (event.state) location.reload(); // an older release left it, with other defaults
   });
-  onClick("[data-set]", (target) => update(fromQuery(dataOf(target, "set"))));
+  onClick("[data-set]", (target, event) => event.defaultPrevented || update(fromQuery(dataOf(target, "set"))));
   onClick("a[data-open]", async (target, event) => {
     if (wantsNewTab(event) || event.defaultPrevented) return;
     event.preventDefault();

@@ -4,7 +4,7 @@ import * as view from "../common/view.js";
 import { Watch } from "../common/watch.js";
 
 const AFTER_MS = 500; // so that a drag of g_Ca asks once, and the first plot comes first
-const UNRELATED = ["i1", "i2", "g", "initial", "pulses", "duration", "neurons"];
+const UNRELATED = /^(i\d|g|initial|pulses|duration|neurons|synapses|gaps)$/;
 
 /** @param {Record<string, {name: string, text: string, colour: string, from: number, to: number}[]>} tracks */
 function paint(tracks) {
@@ -22,6 +22,6 @@ function paint(tracks) {
 
 export function startBands() {
   const watch = new Watch("bands", paint);
-  const keys = setup.keys.scenario.filter((key) => !UNRELATED.includes(key));
+  const keys = setup.keys.scenario.filter((key) => !UNRELATED.test(key));
   view.subscribe(keys, () => watch.startAfter(view.pick(keys), AFTER_MS));
 }

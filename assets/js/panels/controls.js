@@ -39,21 +39,22 @@ function bindTouch(slider, moveTo) {
   }
 }
 
-/** @param {HTMLInputElement} slider */
-function bindSlider(slider) {
-  const key = dataOf(slider, "key");
-  const stops = setup.stops[key];
+/**
+ * Returns a function that shows the value again.
+ * @param {HTMLInputElement} slider
+ * @param {{stops: () => number[], value: () => string, changes: (value: string) => Settings}} binding
+ */
+export function bindSlider(slider, { stops, value, changes }) {
   let [gesture, lastKeyMs] = [{}, 0];
 
   function showValue() {
-    const distances = stops.map((stop) => Math.abs(stop - Number(view.get(key))));
-    slider.valueAsNumber = distances.indexOf(Math.min(...distances));
-    slider.setAttribute("aria-valuetext", `${view.get(key)} ${dataOf(slider, "unit")}`);
+    const distances = stops().map((stop) => Math.abs(stop - Number(value())));
+    Object.assign(slider, { min: 0, max: distances.length - 1, valueAsNumber: distances.indexOf(Math.min(...distances)) });
+    slider.setAttribute("aria-valuetext", `${value()} ${dataOf(slider, "unit")}`.trim());
   }
   /** @param {number} place */
-  const moveTo = (place) => view.update({ [key]: String(stops[place]) }, gesture);
+  const moveTo = (place) => view.update(changes(String(stops()[place])), gesture);
 
-  Object.assign(slider, { min: 0, max: stops.length - 1 });
   slider.onpointerdown = () => (gesture = {});
   slider.onkeydown = (event) => {
     if (event.timeStamp - lastKeyMs > KEYS_APART_MS) gesture = {};
@@ -65,7 +66,14 @@ function bindSlider(slider) {
   };
   slider.onkeyup = view.settleAddress;
   bindTouch(slider, moveTo);
-  view.subscribe([key], showValue);
+  return showValue;
+}
+
+/** @param {HTMLInputElement} slider */
+function bindKeySlider(slider) {
+  const key = dataOf(slider, "key");
+  const binding = { stops: () => setup.stops[key], value: () => view.get(key), changes: (/** @type {string} */ value) => ({ [key]: value }) };
+  view.subscribe([key], bindSlider(slider, binding));
 }
 
 /** @param {HTMLElement} button */
@@ -86,7 +94,7 @@ export function singleOut(keys) {
 }
 
 export function startControls() {
-  /** @type {HTMLInputElement[]} */ (all("input[type=range]")).forEach(bindSlider);
+  /** @type {HTMLInputElement[]} */ (all("input[type=range][data-key]")).forEach(bindKeySlider);
   all("[data-preset]").forEach(bindPreset);
   view.subscribe(["neurons"], () => {
     const lone = view.get("neurons") === "1";

@@ -1,5 +1,5 @@
 // One SVG of one or two plots, on white, with a line of parameter values under them.
-import { all, SUBSCRIPT } from "../common/dom.js";
+import { all, SUBSCRIPT, svgElement } from "../common/dom.js";
 import { axisKey, rowsOf, styled, wrapped } from "../common/figures.js";
 import { mergeMarks, thinMarks } from "./export-marks.js";
 
@@ -10,14 +10,6 @@ const INK = "#000000";
 const SIDE_BY_SIDE_FROM_MM = 120;
 const FIRST_PLOT_SHARE = 0.64;
 const LINE_SPACING = 1.45;
-
-/** @param {string} tag @param {Record<string, string | number>} attributes @param {(Node | string)[]} children */
-function svgElement(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
-  made.append(...children);
-  return made;
-}
 
 /** On screen the opening overshoot may leave the scale. On paper nobody can zoom in on it. @param {Figure} figure */
 function showEveryPeak({ data, layout }) {

@@ -24,11 +24,14 @@ async function preview() {
   if (started === drawing) byId("export-preview").replaceChildren(image);
 }
 
+/** The lags of a pair have no table. @param {import("../common/plots.js").Plot} shown */
+const tablesOf = ({ frame, figure }) => (figure?.layout.meta.fileName.startsWith("hco-lags") ? "" : frame.id);
+
 /** @param {HTMLElement} button */
 function open(button) {
   plots = dataOf(button, "save").split(" ").map(plot).filter((each) => each.saved);
   if (!plots.length) return say("share", "Draw it first.", { passing: true });
-  for (const row of all("[data-tables]")) row.hidden = dataOf(row, "tables") !== plots[0].frame.id;
+  for (const row of all("[data-tables]")) row.hidden = dataOf(row, "tables") !== tablesOf(plots[0]);
   byId("export-preview").replaceChildren();
   openDialog("export");
   preview();

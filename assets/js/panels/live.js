@@ -10,7 +10,7 @@ import { startZoom } from "./live-zoom.js";
 import { player } from "./play.js";
 
 const ALONE_AFTER_MS = 250; // so that a drag asks once
-const ALONE_KEYS = setup.keys.scenario.filter((key) => !["g", "initial", "pulses", "duration"].includes(key));
+const ALONE_KEYS = setup.keys.scenario.filter((key) => !["g", "initial", "pulses", "duration", "synapses", "gaps"].includes(key));
 /** @type {LiveAnswer["figures"] | null} */
 let pinned = null;
 let alone = "";
@@ -19,7 +19,9 @@ let alone = "";
 function draw({ figures, stamp }) {
   const traces = withPinned(figures.voltage, pinned?.voltage);
   plot("voltage").show(live.override?.traces(figures.voltage) ?? traces, stamp, traces);
-  plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
+  if (figures.lissajous) plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
+  else plot("lissajous").clear();
+  if (figures.gait) plot("gait").show(figures.gait, stamp);
 }
 
 /** After the rhythm's name: the story of its cycle, or else what the neurons do without each other. */

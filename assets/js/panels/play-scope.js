@@ -62,9 +62,8 @@ function drawPulses(pen, { pulses, nowMs }) {
     pen.fillStyle = BAND_COLOUR;
     pen.fillRect(left, top.from, right - left, bottom.from + bottom.length - top.from);
     pen.fillStyle = font.color;
-    within(pen, [time, traces.axis(neuron === 1 ? "y" : "y2") ?? top], () => {
-      pen.fillText("pulse", left + 2, (traces.axis(neuron === 1 ? "y" : "y2") ?? top).from + 1);
-    });
+    const row = traces.axis(`y${neuron === 1 ? "" : neuron}`) ?? top;
+    within(pen, [time, row], () => pen.fillText("pulse", left + 2, row.from + 1));
   }
 }
 
@@ -87,7 +86,7 @@ function drawTraces(run, neurons) {
 function drawDot({ chunks, nowMs, windowMs }, neurons) {
   const [curve, pen] = [plot("lissajous"), cleanSheet("lissajous")];
   const axes = curve.axes();
-  if (!axes) return;
+  if (!axes || neurons > 2) return;
   const { color, size } = curve.graph.layout.font;
   const [across, up] = neurons === 2 ? [2, 3] : [1, 0];
   Object.assign(pen, { strokeStyle: color, fillStyle: color, lineWidth: size / 5 });

@@ -2,7 +2,7 @@
 import { all, byId, isPressed, setAria, setup } from "../common/dom.js";
 
 const GLOW_WALL_MS = 70;
-const PITCHES_HZ = [880, 520];
+const PITCHES_HZ = [880, 520, 660, 390, 1040, 590, 780, 440];
 const CLICK_S = 0.012;
 /** @type {AudioContext | null} */
 let audio = null;
@@ -25,12 +25,12 @@ function click(output, neuron, delayS) {
 export function lightCircuit(chunks, beforeMs, nowMs, speed) {
   const sinceMs = Math.min(beforeMs, nowMs - GLOW_WALL_MS * speed);
   const recent = chunks.filter((chunk) => chunk.endMs > sinceMs && chunk.startMs <= nowMs);
-  for (const neuron of [0, 1]) {
+  for (const neuron of PITCHES_HZ.keys()) {
     const spikes = recent
       .flatMap((chunk) => (chunk.spikes[neuron] ?? []).map((ms) => chunk.startMs + ms))
       .filter((ms) => ms > sinceMs && ms <= nowMs);
     const releases = recent.some((chunk) => chunk.releases[neuron]);
-    for (const part of all(`#circuit .neuron-${neuron + 1}`)) {
+    for (const part of all(`:is(#circuit, #wiring) .neuron-${neuron + 1}`)) {
       part.classList.toggle("lit", spikes.length > 0 && (releases || part.classList.contains("cell")));
     }
     if (!audio || !isPressed(byId("sound"))) continue;

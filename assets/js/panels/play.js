@@ -178,6 +178,6 @@ export function startPlay() {
     stop();
     byId("play").focus();
   };
-  all("#pulse-1, #pulse-2").forEach((button, index) => (button.onclick = () => givePulse(index + 1, button)));
+  all("[data-pulse]").forEach((button, index) => (button.onclick = () => givePulse(index + 1, button)));
   view.subscribe([...setup.keys.scenario, "current", "cycle", "page", "lesson", "step"], followView);
 }

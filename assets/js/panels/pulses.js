@@ -1,7 +1,8 @@
 // The list of pulses: a row of boxes for each.
-import { all, around, byId, dataOf, say, sentence, setAria } from "../common/dom.js";
+import { all, around, byId, dataOf, element, say, sentence, setAria } from "../common/dom.js";
 import { ask } from "../common/server.js";
 import * as view from "../common/view.js";
+import { neuronCount, numbersUpTo } from "../common/wiring.js";
 
 const rows = () => all("#pulse-list > *");
 /** @param {HTMLElement} row @returns {HTMLInputElement[]} */
@@ -14,6 +15,8 @@ function show() {
   for (const row of rows().slice(pulses.length)) row.remove();
   while (rows().length < pulses.length) byId("pulse-list").append(byId("pulse-row", HTMLTemplateElement).content.cloneNode(true));
   rows().forEach((row, place) => {
+    const [list, count] = [all("select", row)[0], Math.max(neuronCount(), 2)];
+    if (list.childElementCount !== count) list.replaceChildren(...numbersUpTo(count).map((number) => element("option", {}, String(number))));
     fieldsOf(row).forEach((field, k) => {
       const value = pulses[place][k];
       // Someone may be typing in the next box already.
@@ -27,7 +30,7 @@ function show() {
 
 /** @param {string[][]} pulses @param {HTMLElement | null} edited */
 async function commit(pulses, edited = null) {
-  const answer = await ask("read", { settings: { pulses } });
+  const answer = await ask("read", { settings: { ...view.pick(["neurons"]), pulses } });
   say("pulses", answer.error && sentence(answer.error));
   if (answer.error) return edited && setAria(edited, "invalid", true);
   view.update(answer.settings);
@@ -44,7 +47,7 @@ function add(button) {
 
 export function startPulses() {
   const [list, addButton] = [byId("pulse-list"), byId("pulse-add")];
-  view.subscribe(["pulses"], show);
+  view.subscribe(["pulses", "neurons"], show);
   addButton.onclick = () => add(addButton);
   list.onchange = (event) => {
     for (const field of rows().flatMap(fieldsOf)) field.dataset.known = field.value;

@@ -1,20 +1,22 @@
 // The tabs beside the traces.
 import { all, byId, dataOf, onClick, setAria, setup } from "../common/dom.js";
 import * as view from "../common/view.js";
+import { isCircuit } from "./circuits.js";
 
 const roomForTheCurve = matchMedia("(min-width: 880px) and (min-aspect-ratio: 801/1000)");
 
-/** Unless a link says otherwise: the tool that it has chosen, or a picture that it has drawn, or the curve. */
+/** Unless a link says otherwise: the tool that it has chosen, or a picture that it has drawn, or the run's own. */
 function shownTool() {
   const [beside, tool] = [view.get("beside"), view.get("tool")];
   if (beside === "tool" || (beside === "auto" && tool !== setup.defaults.tool)) return tool;
-  if (beside !== "auto") return beside;
-  return setup.keys.nested.find(view.get) ?? (roomForTheCurve.matches ? "curve" : "none");
+  const own = isCircuit() ? "gait" : "curve";
+  if (beside !== "auto") return beside === "none" ? beside : own;
+  return setup.keys.nested.find(view.get) ?? (roomForTheCurve.matches ? own : "none");
 }
 
-/** @param {string} name of a tool, or curve, or none */
+/** @param {string} name of a tool, or curve, gait or none */
 function open(name) {
-  view.update(["curve", "none"].includes(name) ? { tool: setup.defaults.tool, beside: name } : { tool: name, beside: "tool" });
+  view.update(["curve", "gait", "none"].includes(name) ? { tool: setup.defaults.tool, beside: name } : { tool: name, beside: "tool" });
 }
 
 function show() {
@@ -24,7 +26,7 @@ function show() {
 }
 
 export function startTools() {
-  view.subscribe(["tool", "beside", ...setup.keys.nested], show);
+  view.subscribe(["tool", "beside", "page", "neurons", ...setup.keys.nested], show);
   roomForTheCurve.addEventListener("change", show);
   onClick("[data-tool]", (tab) => open(dataOf(tab, "tool")));
   byId("tools-close").onclick = () => {

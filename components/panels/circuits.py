@@ -1,0 +1,106 @@
+"""The Circuits page: a drawing of the circuit that is also its editor."""
+
+from typing import Any
+
+from dash import html
+
+from components.common.markup import native_input
+from components.common.widgets import aria, box, button, data, labelled, rich, select, toggle
+from hco_core.formats.fields import SCENARIO_KEYS
+from hco_core.formats.settings import DEFAULTS, Settings, settings_text
+from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS
+from hco_core.model.state import STATE_SIZE, named_start
+from hco_core.model.wiring import EXCITES_ABOVE_MV
+from hco_core.paper.circuits import EXCITATORY_MV, GAP_PAIR
+from hco_core.paper.presets import CIRCUIT_PRESETS, preset_settings
+
+_PAIR_SYNAPSES = {
+    "all": "Both ways",
+    "1:2:1": "Only 1 inhibits 2",
+    "2:1:1": "Only 2 inhibits 1",
+    "none": "None",
+}
+_NEW_WIRES = {
+    "inhibits": ("Inhibit…", "Add an inhibitory synapse from this neuron"),
+    "excites": ("Excite…", "Add an excitatory synapse from this neuron"),
+    "gap": ("Gap to…", "Add a gap junction, which draws two voltages together"),
+}
+
+
+def opening_view() -> Settings:
+    return preset_settings(CIRCUIT_PRESETS["motif"]) | {"page": "circuits"}
+
+
+def on_its_page(settings: Settings) -> Settings:
+    """Explore shows only what its own controls can set. Any other circuit opens on this page."""
+    view = DEFAULTS | settings
+    is_simple = view["neurons"] <= 2 and SCENARIO_KEYS["synapses"].write(view["synapses"]) in _PAIR_SYNAPSES
+    return settings | {"page": "circuits"} if view["page"] == "explore" and not is_simple else settings
+
+
+def setup() -> dict[str, Any]:
+    """What the editor's script needs to know of the model."""
+    start = named_start("primed", MAX_NEURONS)
+    return {
+        "opening": settings_text(opening_view()),
+        "starts": [
+            settings_text({"initial": start[k:][:STATE_SIZE]})["initial"]
+            for k in range(0, len(start), STATE_SIZE)
+        ],
+        "excitesAboveMv": EXCITES_ABOVE_MV,
+        "excitatoryMv": EXCITATORY_MV,
+        "usualGap": GAP_PAIR.gaps[0].g_el,
+    }
+
+
+def _text_box(name: str, **attributes: Any) -> Any:
+    return native_input(type="text", id=name, autocomplete="off", spellcheck="false", **attributes)
+
+
+def editor() -> html.Div:
+    choosing = [
+        html.Select(id="part", **aria(label="Neuron or wire to edit")),
+        button("Remove", "part-remove", "small"),
+        button("+ Neuron", "neuron-add", "small", title="Add a neuron"),
+    ]
+    new_wires = [toggle(label, f"wire-{kind}", hint, "small") for kind, (label, hint) in _NEW_WIRES.items()]
+    strength = [
+        html.Label(id="wire-label", htmlFor="wire-box"),
+        native_input(type="range", id="wire-slider", **aria(labelledby="wire-label")),
+        _text_box("wire-box"),
+        html.Span(
+            [html.Label(rich("E_syn"), htmlFor="reversal-box"), _text_box("reversal-box", title="In mV")],
+            id="reversal",
+        ),
+    ]
+    return html.Div(
+        [
+            html.Div(id="wiring", className="drawing"),
+            html.P(id="wiring-hint", className="help", role="status"),
+            html.Div(choosing, className="row"),
+            html.Div(new_wires, id="neuron-tools", className="row"),
+            html.Div(strength, id="wire-tools", className="row slider", hidden=True),
+        ],
+        id="editor",
+        hidden=True,
+        role="group",
+        **aria(label="Circuit"),
+        **data(when="page=circuits"),
+    )
+
+
+def folded() -> list[html.Div]:
+    """Under More settings: the little that a pair can be rewired, and a circuit's wires as text."""
+    pair = [
+        select("Inhibition", "synapses", _PAIR_SYNAPSES),
+        labelled(f"Gap junction g_el ({CONDUCTANCE})", "pair-gap-box", _text_box("pair-gap-box")),
+    ]
+    circuit = [
+        button("Let all inhibit all", "all-inhibit"),
+        box("Synapses as text", "synapses", "from:to:weight or from:to:weight:E_syn, with ; between them"),
+        box("Gap junctions as text", "gaps", "neuron:neuron:g_el, with ; between them"),
+    ]
+    return [
+        html.Div(pair, className="stack pair-only simple-only"),
+        html.Div(circuit, className="stack circuit-only"),
+    ]

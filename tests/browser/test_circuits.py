@@ -1,0 +1,223 @@
+"""The Circuits page, and the little wiring that Explore has."""
+
+import pytest
+from playwright.sync_api import expect
+
+from components.panels.lesson_files import read_lesson
+from hco_core import from_link, load_scenario, preset
+from hco_core.paper.presets import CIRCUIT_PRESETS
+from tests.browser.test_layout import PHONE, PRESENTER, faults, stroke
+from tests.rig import ROOT, wait_until
+
+UNWIRED = "?v=2&page=circuits&neurons=3&i1=0.2&i2=0.15&i3=0.1&g=0.05&synapses=none&duration=2000"
+SCREENS = {
+    "phone": PHONE,
+    "small": {"size": (900, 600)},
+    "projector": {"size": (1280, 720), "prelude": PRESENTER},
+    "laptop": {},
+}
+
+
+def part(tab, name):
+    return tab.locator(f"#wiring [data-part={name}]")
+
+
+def middle_of(tab, name):
+    box = part(tab, name).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def comes_to(tab, **expected):
+    wait_until(lambda: {key: tab.link.get(key) for key in expected} == expected)
+
+
+def test_each_page_keeps_its_own_scenario(visit):
+    tab = visit("?v=2&g=2")
+    expect(tab.locator("input[type=range]:visible")).to_have_count(4)
+    tab.click("text=Circuits")
+    tab.says("A travelling wave 1 → 2 → 3. Lags behind 1, in cycles: 0.33 for 2, 0.67 for 3.")
+    assert from_link(tab.url) == preset("motif")
+    assert tab.graph("gait", "graph.layout.yaxis.ticktext[1]") == "lag 0.33  <b>2</b>"
+    tab.click("[data-preset=chain]")
+    tab.click("text=Explore")
+    tab.says("the neurons take turns")
+    comes_to(tab, g="2", neurons=None, page=None)
+    tab.click("header >> text=Model")
+    tab.click("text=Circuits")
+    tab.says("1 → 3 → 5 → 7")
+
+
+def test_wiring_by_mouse(visit):
+    tab = visit(UNWIRED)
+    tab.drag(middle_of(tab, "neuron-3"), middle_of(tab, "neuron-1"))
+    comes_to(tab, synapses="3:1:1")
+    tab.type_in("wire", "2,5")
+    comes_to(tab, synapses="3:1:2.5")
+    tab.type_in("reversal", "0")
+    expect(tab.locator("#part option:checked")).to_have_text("3 excites 1")
+    tab.type_in("wire", "-1")
+    tab.has_said("The weight of the synapse from 3 to 1 must be")
+    tab.drag(middle_of(tab, "neuron-3"), middle_of(tab, "neuron-1"))
+    tab.has_said("there already")
+    part(tab, "neuron-2").click()
+    expect(tab.locator("[data-slider^=i]:visible label")).to_have_text("Iext 2")
+    tab.click("#wire-gap")
+    part(tab, "neuron-2").click()
+    tab.has_said("Neuron 2 cannot be wired to itself")
+    part(tab, "neuron-1").click()
+    comes_to(tab, synapses="3:1:2.5:0", gaps="1:2:0.005")
+    tab.drag_slider("wire", 0.5, 1)
+    comes_to(tab, gaps="1:2:1")
+    part(tab, "neuron-3").click()
+    tab.mouse.click(*middle_of(tab, "gap-1-2"))
+    tab.click("#part-remove")
+    comes_to(tab, gaps=None)
+    tab.go_back()
+    expect(part(tab, "gap-1-2")).to_have_count(1)
+
+
+def test_wiring_by_keys(visit):
+    tab = visit(UNWIRED)
+    part(tab, "neuron-1").focus()
+    tab.keyboard.press("ArrowRight")
+    tab.locator("#wire-excites").press("Enter")
+    tab.says("Pick the neuron that 2 should excite", "#wiring-hint")
+    for key in ("ArrowRight", "Enter"):
+        tab.keyboard.press(key)
+    comes_to(tab, synapses="2:1:1:0")
+    expect(part(tab, "synapse-2-1")).to_be_focused()
+    tab.keyboard.press("Delete")
+    comes_to(tab, synapses="none")
+    expect(part(tab, "neuron-2")).to_be_focused()
+
+
+def test_wiring_by_touch(visit):
+    tab = visit(UNWIRED, **PHONE)
+    tab.settled()
+    stroke(tab, (middle_of(tab, "neuron-2"), middle_of(tab, "neuron-1")))
+    comes_to(tab, synapses="2:1:1")
+    for target in (part(tab, "neuron-3"), tab.locator("#wire-inhibits"), part(tab, "neuron-2")):
+        target.tap()
+    comes_to(tab, synapses="2:1:1;3:2:1")
+
+
+def test_removing_a_neuron_renumbers_all_that_belongs_to_the_others(visit):
+    tab = visit("?page=circuits")
+    tab.click("#more summary")
+    tab.type_in("pulses", "1:5:5:1;3:7:7:1")
+    comes_to(tab, pulses="1:5:5:1;3:7:7:1")
+    tab.type_in("synapses", "1:2:1;3:5:1")
+    tab.has_said("from 3 to 5 needs neuron 5")
+    tab.type_in("synapses", "1:2:1;3:2:4")
+    comes_to(tab, synapses="1:2:1;3:2:4")
+    tab.click("#neuron-add")
+    tab.type_in("i4", "0.3")
+    comes_to(tab, i4="0.3")
+    tab.select_option("#part", "neuron-1")
+    tab.click("#part-remove")
+    comes_to(tab, neurons="3", synapses="2:1:4", pulses="2:7:7:1", i3="0.3", i4=None)
+    assert from_link(tab.url).initial[:16] == preset("motif").initial[8:]
+    for _ in range(2):
+        tab.click("#part-remove")
+    tab.says("the lone neuron")
+    tab.click("#neuron-add")
+    tab.says("Unlocked")
+    tab.click("#all-inhibit")
+    expect(tab.locator("#wiring .synapse")).to_have_count(2)
+
+
+def test_explore_has_a_gap_junction_and_one_way_inhibition_under_more_settings(visit):
+    tab = visit("?v=2&i1=0.2&i2=0.15&g=0.05&duration=6000")
+    tab.click("#more summary")
+    tab.type_in("pair-gap", "0.02")
+    tab.says("In-phase bursting")
+    tab.select_option("#synapses-select", label="Only 2 inhibits 1")
+    comes_to(tab, synapses="2:1:1", gaps="1:2:0.02", page=None)
+    expect(tab.locator("#circuit-wired :is(.synapse, .gap)")).to_have_count(2)
+    tab.select_option("#neurons-select", "1")
+    tab.says("the lone neuron")
+
+
+def test_a_link_with_a_bad_wire_opens_the_rest_in_the_editor(visit):
+    tab = visit("?v=2&neurons=3&synapses=1:2:1;2:7:1&duration=500")
+    tab.has_said("from 2 to 7 needs neuron 7")
+    expect(tab.locator("#wiring .synapse:visible")).to_have_count(1)
+
+
+def test_play_lights_the_drawing_and_a_pulse_switches_the_rhythm(visit):
+    tab = visit("?page=circuits")
+    tab.select_option("#speed", "1")
+    tab.click("#play")
+    tab.wait_for_function("['cell', 'synapse'].every(part => record.lit.includes(`${part} neuron-3 lit`))")
+    # One press in three reverses the wave, so forty all but never fail.
+    for press in range(40):
+        tab.click("#pulse-3")
+        tab.idle()
+        if "1 → 3 → 2" in tab.inner_text("#regime"):
+            break
+        tab.wait_for_timeout(1500 + 37 * press)
+    tab.says("1 → 3 → 2")
+
+
+def test_a_click_on_the_phase_lag_map_loads_that_rhythm(visit, tmp_path):
+    tab = visit("?page=circuits&tool=lags")
+    tab.type_in("grid", "6")
+    tab.click("#lags-draw")
+    tab.says("36 of 36 starts reach 5 rhythms", "#lags-status")
+    assert faults(tab, "#lags-draw") == []
+    tab.click_at("lags", 0.67, 0.33)
+    tab.says("1 → 3 → 2")
+    expect(tab.locator("#lags")).not_to_contain_class("stale")
+    assert load_scenario(tab.save_picture("lags", "svg", tmp_path)) == preset("motif")
+    tab.click("[data-save=lags]")
+    table = tab.download("[data-download='lags.cycles.csv']", tmp_path).read_text(encoding="utf-8")
+    assert "start,cycle,lag1_cycles" in table
+
+
+def test_a_click_on_a_listed_rhythm_loads_it(visit):
+    tab = visit(
+        "?v=2&neurons=4&i1=0.2&i2=0.2&i3=0.2&i4=0.2&g=0.05&tool=lags&starts=6&cycles=20&duration=2000"
+    )
+    tab.click("#lags-draw")
+    tab.says("6 of 6 starts", "#lags-status")
+    assert faults(tab, "#lags-draw") == []
+    name = tab.graph("lags", "graph.data[0].name")
+    tab.click_at("lags", 0.9, 0)
+    tab.says(name.removesuffix(", uneven"))
+
+
+def test_a_diagram_of_a_weight_fades_only_when_another_wire_changes(visit):
+    tab = visit("?page=circuits&tool=diagram")
+    tab.click("[data-preset=driven-pair]")
+    offered = tab.locator("#param-select optgroup option").evaluate_all("all => all.map(each => each.value)")
+    assert offered == ["i3", "w_3", "w_1_2", "w_2_1", "w_3_1", "w_3_2"]
+    tab.type_in("points", "3")
+    tab.select_option("#show-select", "lag")
+    tab.click("#diagram-draw")
+    tab.says("3 of 3 points", "#diagram-status")
+    tab.click_at("diagram", 20, 0.03)
+    comes_to(tab, synapses="1:2:1;2:1:1;3:1:20;3:2:20")
+    expect(tab.locator("#diagram-stale")).to_be_empty()
+    tab.select_option("#part", "synapse-1-2")
+    tab.type_in("wire", "2")
+    tab.says("other settings: synapses", "#diagram-stale")
+
+
+@pytest.mark.parametrize("screen", SCREENS.values(), ids=SCREENS)
+def test_every_preset_and_lesson_step_fits_one_screen(visit, screen):
+    tab = visit("?page=circuits", **screen)
+    for name in CIRCUIT_PRESETS:
+        tab.click(f"[data-preset={name}]")
+        tab.evaluate("document.querySelector('#controls').scrollTo(0, 0)")
+        assert faults(tab, "#wiring") == [], name
+    tab.open_tool("gait")
+    tab.click("#play")
+    assert faults(tab, "#gait", "#pulse-8") == []
+    tab = visit("?page=lesson&lesson=three-cells", **screen)
+    for number, step in enumerate(read_lesson(ROOT / "lessons", "three-cells").steps, 1):
+        tab.says(f"{number}. ", "#lesson h2")
+        for place in range(len(step.moves)):
+            tab.locator("[data-move]").nth(place).click()
+            tab.finished("lags")
+        assert faults(tab, "#lesson-next", "#pulse-3") == [], number
+        tab.keyboard.press("PageDown")
