@@ -38,6 +38,12 @@ async () => {
   const savesPng = (await (await fetch(await saved)).blob()).size > 20_000;
   delete HTMLAnchorElement.prototype.click;
   await click("#export [data-close]");
+  await click("[data-set='page=circuits']");
+  await until("#regime", "travelling wave");
+  await click("#wire-gap");
+  const neuron = find("#wiring [data-part=neuron-3]").getBoundingClientRect();
+  document.elementFromPoint(neuron.x + neuron.width / 2, neuron.y + neuron.height / 2).dispatchEvent(new MouseEvent("click", { bubbles: true }));
+  await until("#wiring .gap", "Gap junction 1–3");
   await click("#lesson-link");
   await until("#lesson h2", "One neuron");
   await click("[data-set='page=model']");
