@@ -2,6 +2,7 @@
 import { within } from "../common/paint.js";
 import { plot } from "../common/plots.js";
 import * as view from "../common/view.js";
+import { neuronCount } from "../common/wiring.js";
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 const TRAIL_SHARE = 0.04; // of the window, behind the dot
@@ -57,7 +58,7 @@ function drawPulses(pen, { pulses, nowMs }) {
   const [time, top] = axes;
   Object.assign(pen, { font: `${font.size}px ${font.family}`, textBaseline: "top" });
   for (const { neuron, startMs, lengthMs } of pulses) {
-    if (startMs > nowMs || neuron > Number(view.get("neurons"))) continue;
+    if (startMs > nowMs || neuron > neuronCount()) continue;
     const [left, right] = [startMs, startMs + lengthMs].map((ms) => time.pixel(Math.min(Math.max(ms - nowMs, xaxis.range[0]), 0)));
     pen.fillStyle = BAND_COLOUR;
     pen.fillRect(left, top.from, right - left, bottom.from + bottom.length - top.from);
@@ -101,8 +102,8 @@ function drawDot({ chunks, nowMs, windowMs }, neurons) {
 /** @param {Playback} run */
 export function drawScope(run) {
   lastRun = run;
-  drawTraces(run, Number(view.get("neurons")));
-  drawDot(run, Number(view.get("neurons")));
+  drawTraces(run, neuronCount());
+  drawDot(run, neuronCount());
 }
 
 export function clearScope() {

@@ -1,5 +1,6 @@
 // Spikes as light in the circuit diagram, and as clicks.
 import { all, byId, isPressed, setAria, setup } from "../common/dom.js";
+import { neuronCount } from "../common/wiring.js";
 
 const GLOW_WALL_MS = 70;
 const PITCHES_HZ = [880, 520, 660, 390, 1040, 590, 780, 440];
@@ -25,7 +26,8 @@ function click(output, neuron, delayS) {
 export function lightCircuit(chunks, beforeMs, nowMs, speed) {
   const sinceMs = Math.min(beforeMs, nowMs - GLOW_WALL_MS * speed);
   const recent = chunks.filter((chunk) => chunk.endMs > sinceMs && chunk.startMs <= nowMs);
-  for (const neuron of PITCHES_HZ.keys()) {
+  const drawn = Math.max(neuronCount(), 2); // the pair's picture keeps a lone neuron's partner, unseen
+  for (let neuron = 0; neuron < drawn; neuron++) {
     const spikes = recent
       .flatMap((chunk) => (chunk.spikes[neuron] ?? []).map((ms) => chunk.startMs + ms))
       .filter((ms) => ms > sinceMs && ms <= nowMs);
