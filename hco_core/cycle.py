@@ -6,7 +6,7 @@ import numpy as np
 
 from hco_core.analysis.activity import BURSTING
 from hco_core.analysis.bursts import recovery_ms
-from hco_core.analysis.firing import carried_by_calcium
+from hco_core.analysis.firing import carried_by_calcium, merged_ms
 from hco_core.run import Run
 from hco_core.scenario import wiring_of
 
@@ -70,7 +70,7 @@ def stages_of(run: Run, timing: Timing) -> Stages:
 
 def _inhibition_ms(run: Run, timing: Timing, pause: np.ndarray) -> tuple[float, float] | None:
     trains = [run.spikes[source] for source, _, _ in wiring_of(run.scenario).synapses[timing.neuron]]
-    partner_ms = np.sort(np.concatenate([np.empty(0), *trains]))
+    partner_ms = merged_ms(trains)
     in_cycle = partner_ms[(partner_ms > timing.pause_ms) & (partner_ms <= timing.end_ms)]
     in_pause = in_cycle[in_cycle < timing.onset_ms]
     pull_mv = np.trapezoid(run.current("syn")[timing.neuron, pause], run.t[pause]) / run.scenario.c_m

@@ -48,10 +48,12 @@ def labelled(label: str, name: str, control: Any, hint: str = "") -> html.Div:
     return html.Div([html.Label(rich(label), htmlFor=name, title=hint or None), control], className="field")
 
 
+def text_box(name: str, **attributes: str) -> Any:
+    return native_input(type="text", id=f"{name}-box", autocomplete="off", spellcheck="false", **attributes)
+
+
 def text_input(key: str, **attributes: str) -> Any:
-    return native_input(
-        type="text", id=f"{key}-box", autocomplete="off", spellcheck="false", **data(key=key), **attributes
-    )
+    return text_box(key, **data(key=key), **attributes)
 
 
 def box(label: str, key: str, hint: str = "", placeholder: str = "") -> html.Div:

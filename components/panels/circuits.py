@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from components.common.markup import native_input
-from components.common.widgets import aria, box, button, data, labelled, rich, select, toggle
+from components.common.widgets import aria, box, button, data, labelled, rich, select, text_box, toggle
 from hco_core.formats.fields import SCENARIO_KEYS
 from hco_core.formats.settings import DEFAULTS, Settings, settings_text
 from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS
@@ -53,10 +53,6 @@ def setup() -> dict[str, Any]:
     }
 
 
-def _text_box(name: str, **attributes: Any) -> Any:
-    return native_input(type="text", id=name, autocomplete="off", spellcheck="false", **attributes)
-
-
 def editor() -> html.Div:
     choosing = [
         html.Select(id="part", **aria(label="Neuron or wire to edit")),
@@ -67,9 +63,9 @@ def editor() -> html.Div:
     strength = [
         html.Label(id="wire-label", htmlFor="wire-box"),
         native_input(type="range", id="wire-slider", **aria(labelledby="wire-label")),
-        _text_box("wire-box"),
+        text_box("wire"),
         html.Span(
-            [html.Label(rich("E_syn"), htmlFor="reversal-box"), _text_box("reversal-box", title="In mV")],
+            [html.Label(rich("E_syn"), htmlFor="reversal-box"), text_box("reversal", title="In mV")],
             id="reversal",
         ),
     ]
@@ -93,7 +89,7 @@ def folded() -> list[html.Div]:
     """Under More settings: the little that a pair can be rewired, and a circuit's wires as text."""
     pair = [
         select("Inhibition", "synapses", _PAIR_SYNAPSES),
-        labelled(f"Gap junction g_el ({CONDUCTANCE})", "pair-gap-box", _text_box("pair-gap-box")),
+        labelled(f"Gap junction g_el ({CONDUCTANCE})", "pair-gap-box", text_box("pair-gap")),
     ]
     circuit = [
         button("Let all inhibit all", "all-inhibit"),

@@ -41,10 +41,13 @@ def train_of(outcome: Outcome, index: int) -> Train:
     return Train(outcome.spikes[index], outcome.troughs[index], outcome.spike_h_t[index][:, index])
 
 
+def merged_ms(trains: list[np.ndarray]) -> np.ndarray:
+    return trains[0] if len(trains) == 1 else np.sort(np.concatenate([np.empty(0), *trains]))
+
+
 def partner_spikes_ms(scenario: Scenario, outcome: Outcome, index: int) -> np.ndarray:
     """Of all the neurons that act on this one, as one train."""
-    trains = [outcome.spikes[source] for source in wiring_of(scenario).sources(index)]
-    return trains[0] if len(trains) == 1 else np.sort(np.concatenate([np.empty(0), *trains]))
+    return merged_ms([outcome.spikes[source] for source in wiring_of(scenario).sources(index)])
 
 
 def measure_activities(scenario: Scenario, outcome: Outcome, window: Window) -> tuple[Activity, ...]:

@@ -14,9 +14,8 @@ class Pattern(NamedTuple):
     groups: tuple[tuple[int, ...], ...]  # neurons' numbers in firing order, from the group with the lowest
 
     def __str__(self) -> str:
-        names = [in_words(group) for group in self.groups]
         if self.kind == TOGETHER:
-            return f"{names[0]} together"
+            return f"{in_words(self.groups[0])} together"
         if self.kind == AGAINST:
             larger, smaller = sorted(self.groups, key=len, reverse=True)
             return f"{in_words(larger)}{' together,' * (len(larger) > 1)} against {in_words(smaller)}"
@@ -28,15 +27,10 @@ def in_words(items: Iterable[object]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def together_within(neurons: int) -> float:
-    """In cycles: a quarter of the step of an even wave through all of them."""
-    return 1 / (4 * neurons)
-
-
 def pattern_of(lags: Sequence[float | None]) -> Pattern:
     """From each neuron's lag in cycles. Those with None take no part."""
     placed = sorted((lag % 1, number) for number, lag in enumerate(lags, 1) if lag is not None)
-    within = together_within(len(placed))
+    within = 1 / (4 * len(placed))  # a quarter of the step of an even wave through all of them
     breaks = [k for k, (lag, _) in enumerate(placed) if lag - placed[k - 1][0] + (k == 0) > within]
     # Round the circle once from a break, so that no group straddles the ends.
     turn = [*placed, *((lag + 1, number) for lag, number in placed)]

@@ -8,7 +8,7 @@ import numpy as np
 from hco_core.analysis.activity import BURSTING, UNDETERMINED, Activity
 from hco_core.analysis.firing import measure_activities, train_of
 from hco_core.analysis.locking import find_locking, lag_doubt_pi, mean_lag_pi, phases, stays_unlocked
-from hco_core.analysis.pattern import AGAINST, TOGETHER, UNEVEN, WAVE, Pattern, pattern_of
+from hco_core.analysis.pattern import AGAINST, TOGETHER, UNEVEN, WAVE, pattern_of
 from hco_core.analysis.trends import can_be_trusted
 from hco_core.analysis.window import Window, window_of
 from hco_core.scenario import Scenario, wiring_of
@@ -105,6 +105,12 @@ def firing(neurons: tuple[Activity, ...]) -> list[int]:
     return [index for index, neuron in enumerate(neurons) if neuron.fires]
 
 
+def firing_and_silent(rhythm: Rhythm) -> tuple[list[int], list[int]]:
+    """By their numbers, from 1."""
+    numbered = list(enumerate(rhythm.neurons, 1))
+    return [k for k, neuron in numbered if neuron.fires], [k for k, neuron in numbered if not neuron.fires]
+
+
 def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
     """The window's second half is read too. If it tells another story, the transient was not over."""
     window = window_of(scenario)
@@ -113,16 +119,12 @@ def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
     if rhythm.regime != UNDETERMINED and not any(wiring.can_lock(active[0], k) for k in active[1:]):
         return rhythm
     later = _read(scenario, outcome, window.second_half())
-    if _story(later) == _story(rhythm):
+    if (later.name, later.pattern) == (rhythm.name, rhythm.pattern):
         return replace(rhythm, settled=rhythm.settled and (later.settled or rhythm.regime != UNLOCKED))
     too_few = later.regime == UNDETERMINED or (later.regime == UNLOCKED and rhythm.regime == LOCKED)
     if rhythm.locking and too_few and not later.settled:  # half the cycles could not show the ratio
         return rhythm
     return replace(later if later.settled else rhythm, settled=False)
-
-
-def _story(rhythm: Rhythm) -> tuple[str, Pattern | None]:
-    return rhythm.name, pattern_of(rhythm.lags) if rhythm.locking == (1, 1) else None
 
 
 def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
@@ -179,7 +181,7 @@ def _named(rhythm: Rhythm, relations: list[_Relation]) -> Rhythm:
     regime = LOCKED if locking else UNLOCKED
     if locking == (1, 1):
         pattern = pattern_of(lags())
-        regime = one_to_one_regime(pattern, rhythm.neurons)
+        regime = _REGIMES[pattern.kind][any(neuron.regime == BURSTING for neuron in rhythm.neurons)]
         # A lag that jitters about the border of two names could earn either.
         settled = settled and pattern_of(lags(-1)) == pattern == pattern_of(lags(1))
     return replace(
@@ -196,10 +198,6 @@ def _named(rhythm: Rhythm, relations: list[_Relation]) -> Rhythm:
 def _trusted(outcome: Outcome, index: int, onsets_ms: np.ndarray, one_to_one: bool) -> bool:
     train = train_of(outcome, index)
     return can_be_trusted(onsets_ms, train.h_t[np.searchsorted(train.times_ms, onsets_ms)], one_to_one)
-
-
-def one_to_one_regime(pattern: Pattern, neurons: tuple[Activity, ...]) -> str:
-    return _REGIMES[pattern.kind][any(neuron.regime == BURSTING for neuron in neurons)]
 
 
 def lag_history(rhythm: Rhythm) -> np.ndarray:

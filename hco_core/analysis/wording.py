@@ -1,6 +1,7 @@
 """A rhythm in plain words."""
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 from hco_core.analysis import activity as one
 from hco_core.analysis import rhythm as whole
@@ -8,12 +9,13 @@ from hco_core.analysis.activity import Activity
 from hco_core.analysis.evoked import Answer, answers
 from hco_core.analysis.pattern import UNEVEN, in_words, pattern_of
 from hco_core.analysis.readings import cycles_text
-from hco_core.analysis.rhythm import Rhythm, firing
+from hco_core.analysis.rhythm import Rhythm, firing_and_silent
 from hco_core.analysis.window import window_of
 from hco_core.scenario import Scenario, wiring_of
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.symmetry import copies
 
+T = TypeVar("T")
 _MOST_ANSWERS = 3
 _ALONE = {
     one.REST: "rest",
@@ -39,7 +41,7 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> str:
 
 def alone_sentence(neurons: Sequence[Activity]) -> str:
     """What the neurons would do without each other."""
-    habits = _by_text({number: _ALONE[neuron.regime] for number, neuron in enumerate(neurons, 1)})
+    habits = _numbers_by_value({number: _ALONE[neuron.regime] for number, neuron in enumerate(neurons, 1)})
     if len(habits) == 1:
         return f"Alone, each neuron would {next(iter(habits))}."
     return f"Alone, {in_words(f'{_who(numbers)} would {habit}' for habit, numbers in habits.items())}."
@@ -60,8 +62,8 @@ def _doing(neuron: Activity) -> str:
     }[neuron.regime]
 
 
-def _by_text(texts: dict[int, str]) -> dict[str, list[int]]:
-    return {text: [number for number in texts if texts[number] == text] for text in texts.values()}
+def _numbers_by_value(values: dict[int, T]) -> dict[T, list[int]]:
+    return {value: [number for number in values if values[number] == value] for value in values.values()}
 
 
 def _who(numbers: Sequence[int]) -> str:
@@ -69,8 +71,7 @@ def _who(numbers: Sequence[int]) -> str:
 
 
 def _circuit_naming(rhythm: Rhythm) -> str:
-    active = [index + 1 for index in firing(rhythm.neurons)]
-    quiet = [number for number in range(1, len(rhythm.neurons) + 1) if number not in active]
+    active, quiet = firing_and_silent(rhythm)
     if not active:
         return f"{_capital(rhythm.name)}: no neuron fires."
     if len(active) == 1:
@@ -89,9 +90,7 @@ def _steps_kept(rhythm: Rhythm, active: list[int]) -> Iterator[str]:
     if sum(lag is not None for lag in rhythm.lags) > 1:
         pattern = pattern_of(rhythm.lags)
         yield f"{pattern}{', in uneven turns' * (pattern.kind == UNEVEN)}"
-    ratios = {number: rhythm.ratios[number - 1] for number in active}
-    for ratio in dict.fromkeys(ratios.values()):
-        numbers = [number for number in active if ratios[number] == ratio]
+    for ratio, numbers in _numbers_by_value({k: rhythm.ratios[k - 1] for k in active}).items():
         if ratio is None:
             yield f"{_who(numbers)} keep{'s' * (len(numbers) == 1)} no fixed step with neuron {active[0]}"
         elif ratio != (1, 1):

@@ -30,12 +30,7 @@ def about(subject: str, scenario: Scenario, *varied: str) -> dict[str, Any]:
     cited = values | ({"tau_h_floor": scenario.tau_h_floor} if "tau_h_floor" not in keys else {})
     in_name = [f"{name}={number_text(value)}" for name, value in values.items()][:_MOST_IN_A_NAME]
     size = {1: ["lone"], 2: []}.get(neurons, [f"{neurons}-neurons"])
-    swept = [
-        (*wire[:2], type(wire))
-        for name in varied
-        if name in WIRE_AXES
-        for wire in WIRE_AXES[name].wires_in(scenario)
-    ]
+    swept = {label for name in varied if name in WIRE_AXES for label in WIRE_AXES[name].labels_in(scenario)}
     return {
         "fileName": "_".join([f"hco-{subject}", *size, *in_name]),
         "brief": [f"{AXES[name].symbol} = {_signed(value)}" for name, value in values.items()],
@@ -62,9 +57,9 @@ def _offsets(scenario: Scenario) -> list[str]:
     ]
 
 
-def _wires(scenario: Scenario, swept: list[tuple[Any, ...]]) -> list[str]:
+def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
     def value(wire: Synapse | Gap) -> str:
-        return "varied" if (*wire[:2], type(wire)) in swept else number_text(wire[2])
+        return "varied" if wire.label in swept else number_text(wire[2])
 
     synapses = [
         f"{s.source} → {s.target}: weight {value(s)}"

@@ -73,13 +73,11 @@ def check_axis_names(scenario: Scenario, *names: str) -> None:
         if scenario.neurons < NEURONS_NEEDED[name]:
             needs = f"needs neuron {NEURONS_NEEDED[name]}, but {neurons_text(scenario.neurons)}"
             raise InputError(f"{name} {needs}: vary something else")
-    wires = [WIRE_AXES[name].wires_in(scenario) for name in names if name in WIRE_AXES]
-    if not all(wires):
-        empty = next(name for name in names if name in WIRE_AXES and not WIRE_AXES[name].wires_in(scenario))
-        raise InputError(f"this circuit has no wire that {empty} would vary: add one first")
-    same_wire = any(
-        {wire.label for wire in a} & {wire.label for wire in b} for a, b in combinations(wires, 2)
-    )
+    wires = {name: WIRE_AXES[name].labels_in(scenario) for name in names if name in WIRE_AXES}
+    for name, labels in wires.items():
+        if not labels:
+            raise InputError(f"this circuit has no wire that {name} would vary: add one first")
+    same_wire = any(a & b for a, b in combinations(wires.values(), 2))
     if len(set(names)) < len(names) or set(names) in _CLASHES or same_wire:
         raise InputError(f"{' and '.join(names)} set the same value: choose two independent parameters")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.analysis.pattern import UNEVEN, in_words, pattern_of
-from hco_core.analysis.rhythm import ONE_SIDED, Rhythm, firing, lag_history
+from hco_core.analysis.rhythm import ONE_SIDED, Rhythm, firing, firing_and_silent, lag_history
 from hco_core.errors import InputError
 from hco_core.scenario import DURATION, Scenario
 from hco_core.sweeps.axes import checked_count
@@ -106,14 +106,13 @@ class LagMap:
 
 def rhythm_title(rhythm: Rhythm) -> str:
     """Short, and different for rhythms that differ in who fires or in which order."""
-    active = [index + 1 for index in firing(rhythm.neurons)]
+    active, quiet = firing_and_silent(rhythm)
     if rhythm.regime == ONE_SIDED:
         return f"only {active[0]} fires"
     title = rhythm.name
     if rhythm.locking == (1, 1):
         pattern = pattern_of(rhythm.lags)
         title = f"{pattern}{', uneven' * (pattern.kind == UNEVEN)}"
-    quiet = [number for number in range(1, len(rhythm.neurons) + 1) if number not in active]
     return f"{title} ({in_words(quiet)} silent)" if active and quiet else title
 
 

@@ -26,6 +26,9 @@ class WireAxis(NamedTuple):
             return found
         return [(Synapse if self.key == "synapses" else Gap)(ends[0], ends[1], 0.0)]
 
+    def labels_in(self, scenario: Scenario) -> set[str]:
+        return {wire.label for wire in self.wires_in(scenario)}
+
     def value_in(self, scenario: Scenario) -> float | None:
         values = {wire[2] for wire in self.wires_in(scenario)}
         return values.pop() if len(values) == 1 else None
