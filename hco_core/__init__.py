@@ -19,6 +19,12 @@ from hco_core.api import (
     to_link,
 )
 from hco_core.errors import InputError, SolverError
+from hco_core.mechanisms.branch import OrbitBranch
+from hco_core.mechanisms.dissection import Dissection
+from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
+from hco_core.mechanisms.lag_drift import LagDrift
+from hco_core.mechanisms.orbit import Orbit
+from hco_core.mechanisms.phase_response import PhaseResponse
 from hco_core.model.wiring import Gap, Synapse
 from hco_core.paper.presets import preset
 from hco_core.run import Run
@@ -26,15 +32,22 @@ from hco_core.scenario import Pulse, Scenario
 from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
 from hco_core.version import __version__
+from hco_core.why import dissect, follow_equilibria, follow_orbit, lag_drift, periodic_orbit, phase_response
 
 __all__ = [
     "Activity",
     "Bifurcation",
     "Branch",
+    "Dissection",
+    "EquilibriumCurve",
     "Exponent",
     "Gap",
     "InputError",
+    "LagDrift",
     "LagMap",
+    "Orbit",
+    "OrbitBranch",
+    "PhaseResponse",
     "Point",
     "Pulse",
     "Rhythm",
@@ -43,12 +56,18 @@ __all__ = [
     "SolverError",
     "Synapse",
     "__version__",
+    "dissect",
     "equilibria",
+    "follow_equilibria",
+    "follow_orbit",
     "from_link",
+    "lag_drift",
     "load_scenario",
     "lyapunov",
     "parameter_map",
+    "periodic_orbit",
     "phase_lag_map",
+    "phase_response",
     "preset",
     "save_scenario",
     "simulate",

@@ -30,7 +30,7 @@ def usual_sample_ms(scenario: Scenario) -> float:
     return max(0.1, scenario.duration / 200_000)
 
 
-def _checked(scenario: Any) -> Scenario:
+def checked_scenario(scenario: Any) -> Scenario:
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a Scenario, such as preset('bursters'), not {quoted(scenario)}")
     return scenario
@@ -40,7 +40,7 @@ def simulate(
     scenario: Scenario | None = None, /, *, sample_ms: float | None = None, cache: bool = True, **changes: Any
 ) -> Run:
     """Run a scenario. Samples are at least `sample_ms` apart, except at peaks; 0 keeps every step."""
-    scenario = _checked(scenario or Scenario()).replace(**changes)
+    scenario = checked_scenario(scenario or Scenario()).replace(**changes)
     spacing_ms = usual_sample_ms(scenario) if sample_ms is None else _SAMPLE.check("sample_ms", sample_ms)
     return cached_run(scenario, ((0, spacing_ms),), default_cache(cache))
 
@@ -61,7 +61,7 @@ def sweep(
 ) -> list[Point]:
     """Points in rising order of `param`. `carry` is same, up, down or both; both gives up, then down."""
     axis = Axis(param, start, stop, checked_count("points", points, MAX_POINTS), log)
-    plan = SweepPlan(_checked(scenario), axis, carry)
+    plan = SweepPlan(checked_scenario(scenario), axis, carry)
     with open_workers(workers, scheduler) as pool:
         return finish(compute_study(plan, Lab(pool, default_cache(cache)), lyapunov)).finished
 
@@ -81,7 +81,7 @@ def parameter_map(
         if not isinstance(axis, Sequence) or len(axis) != 3:
             raise InputError(f"an axis is (parameter, start, stop), not {quoted(axis)}")
     size = checked_count("size", size, MAX_MAP_SIZE)
-    plan = MapPlan(_checked(scenario), Axis(*x, size), Axis(*y, size))
+    plan = MapPlan(checked_scenario(scenario), Axis(*x, size), Axis(*y, size))
     with open_workers(workers, scheduler) as pool:
         points = finish(compute_study(plan, Lab(pool, default_cache(cache)))).finished
     return [points[first : first + size] for first in range(0, len(points), size)]
@@ -99,7 +99,7 @@ def phase_lag_map(
     cache: bool = True,
 ) -> LagMap:
     """The rhythms reached from `grid` values of each lag or, beyond three neurons, from random `starts`."""
-    plan = SearchPlan(_checked(scenario), grid, cycles, starts, seed)
+    plan = SearchPlan(checked_scenario(scenario), grid, cycles, starts, seed)
     with open_workers(workers, scheduler) as pool:
         return finish(search_rhythms(plan, Lab(pool, default_cache(cache))))
 
@@ -107,11 +107,11 @@ def phase_lag_map(
 def lyapunov(scenario: Scenario, *, measure_ms: float = EXPONENT_MS, cache: bool = True) -> Exponent:
     """The largest Lyapunov exponent, measured for `measure_ms` from where the scenario ends."""
     with open_workers(1) as pool:
-        return attractor_exponent(_checked(scenario), Lab(pool, default_cache(cache)), measure_ms)
+        return attractor_exponent(checked_scenario(scenario), Lab(pool, default_cache(cache)), measure_ms)
 
 
 def to_link(scenario: Scenario, address: str = LOCAL_ADDRESS) -> str:
-    return f"{address}?{write_query(vars(_checked(scenario)))}"
+    return f"{address}?{write_query(vars(checked_scenario(scenario)))}"
 
 
 def from_link(link: str) -> Scenario:
@@ -123,7 +123,7 @@ def from_link(link: str) -> Scenario:
 
 
 def save_scenario(scenario: Scenario, path: str | Path) -> None:
-    write_whole(Path(path), scenario_json(_checked(scenario)).encode())
+    write_whole(Path(path), scenario_json(checked_scenario(scenario)).encode())
 
 
 def load_scenario(path: str | Path) -> Scenario:

@@ -5,6 +5,10 @@ class InputError(ValueError):
     """A value that cannot be used. The message names it and says what is allowed."""
 
 
+class NotApplicable(InputError):
+    """The scenario is sound, but has nothing for this tool to work on. The message says why."""
+
+
 class SolverError(RuntimeError):
     """The integration could not be finished."""
 

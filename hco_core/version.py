@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-__version__ = "2.2.0"
+__version__ = "2.3.0"
 
 
 def source_digest(*folders: str) -> str:
@@ -16,4 +16,4 @@ def source_digest(*folders: str) -> str:
 
 
 # Part of every cache key, so no edit to the numerics can be answered with an old result.
-SOLVER_VERSION = source_digest("model", "solver", "analysis", "sweeps")
+SOLVER_VERSION = source_digest("model", "solver", "analysis", "sweeps", "mechanisms")

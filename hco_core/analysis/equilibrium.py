@@ -58,7 +58,7 @@ def steady_state(v_mv: Any, p: NeuronConstants) -> State:
     return with_calcium(np.where(root.success, root.x, floor), v_mv)  # no root: nothing lets calcium in
 
 
-def _holding_current(y: State, p: NeuronConstants) -> np.ndarray:
+def holding_current(y: State, p: NeuronConstants) -> np.ndarray:
     return np.asarray(sum(currents(y, ALONE, p)))
 
 
@@ -83,5 +83,5 @@ def equilibria(scenario: Scenario) -> Branch:
         y = steady_state(v, p)
         spectrum = eigenvalues(np.stack(y), p)
         kind = "Hopf" if spectrum[np.abs(spectrum.real).argmin()].imag else "fold"
-        found.append(Bifurcation(kind, float(_holding_current(y, p)), float(v)))
-    return Branch(_V_GRID_MV.copy(), _holding_current(branch, p), growth[:, 0], tuple(found))
+        found.append(Bifurcation(kind, float(holding_current(y, p)), float(v)))
+    return Branch(_V_GRID_MV.copy(), holding_current(branch, p), growth[:, 0], tuple(found))

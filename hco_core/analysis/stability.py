@@ -1,5 +1,7 @@
 """The equations linearized, for one neuron whose inputs are held still."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hco_core.model.neuron import ALONE, Inputs, derivatives
@@ -27,9 +29,11 @@ def _transposed_jacobian(states: np.ndarray, constants: NeuronConstants, inputs:
     return (above - below) / (2 * _NUDGE * scale)
 
 
-def eigenvalues(states: np.ndarray, constants: NeuronConstants) -> np.ndarray:
-    """Per ms, at each row of `states`."""
-    return np.linalg.eigvals(_transposed_jacobian(states, constants, ALONE))
+def eigenvalues(
+    states: np.ndarray, constants: NeuronConstants, free: Sequence[int] = range(STATE_SIZE)
+) -> np.ndarray:
+    """Per ms, at each row of `states`, with all but the `free` variables frozen."""
+    return np.linalg.eigvals(_transposed_jacobian(states, constants, ALONE)[..., free, :][..., free])
 
 
 def nearby_rest_mv(state: np.ndarray, constants: NeuronConstants, inputs: Inputs = ALONE) -> float | None:

@@ -2,12 +2,13 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from hco_core.cli.console import Parser
 from hco_core.errors import InputError
-from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS, SEARCH_KEYS
+from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS, RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS
 from hco_core.formats.files import read_path
 from hco_core.formats.links import read_link
 from hco_core.formats.settings import DEFAULTS, Settings, axis_settings, strict_settings
@@ -35,10 +36,19 @@ _HELP = {
     "cycles": "how long each start is followed",
     "starts": "random starts, for four neurons or more",
     "seed": "of those random starts",
+    "cell": "which neuron",
+    "kick": "NEURON:LENGTH:AMPLITUDE, in ms and µA/cm²",
+    "phases": "how many, evenly spaced from the first spike of a burst",
+}
+_FOLLOWING_HELP = {
+    "--param": "what to follow it along: any that `hco sweep` can vary (default g)",
+    "--start": "one end of the range. It begins here, unless the scenario states a value within the range",
+    "--stop": "the other end, above or below",
+    "--orbit-ms": "take the orbit of about this period through the start, even an unstable one",
 }
 
 
-def _add_keys(parser: Any, keys: dict[str, Any]) -> None:
+def _add_keys(parser: Any, keys: Iterable[str]) -> None:
     for key in keys:
         meaning = _HELP.get(key, key.replace("_", " ").replace("start", "from").replace("stop", "to"))
         default = KEYS[key].write(KEYS[key].default) or "none"
@@ -98,6 +108,21 @@ def build_parser() -> Parser:
     _add_keys(two_parameters, MAP_KEYS)
     lags = command("lags", "find a circuit's rhythms from many starting lags", table_out, needs_out=False)
     _add_keys(lags, SEARCH_KEYS)
+    dissect = command(
+        "dissect", "draw a neuron's fast subsystem against frozen h_T", table_out, needs_out=False
+    )
+    _add_keys(dissect, ["cell"])
+    prc = command("prc", "the lasting phase shift against the phase of a kick", table_out, needs_out=False)
+    _add_keys(prc, RESPONSE_KEYS)
+    drift = command(
+        "drift", "a pair's lag, as weak coupling predicts it and as simulated", table_out, needs_out=False
+    )
+    orbit = command(
+        "orbit", "converge on the periodic orbit, or follow it along a parameter", table_out, needs_out=False
+    )
+    for flag, meaning in _FOLLOWING_HELP.items():
+        orbit.add_argument(flag, metavar="X", help=meaning)
+    whys = (dissect, prc, drift, orbit)
     export = command(
         "export",
         "write a scenario or a view out",
@@ -113,18 +138,18 @@ def build_parser() -> Parser:
         help=f"the floor of τ_h in ms, measured beside the printed one (default {FLOOR_MS:g})",
     )
 
-    for each in (simulate, lags, paper):
+    for each in (simulate, lags, paper, *whys):
         each.add_argument("--json", action="store_true", help="print the result as JSON")
     for each in (simulate, sweep):
         each.add_argument(
             "--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent"
         )
-    for each in (sweep, two_parameters, lags, paper, export):
+    for each in (sweep, two_parameters, lags, paper, export, *whys):
         each.add_argument("--workers", type=int, metavar="N", help="threads (default: every core)")
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
-    for each in (simulate, sweep, two_parameters, lags, paper, export):
+    for each in (simulate, sweep, two_parameters, lags, paper, export, *whys):
         each.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
-    for each in (simulate, sweep, two_parameters, lags, export):
+    for each in (simulate, sweep, two_parameters, lags, export, *whys):
         _add_scenario(each)
     return parser
 
@@ -143,7 +168,10 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
             print(f"hco: left out of the link: {problem}", file=sys.stderr)
     flags = [(key, value) for key, value in vars(arguments).items() if key in KEYS and value is not None]
     repeated = [(key, item) for key in ("pulse", "synapse", "gap") for item in getattr(arguments, key) or ()]
-    settings = base | strict_settings([*flags, *repeated])
+    changes = strict_settings([*flags, *repeated])
+    if changes.keys() & SCENARIO_KEYS.keys():  # its start no longer lies on that orbit
+        base.pop("orbit_ms", None)
+    settings = base | changes
     neurons = (DEFAULTS | settings)["neurons"]
     for number, key in enumerate(CURRENT_KEYS, 1):
         if number > max(neurons, 2) and getattr(arguments, key) is not None:

@@ -3,84 +3,44 @@
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, TypeVar
-
-from tqdm import tqdm
+from functools import partial
+from typing import Any
 
 from hco_core import api
 from hco_core.analysis.readings import READING_NAMES, readings
 from hco_core.analysis.rhythm import Rhythm, pack_rhythm
-from hco_core.cache import default_cache
+from hco_core.cli import mechanism_commands
 from hco_core.cli.arguments import settings_of
+from hco_core.cli.running import check_out, open_lab, with_bar, write_table
 from hco_core.errors import InputError
 from hco_core.export.output import check_writable, write_whole
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.tables import (
-    Table,
-    csv_bytes,
     isi_table,
     lag_table,
-    npz_bytes,
     point_table,
     spike_table,
     trace_table,
 )
 from hco_core.export.view import compute_drawn, view_html
 from hco_core.formats.fields import KEYS
-from hco_core.formats.files import scenario_document, scenario_json, sidecar_of, stamp
+from hco_core.formats.files import scenario_document
 from hco_core.formats.links import drawn_settings
-from hco_core.formats.settings import Settings, map_plan_of, scenario_of, search_plan_of, sweep_plan_of
+from hco_core.formats.settings import map_plan_of, scenario_of, search_plan_of, sweep_plan_of
+from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.paper.figures import FIGURES
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.report import write_report
 from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
-from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import search_rhythms
 from hco_core.sweeps.study import Point, compute_study
-from hco_core.sweeps.workers import open_workers
-
-T = TypeVar("T")
-
-
-def _check_out(path: Path, suffixes: Iterable[str] = (".csv", ".npz")) -> None:
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"--out must end in {' or '.join(suffixes)}, not {path.name!r}")
-    check_writable(path)
-
-
-def _write_table(path: Path, table: Table, settings: Settings) -> None:
-    if path.suffix.lower() == ".npz":
-        write_whole(path, npz_bytes(table, stamp(settings)))
-    else:
-        write_whole(path, csv_bytes(table))
-        write_whole(sidecar_of(path), scenario_json(scenario_of(settings), settings).encode())
-
-
-@contextmanager
-def _lab(arguments: Namespace) -> Iterator[Lab]:
-    with open_workers(arguments.workers, arguments.scheduler) as workers:
-        yield Lab(workers, default_cache(not arguments.no_cache))
-
-
-def _with_bar(computation: Iterable[Progress[T]], name: str) -> T:
-    pace_s = 0.1 if sys.stderr.isatty() else 5
-    with tqdm(
-        total=1, desc=name, bar_format="{l_bar}{bar}| {elapsed}, {remaining} left", mininterval=pace_s
-    ) as bar:
-        for progress in computation:
-            bar.total = progress.total
-            bar.update(progress.done - bar.n)
-    return progress.result
 
 
 def _points(plan: SweepPlan | MapPlan, arguments: Namespace, with_exponents: bool = False) -> list[Point]:
-    _check_out(arguments.out)
-    with _lab(arguments) as lab:
-        points = _with_bar(compute_study(plan, lab, with_exponents), f"{plan.size} points").finished
+    check_out(arguments.out)
+    with open_lab(arguments) as lab:
+        points = with_bar(compute_study(plan, lab, with_exponents), f"{plan.size} points").finished
     if failed := [point for point in points if point.error]:
         print(
             f"hco: {len(failed)} points failed, first at {failed[0].values}: {failed[0].error}",
@@ -102,12 +62,12 @@ def _rhythm_document(rhythm: Rhythm) -> dict[str, Any]:
 def simulate(arguments: Namespace) -> None:
     scenario, cached = scenario_of(settings_of(arguments)), not arguments.no_cache
     if arguments.out:
-        _check_out(arguments.out)
+        check_out(arguments.out)
     needs_traces = arguments.out and arguments.table == "traces"
     run = api.simulate(scenario, sample_ms=None if needs_traces else scenario.duration, cache=cached)
     exponent = api.lyapunov(scenario, cache=cached) if arguments.lyapunov else None
     if arguments.out:
-        _write_table(arguments.out, trace_table(run) if needs_traces else spike_table(run), vars(scenario))
+        write_table(arguments.out, trace_table(run) if needs_traces else spike_table(run), vars(scenario))
     if arguments.json:
         result: dict[str, Any] = {
             "spikes": run.spikes,
@@ -140,22 +100,22 @@ def sweep(arguments: Namespace) -> None:
     else:
         (_, values), *others = isi_table(points).items()
         table = {"value": values, **dict(others)}
-    _write_table(arguments.out, table, drawn_settings(plan))
+    write_table(arguments.out, table, drawn_settings(plan))
 
 
 def parameter_map(arguments: Namespace) -> None:
     plan = map_plan_of(settings_of(arguments))
-    _write_table(arguments.out, point_table(_points(plan, arguments)), drawn_settings(plan))
+    write_table(arguments.out, point_table(_points(plan, arguments)), drawn_settings(plan))
 
 
 def lags(arguments: Namespace) -> None:
     plan = search_plan_of(settings_of(arguments))
     if arguments.out:
-        _check_out(arguments.out)
-    with _lab(arguments) as lab:
-        lag_map = _with_bar(search_rhythms(plan, lab), f"{plan.size} starts")
+        check_out(arguments.out)
+    with open_lab(arguments) as lab:
+        lag_map = with_bar(search_rhythms(plan, lab), f"{plan.size} starts")
     if arguments.out:
-        _write_table(arguments.out, lag_table(lag_map), drawn_settings(plan))
+        write_table(arguments.out, lag_table(lag_map), drawn_settings(plan))
     if not arguments.json:
         for name, share, unsettled, _ in lag_map.rhythms:
             print(f"{share:6.1%}  {name}{f' ({unsettled} not settled)' * bool(unsettled)}")
@@ -173,13 +133,19 @@ def lags(arguments: Namespace) -> None:
 def export(arguments: Namespace) -> None:
     settings, suffix = settings_of(arguments), arguments.out.suffix.lower()
     scenario = scenario_of(settings)
-    _check_out(arguments.out, (*SCENARIO_WRITERS, ".html"))
+    check_out(arguments.out, (*SCENARIO_WRITERS, ".html"))
     if suffix in SCENARIO_WRITERS:
         write_whole(arguments.out, SCENARIO_WRITERS[suffix](scenario).encode())
         return
-    with _lab(arguments) as lab:
+    with open_lab(arguments) as lab:
+        orbit_ms = settings.get("orbit_ms")
+        runner = (
+            partial(held_on_orbit, orbit_ms, cache=lab.cache, checkpoint=lab.checkpoint)
+            if orbit_ms
+            else lab.run
+        )
         page = view_html(
-            settings, lab.run, lambda tool, drawn: _with_bar(compute_drawn(tool, drawn, lab), tool)
+            settings, runner, lambda tool, drawn: with_bar(compute_drawn(tool, drawn, lab), tool)
         )
     write_whole(arguments.out, page)
 
@@ -192,11 +158,11 @@ def paper(arguments: Namespace) -> None:
         except OSError as error:
             raise InputError(f"cannot make the folder {str(arguments.out)!r}: {error.strerror}") from None
         check_writable(arguments.out / "index.html")
-    with _lab(arguments) as lab:
-        rows = _with_bar(compute_scorecard(lab, floor_ms), "claims")
+    with open_lab(arguments) as lab:
+        rows = with_bar(compute_scorecard(lab, floor_ms), "claims")
         if arguments.out:
             figures = {
-                number: _with_bar(compute_figure(number, floor_ms, lab), f"Fig. {number}")
+                number: with_bar(compute_figure(number, floor_ms, lab), f"Fig. {number}")
                 for number in FIGURES
             }
             print(f"Wrote {write_report(arguments.out, figures, rows, floor_ms)}", file=sys.stderr)
@@ -211,6 +177,10 @@ COMMANDS = {
     "sweep": sweep,
     "map": parameter_map,
     "lags": lags,
+    "dissect": mechanism_commands.dissect,
+    "prc": mechanism_commands.prc,
+    "drift": mechanism_commands.drift,
+    "orbit": mechanism_commands.orbit,
     "export": export,
     "paper": paper,
 }

@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from hco_core.analysis.readings import READING_NAMES, readings
-from hco_core.errors import InputError
+from hco_core.errors import InputError, NotApplicable
 from hco_core.export.offline import page_html, plots_html, text_html, values_html
 from hco_core.formats.fields import NESTED_LINK_KEYS
 from hco_core.formats.files import stamp
@@ -14,19 +14,28 @@ from hco_core.formats.settings import (
     DEFAULTS,
     Settings,
     map_plan_of,
+    response_plan_of,
     scenario_of,
     search_plan_of,
     sweep_plan_of,
 )
+from hco_core.mechanisms.dissection import compute_dissection
+from hco_core.mechanisms.followed import compute_followed
+from hco_core.mechanisms.lag_drift import compute_drift
+from hco_core.mechanisms.orbit_search import find_orbit
+from hco_core.mechanisms.phase_response import compute_response
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.report import caption_html, panel_html
 from hco_core.plots.diagrams import diagram_figure
+from hco_core.plots.dissection import dissection_figure
 from hco_core.plots.lag_map import lag_map_figure
 from hco_core.plots.maps import map_figure
+from hco_core.plots.multipliers import multiplier_figure
+from hco_core.plots.phase import drift_figure, response_figure
 from hco_core.plots.recurrence import lag_figure
 from hco_core.plots.style import Figure
 from hco_core.plots.view import Runner, run_figures
-from hco_core.sweeps.engine import Lab, Progress
+from hco_core.sweeps.engine import Lab, Progress, once
 from hco_core.sweeps.probes import compute_lags
 from hco_core.sweeps.rhythm_search import search_rhythms
 from hco_core.sweeps.study import compute_study
@@ -39,12 +48,25 @@ _HOW_TO_ZOOM = "Drag over a plot to zoom in, and double-click to zoom out."
 def compute_drawn(tool: str, settings: Settings, lab: Lab) -> Iterator[Progress[Any]]:
     if tool == "paper":
         return compute_figure(settings["figure"], settings["tau_h_floor"], lab)
+    if tool == "dissection":
+        scenario = scenario_of(settings)
+        return once(compute_dissection, scenario, min(settings["cell"], scenario.neurons), lab)
+    if tool == "orbit":
+        return once(find_orbit, scenario_of(settings), lab, settings["orbit_ms"])
+    if tool == "prc":
+        return compute_response(response_plan_of(settings), lab)
+    if tool == "drift":
+        return compute_drift(scenario_of(settings), lab)
     if tool == "lags" and settings["neurons"] > 2:
         return search_rhythms(search_plan_of(settings), lab)
     if tool == "lags":
         return compute_lags(scenario_of(settings), lab)
     if tool == "map":
         return compute_study(map_plan_of(settings), lab)
+    if settings["follow"]:
+        return compute_followed(
+            sweep_plan_of(settings), lab, settings["show"] == "lyapunov", settings["orbit_ms"]
+        )
     return compute_study(sweep_plan_of(settings), lab, settings["show"] == "lyapunov")
 
 
@@ -69,12 +91,20 @@ def _run_html(settings: Settings, runner: Runner) -> Iterator[str]:
     )
     story = figures["voltage"]["layout"]["meta"].get("story", "")
     yield f"<h2>{text_html(run.summary)}</h2><p>{text_html(f'Measured: {numbers}. {story}')}</p>"
-    yield plots_html(figures.values())
+    yield plots_html(figure for name, figure in figures.items() if name != "unkicked")
     yield values_html(figures["voltage"])
 
 
 def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]:
     """With how many points it has, and how many it should."""
+    if tool == "dissection":
+        return dissection_figure(result, drawn["h_scale"]), 1, 1
+    if tool == "orbit":
+        return multiplier_figure(scenario_of(drawn), result), 1, 1
+    if tool == "prc":
+        return response_figure(response_plan_of(drawn), result), len(result.phase), result.phases
+    if tool == "drift":
+        return drift_figure(scenario_of(drawn), result), sum(map(bool, result.starts)), len(result.starts)
     if tool == "lags" and drawn["neurons"] > 2:
         plan = search_plan_of(drawn)
         return lag_map_figure(plan, result), len(result.trajectories), plan.size
@@ -86,14 +116,27 @@ def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]
     return figure, len(result.finished), result.plan.size
 
 
-def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:
+def _pictures(settings: Settings) -> Iterator[tuple[str, Settings]]:
+    """Each tool that has a picture, with what that is drawn from."""
+    if settings["tool"] in ("dissection", "orbit"):
+        yield settings["tool"], settings
     for tool in filter(settings.get, NESTED_LINK_KEYS):
         nested, problems = read_link(settings[tool])
         if problems:
             raise InputError(f"in the link's {tool}, {problems[0]}")
-        drawn = DEFAULTS | nested | {key: settings[key] for key in ("show", "colour")}
-        figure, done, size = _picture(tool, drawn, results(tool, drawn))
+        yield tool, DEFAULTS | nested | {key: settings[key] for key in ("show", "colour")}
+
+
+def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:
+    for tool, drawn in _pictures(settings):
+        try:
+            result = results(tool, drawn)
+        except NotApplicable as reason:
+            yield f"<p>{text_html(f'No picture for {tool}: {reason}.')}</p>"
+            continue
+        figure, done, size = _picture(tool, drawn, result)
         yield f"<h2>{text_html(figure['layout']['meta']['description'])}</h2>"
+        yield f"<p>{text_html(meaning)}</p>" if (meaning := getattr(result, "summary", "")) else ""
         yield f"<p>{size - done} of {size} points had not been computed.</p>" if done < size else ""
         yield plots_html([figure])
         yield values_html(figure)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
-from hco_core.formats.lists import items_text, read_pulses, read_wires, synapses_text
+from hco_core.formats.lists import items_text, read_kick, read_pulses, read_wires, synapses_text
 from hco_core.formats.numbers import (
     normal_key,
     number_text,
@@ -14,6 +14,8 @@ from hco_core.formats.numbers import (
     split_numbers,
     tidy,
 )
+from hco_core.mechanisms.orbit_search import ORBIT_PERIOD
+from hco_core.mechanisms.phase_response import MAX_PHASES, Kick, ResponsePlan
 from hco_core.model.neuron import Currents
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
 from hco_core.model.state import STARTS, STATE_SIZE, VARIABLES, name_of_start
@@ -172,8 +174,12 @@ SEARCH_KEYS: dict[str, Field] = {
     "starts": _whole_number(SearchPlan.starts, "starts", 2, MAX_STARTS),
     "seed": _whole_number(SearchPlan.seed, "seed", 0, MAX_SEED),
 }
+RESPONSE_KEYS: dict[str, Field] = {
+    "kick": Field(Kick(), read_kick, lambda kick: items_text([kick])),
+    "phases": _whole_number(ResponsePlan.phases, "phases", 1, MAX_PHASES),
+}
 # What each picture was drawn from, which stays put while the sliders move on.
-NESTED_LINK_KEYS = ("diagram", "map", "lags")
+NESTED_LINK_KEYS = ("diagram", "map", "lags", "prc", "drift")
 PAGE_KEYS: dict[str, Field] = {
     "page": _choice("explore", "lesson", "paper", "scorecard", "model", "circuits"),
     "lesson": _text(r"[\w-]{1,60}", "the name of a lesson file", "half-center"),
@@ -183,11 +189,15 @@ PAGE_KEYS: dict[str, Field] = {
     "h_scale": _choice("auto", "linear", "log"),
     "zoom": Field((), _read_zoom, lambda ends: ":".join(map(number_text, ends))),
     "cycle": _switch(),
-    "tool": _choice("diagram", "map", "lags", "returns"),
+    "compare": _switch(),
+    "orbit_ms": _number(None, ORBIT_PERIOD),
+    "cell": _whole_number(1, "cell", 1, MAX_NEURONS),
+    "follow": _switch(),
+    "tool": _choice("diagram", "map", "lags", "returns", "dissection", "prc", "drift", "orbit"),
     "beside": _choice("auto", "tool", "curve", "gait", "none"),
     "embed": _switch(),
-    "show": _choice("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage"),
+    "show": _choice("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage", "period"),
     "colour": _choice("regime", "ratio", "lag", "period"),
     **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),
 }
-KEYS = SCENARIO_KEYS | DIAGRAM_KEYS | MAP_KEYS | SEARCH_KEYS | PAGE_KEYS
+KEYS = SCENARIO_KEYS | DIAGRAM_KEYS | MAP_KEYS | SEARCH_KEYS | RESPONSE_KEYS | PAGE_KEYS

@@ -17,6 +17,7 @@ from hco_core.formats.settings import (
     settings_text,
 )
 from hco_core.formats.versions import FORMAT, checked_version, unstated_format, upgraded, upgraded_query
+from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.parameters import quoted
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
@@ -96,7 +97,7 @@ def write_query(settings: Settings) -> str:
     return urlencode({"v": FORMAT, **floor, **changed}, safe=",:", quote_via=quote)
 
 
-def drawn_settings(plan: SweepPlan | MapPlan | SearchPlan) -> Settings:
-    """The settings that open the explorer with this diagram or map drawn."""
-    tool = {SweepPlan: "diagram", MapPlan: "map", SearchPlan: "lags"}[type(plan)]
+def drawn_settings(plan: SweepPlan | MapPlan | SearchPlan | ResponsePlan) -> Settings:
+    """The settings that open the explorer with this picture drawn."""
+    tool = {SweepPlan: "diagram", MapPlan: "map", SearchPlan: "lags", ResponsePlan: "prc"}[type(plan)]
     return plan_settings(plan) | {"tool": tool, tool: write_query(plan_settings(plan))}

@@ -6,6 +6,7 @@ from typing import Any
 
 from hco_core.errors import InputError
 from hco_core.formats.numbers import normal_key, number_text, read_number, read_whole_number, tidy
+from hco_core.mechanisms.phase_response import KICK_AMPLITUDE, KICK_LENGTH, Kick
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
 from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT, Gap, Synapse, checked_gap, sound_wires
 from hco_core.scenario import PULSE_QUANTITIES, Pulse, checked_pulses, unknown_name
@@ -57,6 +58,14 @@ def _pulse(item: Any) -> Pulse:
 
 def read_pulses(value: Any, key: str) -> tuple[Pulse, ...]:
     return checked_pulses([_pulse(item) for item in _items(value, key, 3)])
+
+
+def read_kick(value: Any, key: str) -> Kick:
+    neuron, length, amplitude = _parts(
+        value, "kick", Kick._fields, 3, "NEURON:LENGTH:AMPLITUDE, such as 1:20:-0.5"
+    )
+    numbers = (read_number(x, q, q.symbol) for x, q in ((length, KICK_LENGTH), (amplitude, KICK_AMPLITUDE)))
+    return Kick(_neuron(neuron, "kick neuron"), *numbers)
 
 
 def _ends(parts: list[Any], kind: str) -> tuple[int, int]:

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from hco_core.errors import InputError
-from hco_core.formats.fields import KEYS, SCENARIO_KEYS, SEARCH_KEYS
+from hco_core.formats.fields import KEYS, RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS
 from hco_core.formats.lists import WIRE_READERS, read_wires
 from hco_core.formats.numbers import normal_key
+from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.state import checked_start
 from hco_core.model.wiring import sound_wires
 from hco_core.scenario import Scenario, stray_pulses, unknown_name
@@ -106,6 +107,12 @@ def search_plan_of(settings: Settings) -> SearchPlan:
     return SearchPlan(scenario_of(settings), **{key: settings[key] for key in SEARCH_KEYS if key in settings})
 
 
+def response_plan_of(settings: Settings) -> ResponsePlan:
+    return ResponsePlan(
+        scenario_of(settings), **{key: settings[key] for key in RESPONSE_KEYS if key in settings}
+    )
+
+
 def axis_settings(axis: Axis) -> Settings:
     spacing = "log" if axis.log else "linear"
     return {
@@ -117,8 +124,10 @@ def axis_settings(axis: Axis) -> Settings:
     }
 
 
-def plan_settings(plan: SweepPlan | MapPlan | SearchPlan) -> Settings:
-    """The inverse of `sweep_plan_of`, `map_plan_of` and `search_plan_of`."""
+def plan_settings(plan: SweepPlan | MapPlan | SearchPlan | ResponsePlan) -> Settings:
+    """The inverse of `sweep_plan_of`, `map_plan_of` and the rest."""
+    if isinstance(plan, ResponsePlan):
+        return vars(plan.scenario) | {key: getattr(plan, key) for key in RESPONSE_KEYS}
     if isinstance(plan, SearchPlan):
         return vars(plan.scenario) | {key: getattr(plan, key) for key in SEARCH_KEYS}
     if isinstance(plan, SweepPlan):

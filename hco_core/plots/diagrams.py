@@ -2,26 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
-from hco_core.analysis.equilibrium import Branch, equilibria
 from hco_core.analysis.rhythm import Rhythm
+from hco_core.mechanisms.branch import OrbitBranch
+from hco_core.mechanisms.followed import FollowedStudy
+from hco_core.mechanisms.orbit import Orbit
 from hco_core.plots import style
+from hco_core.plots.branches import equilibrium_traces, orbit_traces
 from hco_core.plots.captions import about
 from hco_core.plots.series import Series, arranged, lane_label
 from hco_core.plots.style import (
     GREY,
-    PAIR_COLOURS,
     Figure,
     axis,
     dots,
     figure,
     layout_key,
-    line,
     packed,
     row_axis,
 )
@@ -73,6 +74,7 @@ VIEWS = {
         options={"autorangeoptions": {"include": [-1, 1]}},
     ),
     "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
+    "period": View("Period", "Period (ms)", lambda n: [n.period_ms] * n.fires),
 }
 _LAGS_IN_A_CIRCUIT = View(
     "Phase lag",
@@ -91,7 +93,6 @@ _STRIP_SYMBOLS = {
     _UNSETTLED: "diamond-open",
     _FAILED: "x",
 }
-_equilibria = lru_cache(16)(equilibria)  # a diagram is drawn many times as it streams in
 _ROW_GAP = 0.06
 _LEAST_SPREAD = np.array([0.9, 1.1])  # or an axis would magnify the rounding in a constant value
 
@@ -100,26 +101,29 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
     plan: SweepPlan = study.plan
     view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
-    branch = _equilibria(plan.scenario) if _has_branch(plan, show) else None
+    has_equilibria = show == "voltage" and not plan.overlay
+    branch = study.branch if isinstance(study, FollowedStudy) else None
     tags, every_series = arranged(plan, view.label, view.neurons(plan.scenario.neurons), view.crowded)
     values = [_values(study, view, series) for series in every_series]
     data = [_marks(study, view, *each) for each in zip(every_series, values, strict=True)]
     data.sort(key=lambda trace: -trace["marker"]["size"])  # small marks on top of large ones
     data += [_legend_entry(*look) for look in dict.fromkeys(series.look for series in every_series)]
-    if branch:
-        data += _branch_traces(branch, plan)
+    if has_equilibria:
+        data += _equilibria(plan, every_series)
+    if branch and branch.points:
+        data += _orbits(plan, branch, view, every_series)
     strip_axis = row_axis(len(tags))
     data += _strip_traces(study, view, strip_axis)
     for row in range(len(tags) + 1):  # Plotly drops an axis that has no trace
         data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis=row_axis(row), showlegend=False))
 
-    options = dict(view.options) | ({"range": [-100, 62]} if branch and plan.axis.start > -1 else {})
+    options = dict(view.options) | ({"range": [-100, 62]} if has_equilibria and _rests_in_view(plan) else {})
     if options.get("type") == "log" and plan.scenario.neurons > 2:  # its rows are low
         options |= style.decade_ticks(1)
     shown = np.concatenate([[], *(y for of_series in values for y in of_series.values())])
-    if len(shown) and not options.keys() & {"range", "autorangeoptions", "type"}:
+    if len(shown) and not branch and not options.keys() & {"range", "autorangeoptions", "type"}:
         options["autorangeoptions"] = {"include": (np.median(shown) * _LEAST_SPREAD).tolist()}
-    carried = ("initial", "pulses") if plan.carry != "same" else ()
+    carried = ("initial", "pulses") if plan.carry != "same" or branch else ()
     varied = (plan.axis.name, *filter(None, [plan.overlay]), *carried)
     return figure(
         data,
@@ -175,13 +179,17 @@ def _values(study: Study, view: View, series: Series) -> dict[int, Any]:
     for cell in range(series.sweep * count, (series.sweep + 1) * count):
         if not (point := study.points[cell]) or not point.rhythm:
             continue
-        if view.of_neuron and series.neuron is not None:
-            values[cell] = view.of_neuron(point.rhythm.neurons[series.neuron])
-        elif view.of_follower and series.neuron is not None:
-            values[cell] = view.of_follower(point.rhythm, series.neuron)
-        elif view.of_pair and (value := view.of_pair(point)) is not None:
-            values[cell] = [value]
+        if len(found := _of_point(view, series.neuron, point)) or series.neuron is not None:
+            values[cell] = found
     return values
+
+
+def _of_point(view: View, index: int | None, point: Point) -> Any:
+    if point.rhythm and view.of_neuron and index is not None:
+        return view.of_neuron(point.rhythm.neurons[index])
+    if point.rhythm and view.of_follower and index is not None:
+        return view.of_follower(point.rhythm, index)
+    return [value] if view.of_pair and (value := view.of_pair(point)) is not None else []
 
 
 def _marks(study: Study, view: View, series: Series, values: dict[int, Any]) -> dict[str, Any]:
@@ -254,31 +262,32 @@ def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
         yield from [(_NOT_APPLICABLE, None)] * all(neuron.fires for neuron in point.rhythm.neurons)
 
 
-def _branch_traces(branch: Branch, plan: SweepPlan) -> Iterator[dict[str, Any]]:
-    for name, part, dash in (("stable", branch.stable, "solid"), ("unstable", ~branch.stable, "dash")):
-        v_mv = np.where(part | np.roll(part, 1), branch.v_mv, np.nan)
-        yield line(
-            branch.i_ext,
-            v_mv,
-            GREY,
-            f"{name} equilibrium",
-            2,
-            dash=dash,
-            hovertemplate="%{x:.4g}, %{y:.1f} mV",
-        )
-    for kind, symbol, colour in (("Hopf", "star", PAIR_COLOURS[0]), ("fold", "diamond", PAIR_COLOURS[1])):
-        found = [
-            b for b in branch.bifurcations if b.kind == kind and plan.axis.start <= b.i_ext <= plan.axis.stop
-        ]
-        labels = [f"{kind} {b.i_ext:.3f}".replace("-", "−") for b in found]
-        text = {"mode": "markers+text", "text": labels, "textposition": "bottom right", "hoverinfo": "text"}
-        yield dots([b.i_ext for b in found], [b.v_mv for b in found], colour, kind, symbol, 12, **text)
+def _rests_in_view(plan: SweepPlan) -> bool:
+    """A lone neuron against a current that does not hold it far down."""
+    return plan.scenario.neurons == 1 and plan.axis.name in ("i1", "i_both") and plan.axis.start > -1
 
 
-def _has_branch(plan: SweepPlan, show: str) -> bool:
-    return (
-        show == "voltage"
-        and plan.scenario.neurons == 1
-        and plan.axis.name in ("i1", "i_both")
-        and not plan.overlay
-    )
+def _equilibria(plan: SweepPlan, every_series: list[Series]) -> Iterator[dict[str, Any]]:
+    for row in dict.fromkeys(series.row for series in every_series):
+        neurons = {series.neuron or 0 for series in every_series if series.row == row}
+        yield from equilibrium_traces(plan, sorted(neurons), row_axis(row))
+
+
+def _of_orbit(view: View, index: int | None, orbit: Orbit) -> list[float]:
+    """What a run that kept to it would show."""
+    if view is VIEWS["period"] and not len(orbit.spikes[index or 0]):
+        return [orbit.period_ms]
+    if view is VIEWS["lyapunov"]:
+        return [max(1000 * np.log(abs(orbit.multipliers[1]) + 1e-300) / orbit.period_ms, 0)]
+    return list(_of_point(view, index, Point({}, "same", orbit.scenario, orbit.rhythm, None)))
+
+
+def _orbits(
+    plan: SweepPlan, branch: OrbitBranch, view: View, every_series: list[Series]
+) -> Iterator[dict[str, Any]]:
+    """Once for each neuron, in its first row."""
+    named = True
+    for index, row in dict(reversed([(series.neuron, series.row) for series in every_series])).items():
+        traces = list(orbit_traces(branch, partial(_of_orbit, view, index), plan.size, row_axis(row), named))
+        named = named and not traces
+        yield from traces

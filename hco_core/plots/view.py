@@ -21,7 +21,7 @@ def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tupl
     """By graph id. `whole` samples all of the run finely, so that it can be zoomed without the solver."""
     scenario = scenario_of(settings)
 
-    def sampled(window_ms: tuple[float, ...]) -> Run:
+    def sampled(window_ms: tuple[float, ...], scenario: Scenario = scenario) -> Run:
         spacing_ms = max(scenario.duration / _WHOLE_SAMPLES, _FINEST_MS) if whole else float("inf")
         on_screen = screen_sampling(scenario, window_ms)
         return runner(scenario, tuple((at_ms, min(step_ms, spacing_ms)) for at_ms, step_ms in on_screen))
@@ -32,6 +32,11 @@ def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tupl
     else:
         traces = trace_figure(run, settings["current"], settings["h_scale"], settings["zoom"], whole)
     figures = {"voltage": traces}
+    if settings["compare"] and scenario.pulses and "story" not in traces["layout"]["meta"]:
+        unkicked = sampled(settings["zoom"], scenario.replace(pulses=()))
+        figures["unkicked"] = trace_figure(
+            unkicked, settings["current"], settings["h_scale"], settings["zoom"], whole
+        )
     if scenario.neurons <= 2:
         figures["lissajous"] = lissajous_figure(run, settings["h_scale"])
     if scenario.neurons > 2 or settings["page"] == "circuits":

@@ -10,18 +10,18 @@ from operator import add, xor
 from typing import Any
 
 from hco_core.model import channels, neuron
-from hco_core.model.channels import Gates, Rates
+from hco_core.model.channels import Gates
 from hco_core.model.parameters import NEURON_CONSTANTS, NeuronConstants
 from hco_core.model.state import CA_FLOOR_MM, SPIKE_THRESHOLD_MV, STATE_SIZE, State
 from hco_core.solver import layout
 from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
+from hco_core.solver.slope import calmed_slope, kca_slowing_at, of_other
 from hco_core.solver.vector_maths import VECTOR
 
 # The error allowed in a step is the tolerance times this.
 _ERROR_SCALE = State(v=10, m=6, h=1, n=1, m_t=1, h_t=0.1, ca=100, m_kca=1)
 _SAFETY = 0.8
 _STABLE_STEP_TIMES_RATE = 5.5  # the method is stable up to 6.4
-_IDLE_RATE_PER_MS, _HELD_OPEN_PER_MS = 4.0, 50.0
 # In widths of the synaptic switch: how far it is felt, and the stride across its middle.
 _SWITCH_REACH, _SWITCH_STRIDE = 12, 3
 
@@ -34,27 +34,6 @@ def _constants(rows: Rows) -> NeuronConstants:
     return NeuronConstants(
         **{name: rows.constant(layout.CONSTANTS + i) for i, name in enumerate(NEURON_CONSTANTS)}
     )
-
-
-def _calmed(gates: Gates, y: State) -> Gates:
-    """With the spike gates slowed down while they are idle.
-
-    Far below threshold m and n sit at 0 and h at 1, held there by rates of 30/ms or, under strong
-    current, millions. Those rates would dictate the step though the gates pass under 1e-8 µA/cm².
-    A gate has its full rate whenever it is away from that end, or about to leave it.
-    """
-    m, h, n = gates.m, gates.h, gates.n
-    slowing = minimum((_IDLE_RATE_PER_MS + 1e8 * (y.m + m.alpha / 16) ** 2) / m.beta, 1)
-    return gates._replace(
-        m=Rates(m.alpha * slowing, m.beta * slowing),
-        h=Rates(minimum(h.alpha, _IDLE_RATE_PER_MS + 1e12 * (1 - y.h) ** 2), h.beta),
-        n=Rates(n.alpha, minimum(n.beta, _IDLE_RATE_PER_MS + 1e12 * y.n**2)),
-    )
-
-
-def _of_other(value: Pack, rank: int, lane_width: int) -> Pack:
-    """In each column, the value of the first, second, … of the other columns of its lane."""
-    return value.shuffled(lambda k: k - k % lane_width + rank + (rank >= k % lane_width))
 
 
 def _over_lane(combine: Callable[[Pack, Pack], Pack], value: Pack, lane_width: int) -> Pack:
@@ -70,32 +49,12 @@ def _currents(y: State, p: NeuronConstants, rows: Rows) -> neuron.Currents:
         (
             rows.constant(layout.SYNAPSE_G + k),
             rows.constant(layout.SYNAPSE_E + k),
-            _of_other(activation, k, width),
+            of_other(activation, k, width),
         )
         for k in range(width - 1)
     ]
-    gaps = [(rows.constant(layout.GAP_G + k), _of_other(y.v, k, width)) for k in range(width - 1)]
+    gaps = [(rows.constant(layout.GAP_G + k), of_other(y.v, k, width)) for k in range(width - 1)]
     return neuron.currents(y, neuron.Inputs(synapses, gaps), p, VECTOR)
-
-
-def _kca_slowing(y: State, p: NeuronConstants) -> Pack:
-    """Past a millimole of calcium, thousands of times the usual, I_KCa is held open in the same way.
-
-    Calcium changes slowly there, so one factor serves a whole step.
-    """
-    return minimum(
-        (_HELD_OPEN_PER_MS + 1e6 * (1 - y.m_kca) ** 2) / (channels.kca_gate(y.ca, p).alpha + 1e-30), 1
-    )
-
-
-def _slope(
-    y: State, gates: Gates, i: neuron.Currents, p: NeuronConstants, kca_slowing: Pack
-) -> tuple[State, Pack]:
-    """The right-hand side, and the fastest rate in it."""
-    gates = _calmed(gates, y)
-    fastest = maximum(gates.m.rate, maximum(gates.h.alpha, gates.n.beta))
-    slope = neuron.derivatives_given(y, gates, i, p)
-    return slope._replace(m_kca=slope.m_kca * kca_slowing), fastest
 
 
 def _gates_at_both(v: Pack, v_next: Pack, p: NeuronConstants) -> list[Gates]:
@@ -151,7 +110,7 @@ def refresh_slope(rows: Rows) -> None:
     """Bring SLOPE up to date after the state or the constants were changed from outside."""
     y, p = _read(rows, layout.STATE), _constants(rows)
     gates = channels.voltage_gates(y.v, p, VECTOR)
-    slope, rows[layout.FASTEST_RATE] = _slope(y, gates, _currents(y, p, rows), p, _kca_slowing(y, p))
+    slope, rows[layout.FASTEST_RATE] = calmed_slope(y, gates, _currents(y, p, rows), p, kca_slowing_at(y, p))
     for i, value in enumerate(slope):
         rows[layout.SLOPE + i] = value
 
@@ -166,7 +125,7 @@ def attempt_step(rows: Rows) -> Pack:
     time, stop, wish = rows[layout.TIME], rows[layout.STOP], rows[layout.STEP]
     shadow, width = rows[layout.SHADOW] > 0, rows.lane_width
 
-    kca_slowing = _kca_slowing(y, p)
+    kca_slowing = kca_slowing_at(y, p)
     stable = _STABLE_STEP_TIMES_RATE / rows[layout.FASTEST_RATE]
     limit = minimum(_step_for_synapse(y.v, slopes[0].v, p, rows[layout.RELEASES]), stable)
     step = minimum(minimum(wish, _led(_over_lane(minimum, limit, width), shadow, width)), stop - time)
@@ -185,9 +144,9 @@ def attempt_step(rows: Rows) -> Pack:
             next_weights, [*(slope.v for slope in slopes), neuron.voltage_derivative(i, p)]
         )
         gates, next_gates = _gates_at_both(y_stage.v, v_next, p)
-        slopes.append(_slope(y_stage, gates, i, p, kca_slowing)[0])
+        slopes.append(calmed_slope(y_stage, gates, i, p, kca_slowing)[0])
         y_new = _in_range(moved(next_weights)) if next_weights is tableau[-1] else moved(next_weights)
-        slope, fastest = _slope(y_new, next_gates, _currents(y_new, p, rows), p, kca_slowing)
+        slope, fastest = calmed_slope(y_new, next_gates, _currents(y_new, p, rows), p, kca_slowing)
         slopes.append(slope)
 
     fifth, third = (

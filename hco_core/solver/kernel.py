@@ -1,6 +1,5 @@
 """The compiled loop: step every lane, note spikes and samples, hand back when a lane needs attention."""
 
-import threading
 from functools import cache
 from typing import Any
 
@@ -9,9 +8,9 @@ import numpy as np
 from numba.extending import register_jitable
 
 from hco_core.model.state import H_T, SPIKE_THRESHOLD_MV, STATE_SIZE, V
+from hco_core.solver.compiling import COMPILING, compiled, watching_the_source
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
 from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME, TROUGH
-from hco_core.version import source_digest
 
 _TURN_WORTH_KEEPING_MV = 0.5
 
@@ -65,6 +64,7 @@ def _worth_sampling(work: np.ndarray, width: int, last_sample: np.ndarray, spaci
     return False
 
 
+@watching_the_source
 def _advance(
     work: np.ndarray,
     lanes: tuple[tuple[int, ...], ...],
@@ -99,11 +99,6 @@ def _advance(
     return steps, sampled
 
 
-# Numba's cache watches this file alone; the name makes it notice edits to the equations too.
-_advance.__qualname__ += "_" + source_digest("model", "solver")
-_compiling = threading.Lock()
-
-
 @cache
 def _compiled(lane_count: int, lane_width: int) -> Any:
     matrix = numba.float64[:, ::1]
@@ -117,14 +112,10 @@ def _compiled(lane_count: int, lane_width: int) -> Any:
         matrix,
         numba.float64,
     )
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return numba.njit(signature, cache=True, **options)(_advance)
-    except Exception:  # a missing, full or damaged cache folder fails in many ways, and only costs time
-        return numba.njit(signature, **options)(_advance)
+    return compiled(_advance, signature)
 
 
 def kernel(lane_count: int, lane_width: int) -> Any:
     """`_advance` for lanes of this shape, compiled or loaded on first use. The wiring is data to it."""
-    with _compiling:
+    with COMPILING:
         return _compiled(lane_count, lane_width)

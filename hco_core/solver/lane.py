@@ -1,6 +1,7 @@
 """One lane of the kernel: loads a scenario into it, switches pulses, and keeps its spikes."""
 
 import math
+from bisect import insort
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
@@ -27,6 +28,21 @@ T = TypeVar("T")
 Task = Generator[None, None, T]
 
 
+def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) -> None:
+    """Of the neurons and their wires, into rows of zeros. `order` has the neuron of each column."""
+    wiring, columns = wiring_of(scenario), [order.index(index) for index in range(len(order))]
+    for column, rows in enumerate(lane_rows.T):
+        index = order[min(column, len(order) - 1)]
+        constants = vars(scenario.of_neuron(index))
+        rows[_CONSTANTS] = [constants[name] for name in NEURON_CONSTANTS]
+        rows[layout.RELEASES] = wiring.releases(index)
+        ranks = [other - (other > column) for other in columns]
+        for source, g, e_syn in wiring.synapses[index]:
+            rows[layout.SYNAPSE_G + ranks[source]], rows[layout.SYNAPSE_E + ranks[source]] = g, e_syn
+        for other, g_el in wiring.gaps[index]:
+            rows[layout.GAP_G + ranks[other]] = g_el
+
+
 class Lane:
     """One circuit inside the kernel's array. Spare columns repeat its last neuron, and act on nothing."""
 
@@ -46,23 +62,25 @@ class Lane:
         self.spike_pieces: list[list[np.ndarray]] = [[np.empty((0, len(self._record_places)))] for _ in order]
         self._stops_ms = [*pulse_edges_ms(scenario), scenario.duration]
         self.rows[:] = 0
-        self._load_neurons(scenario)
+        load_constants(self.rows, scenario, order)
         self.state = np.reshape(scenario.initial, (-1, STATE_SIZE))
         self.rows[layout.STEP], self.rows[layout.TOLERANCE] = _FIRST_STEP_MS, tolerance
+        self.forget_voltages()
+
+    def forget_voltages(self) -> None:
+        """Count the troughs and the range of V from the present state."""
         self.rows[layout.TROUGH] = self.rows[layout.STATE]
         self.take_voltage_range()
 
-    def _load_neurons(self, scenario: Scenario) -> None:
-        wiring = wiring_of(scenario)
-        for column, index in enumerate(self._neuron_in):
-            rows, constants = self.rows[:, column], vars(scenario.of_neuron(index))
-            rows[_CONSTANTS] = [constants[name] for name in NEURON_CONSTANTS]
-            rows[layout.RELEASES] = wiring.releases(index)
-            ranks = [other - (other > column) for other in self.columns]
-            for source, g, e_syn in wiring.synapses[index]:
-                rows[layout.SYNAPSE_G + ranks[source]], rows[layout.SYNAPSE_E + ranks[source]] = g, e_syn
-            for other, g_el in wiring.gaps[index]:
-                rows[layout.GAP_G + ranks[other]] = g_el
+    def set_constants(self, **values: float) -> None:
+        """In every neuron, and also to values that no scenario may have."""
+        for name, value in values.items():
+            self.rows[layout.CONSTANTS + NEURON_CONSTANTS.index(name)] = value
+
+    def run_to(self, time_ms: float) -> Task[None]:
+        """Step until exactly this time."""
+        insort(self._stops_ms, time_ms)
+        return self.run_past(time_ms)
 
     def park(self) -> None:
         """Stand still, and never ask for attention."""
@@ -105,6 +123,11 @@ class Lane:
     @property
     def slope(self) -> np.ndarray:
         return self.rows[layout.SLOPE : layout.SLOPE + STATE_SIZE].T[self.columns]
+
+    @property
+    def troughs_mv(self) -> np.ndarray:
+        """Each neuron's lowest V since its latest spike."""
+        return self.rows[layout.TROUGH, self.columns]
 
     def note_spikes(self, column: int, records: np.ndarray) -> None:
         if column < len(self.columns):

@@ -9,6 +9,7 @@ import numpy as np
 from hco_core.model.state import STATE_SIZE
 from hco_core.solver import layout
 from hco_core.solver.lane import STATE_ROWS, Lane, Task
+from hco_core.solver.tangent import tangent_kernel
 
 _STEPS_PER_CALL = 6000  # about 5 ms, the longest that a cancellation waits
 _NARROW_COUNTS = (1, 2)  # of lanes: a single run, and a run with its shadow
@@ -123,3 +124,4 @@ def warm_up() -> None:
     for width in layout.LANE_WIDTHS:
         for count in {*_NARROW_COUNTS, native_lane_count(width)}:
             _kernel(count, width)
+    tangent_kernel()

@@ -42,6 +42,13 @@ TROUGH = _take()  # the lowest V since the latest spike
 
 ROW_COUNT = _take()
 
+# The tangent kernel's array goes on. First come the same rows' derivatives by one parameter.
+BY_PARAMETER = ROW_COUNT
+# Then each slope's derivatives: by the neuron's own state, by the other columns' V, and by that parameter.
+JACOBIAN = 2 * ROW_COUNT
+PARTIALS = STATE_SIZE + MAX_NEURONS
+TANGENT_ROW_COUNT = JACOBIAN + STATE_SIZE * PARTIALS
+
 LANE_WIDTHS = (2, 4, 8)
 
 

@@ -113,6 +113,11 @@ class Pack:
             self.builder, self.builder.xor(self.value, ir.Constant(self.value.type, [1] * self.width))
         )
 
+    def choose(self, then: "Pack | float", otherwise: "Pack | float") -> "Pack":
+        """By these truth values."""
+        chosen = self.builder.select(self.value, self.lift(then).value, self.lift(otherwise).value)
+        return Pack(self.builder, chosen)
+
     def _picked(self, elements: Sequence[int], other: "Pack") -> "Pack":
         order = ir.Constant(ir.VectorType(_INT32, len(elements)), list(elements))
         return Pack(self.builder, self.builder.shuffle_vector(self.value, other.value, order), self.constant)
@@ -139,10 +144,7 @@ class Pack:
 
 
 def where(condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
-    chosen = condition.builder.select(
-        condition.value, condition.lift(then).value, condition.lift(otherwise).value
-    )
-    return Pack(condition.builder, chosen)
+    return condition.choose(then, otherwise)
 
 
 def where_needed(condition: Pack, then: Callable[[], Pack], otherwise: Pack) -> Pack:

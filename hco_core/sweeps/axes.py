@@ -46,6 +46,13 @@ def axis_value(scenario: Scenario, name: str) -> float | None:
     return getattr(scenario, "i1" if name == "i_both" else name)
 
 
+def keys_set_by(name: str) -> set[str]:
+    """The fields of a scenario that give this axis its value."""
+    if name in WIRE_AXES:
+        return {WIRE_AXES[name].key}
+    return {"i_both": {"i1"}, "delta_i": {"i1", "i2"}}.get(name, {name})
+
+
 def moved_to(scenario: Scenario, values: dict[str, float]) -> Scenario:
     changes: dict[str, Any] = {name: value for name, value in values.items() if name not in WIRE_AXES}
     if "i_both" in changes:

@@ -1,12 +1,13 @@
 """The work that one worker does on a few scenarios. Results are plain data, for the cache and the wire."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from hco_core.analysis.exponent import measure_exponent, pack_exponent
 from hco_core.analysis.rhythm import measure_rhythm, pack_rhythm
-from hco_core.errors import SolverError
+from hco_core.errors import NotApplicable, SolverError
 from hco_core.scenario import Scenario
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes, carry_on, native_lane_count
@@ -15,7 +16,7 @@ from hco_core.sweeps.early_stop import skip_ahead
 from hco_core.version import SOLVER_VERSION
 
 Result = dict[str, Any]
-Measure = Callable[[list[Scenario], Checkpoint], list[Result]]
+Measure = Callable[[list[Any], Checkpoint], list[Result]]  # of scenarios, or of arguments for a `Call`
 
 
 def rhythms(scenarios: list[Scenario], checkpoint: Checkpoint = carry_on) -> list[Result]:
@@ -40,6 +41,28 @@ def exponents(scenarios: list[Scenario], checkpoint: Checkpoint = carry_on) -> l
         except SolverError as error:
             results.append({"error": str(error)})
     return results
+
+
+@dataclass(frozen=True)
+class Call:
+    """A measure that calls a function with each tuple of arguments, and then the checkpoint."""
+
+    function: Callable[..., Result]
+
+    @property
+    def __name__(self) -> str:
+        return self.function.__name__
+
+    def __call__(self, calls: list[tuple[Any, ...]], checkpoint: Checkpoint) -> list[Result]:
+        return [self._result(arguments, checkpoint) for arguments in calls]
+
+    def _result(self, arguments: tuple[Any, ...], checkpoint: Checkpoint) -> Result:
+        try:
+            return self.function(*arguments, checkpoint)
+        except NotApplicable as error:
+            return {"reason": str(error)}
+        except SolverError as error:
+            return {"error": str(error)}
 
 
 def on_another_machine(measure: Measure, scenarios: list[Scenario], solver_version: str) -> list[Result]:

@@ -7,20 +7,21 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from hco_core.cache import ResultCache, cache_key
-from hco_core.errors import Cancelled
+from hco_core.errors import Cancelled, NotApplicable, SolverError
 from hco_core.run import Run, cached_run
 from hco_core.scenario import Scenario, cost_in_pairs
 from hco_core.solver.lanes import Checkpoint, carry_on, native_lane_count
 from hco_core.solver.single import Sampling
-from hco_core.sweeps.chunks import Measure, Result, rhythms
+from hco_core.sweeps.chunks import Call, Measure, Result, rhythms
 from hco_core.sweeps.workers import Workers
 
 # Long enough to keep the lanes full, short enough for sweeps to take turns. About 0.3 s of work.
 _CHUNK_SIMULATED_MS = 64_000
 _PATIENCE_S = 0.1
+NOT_COMPUTED = "this has not been computed yet"
 
 T = TypeVar("T")
 
@@ -36,6 +37,11 @@ class Progress(Generic[T]):
 
 def finish(computation: Iterable[Progress[T]]) -> T:
     return deque(computation, maxlen=1)[0].result
+
+
+def once(function: Callable[..., T], *arguments: Any) -> Iterator[Progress[T]]:
+    """A computation that has nothing to show before its end."""
+    yield Progress(1, 1, function(*arguments))
 
 
 class _Step(NamedTuple):
@@ -58,8 +64,24 @@ class Lab:
     def run(self, scenario: Scenario, sampling: Sampling) -> Run:
         return cached_run(scenario, sampling, self.cache, self.checkpoint)
 
+    def each(
+        self, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]]
+    ) -> Iterator[tuple[int, Result]]:
+        """Each call's place and result, as it is finished. Its arguments are its key in the cache."""
+        places = [(place,) for place in range(len(calls))]
+        for place, _, result in self.stream(Call(function), places, calls.__getitem__):
+            if "reason" in result or "error" in result:
+                raise NotApplicable(result["reason"]) if "reason" in result else SolverError(result["error"])
+            yield place, result
+
+    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        results = dict(self.each(function, [arguments]))
+        if not results:
+            raise NotApplicable(NOT_COMPUTED)
+        return results[0]
+
     def stream(
-        self, measure: Measure, chains: Iterable[Sequence[int]], scenario_of: Callable[[int], Scenario]
+        self, measure: Measure, chains: Iterable[Sequence[int]], scenario_of: Callable[[int], Any]
     ) -> Iterator[tuple[int, Scenario, Result]]:
         """Each cell as it is finished. In a chain, a cell starts from the final state of the one before."""
         ready: deque[tuple[Sequence[int], Sequence[float] | str | None]] = deque((c, None) for c in chains)

@@ -15,7 +15,7 @@ from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario
 from hco_core.solver.single import integrate
 from hco_core.sweeps.chunks import exponents
-from hco_core.sweeps.engine import Lab, Progress, finish
+from hco_core.sweeps.engine import NOT_COMPUTED, Lab, Progress, finish
 from hco_core.sweeps.study import Point, compute_points, continuation
 
 EXPONENT_MS = 20_000.0
@@ -23,7 +23,6 @@ LAG_STARTS, LAG_RUN_CYCLES = 24, 40
 _BAND_RUN_MS = 6000.0
 _LONGEST_LAG_RUN_MS = 30_000.0
 _NOT_OF_ONE_NEURON = ("g", "g_ca2", "initial", "pulses", "synapses", "gaps")
-_NOT_COMPUTED = "this has not been computed yet"
 
 
 class Band(NamedTuple):
@@ -35,7 +34,7 @@ class Band(NamedTuple):
 def settle(scenario: Scenario, lab: Lab) -> Point:
     (point,) = finish(compute_points([scenario], lab))
     if point is None or point.error:
-        raise SolverError(point.error if point else _NOT_COMPUTED)
+        raise SolverError(point.error if point else NOT_COMPUTED)
     return point
 
 
@@ -44,7 +43,7 @@ def attractor_exponent(scenario: Scenario, lab: Lab, duration_ms: float = EXPONE
     onward = continuation(settle(scenario, lab), duration=duration_ms)
     found = [result for *_, result in lab.stream(exponents, [(0,)], lambda _: onward)]
     if not found or "error" in found[0]:
-        raise SolverError(found[0]["error"] if found else _NOT_COMPUTED)
+        raise SolverError(found[0]["error"] if found else NOT_COMPUTED)
     return unpack_exponent(found[0]["exponent"])
 
 

@@ -59,6 +59,8 @@ def test_the_commands_and_the_dashboard_take_a_scheduler(cluster, hco, tmp_path)
         ("sweep", "--points", 12),
         ("map", "--size", 4),
         ("lags", "--preset", "driven-pair", "--grid", 2),
+        ("prc", "--preset", "tonic", "--phases", 3),
+        ("orbit", "--preset", "tonic", "--start", 0.2, "--stop", 0.21),
     ):
         hco(*command, "--no-cache", "--out", tmp_path / "local.csv")
         hco(*command, "--no-cache", "--out", tmp_path / "remote.csv", "--scheduler", address)

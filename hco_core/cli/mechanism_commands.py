@@ -1,0 +1,116 @@
+"""The commands that say why: dissect, prc, drift and orbit."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hco_core.cli.arguments import settings_of
+from hco_core.cli.running import check_out, open_lab, with_bar, write_table
+from hco_core.errors import InputError
+from hco_core.export import mechanism_tables as tables
+from hco_core.export.tables import Table
+from hco_core.formats.files import scenario_document
+from hco_core.formats.links import drawn_settings, write_query
+from hco_core.formats.settings import DEFAULTS, Settings, response_plan_of, scenario_of
+from hco_core.mechanisms.branch import compute_branch
+from hco_core.mechanisms.dissection import compute_dissection
+from hco_core.mechanisms.family import Span
+from hco_core.mechanisms.lag_drift import compute_drift
+from hco_core.mechanisms.orbit import multiplier_text
+from hco_core.mechanisms.orbit_search import find_orbit
+from hco_core.mechanisms.phase_response import compute_response
+from hco_core.sweeps.axes import keys_set_by, moved_to
+from hco_core.sweeps.engine import Lab
+
+_MULTIPLIERS_PRINTED = 6
+
+
+@contextmanager
+def _prepared(arguments: Namespace) -> Iterator[tuple[Settings, Lab]]:
+    settings = settings_of(arguments)
+    if arguments.out:
+        check_out(arguments.out)
+    with open_lab(arguments) as lab:
+        yield settings, lab
+
+
+def _report(
+    arguments: Namespace, lines: list[str], document: tables.Document, table: Table, view: Settings
+) -> None:
+    """The first line is the summary. `view` opens the same picture on the page."""
+    if arguments.out:
+        write_table(arguments.out, table, view)
+    if arguments.json:
+        document |= {"summary": lines[0], "scenario": scenario_document(scenario_of(view))}
+    print(json.dumps(document, allow_nan=False) if arguments.json else "\n".join(lines))
+
+
+def dissect(arguments: Namespace) -> None:
+    with _prepared(arguments) as (settings, lab):
+        found = compute_dissection(scenario_of(settings), (DEFAULTS | settings)["cell"], lab)
+    lines = [
+        found.summary,
+        *(f"{kind:6}h_T = {h_t:.5g} at {v_mv:.2f} mV" for kind, h_t, v_mv in found.bifurcations),
+        *(f"Spiking ends at h_T = {h_t:.5g}: {kind}" for kind, h_t in found.free.spiking_ends),
+    ]
+    view = vars(found.scenario) | {"tool": "dissection", "cell": found.cell}
+    _report(arguments, lines, tables.dissection_document(found), tables.dissection_table(found), view)
+
+
+def prc(arguments: Namespace) -> None:
+    with _prepared(arguments) as (settings, lab):
+        plan = response_plan_of(settings)
+        response = with_bar(compute_response(plan, lab), f"{plan.phases} phases")
+    rows = zip(response.phase, response.advance, response.spike_change, strict=True)
+    lines = [
+        response.summary,
+        "phase  advance  spikes",
+        *(f"{x:5.3f}  {y:+7.4f}  {change:+6d}" for x, y, change in rows),
+    ]
+    shown = lines[:1] if arguments.out else lines
+    _report(
+        arguments,
+        shown,
+        tables.response_document(response),
+        tables.response_table(response),
+        drawn_settings(plan),
+    )
+
+
+def drift(arguments: Namespace) -> None:
+    with _prepared(arguments) as (settings, lab):
+        scenario = scenario_of(settings)
+        found = with_bar(compute_drift(scenario, lab), "starts")
+    view = vars(scenario) | {"tool": "drift", "drift": write_query(vars(scenario))}
+    _report(arguments, [found.summary], tables.drift_document(found), tables.drift_table(found), view)
+
+
+def orbit(arguments: Namespace) -> None:
+    if (arguments.param, arguments.start, arguments.stop) != (None, None, None):
+        return _follow(arguments)
+    with _prepared(arguments) as (settings, lab):
+        found = find_orbit(scenario_of(settings), lab, settings.get("orbit_ms"))
+    leading = [multiplier_text(each) for each in found.multipliers if each.imag >= 0][:_MULTIPLIERS_PRINTED]
+    lines = [found.summary, f"Multipliers, the trivial one first: {', '.join(leading)}, …"]
+    view = vars(found.scenario) | {"tool": "orbit", "orbit_ms": found.period_ms}
+    _report(arguments, lines, tables.orbit_document(found), tables.multiplier_table(found), view)
+
+
+def _follow(arguments: Namespace) -> None:
+    if arguments.start is None or arguments.stop is None:
+        raise InputError("to follow an orbit, give both --start and --stop")
+    with _prepared(arguments) as (settings, lab):
+        scenario, span = (
+            scenario_of(settings),
+            Span((DEFAULTS | settings)["param"], settings["start"], settings["stop"]),
+        )
+        span.check(scenario)
+        if not keys_set_by(span.name) & settings.keys():  # a mere default is no place to begin
+            scenario = moved_to(scenario, {span.name: span.start})
+        branch = with_bar(compute_branch(scenario, span, lab, settings.get("orbit_ms")), "orbits")
+    lines = [branch.summary, *(f"{kind:16}{value:.9g}" for kind, value, _ in branch.bifurcations)]
+    drawn = vars(scenario) | dict(zip(("start", "stop"), span.ends, strict=True))
+    drawn |= {"param": span.name, "follow": True, "orbit_ms": settings.get("orbit_ms")}
+    view = drawn | {"diagram": write_query(drawn), "show": "period"}
+    _report(arguments, lines, tables.branch_document(branch), tables.branch_table(branch), view)

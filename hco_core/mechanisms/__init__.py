@@ -1,0 +1,1 @@
+"""Why it bursts and why it locks: dissection, phase response, periodic orbits and equilibria."""

@@ -1,0 +1,239 @@
+"""The fast–slow dissection of one neuron of a run, and what it says in words."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.activity import BURSTING, TONIC, UNDETERMINED
+from hco_core.analysis.rhythm import measure_rhythm
+from hco_core.cycle import burst_spikes_ms
+from hco_core.errors import InputError, NotApplicable
+from hco_core.mechanisms.fast_subsystem import Held, fast_subsystem
+from hco_core.model import channels
+from hco_core.model.maths import NUMPY
+from hco_core.model.neuron import synaptic_activation
+from hco_core.model.parameters import CONDUCTANCE, checked_neuron
+from hco_core.model.state import SPIKE_THRESHOLD_MV
+from hco_core.model.wiring import EXCITES_ABOVE_MV, neurons_text
+from hco_core.run import Run
+from hco_core.scenario import Scenario, wiring_of
+from hco_core.solver.lanes import Checkpoint
+from hco_core.solver.single import integrate
+from hco_core.sweeps.engine import NOT_COMPUTED, Lab
+from hco_core.sweeps.probes import lone_neuron
+
+_CYCLES, _LEAST_MS, _LONGEST_MS = 3, 300.0, 4000.0
+_SPACING_MS, _MOST_SAMPLES = 0.1, 20_000
+_LEAST_HELD = 1e-6  # mS/cm²
+
+
+class FastBifurcation(NamedTuple):
+    kind: str  # "fold" or "hopf"
+    h_t: float
+    v_mv: float
+
+
+class SpikingEnd(NamedTuple):
+    kind: str  # "saddle-node on the cycle", "Hopf point" or "sudden end"
+    h_t: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FastSubsystem:
+    """Equilibria in order of V, and spiking in order of h_T. Each has NaN where there is none."""
+
+    g_syn: float  # the steady synaptic conductance that it is under, in mS/cm²
+    e_syn_mv: float
+    h_t: np.ndarray
+    v_mv: np.ndarray
+    growth_per_ms: np.ndarray
+    bifurcations: tuple[FastBifurcation, ...]
+    spiking_h_t: np.ndarray
+    spiking_v_min_mv: np.ndarray
+    spiking_v_max_mv: np.ndarray
+    spiking_ends: tuple[SpikingEnd, ...]
+
+    @property
+    def stable(self) -> np.ndarray:
+        return self.growth_per_ms < 0
+
+    @property
+    def rest_ends_h_t(self) -> float | None:
+        """Where the rest of an empty h_T is lost: infinite if never, None if there is no such rest."""
+        first = np.flatnonzero(self.h_t > 0)[:1]
+        if not (len(first) and self.stable[first[0]]):
+            return None
+        leaves_mv = self.v_mv[first[0] + np.argmin(self.h_t[first[0] :] <= 1)]  # the range of h_T
+        return next((point.h_t for point in self.bifurcations if point.v_mv < leaves_mv), np.inf)
+
+    @property
+    def spikes_from_h_t(self) -> float | None:
+        spiking = self.spiking_h_t[np.isfinite(self.spiking_v_min_mv)]
+        if not len(spiking):
+            return None
+        return self.spiking_ends[0].h_t if spiking[0] else 0.0
+
+    def __repr__(self) -> str:
+        found = "".join(f", {kind} at h_T = {h_t:.4g}" for kind, h_t, _ in self.bifurcations)
+        return f"<FastSubsystem under {self.g_syn:.3g} {CONDUCTANCE}{found}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dissection:
+    """`h_t` and `v_mv` are the neuron's real path: its last cycles, or all of the run if it falls silent."""
+
+    scenario: Scenario
+    cell: int
+    regime: str
+    free: FastSubsystem
+    inhibited: FastSubsystem | None
+    h_t: np.ndarray
+    v_mv: np.ndarray
+
+    @property
+    def bifurcations(self) -> tuple[FastBifurcation, ...]:
+        return self.free.bifurcations
+
+    def nullcline(self, v_mv: np.ndarray) -> np.ndarray:
+        """The h_T that is steady at each V."""
+        return channels.voltage_gates(v_mv, self.scenario.of_neuron(self.cell - 1), NUMPY).h_t.steady
+
+    @property
+    def summary(self) -> str:
+        remarks = [self._structure(), self._under_input(), self._path()]
+        if wiring_of(self.scenario).gaps[self.cell - 1]:
+            remarks.append("The branches leave out its gap junctions.")
+        return " ".join(filter(None, remarks))
+
+    def _structure(self) -> str:
+        rest, spiking = self.free.rest_ends_h_t, self.free.spikes_from_h_t
+        if rest == spiking and rest:
+            return f"With h_T frozen, neuron {self.cell} rests below {rest:.3g} and spikes above it."
+        rests = [] if rest is None else ["always can rest" if rest > 1 else f"can rest up to {rest:.3g}"]
+        spikes = (
+            "never spikes"
+            if spiking is None
+            else f"can spike above {spiking:.3g}"
+            if spiking
+            else "spikes even at 0"
+        )
+        return f"With h_T frozen, neuron {self.cell} {' and '.join([*rests, spikes])}."
+
+    def _under_input(self) -> str:
+        if not self.inhibited:
+            return ""
+        rest, kind = self.inhibited.rest_ends_h_t, input_name(self.inhibited)
+        effect = (
+            "it still cannot rest"
+            if rest is None
+            else "it always can rest"
+            if rest > 1
+            else f"rest lasts up to {rest:.3g}"
+        )
+        return f"Under its mean {kind}, {effect}."
+
+    def _path(self) -> str:
+        low, high = self.h_t.min(), self.h_t.max()
+        if self.regime == UNDETERMINED:
+            return "This run is too short to tell its rhythm."
+        if self.regime == TONIC:
+            return f"It spikes on and on, with h_T below {high:.2g}."
+        rest, spiking = self.free.rest_ends_h_t, self.free.spikes_from_h_t
+        if self.regime != BURSTING:
+            if (
+                spiking is not None
+                and high > max(spiking, rest or 0)
+                and self.v_mv.max() > SPIKE_THRESHOLD_MV
+            ):
+                return f"Here h_T reaches {high:.2g} and is spent on spikes, but none last ({self.regime})."
+            return f"In the end it does not fire ({self.regime}), with h_T at {self.h_t[-1]:.2g}."
+        held = self.inhibited.rest_ends_h_t if self.inhibited else None
+        if held is not None and (rest or 0) < high <= held:
+            story = f"So it climbs that branch to {high:.2g}, and is released onto the spiking one"
+        elif rest is not None and high > rest:
+            story = f"So h_T fills along the resting branch and past its end, to {high:.2g}, and it bursts"
+        else:
+            story = f"In the run, h_T fills to {high:.2g}, and it bursts"
+        return f"{story} until h_T has drained, to {low:.2g}."
+
+    def __repr__(self) -> str:
+        return f"<Dissection. {self.summary}>"
+
+
+def input_name(subsystem: FastSubsystem | None) -> str:
+    return "excitation" if subsystem and subsystem.e_syn_mv > EXCITES_ABOVE_MV else "inhibition"
+
+
+def _active(run: Run, source: int) -> np.ndarray:
+    """For each sample, whether this neuron is in a burst. A tonic one always is."""
+    activity, spikes_ms = run.rhythm.neurons[source], run.spikes[source]
+    if activity.regime != BURSTING:
+        return np.full(len(run.t), activity.regime == TONIC)
+    active, interval_ms = np.zeros(len(run.t), bool), np.median(activity.isis_ms)
+    for onset_ms, next_ms in zip(activity.onsets_ms, [*activity.onsets_ms[1:], np.inf], strict=True):
+        if next_ms > run.t[0]:
+            active |= (run.t >= onset_ms) & (
+                run.t < burst_spikes_ms(spikes_ms, onset_ms, next_ms)[-1] + interval_ms
+            )
+    return active
+
+
+def _mean_input(run: Run, index: int) -> Held:
+    """Over the time in which any neuron with a synapse onto this one is active."""
+    synapses, p = wiring_of(run.scenario).synapses[index], run.scenario.of_neuron(index)
+    active = np.any(
+        [np.zeros(len(run.t), bool), *(_active(run, source) for source, _, _ in synapses)], axis=0
+    )
+    if not (active_ms := np.trapezoid(active * 1.0, run.t)):
+        return Held()
+    means = [
+        g * np.trapezoid(active * synaptic_activation(run.v[source], p), run.t) / active_ms
+        for source, g, _ in synapses
+    ]
+    if sum(means) < _LEAST_HELD:
+        return Held()
+    return Held(
+        float(f"{sum(means):.4g}"), round(float(np.average([e for *_, e in synapses], weights=means)), 2)
+    )
+
+
+def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[str, Any]:
+    """Every step is needed for the mean of a synapse, which is open for a fraction of each spike."""
+    spacing_ms = max(scenario.duration / _MOST_SAMPLES, _SPACING_MS)
+    late_ms = max(scenario.duration - _LONGEST_MS, 0)
+    outcome, samples = integrate(scenario, ((0, spacing_ms), (late_ms, 0)), checkpoint=checkpoint)
+    rhythm = measure_rhythm(scenario, outcome)
+    shown_ms = np.clip(_CYCLES * (rhythm.period_ms or _LONGEST_MS), _LEAST_MS, _LONGEST_MS)
+    from_ms = max(scenario.duration - shown_ms, rhythm.transient_ms)
+    late = Run(scenario, outcome, samples[min(np.searchsorted(samples[:, 0], from_ms), len(samples) - 2) :])
+    shown = late if rhythm.period_ms else Run(scenario, outcome, samples)
+    path = np.array([shown.h_t[index], shown.v[index]])
+    travelled = np.cumsum(abs(np.diff(path / [[path[0].max() + 1e-9], [130]], prepend=-1)).sum(axis=0))
+    kept = np.diff(np.floor(travelled / 0.01), prepend=-1) > 0  # a point for each hundredth of the picture
+    kept[1:-1] |= (np.diff(path)[:, 1:] * np.diff(path)[:, :-1] < 0).any(axis=0)
+    kept[-1] = True
+    return {"path": path[:, kept], "held": _mean_input(late, index), "regime": rhythm.neurons[index].regime}
+
+
+def _subsystem(held: Held, found: dict[str, Any]) -> FastSubsystem:
+    (h_t, v_mv, growth), (spiking_h_t, low_mv, high_mv) = found["equilibria"], found["spiking"]
+    special = tuple(FastBifurcation(*each) for each in found["bifurcations"])
+    ends = tuple(SpikingEnd(*each) for each in found["ends"])
+    return FastSubsystem(held.g, held.e_mv, h_t, v_mv, growth, special, spiking_h_t, low_mv, high_mv, ends)
+
+
+def compute_dissection(scenario: Scenario, cell: int, lab: Lab) -> Dissection:
+    cell = checked_neuron("cell", cell)
+    if cell > scenario.neurons:
+        raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
+    lone = lone_neuron(scenario, cell - 1)
+    if not lone.g_ca:
+        raise NotApplicable("with g_Ca = 0, h_T has no effect on V, so there is nothing to draw against it")
+    run = lab.call(late_path, scenario, cell - 1)
+    inputs = list(dict.fromkeys([Held(), Held(*run["held"])]))
+    found = dict(lab.each(fast_subsystem, [(lone, held) for held in inputs]))
+    if len(found) < len(inputs):
+        raise NotApplicable(NOT_COMPUTED)
+    free, *inhibited = (_subsystem(held, found[place]) for place, held in enumerate(inputs))
+    return Dissection(scenario, cell, run["regime"], free, inhibited[0] if inhibited else None, *run["path"])

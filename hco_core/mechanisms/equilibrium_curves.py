@@ -1,0 +1,186 @@
+"""The equilibria of a whole circuit along any parameter, followed through their folds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.equilibrium import holding_current, steady_state
+from hco_core.mechanisms.family import MV_PER_UNIT, Family, coordinates_of, states_at, units_at
+from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE, V
+from hco_core.solver.lanes import Checkpoint, carry_on
+
+_V_GRID_MV = np.concatenate([np.arange(-1000, -100, 2.0), np.arange(-100, 70, 0.1)])
+_SEEDS = (0.5, 0.02, 0.98, 0.25, 0.75)  # shares of the range
+# A step is at most 1 mV or, far below threshold, a hundredth of V; and an 80th of the range.
+_LONGEST_STRIDE, _SHORTEST_STRIDE, _RANGE_LENGTH = 0.1, 1e-5, 8
+_MOST_STEPS, _ITERATIONS, _STILL = 600, 8, 1e-8
+_SAME_MV = 0.2
+
+
+class SpecialPoint(NamedTuple):
+    kind: str  # "hopf", "fold" or "branch-point"
+    value: float
+    v_mv: tuple[float, ...]  # of each neuron
+    state: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EquilibriumCurve:
+    """In the order that it runs. `v_mv` has a row for each neuron."""
+
+    values: np.ndarray
+    v_mv: np.ndarray
+    growth_per_ms: np.ndarray
+    bifurcations: tuple[SpecialPoint, ...]
+
+    @property
+    def stable(self) -> np.ndarray:
+        return self.growth_per_ms < 0
+
+    def __repr__(self) -> str:
+        found = "".join(f", {point.kind} at {point.value:.6g}" for point in self.bifurcations)
+        return f"<EquilibriumCurve from {self.values[0]:.6g} to {self.values[-1]:.6g}{found}>"
+
+
+def linearized(family: Family, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The slope's derivatives by the coordinates and by the parameter, which comes last; and the slope."""
+    state = states_at(unknowns[:-1])
+    matrix, slope = family.tangent(unknowns[-1]).at(state)
+    units = units_at(state)
+    matrix, slope = matrix * np.append(units, 1) / units[:, None], slope / units
+    for row in range(CA, len(state), STATE_SIZE):
+        if state[row] < 2 * CA_FLOOR_MM and slope[row] < 0:  # nothing lets calcium in
+            matrix[row], slope[row] = -np.eye(len(unknowns))[row], 0
+    return matrix, slope
+
+
+class _Tracer:
+    def __init__(self, family: Family, checkpoint: Checkpoint) -> None:
+        assert family.span
+        self.family, self.span, self.checkpoint = family, family.span, checkpoint
+        self.weights = np.zeros(family.scenario.neurons * STATE_SIZE + 1)
+        self.weights[V:-1:STATE_SIZE], self.weights[-1] = 1, (_RANGE_LENGTH / self.span.width) ** 2
+        self.along_the_parameter = np.eye(len(self.weights))[-1]
+
+    def _solved(
+        self, unknowns: np.ndarray, condition: np.ndarray, iterations: int = _ITERATIONS
+    ) -> np.ndarray | None:
+        self.checkpoint()
+        for _ in range(iterations):
+            matrix, slope = linearized(self.family, unknowns)
+            if not np.isfinite(matrix).all():
+                return None
+            try:
+                step = np.linalg.solve(np.vstack([matrix, condition]), np.append(-slope, 0))
+            except np.linalg.LinAlgError:
+                return None
+            size = abs(step[:-1]).max()
+            unknowns = unknowns + step / max(size, 1)
+            if size < _STILL:
+                return unknowns
+        return None
+
+    def seeds(self) -> Iterator[np.ndarray]:
+        """Every equilibrium of a lone neuron. In a circuit, the one near each neuron's lowest."""
+        for value in self.span.ends[0] + self.span.width * np.array(_SEEDS):
+            scenario, roots = self.family.at(value), []
+            for index in range(scenario.neurons):
+                p = scenario.of_neuron(index)
+                y = steady_state(_V_GRID_MV, p)
+                roots.append(np.stack(y, axis=1)[np.flatnonzero(np.diff(holding_current(y, p) > p.i_ext))])
+            for states in zip(
+                *(found[: None if scenario.neurons == 1 else 1] for found in roots), strict=False
+            ):
+                guess = np.append(coordinates_of(np.concatenate(states)), value)
+                if (seed := self._solved(guess, self.along_the_parameter, 40)) is not None:
+                    yield seed
+
+    def _heading(self, unknowns: np.ndarray, roughly: np.ndarray) -> np.ndarray:
+        bordered = np.vstack([linearized(self.family, unknowns)[0], self.weights * roughly])
+        heading = np.linalg.lstsq(bordered, self.along_the_parameter, rcond=1e-300)[0]
+        return heading / np.sqrt(self.weights @ heading**2)
+
+    def walk(self, seed: np.ndarray, sign: int) -> tuple[list[np.ndarray], bool]:
+        """The points after the seed, and whether they lead back to it."""
+        points, stride = [seed], _LONGEST_STRIDE
+        heading = self._heading(seed, sign * self.along_the_parameter)
+        while len(points) < _MOST_STEPS and stride > _SHORTEST_STRIDE:
+            aim, condition = points[-1] + stride * heading, self.weights * heading
+            end = np.clip(aim[-1], *self.span.ends)
+            if arrives := end != aim[-1]:
+                aim = points[-1] + (end - points[-1][-1]) / heading[-1] * heading
+                condition = self.along_the_parameter
+            found = self._solved(aim, condition)
+            if found is None or self._distance(found, aim) > 0.1 * stride:
+                stride /= 2
+                continue
+            points.append(found)
+            if arrives or not self.span.holds(found[-1]):
+                break
+            if len(points) > 10 and self._distance(found, seed) < stride and heading[-1] * sign > 0:
+                return [*points[1:], seed], True
+            heading = self._heading(found, heading)
+            stride = min(1.5 * stride, max(_LONGEST_STRIDE, -found[V] / 100))
+        return points[1:], False
+
+    def _distance(self, a: np.ndarray, b: np.ndarray) -> float:
+        return float(np.sqrt(self.weights @ (a - b) ** 2))
+
+    def _spectrum(self, unknowns: np.ndarray) -> np.ndarray:
+        eigenvalues = np.linalg.eigvals(linearized(self.family, unknowns)[0][:, :-1])
+        return eigenvalues[np.argsort(-eigenvalues.real)]
+
+    def _located(self, before: np.ndarray, after: np.ndarray, rank: int) -> SpecialPoint:
+        """Where the eigenvalue of this rank changes sign."""
+        from scipy.optimize import brentq  # slow to import
+
+        def at(share: float) -> np.ndarray:
+            guess = before + share * (after - before)
+            found = self._solved(guess, self.weights * (after - before)) if 0 < share < 1 else None
+            return guess if found is None else found
+
+        found = at(brentq(lambda share: self._spectrum(at(share))[rank].real, 0, 1, xtol=1e-9))
+        turns = self._heading(before, after - before)[-1] * self._heading(after, after - before)[-1] < 0
+        kind = "hopf" if self._spectrum(found)[rank].imag else "fold" if turns else "branch-point"
+        state = states_at(found[:-1])
+        return SpecialPoint(
+            kind, float(found[-1]), tuple(state[V::STATE_SIZE].tolist()), tuple(state.tolist())
+        )
+
+    def curve(self, points: np.ndarray) -> EquilibriumCurve:
+        growth = np.array([self._spectrum(point).real for point in points])
+        unstable = (growth > 0).sum(axis=1)
+        special = []
+        for k in np.flatnonzero(np.diff(unstable)):
+            rank, last = sorted(unstable[k : k + 2])
+            while rank < last:  # neurons that differ little can cross within one step
+                special.append(self._located(points[k], points[k + 1], rank))
+                rank += 2 if special[-1].kind == "hopf" else 1
+        v_mv = points[:, V:-1:STATE_SIZE].T * MV_PER_UNIT
+        return EquilibriumCurve(np.clip(points[:, -1], *self.span.ends), v_mv, growth[:, 0], tuple(special))
+
+
+def _passes(curve: EquilibriumCurve, seed: np.ndarray) -> bool:
+    offsets, v_mv = curve.values - seed[-1], curve.v_mv.T
+    for k in np.flatnonzero(np.diff(offsets > 0)):
+        there = v_mv[k] + (v_mv[k + 1] - v_mv[k]) * offsets[k] / (offsets[k] - offsets[k + 1])
+        if abs(there - seed[V:-1:STATE_SIZE] * MV_PER_UNIT).max() < _SAME_MV:
+            return True
+    return False
+
+
+def equilibrium_curves(family: Family, checkpoint: Checkpoint = carry_on) -> list[EquilibriumCurve]:
+    tracer, curves = _Tracer(family, checkpoint), list[EquilibriumCurve]()
+    for seed in tracer.seeds():
+        if not any(_passes(curve, seed) for curve in curves):
+            upward, closes = tracer.walk(seed, 1)
+            downward = [] if closes else tracer.walk(seed, -1)[0]
+            curves.append(tracer.curve(np.array([*reversed(downward), seed, *upward])))
+    return curves
+
+
+def hopf_points(family: Family, checkpoint: Checkpoint) -> list[SpecialPoint]:
+    curves = equilibrium_curves(family, checkpoint)
+    return [point for curve in curves for point in curve.bifurcations if point.kind == "hopf"]

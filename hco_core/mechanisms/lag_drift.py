@@ -1,0 +1,215 @@
+"""How the lag of two weakly coupled neurons drifts: predicted from each one alone, and simulated.
+
+The prediction is the first-order phase reduction. Each neuron's input, as it would be if both kept to
+their own orbits, is weighted by its infinitesimal phase response and averaged over a cycle.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.readings import lag_text
+from hco_core.analysis.rhythm import lag_history
+from hco_core.errors import NotApplicable
+from hco_core.mechanisms.family import Family, units_at
+from hco_core.mechanisms.orbit import Orbit, nodes_of, onset_ms
+from hco_core.mechanisms.orbit_search import find_orbit
+from hco_core.mechanisms.shooting import mesh_from, shoot
+from hco_core.model.neuron import Inputs, currents, synaptic_activation
+from hco_core.model.state import STATE_SIZE, State, V
+from hco_core.scenario import Scenario, wiring_of
+from hco_core.solver.lanes import Checkpoint
+from hco_core.sweeps.engine import Lab, Progress
+from hco_core.sweeps.probes import LAG_STARTS, compute_lags, lone_neuron
+from hco_core.sweeps.study import Point
+
+_BINS, _SHOWN_EVERY = 2**14, 8
+_AGREE_WITHIN, _SAME_LAG = 0.025, 0.01  # cycles
+_SUBSTEPS = 4
+_WIDE_BASIN, _MOST_NAMED = 0.05, 3
+
+
+class LockedLag(NamedTuple):
+    lag: float
+    stable: bool
+    basin: float  # the share of starting lags that it draws in
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LagDrift:
+    """Lags are in cycles, of neuron 2 behind neuron 1. `drift` is the predicted change in each cycle."""
+
+    lag: np.ndarray
+    drift: np.ndarray
+    locked: tuple[LockedLag, ...]
+    starts: list[Point | None] = field(default_factory=list)  # the simulated runs
+
+    @cached_property
+    def simulated(self) -> dict[int, np.ndarray]:
+        """By its start, the lag in every cycle of each run in which both neurons fire."""
+        found = {
+            k: lag_history(point.rhythm)[:, 1]
+            for k, point in enumerate(self.starts)
+            if point and point.rhythm
+        }
+        return {k: lags for k, lags in found.items() if len(lags) > 1 and np.isfinite(lags).all()}
+
+    @cached_property
+    def disagreement(self) -> float | None:
+        """The median distance, in cycles, between where a run ends and where the prediction takes its start.
+
+        A lag that slips for ever is compared for each turn that it makes.
+        """
+        misses = []
+        for lags in self.simulated.values():
+            lag, travelled = lags[0], np.unwrap(lags, period=1)[-1] - lags[0]
+            for _ in range(_SUBSTEPS * (len(lags) - 1)):
+                lag += np.interp(lag % 1, self.lag, self.drift) / _SUBSTEPS
+            miss = lag - lags[0] - travelled
+            misses.append(
+                abs(_wrapped(miss))
+                if self.locked and abs(travelled) < 1.5
+                else abs(miss) / max(abs(travelled), 1)
+            )
+        return float(np.median(misses)) if misses else None
+
+    @property
+    def agrees(self) -> bool:
+        return self.disagreement is not None and self.disagreement < _AGREE_WITHIN
+
+    @property
+    def summary(self) -> str:
+        stable = sorted((each for each in self.locked if each.stable), key=lambda each: -each.basin)
+        wide = [each for each in stable[:_MOST_NAMED] if each.basin > _WIDE_BASIN] or stable[:1]
+        predicted = f"settles at {' or '.join(f'{lag_text(2 * each.lag)}π' for each in wide)}"
+        predicted += ", or from a few starts elsewhere" * (len(stable) > len(wide))
+        text = f"Weak coupling predicts that the lag {predicted if stable else 'slips for ever'}."
+        if not any(self.starts):
+            return text
+        if self.disagreement is None:
+            return f"{text} They disagree: in the simulated pair, the two neurons do not both keep firing."
+        ends = np.array([lags[-1] for lags in self.simulated.values()])
+        near = abs(_wrapped(ends - ends[:, None])) < _SAME_LAG
+        count, usual = near.sum(axis=1).max(), ends[near.sum(axis=1).argmax()]
+        simulated = (
+            f"ends at {lag_text(2 * usual)}π from {count} of"
+            if 2 * count >= len(ends)
+            else "comes to no one value from"
+        )
+        verdict = f"agree within {max(2 * self.disagreement, 0.01):.2f}π"
+        if not self.agrees:
+            size = f" by {2 * self.disagreement:.2f}π" * (self.disagreement < 0.1)
+            verdict = f"disagree{size}: the prediction holds only for weak coupling and like neurons"
+        return f"{text} Simulated, it {simulated} {len(ends)} starts. They {verdict}."
+
+    def __repr__(self) -> str:
+        return f"<LagDrift. {self.summary}>"
+
+
+def _wrapped(cycles: Any) -> Any:
+    return (cycles + 0.5) % 1 - 0.5
+
+
+def simulated_steps(lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each cycle of a run: the lag in its middle, and the change over it."""
+    changes = _wrapped(np.diff(lags))
+    return (lags[:-1] + changes / 2) % 1, changes
+
+
+def adjoint(scenario: Scenario, nodes: list[Any], checkpoint: Checkpoint) -> dict[str, Any]:
+    """A lone neuron's orbit at every step, with the advance in ms that each mV added to V gives there."""
+    samples = shoot(scenario, mesh_from(nodes), checkpoint).samples
+    tangent = Family(scenario).tangent(0)
+    steps = [tangent.along(samples[k : k + 2], checkpoint).matrix[:, :-1] for k in range(len(samples) - 1)]
+    units = units_at(samples[0, 1:])
+    turn = reduce(lambda so_far, step: step @ so_far, steps) * units / units[:, None]
+    # What a turn leaves unchanged, scaled so that moving along the flow for 1 ms is an advance of 1 ms.
+    flow = tangent.at(samples[0, 1:]).slope / units
+    conditions = np.vstack([turn.T - np.eye(STATE_SIZE), flow / np.linalg.norm(flow)])
+    gradient = np.linalg.lstsq(conditions, np.eye(STATE_SIZE + 1)[-1])[0] / np.linalg.norm(flow) / units
+    advances = [gradient[V]]
+    for step in reversed(steps):  # backward, the way in which errors shrink
+        gradient = gradient @ step
+        advances.append(gradient[V])
+    return {"samples": samples, "ms_per_mv": np.array(advances[::-1])}
+
+
+class _Oscillator:
+    def __init__(self, orbit: Orbit, found: dict[str, Any]) -> None:
+        self.period_ms, self._onset_ms = orbit.period_ms, onset_ms(orbit.spikes, orbit.period_ms) or 0.0
+        self._t, self.y = found["samples"][:, 0], State(*found["samples"][:, 1:].T)
+        self.ms_per_mv = found["ms_per_mv"]
+
+    def binned(self, values: np.ndarray) -> np.ndarray:
+        """Means over equal shares of the cycle from its onset, so that no brief event falls between two."""
+        integral = np.append(0, np.cumsum(np.diff(self._t) * (values[1:] + values[:-1]) / 2))
+        turns, times_ms = np.divmod(
+            self._onset_ms + np.arange(_BINS + 1) * self.period_ms / _BINS, self.period_ms
+        )
+        return np.diff(turns * integral[-1] + np.interp(times_ms, self._t, integral)) * _BINS / self.period_ms
+
+
+def _speeding(scenario: Scenario, index: int, own: _Oscillator, other: _Oscillator) -> np.ndarray:
+    """The share by which this neuron's frequency rises, for each lag of the other behind it."""
+    p, wiring = scenario.of_neuron(index), wiring_of(scenario)
+
+    def averaged(current: np.ndarray, factor: np.ndarray) -> np.ndarray:
+        """Of an outward current that is this neuron's part times the other's."""
+        spectrum = (
+            np.fft.rfft(own.binned(-own.ms_per_mv * current / p.c_m))
+            * np.fft.rfft(other.binned(factor)).conj()
+        )
+        return np.fft.irfft(spectrum) / _BINS
+
+    total = np.zeros(_BINS)
+    for _, g, e_syn in wiring.synapses[index]:
+        when_open = currents(own.y, Inputs([(g, e_syn, 1)]), p).syn
+        total += averaged(when_open, synaptic_activation(other.y.v, p))
+    for _, g_el in wiring.gaps[index]:
+        at_0, at_1 = (currents(own.y, Inputs(gaps=[(g_el, v_other)]), p).gap for v_other in (0, 1))
+        total += averaged(at_0, np.ones_like(other.y.v)) + averaged(at_1 - at_0, other.y.v)
+    return total
+
+
+def _locked(drift: np.ndarray) -> tuple[LockedLag, ...]:
+    following = np.roll(drift, -1)
+    (places,) = np.nonzero((drift > 0) != (following > 0))
+    lags = (places + drift[places] / (drift[places] - following[places])) / _BINS % 1
+    basins = (np.roll(lags, -1) - np.roll(lags, 1)) % 1 if len(lags) > 2 else np.ones(len(lags))
+    stable = drift[places] > 0
+    return tuple(map(LockedLag, lags.tolist(), stable.tolist(), (basins * stable).tolist()))
+
+
+def _alone(scenario: Scenario, index: int, lab: Lab) -> _Oscillator:
+    needs = (
+        f"this prediction needs two neurons that each fire regularly alone, and neuron {index + 1} does not"
+    )
+    try:
+        orbit = find_orbit(lone_neuron(scenario, index), lab)
+    except NotApplicable:
+        raise NotApplicable(f"{needs}. Try Two bursters or Two tonic") from None
+    if not len(orbit.spikes[0]):
+        raise NotApplicable(f"{needs}: it oscillates without a spike")
+    return _Oscillator(orbit, lab.call(adjoint, orbit.scenario, nodes_of(orbit)))
+
+
+def predicted_drift(scenario: Scenario, lab: Lab) -> LagDrift:
+    if scenario.neurons != 2:
+        raise NotApplicable("the drift of a lag is predicted for a pair of neurons")
+    if not wiring_of(scenario).are_wired(0, 1):
+        raise NotApplicable("these neurons are not coupled, so nothing draws their lag anywhere")
+    first, second = (_alone(scenario, index, lab) for index in range(2))
+    behind = np.roll(_speeding(scenario, 1, second, first)[::-1], 1)  # to neuron 2, neuron 1 is ahead
+    drift = (1 + _speeding(scenario, 0, first, second)) / (
+        1 + behind
+    ) * second.period_ms / first.period_ms - 1
+    return LagDrift(np.arange(0, _BINS, _SHOWN_EVERY) / _BINS, drift[::_SHOWN_EVERY], _locked(drift))
+
+
+def compute_drift(scenario: Scenario, lab: Lab) -> Iterator[Progress[LagDrift]]:
+    predicted = predicted_drift(scenario, lab)
+    for progress in compute_lags(scenario, lab):
+        yield Progress(progress.done, LAG_STARTS, replace(predicted, starts=list(progress.result)))

@@ -1,0 +1,188 @@
+"""From a run to the orbit that it is settling on, or to the reason why there is none."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from hco_core.analysis.activity import BLOCKED, REST
+from hco_core.analysis.exponent import measure_exponent
+from hco_core.analysis.rhythm import UNLOCKED, Rhythm, firing, measure_rhythm
+from hco_core.cache import ResultCache, cache_key
+from hco_core.errors import NotApplicable
+from hco_core.mechanisms.family import Family, coordinates_of
+from hco_core.mechanisms.orbit import Orbit, held_run, pack_orbit, unpack_orbit
+from hco_core.mechanisms.shooting import (
+    LONGEST_PERIOD_MS,
+    Linearized,
+    Mesh,
+    NotConverged,
+    Shot,
+    corrected,
+    holding_the_parameter,
+    mesh_along,
+    shoot,
+    unrest,
+)
+from hco_core.model.parameters import Quantity
+from hco_core.model.state import STATE_SIZE
+from hco_core.run import Run
+from hco_core.scenario import Scenario, wiring_of
+from hco_core.solver.lanes import Checkpoint
+from hco_core.solver.single import Sampling, integrate
+from hco_core.solver.symmetry import copies
+from hco_core.sweeps.engine import Lab
+
+# After the scenario's own end: how long it is run on for each look, and how near its spikes must be by then.
+_LOOKS_MS = ((3000.0, 0.02), (24_000.0, 0.1), (40_000.0, 1.0))
+_SPACING_MS, _EXPONENT_MS = 0.2, 20_000.0
+# In coordinates, where 1 is 10 mV.
+_RETURNED, _ON_IT = 5e-3, 1e-4
+_MOST_HELD_SAMPLES = 100_000
+_ROUGH = 1e-9  # a tolerance that is enough for Newton's first Jacobian
+_TRIES, _JACOBIANS = 3, 4
+_LEAST_SWING_MV = 0.05
+ORBIT_PERIOD = Quantity("period", "ms", 0.1, 2 * LONGEST_PERIOD_MS)
+
+
+def _orbit_near(scenario: Scenario, turn: Shot, checkpoint: Checkpoint) -> Linearized:
+    family, guess = Family(scenario), mesh_along(turn.samples, 0.0)
+    about = Linearized(family, shoot(scenario, guess, checkpoint, tolerance=_ROUGH), checkpoint)
+    shot, _ = corrected(family, about, guess, holding_the_parameter(guess), checkpoint, _JACOBIANS)
+    if shot.swing_mv < _LEAST_SWING_MV:  # an equilibrium closes every stretch too
+        raise NotConverged
+    return Linearized(family, shot, checkpoint)
+
+
+def _returns(samples: np.ndarray, place: int) -> Iterator[tuple[float, float]]:
+    """Each time that the run crosses the plane at this sample as it did there: when, and how far off."""
+    points = coordinates_of(samples[:, 1:])
+    offsets = points - points[place]
+    heights = offsets @ (points[place + 1] - points[place])
+    (crossings,) = np.nonzero((heights[:-1] <= 0) & (heights[1:] > 0))
+    for k in sorted(crossings[crossings != place], key=lambda k: abs(k - place)):
+        share = heights[k] / (heights[k] - heights[k + 1])
+        between = np.array([1 - share, share])
+        distance = float(np.linalg.norm(between @ offsets[k : k + 2]))
+        yield abs(float(between @ samples[k : k + 2, 0] - samples[place, 0])), distance
+
+
+def _guesses(samples: np.ndarray) -> Iterator[tuple[np.ndarray, float, float]]:
+    """A late, calm state with each period that brings it back clearly nearer than any shorter one."""
+    late = int(np.searchsorted(samples[:-1, 0], 0.9 * samples[-1, 0] + 0.1 * samples[0, 0]))
+    if late >= len(samples) - 1:
+        return
+    place = late + int(unrest(samples[late:])[:-1].argmin())
+    nearest = _RETURNED
+    for period_ms, distance in _returns(samples, place):
+        if distance < nearest and period_ms < LONGEST_PERIOD_MS:
+            yield samples[place, 1:], period_ms, distance
+            nearest = distance / 2
+
+
+def _turn(scenario: Scenario, state: np.ndarray, period_ms: float, checkpoint: Checkpoint) -> Shot:
+    return shoot(scenario, Mesh(state[None], np.array([period_ms])), checkpoint)
+
+
+def _single_turn(scenario: Scenario, about: Linearized, checkpoint: Checkpoint) -> Linearized:
+    """Where a disturbance changes sides, a run returns nearer after two turns, and both were taken."""
+    for period_ms, distance in _returns(about.shot.samples, 0):
+        turns = about.mesh.period_ms / period_ms
+        if distance < _ON_IT and turns > 1.5 and abs(turns - round(turns)) < _ON_IT:
+            return _orbit_near(
+                scenario, _turn(scenario, about.mesh.states[0], period_ms, checkpoint), checkpoint
+            )
+    return about
+
+
+def _strays_ms(turn: Shot, other: Shot) -> float:
+    """How far the spikes of one turn lie from those of another."""
+    if turn.spike_counts != other.spike_counts:
+        return np.inf
+    pairs = zip(turn.spike_records, other.spike_records, strict=True)
+    return max(abs(a[:, 0] - b[:, 0]).max(initial=0) for a, b in pairs)
+
+
+def _approached(
+    scenario: Scenario, samples: np.ndarray, within_ms: float, checkpoint: Checkpoint
+) -> dict[str, Any] | None:
+    """An orbit that attracts the run, or an unstable one on which exact symmetry holds it."""
+    for state, period_ms, distance in islice(_guesses(samples), _TRIES):
+        with suppress(NotConverged):
+            turn = _turn(scenario, state, period_ms, checkpoint)
+            if _strays_ms(turn, _turn(scenario, turn.samples[-1, 1:], period_ms, checkpoint)) > 2 * within_ms:
+                continue  # a chance return, not worth a Jacobian
+            about = _orbit_near(scenario, turn, checkpoint)
+            if _strays_ms(turn, about.shot) < within_ms:  # or the run may be bound for another one
+                about = _single_turn(scenario, about, checkpoint)
+                if abs(about.multipliers[1]) < 1 or (copies(scenario) and distance < _ON_IT):
+                    return pack_orbit(about)
+    return None
+
+
+def _refuse_if_hopeless(scenario: Scenario, rhythm: Rhythm) -> None:
+    if all(neuron.regime in (REST, BLOCKED) and neuron.settled for neuron in rhythm.neurons):
+        raise NotApplicable(
+            "this run comes to rest, so it has no cycle. Choose settings at which it keeps firing"
+        )
+    active = firing(rhythm.neurons)
+    for index in active[1:]:
+        if not wiring_of(scenario).can_lock(active[0], index):
+            raise NotApplicable(
+                f"neurons {active[0] + 1} and {index + 1} are not coupled, so they share no cycle. "
+                "Couple them, or take one alone"
+            )
+
+
+def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
+    outcome, _ = integrate(scenario, ((0, np.inf),), checkpoint=checkpoint)
+    for look, (duration_ms, within_ms) in enumerate(_LOOKS_MS):
+        onward = scenario.replace(initial=outcome.final_state, pulses=(), duration=duration_ms)
+        watched_from_ms = max(duration_ms - 1.2 * LONGEST_PERIOD_MS, 0)
+        outcome, samples = integrate(
+            onward, ((0, np.inf), (watched_from_ms, _SPACING_MS)), checkpoint=checkpoint
+        )
+        rhythm = measure_rhythm(onward, outcome)
+        _refuse_if_hopeless(scenario, rhythm)
+        if found := _approached(onward, samples[samples[:, 0] >= watched_from_ms], within_ms, checkpoint):
+            return found
+        if look == 1:
+            exponent = measure_exponent(
+                onward.replace(initial=outcome.final_state, duration=_EXPONENT_MS), checkpoint
+            )
+            if exponent.chaotic:
+                raise NotApplicable(f"this run is chaotic (λ = {exponent}), so it never repeats a cycle")
+    if rhythm.regime == UNLOCKED:
+        raise NotApplicable(
+            "these neurons are not locked, so they share no cycle. Stronger coupling may lock them"
+        )
+    raise NotApplicable(
+        f"this run ({rhythm.name}) does not settle on a cycle shorter than {LONGEST_PERIOD_MS / 1000:g} s"
+    )
+
+
+def confirm_orbit(scenario: Scenario, period_ms: float, checkpoint: Checkpoint) -> dict[str, Any]:
+    start = np.array(scenario.initial[: scenario.neurons * STATE_SIZE])
+    try:
+        return pack_orbit(_orbit_near(scenario, _turn(scenario, start, period_ms, checkpoint), checkpoint))
+    except NotConverged:
+        raise NotApplicable(f"no orbit of about {period_ms:g} ms passes near this start") from None
+
+
+def held_on_orbit(
+    period_ms: float, scenario: Scenario, sampling: Sampling, cache: ResultCache, checkpoint: Checkpoint
+) -> Run:
+    """In place of a run, the orbit through its start. It is found on this thread, as a run would be."""
+    key = cache_key(confirm_orbit.__name__, (scenario, period_ms))
+    if "mesh" not in (packed := cache.get(key) or {}):
+        cache.put({key: (packed := confirm_orbit(scenario, period_ms, checkpoint))})
+    spacing_ms = max(min(step_ms for _, step_ms in sampling), scenario.duration / _MOST_HELD_SAMPLES)
+    return held_run(unpack_orbit(scenario, packed), spacing_ms, checkpoint)
+
+
+def find_orbit(scenario: Scenario, lab: Lab, period_ms: float | None = None) -> Orbit:
+    """The one that the run settles on or, given its period, the one through the start, stable or not."""
+    packed = lab.call(confirm_orbit, scenario, period_ms) if period_ms else lab.call(search_orbit, scenario)
+    return unpack_orbit(scenario, packed)

@@ -1,0 +1,283 @@
+"""Multiple shooting: a periodic orbit as stretches of the solver's run whose ends must meet.
+
+Each stretch starts on a plane across the flow and has a length of its own, so a spike may come earlier
+or later without moving any node into it.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, reduce
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hco_core.errors import InputError, SolverError
+from hco_core.mechanisms.family import Family, coordinates_of, states_at, units_at
+from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE
+from hco_core.scenario import DURATION, Scenario
+from hco_core.solver.lanes import Checkpoint, Lanes
+
+_TOLERANCE = 1e-12
+LONGEST_PERIOD_MS = 10_000.0
+# In coordinates, where 1 is 10 mV: the widest gap between two stretches, and Newton's last correction.
+_CLOSED, _STILL = 1e-7, 1e-6
+_STRETCH_MS, _FEWEST_STRETCHES, _MOST_STRETCHES = 40, 3, 12
+_NEIGHBOURS, _SMALL_SWING_MV = 3, 25
+_ITERATIONS, _LONGEST_CORRECTION = 12, 2.0
+
+
+class NotConverged(SolverError):
+    def __init__(self) -> None:
+        super().__init__("Newton's method did not converge on an orbit here")
+
+
+class Mesh(NamedTuple):
+    states: np.ndarray  # a row for each node
+    lengths_ms: np.ndarray  # of the stretch that starts there
+    value: float = 0.0  # of the parameter
+
+    @property
+    def period_ms(self) -> float:
+        return float(self.lengths_ms.sum())
+
+    def rolled(self, first: int) -> "Mesh":
+        return Mesh(np.roll(self.states, -first, axis=0), np.roll(self.lengths_ms, -first), self.value)
+
+    def unknowns(self) -> np.ndarray:
+        """The nodes' coordinates, the logarithms of the lengths, and the parameter."""
+        return np.concatenate([coordinates_of(self.states).ravel(), np.log(self.lengths_ms), [self.value]])
+
+    def with_unknowns(self, unknowns: np.ndarray) -> "Mesh":
+        nodes, log_lengths = np.split(unknowns[:-1], [self.states.size])
+        lengths_ms = np.exp(np.clip(log_lengths, -20, 20))
+        return Mesh(states_at(nodes.reshape(self.states.shape)), lengths_ms, float(unknowns[-1]))
+
+
+def mesh_from(nodes: list[Any], value: float = 0.0) -> Mesh:
+    return Mesh(np.array(nodes[0]), np.array(nodes[1]), value)
+
+
+class Shot(NamedTuple):
+    """The solver's run from each node."""
+
+    mesh: Mesh
+    stretches: list[np.ndarray]  # rows of a time since the first node, and the state
+    spike_records: list[np.ndarray]  # as `Lane.spike_records`
+    v_range_mv: np.ndarray  # a row for each neuron
+
+    @property
+    def samples(self) -> np.ndarray:
+        return np.concatenate([*(stretch[:-1] for stretch in self.stretches), self.stretches[-1][-1:]])
+
+    @property
+    def gaps(self) -> np.ndarray:
+        ends = np.array([stretch[-1, 1:] for stretch in self.stretches])
+        return coordinates_of(ends) - coordinates_of(np.roll(self.mesh.states, -1, axis=0))
+
+    @property
+    def spike_counts(self) -> list[int]:
+        return [len(records) for records in self.spike_records]
+
+    @property
+    def halves_differ_ms(self) -> float:
+        """How far the spikes of the second half are from repeating those of the first."""
+        if not any(self.spike_counts) or any(count % 2 for count in self.spike_counts):
+            return np.inf
+        halves = np.hstack([records[:, 0].reshape(2, -1) for records in self.spike_records])
+        return float(abs(halves[1] - halves[0] - self.mesh.period_ms / 2).max())
+
+    @property
+    def swing_mv(self) -> float:
+        return float(np.ptp(self.v_range_mv, axis=1).max())
+
+
+def shoot(
+    scenario: Scenario,
+    mesh: Mesh,
+    checkpoint: Checkpoint,
+    spacing_ms: float = 0,
+    tolerance: float = _TOLERANCE,
+) -> Shot:
+    lanes = Lanes(1, checkpoint, scenario.neurons)
+    (lane,), lanes.spacing_ms = lanes.lanes, spacing_ms
+    lane.load(scenario.replace(duration=DURATION.high, pulses=()), tolerance)
+    lane.state = mesh.states[0].reshape(-1, STATE_SIZE)
+    lane.forget_voltages()
+    stretches = []
+    for state, end_ms in zip(mesh.states, np.cumsum(mesh.lengths_ms).tolist(), strict=True):
+        lane.state = state.reshape(-1, STATE_SIZE)
+        lanes.sample_now()
+        for _ in lane.run_to(end_ms):
+            lanes.step()
+        if lanes.samples[-1][-1, 0] < end_ms:
+            lanes.sample_now()
+        stretches.append(np.concatenate(lanes.samples))
+        lanes.samples.clear()
+    records = [lane.spike_records(index).copy() for index in range(scenario.neurons)]
+    for of_neuron, trough_mv in zip(records, lane.troughs_mv, strict=True):
+        of_neuron[:1, -1] = np.minimum(of_neuron[:1, -1], trough_mv)  # the one before the first spike
+    return Shot(mesh, stretches, records, lane.take_voltage_range())
+
+
+def unrest(samples: np.ndarray) -> np.ndarray:
+    """Around each sample, how fast the flow changes its speed or direction, per ms.
+
+    A node belongs where this is low. In a spike, or where V turns, a plane is soon no longer across it.
+    """
+    steps_ms = np.maximum(np.diff(samples[:, :1], axis=0), 1e-100)
+    flows = np.diff(coordinates_of(samples[:, 1:]), axis=0) / steps_ms
+    changes = np.linalg.norm(np.diff(flows, axis=0) / (steps_ms[1:] + steps_ms[:-1]), axis=1)
+    rates = 2 * changes / (np.linalg.norm(flows[1:], axis=1) + 1e-100)
+    padded = np.concatenate([np.zeros(_NEIGHBOURS + 1), rates, np.zeros(_NEIGHBOURS + 1)])
+    return np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1).max(axis=1)[: len(samples)]
+
+
+def mesh_along(samples: np.ndarray, value: float) -> Mesh:
+    """For one turn, with nodes where it is calmest in each of equal spans. The first sample is a node."""
+    times_ms, rates = samples[:-1, 0] - samples[0, 0], unrest(samples)
+    period_ms = samples[-1, 0] - samples[0, 0]
+    count = int(np.clip(round(period_ms / _STRETCH_MS), _FEWEST_STRETCHES, _MOST_STRETCHES))
+    places = [0]
+    for middle in range(1, count):
+        (near,) = np.nonzero(abs(times_ms / period_ms * count - middle) < 0.35)
+        places += [near[rates[near].argmin()]] if len(near) else []
+    return Mesh(samples[places, 1:], np.diff(times_ms[places], append=period_ms), value)
+
+
+class Linearized:
+    """The shooting equations about a shot that has every step."""
+
+    def __init__(self, family: Family, shot: Shot, checkpoint: Checkpoint) -> None:
+        self.shot, self.mesh = shot, shot.mesh
+        tangent = family.tangent(shot.mesh.value)
+        # For each stretch, in coordinates: its end by its start and the parameter, and the flow at both ends.
+        self.transfers, self.flows, self.end_flows = [], [], []
+        for stretch in shot.stretches:
+            first, last = units_at(stretch[0, 1:]), units_at(stretch[-1, 1:])
+            matrix, slope = tangent.along(stretch, checkpoint)
+            self.transfers.append(matrix * np.append(first, 1) / last[:, None])
+            self.flows.append(_moving(tangent.at(stretch[0, 1:]).slope / first, stretch[0, 1:]))
+            self.end_flows.append(_moving(slope / last, stretch[-1, 1:]))
+        if not (np.isfinite(self.transfers).all() and np.linalg.norm(self.flows, axis=1).all()):
+            raise NotConverged
+        self.normals = self.flows / np.linalg.norm(self.flows, axis=1, keepdims=True)
+
+    @cached_property
+    def _anchors(self) -> np.ndarray:
+        """A row for each node, square to the moves that it may make: it stays on its plane across the flow.
+
+        A small orbit would soon shrink away from its planes. Its stretches keep their shares of the period
+        instead, and only its phase as a whole is held.
+        """
+        from scipy.linalg import block_diag
+
+        count = len(self.normals)
+        if self.shot.swing_mv > _SMALL_SWING_MV:
+            return np.hstack([block_diag(*self.normals), np.zeros((count, count + 1))])
+        anchors = np.zeros((count, self.normals.size + count + 1))
+        anchors[0, : self.normals.size] = np.ravel(self.flows) / np.linalg.norm(self.flows)
+        anchors[1:, self.normals.size : -1] = np.diff(np.eye(count), axis=0)
+        return anchors
+
+    def residual(self, shot: Shot) -> np.ndarray:
+        """The gaps, then how far the nodes have strayed."""
+        return np.append(shot.gaps, self._anchors @ (shot.mesh.unknowns() - self.mesh.unknowns()))
+
+    def solver(self, last_row: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """Of the equations' Jacobian, made square by one more condition on the unknowns."""
+        from scipy.sparse import csc_array  # slow to import
+        from scipy.sparse.linalg import splu
+
+        count, size = self.mesh.states.shape
+        closing = np.zeros((count * size, len(last_row)))
+        for k, transfer in enumerate(self.transfers):
+            own, following = (slice(j * size, (j + 1) * size) for j in (k, (k + 1) % count))
+            closing[own, own], closing[own, -1] = transfer[:, :-1], transfer[:, -1]
+            closing[own, following] -= np.eye(size)
+            closing[own, count * size + k] = self.end_flows[k] * self.mesh.lengths_ms[k]
+        try:
+            return splu(csc_array(np.vstack([closing, self._anchors, last_row]))).solve
+        except RuntimeError:  # singular
+            raise NotConverged from None
+
+    @cached_property
+    def multipliers(self) -> np.ndarray:
+        """The trivial one, then the others by falling size.
+
+        The flow is split off first, or near a fold the two multipliers at 1 would spoil each other. The
+        trivial one is the factor by which a turn stretches the flow, so it tests the tangent equations.
+        """
+        from scipy.linalg import eigvals, null_space
+
+        planes = [null_space(normal[None]) for normal in self.normals]
+        trivial, sections = 1.0, []
+        for k, transfer in enumerate(self.transfers):
+            following = (k + 1) % len(planes)
+            trivial *= self.normals[following] @ transfer[:, :-1] @ self.normals[k]
+            sections.append(planes[following].T @ transfer[:, :-1] @ planes[k])
+        others = eigvals(reduce(lambda so_far, section: section @ so_far, sections))
+        return np.append(trivial, others[np.lexsort((-others.imag, -abs(others)))])
+
+
+def _moving(flow: np.ndarray, state: np.ndarray) -> np.ndarray:
+    """Calcium that lies on its floor does not follow its slope."""
+    on_floor = np.zeros(len(state), bool)
+    on_floor[CA::STATE_SIZE] = state[CA::STATE_SIZE] < 2 * CA_FLOOR_MM
+    return np.where(on_floor, 0, flow)
+
+
+def holding_the_parameter(mesh: Mesh) -> np.ndarray:
+    """The condition, for `corrected`, that it stays as it is."""
+    condition = np.zeros_like(mesh.unknowns())
+    condition[-1] = 1
+    return condition
+
+
+def shot_at(family: Family, mesh: Mesh, checkpoint: Checkpoint) -> Shot:
+    if not mesh.period_ms < 2 * LONGEST_PERIOD_MS:
+        raise NotConverged
+    try:
+        return shoot(family.at(mesh.value), mesh, checkpoint)
+    except (InputError, SolverError):  # a trial may leave the parameter's range, or all reason
+        raise NotConverged from None
+
+
+def corrected(
+    family: Family,
+    about: Linearized,
+    guess: Mesh,
+    condition: np.ndarray,
+    checkpoint: Checkpoint,
+    jacobians: int = 1,
+) -> tuple[Shot, int]:
+    """The closed orbit near the guess, by corrections that are square to `condition`; and their number.
+
+    Broyden's method improves on the Jacobian at `about`, since a new one costs ten shots. If that fails
+    and more are allowed, it starts again from the best shot so far.
+    """
+    solve, unknowns = about.solver(condition), guess.unknowns()
+    steps: list[np.ndarray] = []
+    shots = []
+    for iteration in range(_ITERATIONS):
+        shots.append(shot := shot_at(family, guess, checkpoint))
+        step = -solve(np.append(about.residual(shot), 0))
+        if abs(shot.gaps).max() < _CLOSED and abs(step[:-1]).max() < _STILL:
+            return shot, iteration
+        for earlier, later in pairwise(steps):
+            step += later * (earlier[:-1] @ step[:-1]) / (earlier[:-1] @ earlier[:-1])
+        if steps:
+            step /= 1 - (steps[-1][:-1] @ step[:-1]) / (steps[-1][:-1] @ steps[-1][:-1])
+        size = abs(step[:-1]).max()
+        if not 0 < size < _LONGEST_CORRECTION or (iteration > 2 and size > abs(steps[-3][:-1]).max()):
+            break
+        if not condition[:-1].any():
+            step[-1] = 0  # exactly, for the end of a range
+        steps.append(step)
+        unknowns = unknowns + step
+        guess = guess.with_unknowns(unknowns)
+    best = min(shots, key=lambda shot: abs(shot.gaps).max())
+    if jacobians == 1 or best is shots[0]:
+        raise NotConverged
+    return corrected(
+        family, Linearized(family, best, checkpoint), best.mesh, condition, checkpoint, jacobians - 1
+    )

@@ -1,0 +1,118 @@
+"""Branches of equilibria and of orbits, to lay over a diagram: solid where stable, dashed where not."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from hco_core.mechanisms.branch import KIND_NAMES, OrbitBranch
+from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
+from hco_core.mechanisms.family import Family, Span
+from hco_core.mechanisms.orbit import Orbit, multiplier_text
+from hco_core.plots.style import GREY, PAIR_COLOURS, dots, line, packed
+from hco_core.sweeps.plans import SweepPlan
+
+ORBIT_COLOUR = PAIR_COLOURS[4]
+_MARKS = {
+    "hopf": ("Hopf", "star", PAIR_COLOURS[0]),
+    "fold": ("fold", "diamond", PAIR_COLOURS[1]),
+    "period-doubling": (KIND_NAMES["period-doubling"], "hexagram", PAIR_COLOURS[2]),
+    "torus": (KIND_NAMES["torus"], "circle-dot", PAIR_COLOURS[5]),
+    "branch-point": (KIND_NAMES["branch-point"], "cross", PAIR_COLOURS[3]),
+}
+_MOST_LABELS = 4
+_curves = lru_cache(16)(equilibrium_curves)  # a diagram is drawn many times as it streams in
+
+
+def stretches(stable: np.ndarray) -> Iterator[tuple[str, str, np.ndarray]]:
+    """A word, a dash and the points that it is drawn through. Each reaches on to the other's first point."""
+    for word, dash, part in (("stable", "solid", stable), ("unstable", "dash", ~stable)):
+        yield word, dash, part | np.append(False, part[:-1])
+
+
+def bifurcation_marks(
+    found: Sequence[tuple[str, float, float]], digits: str, **options: Any
+) -> Iterator[dict[str, Any]]:
+    """Each is its kind, x and y. A few are labelled, and the rest are named under the pointer."""
+    for kind, (name, symbol, colour) in _MARKS.items():
+        if own := [point[1:] for point in found if point[0] == kind]:
+            labels = [f"{name} {x:{digits}}".replace("-", "−") for x, _ in own]
+            mode = "markers+text" if len(found) <= _MOST_LABELS else "markers"
+            x, y = np.transpose(own)
+            text: dict[str, Any] = {
+                "mode": mode,
+                "text": labels,
+                "textposition": "bottom right",
+                "hoverinfo": "text",
+                "legendgroup": kind,
+            }
+            yield dots(x, y, colour, name, symbol, 12, **text | options)
+
+
+def _end_to_end(pieces: Sequence[np.ndarray]) -> np.ndarray:
+    """With a NaN after each, where a line breaks."""
+    return np.concatenate([[], *(np.append(piece, np.nan) for piece in pieces)])
+
+
+def equilibrium_traces(plan: SweepPlan, neurons: Sequence[int], yaxis: str) -> Iterator[dict[str, Any]]:
+    """Of these neurons. The first one's line bears the marks."""
+    curves = _curves(Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop)))
+    shared: dict[str, Any] = {"yaxis": yaxis, "showlegend": yaxis == "y"}
+    drawn = [(curve, index) for curve in curves for index in neurons]
+    x, y = (
+        _end_to_end(parts) for parts in ([c.values for c, _ in drawn], [c.v_mv[index] for c, index in drawn])
+    )
+    for word, dash, part in stretches(_end_to_end([curve.stable for curve, _ in drawn]) == 1):
+        if np.isfinite(y[part]).any():
+            name = f"{word} equilibrium"
+            look = {"dash": dash, "legendgroup": name, "hovertemplate": "%{x:.4g}, %{y:.1f} mV"}
+            yield line(x, np.where(part, y, np.nan), GREY, name, 2, **look | shared)
+    special = [
+        (point.kind, point.value, point.v_mv[neurons[0]]) for curve in curves for point in curve.bifurcations
+    ]
+    yield from bifurcation_marks(
+        special, ".3f" if plan.axis.stop - plan.axis.start > 0.5 else ".4g", **shared
+    )
+
+
+def orbit_traces(
+    branch: OrbitBranch,
+    values_of: Callable[[Orbit], Sequence[float]],
+    first_cell: int,
+    yaxis: str,
+    named: bool,
+) -> Iterator[dict[str, Any]]:
+    """Two lines, through each orbit's least and greatest value. customdata is its cell."""
+    x = np.array([orbit.value for orbit in branch.points], float)
+    y = np.array(
+        [(min(each), max(each)) if len(each) else (np.nan,) * 2 for each in map(values_of, branch.points)]
+    )
+    if not np.isfinite(y).any():
+        return
+    stable = np.array([orbit.stable for orbit in branch.points])
+    special = [found for found in branch.bifurcations if found.kind != "hopf"]
+    for *_, place in special:  # it lies on the border, where the line of the orbit before it ends
+        stable[place] = stable[min(place + 1, len(stable) - 1)]
+    texts = [
+        f"{orbit.period_ms:.3f} ms, multiplier {multiplier_text(orbit.multipliers[1])}"
+        for orbit in branch.points
+    ]
+    lines = y.T[:1] if np.array_equal(y[:, 0], y[:, 1]) else y.T
+    shared: dict[str, Any] = {"yaxis": yaxis, "showlegend": named}
+    hover = {
+        "customdata": packed(np.tile(first_cell + np.arange(len(x) + 1), len(lines)), "i4"),
+        "text": [*texts, ""] * len(lines),
+        "hovertemplate": "%{x:.7g}: %{text}",
+    }
+    for word, dash, part in stretches(stable):
+        if part.any():
+            name, shown = f"{word} orbit", _end_to_end(list(np.where(part, lines, np.nan)))
+            look = {"dash": dash, "legendgroup": name} | hover | shared
+            yield line(_end_to_end([x] * len(lines)), shown, ORBIT_COLOUR, name, 2.5, **look)
+    marks = [(kind, value, y[place, 1]) for kind, value, place in special]
+    for trace in bifurcation_marks(marks, ".6g", mode="markers", **shared):
+        cells = [first_cell + place for kind, _, place in special if kind == trace["legendgroup"]]
+        name = "fold of orbits" if trace["name"] == "fold" else trace["name"]
+        trace["marker"]["color"] = ORBIT_COLOUR
+        yield trace | {"customdata": packed(cells, "i4"), "name": name, "legendgroup": name}

@@ -1,0 +1,101 @@
+"""The fast subsystem against h_T, with the neuron's real path over it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hco_core.mechanisms.dissection import Dissection, FastSubsystem, input_name
+from hco_core.plots.branches import bifurcation_marks, stretches
+from hco_core.plots.captions import about
+from hco_core.plots.style import GREY, NEURON_COLOURS, PAIR_COLOURS, Figure, axis, figure, line, subscripted
+
+_SPIKING_COLOUR, _INHIBITED_COLOUR, _NULLCLINE_COLOUR = PAIR_COLOURS[0], PAIR_COLOURS[4], PAIR_COLOURS[2]
+_HOVER = {"hovertemplate": "%{x:.3g}, %{y:.1f} mV"}
+_LEAST_H_T = 1e-12
+
+
+def _equilibria(
+    subsystem: FastSubsystem, colour: str, names: tuple[str, str | None]
+) -> Iterator[dict[str, Any]]:
+    h_t = np.where(subsystem.h_t > 0, subsystem.h_t, np.nan)
+    for name, (word, dash, part) in zip(names, stretches(subsystem.stable), strict=True):
+        group = name or names[0]
+        options: dict[str, Any] = {"dash": dash, "legendgroup": group, "showlegend": bool(name), **_HOVER}
+        yield line(
+            np.where(part, h_t, np.nan),
+            subsystem.v_mv,
+            colour,
+            name or f"{group}, {word}",
+            2.4 if dash == "solid" else 1.4,
+            **options,
+        )
+
+
+def _spiking(subsystem: FastSubsystem, low_h_t: float) -> tuple[np.ndarray, np.ndarray]:
+    """Its lowest V, then its highest."""
+    h_t = np.append(np.maximum(subsystem.spiking_h_t, low_h_t), np.nan)
+    return np.tile(h_t, 2), np.concatenate(
+        [subsystem.spiking_v_min_mv, [np.nan], subsystem.spiking_v_max_mv, [np.nan]]
+    )
+
+
+def _h_t_range(found: Dissection) -> tuple[float, float]:
+    """Room for the path, and for where rest ends and spiking begins."""
+    marks = [
+        found.free.rest_ends_h_t,
+        found.free.spikes_from_h_t,
+        found.inhibited and found.inhibited.rest_ends_h_t,
+    ]
+    folds = [h_t for kind, h_t, _ in found.bifurcations if kind == "fold"]
+    shown = [found.h_t.min(), found.h_t.max(), *folds, *(mark for mark in marks if mark and mark <= 1)]
+    return max(min(shown), _LEAST_H_T) / 2.5, min(max(*shown, 0.005) * 1.8, 1.05)
+
+
+def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
+    """The scale is logarithmic unless asked otherwise, since its folds lie a decade or two apart."""
+    low, high = _h_t_range(found)
+    v_range_mv = [min(-95, found.v_mv.min() - 5), max(58, found.v_mv.max() + 5)]
+    v_mv = np.linspace(v_range_mv[0], v_range_mv[1], 200)
+    data = [
+        line(
+            found.h_t,
+            found.v_mv,
+            NEURON_COLOURS[found.cell - 1],
+            f"Neuron {found.cell}",
+            1,
+            opacity=0.8,
+            **_HOVER,
+        ),
+        *_equilibria(found.free, GREY, ("rest", "unstable")),
+        line(*_spiking(found.free, low), _SPIKING_COLOUR, "spiking", 2.4, **_HOVER),
+    ]
+    if found.inhibited:
+        name = f"under {input_name(found.inhibited)}"
+        data += _equilibria(found.inhibited, _INHIBITED_COLOUR, (name, None))
+    data.append(
+        line(
+            found.nullcline(v_mv),
+            v_mv,
+            _NULLCLINE_COLOUR,
+            subscripted("h_T nullcline"),
+            1.8,
+            dash="dot",
+            **_HOVER,
+        )
+    )
+    special = [point for point in found.bifurcations if low < point.h_t < high]
+    data += bifurcation_marks(special, ".3g", mode="markers")
+    scale = (
+        {"range": [0, high]}
+        if h_scale == "linear"
+        else {"type": "log", "range": np.log10([low, high]).tolist(), "dtick": 1}
+    )
+    return figure(
+        data,
+        "V against frozen h_T, with the path of the run.",
+        about("dissection", found.scenario) | {"cell": found.cell},
+        xaxis=axis("h_T (0 to 1)", **scale),
+        yaxis=axis(f"V_{found.cell} (mV)", range=v_range_mv),
+        uirevision=f"{found.cell} {h_scale}",
+    )

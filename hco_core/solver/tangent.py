@@ -1,0 +1,73 @@
+"""How the end of a run depends on its start and on one parameter: true tangent equations, not differences."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hco_core.model.parameters import MAX_NEURONS
+from hco_core.model.state import STATE_SIZE
+from hco_core.scenario import Scenario
+from hco_core.solver import layout
+from hco_core.solver.lane import load_constants
+
+_NEURON_STEPS_PER_CALL = 1000  # about 5 ms
+
+
+class Derivatives(NamedTuple):
+    """Of a state or of its slope. The matrix has a column for each variable, and then for the parameter."""
+
+    matrix: np.ndarray
+    slope: np.ndarray  # at the end, per ms
+
+
+@cache
+def tangent_kernel() -> Any:
+    from hco_core.solver.tangent_kernel import kernel  # Numba is slow to import
+
+    return kernel()
+
+
+@cache
+def _tableau() -> np.ndarray:
+    from scipy.integrate import DOP853  # slow to import, and not needed for a first plot
+
+    return np.vstack([DOP853.A, DOP853.B])
+
+
+def constants_of(scenario: Scenario) -> np.ndarray:
+    """As the tangent kernel takes them."""
+    rows = np.zeros((layout.ROW_COUNT, MAX_NEURONS))
+    load_constants(rows, scenario, list(range(scenario.neurons)))
+    return rows
+
+
+class Tangent:
+    """Of a circuit without pulses, given its constants and their derivatives by the parameter."""
+
+    def __init__(self, neurons: int, constants: np.ndarray, by_parameter: np.ndarray | float = 0) -> None:
+        self._work = np.zeros((layout.TANGENT_ROW_COUNT, MAX_NEURONS))
+        self._work[: layout.ROW_COUNT] = constants
+        self._work[layout.BY_PARAMETER : layout.JACOBIAN] = by_parameter
+        self._work[layout.STATE : layout.STATE + STATE_SIZE] = 1  # spare columns must hold numbers too
+        self._identity = np.eye(neurons * STATE_SIZE, neurons * STATE_SIZE + 2)
+        self._stage = np.empty(self._identity.size)
+        self._slopes = np.empty((len(_tableau()) - 1, *self._identity.shape))
+        self._steps_per_call = _NEURON_STEPS_PER_CALL // neurons
+
+    def _retrace(self, samples: np.ndarray, bundle: np.ndarray) -> None:
+        tangent_kernel()(self._work, _tableau(), samples, bundle.ravel(), self._stage, self._slopes.ravel())
+
+    def along(self, samples: np.ndarray, checkpoint: Callable[[], None]) -> Derivatives:
+        """Of the last state by the first. `samples` has every step of the solver between them."""
+        bundle, samples = self._identity.copy(), np.ascontiguousarray(samples)
+        for first in range(0, max(len(samples) - 1, 1), self._steps_per_call):
+            checkpoint()
+            self._retrace(samples[first : first + self._steps_per_call + 1], bundle)
+        return Derivatives(bundle[:, :-1], self._slopes[0, :, -1].copy())
+
+    def at(self, state: np.ndarray) -> Derivatives:
+        """Of the slope at this state."""
+        self._retrace(np.append(0.0, state)[None], self._identity.copy())
+        return Derivatives(self._slopes[0, :, :-1].copy(), self._slopes[0, :, -1].copy())
