@@ -28,13 +28,21 @@ from components.panels import (
     rhythms,
     scorecard,
     share,
+    why,
 )
-from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, NESTED_LINK_KEYS, SCENARIO_KEYS, SEARCH_KEYS
+from hco_core.formats.fields import (
+    DIAGRAM_KEYS,
+    MAP_KEYS,
+    NESTED_LINK_KEYS,
+    RESPONSE_KEYS,
+    SCENARIO_KEYS,
+    SEARCH_KEYS,
+)
 from hco_core.formats.settings import DEFAULTS, settings_text
 from hco_core.formats.versions import FORMAT
 from hco_core.model.parameters import FORMER_FLOOR_MS
 from hco_core.scenario import QUANTITIES
-from hco_core.sweeps.axes import AXES
+from hco_core.sweeps.axes import AXES, NEURONS_NEEDED
 
 _TOOLS = {
     "bands": controls.BANDS,
@@ -45,6 +53,7 @@ _TOOLS = {
     "lags": rhythms.LAGS,
     "paper": paper.TOOL,
     "scorecard": scorecard.TOOL,
+    **why.TOOLS,
 }
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -72,11 +81,14 @@ class _Dashboard(dash.Dash):
                 "diagram": list(DIAGRAM_KEYS),
                 "map": list(MAP_KEYS),
                 "search": list(SEARCH_KEYS),
+                "response": list(RESPONSE_KEYS),
                 "nested": NESTED_LINK_KEYS,
             },
             "stops": controls.SLIDER_STOPS | controls.WIRE_STOPS,
             "circuits": circuits.setup() | {"axes": diagram.CIRCUIT_AXES},
             "ranges": diagram.USUAL_RANGES,
+            "limits": {name: (quantity.low, quantity.high) for name, quantity in AXES.items()},
+            "needTwo": [name for name in AXES if NEURONS_NEEDED[name] > 1],
             "overlays": {name: diagram.suggested_values(name) for name in AXES},
             "symbols": {name: quantity.symbol for name, quantity in QUANTITIES.items()},
             "opened": share.opened_link(

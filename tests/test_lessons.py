@@ -7,7 +7,7 @@ from components.common.widgets import rich
 from components.panels.controls import SLIDER_STOPS
 from components.panels.lesson_files import lesson_names, read_lesson
 from components.panels.pulses import USUAL_PULSE
-from hco_core import InputError, lyapunov, simulate
+from hco_core import InputError, dissect, lyapunov, simulate
 from hco_core.formats.settings import scenario_of
 from tests.rig import ROOT
 
@@ -61,7 +61,7 @@ def test_the_rhythm_has_died_for_good_when_the_hysteresis_step_puts_g_back(phase
 
 
 def test_what_the_texts_say_of_the_traces():
-    modes, rebound, *_, recap = (
+    modes, rebound, *_, recap, _ = (
         [simulate(scenario_of(view)) for view in step.views()]
         for step in read_lesson(FOLDER, "half-center").steps
     )
@@ -69,6 +69,14 @@ def test_what_the_texts_say_of_the_traces():
     assert (modes[2].spikes[0] < STEPS[0].scene["zoom"][1]).sum() < 60  # few enough to tell apart on a phone
     assert rebound[0].v[0, rebound[0].t > 500].max() < rebound[0].v[0, -1] + 0.1  # it drifts back
     assert recap[1].rhythm.period_ms > recap[0].rhythm.period_ms
+
+
+def test_what_the_last_step_says_of_the_branches():
+    alone, _, pair = (
+        dissect(scenario_of(view)) for view in read_lesson(FOLDER, "half-center").steps[-1].views()
+    )
+    assert alone.h_t.min() < alone.free.spikes_from_h_t < alone.free.rest_ends_h_t < alone.h_t.max()
+    assert pair.free.rest_ends_h_t < pair.h_t.max() < pair.inhibited.rest_ends_h_t
 
 
 def test_what_the_second_lesson_says_of_pulses():

@@ -21,6 +21,7 @@ import { startRhythms } from "./panels/rhythms.js";
 import { startScorecard } from "./panels/scorecard.js";
 import { startShare } from "./panels/share.js";
 import { startTools } from "./panels/tools.js";
+import { startWhy } from "./panels/why.js";
 
 function start() {
   for (const part of all(".static")) part.innerHTML = dataOf(part, "html");
@@ -38,6 +39,7 @@ function start() {
   startDiagram();
   startMaps();
   startRhythms();
+  startWhy();
   startLesson();
   startPaper();
   startScorecard();

@@ -7,7 +7,11 @@ GLOSSARY = {
     "chaotic": "Two runs that start almost alike drift apart exponentially, so the long run cannot be "
     "foretold.",
     "duty cycle": "The share of a cycle from the first spike of a burst to its last.",
-    "fold": "Where a resting state meets an unstable one, and both vanish.",
+    "fast–slow dissection": "Pretend that h_T, the slowest variable, stands still, and draw "
+    "what the neuron would do at each value. A burst is a slow journey along those branches.",
+    "floquet multiplier": "The factor by which one period multiplies a small disturbance. "
+    "The trivial one is 1: a mere shift in time neither grows nor fades.",
+    "fold": "Where a resting state or a cycle meets an unstable one, and both vanish.",
     "gait chart": "A row for each neuron, with a bar for each burst. A lag of 0 is together with the first "
     "neuron, and 0.5 is half a cycle behind it.",
     "h_t": "The share of the rebound current I_T that is ready to open. It fills slowly while V is low, and "
@@ -26,7 +30,12 @@ GLOSSARY = {
     "locking, the ratio of frequencies is in brackets.",
     "lyapunov exponent": "λ, the rate at which a tiny disturbance grows. Above zero is chaos, zero is a "
     "regular rhythm, and below zero is rest.",
+    "nullcline": "The line on which a variable stands still.",
     "period": "The time from one burst to the next, or from spike to spike where there are no bursts.",
+    "period doubling": "Where a cycle gives way to one that repeats only every second time.",
+    "periodic orbit": "A cycle that repeats exactly. A run can settle only on a stable one, but unstable "
+    "ones can be computed too, and they mark the borders between rhythms.",
+    "phase response": "How far a brief kick shifts all later cycles, by when in the cycle it comes.",
     "phase-lag map": "The lags of neurons 2 and 3 behind neuron 1, followed cycle by cycle from many starts. "
     "Each point that the lines gather at is a stable rhythm.",
     "quiescent": "Silent unless disturbed.",

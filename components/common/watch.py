@@ -56,7 +56,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         job.ended.wait(_FIRST_LOOK_S)
         complete, progress = job.complete, job.progress
         if job.error:
-            return {"error": job.error}
+            return {"error": job.error} | ({"isReason": True} if job.has_a_reason else {})
         answer: Body = {"complete": complete, "share": 0, "secondsLeft": job.seconds_left}
         if progress:
             answer["share"] = share = progress.done / progress.total
@@ -75,7 +75,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
 
     def so_far(body: Body) -> tuple[Tool, Settings, Any]:
         tool, settings, work = request_of(body)
-        if tool.view_at is None:
+        if tool.view_at is None and tool.tables is None:
             raise InputError("this tool has no points")
         with service.runs.admitted(Ticket(visitor_id(body), None, 0)):
             return tool, settings, service.jobs.so_far(work)

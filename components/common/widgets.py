@@ -110,7 +110,7 @@ def table_buttons(table: str, what: str) -> list[html.Button]:
     ]
 
 
-def _status(tool: str) -> html.Span:
+def status(tool: str) -> html.Span:
     return html.Span(id=f"{tool}-status", className="status")
 
 
@@ -123,13 +123,13 @@ def _progress(tool: str, start_label: str) -> list[Any]:
 
 
 def progress_row(tool: str, start_label: str, *extras: Any) -> html.Div:
-    parts = [*_progress(tool, start_label), _status(tool), html.Span(list(extras), className="row end")]
+    parts = [*_progress(tool, start_label), status(tool), html.Span(list(extras), className="row end")]
     return html.Div(parts, className="row")
 
 
 def picture_pane(tool: str, noun: str, settings: list[Any], help_text: str, *buttons: Any) -> list[Any]:
     """A picture that is drawn on request, with its settings under it. The buttons never scroll away."""
-    content = [plot(tool), _status(tool), *settings, html.P(rich(help_text), className="help")]
+    content = [plot(tool), status(tool), *settings, html.P(rich(help_text), className="help")]
     foot = [
         *_progress(tool, f"Draw {noun}"),
         *buttons,

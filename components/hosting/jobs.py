@@ -16,7 +16,7 @@ from components.hosting.config import Config
 from components.hosting.limits import check_room
 from components.hosting.runs import CLAIM_S
 from hco_core.cache import ResultCache
-from hco_core.errors import Cancelled, InputError, SolverError
+from hco_core.errors import Cancelled, InputError, NotApplicable, SolverError
 from hco_core.sweeps.engine import Lab, Progress, finish
 from hco_core.sweeps.workers import Workers
 
@@ -42,6 +42,7 @@ class Job:
     def __init__(self) -> None:
         self.progress: Progress[Any] | None = None
         self.error: str | None = None
+        self.has_a_reason = False  # the error is no fault: the tool does not apply to this run
         self.complete = False
         self.ended = threading.Event()
         self.leases: dict[Watcher, float] = {}
@@ -142,7 +143,7 @@ class Jobs:
         except Cancelled:
             pass
         except (InputError, SolverError) as error:
-            job.error = str(error)
+            job.has_a_reason, job.error = isinstance(error, NotApplicable), str(error)
         except Exception:
             _log.exception("A job failed")
             job.error = "the server failed to compute this; the finished points are kept, so try again"

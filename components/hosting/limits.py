@@ -2,6 +2,7 @@
 
 from components.hosting.config import Config, flag_of
 from hco_core.errors import InputError
+from hco_core.mechanisms.phase_response import LEAST_WAIT_MS, ResponsePlan
 from hco_core.scenario import Scenario, cost_in_pairs
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import EXPONENT_COST
@@ -49,6 +50,12 @@ def check_starts(config: Config, count: int, scenario: Scenario) -> None:
         _check_work(config, scenario, count)
     except InputError as error:
         raise InputError(f"{error}: ask for fewer cycles") from None
+
+
+def check_kicks(config: Config, plan: ResponsePlan) -> None:
+    check_scenario(config, plan.scenario)
+    _check(config, "max_points", plan.phases, "at most {} phases")
+    _check_work(config, plan.scenario.replace(duration=LEAST_WAIT_MS + plan.kick.length_ms), plan.phases)
 
 
 def check_room(config: Config, visitors: list[str], visitor: str) -> None:

@@ -2,9 +2,10 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from weakref import WeakValueDictionary
 
 from components.hosting.config import Config
@@ -12,6 +13,7 @@ from components.hosting.cores import SLIDER, Cores
 from components.hosting.limits import check_room, check_scenario
 from hco_core.cache import NO_CACHE, ResultCache
 from hco_core.errors import Cancelled
+from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.run import Run, cached_run, run_key, stored_run
 from hco_core.scenario import Scenario
 from hco_core.solver.single import Sampling
@@ -77,6 +79,20 @@ class Runs:
         check_scenario(self._config, scenario)
         with self.admitted(ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
             return cached_run(scenario, sampling, NO_CACHE, give_way)
+
+    def held(self, ticket: Ticket, period_ms: float, scenario: Scenario, sampling: Sampling) -> Run:
+        """The orbit of this period through the scenario's start, in place of its run."""
+        check_scenario(self._config, scenario)
+        with self.admitted(ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
+            return held_on_orbit(period_ms, scenario, sampling, self._cache, give_way)
+
+    def runner(
+        self, ticket: Ticket, orbit_ms: float | None, keeps: bool = True
+    ) -> Callable[[Scenario, Sampling], Run]:
+        """What a view shows. Unless it `keeps` them, its runs are fleeting."""
+        if orbit_ms:
+            return partial(self.held, ticket, orbit_ms)
+        return partial(self.shared if keeps else self.fleeting, ticket)
 
     def shared(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
         check_scenario(self._config, scenario)

@@ -12,10 +12,12 @@ from components.hosting.jobs import Work
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
 from hco_core.cache import cache_key
+from hco_core.export.mechanism_tables import branch_table
 from hco_core.export.tables import Table, isi_table, point_table
 from hco_core.formats.files import stamp
-from hco_core.formats.links import drawn_settings
-from hco_core.formats.settings import Settings, axis_settings, settings_text, sweep_plan_of
+from hco_core.formats.links import drawn_settings, write_query
+from hco_core.formats.settings import Settings, axis_settings, plan_settings, settings_text, sweep_plan_of
+from hco_core.mechanisms.followed import FollowedStudy, compute_followed
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.paper.figures import G_CA_SERIES
 from hco_core.paper.presets import PRESETS
@@ -43,6 +45,7 @@ _USUAL_OVERLAYS = {
     "g": (1, 1.5, 2.5),
     "delta_i": (0.05, 0.1, 0.2),
 }
+_PERIODS_SHOWN = 3  # of an orbit that was clicked
 _CARRY = {"same": "Same start", "up": "Carried up", "down": "Carried down", "both": "Both ways"}
 
 
@@ -64,7 +67,7 @@ def layout() -> list:
         "duration": 6000,
         "show": "voltage",
     }
-    lone |= {"initial": Scenario.initial, "overlay": "none", "carry": "same"}
+    lone |= {"initial": Scenario.initial, "overlay": "none", "carry": "same", "follow": False}
     fields = [
         select("Against", "param", AXIS_OPTIONS),
         box("From", "start"),
@@ -75,11 +78,17 @@ def layout() -> list:
         select("Each point", "carry", _CARRY, "A carried point starts where its neighbour ended"),
         select("Overlay", "overlay", {"none": "None", **AXIS_OPTIONS}),
         box("At", "values"),
+        select(
+            "Periodic orbit",
+            "follow",
+            {"0": "Left out", "1": "Followed"},
+            "From the run that is on the screen",
+        ),
     ]
     help_text = (
         "Each value of the parameter is one run. Click a point to see its traces; drag to zoom, "
         "double-click to zoom out. The strip at the bottom marks runs with nothing to plot. Terms: "
-        "[interspike interval], [hysteresis], [Hopf], [fold], [bifurcation]."
+        "[interspike interval], [hysteresis], [Hopf], [fold], [bifurcation], [periodic orbit]."
     )
     shortcut = button(
         "Equilibria of a lone neuron",
@@ -95,6 +104,10 @@ def layout() -> list:
 def _work(settings: Settings, config: Config) -> Work:
     plan, with_exponents = sweep_plan_of(settings), settings["show"] == "lyapunov"
     check_plan(config, plan, with_exponents)
+    if settings["follow"]:
+        options = {"with_exponents": with_exponents, "period_ms": settings["orbit_ms"]}
+        follow = partial(compute_followed, plan, most_work_s=config.max_work, **options)
+        return Work(cache_key("followed diagram", plan, options), follow)
     return Work(
         cache_key("diagram", plan, with_exponents),
         partial(compute_study, plan, with_exponents=with_exponents),
@@ -104,16 +117,28 @@ def _work(settings: Settings, config: Config) -> Work:
 def _render(study: Study, settings: Settings) -> Body:
     plan, show = study.plan, settings["show"]
     figure = diagram_figure(study, show)
+    note = drawn_note(figure, f"{len(study.finished)} of {plan.size} points", plan.scenario)
+    drawn = drawn_settings(plan)
+    if isinstance(study, FollowedStudy):
+        following = {key: settings[key] for key in ("follow", "orbit_ms")}
+        drawn |= following | {"diagram": write_query(plan_settings(plan) | following)}
+        note = f"{study.summary} {note}".strip()
     return {
         "figure": figure,
         "axes": [plan.axis.name],
         "grid": plan.axis.values,
-        "note": drawn_note(figure, f"{len(study.finished)} of {plan.size} points", plan.scenario),
-        "stamp": stamp(drawn_settings(plan) | {"show": show}),
+        "note": note,
+        "stamp": stamp(drawn | {"show": show}),
     }
 
 
 def view_at(study: Study, cell: int) -> Settings | None:
+    orbits = study.branch.points if isinstance(study, FollowedStudy) and study.branch else []
+    if 0 <= cell - study.plan.size < len(orbits):
+        orbit = orbits[cell - study.plan.size]
+        shown_ms = round(_PERIODS_SHOWN * orbit.period_ms)
+        scenario = orbit.scenario.replace(duration=max(orbit.scenario.duration, shown_ms))
+        return vars(scenario) | {"orbit_ms": orbit.period_ms, "zoom": (0, shown_ms)}
     if not 0 <= cell < study.plan.size:
         return None
     if point := study.points[cell]:
@@ -123,7 +148,10 @@ def view_at(study: Study, cell: int) -> Settings | None:
 
 
 def _tables(study: Study) -> dict[str, Table]:
-    return {"isis": isi_table(points), "points": point_table(points)} if (points := study.finished) else {}
+    tables = {"isis": isi_table(points), "points": point_table(points)} if (points := study.finished) else {}
+    if isinstance(study, FollowedStudy) and study.branch and study.branch.points:
+        tables["orbits"] = branch_table(study.branch)
+    return tables
 
 
 TOOL = Tool(_work, _render, view_at, _tables)

@@ -16,9 +16,13 @@ _FONTS = {
     "Serif (Times)": "'Times New Roman', Times, 'Liberation Serif', serif",
 }
 _TABLES = {
-    "diagram": {"isis": "Intervals", "points": "Points"},
+    "diagram": {"isis": "Intervals", "points": "Points", "orbits": "Orbits"},
     "map": {"points": "Points"},
     "lags": {"cycles": "Lags"},
+    "dissection": {"curves": "Curves"},
+    "prc": {"phases": "Phases"},
+    "drift": {"lags": "Prediction"},
+    "orbit": {"multipliers": "Multipliers"},
 }
 
 
@@ -39,7 +43,7 @@ def dialog_box() -> html.Dialog:
         html.Div(
             [label, html.Span(table_buttons(f"{tool}.{table}", f"the {label.lower()}"), className="row end")],
             className="row",
-            **data(tables=tool),
+            **data(tables=tool, table=table),
         )
         for tool, of_tool in _TABLES.items()
         for table, label in of_tool.items()

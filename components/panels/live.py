@@ -1,7 +1,6 @@
 """The live view: the regime, the traces and the Lissajous curve, redrawn by a background callback."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from dash import Dash, Input, Output, dcc, html
@@ -102,7 +101,9 @@ def gait() -> list:
 def _described(run: Run, settings: Settings) -> Body:
     axes = (name for name in AXES if NEURONS_NEEDED[name] <= max(run.scenario.neurons, 2))
     return {
-        "summary": run.summary,
+        "summary": f"On a periodic orbit: {run.summary[0].lower()}{run.summary[1:]}"
+        if settings["orbit_ms"]
+        else run.summary,
         "readings": readings(run.rhythm),
         "axes": {name: axis_value(run.scenario, name) for name in axes},
         "finalState": settings_text({"initial": run.final_state})["initial"],
@@ -128,10 +129,10 @@ def add_callbacks(app: Dash, service: Service) -> None:
             reply["order"] = part(request, "order", int)
             settings = DEFAULTS | settings_in(request)
             visitor, tab = caller.origin.visitor(request), part(request, "tab", str)[:64]
-            runner = partial(service.runs.shared, Ticket(visitor, tab, reply["order"], caller.cancelled))
-            run, figures = run_figures(settings, runner)
+            ticket = Ticket(visitor, tab, reply["order"], caller.cancelled)
+            run, figures = run_figures(settings, service.runs.runner(ticket, settings["orbit_ms"]))
             if settings["page"] == "lesson" and "story" not in figures["voltage"]["layout"]["meta"]:
-                figures = step_scales.hold(figures, settings, runner)
+                figures = step_scales.hold(figures, settings, service.runs.runner(ticket, None))
         except Cancelled:
             return reply | {"cancelled": True}
         except (InputError, SolverError) as error:

@@ -1,6 +1,5 @@
 """Links, the QR code, and files in and out."""
 
-from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -163,17 +162,18 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
                 else SCENARIO_WRITERS[f".{kind}"](scenario)
             )
             return flask.Response(text, mimetype="text/plain")
-        ticket = Ticket(visitor_id(body), None, 0)
+        ticket, orbit_ms = Ticket(visitor_id(body), None, 0), settings.get("orbit_ms")
+        runner = service.runs.runner(ticket, orbit_ms, keeps=False)
         if (name, kind) == ("view", "html"):
 
             def so_far(tool: str, drawn: Settings) -> Any:
                 with service.runs.admitted(ticket):
                     return service.jobs.so_far(tools[tool].work(drawn, service.config))
 
-            page = view_html(settings, partial(service.runs.fleeting, ticket), so_far)
+            page = view_html(settings, runner, so_far)
             return flask.Response(page, mimetype="application/octet-stream")
         if name not in _RUN_TABLES:
             raise InputError("there is no such download")
         spacing_ms = usual_sample_ms(scenario) if name == "traces" else scenario.duration
-        run = service.runs.fleeting(ticket, scenario, ((0, spacing_ms),))
-        return table_response(_RUN_TABLES[name](run), kind, vars(scenario))
+        run = runner(scenario, ((0, spacing_ms),))
+        return table_response(_RUN_TABLES[name](run), kind, vars(scenario) | {"orbit_ms": orbit_ms})

@@ -3,7 +3,7 @@
 from dash import html
 
 from components.common.widgets import aria, data
-from components.panels import diagram, live, maps, rhythms
+from components.panels import diagram, live, maps, rhythms, why
 
 
 def layout() -> html.Section:
@@ -19,8 +19,13 @@ def layout() -> html.Section:
         html.Button(html.Span(label), title=hint, **data(tool=name))
         for name, (label, hint, _) in tools.items()
     ]
+    # One tab stands for all the pictures that say why.
+    tabs.insert(2, html.Button(html.Span("Why"), title="Why it bursts and why it locks", **data(tool="why")))
     close = html.Button("×", id="tools-close", className="end", **aria(label="Close this picture"))
     panes = [html.Div(content, className="pane", **data(pane=name)) for name, (*_, content) in tools.items()]
+    panes += [
+        html.Div(content, className="pane why", **data(pane=name)) for name, content in why.panes().items()
+    ]
     return html.Section(
         [html.Nav([*tabs, close], className="tabs", **aria(label="Tools")), *panes],
         id="tools",

@@ -20,6 +20,8 @@ async () => {
   const { top, bottom } = find("#play").getBoundingClientRect();
   await click("#cycle");
   await until("#voltage", "rebound burst");
+  await click("[data-tool=why]");
+  await until("#dissection .js-line");
   await click("#play");
   await until("#circuit .lit");
   await click("#stop");

@@ -60,6 +60,7 @@ def test_every_lesson_step_and_move(visit, screen):
         for place in range(len(step.moves)):
             tab.locator("[data-move]").nth(place).click()
             tab.finished("map")
+            expect(tab.locator(".open .outdated")).to_have_count(0)
             assert faults(tab, *sliders, "#lesson-next") == [], (number, place)
         tab.keyboard.press("PageDown")
 
@@ -78,6 +79,17 @@ def test_a_link_opens_on_its_picture_and_a_click_shows_the_run_beside_it(visit, 
         tab.click_at(tool, *spot)
     expect(tab.locator("#g-box")).to_have_value("2.5")
     assert faults(tab, f"#{tool}", "#regime") == []
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+def test_the_pictures_that_say_why(visit, screen):
+    tab = visit("?v=2&i1=5&i2=4.98&g=0.2&g_ca=1&phases=12", **screen)
+    tab.open_tool("why")
+    for name, words in (("dissection", "frozen"), ("prc", "A kick"), ("drift", "They"), ("orbit", "stable")):
+        tab.click(f".open [data-why={name}]")
+        tab.says(words, f"#{name}-status")
+        tab.finished(name)
+        assert faults(tab, f"#{name}", "#g-slider", "#tools-close", f"[data-save={name}]") == [], name
 
 
 def test_the_check_sees_an_overlap_and_a_slider_out_of_view(visit):

@@ -36,6 +36,9 @@ def visitor(server):
         ("map", {"size": 129}, "--max-map-size"),
         ("map", {"size": 128, "duration": 60_000}, "--max-work"),
         ("diagram", {"points": 4000, "duration": 8000, "show": "lyapunov"}, "--max-work"),
+        *((tool, {"duration": 60_001}, "--max-duration") for tool in ("dissection", "prc", "drift", "orbit")),
+        ("prc", {"phases": 4001}, "--max-points"),
+        ("prc", {"phases": 4000, "neurons": 8}, "--max-work"),
         ("diagram", {"start": 3, "stop": 1}, "reversed"),
     ],
 )
@@ -50,6 +53,8 @@ def test_single_runs_are_limited_too(visitor):
         "--max-duration"
         in visitor.ask("download", settings={"duration": 1e6}, table="traces", kind="csv")["error"]
     )
+    assert "--max-duration" in visitor.slide(duration=1e6, orbit_ms=200)["error"]
+    assert "no orbit of about 50 ms" in visitor.slide(orbit_ms=50)["error"]
     assert "at most 1000 ms" in visitor.ask("play", settings={"duration": 5000})["error"]
 
 

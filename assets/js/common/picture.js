@@ -31,7 +31,7 @@ export class DrawnPicture {
     this.plot = plot(tool);
     this.scroller = /** @type {HTMLElement} */ (this.plot.frame.parentElement);
     /** @type {Watch<Picture>} */
-    this.watch = new Watch(tool, (picture) => this.#show(picture));
+    this.watch = new Watch(tool, (picture) => this.#show(picture), (reason) => this.#clear(reason));
     byId(`${tool}-draw`).onclick = () => this.draw();
     view.subscribe([tool, ...viewKeys], (changed) => this.#follow(changed.includes(tool)));
     view.subscribe(setup.keys.scenario, () => this.#showStaleness());
@@ -40,9 +40,14 @@ export class DrawnPicture {
     live.onAnswer(this.plot.afterDraw);
   }
 
+  /** What it would be drawn from now. */
+  query() {
+    return view.toQuery(view.pick([...setup.keys.scenario, ...this.keys]));
+  }
+
   async draw() {
     if (!(await boxesAreGood(this.scroller))) return;
-    const query = view.toQuery(view.pick([...setup.keys.scenario, ...this.keys]));
+    const query = this.query();
     if (query === view.get(this.tool)) this.watch.start(this.#drawnFrom());
     else view.update({ [this.tool]: query });
     this.scroller.scrollTop = 0;
@@ -57,11 +62,16 @@ export class DrawnPicture {
     this.plot.frame.classList.toggle("wanted", Boolean(view.get(this.tool)));
     if (!view.get(this.tool)) {
       this.watch.stop();
-      this.watch.settings = this.picture = null;
-      this.plot.clear();
-      this.#showStaleness();
+      this.watch.settings = null;
+      this.#clear();
     } else if (isNew) this.watch.start(this.#drawnFrom());
     else this.watch.redraw(this.#drawnFrom());
+  }
+
+  #clear(reason = "") {
+    this.picture = null;
+    this.plot.clear(reason);
+    this.#showStaleness();
   }
 
   /** @param {Picture} picture */
@@ -118,6 +128,6 @@ export class DrawnPicture {
   async #load(cell) {
     if (!Number.isInteger(cell)) return;
     const answer = await askOrSay(this.tool, "point", { tool: this.tool, settings: this.watch.settings, cell });
-    if (answer) view.update(answer.settings);
+    if (answer) view.update({ compare: "0", ...answer.settings });
   }
 }

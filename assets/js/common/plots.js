@@ -1,5 +1,5 @@
 // Draws the server's figures with Plotly, in the page's theme and size.
-import { byId, element } from "./dom.js";
+import { byId, element, rich } from "./dom.js";
 import { axisKey, styled } from "./figures.js";
 import { paintMarks, paintScales, paintTraces, withoutMarks } from "./paint.js";
 
@@ -31,6 +31,8 @@ export class Plot {
   /** @type {{outline: string, style: FigureStyle} | null} of what Plotly has drawn, if a sketch can go over it */
   #backdrop = null;
   #catchUp = 0;
+  /** @type {HTMLElement | null} */
+  #reason = null;
   /** @type {Layout | null} */
   #sketchedLayout = null;
   #size = { width: 0, height: 0 };
@@ -68,6 +70,7 @@ export class Plot {
   show(figure, stamp = "", saved = figure) {
     this.figure = figure;
     this.saved = { figure: saved, stamp };
+    this.#explain("");
     this.frame.setAttribute("role", "img");
     this.frame.setAttribute("aria-label", figure.layout.meta.description);
     if (this.sketches && this.#backdrop?.outline === outline(figure)) this.#sketch(styled(figure, this.#backdrop.style));
@@ -99,9 +102,18 @@ export class Plot {
     this.#catchUp = setTimeout(() => (dragging() ? this.#catchUpLater() : this.redraw()), CATCH_UP_MS);
   }
 
-  clear() {
+  /** @param {string} reason to stand in its place */
+  clear(reason = "") {
     this.figure = this.saved = null;
+    this.#explain(reason);
     this.redraw();
+  }
+
+  /** @param {string} reason */
+  #explain(reason) {
+    this.#reason?.remove();
+    this.#reason = reason ? this.frame.appendChild(element("p", { class: "reason", role: "status" }, ...rich(reason))) : null;
+    if (reason) for (const name of ["role", "aria-label"]) this.frame.removeAttribute(name);
   }
 
   redraw() {

@@ -3,7 +3,7 @@ import { byId, say, sentence, setAria, setup } from "./dom.js";
 import { NO_ANSWER, sender } from "./server.js";
 import * as view from "./view.js";
 
-const KEYS = [...setup.keys.scenario, "current", "h_scale", "zoom", "cycle"];
+const KEYS = [...setup.keys.scenario, "current", "h_scale", "zoom", "cycle", "compare", "orbit_ms"];
 const STEP_KEYS = ["page", "lesson", "step"];
 const REMEMBERED = 150;
 // In a drag, a run this young is left to finish, or nothing would ever be drawn. An older one is cancelled.

@@ -15,9 +15,12 @@ interface Setup {
   linkVersion: number;
   formerFloorMs: number;
   defaults: Settings;
-  keys: Record<"scenario" | "diagram" | "map" | "search" | "nested", string[]>;
+  keys: Record<"scenario" | "diagram" | "map" | "search" | "response" | "nested", string[]>;
   stops: Record<string, number[]>;
   ranges: Record<string, Range2>;
+  limits: Record<string, Range2>;
+  /** The axes that have no effect on a lone neuron. */
+  needTwo: string[];
   overlays: Record<string, string>;
   symbols: Record<string, string>;
   circuits: {
@@ -43,7 +46,7 @@ interface Wire {
 type WireKind = "inhibits" | "excites" | "gap";
 
 /** A refusal has `error`, and `retry` if asking again may help. */
-type Reply<T> = (T & { error?: undefined; retry?: undefined }) | { error: string; retry?: boolean };
+type Reply<T> = (T & { error?: undefined; retry?: undefined }) | { error: string; retry?: boolean; isReason?: boolean };
 
 /** Plotly's schema is too wide to restate, so only what the scripts rely on is typed. */
 type PlotlyObject = Record<string, any>;
@@ -70,6 +73,8 @@ interface FigureMeta {
   voltageRows?: number;
   spareRows?: string[];
   story?: string;
+  /** The neuron that is dissected, from 1. */
+  cell?: number;
 }
 interface Layout extends PlotlyObject {
   meta: FigureMeta;
@@ -109,7 +114,7 @@ interface Graph extends HTMLDivElement {
 
 interface LiveAnswer {
   order: number;
-  figures: { voltage: Figure; lissajous?: Figure; gait?: Figure; returns?: Figure };
+  figures: { voltage: Figure; lissajous?: Figure; gait?: Figure; returns?: Figure; unkicked?: Figure };
   summary: string;
   readings: Record<string, string>;
   axes: Record<string, number | null>;
@@ -124,6 +129,8 @@ interface Picture {
   figure: Figure;
   axes: string[];
   grid?: number[];
+  /** The view of the diagram that suits this orbit. */
+  show?: string;
   note: string;
   stamp: string;
 }

@@ -81,8 +81,20 @@ export function open(values, gesture) {
   else writeAddress(historyEntry(), link(), true);
 }
 
+/** With these changes. Once the scenario changes, its start no longer lies on an orbit. @param {Settings} changes */
+function changedBy(changes) {
+  const leavesOrbit = setup.keys.scenario.some((key) => key in changes && changes[key] !== get(key));
+  return { ...settings, ...(leavesOrbit && { orbit_ms: "" }), ...changes };
+}
+
 /** @param {Settings} changes @param {object} [gesture] */
-export const update = (changes, gesture) => open({ ...settings, ...changes }, gesture);
+export const update = (changes, gesture) => open(changedBy(changes), gesture);
+
+/** A change that follows from the last one, and so gets no entry of its own in the history. @param {Settings} changes */
+export function amend(changes) {
+  adopt(changedBy(changes));
+  writeAddress(historyEntry(), link(), false);
+}
 
 /** Call the listener whenever the server has opened a link or a file. @param {(answer: Opened) => void} listener */
 export const onOpened = (listener) => openListeners.push(listener);

@@ -4,9 +4,13 @@ import { ask } from "./server.js";
 
 const POLL_MS = 120;
 const RETRY_MS = 1000;
+const GRACE_MS = 400;
+const EAGER_MS = 600; // so long, a job that has shown nothing yet is asked again at once
 
 /** @template T */
 export class Watch {
+  /** @type {Record<string, Watch<any>>} by tool */
+  static of = {};
   /** @type {Settings | null} */
   settings = null;
   /** @type {{settings: Settings, seen?: number} | null} */
@@ -15,9 +19,14 @@ export class Watch {
   #cancelled = false;
   #note = "";
   #timer = 0;
+  #startedMs = 0;
+  /** @type {Settings | null} */
+  #next = null;
 
-  /** @param {string} tool @param {(picture: T) => void} onPicture */
-  constructor(tool, onPicture) {
+  /** @param {string} tool @param {(picture: T) => void} onPicture @param {(reason: string) => void} [onNothing] if the tool does not apply */
+  constructor(tool, onPicture, onNothing) {
+    Watch.of[tool] = this;
+    this.onNothing = onNothing;
     this.tool = tool;
     this.onPicture = onPicture;
     document.getElementById(`${tool}-cancel`)?.addEventListener("click", () => {
@@ -31,7 +40,7 @@ export class Watch {
   /** @param {Settings} settings */
   start(settings) {
     this.settings = settings;
-    this.#cancelled = false;
+    [this.#cancelled, this.#next, this.#startedMs] = [false, null, performance.now()];
     this.#wanted = { settings };
     this.#note = "";
     say(this.tool);
@@ -45,9 +54,15 @@ export class Watch {
     this.#timer = setTimeout(() => this.start(settings), restMs);
   }
 
+  /** In a drag, young work is left to finish first, or nothing would ever be drawn. @param {Settings} settings */
+  startNext(settings) {
+    if (this.#wanted && performance.now() - this.#startedMs < GRACE_MS) this.#next = settings;
+    else this.start(settings);
+  }
+
   stop() {
     clearTimeout(this.#timer);
-    this.#wanted = null;
+    this.#wanted = this.#next = null;
     this.#show(null, "");
   }
 
@@ -73,9 +88,8 @@ export class Watch {
         continue;
       }
       if (answer.error) {
-        this.stop();
-        say(this.tool, sentence(answer.error));
-        break;
+        this.#fail(answer);
+        continue;
       }
       if (answer.picture) {
         this.#note = answer.picture.note ?? "";
@@ -86,7 +100,9 @@ export class Watch {
       if (answer.complete) {
         this.#wanted = null;
         this.#show(null, this.#note);
-      } else {
+        if (this.#next) this.start(this.#next);
+      } else if (this.#next && arrivedMs - this.#startedMs > GRACE_MS) this.start(this.#next);
+      else if (answer.picture || asked.seen !== undefined || arrivedMs - this.#startedMs > EAGER_MS) {
         this.#show(answer.share, `${Math.floor(100 * answer.share)}%${left}`);
         // A picture that is slow to draw is drawn less often, so the sliders stay free.
         await sleep(Math.min(POLL_MS + 3 * (performance.now() - arrivedMs), 1500));
@@ -95,6 +111,16 @@ export class Watch {
     await ask("leave", { tool: this.tool });
     this.#polling = false;
     if (this.#wanted) this.#poll();
+  }
+
+  /** A reason why there is nothing to draw stands in the picture's place. @param {{error: string, isReason?: boolean}} refusal */
+  #fail({ error, isReason }) {
+    const next = this.#next;
+    this.#wanted = null;
+    this.#show(null, "");
+    if (isReason && this.onNothing) this.onNothing(sentence(error));
+    else say(this.tool, sentence(error));
+    if (next) this.start(next);
   }
 
   /** @param {number | null} share @param {string} status */

@@ -37,7 +37,7 @@ function startSuggesting(diagram) {
 }
 
 export function startDiagram() {
-  const diagram = new DrawnPicture("diagram", { keys: setup.keys.diagram, viewKeys: ["show"] });
+  const diagram = new DrawnPicture("diagram", { keys: [...setup.keys.diagram, "follow", "orbit_ms"], viewKeys: ["show"] });
   const lone = byId("diagram-lone");
   startRefining(diagram);
   startSuggesting(diagram);

@@ -31,7 +31,10 @@ const tablesOf = ({ frame, figure }) => (figure?.layout.meta.fileName.startsWith
 function open(button) {
   plots = dataOf(button, "save").split(" ").map(plot).filter((each) => each.saved);
   if (!plots.length) return say("share", "Draw it first.", { passing: true });
-  for (const row of all("[data-tables]")) row.hidden = dataOf(row, "tables") !== tablesOf(plots[0]);
+  for (const row of all("[data-tables]")) {
+    const lacksOrbits = dataOf(row, "table") === "orbits" && !view.fromQuery(view.get("diagram")).follow;
+    row.hidden = dataOf(row, "tables") !== tablesOf(plots[0]) || lacksOrbits;
+  }
   byId("export-preview").replaceChildren();
   openDialog("export");
   preview();

@@ -7,15 +7,15 @@ function widen(axis, { type, range }) {
   if (axis.type === type) axis.range = [Math.min(axis.range[0], range[0]), Math.max(axis.range[1], range[1])];
 }
 
-/** Its entry in the legend. A line may break at each \n. @param {FigureMeta} meta @returns {Trace} */
-function legendEntry({ brief }) {
-  const name = `Pinned: ${brief.join(",\n")}`.replace(SUBSCRIPT, "<sub>$1</sub>");
+/** Its entry in the legend. A line may break at each \n. @param {string} label @returns {Trace} */
+function legendEntry(label) {
+  const name = label.replace(SUBSCRIPT, "<sub>$1</sub>");
   const line = { color: "#7f8790", width: 1.3 };
   return { type: "scatter", mode: "lines", x: [NaN], y: [NaN], name, line, opacity: 0.5, legendgroup: "pinned", meta: "pinned", showlegend: true };
 }
 
-/** With the pinned run's lines on each axis that still shows the same quantity. @param {Figure} figure @param {Figure} [old] @returns {Figure} */
-export function withPinned(figure, old) {
+/** With the pinned run's lines on each axis that still shows the same quantity. @param {Figure} figure @param {Figure} [old] @param {string} [label] @returns {Figure} */
+export function withPinned(figure, old, label) {
   if (!old) return figure;
   const layout = copied(figure.layout);
   const faint = old.data.flatMap((trace) => {
@@ -27,5 +27,5 @@ export function withPinned(figure, old) {
     const quiet = { showlegend: false, hoverinfo: "skip", hovertemplate: "" };
     return [{ ...trace, ...quiet, yaxis, name: "Pinned", opacity: 0.28, legendgroup: "pinned", meta: "faint" }];
   });
-  return { data: [...faint, ...figure.data, legendEntry(old.layout.meta)], layout };
+  return { data: [...faint, ...figure.data, legendEntry(label ?? `Pinned: ${old.layout.meta.brief.join(",\n")}`)], layout };
 }

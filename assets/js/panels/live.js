@@ -10,6 +10,7 @@ import { startZoom } from "./live-zoom.js";
 import { player } from "./play.js";
 
 const ALONE_AFTER_MS = 250; // so that a drag asks once
+const ON_ORBIT = "The traces are held on it. Play lets go, and an unstable orbit is soon left.";
 const ALONE_KEYS = setup.keys.scenario.filter((key) => !["g", "initial", "pulses", "duration", "synapses", "gaps"].includes(key));
 /** @type {LiveAnswer["figures"] | null} */
 let pinned = null;
@@ -17,7 +18,7 @@ let alone = "";
 
 /** @param {LiveAnswer} answer */
 function draw({ figures, stamp }) {
-  const traces = withPinned(figures.voltage, pinned?.voltage);
+  const traces = pinned ? withPinned(figures.voltage, pinned.voltage) : withPinned(figures.voltage, figures.unkicked, "Without the pulse");
   plot("voltage").show(live.override?.traces(figures.voltage) ?? traces, stamp, traces);
   if (figures.lissajous) plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
   else plot("lissajous").clear();
@@ -26,7 +27,7 @@ function draw({ figures, stamp }) {
 
 /** After the rhythm's name: the story of its cycle, or else what the neurons do without each other. */
 function showReason() {
-  const text = live.answer?.figures.voltage.layout.meta.story ?? alone;
+  const text = live.answer?.figures.voltage.layout.meta.story ?? (view.get("orbit_ms") && !live.override ? ON_ORBIT : alone);
   if (byId("reason").textContent !== text.replaceAll("_", "")) byId("reason").replaceChildren(...rich(text));
 }
 

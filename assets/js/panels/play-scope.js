@@ -3,6 +3,7 @@ import { within } from "../common/paint.js";
 import { plot } from "../common/plots.js";
 import * as view from "../common/view.js";
 import { neuronCount } from "../common/wiring.js";
+import { shownTool } from "./tools.js";
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 const TRAIL_SHARE = 0.04; // of the window, behind the dot
@@ -83,13 +84,13 @@ function drawTraces(run, neurons) {
   });
 }
 
-/** @param {Playback} run @param {number} neurons */
-function drawDot({ chunks, nowMs, windowMs }, neurons) {
-  const [curve, pen] = [plot("lissajous"), cleanSheet("lissajous")];
+/** @param {Playback} run @param {string} id of the plot @param {Range2 | null} traces which of a chunk's go across and up */
+function drawDot({ chunks, nowMs, windowMs }, id, traces) {
+  const [curve, pen] = [plot(id), cleanSheet(id)];
   const axes = curve.axes();
-  if (!axes || neurons > 2) return;
+  if (!axes || !traces) return;
   const { color, size } = curve.graph.layout.font;
-  const [across, up] = neurons === 2 ? [2, 3] : [1, 0];
+  const [across, up] = traces;
   Object.assign(pen, { strokeStyle: color, fillStyle: color, lineWidth: size / 5 });
   const dot = stroke(pen, chunks, [nowMs - TRAIL_SHARE * windowMs, nowMs], axes, (chunk, i) => [chunk.traces[across][i], chunk.traces[up][i]]);
   if (!dot) return;
@@ -102,11 +103,13 @@ function drawDot({ chunks, nowMs, windowMs }, neurons) {
 /** @param {Playback} run */
 export function drawScope(run) {
   lastRun = run;
-  drawTraces(run, neuronCount());
-  drawDot(run, neuronCount());
+  const [neurons, cell] = [neuronCount(), plot("dissection").figure?.layout.meta.cell];
+  drawTraces(run, neurons);
+  drawDot(run, "lissajous", neurons > 2 ? null : neurons === 2 ? [2, 3] : [1, 0]);
+  if (cell && cell <= neurons && shownTool() === "dissection") drawDot(run, "dissection", [neurons + cell - 1, cell - 1]);
 }
 
 export function clearScope() {
   lastRun = null;
-  for (const id of ["voltage", "lissajous"]) cleanSheet(id);
+  for (const id of ["voltage", "lissajous", "dissection"]) cleanSheet(id);
 }

@@ -75,7 +75,7 @@ function dropAhead(of, marginWallMs) {
 
 /** Have the sentence, the axes and the curve describe where the running state is heading. @param {Run} of */
 function lookAhead(of) {
-  live.override = { settings: { ...onward(of), zoom: "", cycle: "0" }, traces: (figure) => emptied(figure, of.windowMs) };
+  live.override = { settings: { ...onward(of), zoom: "", cycle: "0", compare: "0", orbit_ms: "" }, traces: (figure) => emptied(figure, of.windowMs) };
 }
 
 /** @param {number} wallMs */

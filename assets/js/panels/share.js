@@ -1,9 +1,10 @@
 // Links, the QR code, and files in and out.
 import { around, byId, closeDialogs, dataOf, element, onClick, openDialog, saveFile, say, sentence, setText } from "../common/dom.js";
-import { DrawnPicture } from "../common/picture.js";
+import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
 import { ask, askOrSay } from "../common/server.js";
 import * as view from "../common/view.js";
+import { Watch } from "../common/watch.js";
 import { startFormerFloor } from "./share-former-floor.js";
 
 const EXPORT_HEAD_BYTES = 100_000; // an export's stamp is near its start
@@ -54,13 +55,13 @@ const fileName = (subject, figure) => (figure?.layout.meta.fileName ?? "hco-").r
 /** @param {string} name such as traces.csv or diagram.isis.npz */
 async function download(name) {
   const [kind, table, tool] = name.split(".").reverse();
-  const drawn = DrawnPicture.of[tool];
+  const drawn = Watch.of[tool];
   const answer = drawn
-    ? await askOrSay("share", "table", { tool, settings: drawn.watch.settings, table, kind })
+    ? await askOrSay("share", "table", { tool, settings: drawn.settings, table, kind })
     : await askOrSay("share", "download", { settings: view.current(), table, kind });
   if (!answer) return closeDialogs(); // which would hide the message
   const isFigure = kind === "html" && view.get("page") === "paper";
-  const stem = isFigure ? `hco-fig${view.get("figure")}` : fileName(table, drawn ? drawn.plot.figure : live.answer?.figures.voltage);
+  const stem = isFigure ? `hco-fig${view.get("figure")}` : fileName(table, drawn ? plot(tool).figure : live.answer?.figures.voltage);
   saveFile(answer.file, `${stem}.${kind}`);
 }
 

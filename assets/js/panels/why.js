@@ -1,0 +1,94 @@
+// The Why tab. The dissection and the orbit follow the sliders; the other two are drawn when first opened.
+import { all, byId, rich, setup } from "../common/dom.js";
+import { DrawnPicture } from "../common/picture.js";
+import { plot } from "../common/plots.js";
+import { live } from "../common/runs.js";
+import * as view from "../common/view.js";
+import { Watch } from "../common/watch.js";
+import { neuronCount } from "../common/wiring.js";
+import { onToolShown, shownTool } from "./tools.js";
+
+const ORBIT_REST_MS = 300; // so that a drag asks once
+const FOLLOWED_SHARE = 0.5; // of the slider's value, to either side
+const FOLLOWED_POINTS = "41";
+
+class FollowingPicture {
+  /** @type {Picture | null} */
+  picture = null;
+  #asked = "";
+
+  /** @param {string} tool @param {string[]} keys what it depends on besides the scenario @param {number} restMs */
+  constructor(tool, keys, restMs) {
+    this.tool = tool;
+    this.keys = keys;
+    this.restMs = restMs;
+    /** @type {Watch<Picture>} */
+    this.watch = new Watch(tool, (picture) => this.#show(picture), (reason) => this.#show(null, reason));
+    const follow = () => queueMicrotask(() => this.#follow()); // after Play has reacted to the same change
+    view.subscribe([...setup.keys.scenario, ...keys], follow);
+    onToolShown(follow);
+    live.onAnswer(follow);
+  }
+
+  #follow() {
+    const isShown = shownTool() === this.tool && !byId("explorer").hidden;
+    const settings = { ...live.scenario(), ...view.pick(this.keys), ...(live.override && { orbit_ms: "" }) };
+    const asked = isShown ? JSON.stringify(settings) : "";
+    if (asked === this.#asked) return;
+    this.#asked = asked;
+    if (!isShown) return this.watch.stop();
+    plot(this.tool).frame.classList.add("wanted", "outdated");
+    if (this.restMs) this.watch.startAfter(settings, this.restMs);
+    else this.watch.startNext(settings);
+  }
+
+  /** @param {Picture | null} picture */
+  #show(picture, reason = "") {
+    this.picture = picture;
+    plot(this.tool).frame.classList.toggle("outdated", JSON.stringify(this.watch.settings) !== this.#asked);
+    if (picture) plot(this.tool).show(picture.figure, picture.stamp);
+    else plot(this.tool).clear(reason);
+    byId(`${this.tool}-status`).replaceChildren(...rich(picture?.note ?? ""));
+  }
+}
+
+/** Around the slider's value or, if that is 0, the usual range. @param {string} param @returns {Settings} */
+function rangeAround(param) {
+  const [value, [least, most]] = [live.answer?.axes[param] ?? 0, setup.limits[param]];
+  const ends = value ? [-1, 1].map((side) => value + side * FOLLOWED_SHARE * Math.abs(value)) : setup.ranges[param];
+  const [start, stop] = ends.map((end) => String(Math.min(Math.max(Number(end.toPrecision(3)), least), most)));
+  return { start, stop };
+}
+
+/** @param {FollowingPicture} orbit */
+function startFollowing(orbit) {
+  byId("orbit-follow").onclick = () => {
+    const param = view.get("param");
+    const plain = { spacing: "linear", carry: "same", overlay: "none", values: "", points: FOLLOWED_POINTS };
+    view.update({ ...rangeAround(param), ...plain, follow: "1", show: orbit.picture?.show ?? "period", tool: "diagram", beside: "tool" });
+    DrawnPicture.of.diagram.draw();
+  };
+  const offerWhatActs = () => {
+    if (shownTool() === "orbit" && neuronCount() === 1 && setup.needTwo.includes(view.get("param"))) {
+      const [start, stop] = setup.ranges.i1.map(String);
+      view.amend({ param: "i1", start, stop });
+    }
+  };
+  view.subscribe(["neurons"], () => queueMicrotask(offerWhatActs));
+  onToolShown(() => queueMicrotask(offerWhatActs));
+}
+
+export function startWhy() {
+  new FollowingPicture("dissection", ["cell", "h_scale"], 0);
+  startFollowing(new FollowingPicture("orbit", ["orbit_ms"], ORBIT_REST_MS));
+  const drawn = [new DrawnPicture("prc", { keys: setup.keys.response }), new DrawnPicture("drift")];
+  onToolShown((tool) => {
+    const picture = drawn.find((each) => each.tool === tool);
+    if (picture && !view.get(tool)) queueMicrotask(() => view.amend({ [tool]: picture.query() }));
+  });
+  view.subscribe(["neurons", "cell"], () => {
+    const choice = byId("cell-select", HTMLSelectElement);
+    for (const option of /** @type {HTMLOptionElement[]} */ (all("option", choice))) option.disabled = option.hidden = !(Number(option.value) <= neuronCount());
+    choice.value = String(Math.min(Number(view.get("cell")), neuronCount()));
+  });
+}

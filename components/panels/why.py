@@ -1,0 +1,196 @@
+"""The Why tab: dissection, phase response, the drift of the lag, and the orbit."""
+
+from functools import partial
+from typing import Any
+
+from dash import html
+
+from components.common.watch import Tool
+from components.common.widgets import (
+    aria,
+    box,
+    button,
+    data,
+    picture_pane,
+    plot,
+    rich,
+    save_button,
+    select,
+    status,
+)
+from components.hosting.config import Config
+from components.hosting.jobs import Work
+from components.hosting.limits import check_kicks, check_scenario
+from components.hosting.web import Body
+from components.panels.diagram import AXIS_OPTIONS
+from hco_core.cache import cache_key
+from hco_core.export import mechanism_tables as tables
+from hco_core.formats.files import stamp
+from hco_core.formats.links import drawn_settings, write_query
+from hco_core.formats.settings import Settings, response_plan_of, scenario_of
+from hco_core.mechanisms.dissection import Dissection, compute_dissection
+from hco_core.mechanisms.lag_drift import LagDrift, compute_drift
+from hco_core.mechanisms.orbit import Orbit
+from hco_core.mechanisms.orbit_search import find_orbit
+from hco_core.mechanisms.phase_response import PhaseResponse, compute_response
+from hco_core.model.parameters import MAX_NEURONS
+from hco_core.plots.dissection import dissection_figure
+from hco_core.plots.multipliers import multiplier_figure
+from hco_core.plots.phase import drift_figure, response_figure
+from hco_core.sweeps.engine import once
+
+VIEWS = {
+    "dissection": ("Fast–slow", "Why it bursts: V against frozen h_T"),
+    "prc": ("Kick", "The phase response: how a kick shifts the rhythm"),
+    "drift": ("Drift", "Why it locks: the lag as weak coupling predicts it"),
+    "orbit": ("Orbit", "The exact cycle, and how stable it is"),
+}
+_CYCLES_SHOWN = 2.5  # after a kick that was clicked
+
+
+def _live_pane(tool: str, noun: str, help_text: str, *controls: Any) -> list[Any]:
+    """A picture that follows the sliders."""
+    content = [plot(tool), status(tool), html.P(rich(help_text), className="help")]
+    return [
+        html.Div(content, className="scrolls picture", tabIndex=0, role="group", **aria(label=noun)),
+        html.Div([*controls, save_button(f"the {noun}", tool)], className="row foot"),
+    ]
+
+
+def panes() -> dict[str, list[Any]]:
+    cells = html.Div(
+        select("Neuron", "cell", {str(k): str(k) for k in range(1, MAX_NEURONS + 1)}),
+        **data(neurons=f"2-{MAX_NEURONS}"),
+    )
+    contents = {
+        "dissection": _live_pane(
+            "dissection",
+            "dissection",
+            "This is a [fast–slow dissection]. [h_T] fills below its [nullcline] and drains above it. It "
+            "is only a few times slower than V, so the real path overshoots each [fold]. Press Play for a "
+            "moving dot.",
+            cells,
+        ),
+        "prc": picture_pane(
+            "prc",
+            "response",
+            [html.Div(box("Phases", "phases"), className="row fields")],
+            "This is the [phase response]: above zero, every later cycle comes earlier. Phase 0 is the first "
+            "spike of a burst. Click a mark to see that run over the one without a kick. A kick is "
+            "neuron : length in ms : amplitude in µA/cm².",
+            box("Kick", "kick", "neuron : length in ms : amplitude in µA/cm²"),
+        ),
+        "drift": picture_pane(
+            "drift",
+            "drift",
+            [],
+            "The line is predicted from each neuron's own [phase response]. Above zero the [lag] grows, so "
+            "it settles where the line falls through zero. Each dot is one simulated cycle; click it for "
+            "its run.",
+        ),
+        "orbit": _live_pane(
+            "orbit",
+            "multipliers",
+            "Each mark is a [Floquet multiplier] of the [periodic orbit]. It is stable while all but the "
+            "trivial one lie inside the circle. Following it shows where one leaves: a [fold] at 1, a "
+            "[period doubling] at −1.",
+            button("Follow", "orbit-follow", "primary", title="Draw its branch over the diagram"),
+            select("along", "param", AXIS_OPTIONS, name="along"),
+        ),
+    }
+    return {name: [_switch(), *content] for name, content in contents.items()}
+
+
+def _switch() -> html.Nav:
+    tabs = [
+        html.Button(
+            label,
+            title=hint,
+            className="small",
+            **data(why=name),
+            **data(neurons="2-2") if name == "drift" else {},
+        )
+        for name, (label, hint) in VIEWS.items()
+    ]
+    return html.Nav(tabs, className="row switch", **aria(label="Why"))
+
+
+def _picture(figure: Body, note: str, view: Settings) -> Body:
+    return {"figure": figure, "axes": [], "note": note, "stamp": stamp(view)}
+
+
+def _dissection_work(settings: Settings, config: Config) -> Work:
+    scenario = scenario_of(settings)
+    cell = min(settings["cell"], scenario.neurons)  # it may be left over from a larger circuit
+    check_scenario(config, scenario)
+    return Work(cache_key("dissection", scenario, cell), partial(once, compute_dissection, scenario, cell))
+
+
+def _render_dissection(found: Dissection, settings: Settings) -> Body:
+    view = vars(found.scenario) | {"tool": "dissection", "cell": found.cell, "h_scale": settings["h_scale"]}
+    return _picture(dissection_figure(found, settings["h_scale"]), found.summary, view)
+
+
+def _response_work(settings: Settings, config: Config) -> Work:
+    plan = response_plan_of(settings)
+    check_kicks(config, plan)
+    return Work(cache_key("prc", plan), partial(compute_response, plan))
+
+
+def _render_response(response: PhaseResponse, settings: Settings) -> Body:
+    plan = response_plan_of(settings)
+    return _picture(response_figure(plan, response), response.summary, drawn_settings(plan))
+
+
+def _kicked_view(response: PhaseResponse, number: int) -> Settings | None:
+    if number not in response.numbers:
+        return None
+    kicked = response.kicked(response.phase[response.numbers == number][0])
+    shown_ms = round(kicked.pulses[0].end_ms + _CYCLES_SHOWN * response.period_ms)
+    scenario = kicked.replace(duration=max(kicked.duration, shown_ms))
+    return vars(scenario) | {"compare": True, "zoom": (0, shown_ms), "cycle": False}
+
+
+def _drift_work(settings: Settings, config: Config) -> Work:
+    scenario = scenario_of(settings)
+    check_scenario(config, scenario)
+    return Work(cache_key("drift", scenario), partial(compute_drift, scenario))
+
+
+def _render_drift(drift: LagDrift, settings: Settings) -> Body:
+    scenario = scenario_of(settings)
+    view = vars(scenario) | {"tool": "drift", "drift": write_query(vars(scenario))}
+    return _picture(drift_figure(scenario, drift), drift.summary, view)
+
+
+def _start_view(drift: LagDrift, place: int) -> Settings | None:
+    return vars(point.scenario) if 0 <= place < len(drift.starts) and (point := drift.starts[place]) else None
+
+
+def _orbit_work(settings: Settings, config: Config) -> Work:
+    scenario, period_ms = scenario_of(settings), settings["orbit_ms"]
+    check_scenario(config, scenario)
+    return Work(
+        cache_key("orbit", scenario, period_ms), lambda lab: once(find_orbit, scenario, lab, period_ms)
+    )
+
+
+def _render_orbit(orbit: Orbit, settings: Settings) -> Body:
+    scenario = scenario_of(settings)
+    view = vars(scenario) | {"tool": "orbit", "orbit_ms": settings["orbit_ms"]}
+    show = "period" if any(map(len, orbit.spikes)) else "voltage"
+    return _picture(multiplier_figure(scenario, orbit), orbit.summary, view) | {"show": show}
+
+
+TOOLS = {
+    "dissection": Tool(
+        _dissection_work, _render_dissection, tables=lambda found: {"curves": tables.dissection_table(found)}
+    ),
+    "prc": Tool(
+        _response_work, _render_response, _kicked_view, lambda found: {"phases": tables.response_table(found)}
+    ),
+    "drift": Tool(_drift_work, _render_drift, _start_view, lambda found: {"lags": tables.drift_table(found)}),
+    "orbit": Tool(
+        _orbit_work, _render_orbit, tables=lambda found: {"multipliers": tables.multiplier_table(found)}
+    ),
+}
