@@ -8,7 +8,7 @@ from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.errors import SolverError
 from hco_core.formats.links import drawn_settings, write_query
-from hco_core.formats.settings import Settings
+from hco_core.formats.settings import Settings, plan_settings
 from hco_core.paper.verdicts import Finding, number, quantity
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import Axis
@@ -68,6 +68,10 @@ class Bench:
 
     def cite_diagram(self, scenario: Scenario, axis: Axis, show: str, **series: Any) -> None:
         self.evidence.append(drawn_settings(SweepPlan(self.read(scenario), axis, **series)) | {"show": show})
+
+    def cite_orbits(self, scenario: Scenario, axis: Axis, show: str) -> None:
+        drawn = plan_settings(SweepPlan(self.read(scenario), axis)) | {"follow": True}
+        self.evidence.append(drawn | {"diagram": write_query(drawn), "show": show})
 
     def rhythm(self, scenario: Scenario) -> Rhythm:
         self.cite_run(scenario)

@@ -9,16 +9,19 @@ from hco_core.analysis.readings import lag_text, readings
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, IN_PHASE_BURSTING, UNLOCKED, Rhythm
 from hco_core.analysis.trends import repeat_cycles
 from hco_core.formats.links import drawn_settings, write_query
-from hco_core.paper.bench import COARSE, Bench, Onset, extent
+from hco_core.mechanisms.orbit_search import find_orbit
+from hco_core.paper.bench import COARSE, Bench, Onset, extent, rhythm_of
 from hco_core.paper.circuits import DRIVEN_PAIR
+from hco_core.paper.edges import edge_of_rhythm, first_loss
 from hco_core.paper.figures import FAR_BURSTERS, MISMATCHES, NEAR_BURSTERS, NEAR_G_CA_SERIES
 from hco_core.paper.verdicts import CLOSE, Finding, listed, number, occurrence, quantity
 from hco_core.scenario import Scenario
 from hco_core.sweeps.axes import Axis, moved_to
 from hco_core.sweeps.engine import finish
+from hco_core.sweeps.plans import SweepPlan
 from hco_core.sweeps.probes import LAG_STARTS, compute_lags, settle
 from hco_core.sweeps.rhythm_search import SearchPlan, search_rhythms
-from hco_core.sweeps.study import continuation
+from hco_core.sweeps.study import compute_study, continuation
 
 _LONG = FAR_BURSTERS.replace(duration=60_000)
 _EXPONENT_MS = 100_000
@@ -29,6 +32,7 @@ _NEAR_ONSET = Axis("g", 0.043, 0.05, 29)
 _HYSTERESIS_STEP, _HYSTERESIS_POINTS, _HYSTERESIS_MS = 1e-5, 51, 40_000
 _PAPER_HYSTERESIS = 1.5e-4
 _DRIVES, _DRIVEN_GRID = (0, 0.05, 0.2, 1), 4
+_SLIGHT_MISMATCH = 0.002
 _COEXISTENCE_G = (0.02, 0.05, 0.1)
 
 
@@ -95,13 +99,15 @@ def antiphase_prevails(bench: Bench) -> Finding:
 
 
 def in_phase_coexists(bench: Bench) -> Finding:
-    """Equal neurons need a nudge: from equal starts they stay in phase even if that is unstable."""
+    """From equal starts, equal neurons stay in phase even if that is unstable. Its multipliers tell."""
     unequal = _endings(bench, NEAR_BURSTERS, IN_PHASE_BURSTING)
     twins = bench.read(NEAR_BURSTERS).replace(i2=NEAR_BURSTERS.i1, initial="both")
-    nudged = twins.replace(initial=(twins.initial[0] + 0.01, *twins.initial[1:]))  # type: ignore[operator]
-    holding = [g for g in _COEXISTENCE_G if bench.rhythm(nudged.replace(g=g)).regime == IN_PHASE_BURSTING]
-    text = f"{_of_starts(unequal)}; equal neurons started 0.01 mV apart stay in phase {extent(holding)}"
-    return occurrence(text, any(unequal), bool(holding), sum(unequal))
+    orbits = [find_orbit(twins.replace(g=g), bench.lab) for g in _COEXISTENCE_G]
+    sizes = ", ".join(number(abs(orbit.multipliers[1]), 2) for orbit in orbits)
+    text = f"{_of_starts(unequal)}; for equal neurons, the in-phase orbit's largest multipliers are {sizes}"
+    if orbits[1].stable and (edge := first_loss(orbits[1], "delta_i", _SLIGHT_MISMATCH, bench.lab)):
+        text += f", and at G = {_COEXISTENCE_G[1]:g} it ends in {edge.event} at ΔI = {edge.value:.6f}"
+    return occurrence(text, any(unequal), any(orbit.stable for orbit in orbits), sum(unequal))
 
 
 def third_burster_brings_in_phase(bench: Bench) -> Finding:
@@ -227,8 +233,8 @@ def neuron_1_varies_more(bench: Bench) -> Finding:
 def hysteresis(bench: Bench) -> Finding:
     """The stretch of G in which two rhythms coexist: 1:1 carried down, and another carried up.
 
-    Both must repeat exactly. Irregular slipping can go on for minutes before the pair falls into 1:1, so
-    where it happens to end is no measurement.
+    Sweeps find one value at which both repeat exactly. From there each orbit is followed until it is lost,
+    since irregular slipping can go on for minutes before a run shows that.
     """
     before, first = _locking_onset(bench)
     if first is None or first == before:
@@ -238,17 +244,26 @@ def hysteresis(bench: Bench) -> Finding:
     axis = Axis("g", round(middle - reach, 5), round(middle + reach, 5), _HYSTERESIS_POINTS)
     locked = settle(bench.read(FAR_BURSTERS).replace(g=1.05 * middle), bench.lab)
     bench.evidence.clear()
-    scan = bench.scan(continuation(locked, duration=_HYSTERESIS_MS), axis, "both", "ratio")
+    start = continuation(locked, duration=_HYSTERESIS_MS)
+    bench.cite_diagram(start, axis, "ratio", carry="both")
+    points = finish(compute_study(SweepPlan(start, axis, "both"), bench.lab)).finished
     both = [
-        (value, up)
-        for (value, up), (_, down) in zip(scan[: axis.count], scan[axis.count :], strict=True)
-        if _one_to_one(down) and not _one_to_one(up) and _cycles_to_repeat(up) and _cycles_to_repeat(down)
+        (up, down)
+        for up, down in zip(points[: axis.count], points[axis.count :], strict=True)
+        if _one_to_one(rhythm_of(down)) and not _one_to_one(rhythm_of(up))
+        if _cycles_to_repeat(rhythm_of(up)) and _cycles_to_repeat(rhythm_of(down))
     ]
     if not both:
         text = f"none resolved in steps of {_HYSTERESIS_STEP:.5f}: nowhere do two repeating rhythms coexist"
         return quantity(_PAPER_HYSTERESIS, None, text)
-    (low, other), (high, _) = both[0], both[-1]
-    width = round(high - low + _HYSTERESIS_STEP, 9)
-    size = f"≥ {width:.5f}" if low == axis.start else f"= {width:.5f} ± {_HYSTERESIS_STEP:.5f}"
-    text = f"ΔG {size}: 1:1 and {other.name} bursting both repeat from {low:.5f} to {high:.5f}"
-    return quantity(_PAPER_HYSTERESIS, width, text)
+    (up, down), limits = both[0], (axis.start - reach, axis.stop + reach)
+    other = rhythm_of(up)
+    low = edge_of_rhythm(continuation(down), "g", limits[0], _one_to_one, bench.lab)
+    high = edge_of_rhythm(continuation(up), "g", limits[1], lambda r: r.locking == other.locking, bench.lab)
+    if not (low and high):
+        width = round(both[-1][0].value - up.value + _HYSTERESIS_STEP, 9)
+        text = f"1:1 and {other.name} bursting both repeat from {up.value:.5f} to {both[-1][0].value:.5f}"
+        return quantity(_PAPER_HYSTERESIS, width, f"ΔG ≈ {width:.5f}: {text}")
+    text = f"ΔG = {high.value - low.value:.6f}: 1:1 is stable down to {low.event} at {low.value:.6f}, "
+    text += f"and {other.name} bursting up to {high.event} at {high.value:.6f}"
+    return quantity(_PAPER_HYSTERESIS, high.value - low.value, text)

@@ -5,14 +5,20 @@ import numpy as np
 from hco_core.analysis.activity import BURSTING, TONIC
 from hco_core.analysis.equilibrium import Branch, equilibria
 from hco_core.analysis.rhythm import Rhythm
-from hco_core.paper.bench import Bench, extent
+from hco_core.mechanisms.branch import compute_branch
+from hco_core.mechanisms.family import Span
+from hco_core.mechanisms.orbit import Orbit
+from hco_core.paper.bench import Bench, Onset, extent
+from hco_core.paper.edges import Edge, edge_of_rhythm
 from hco_core.paper.figures import G_CA_SERIES, LONE, LONE_CURRENTS, SMALL_G_CA
 from hco_core.paper.presets import REBOUND
 from hco_core.paper.verdicts import CLOSE, Finding, number, occurrence, quantity
 from hco_core.plots.traces import screen_sampling
 from hco_core.sweeps.axes import Axis
+from hco_core.sweeps.engine import finish
 
 _LONG = LONE.replace(duration=15_000)
+_BESIDE_A_HOPF = 0.005
 
 
 def _bursts(rhythm: Rhythm) -> bool:
@@ -39,8 +45,23 @@ def rebound_needs_calcium(bench: Bench) -> Finding:
     return occurrence(text, large > 0 == small, value=large)
 
 
+def _last_bursting(bench: Bench, onset: Onset) -> Edge | None:
+    if onset.first is None or onset.first == onset.before:
+        return None
+    return edge_of_rhythm(
+        bench.read(_LONG).replace(i1=onset.first), "i1", onset.before - 0.01, _bursts, bench.lab
+    )
+
+
+def _bursting_onset(bench: Bench) -> Onset:
+    return bench.onset(_LONG, "i1", -0.25, -0.05, _bursts)
+
+
 def lower_edge(bench: Bench) -> Finding:
-    return bench.onset(_LONG, "i1", -0.25, -0.05, _bursts).against(-0.14)
+    onset = _bursting_onset(bench)
+    if edge := _last_bursting(bench, onset):
+        return quantity(-0.14, edge.value, f"the last stable bursting orbit ends at {number(edge.value, 5)}")
+    return onset.against(-0.14)
 
 
 def most_spikes(bench: Bench) -> Finding:
@@ -59,16 +80,23 @@ def upper_hopf(bench: Bench) -> Finding:
     return quantity(0.8, hopf, number(hopf))
 
 
+def _born_at(bench: Bench, hopf: float) -> tuple[Orbit, Orbit]:
+    """The first and the last orbit of the branch that leaves this Hopf point, within a short range."""
+    axis = Axis("i1", round(hopf - _BESIDE_A_HOPF, 3), round(hopf + _BESIDE_A_HOPF, 3), 21)
+    bench.cite_orbits(LONE, axis, "voltage")
+    span = Span(axis.name, axis.start, axis.stop)
+    orbits = finish(compute_branch(bench.read(LONE), span, bench.lab, from_hopf=True)).points
+    return orbits[0], orbits[-1]
+
+
 def hopf_is_supercritical(bench: Bench) -> Finding:
-    """Then the oscillation is born small: a quarter of the distance about halves its swing."""
-    hopf = _special_currents(bench, "Hopf")[-1]
-    neurons = (
-        bench.rhythm(LONE.replace(i1=round(hopf - gap, 5), duration=120_000)).neurons[0]
-        for gap in (0.002, 0.008)
-    )
-    near, far = (neuron.v_max_mv - neuron.v_min_mv for neuron in neurons)
-    text = f"V swings {far:.1f} mV at 0.008 below it, and {near:.1f} mV at 0.002"
-    return occurrence(text, 0.25 < near / far < 0.75, value=near / far)
+    """Then the orbits that are born there are stable."""
+    first, last = _born_at(bench, _special_currents(bench, "Hopf")[-1])
+    bench.evidence.reverse()
+    swing_mv = float(np.ptp(last.v_range_mv))
+    text = f"the orbits born there are {'stable' if first.stable else 'unstable'}, "
+    text += f"and V swings {swing_mv:.1f} mV at {number(last.value or 0)}"
+    return occurrence(text, first.stable, value=swing_mv)
 
 
 def fold(bench: Bench) -> Finding:
@@ -93,10 +121,14 @@ def interval_grows_without_bound(bench: Bench) -> Finding:
 def lower_edge_is_saddle_node(bench: Bench) -> Finding:
     branch = _branch(bench)
     nearest = min(branch.bifurcations, key=lambda point: abs(point.i_ext + 0.14))
-    edge = lower_edge(bench).value
-    text = f"rest loses stability in a {nearest.kind} point at {number(nearest.i_ext)}"
-    if edge is not None and edge < nearest.i_ext:
-        text += f", and coexists with bursting down to {number(edge)}"
+    kind = nearest.kind
+    if kind == "Hopf":
+        kind = f"{'super' if _born_at(bench, nearest.i_ext)[0].stable else 'sub'}critical Hopf"
+    text = f"rest loses stability in a {kind} point at {number(nearest.i_ext)}"
+    if edge := _last_bursting(bench, _bursting_onset(bench)):
+        text += f", and {'coexists with bursting' if edge.value < nearest.i_ext else 'bursting lasts'} down "
+        text += f"to {edge.event} of orbits at {number(edge.value, 5)}, "
+        text += f"where the period is {edge.orbit.period_ms:.0f} ms"
     return occurrence(text, nearest.kind == "fold", value=nearest.i_ext)
 
 

@@ -18,7 +18,8 @@ from tests.rig import ROOT
 
 # What the claim begins with, and its value under the reconciled and the printed reading.
 PINNED = {
-    "Lone neuron: lower edge": (-0.1385, -0.1325),
+    "Lone neuron: lower edge": (-0.1383, -0.1327),
+    "Nature of that Hopf": (7.74, 11.73),
     "Most spikes per burst": (-0.124, -0.112),
     "Upper edge": (0.4775, 0.2725),
     "Upper Hopf": (0.724, 0.440),
@@ -64,7 +65,7 @@ def test_measured_irregularity(claims):
 
 def test_hysteresis_is_two_rhythms_that_scipy_also_keeps(claims):
     (claim,) = (claim for claim in claims if claim["claim"].startswith("Hysteresis"))
-    assert (claim["value"], claim["as_printed"]["value"]) == (pytest.approx(1.1e-4, abs=2.5e-5), None)
+    assert (claim["value"], claim["as_printed"]["value"]) == (pytest.approx(0.99e-4, abs=1e-5), None)
     plan = sweep_plan_of(read_link(claim["link"])[0])
     points = sweep(plan.scenario, "g", plan.axis.start, plan.axis.stop, plan.axis.count, carry="both")
     ratios = []
@@ -75,6 +76,14 @@ def test_hysteresis_is_two_rhythms_that_scipy_also_keeps(claims):
         first, second = (train[1:][np.diff(train) > 150] for train in spikes)
         ratios.append(np.diff(second[:16]).mean() / np.diff(first[:17]).mean())
     assert ratios == pytest.approx([4 / 3, 1], abs=0.002)
+
+
+def test_what_the_orbits_say(claims):
+    measured = {claim["claim"]: claim["measured"] for claim in claims}
+    assert "born there are stable" in measured["Nature of that Hopf point"]
+    assert re.search("subcritical Hopf.*a fold of orbits at −0.13829", measured["Nature of the lower edge"])
+    assert "multipliers are 0.88, 0.38, 4.4" in measured["In-phase bursting coexists"]
+    assert "down to a fold at 0.044861" in measured["Hysteresis at the onset of 1:1"]
 
 
 def test_every_finding_links_to_something_the_dashboard_will_draw(claims):
