@@ -8,11 +8,13 @@ from llvmlite.binding import get_host_cpu_name
 
 from benchmarks import report
 
-PARTS = ("solvers", "sweeps", "circuits", "browser", "load", "naming")
+PARTS = ("solvers", "sweeps", "circuits", "mechanisms", "browser", "load", "naming")
 
 parser = argparse.ArgumentParser(prog="run.py bench", description="Run on an otherwise idle machine.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
-parser.add_argument("--quick", action="store_true", help="shorten the circuits, play, load and naming runs")
+parser.add_argument(
+    "--quick", action="store_true", help="shorten the circuits, mechanisms, play, load and naming runs"
+)
 arguments = parser.parse_args()
 if unknown := set(arguments.parts) - set(PARTS):
     parser.error(f"no part is called {unknown.pop()!r}: choose from {', '.join(PARTS)}")
