@@ -9,7 +9,7 @@ from functools import partial
 from weakref import WeakValueDictionary
 
 from components.hosting.config import Config
-from components.hosting.cores import SLIDER, Cores
+from components.hosting.cores import SLIDER, SWEEP, Cores
 from components.hosting.limits import check_room, check_scenario
 from hco_core.cache import NO_CACHE, ResultCache
 from hco_core.errors import Cancelled
@@ -81,9 +81,12 @@ class Runs:
             return cached_run(scenario, sampling, NO_CACHE, give_way)
 
     def held(self, ticket: Ticket, period_ms: float, scenario: Scenario, sampling: Sampling) -> Run:
-        """The orbit of this period through the scenario's start, in place of its run."""
+        """The orbit of this period through the scenario's start, in place of its run.
+
+        It can cost as much as a sweep, so it gives way to sliders like one.
+        """
         check_scenario(self._config, scenario)
-        with self.admitted(ticket), self._cores.hold(SLIDER, ticket.checkpoint) as give_way:
+        with self.admitted(ticket), self._cores.hold(SWEEP, ticket.checkpoint) as give_way:
             return held_on_orbit(period_ms, scenario, sampling, self._cache, give_way)
 
     def runner(

@@ -111,26 +111,18 @@ class Dissection:
         if rest == spiking and rest:
             return f"With h_T frozen, neuron {self.cell} rests below {rest:.3g} and spikes above it."
         rests = [] if rest is None else ["always can rest" if rest > 1 else f"can rest up to {rest:.3g}"]
-        spikes = (
-            "never spikes"
-            if spiking is None
-            else f"can spike above {spiking:.3g}"
-            if spiking
-            else "spikes even at 0"
-        )
+        spikes = "never spikes"
+        if spiking is not None:
+            spikes = f"can spike above {spiking:.3g}" if spiking else "spikes even at 0"
         return f"With h_T frozen, neuron {self.cell} {' and '.join([*rests, spikes])}."
 
     def _under_input(self) -> str:
         if not self.inhibited:
             return ""
         rest, kind = self.inhibited.rest_ends_h_t, input_name(self.inhibited)
-        effect = (
-            "it still cannot rest"
-            if rest is None
-            else "it always can rest"
-            if rest > 1
-            else f"rest lasts up to {rest:.3g}"
-        )
+        effect = "it still cannot rest"
+        if rest is not None:
+            effect = "it always can rest" if rest > 1 else f"rest lasts up to {rest:.3g}"
         return f"Under its mean {kind}, {effect}."
 
     def _path(self) -> str:
@@ -173,9 +165,8 @@ def _active(run: Run, source: int) -> np.ndarray:
     active, interval_ms = np.zeros(len(run.t), bool), np.median(activity.isis_ms)
     for onset_ms, next_ms in zip(activity.onsets_ms, [*activity.onsets_ms[1:], np.inf], strict=True):
         if next_ms > run.t[0]:
-            active |= (run.t >= onset_ms) & (
-                run.t < burst_spikes_ms(spikes_ms, onset_ms, next_ms)[-1] + interval_ms
-            )
+            end_ms = burst_spikes_ms(spikes_ms, onset_ms, next_ms)[-1] + interval_ms
+            active |= (run.t >= onset_ms) & (run.t < end_ms)
     return active
 
 

@@ -257,9 +257,11 @@ def corrected(
     """
     solve, unknowns = about.solver(condition), guess.unknowns()
     steps: list[np.ndarray] = []
-    shots = []
+    best: Shot | None = None
     for iteration in range(_ITERATIONS):
-        shots.append(shot := shot_at(family, guess, checkpoint))
+        shot = shot_at(family, guess, checkpoint)
+        if best is None or abs(shot.gaps).max() < abs(best.gaps).max():
+            best, has_improved = shot, best is not None
         step = -solve(np.append(about.residual(shot), 0))
         if abs(shot.gaps).max() < _CLOSED and abs(step[:-1]).max() < _STILL:
             return shot, iteration
@@ -275,8 +277,7 @@ def corrected(
         steps.append(step)
         unknowns = unknowns + step
         guess = guess.with_unknowns(unknowns)
-    best = min(shots, key=lambda shot: abs(shot.gaps).max())
-    if jacobians == 1 or best is shots[0]:
+    if jacobians == 1 or best is None or not has_improved:
         raise NotConverged
     return corrected(
         family, Linearized(family, best, checkpoint), best.mesh, condition, checkpoint, jacobians - 1

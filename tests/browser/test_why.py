@@ -70,6 +70,8 @@ def test_a_phase_shows_its_kicked_run_over_the_unkicked_one(visit):
     tab.type_in("kick", "1:20:0,5")
     tab.click("#prc-draw")
     tab.says("A kick of 0.5", "#prc-status")
+    tab.click("[data-preset=rebound]")
+    assert "compare" not in tab.link
     tab.type_in("kick", "1:20")
     tab.has_said("A kick is NEURON:LENGTH:AMPLITUDE")
 

@@ -128,6 +128,6 @@ export class DrawnPicture {
   async #load(cell) {
     if (!Number.isInteger(cell)) return;
     const answer = await askOrSay(this.tool, "point", { tool: this.tool, settings: this.watch.settings, cell });
-    if (answer) view.update({ compare: "0", ...answer.settings });
+    if (answer) view.update(answer.settings);
   }
 }

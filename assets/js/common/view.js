@@ -81,10 +81,13 @@ export function open(values, gesture) {
   else writeAddress(historyEntry(), link(), true);
 }
 
-/** With these changes. Once the scenario changes, its start no longer lies on an orbit. @param {Settings} changes */
+/**
+ * With these changes. Another scenario's start is on no orbit, and other pulses are no kick to compare.
+ * @param {Settings} changes
+ */
 function changedBy(changes) {
-  const leavesOrbit = setup.keys.scenario.some((key) => key in changes && changes[key] !== get(key));
-  return { ...settings, ...(leavesOrbit && { orbit_ms: "" }), ...changes };
+  const changed = setup.keys.scenario.filter((key) => key in changes && changes[key] !== get(key));
+  return { ...settings, ...(changed.length > 0 && { orbit_ms: "" }), ...(changed.includes("pulses") && { compare: "0" }), ...changes };
 }
 
 /** @param {Settings} changes @param {object} [gesture] */

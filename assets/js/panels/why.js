@@ -1,5 +1,5 @@
 // The Why tab. The dissection and the orbit follow the sliders; the other two are drawn when first opened.
-import { all, byId, rich, setup } from "../common/dom.js";
+import { byId, rich, setup } from "../common/dom.js";
 import { DrawnPicture } from "../common/picture.js";
 import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
@@ -38,8 +38,10 @@ class FollowingPicture {
     this.#asked = asked;
     if (!isShown) return this.watch.stop();
     plot(this.tool).frame.classList.add("wanted", "outdated");
-    if (this.restMs) this.watch.startAfter(settings, this.restMs);
-    else this.watch.startNext(settings);
+    if (!this.restMs) return this.watch.startNext(settings);
+    this.watch.stop();
+    this.watch.startAfter(settings, this.restMs);
+    byId(`${this.tool}-status`).replaceChildren(`Looking for the ${this.tool}…`);
   }
 
   /** @param {Picture | null} picture */
@@ -88,7 +90,7 @@ export function startWhy() {
   });
   view.subscribe(["neurons", "cell"], () => {
     const choice = byId("cell-select", HTMLSelectElement);
-    for (const option of /** @type {HTMLOptionElement[]} */ (all("option", choice))) option.disabled = option.hidden = !(Number(option.value) <= neuronCount());
+    for (const option of choice.options) option.disabled = option.hidden = !(Number(option.value) <= neuronCount());
     choice.value = String(Math.min(Number(view.get("cell")), neuronCount()));
   });
 }
