@@ -60,7 +60,7 @@ def test_walking_the_lesson(visit, playing):
 
 def test_a_short_link_opens_a_step_with_its_scene(visit):
     assert visit("?page=lesson&step=7").input_value("#i1-box") == "5"
-    visit("?page=lesson&step=70").says("has 9 steps", "#lesson")
+    visit("?page=lesson&step=70").says(f"has {len(STEPS)} steps", "#lesson")
     visit("?v=2&page=lesson&lesson=absent").says("absent", "#lesson [role=alert]")
 
 

@@ -1,10 +1,15 @@
 // Explains an underlined term on hover, focus or tap.
 import { around, byId, dataOf, rich } from "./dom.js";
 
+/** @type {HTMLElement | null} */
+let pointedAt = null;
+
 /** @param {Event} event */
 function showTip(event) {
   if (around(event, "#tip")) return;
   const [tip, term] = [byId("tip"), around(event, ".term")];
+  if (event.type === "pointermove" && term === pointedAt) return;
+  if (event.type !== "focusin") pointedAt = term;
   tip.hidden = !term;
   if (!term) return;
   tip.replaceChildren(...rich(dataOf(term, "tip")));
@@ -14,7 +19,8 @@ function showTip(event) {
 }
 
 export function startTerms() {
-  for (const event of ["pointerover", "focusin"]) document.addEventListener(event, showTip);
+  // Not on pointerover, which also comes when a dialog closes under a resting pointer.
+  for (const event of ["pointermove", "pointerdown", "focusin"]) document.addEventListener(event, showTip);
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") byId("tip").hidden = true;
   });
