@@ -8,7 +8,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from hco_core.model.state import H_T, SPIKE_THRESHOLD_MV, STATE_SIZE, V
-from hco_core.solver.compiling import COMPILING, compiled, watching_the_source
+from hco_core.solver.compiling import COMPILING, compiled
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
 from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME, TROUGH
 
@@ -64,7 +64,6 @@ def _worth_sampling(work: np.ndarray, width: int, last_sample: np.ndarray, spaci
     return False
 
 
-@watching_the_source
 def _advance(
     work: np.ndarray,
     lanes: tuple[tuple[int, ...], ...],

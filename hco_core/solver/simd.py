@@ -179,13 +179,15 @@ class Rows:
     def __init__(self, builder: Any, data: Any, width: int, lane_width: int) -> None:
         self.lane_width = lane_width
         self._builder = builder
-        self._packs = builder.bitcast(data, ir.VectorType(ir.DoubleType(), width).as_pointer())
+        self._pack_type = ir.VectorType(ir.DoubleType(), width)
+        # Numba may hand over a pointer to doubles, which a cast would take as already opaque.
+        self._data = builder.inttoptr(builder.ptrtoint(data, ir.IntType(64)), ir.PointerType())
 
     def _address(self, row: int) -> Any:
-        return self._builder.gep(self._packs, [_INT32(row)])
+        return self._builder.gep(self._data, [_INT32(row)], source_etype=self._pack_type)
 
     def __getitem__(self, row: int) -> Pack:
-        return Pack(self._builder, self._builder.load(self._address(row), align=8))
+        return Pack(self._builder, self._builder.load(self._address(row), align=8, typ=self._pack_type))
 
     def __setitem__(self, row: int, pack: Pack) -> None:
         self._builder.store(pack.value, self._address(row), align=8)

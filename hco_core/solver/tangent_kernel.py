@@ -14,7 +14,7 @@ from hco_core.model import channels, neuron
 from hco_core.model.parameters import MAX_NEURONS, NEURON_CONSTANTS, NeuronConstants
 from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE, State, V
 from hco_core.solver import layout
-from hco_core.solver.compiling import COMPILING, compiled, watching_the_source
+from hco_core.solver.compiling import COMPILING, compiled
 from hco_core.solver.duals import DUAL, Dual
 from hco_core.solver.layout import JACOBIAN, PARTIALS, SLOPE, STATE
 from hco_core.solver.simd import Rows, vector_routine
@@ -109,7 +109,6 @@ def _slopes(work: np.ndarray, neurons: int, bundle: np.ndarray, slopes: np.ndarr
                 )
 
 
-@watching_the_source
 def _retrace(
     work: np.ndarray,
     tableau: np.ndarray,
