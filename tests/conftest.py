@@ -7,22 +7,44 @@ from hypothesis import Phase, settings
 
 from hco_core.cache import NO_CACHE, ResultCache
 from hco_core.sweeps.engine import Lab
-from hco_core.sweeps.workers import open_workers
+from hco_core.sweeps.workers import open_workers, usable_cores
 from tests.rig import HCO, ROOT
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, phases=[Phase.generate]
 )
 settings.load_profile("seeded")
-_went_without = set()
+_MISSING = "is not installed"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also what needs other programs or the package index")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """For the whole suite, one more than the cores, since a browser test often waits. Else just this one."""
+    return min(usable_cores() + 1, 6) if config.args_source != config.ArgsSource.ARGS else 0
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """A file stays in one process, with its fixtures. So do all that wait for the paper, at the head."""
+    if not config.getoption("--all"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("outside")])
+        items[:] = [item for item in items if not item.get_closest_marker("outside")]
+    items.sort(key=lambda item: ("paper" not in item.fixturenames, "browser" not in item.fixturenames))
+    for item in items:
+        file = f"{item.path.parent.name}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group("paper" if "paper" in item.fixturenames else file))
 
 
 @pytest.fixture(scope="session", autouse=True)
-def shared_cache(tmp_path_factory):
-    """One cache for the whole run, so that the paper is computed once. It is never the user's own."""
-    folder = tmp_path_factory.mktemp("cache")
+def shared_cache(tmp_path_factory, worker_id):
+    """One cache for all processes, so that nothing is computed twice. It is never the user's own."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        for name in [name for name in os.environ if name.startswith("HCO_")]:
+        for name in [name for name in os.environ if name.startswith("HCO_") or name == "PORT"]:
             if name not in ("HCO_CHROMIUM", "HCO_BRIAN2_PYTHON"):
                 patch.delenv(name)
         patch.setenv("HCO_CACHE_DIR", str(folder))
@@ -37,16 +59,20 @@ def need():
         if not found and os.environ.get("CI"):
             pytest.fail(f"{name} is required in CI")
         if not found:
-            _went_without.add(name)
-            pytest.skip(f"{name} is not installed")
+            pytest.skip(f"{name} {_MISSING}")
         return found
 
     return check
 
 
-def pytest_terminal_summary(terminalreporter):
-    for name in sorted(_went_without):
-        terminalreporter.section(f"TESTS WERE SKIPPED: no {name} was found", "!", red=True, bold=True)
+def pytest_terminal_summary(terminalreporter, config):
+    reasons = {
+        report.longrepr[2].removeprefix("Skipped: ") for report in terminalreporter.getreports("skipped")
+    }
+    for reason in sorted(reason for reason in reasons if reason.endswith(_MISSING)):
+        terminalreporter.section(f"TESTS WERE SKIPPED: {reason}", "!", red=True, bold=True)
+    if not config.getoption("--all"):
+        terminalreporter.line("--all adds the tests that need other programs or the package index.")
 
 
 @pytest.fixture

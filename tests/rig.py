@@ -19,6 +19,7 @@ import psutil
 
 ROOT = Path(__file__).parent.parent
 HCO = [sys.executable, "-m", "hco_core.cli"]
+_CONNECTIONS_OF_A_BROWSER = 6
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 
 
@@ -42,9 +43,10 @@ def brian_python() -> str | None:
     return shutil.which(os.environ.get("HCO_BRIAN2_PYTHON") or str(default))
 
 
-def launch_chromium(playwright: Any, *flags: str) -> Any:
-    """The browser on PATH, or else Playwright's own."""
-    path = os.environ.get("HCO_CHROMIUM") or next(filter(None, map(shutil.which, _BROWSERS)), None)
+def launch_chromium(playwright: Any, *flags: str, lean: bool = False) -> Any:
+    """The browser on PATH, or else Playwright's own. A `lean` one opens a tab for a third less work."""
+    names = ["chromium-headless-shell"] * lean + list(_BROWSERS)
+    path = os.environ.get("HCO_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=path, args=["--disable-background-networking", *flags])
 
 
@@ -92,26 +94,53 @@ def dashboard(cache: Path, port: int = 0, prelude: str = "", **settings: Any) ->
         yield process
 
 
+def slide_request(settings: dict[str, Any], order: int, tab: str) -> dict[str, Any]:
+    """For the background callback behind the sliders."""
+    request = {"settings": settings, "order": order, "tab": tab}
+    return {
+        "output": "live-answer.data",
+        "outputs": {"id": "live-answer", "property": "data"},
+        "inputs": [{"id": "live-request", "property": "data", "value": request}],
+        "changedPropIds": ["live-request.data"],
+    }
+
+
 class Visitor:
-    """Makes the requests that a browser tab makes."""
+    """Makes the requests that a browser tab makes, and keeps its connections open as a browser does."""
 
     def __init__(self, port: int) -> None:
         self.port, self.cookie, self.tab, self.order = port, secrets.token_hex(16), secrets.token_hex(4), 0
+        self._idle: list[http.client.HTTPConnection] = []
+
+    def _connection(self) -> http.client.HTTPConnection:
+        with suppress(IndexError):
+            return self._idle.pop()
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+
+    def _exchange(self, connection: Any, method: str, path: str, data: bytes | None) -> tuple[int, bytes]:
+        was_open = connection.sock is not None
+        headers = {"Content-Type": "application/json", "Cookie": f"hco_visitor={self.cookie}"}
+        try:
+            connection.request(method, path, data, headers)
+            response = connection.getresponse()
+        except ConnectionError:
+            connection.close()
+            if not was_open:
+                raise
+            return self._exchange(connection, method, path, data)  # the server had closed it meanwhile
+        answer = response.status, response.read()
+        self._idle.append(connection)
+        return answer
 
     def request(self, method: str, path: str, body: Any = None) -> tuple[int, bytes]:
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
-        try:
-            data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
-            connection.request(
-                method,
-                path,
-                data,
-                {"Content-Type": "application/json", "Cookie": f"hco_visitor={self.cookie}"},
-            )
-            response = connection.getresponse()
-            return response.status, response.read()
-        finally:
-            connection.close()
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+        return self._exchange(self._connection(), method, path, data)
+
+    def load_page(self) -> None:
+        """Leaves as many connections open as loading the page does."""
+        for connection in [self._connection() for _ in range(_CONNECTIONS_OF_A_BROWSER)]:
+            if (status := self._exchange(connection, "GET", "/assets/js/main.js", None)[0]) != 200:
+                raise ConnectionError(f"a script came with status {status}")
 
     def health(self) -> Any:
         return json.loads(self.request("GET", "/healthz")[1])
@@ -120,15 +149,8 @@ class Visitor:
         return json.loads(self.request("POST", f"/_hco/{route}", {"tab": self.tab, **body})[1])
 
     def slide(self, **settings: Any) -> Any:
-        """The background callback behind the sliders."""
         self.order += 1
-        request = {"settings": settings, "order": self.order, "tab": self.tab}
-        body = {
-            "output": "live-answer.data",
-            "outputs": {"id": "live-answer", "property": "data"},
-            "inputs": [{"id": "live-request", "property": "data", "value": request}],
-            "changedPropIds": ["live-request.data"],
-        }
+        body = slide_request(settings, self.order, self.tab)
         return json.loads(self.request("POST", "/_dash-update-component", body)[1])["response"][
             "live-answer"
         ]["data"]

@@ -133,7 +133,7 @@ class Tab:
 def browser(need):
     with sync_playwright() as playwright:
         try:
-            chromium = launch_chromium(playwright)
+            chromium = launch_chromium(playwright, lean=True)
         except Error:
             chromium = None
         yield need(chromium, "Chromium")

@@ -37,6 +37,7 @@ for (const name of ['pushState', 'replaceState']) {
 """
 
 
+@pytest.mark.outside
 @pytest.mark.parametrize(
     ("driver", "programs"),
     [(drivers.firefox, ("firefox-esr", "firefox")), (drivers.webkit, ("WebKitWebDriver",))],

@@ -33,6 +33,7 @@ def write_start(path):
     np.savetxt(path, np.column_stack([times, turn.T]))
 
 
+@pytest.mark.outside
 def test_periods_and_multipliers_along_the_tonic_branch(need, tmp_path):
     objects = need(sorted(Path("/usr/lib/auto-07p/lib").glob("*.o")), "AUTO-07p")
     compiler = need(shutil.which("gfortran"), "gfortran")

@@ -4,7 +4,6 @@ import sys
 from contextlib import ExitStack
 
 import pytest
-from distributed import Client
 
 from hco_core import InputError, Scenario, sweep
 from hco_core.cache import NO_CACHE
@@ -15,9 +14,13 @@ from hco_core.sweeps.study import compute_study
 from hco_core.sweeps.workers import open_workers
 from tests.rig import ROOT, Visitor, dashboard, free_port, running
 
+pytestmark = pytest.mark.outside
+
 
 @pytest.fixture
 def cluster(tmp_path):
+    from distributed import Client  # slow to import, and every process imports this file
+
     port = free_port()
     address, common = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
     scheduler = [
