@@ -4,10 +4,11 @@ The names here are the public interface. Submodules are private and may change.
 """
 
 from hco_core.analysis.activity import Activity
-from hco_core.analysis.equilibrium import Bifurcation, Branch, equilibria
+from hco_core.analysis.equilibrium import Bifurcation, Branch
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.api import (
+    equilibria,
     from_link,
     load_scenario,
     lyapunov,
@@ -29,6 +30,7 @@ from hco_core.model.wiring import Gap, Synapse
 from hco_core.paper.presets import preset
 from hco_core.run import Run
 from hco_core.scenario import Pulse, Scenario
+from hco_core.sweeps.point_lists import ParameterMap, Sweep
 from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
 from hco_core.version import __version__
@@ -47,6 +49,7 @@ __all__ = [
     "LagMap",
     "Orbit",
     "OrbitBranch",
+    "ParameterMap",
     "PhaseResponse",
     "Point",
     "Pulse",
@@ -54,6 +57,7 @@ __all__ = [
     "Run",
     "Scenario",
     "SolverError",
+    "Sweep",
     "Synapse",
     "__version__",
     "dissect",

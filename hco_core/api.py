@@ -1,71 +1,92 @@
 """The functions for notebooks and scripts. Keyword arguments that name a scenario's field change it."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
+from hco_core.analysis import equilibrium
 from hco_core.analysis.exponent import Exponent
-from hco_core.cache import default_cache
+from hco_core.calling import changed, checked_scenario, computing, lists_its_changes
+from hco_core.changes import Changes
 from hco_core.errors import InputError
 from hco_core.export.output import write_whole
 from hco_core.formats.files import read_path, scenario_json
 from hco_core.formats.links import LOCAL_ADDRESS, read_link, write_query
 from hco_core.formats.settings import scenario_of
 from hco_core.model.parameters import Quantity, quoted
-from hco_core.run import Run, cached_run
+from hco_core.run import Run
 from hco_core.scenario import DURATION, Scenario
-from hco_core.sweeps.axes import Axis, checked_count
-from hco_core.sweeps.engine import Lab, finish
+from hco_core.sweeps.axes import Axis, ListedAxis, checked_count
 from hco_core.sweeps.plans import MAX_MAP_SIZE, MAX_POINTS, MapPlan, SweepPlan
+from hco_core.sweeps.point_lists import ParameterMap, Sweep
 from hco_core.sweeps.probes import EXPONENT_MS, attractor_exponent
 from hco_core.sweeps.rhythm_search import LagMap, SearchPlan, search_rhythms
-from hco_core.sweeps.study import Point, compute_study
-from hco_core.sweeps.workers import open_workers
+from hco_core.sweeps.study import compute_study
 
 _SAMPLE = Quantity("sample_ms", "ms", 0, DURATION.high)
+_USUAL_POINTS = 100
 
 
 def usual_sample_ms(scenario: Scenario) -> float:
     return max(0.1, scenario.duration / 200_000)
 
 
-def checked_scenario(scenario: Any) -> Scenario:
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"expected a Scenario, such as preset('bursters'), not {quoted(scenario)}")
-    return scenario
-
-
+@lists_its_changes
 def simulate(
-    scenario: Scenario | None = None, /, *, sample_ms: float | None = None, cache: bool = True, **changes: Any
+    scenario: Scenario | None = None,
+    /,
+    *,
+    sample_ms: float | None = None,
+    cache: bool = True,
+    progress: bool = True,
+    **changes: Unpack[Changes],
 ) -> Run:
-    """Run a scenario. Samples are at least `sample_ms` apart, except at peaks; 0 keeps every step."""
-    scenario = checked_scenario(scenario or Scenario()).replace(**changes)
+    """Run a scenario. Samples are at least `sample_ms` apart, except at peaks; 0 keeps every step.
+
+    They are uneven: before a mean or an FFT, take the run's `resample(step_ms)`.
+    """
+    scenario = changed(scenario, changes)
     spacing_ms = usual_sample_ms(scenario) if sample_ms is None else _SAMPLE.check("sample_ms", sample_ms)
-    return cached_run(scenario, ((0, spacing_ms),), default_cache(cache))
+    with computing("simulate", 1, cache, progress) as (lab, _):
+        return lab.run(scenario, ((0, spacing_ms),))
 
 
+@lists_its_changes
 def sweep(
     scenario: Scenario,
     param: str,
-    start: float,
-    stop: float,
-    points: int = 100,
+    start: float | None = None,
+    stop: float | None = None,
+    points: int | None = None,
     *,
+    values: Iterable[float] | None = None,
     log: bool = False,
     carry: str = "same",
     lyapunov: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
-) -> list[Point]:
-    """Points in rising order of `param`. `carry` is same, up, down or both; both gives up, then down."""
-    axis = Axis(param, start, stop, checked_count("points", points, MAX_POINTS), log)
-    plan = SweepPlan(checked_scenario(scenario), axis, carry)
-    with open_workers(workers, scheduler) as pool:
-        return finish(compute_study(plan, Lab(pool, default_cache(cache)), lyapunov)).finished
+    progress: bool = True,
+    **changes: Unpack[Changes],
+) -> Sweep:
+    """`points` (100) from `start` up to `stop`, or one at each of `values`, in their order.
+
+    `carry` is same, up, down or both; both gives up, then down.
+    """
+    if values is not None and all(each is None for each in (start, stop, points)):
+        axis: Axis = ListedAxis.of(param, values, MAX_POINTS, log)
+    elif values is None and start is not None and stop is not None:
+        count = checked_count("points", _USUAL_POINTS if points is None else points, MAX_POINTS)
+        axis = Axis(param, start, stop, count, log)
+    else:
+        raise InputError("a sweep takes either start, stop and at will points, or values=[…]")
+    plan = SweepPlan(changed(scenario, changes), axis, carry)
+    with computing(f"sweep of {plan.size} points", workers, cache, progress, scheduler) as (lab, bar):
+        return Sweep.of(bar.follow(compute_study(plan, lab, lyapunov)))
 
 
+@lists_its_changes
 def parameter_map(
     scenario: Scenario,
     x: tuple[str, float, float],
@@ -75,20 +96,22 @@ def parameter_map(
     workers: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
-) -> list[list[Point]]:
+    progress: bool = True,
+    **changes: Unpack[Changes],
+) -> ParameterMap:
     """`x` and `y` are (parameter, start, stop). The result has a row for each value of y."""
     for axis in (x, y):
         if not isinstance(axis, Sequence) or len(axis) != 3:
             raise InputError(f"an axis is (parameter, start, stop), not {quoted(axis)}")
     size = checked_count("size", size, MAX_MAP_SIZE)
-    plan = MapPlan(checked_scenario(scenario), Axis(*x, size), Axis(*y, size))
-    with open_workers(workers, scheduler) as pool:
-        points = finish(compute_study(plan, Lab(pool, default_cache(cache)))).finished
-    return [points[first : first + size] for first in range(0, len(points), size)]
+    plan = MapPlan(changed(scenario, changes), Axis(*x, size), Axis(*y, size))
+    with computing(f"map of {plan.size} points", workers, cache, progress, scheduler) as (lab, bar):
+        return ParameterMap.of(bar.follow(compute_study(plan, lab)))
 
 
+@lists_its_changes
 def phase_lag_map(
-    scenario: Scenario,
+    scenario: Scenario | None = None,
     grid: int = SearchPlan.grid,
     *,
     cycles: int = SearchPlan.cycles,
@@ -97,17 +120,33 @@ def phase_lag_map(
     workers: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
+    progress: bool = True,
+    **changes: Unpack[Changes],
 ) -> LagMap:
     """The rhythms reached from `grid` values of each lag or, beyond three neurons, from random `starts`."""
-    plan = SearchPlan(checked_scenario(scenario), grid, cycles, starts, seed)
-    with open_workers(workers, scheduler) as pool:
-        return finish(search_rhythms(plan, Lab(pool, default_cache(cache))))
+    plan = SearchPlan(changed(scenario, changes), grid, cycles, starts, seed)
+    with computing(f"{plan.size} starts", workers, cache, progress, scheduler) as (lab, bar):
+        return bar.follow(search_rhythms(plan, lab))
 
 
-def lyapunov(scenario: Scenario, *, measure_ms: float = EXPONENT_MS, cache: bool = True) -> Exponent:
+@lists_its_changes
+def lyapunov(
+    scenario: Scenario | None = None,
+    *,
+    measure_ms: float = EXPONENT_MS,
+    cache: bool = True,
+    progress: bool = True,
+    **changes: Unpack[Changes],
+) -> Exponent:
     """The largest Lyapunov exponent, measured for `measure_ms` from where the scenario ends."""
-    with open_workers(1) as pool:
-        return attractor_exponent(checked_scenario(scenario), Lab(pool, default_cache(cache)), measure_ms)
+    with computing("lyapunov", 1, cache, progress) as (lab, _):
+        return attractor_exponent(changed(scenario, changes), lab, DURATION.check("measure_ms", measure_ms))
+
+
+@lists_its_changes
+def equilibria(scenario: Scenario | None = None, **changes: Unpack[Changes]) -> equilibrium.Branch:
+    """The equilibria of neuron 1 on its own, for every I_ext."""
+    return equilibrium.equilibria(changed(scenario, changes))
 
 
 def to_link(scenario: Scenario, address: str = LOCAL_ADDRESS) -> str:

@@ -9,17 +9,22 @@ import numpy as np
 from hco_core.analysis.rhythm import Rhythm, measure_rhythm
 from hco_core.analysis.wording import sentence
 from hco_core.cache import ResultCache, cache_key
-from hco_core.model.neuron import Currents, Inputs, currents, synaptic_activation
+from hco_core.model.neuron import ALONE, Currents, currents
 from hco_core.model.state import STATE_SIZE, State
-from hco_core.scenario import Scenario, injected_current, unknown_name, wiring_of
+from hco_core.scenario import Scenario, injected_current, inputs_to, unknown_name
+from hco_core.shown import Shown
+from hco_core.solver.between_steps import checked_even
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.single import Sampling, integrate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
-    """Traces have a row for each neuron and a column for each time in `t`."""
+class Run(Shown):
+    """Traces have a row for each neuron and a column for each time in `t`.
+
+    Those times are uneven, and crowd into the spikes. Before a mean or an FFT, `resample` the run.
+    """
 
     scenario: Scenario
     _outcome: Outcome
@@ -27,7 +32,7 @@ class Run:
 
     @property
     def t(self) -> np.ndarray:
-        """Sample times in ms. They are solver steps, so unevenly spaced, and include every spike's peak."""
+        """Sample times in ms. Unless resampled, they are solver steps: uneven, and with every peak."""
         return self._samples[:, 0]
 
     @property
@@ -61,6 +66,10 @@ class Run:
     def summary(self) -> str:
         return sentence(self.scenario, self.rhythm, self._outcome)
 
+    def resample(self, step_ms: float) -> "Run":
+        """The same run with a sample at every multiple of `step_ms`. It is solved again for that."""
+        return Run(self.scenario, *integrate(self.scenario, checked_even(step_ms, self.scenario)))
+
     def variable(self, name: str) -> np.ndarray:
         """One of v, m, h, n, m_t, h_t, ca, m_kca."""
         if name not in State._fields:
@@ -77,12 +86,8 @@ class Run:
         if name == "ext":
             return injected_current(self.scenario, index, self.t) + np.zeros_like(self.t)
         y = State(*self._samples[:, 1 + index * STATE_SIZE :][:, :STATE_SIZE].T)
-        p, wiring, v = self.scenario.of_neuron(index), wiring_of(self.scenario), self.v
-        synapses = wiring.synapses[index] if name == "syn" else ()
-        inputs = Inputs(
-            [(g, e_syn, synaptic_activation(v[source], p)) for source, g, e_syn in synapses],
-            [(g_el, v[other]) for other, g_el in wiring.gaps[index]],
-        )
+        p = self.scenario.of_neuron(index)
+        inputs = inputs_to(self.scenario, index, self.v) if name in ("syn", "gap") else ALONE
         return getattr(currents(y, inputs, p), name) + np.zeros_like(self.t)
 
     def __repr__(self) -> str:

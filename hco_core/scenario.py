@@ -2,12 +2,15 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple, Unpack, overload
 
+from hco_core.changes import Changes
 from hco_core.errors import InputError
+from hco_core.model.neuron import Inputs, synaptic_activation
 from hco_core.model.parameters import (
     CURRENT,
     CURRENT_KEYS,
@@ -15,6 +18,7 @@ from hco_core.model.parameters import (
     Parameters,
     Quantity,
     checked_neuron,
+    plain,
     quoted,
 )
 from hco_core.model.state import STARTS, checked_start, named_start
@@ -64,10 +68,16 @@ def _checked_pulse(pulse: Any) -> Pulse:
     return Pulse(neuron, *(quantity.check(quantity.symbol, number) for quantity, number in quantities))
 
 
+def _rows(name: str, items: Any) -> list[Any]:
+    """Pulses or wires, from a list, an array or a single one."""
+    if not isinstance(items := plain(items), tuple | list | Iterator):
+        raise InputError(f"{name} must be a list, not {quoted(items)}")
+    rows = list(map(plain, items))
+    return [rows] if rows and isinstance(rows[0], Real) else rows
+
+
 def checked_pulses(pulses: Any) -> tuple[Pulse, ...]:
-    if not isinstance(pulses, tuple | list):
-        raise InputError(f"pulses must be a list, not {quoted(pulses)}")
-    if len(pulses) > MAX_PULSES:
+    if len(pulses := _rows("pulses", pulses)) > MAX_PULSES:
         raise InputError(f"at most {MAX_PULSES} pulses are allowed, not {len(pulses)}")
     return tuple(map(_checked_pulse, pulses))
 
@@ -83,9 +93,7 @@ def stray_pulses(pulses: Iterable[Pulse], neurons: int) -> dict[Pulse, str]:
 
 
 def _checked_wires(name: str, wires: Any, check: Callable[[Any], Wire], neurons: int) -> tuple[Wire, ...]:
-    if not isinstance(wires, tuple | list):
-        raise InputError(f"{name} must be a list, not {quoted(wires)}")
-    sound, problems = sound_wires([check(wire) for wire in wires], neurons)
+    sound, problems = sound_wires([check(wire) for wire in _rows(name, wires)], neurons)
     if problems:
         raise InputError(problems[0])
     return sound
@@ -96,6 +104,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     usual = [each for each in known if not re.search(r"_\d", each)]  # not one for each wire
     close = get_close_matches(name.lower(), known, n=1)
     hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(usual)}"
+    if not known:
+        hint = "there are none"
     if len(hint) > 400:
         hint = "nothing has a name like it"
     return InputError(f"unknown {kind} {quoted(name)}: {hint}")
@@ -132,6 +142,10 @@ class Scenario(Parameters):
         for problem in stray_pulses(self.pulses, neurons).values():
             raise InputError(problem)
 
+    @overload
+    def replace(self, **changes: Unpack[Changes]) -> "Scenario": ...
+    @overload
+    def replace(self, **changes: Any) -> "Scenario": ...  # for a dict of them
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with these fields changed."""
         for name in changes.keys() - SCENARIO_FIELDS:
@@ -162,6 +176,15 @@ def synapses_of(scenario: Scenario) -> tuple[Synapse, ...]:
 
 def wiring_of(scenario: Scenario) -> Wiring:
     return resolved(scenario.neurons, scenario.synapses, scenario.gaps, scenario.g, scenario.e_syn)
+
+
+def inputs_to(scenario: Scenario, index: int, v_mv: Any) -> Inputs:
+    """What reaches a neuron, counted from 0, when the neurons have these voltages."""
+    p, wiring = scenario.of_neuron(index), wiring_of(scenario)
+    return Inputs(
+        [(g, e_syn, synaptic_activation(v_mv[source], p)) for source, g, e_syn in wiring.synapses[index]],
+        [(g_el, v_mv[other]) for other, g_el in wiring.gaps[index]],
+    )
 
 
 def is_plain(scenario: Scenario) -> bool:

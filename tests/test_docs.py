@@ -39,7 +39,7 @@ def test_a_table_matches_the_code(page, rows):
 
 def test_every_link_key_and_public_name_is_documented():
     assert [key for key in KEYS if f"`{key}`" not in text_of("formats.md") + text_of("parameters.md")] == []
-    assert [name for name in hco_core.__all__ if f"`{name}" not in text_of("scripting.md")] == []
+    assert [name for name in hco_core.__all__ if f"`{name}" not in text_of("python.md")] == []
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -50,10 +50,10 @@ def test_links_between_pages(name):
 
 def test_the_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (code,) = re.findall(r"```python\n(.*?)```", text_of("scripting.md"), re.S)
+    (code,) = re.findall(r"```python\n(.*?)```", text_of("python.md"), re.S)
     names = {}
     exec(code, names)
     assert names["run"].rhythm.regime == "antiphase bursting"
-    commands = re.findall(r"^hco (?!paper|.*--scheduler)(.*)", text_of("scripting.md"), re.M)
+    commands = re.findall(r"^hco (?!paper|.*--scheduler|.*\|)(.*)", text_of("scripting.md"), re.M)
     assert len(commands) > 5
     assert [main(shlex.split(command, comments=True)) for command in commands] == [0] * len(commands)

@@ -26,7 +26,7 @@ from components.panels.diagram import AXIS_OPTIONS
 from hco_core.cache import cache_key
 from hco_core.export import mechanism_tables as tables
 from hco_core.formats.files import stamp
-from hco_core.formats.links import drawn_settings, write_query
+from hco_core.formats.links import drawn_settings, drift_settings
 from hco_core.formats.settings import Settings, response_plan_of, scenario_of
 from hco_core.mechanisms.dissection import Dissection, compute_dissection
 from hco_core.mechanisms.lag_drift import LagDrift, compute_drift
@@ -158,9 +158,7 @@ def _drift_work(settings: Settings, config: Config) -> Work:
 
 
 def _render_drift(drift: LagDrift, settings: Settings) -> Body:
-    scenario = scenario_of(settings)
-    view = vars(scenario) | {"tool": "drift", "drift": write_query(vars(scenario))}
-    return _picture(drift_figure(scenario, drift), drift.summary, view)
+    return _picture(drift_figure(drift), drift.summary, drift_settings(drift.scenario))
 
 
 def _start_view(drift: LagDrift, place: int) -> Settings | None:

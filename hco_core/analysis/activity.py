@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from hco_core.shown import Shown
+
 REST = "rest"
 SUBTHRESHOLD = "subthreshold oscillation"
 TONIC = "tonic spiking"
@@ -16,8 +18,8 @@ def _no_values() -> np.ndarray:
     return np.empty(0)
 
 
-@dataclass(frozen=True, eq=False)
-class Activity:
+@dataclass(frozen=True, eq=False, repr=False)
+class Activity(Shown):
     """One neuron after the transient. A cycle is a burst with its pause, or the interval of a spiker."""
 
     regime: str
@@ -26,9 +28,9 @@ class Activity:
     v_max_mv: float
     period_ms: float | None = None
     duty_cycle: float | None = None
-    isis_ms: np.ndarray = field(default_factory=_no_values, repr=False)
-    spikes_per_burst: np.ndarray = field(default_factory=_no_values, repr=False)
-    onsets_ms: np.ndarray = field(default_factory=_no_values, repr=False)  # of every cycle from t = 0
+    isis_ms: np.ndarray = field(default_factory=_no_values)
+    spikes_per_burst: np.ndarray = field(default_factory=_no_values)
+    onsets_ms: np.ndarray = field(default_factory=_no_values)  # of every cycle from t = 0
 
     @property
     def fires(self) -> bool:
@@ -37,3 +39,10 @@ class Activity:
     @property
     def frequency_hz(self) -> float | None:
         return 1000 / self.period_ms if self.period_ms else None
+
+    def __repr__(self) -> str:
+        return f"<Activity: {in_brief(self.regime, self.period_ms, self.settled)}>"
+
+
+def in_brief(name: str, period_ms: float | None, settled: bool) -> str:
+    return name + (f", period {period_ms:.5g} ms" if period_ms else "") + ", not settled" * (not settled)

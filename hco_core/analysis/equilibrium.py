@@ -16,6 +16,7 @@ from hco_core.model.neuron import ALONE, currents
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import CA_FLOOR_MM, VARIABLES, State
 from hco_core.scenario import Scenario
+from hco_core.shown import Shown
 
 _V_GRID_MV = np.concatenate([np.arange(-300, -100, 5.0), np.arange(-100, 45, 0.2)])
 
@@ -26,8 +27,8 @@ class Bifurcation(NamedTuple):
     v_mv: float
 
 
-@dataclass(frozen=True, eq=False)
-class Branch:
+@dataclass(frozen=True, eq=False, repr=False)
+class Branch(Shown):
     """Equilibria in order of V. `growth_per_ms` is the leading eigenvalue's real part."""
 
     v_mv: np.ndarray
@@ -38,6 +39,10 @@ class Branch:
     @property
     def stable(self) -> np.ndarray:
         return self.growth_per_ms < 0
+
+    def __repr__(self) -> str:
+        found = "".join(f", {kind} at I_ext = {i_ext:.5g}" for kind, i_ext, _ in self.bifurcations)
+        return f"<Branch of {len(self.v_mv)} equilibria{found}>"
 
 
 def steady_state(v_mv: Any, p: NeuronConstants) -> State:

@@ -9,6 +9,7 @@ from hco_core.analysis.bursts import plateau_mv
 from hco_core.analysis.quiet import FLAT_MV
 from hco_core.analysis.shadow import Shadowed, shadowed
 from hco_core.scenario import Scenario
+from hco_core.shown import Shown
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.symmetry import copies
 
@@ -20,11 +21,15 @@ _REPEATS_WITHIN_MS = 0.01
 _WIDENED = 10
 
 
-class Exponent(NamedTuple):
-    """The largest Lyapunov exponent and its standard uncertainty, per second."""
-
+class _Estimate(NamedTuple):
     per_s: float
     uncertainty_per_s: float
+
+
+class Exponent(Shown, _Estimate):
+    """The largest Lyapunov exponent and its standard uncertainty, per second."""
+
+    __slots__ = ()
 
     @property
     def chaotic(self) -> bool:

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING, UNDETERMINED, Activity
+from hco_core.analysis.activity import BURSTING, UNDETERMINED, Activity, in_brief
 from hco_core.analysis.firing import measure_activities, train_of
 from hco_core.analysis.locking import find_locking, lag_doubt_pi, mean_lag_pi, phases, stays_unlocked
 from hco_core.analysis.pattern import AGAINST, TOGETHER, UNEVEN, WAVE, pattern_of
 from hco_core.analysis.trends import can_be_trusted
 from hco_core.analysis.window import Window, window_of
 from hco_core.scenario import Scenario, wiring_of
+from hco_core.shown import Shown
 from hco_core.solver.outcome import Outcome
 
 SILENT = "silent"
@@ -33,8 +34,8 @@ _REGIMES = {  # of spikers, and of bursters
 _CYCLES_TO_CALL_UNLOCKED = 4
 
 
-@dataclass(frozen=True, eq=False)
-class Rhythm:
+@dataclass(frozen=True, eq=False, repr=False)
+class Rhythm(Shown):
     """A run after its transient. For a lone neuron, `regime` is that neuron's.
 
     `lags` and `ratios` compare each neuron with the first that fires, and have None where they do not apply.
@@ -72,6 +73,9 @@ class Rhythm:
     def pattern(self) -> str | None:
         """Who fires when, such as "1 → 2 → 3", if all that fire share one period."""
         return str(pattern_of(self.lags)) if self.locking == (1, 1) else None
+
+    def __repr__(self) -> str:
+        return f"<Rhythm: {in_brief(self.name, self.period_ms, self.settled)}>"
 
 
 class _Relation(NamedTuple):

@@ -1,6 +1,7 @@
 """Dissections, phase responses and orbits as named columns, and as JSON."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from hco_core.export.tables import Table, column_name
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem
+from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse
@@ -91,6 +93,20 @@ def drift_document(drift: LagDrift) -> Document:
         "simulated": [lags.tolist() for lags in drift.simulated.values()],
         "disagreement": drift.disagreement,
         "agrees": drift.agrees,
+    }
+
+
+def equilibrium_table(curves: Sequence[EquilibriumCurve]) -> Table:
+    """A row for each point of each curve, in order along it."""
+    if not curves:
+        return {}
+    growth_per_ms = np.concatenate([curve.growth_per_ms for curve in curves])
+    return {
+        column_name(curves[0].param, AXES[curves[0].param].unit): np.concatenate([c.values for c in curves]),
+        **{f"v{k}_mV": v for k, v in enumerate(np.hstack([curve.v_mv for curve in curves]), 1)},
+        "growth_per_ms": growth_per_ms,
+        "stable": (growth_per_ms < 0).astype(int),
+        "curve": np.repeat(np.arange(len(curves)) + 1, [len(curve.values) for curve in curves]),
     }
 
 

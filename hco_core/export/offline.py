@@ -39,13 +39,17 @@ def text_html(text: str) -> str:
     return subscripted(escape(text))
 
 
+def height_rem(figure: Figure) -> int:
+    return max(28, _ROW_HEIGHT_REM * (figure["layout"]["meta"].get("rows", 1) + 2))
+
+
 def plots_html(figures: Iterable[Figure]) -> str:
     """Side by side, where there is room."""
 
     def plot(figure: Figure) -> str:
-        height_rem = max(28, _ROW_HEIGHT_REM * (figure["layout"]["meta"].get("rows", 1) + 2))
         source = json.dumps(figure).replace("<", "\\u003c")
-        return f'<div style="height: {height_rem}rem"><script type="application/json">{source}</script></div>'
+        script = f'<script type="application/json">{source}</script>'
+        return f'<div style="height: {height_rem(figure)}rem">{script}</div>'
 
     return f'<div class="plots">{"".join(map(plot, figures))}</div>'
 

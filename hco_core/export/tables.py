@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from hco_core.analysis.activity import Activity
+from hco_core.analysis.exponent import Exponent
+from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.files import STAMP_NAME
 from hco_core.model.state import VARIABLES
 from hco_core.run import Run
@@ -59,9 +61,34 @@ def isi_table(points: Sequence[Point]) -> Table:
     places, numbers = np.repeat(
         np.array([train[:2] for train in trains], int).reshape(-1, 2), counts, axis=0
     ).T
-    first, *others = ((name, column[places]) for name, column in _coordinates(points).items())
+    coordinates = [(name, column[places]) for name, column in _coordinates(points).items()]
     isis_ms = np.concatenate([[], *(isis for _, _, isis in trains)])
-    return dict([first, ("neuron", numbers), ("isi_ms", isis_ms), *others])
+    return dict([*coordinates[:1], ("neuron", numbers), ("isi_ms", isis_ms), *coordinates[1:]])
+
+
+_OF_NEURON: dict[str, Callable[[Activity], Any]] = {
+    "regime{}": lambda neuron: neuron.regime,
+    "period{}_ms": lambda neuron: neuron.period_ms,
+    "spikes_per_burst{}": lambda neuron: (
+        neuron.spikes_per_burst.mean() if len(neuron.spikes_per_burst) else None
+    ),
+    "duty_cycle{}": lambda neuron: neuron.duty_cycle,
+    "v_min{}_mV": lambda neuron: neuron.v_min_mv,
+    "v_max{}_mV": lambda neuron: neuron.v_max_mv,
+}
+
+
+def activity_table(neurons: Sequence[Activity]) -> Table:
+    """A row for each neuron."""
+    return {
+        name.format(""): np.array([math.nan if (x := measure(each)) is None else x for each in neurons])
+        for name, measure in _OF_NEURON.items()
+    }
+
+
+def exponent_table(exponents: Sequence[Exponent | None]) -> Table:
+    per_s, uncertainty_per_s = np.array([each or (math.nan, math.nan) for each in exponents]).T
+    return {"lyapunov_per_s": per_s, "lyapunov_uncertainty_per_s": uncertainty_per_s}
 
 
 def point_table(points: Sequence[Point]) -> Table:
@@ -71,9 +98,6 @@ def point_table(points: Sequence[Point]) -> Table:
         values = (of_rhythm(point.rhythm) if point.rhythm else None for point in points)
         return np.array([missing if value is None else value for value in values])
 
-    def mean_count(neuron: Activity) -> float | None:
-        return neuron.spikes_per_burst.mean() if len(neuron.spikes_per_burst) else None
-
     table = _coordinates(points) | {
         "regime": column(lambda rhythm: rhythm.regime, "failed"),
         "settled": column(lambda rhythm: int(rhythm.settled), 0),
@@ -82,16 +106,8 @@ def point_table(points: Sequence[Point]) -> Table:
         "frequency_ratio": column(lambda rhythm: rhythm.frequency_ratio),
         "lag_pi": column(lambda rhythm: rhythm.lag_pi),
     }
-    of_neuron: dict[str, Callable[[Activity], Any]] = {
-        "regime{}": lambda neuron: neuron.regime,
-        "period{}_ms": lambda neuron: neuron.period_ms,
-        "spikes_per_burst{}": mean_count,
-        "duty_cycle{}": lambda neuron: neuron.duty_cycle,
-        "v_min{}_mV": lambda neuron: neuron.v_min_mv,
-        "v_max{}_mV": lambda neuron: neuron.v_max_mv,
-    }
     for index in range(points[0].scenario.neurons):
-        for name, measure in of_neuron.items():
+        for name, measure in _OF_NEURON.items():
             missing = "failed" if name == "regime{}" else math.nan
             table[name.format(index + 1)] = column(
                 lambda rhythm, measure=measure, index=index: measure(rhythm.neurons[index]),  # type: ignore[misc]
@@ -102,8 +118,7 @@ def point_table(points: Sequence[Point]) -> Table:
         for index in range(neurons):
             table[f"lag{index + 1}_cycles"] = column(lambda rhythm, index=index: rhythm.lags[index])  # type: ignore[misc]
     if any(point.exponent for point in points):
-        exponents = np.array([point.exponent or (math.nan, math.nan) for point in points])
-        table["lyapunov_per_s"], table["lyapunov_uncertainty_per_s"] = exponents.T
+        table |= exponent_table([point.exponent for point in points])
     return table
 
 
@@ -122,17 +137,21 @@ def lag_table(lag_map: LagMap) -> Table:
     }
 
 
-def csv_bytes(table: Table, comment: str | None = None) -> bytes:
+def csv_bytes(table: Table, stamp: str = "") -> bytes:
+    """In ASCII, which every spreadsheet reads. A stamp is a last column, since CSV has no comments."""
+    heading, columns = list(table), [column.tolist() for column in table.values()]
+    if stamp := stamp.replace(",", "%2C"):  # so that its end is plain, whatever is put beside it
+        size = len(columns[0])
+        heading.append(STAMP_NAME if size else f"{STAMP_NAME} {stamp}")
+        columns.append([stamp, *[""] * size][:size])
     text = io.StringIO()
-    if comment:
-        text.write(f"# {comment.replace(',', '%2C')}\n")  # one cell in a spreadsheet
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table)
-    rows = zip(*(column.tolist() for column in table.values()), strict=True)
+    writer.writerow(heading)
     writer.writerows(
-        [("" if x != x else f"{x:.12g}") if isinstance(x, float) else x for x in row] for row in rows
+        [("" if x != x else f"{x:.12g}") if isinstance(x, float) else x for x in row]
+        for row in zip(*columns, strict=True)
     )
-    return text.getvalue().encode()
+    return text.getvalue().encode("ascii", SPELLED_OUT)
 
 
 def npz_bytes(table: Table, stamp: str) -> bytes:

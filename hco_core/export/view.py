@@ -104,7 +104,7 @@ def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]
     if tool == "prc":
         return response_figure(response_plan_of(drawn), result), len(result.phase), result.phases
     if tool == "drift":
-        return drift_figure(scenario_of(drawn), result), sum(map(bool, result.starts)), len(result.starts)
+        return drift_figure(result), sum(map(bool, result.starts)), len(result.starts)
     if tool == "lags" and drawn["neurons"] > 2:
         plan = search_plan_of(drawn)
         return lag_map_figure(plan, result), len(result.trajectories), plan.size

@@ -19,6 +19,7 @@ from hco_core.formats.settings import (
 from hco_core.formats.versions import FORMAT, checked_version, unstated_format, upgraded, upgraded_query
 from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.parameters import quoted
+from hco_core.scenario import Scenario
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 
@@ -101,3 +102,8 @@ def drawn_settings(plan: SweepPlan | MapPlan | SearchPlan | ResponsePlan) -> Set
     """The settings that open the explorer with this picture drawn."""
     tool = {SweepPlan: "diagram", MapPlan: "map", SearchPlan: "lags", ResponsePlan: "prc"}[type(plan)]
     return plan_settings(plan) | {"tool": tool, tool: write_query(plan_settings(plan))}
+
+
+def drift_settings(scenario: Scenario) -> Settings:
+    """The same for the drift of a lag, which has no plan."""
+    return vars(scenario) | {"tool": "drift", "drift": write_query(vars(scenario))}

@@ -18,6 +18,7 @@ from hco_core.mechanisms.shooting import (
     Mesh,
 )
 from hco_core.scenario import Scenario, cost_in_pairs
+from hco_core.shown import Shown
 from hco_core.sweeps.axes import AXES
 from hco_core.sweeps.engine import Lab, Progress
 
@@ -44,7 +45,7 @@ class Ending(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OrbitBranch:
+class OrbitBranch(Shown):
     """`points` run along the branch. `endings` says where it stops at either side, once it has, and why."""
 
     param: str

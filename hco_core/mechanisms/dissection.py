@@ -18,6 +18,7 @@ from hco_core.model.state import SPIKE_THRESHOLD_MV
 from hco_core.model.wiring import EXCITES_ABOVE_MV, neurons_text
 from hco_core.run import Run
 from hco_core.scenario import Scenario, wiring_of
+from hco_core.shown import Shown
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import integrate
 from hco_core.sweeps.engine import NOT_COMPUTED, Lab
@@ -80,7 +81,7 @@ class FastSubsystem:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dissection:
+class Dissection(Shown):
     """`h_t` and `v_mv` are the neuron's real path: its last cycles, or all of the run if it falls silent."""
 
     scenario: Scenario

@@ -9,6 +9,7 @@ import numpy as np
 from hco_core.analysis.equilibrium import holding_current, steady_state
 from hco_core.mechanisms.family import MV_PER_UNIT, Family, coordinates_of, states_at, units_at
 from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE, V
+from hco_core.shown import Shown
 from hco_core.solver.lanes import Checkpoint, carry_on
 
 _V_GRID_MV = np.concatenate([np.arange(-1000, -100, 2.0), np.arange(-100, 70, 0.1)])
@@ -27,9 +28,10 @@ class SpecialPoint(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EquilibriumCurve:
+class EquilibriumCurve(Shown):
     """In the order that it runs. `v_mv` has a row for each neuron."""
 
+    param: str
     values: np.ndarray
     v_mv: np.ndarray
     growth_per_ms: np.ndarray
@@ -42,6 +44,14 @@ class EquilibriumCurve:
     def __repr__(self) -> str:
         found = "".join(f", {point.kind} at {point.value:.6g}" for point in self.bifurcations)
         return f"<EquilibriumCurve from {self.values[0]:.6g} to {self.values[-1]:.6g}{found}>"
+
+
+class EquilibriumCurves(Shown, list[EquilibriumCurve]):
+    def __repr__(self) -> str:
+        found = "".join(
+            f", {point.kind} at {point.value:.6g}" for curve in self for point in curve.bifurcations
+        )
+        return f"<EquilibriumCurves: a list of {len(self)}{found}>"
 
 
 def linearized(family: Family, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -159,7 +169,9 @@ class _Tracer:
                 special.append(self._located(points[k], points[k + 1], rank))
                 rank += 2 if special[-1].kind == "hopf" else 1
         v_mv = points[:, V:-1:STATE_SIZE].T * MV_PER_UNIT
-        return EquilibriumCurve(np.clip(points[:, -1], *self.span.ends), v_mv, growth[:, 0], tuple(special))
+        return EquilibriumCurve(
+            self.span.name, np.clip(points[:, -1], *self.span.ends), v_mv, growth[:, 0], tuple(special)
+        )
 
 
 def _passes(curve: EquilibriumCurve, seed: np.ndarray) -> bool:

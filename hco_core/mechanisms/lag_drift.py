@@ -21,6 +21,7 @@ from hco_core.mechanisms.shooting import mesh_from, shoot
 from hco_core.model.neuron import Inputs, currents, synaptic_activation
 from hco_core.model.state import STATE_SIZE, State, V
 from hco_core.scenario import Scenario, wiring_of
+from hco_core.shown import Shown
 from hco_core.solver.lanes import Checkpoint
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.probes import LAG_STARTS, compute_lags, lone_neuron
@@ -39,9 +40,10 @@ class LockedLag(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LagDrift:
+class LagDrift(Shown):
     """Lags are in cycles, of neuron 2 behind neuron 1. `drift` is the predicted change in each cycle."""
 
+    scenario: Scenario
     lag: np.ndarray
     drift: np.ndarray
     locked: tuple[LockedLag, ...]
@@ -206,7 +208,9 @@ def predicted_drift(scenario: Scenario, lab: Lab) -> LagDrift:
     drift = (1 + _speeding(scenario, 0, first, second)) / (
         1 + behind
     ) * second.period_ms / first.period_ms - 1
-    return LagDrift(np.arange(0, _BINS, _SHOWN_EVERY) / _BINS, drift[::_SHOWN_EVERY], _locked(drift))
+    return LagDrift(
+        scenario, np.arange(0, _BINS, _SHOWN_EVERY) / _BINS, drift[::_SHOWN_EVERY], _locked(drift)
+    )
 
 
 def compute_drift(scenario: Scenario, lab: Lab) -> Iterator[Progress[LagDrift]]:

@@ -12,6 +12,8 @@ from hco_core.mechanisms.family import started_at
 from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, shoot
 from hco_core.run import Run
 from hco_core.scenario import Scenario
+from hco_core.shown import Shown
+from hco_core.solver.between_steps import Even, interpolated
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.outcome import BLOCKS, Outcome
 
@@ -27,7 +29,7 @@ def multiplier_text(multiplier: complex) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Orbit:
+class Orbit(Shown):
     """`scenario` starts on it, shortly before the first neuron that fires begins a cycle.
 
     `multipliers` has the trivial one, which would be exactly 1, and then the others by falling size.
@@ -132,9 +134,14 @@ def _repeated(orbit: Orbit, duration_ms: float) -> Outcome:
     )
 
 
-def held_run(orbit: Orbit, spacing_ms: float, checkpoint: Checkpoint) -> Run:
+def held_run(orbit: Orbit, spacing: float | Even, checkpoint: Checkpoint) -> Run:
     """The orbit over and over for its scenario's duration, which no run could keep up if it is unstable."""
     scenario = orbit.scenario
-    turn = shoot(scenario, orbit._mesh, checkpoint, spacing_ms).samples[:-1]
-    samples = _tiled(turn, orbit.period_ms, scenario.duration)
+    if isinstance(spacing, Even):
+        steps, times_ms = shoot(scenario, orbit._mesh, checkpoint).samples, spacing.times_ms(scenario)
+        samples = interpolated(scenario.replace(pulses=()), steps, times_ms % orbit.period_ms)
+        samples[:, 0] = times_ms
+    else:
+        turn = shoot(scenario, orbit._mesh, checkpoint, spacing).samples[:-1]
+        samples = _tiled(turn, orbit.period_ms, scenario.duration)
     return Run(scenario, _repeated(orbit, scenario.duration), samples)

@@ -30,6 +30,7 @@ from hco_core.model.parameters import Quantity
 from hco_core.model.state import STATE_SIZE
 from hco_core.run import Run
 from hco_core.scenario import Scenario, wiring_of
+from hco_core.solver.between_steps import Even
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import Sampling, integrate
 from hco_core.solver.symmetry import copies
@@ -178,6 +179,8 @@ def held_on_orbit(
     key = cache_key(confirm_orbit.__name__, (scenario, period_ms))
     if "mesh" not in (packed := cache.get(key) or {}):
         cache.put({key: (packed := confirm_orbit(scenario, period_ms, checkpoint))})
+    if isinstance(sampling, Even):
+        return held_run(unpack_orbit(scenario, packed), sampling, checkpoint)
     spacing_ms = max(min(step_ms for _, step_ms in sampling), scenario.duration / _MOST_HELD_SAMPLES)
     return held_run(unpack_orbit(scenario, packed), spacing_ms, checkpoint)
 

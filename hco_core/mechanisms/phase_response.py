@@ -12,9 +12,10 @@ from hco_core.analysis.activity import BURSTING
 from hco_core.errors import InputError, NotApplicable, SolverError
 from hco_core.mechanisms.orbit import Orbit, multiplier_text, onset_ms
 from hco_core.mechanisms.orbit_search import find_orbit
-from hco_core.model.parameters import CURRENT, Quantity, checked_neuron, quoted
+from hco_core.model.parameters import CURRENT, Quantity, checked_neuron, plain, quoted
 from hco_core.model.wiring import neurons_text
 from hco_core.scenario import PULSE_QUANTITIES, Pulse, Scenario, cost_in_pairs
+from hco_core.shown import Shown
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes, native_lane_count
 from hco_core.sweeps.axes import checked_count
@@ -46,7 +47,7 @@ class Kick(NamedTuple):
 
 
 def checked_kick(kick: Any) -> Kick:
-    if not isinstance(kick, tuple | list) or len(kick) != len(Kick._fields):
+    if not isinstance(kick := plain(kick), tuple | list) or len(kick) != len(Kick._fields):
         raise InputError(f"a kick is (neuron, length in ms, amplitude), not {quoted(kick)}")
     numbers = (
         quantity.check(quantity.symbol, x)
@@ -72,7 +73,7 @@ class ResponsePlan:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PhaseResponse:
+class PhaseResponse(Shown):
     """`advance` is in cycles, from −0.5 to 0.5. It is NaN where the rhythm did not come back."""
 
     orbit: Orbit

@@ -25,6 +25,9 @@ class Maths:
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.divide(x, y)
 
+    def at_most(self, x: Any, limit: float) -> Any:
+        return np.minimum(x, limit)
+
     def logistic(self, x: Any) -> Any:
         return 1 / (1 + self.exp(-x))
 

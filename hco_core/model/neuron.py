@@ -10,6 +10,8 @@ from hco_core.model.maths import NUMPY, Maths
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import State
 
+FASTEST_GATE_PER_MS = 500.0
+
 
 class Currents(NamedTuple):
     """In µA/cm², outward positive."""
@@ -76,3 +78,16 @@ def derivatives_given(y: State, gates: channels.Gates, i: Currents, p: NeuronCon
         ca=channels.calcium_derivative(y.ca, i.t, p),
         m_kca=channels.kca_gate(y.ca, p).derivative(y.m_kca),
     )
+
+
+def derivatives_at_bounded_rates(y: State, inputs: Inputs, p: NeuronConstants, maths: Maths = NUMPY) -> State:
+    """The right-hand side, with no gate faster than FASTEST_GATE_PER_MS. Every steady value is the same.
+
+    Far below rest, and at millimoles of calcium, three gates are pinned at one end by rates of up to
+    millions. That has no effect on V, but it stalls an explicit method and magnifies round-off.
+    """
+    gates = channels.voltage_gates(y.v, p, maths)
+    slope = derivatives_given(y, gates, currents(y, inputs, p, maths), p)
+    pinned = {"h": gates.h, "n": gates.n, "m_kca": channels.kca_gate(y.ca, p)}
+    slowing = {name: maths.at_most(FASTEST_GATE_PER_MS / gate.rate, 1) for name, gate in pinned.items()}
+    return slope._replace(**{name: getattr(slope, name) * factor for name, factor in slowing.items()})

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from hco_core.errors import InputError
 
 CURRENT = "µA/cm²"
@@ -42,12 +44,23 @@ class Quantity:
         )
         return InputError(f"{label} must be {self.allowed}, not {quoted(value)}")
 
-    def check(self, name: str, value: object) -> float:
-        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+    def check(self, name: str, value: Any) -> float:
+        if type(value) is not float and not _is_a_number(value := plain(value)):
             raise self.refusal(name, value)
-        if not self.low <= value <= self.high:  # type: ignore[operator]
+        if not self.low <= value <= self.high:
             raise self.refusal(name, value)
         return float(value) + 0.0  # −0.0 and 0.0 are one scenario
+
+
+def plain(value: Any) -> Any:
+    """An array of NumPy, pandas or xarray as Python's own number or lists. Anything else as it is."""
+    return (
+        np.asarray(value).tolist() if hasattr(value, "__array__") and not isinstance(value, type) else value
+    )
+
+
+def _is_a_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def quoted(value: object) -> str:
@@ -56,9 +69,9 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "…"
 
 
-def checked_neuron(name: str, number: object) -> int:
+def checked_neuron(name: str, number: Any) -> int:
     """A neuron's number, or a count of neurons."""
-    if isinstance(number, bool) or not isinstance(number, Real) or number not in range(1, MAX_NEURONS + 1):
+    if not _is_a_number(number := plain(number)) or number not in range(1, MAX_NEURONS + 1):
         raise InputError(f"{name} must be a whole number from 1 to {MAX_NEURONS}, not {quoted(number)}")
     return int(float(number))
 

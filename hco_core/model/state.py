@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from hco_core.errors import InputError
-from hco_core.model.parameters import Quantity, quoted
+from hco_core.model.parameters import Quantity, plain, quoted
 
 SPIKE_THRESHOLD_MV = 20.0
 # Without calcium current Ca decays for ever; it has to stay under a logarithm.
@@ -84,9 +84,11 @@ def checked_start(start: str | Iterable[float], neurons: int) -> tuple[float, ..
     expected = (
         f"initial must be {neurons * STATE_SIZE} numbers {whose} (8 a neuron) or one of {', '.join(STARTS)}"
     )
-    if isinstance(start, str) or not isinstance(start, Iterable):
+    if isinstance(start := plain(start), str) or not isinstance(start, Iterable):
         raise InputError(f"{expected}, not {quoted(start)}")
-    values = tuple(start)
+    values = tuple(map(plain, start))
+    if all(isinstance(row, tuple | list) and len(row) == STATE_SIZE for row in values):  # one for each neuron
+        values = tuple(x for row in values for x in row)
     if neurons == 1 and len(values) == STATE_SIZE:
         values += _unprimed(1)
     if len(values) != max(neurons, 2) * STATE_SIZE:

@@ -1,17 +1,14 @@
 """Branches of equilibria and of orbits, to lay over a diagram: solid where stable, dashed where not."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from hco_core.mechanisms.branch import KIND_NAMES, OrbitBranch
-from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
-from hco_core.mechanisms.family import Family, Span
+from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
 from hco_core.mechanisms.orbit import Orbit, multiplier_text
 from hco_core.plots.style import GREY, PAIR_COLOURS, dots, line, packed
-from hco_core.sweeps.plans import SweepPlan
 
 ORBIT_COLOUR = PAIR_COLOURS[4]
 _MARKS = {
@@ -22,7 +19,6 @@ _MARKS = {
     "branch-point": (KIND_NAMES["branch-point"], "cross", PAIR_COLOURS[3]),
 }
 _MOST_LABELS = 4
-_curves = lru_cache(16)(equilibrium_curves)  # a diagram is drawn many times as it streams in
 
 
 def stretches(stable: np.ndarray) -> Iterator[tuple[str, str, np.ndarray]]:
@@ -55,9 +51,10 @@ def _end_to_end(pieces: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate([[], *(np.append(piece, np.nan) for piece in pieces)])
 
 
-def equilibrium_traces(plan: SweepPlan, neurons: Sequence[int], yaxis: str) -> Iterator[dict[str, Any]]:
+def equilibrium_traces(
+    curves: Sequence[EquilibriumCurve], neurons: Sequence[int], yaxis: str
+) -> Iterator[dict[str, Any]]:
     """Of these neurons. The first one's line bears the marks."""
-    curves = _curves(Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop)))
     shared: dict[str, Any] = {"yaxis": yaxis, "showlegend": yaxis == "y"}
     drawn = [(curve, index) for curve in curves for index in neurons]
     x, y = (
@@ -71,9 +68,8 @@ def equilibrium_traces(plan: SweepPlan, neurons: Sequence[int], yaxis: str) -> I
     special = [
         (point.kind, point.value, point.v_mv[neurons[0]]) for curve in curves for point in curve.bifurcations
     ]
-    yield from bifurcation_marks(
-        special, ".3f" if plan.axis.stop - plan.axis.start > 0.5 else ".4g", **shared
-    )
+    is_wide = any(np.ptp(curve.values) > 0.5 for curve in curves)
+    yield from bifurcation_marks(special, ".3f" if is_wide else ".4g", **shared)
 
 
 def orbit_traces(

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ import numpy as np
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.mechanisms.branch import OrbitBranch
+from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
+from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.followed import FollowedStudy
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.plots import style
@@ -94,6 +96,7 @@ _STRIP_SYMBOLS = {
     _FAILED: "x",
 }
 _ROW_GAP = 0.06
+_curves = lru_cache(16)(equilibrium_curves)  # a diagram is drawn many times as it streams in
 _LEAST_SPREAD = np.array([0.9, 1.1])  # or an axis would magnify the rounding in a constant value
 
 
@@ -101,7 +104,7 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
     plan: SweepPlan = study.plan
     view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
-    has_equilibria = show == "voltage" and not plan.overlay
+    has_equilibria = show == "voltage" and not plan.overlay and plan.axis.count > 1
     branch = study.branch if isinstance(study, FollowedStudy) else None
     tags, every_series = arranged(plan, view.label, view.neurons(plan.scenario.neurons), view.crowded)
     values = [_values(study, view, series) for series in every_series]
@@ -139,7 +142,7 @@ def _axes(plan: SweepPlan, title: str, tags: list[str], options: dict[str, Any])
     lanes, strip_axis = [lane_label(plan, sweep) for sweep in plan.series], row_axis(len(tags))
     strip = min(0.03 + 0.04 * len(lanes), 0.3)
     ends = np.log10([plan.axis.start, plan.axis.stop]) if plan.axis.log else (plan.axis.start, plan.axis.stop)
-    margin = 0.012 * (ends[1] - ends[0])
+    margin = 0.012 * (ends[1] - ends[0]) or 0.5
     x_options = {"type": "log" if plan.axis.log else "linear", "range": [ends[0] - margin, ends[1] + margin]}
     lane_ticks = {"tickvals": list(range(len(lanes))), "ticktext": lanes, "ticks": "", "showgrid": False}
     layout: dict[str, Any] = {
@@ -268,12 +271,13 @@ def _rests_in_view(plan: SweepPlan) -> bool:
 
 
 def _equilibria(plan: SweepPlan, every_series: list[Series]) -> Iterator[dict[str, Any]]:
+    curves = _curves(Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop)))
     for row in dict.fromkeys(series.row for series in every_series):
         neurons = {series.neuron or 0 for series in every_series if series.row == row}
-        yield from equilibrium_traces(plan, sorted(neurons), row_axis(row))
+        yield from equilibrium_traces(curves, sorted(neurons), row_axis(row))
 
 
-def _of_orbit(view: View, index: int | None, orbit: Orbit) -> list[float]:
+def orbit_values(view: View, index: int | None, orbit: Orbit) -> list[float]:
     """What a run that kept to it would show."""
     if view is VIEWS["period"] and not len(orbit.spikes[index or 0]):
         return [orbit.period_ms]
@@ -288,6 +292,8 @@ def _orbits(
     """Once for each neuron, in its first row."""
     named = True
     for index, row in dict(reversed([(series.neuron, series.row) for series in every_series])).items():
-        traces = list(orbit_traces(branch, partial(_of_orbit, view, index), plan.size, row_axis(row), named))
+        traces = list(
+            orbit_traces(branch, partial(orbit_values, view, index), plan.size, row_axis(row), named)
+        )
         named = named and not traces
         yield from traces

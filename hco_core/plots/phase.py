@@ -9,7 +9,6 @@ from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan
 from hco_core.plots import style
 from hco_core.plots.captions import about
 from hco_core.plots.style import GREY, NEURON_COLOURS, PAIR_COLOURS, Figure, axis, dots, figure, line, packed
-from hco_core.scenario import Scenario
 
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": GREY, "zerolinewidth": 1}
 # A click loads another start with a pulse, which does not outdate the picture.
@@ -96,7 +95,7 @@ def response_figure(plan: ResponsePlan, response: PhaseResponse) -> Figure:
     )
 
 
-def drift_figure(scenario: Scenario, drift: LagDrift) -> Figure:
+def drift_figure(drift: LagDrift) -> Figure:
     """In units of π, like the pair's lag elsewhere. A simulated mark's customdata is its start."""
     data = []
     steps = [(place, *simulated_steps(lags)) for place, lags in drift.simulated.items()]
@@ -131,7 +130,7 @@ def drift_figure(scenario: Scenario, drift: LagDrift) -> Figure:
     return figure(
         data,
         "The change of the lag in one cycle against the lag, predicted and simulated.",
-        about("lag-drift", scenario) | {"varied": list(_SET_BY_A_CLICK)},
+        about("lag-drift", drift.scenario) | {"varied": list(_SET_BY_A_CLICK)},
         showlegend=True,
         xaxis=axis("Lag of neuron 2 (rad)", range=[-0.03, 2.03], **style.PI_TICKS),
         yaxis=axis("Change in a cycle (π)", **_ZERO_LINE),

@@ -1,11 +1,12 @@
 """From one cycle to the next: the return map of intervals, and the convergence of the phase lag."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from hco_core.analysis.activity import Activity
 from hco_core.analysis.rhythm import lag_history_pi
 from hco_core.plots import style
 from hco_core.plots.captions import about
@@ -17,11 +18,14 @@ from hco_core.sweeps.study import Point
 
 
 def return_map_figure(run: Run) -> Figure:
-    rhythm = run.rhythm
-    every = np.concatenate([neuron.isis_ms for neuron in rhythm.neurons])
+    return interval_pairs_figure(run.rhythm.neurons, about("return-map", run.scenario))
+
+
+def interval_pairs_figure(neurons: Sequence[Activity], meta: Mapping[str, Any] = {}) -> Figure:
+    every = np.concatenate([neuron.isis_ms for neuron in neurons])
     ends = np.array([every.min() / 1.3, every.max() * 1.3] if len(every) else [1, 1000])
     data = [line(ends, ends, GREY, "equal intervals", 1, dash="dot", hoverinfo="skip")]
-    for index, neuron in enumerate(rhythm.neurons):
+    for index, neuron in enumerate(neurons):
         pairs = np.stack([neuron.isis_ms[:-1], neuron.isis_ms[1:]])
         x, y = pairs[:, np.unique(np.round(200 * np.log(pairs)), axis=1, return_index=True)[1]]
         look = (NEURON_COLOURS[index], f"Neuron {index + 1}", f"{NEURON_SYMBOLS[index]}-open", 7)
@@ -30,7 +34,7 @@ def return_map_figure(run: Run) -> Figure:
     return figure(
         data,
         "Each interspike interval against the one before it.",
-        about("return-map", run.scenario),
+        meta,
         xaxis=axis("Interspike interval (ms)", **scale),
         yaxis=axis("Next interval (ms)", scaleanchor="x", **scale),
         annotations=[] if len(every) > 1 else style.notice("No intervals after the transient"),

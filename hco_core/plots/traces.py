@@ -28,7 +28,7 @@ from hco_core.plots.style import (
 )
 from hco_core.run import Run
 from hco_core.scenario import Scenario
-from hco_core.solver.single import Sampling
+from hco_core.solver.single import Spacings
 
 CURRENT_NAMES = {"ext": "I_ext", **CURRENT_SYMBOLS}
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
@@ -38,7 +38,7 @@ _TINY_H_T = 1e-5
 _ROW_GAP = 0.035
 
 
-def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = ()) -> Sampling:
+def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = ()) -> Spacings:
     overview_ms = scenario.duration / _SAMPLES
     if not zoom_ms:
         return ((0, overview_ms),)

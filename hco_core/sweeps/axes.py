@@ -1,13 +1,14 @@
 """What a sweep can vary, and over which values."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
 
 from hco_core.errors import InputError
-from hco_core.model.parameters import CURRENT, CURRENT_KEYS, PARAMETERS, Quantity, quoted
+from hco_core.model.parameters import CURRENT, CURRENT_KEYS, PARAMETERS, Quantity, plain, quoted
 from hco_core.model.wiring import neurons_text
 from hco_core.scenario import Scenario, unknown_name
 from hco_core.sweeps.wire_axes import WIRE_AXES
@@ -90,9 +91,9 @@ def check_axis_names(scenario: Scenario, *names: str) -> None:
 
 
 def checked_count(name: str, count: Any, most: int, least: int = 2) -> int:
-    if isinstance(count, bool) or not isinstance(count, int | np.integer) or not least <= count <= most:
+    if type(count := plain(count)) is not int or not least <= count <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most}, not {quoted(count)}")
-    return int(count)
+    return count
 
 
 @dataclass(frozen=True)
@@ -126,3 +127,35 @@ class Axis:
     def values(self) -> list[float]:
         spaced = np.geomspace if self.log else np.linspace
         return [_rounded(value) for value in spaced(self.start, self.stop, self.count).tolist()]
+
+    def places_asked_for(self) -> Iterable[int]:
+        """In `values`, and in the caller's order."""
+        return range(self.count)
+
+
+@dataclass(frozen=True)
+class ListedAxis(Axis):
+    """Values that lie on no grid. Those that were asked for may repeat, and be in any order."""
+
+    asked: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, values: Any, most: int, log: bool) -> "ListedAxis":
+        _check_known(name)
+        if isinstance(values := plain(values), str) or not isinstance(values, Iterable):
+            raise InputError(f"values must be a list of numbers, not {quoted(values)}")
+        asked = tuple(AXES[name].check(f"a value of {name}", value) for value in islice(values, most + 1))
+        if not 1 <= len(asked) <= most:
+            raise InputError(f"values must have 1 to {most} numbers")
+        return cls(name, min(asked), max(asked), len(set(asked)), log, asked)
+
+    def __post_init__(self) -> None:
+        if self.log and self.start <= 0:
+            raise InputError(f"the values of {self.name} must be above 0 for a log axis")
+
+    @property
+    def values(self) -> list[float]:
+        return sorted(set(self.asked))
+
+    def places_asked_for(self) -> Iterable[int]:
+        return np.searchsorted(self.values, self.asked).tolist()

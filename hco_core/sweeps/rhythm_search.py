@@ -11,6 +11,7 @@ from hco_core.analysis.pattern import UNEVEN, in_words, pattern_of
 from hco_core.analysis.rhythm import ONE_SIDED, Rhythm, firing, firing_and_silent, lag_history
 from hco_core.errors import InputError
 from hco_core.scenario import DURATION, Scenario
+from hco_core.shown import Shown
 from hco_core.sweeps.axes import checked_count
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.probes import lone_neuron, settle, states_before_onset
@@ -18,6 +19,7 @@ from hco_core.sweeps.study import Point, stream_points
 
 MAX_GRID, MAX_STARTS, MAX_CYCLES, MAX_SEED = 128, 10_000, 1000, 999_999
 LEAST_CYCLES = 8
+_MOST_NAMED = 6
 _TIE_BROKEN_BY = 0.25  # of the grid's spacing
 
 
@@ -34,10 +36,12 @@ class SearchPlan:
     def __post_init__(self) -> None:
         if self.scenario.neurons == 1:
             raise InputError("a phase lag needs two neurons or more")
-        checked_count("grid", self.grid, MAX_GRID)
-        checked_count("cycles", self.cycles, MAX_CYCLES, LEAST_CYCLES)
-        checked_count("starts", self.starts, MAX_STARTS)
-        checked_count("seed", self.seed, MAX_SEED, 0)
+        vars(self).update(
+            grid=checked_count("grid", self.grid, MAX_GRID),
+            cycles=checked_count("cycles", self.cycles, MAX_CYCLES, LEAST_CYCLES),
+            starts=checked_count("starts", self.starts, MAX_STARTS),
+            seed=checked_count("seed", self.seed, MAX_SEED, 0),
+        )
 
     @property
     def size(self) -> int:
@@ -82,7 +86,7 @@ class FoundRhythm(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LagMap:
+class LagMap(Shown):
     """Lags are in cycles behind the first neuron that fires, and NaN for one that does not."""
 
     trajectories: list[Trajectory]
@@ -101,7 +105,9 @@ class LagMap:
         return FoundRhythm(name, len(own) / len(self.trajectories), int(unsettled.sum()), own[typical])
 
     def __repr__(self) -> str:
-        return f"<LagMap: {'; '.join(f'{found.name} ({found.share:.0%})' for found in self.rhythms)}>"
+        named = [f"{found.name} ({found.share:.0%})" for found in self.rhythms]
+        others = [f"and {len(named) - _MOST_NAMED} more"] * (len(named) > _MOST_NAMED)
+        return f"<LagMap: {'; '.join(named[:_MOST_NAMED] + others)}>"
 
 
 def rhythm_title(rhythm: Rhythm) -> str:

@@ -1,12 +1,13 @@
 """A diagram or map, as its points come in."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.analysis.rhythm import Rhythm, unpack_rhythm
 from hco_core.scenario import Scenario
+from hco_core.shown import Shown
 from hco_core.sweeps.axes import moved_to
 from hco_core.sweeps.chunks import Result, exponents, rhythms
 from hco_core.sweeps.engine import Lab, Progress
@@ -15,15 +16,15 @@ from hco_core.sweeps.plans import Cell, MapPlan, SweepPlan
 EXPONENT_COST = 5  # in points
 
 
-@dataclass(frozen=True, eq=False)
-class Point:
+@dataclass(frozen=True, eq=False, repr=False)
+class Point(Shown):
     """One run of a sweep or map. `simulate(point.scenario)` shows it. If it failed, `error` says why."""
 
     values: dict[str, float]
     direction: str
-    scenario: Scenario = field(repr=False)
+    scenario: Scenario
     rhythm: Rhythm | None
-    final_state: tuple[float, ...] | None = field(repr=False)
+    final_state: tuple[float, ...] | None
     error: str | None = None
     exponent: Exponent | None = None
 
@@ -35,6 +36,12 @@ class Point:
     @property
     def regime(self) -> str:
         return self.rhythm.regime if self.rhythm else "failed"
+
+    def __repr__(self) -> str:
+        where = [f"{name} = {value:.12g}" for name, value in self.values.items()]
+        where += [f"going {self.direction}"] * (self.direction != "same")
+        name = self.rhythm.name if self.rhythm else self.regime
+        return f"<Point{' at ' * bool(where)}{', '.join(where)}: {name}>"
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from hco_core.errors import InputError, SolverError
 from hco_core.model.parameters import quoted
 from hco_core.scenario import Scenario
 from hco_core.solver.lanes import Checkpoint
+from hco_core.sweeps.axes import checked_count
 from hco_core.sweeps.chunks import Measure, Result, on_another_machine
 from hco_core.version import SOLVER_VERSION
 
@@ -53,8 +54,7 @@ class ClusterWorkers(Workers):
 
 @contextmanager
 def open_workers(count: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
-    if count is not None and (not isinstance(count, int) or not 1 <= count <= 1024):
-        raise InputError(f"workers must be a whole number from 1 to 1024, not {quoted(count)}")
+    count = None if count is None else checked_count("workers", count, 1024, 1)
     if not scheduler:
         count = count or usable_cores()
         with ThreadPoolExecutor(count, "hco-sweep") as threads:

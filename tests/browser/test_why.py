@@ -45,7 +45,7 @@ def test_the_dissection_is_one_click_away_and_follows_the_sliders(visit, tmp_pat
     assert "hco-dissection" in tab.save_picture("dissection", "svg", tmp_path).name
     tab.click("[data-save=dissection]")
     rows = csv.reader(
-        tab.download("[data-download='dissection.curves.csv']", tmp_path).read_text().splitlines()[2:]
+        tab.download("[data-download='dissection.curves.csv']", tmp_path).read_text().splitlines()[1:]
     )
     assert {"run", "stable equilibrium under input"} < {row[0] for row in rows}
 

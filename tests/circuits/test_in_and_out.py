@@ -176,7 +176,7 @@ def test_the_lags_command(tmp_path, capsys):
     wave = next(rhythm for rhythm in printed["rhythms"] if rhythm["name"] == "1 → 3 → 2")
     assert simulate(from_link(wave["link"])).rhythm.lags == pytest.approx(wave["lags"], abs=1e-3)
     rows = list(csv.DictReader((tmp_path / "lags.csv").read_text(encoding="utf-8").splitlines()))
-    assert sum(row["cycle"] == "0" and row["reaches"] == wave["name"] for row in rows) == round(
+    assert sum(row["cycle"] == "0" and row["reaches"] == "1 -> 3 -> 2" for row in rows) == round(
         9 * wave["share"]
     )
     assert load_scenario(tmp_path / "lags.csv") == MOTIF

@@ -1,0 +1,54 @@
+"""The fields of a scenario as keywords, so that an editor can complete and check them."""
+
+from collections.abc import Sequence
+from typing import Any, SupportsFloat, SupportsIndex, TypedDict
+
+import numpy as np
+
+Rows = Sequence[Any] | np.ndarray  # one item, or several
+
+
+class Changes(TypedDict, total=False):
+    i1: SupportsFloat
+    i2: SupportsFloat
+    i3: SupportsFloat
+    i4: SupportsFloat
+    i5: SupportsFloat
+    i6: SupportsFloat
+    i7: SupportsFloat
+    i8: SupportsFloat
+    g: SupportsFloat
+    g_ca: SupportsFloat
+    g_ca2: SupportsFloat | None
+    tau_h_floor: SupportsFloat
+    c_m: SupportsFloat
+    g_leak: SupportsFloat
+    e_leak: SupportsFloat
+    g_na: SupportsFloat
+    e_na: SupportsFloat
+    g_k: SupportsFloat
+    e_k: SupportsFloat
+    v_shift: SupportsFloat
+    m_t_half: SupportsFloat
+    m_t_slope: SupportsFloat
+    tau_m_floor: SupportsFloat
+    h_t_half: SupportsFloat
+    h_t_slope: SupportsFloat
+    ca_influx: SupportsFloat
+    shell_depth: SupportsFloat
+    pump_rate: SupportsFloat
+    pump_half: SupportsFloat
+    ca_out: SupportsFloat
+    temperature: SupportsFloat
+    g_kca: SupportsFloat
+    kca_on: SupportsFloat
+    kca_off: SupportsFloat
+    e_syn: SupportsFloat
+    syn_threshold: SupportsFloat
+    syn_slope: SupportsFloat
+    duration: SupportsFloat
+    initial: Rows | str
+    pulses: Rows
+    neurons: SupportsIndex
+    synapses: Rows | None
+    gaps: Rows

@@ -1,0 +1,1 @@
+"""Results as Plotly figures, pandas frames and HTML. Both libraries are imported only on use."""

@@ -1,0 +1,203 @@
+"""The figures and the tables that each kind of result has. The first of each is the usual one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial, singledispatch
+from typing import Any, NamedTuple
+
+from hco_core.analysis.activity import Activity
+from hco_core.analysis.equilibrium import Branch
+from hco_core.analysis.exponent import Exponent
+from hco_core.analysis.rhythm import Rhythm
+from hco_core.api import simulate
+from hco_core.errors import InputError
+from hco_core.export import mechanism_tables, tables
+from hco_core.formats.fields import KEYS
+from hco_core.mechanisms.branch import OrbitBranch
+from hco_core.mechanisms.dissection import Dissection
+from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve, EquilibriumCurves
+from hco_core.mechanisms.lag_drift import LagDrift
+from hco_core.mechanisms.orbit import Orbit, held_run
+from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan
+from hco_core.model.parameters import plain, quoted
+from hco_core.plots import standalone
+from hco_core.plots.diagrams import VIEWS, diagram_figure
+from hco_core.plots.dissection import dissection_figure
+from hco_core.plots.gait import gait_figure
+from hco_core.plots.lag_map import lag_map_figure
+from hco_core.plots.maps import COLOURINGS, map_figure
+from hco_core.plots.multipliers import multiplier_figure
+from hco_core.plots.phase import drift_figure, response_figure
+from hco_core.plots.recurrence import interval_pairs_figure, lag_figure, return_map_figure
+from hco_core.plots.style import Figure
+from hco_core.plots.traces import lissajous_figure, trace_figure
+from hco_core.run import Run
+from hco_core.scenario import DURATION
+from hco_core.solver.lanes import carry_on
+from hco_core.sweeps.point_lists import ParameterMap, Sweep
+from hco_core.sweeps.rhythm_search import LagMap, SearchPlan
+from hco_core.sweeps.study import Point
+
+_ORBIT_SAMPLES = 1500
+
+
+class Views(NamedTuple):
+    figures: dict[str, Callable[..., Figure]]  # its keywords are the options of `plot`
+    tables: dict[str, Callable[[], tables.Table]]
+
+
+def _read(key: str, value: Any) -> Any:
+    """An option is written as the link's key of that name, and a zoom also as a pair of numbers."""
+    if key == "zoom" and not isinstance(value := plain(value), str):
+        if not isinstance(value, Sequence):
+            raise InputError(f"zoom must be (from, to) in ms, not {quoted(value)}")
+        value = ":".join(map(str, value))
+    return KEYS[key].read(value, key)
+
+
+def _figures_of(run: Callable[[], Run], neurons: int) -> dict[str, Callable[..., Figure]]:
+    def traces(zoom: Any = (), current: str = "t", h_scale: str = "auto") -> Figure:
+        return trace_figure(run(), _read("current", current), _read("h_scale", h_scale), _read("zoom", zoom))
+
+    def curve(h_scale: str = "auto") -> Figure:
+        return lissajous_figure(run(), _read("h_scale", h_scale))
+
+    return {
+        "traces": traces,
+        **({"lissajous": curve} if neurons <= 2 else {}),
+        "gait": lambda: gait_figure(run()),
+        "returns": lambda: return_map_figure(run()),
+    }
+
+
+def _fixed(function: Callable[..., Figure], *arguments: Any) -> Callable[[], Figure]:
+    """A figure without options."""
+    return lambda: function(*arguments)
+
+
+def _tables_of(points: Sequence[Point]) -> dict[str, Callable[[], tables.Table]]:
+    if not points:
+        return {"points": dict}
+    return {"points": partial(tables.point_table, points), "isis": partial(tables.isi_table, points)}
+
+
+@singledispatch
+def views_of(result: Any) -> Views:
+    raise TypeError(f"{type(result).__name__} is not a result")
+
+
+@views_of.register
+def _(run: Run) -> Views:
+    own = {"traces": lambda: tables.trace_table(run), "spikes": lambda: tables.spike_table(run)}
+    return Views(_figures_of(lambda: run, run.scenario.neurons), own)
+
+
+@views_of.register
+def _(point: Point) -> Views:
+    return Views(_figures_of(lambda: simulate(point.scenario), point.scenario.neurons), _tables_of([point]))
+
+
+@views_of.register(Rhythm)
+@views_of.register(Activity)
+def _(result: Rhythm | Activity) -> Views:
+    neurons = result.neurons if isinstance(result, Rhythm) else (result,)
+    return Views(
+        {"returns": _fixed(interval_pairs_figure, neurons)},
+        {"neurons": lambda: tables.activity_table(neurons)},
+    )
+
+
+@views_of.register
+def _(exponent: Exponent) -> Views:
+    return Views(
+        {"exponent": _fixed(standalone.exponent_figure, exponent)},
+        {"exponent": lambda: tables.exponent_table([exponent])},
+    )
+
+
+@views_of.register
+def _(sweep: Sweep) -> Views:
+    shows = [show for show in VIEWS if show != "lyapunov" or any(point.exponent for point in sweep)]
+    return Views({show: _fixed(diagram_figure, sweep._study, show) for show in shows}, _tables_of(sweep))
+
+
+@views_of.register
+def _(rows: ParameterMap) -> Views:
+    figures = {colouring: _fixed(map_figure, rows._study, colouring) for colouring in COLOURINGS}
+    return Views(figures, _tables_of([point for row in rows for point in row]))
+
+
+@views_of.register
+def _(lag_map: LagMap) -> Views:
+    points = [trajectory.point for trajectory in lag_map.trajectories]
+    scenario = points[0].scenario
+    of_pair, of_more = (
+        _fixed(lag_figure, scenario, points),
+        _fixed(lag_map_figure, SearchPlan(scenario), lag_map),
+    )
+    return Views(
+        {"lags": of_pair if scenario.neurons == 2 else of_more}, {"lags": lambda: tables.lag_table(lag_map)}
+    )
+
+
+@views_of.register
+def _(branch: Branch) -> Views:
+    return Views(
+        {"equilibria": _fixed(standalone.lone_equilibria_figure, branch)},
+        {"equilibria": lambda: mechanism_tables.equilibrium_table([standalone.as_curve(branch)])},
+    )
+
+
+@views_of.register(EquilibriumCurve)
+@views_of.register(EquilibriumCurves)
+def _(result: EquilibriumCurve | EquilibriumCurves) -> Views:
+    curves = result if isinstance(result, list) else [result]
+    return Views(
+        {"equilibria": _fixed(standalone.equilibria_figure, curves)},
+        {"equilibria": lambda: mechanism_tables.equilibrium_table(curves)},
+    )
+
+
+@views_of.register
+def _(found: Dissection) -> Views:
+    return Views(
+        {"dissection": lambda h_scale="auto": dissection_figure(found, _read("h_scale", h_scale))},
+        {"curves": lambda: mechanism_tables.dissection_table(found)},
+    )
+
+
+@views_of.register
+def _(response: PhaseResponse) -> Views:
+    plan = ResponsePlan(response.orbit.scenario, response.kick, response.phases)
+    return Views(
+        {"response": _fixed(response_figure, plan, response)},
+        {"phases": lambda: mechanism_tables.response_table(response)},
+    )
+
+
+@views_of.register
+def _(drift: LagDrift) -> Views:
+    return Views(
+        {"drift": _fixed(drift_figure, drift)}, {"lags": lambda: mechanism_tables.drift_table(drift)}
+    )
+
+
+@views_of.register
+def _(orbit: Orbit) -> Views:
+    def traces(current: str = "t", h_scale: str = "auto") -> Figure:
+        """Over two periods, of a run that is long enough to be named."""
+        shown_ms = 2 * orbit.period_ms
+        longer = orbit.scenario.replace(duration=min(max(orbit.scenario.duration, shown_ms), DURATION.high))
+        run = held_run(replace(orbit, scenario=longer), shown_ms / _ORBIT_SAMPLES, carry_on)
+        return trace_figure(run, _read("current", current), _read("h_scale", h_scale), (0, shown_ms))
+
+    return Views(
+        {"multipliers": _fixed(multiplier_figure, orbit.scenario, orbit), "traces": traces},
+        {"multipliers": lambda: mechanism_tables.multiplier_table(orbit)},
+    )
+
+
+@views_of.register
+def _(branch: OrbitBranch) -> Views:
+    figures = {show: _fixed(standalone.orbit_branch_figure, branch, show) for show in ("period", "voltage")}
+    return Views(figures, {"orbits": lambda: mechanism_tables.branch_table(branch)})

@@ -1,0 +1,45 @@
+"""A progress bar on stderr, for commands and for long calls from Python."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from hco_core.sweeps.engine import Progress
+
+LONG_S = 2.0  # a quicker call prints nothing
+T = TypeVar("T")
+
+
+class Bar:
+    def __init__(self, bar: Any) -> None:
+        self._bar = bar
+
+    def tick(self) -> None:
+        """As a checkpoint, this keeps the clock going through work that cannot tell how far it is."""
+        self._bar.update(0)
+
+    def follow(self, computation: Iterable[Progress[T]]) -> T:
+        self._bar.bar_format = "{l_bar}{bar}| {elapsed}, {remaining} left"
+        for progress in computation:
+            self._bar.total = progress.total
+            self._bar.update(progress.done - self._bar.n)
+        return progress.result
+
+
+@contextmanager
+def open_bar(name: str, after_s: float = 0, shown: bool = True) -> Iterator[Bar]:
+    from tqdm import tqdm  # slow to import, and the dashboard has bars of its own
+
+    redraws = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    with tqdm(
+        total=1,
+        desc=name,
+        bar_format="{desc}: {elapsed}",
+        delay=after_s,
+        miniters=0,
+        mininterval=0.1 if redraws else 5,  # a log keeps every line
+        smoothing=0,
+        disable=not shown or sys.stderr is None,
+    ) as bar:
+        yield Bar(bar)
