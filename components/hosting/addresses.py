@@ -2,8 +2,12 @@
 
 import socket
 
-EVERY_INTERFACE = ("0.0.0.0", "::")
-LOOPBACK = ("localhost", "127.0.0.1", "::1", *EVERY_INTERFACE)
+LOOPBACK = ("localhost", "127.0.0.1", "::1", "::ffff:127.0.0.1", "0.0.0.0", "::")
+
+
+def takes_every_ipv4(host: str) -> bool:
+    """Whether a server on this host answers at `network_address`."""
+    return host == "0.0.0.0" or (host == "::" and socket.has_dualstack_ipv6())
 
 
 def network_address() -> str:

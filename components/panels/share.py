@@ -1,7 +1,7 @@
 """Links, the QR code, and files in and out."""
 
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import flask
 import segno
@@ -10,7 +10,7 @@ from dash import html
 from components.common.markup import native_input
 from components.common.watch import Tool, table_response
 from components.common.widgets import button, data, dialog, rich, table_buttons
-from components.hosting.addresses import EVERY_INTERFACE, LOOPBACK, network_address
+from components.hosting.addresses import LOOPBACK, network_address, takes_every_ipv4
 from components.hosting.runs import Ticket
 from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, settings_in, visitor_id
@@ -20,15 +20,20 @@ from components.panels.lesson_files import read_lesson
 from hco_core.api import usual_sample_ms
 from hco_core.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
+from hco_core.export.stepping import cautions
 from hco_core.export.tables import spike_table, trace_table
 from hco_core.export.view import view_html
 from hco_core.formats.files import read_file, scenario_json
 from hco_core.formats.links import parse_link
+from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import DEFAULTS, Settings, fitted, scenario_of, settings_text
 from hco_core.formats.versions import upgraded
 from hco_core.model.parameters import FLOOR_MS, FORMER_FLOOR_MS
+from hco_core.solver.between_steps import STEP, checked_even
+from hco_core.solver.single import Sampling
 
-_RUN_TABLES = {"traces": trace_table, "spikes": spike_table}
+_RUN_TABLES = {"traces": trace_table, "even": trace_table, "spikes": spike_table}
+_MOST_EVEN_NUMBERS = 4_000_000  # about 60 MB as CSV
 
 
 def buttons() -> list:
@@ -39,10 +44,13 @@ def dialogs() -> list:
     def saves(label: str, name: str) -> html.Button:
         return html.Button(label, className="small", **data(download=name))
 
-    rows = {
+    step_box = native_input(type="text", id="even-step", value="0.05", inputmode="decimal", size="5")
+    step = html.Label(["every ", step_box, " ms"])
+    rows: dict[str, list[Any]] = {
         "This view, to zoom offline": [saves("HTML", "view.html")],
         "Scenario": [saves("Save JSON", "scenario.json")],
-        "Traces": table_buttons("traces", "the traces"),
+        "Traces, at uneven steps": table_buttons("traces", "the traces"),
+        "Traces, evenly spaced": [step, *table_buttons("even", "the evenly spaced traces")],
         "Spike times": table_buttons("spikes", "the spike times"),
         "Other simulators": [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")],
     }
@@ -143,25 +151,22 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
     json_route(server, "read")(_read_typed)
     json_route(server, "link")(lambda body: opened_link(service, part(body, "link", str)))
     json_route(server, "qr")(
-        lambda body: _qr_code(part(body, "link", str), service.config.host in EVERY_INTERFACE)
+        lambda body: _qr_code(part(body, "link", str), takes_every_ipv4(service.config.host))
     )
 
     @server.post("/_hco/open")
     def open_file() -> Body:
-        stored = read_file(flask.request.get_data())
+        stored = read_file(flask.request.get_data(), flask.request.args.get("name", "")[-255:])
         return _opened(stored.settings, stored.version == 1)
 
     @json_route(server, "download")
     def download(body: Body) -> flask.Response:
         settings = settings_in(body)
         scenario, name, kind = scenario_of(settings), part(body, "table", str), part(body, "kind", str)
-        if name == "scenario" and f".{kind}" in SCENARIO_WRITERS:
-            text = (
-                scenario_json(scenario, settings)
-                if kind == "json"
-                else SCENARIO_WRITERS[f".{kind}"](scenario)
-            )
-            return flask.Response(text, mimetype="text/plain")
+        if name == "scenario" and kind in SCENARIO_WRITERS:
+            text = scenario_json(scenario, settings) if kind == "json" else SCENARIO_WRITERS[kind](scenario)
+            headers = {"Hco-Caution": quote("; ".join(cautions(kind, scenario)))}
+            return flask.Response(text, mimetype="text/plain", headers=headers)
         ticket, orbit_ms = Ticket(visitor_id(body), None, 0), settings.get("orbit_ms")
         runner = service.runs.runner(ticket, orbit_ms, keeps=False)
         if (name, kind) == ("view", "html"):
@@ -174,6 +179,9 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             return flask.Response(page, mimetype="application/octet-stream")
         if name not in _RUN_TABLES:
             raise InputError("there is no such download")
-        spacing_ms = usual_sample_ms(scenario) if name == "traces" else scenario.duration
-        run = runner(scenario, ((0, spacing_ms),))
+        sampling: Sampling = ((0, usual_sample_ms(scenario) if name == "traces" else scenario.duration),)
+        if name == "even":
+            step_ms = read_number(part(body, "stepMs", str), STEP, "the step")
+            sampling = checked_even(step_ms, scenario, _MOST_EVEN_NUMBERS)
+        run = runner(scenario, sampling)
         return table_response(_RUN_TABLES[name](run), kind, vars(scenario) | {"orbit_ms": orbit_ms})

@@ -4,12 +4,13 @@ import argparse
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hco_core.cli.console import Parser
 from hco_core.errors import InputError
+from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS, RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS
-from hco_core.formats.files import read_path
+from hco_core.formats.files import read_file, read_path
 from hco_core.formats.links import read_link
 from hco_core.formats.settings import DEFAULTS, Settings, axis_settings, strict_settings
 from hco_core.model.parameters import CURRENT_KEYS, FLOOR_MS, MAX_NEURONS
@@ -19,6 +20,37 @@ from hco_core.paper.presets import EVERY_PRESET, named_preset
 from hco_core.scenario import QUANTITIES
 from hco_core.version import __version__
 
+STREAM = Path("-")
+TABLE_FORMATS = ("csv", "npz")
+EXPORT_FORMATS = (*SCENARIO_WRITERS, "html")
+_MOST_USED = ("g", "g_ca", "i1", "i2", "duration")
+
+
+class _Command(NamedTuple):
+    summary: str
+    keys: Iterable[str] = ()
+    needs_out: bool = False
+    out: str = "a .csv or .npz file, or - for standard output"
+    formats: tuple[str, ...] = TABLE_FORMATS
+
+
+_COMMANDS = {
+    "simulate": _Command("run one scenario"),
+    "sweep": _Command("vary one parameter", DIAGRAM_KEYS, needs_out=True),
+    "map": _Command("vary two parameters", MAP_KEYS, needs_out=True),
+    "lags": _Command("find a circuit's rhythms from many starting lags", SEARCH_KEYS),
+    "dissect": _Command("draw a neuron's fast subsystem against frozen h_T", ["cell"]),
+    "prc": _Command("the lasting phase shift against the phase of a kick", RESPONSE_KEYS),
+    "drift": _Command("a pair's lag, as weak coupling predicts it and as simulated"),
+    "orbit": _Command("converge on the periodic orbit, or follow it along a parameter"),
+    "export": _Command(
+        "write a scenario or a view out",
+        needs_out=True,
+        out=".json (scenario), .ode (XPPAUT), .py (Brian2), .html (the view, to zoom offline), or -",
+        formats=EXPORT_FORMATS,
+    ),
+    "paper": _Command("measure the paper's claims", out="a folder for the report of all figures", formats=()),
+}
 _HELP = {
     "param": "what to vary: any parameter, i_both (all currents together), delta_i, w_1_2 (the weight "
     "from 1 to 2), w_1 (all weights from 1), g_el_1_2 (one gap junction) or g_el (all of them)",
@@ -48,39 +80,106 @@ _FOLLOWING_HELP = {
 }
 
 
-def _add_keys(parser: Any, keys: Iterable[str]) -> None:
+def _add_keys(group: Any, keys: Iterable[str]) -> None:
     for key in keys:
         meaning = _HELP.get(key, key.replace("_", " ").replace("start", "from").replace("stop", "to"))
         default = KEYS[key].write(KEYS[key].default) or "none"
-        parser.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"{meaning} (default {default})")
+        if key in QUANTITIES:
+            meaning = f"{QUANTITIES[key].meaning}: {QUANTITIES[key].allowed}"
+            default = "as --g-ca" if key == "g_ca2" else default
+        group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"{meaning} (default {default})")
 
 
-def _add_scenario(parser: Parser) -> None:
-    group = parser.add_argument_group("scenario: one source at most, then any changes")
-    source = group.add_mutually_exclusive_group()
-    source.add_argument("--preset", metavar="NAME", help=", ".join(EVERY_PRESET))
-    source.add_argument("--scenario", metavar="FILE", type=Path, help="a scenario file, or any export")
-    source.add_argument("--link", metavar="URL", help="a link from the dashboard")
-    group.add_argument("--neurons", metavar="N", help=f"1 to {MAX_NEURONS} (default 2)")
+def _add_scenario(parser: Parser, usual: Any) -> None:
+    usual.add_argument("--preset", metavar="NAME", help=f"{', '.join(EVERY_PRESET)} (default quiescent)")
+    _add_keys(usual, _MOST_USED)
+    sources = parser.add_argument_group("instead of a preset; flags change any of the three")
+    sources.add_argument(
+        "--scenario", metavar="FILE", type=Path, help="a scenario file or any export; - reads standard input"
+    )
+    sources.add_argument("--link", metavar="URL", help="a link from the dashboard")
+    group = parser.add_argument_group("start, pulses and circuit")
     group.add_argument(
-        "--initial", metavar="START", help=f"8 numbers a neuron, or one of {', '.join(STARTS)}"
+        "--initial",
+        metavar="START",
+        help=f"8 numbers a neuron, or one of {', '.join(STARTS)} (default primed)",
     )
     group.add_argument(
-        "--pulse", action="append", metavar="NEURON:START:LENGTH:AMPLITUDE", help="may be repeated"
+        "--pulse",
+        action="append",
+        metavar="NEURON:START:LENGTH:AMPLITUDE",
+        help="may be repeated (default none)",
     )
+    group.add_argument("--neurons", metavar="N", help=f"1 to {MAX_NEURONS} (default {DEFAULTS['neurons']})")
     group.add_argument(
         "--synapse",
         action="append",
         metavar="FROM:TO:WEIGHT[:E_SYN]",
-        help="conducts WEIGHT × G; may be repeated, or be 'none'. Without any, all neurons inhibit all",
+        help="conducts WEIGHT × G; may be repeated, or be 'none' (default: all neurons inhibit all)",
     )
     group.add_argument(
-        "--gap", action="append", metavar="A:B:G_EL", help="a gap junction, in mS/cm²; may be repeated"
+        "--gap",
+        action="append",
+        metavar="A:B:G_EL",
+        help="a gap junction, in mS/cm²; may be repeated (default none)",
     )
-    for name, quantity in QUANTITIES.items():
+    _add_keys(group, CURRENT_KEYS[2:])
+    others = (name for name in QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS))
+    _add_keys(parser.add_argument_group("the model's constants"), others)
+
+
+def _add_own_flags(name: str, group: Any) -> None:
+    _add_keys(group, _COMMANDS[name].keys)
+    if name == "simulate":
         group.add_argument(
-            f"--{name.replace('_', '-')}", metavar="X", help=f"{quantity.meaning}: {quantity.allowed}"
+            "--table",
+            choices=("traces", "spikes"),
+            default="traces",
+            help="what --out holds (default traces)",
         )
+        group.add_argument(
+            "--step-ms",
+            metavar="X",
+            help="space the traces evenly, as a mean or an FFT needs (default: the solver's uneven steps)",
+        )
+    if name == "sweep":
+        group.add_argument(
+            "--table", choices=("isis", "points"), help="a row for each interval or point (default isis)"
+        )
+    if name in ("simulate", "sweep"):
+        group.add_argument(
+            "--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent"
+        )
+    if name == "orbit":
+        for flag, meaning in _FOLLOWING_HELP.items():
+            group.add_argument(flag, metavar="X", help=meaning)
+    if name == "paper":
+        group.add_argument(
+            "--tau-h-floor",
+            metavar="X",
+            default=FLOOR_MS,
+            help=f"the floor of τ_h in ms, measured beside the printed one (default {FLOOR_MS:g})",
+        )
+
+
+def _add_flags(name: str, parser: Parser) -> None:
+    command = _COMMANDS[name]
+    usual, running = parser.add_argument_group("most used"), parser.add_argument_group("running")
+    _add_own_flags(name, usual)
+    usual.add_argument("--out", type=Path, required=command.needs_out, metavar="PATH", help=command.out)
+    if not command.needs_out:
+        usual.add_argument("--json", action="store_true", help="print the result as JSON")
+    if formats := command.formats:
+        running.add_argument(
+            "--format", type=str.lower, choices=formats, help=f"of --out - (default {formats[0]})"
+        )
+        _add_scenario(parser, usual)
+    if name != "simulate":
+        running.add_argument("--workers", type=int, metavar="N", help="threads (default: every core)")
+        running.add_argument(
+            "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers (default none)"
+        )
+    running.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
 
 
 def build_parser() -> Parser:
@@ -90,78 +189,36 @@ def build_parser() -> Parser:
     parser.add_argument("--version", action="version", version=__version__)
     parser.has_commands = True
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def command(name: str, summary: str, out: str, needs_out: bool = True) -> Parser:
-        added = commands.add_parser(name, help=summary, description=summary)
-        added.add_argument("--out", type=Path, required=needs_out, metavar="PATH", help=out)
-        return added
-
-    table_out = "a .csv or .npz file"
-    simulate = command("simulate", "run one scenario", table_out, needs_out=False)
-    simulate.add_argument("--table", choices=("traces", "spikes"), default="traces", help="what --out holds")
-    sweep = command("sweep", "vary one parameter", table_out)
-    sweep.add_argument(
-        "--table", choices=("isis", "points"), help="a row for each interval (default) or point"
-    )
-    _add_keys(sweep, DIAGRAM_KEYS)
-    two_parameters = command("map", "vary two parameters", table_out)
-    _add_keys(two_parameters, MAP_KEYS)
-    lags = command("lags", "find a circuit's rhythms from many starting lags", table_out, needs_out=False)
-    _add_keys(lags, SEARCH_KEYS)
-    dissect = command(
-        "dissect", "draw a neuron's fast subsystem against frozen h_T", table_out, needs_out=False
-    )
-    _add_keys(dissect, ["cell"])
-    prc = command("prc", "the lasting phase shift against the phase of a kick", table_out, needs_out=False)
-    _add_keys(prc, RESPONSE_KEYS)
-    drift = command(
-        "drift", "a pair's lag, as weak coupling predicts it and as simulated", table_out, needs_out=False
-    )
-    orbit = command(
-        "orbit", "converge on the periodic orbit, or follow it along a parameter", table_out, needs_out=False
-    )
-    for flag, meaning in _FOLLOWING_HELP.items():
-        orbit.add_argument(flag, metavar="X", help=meaning)
-    whys = (dissect, prc, drift, orbit)
-    export = command(
-        "export",
-        "write a scenario or a view out",
-        ".json (scenario), .ode (XPPAUT), .py (Brian2) or .html (the view, to zoom offline)",
-    )
-    paper = command(
-        "paper", "measure the paper's claims", "a folder for the report of all figures", needs_out=False
-    )
-    paper.add_argument(
-        "--tau-h-floor",
-        metavar="X",
-        default=FLOOR_MS,
-        help=f"the floor of τ_h in ms, measured beside the printed one (default {FLOOR_MS:g})",
-    )
-
-    for each in (simulate, lags, paper, *whys):
-        each.add_argument("--json", action="store_true", help="print the result as JSON")
-    for each in (simulate, sweep):
-        each.add_argument(
-            "--lyapunov", action="store_true", help="also measure the largest Lyapunov exponent"
+    for name, command in _COMMANDS.items():
+        usage = f"%(prog)s [FLAGS]{' --out PATH' * command.needs_out}"
+        _add_flags(
+            name, commands.add_parser(name, help=command.summary, description=command.summary, usage=usage)
         )
-    for each in (sweep, two_parameters, lags, paper, export, *whys):
-        each.add_argument("--workers", type=int, metavar="N", help="threads (default: every core)")
-        each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
-    for each in (simulate, sweep, two_parameters, lags, paper, export, *whys):
-        each.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
-    for each in (simulate, sweep, two_parameters, lags, export, *whys):
-        _add_scenario(each)
     return parser
+
+
+def _read_scenario(path: Path) -> Settings:
+    if path != STREAM:
+        return read_path(path)
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("--scenario - reads standard input, but nothing is piped to it")
+    try:
+        return read_file(sys.stdin.buffer.read()).settings
+    except InputError as error:
+        raise InputError(f"standard input: {error}") from None
 
 
 def settings_of(arguments: argparse.Namespace) -> Settings:
     """The source's settings, changed by the flags."""
     base: Settings = {}
+    sources = [f"--{name}" for name in ("preset", "scenario", "link") if getattr(arguments, name) is not None]
+    if len(sources) > 1:
+        raise InputError(f"argument {sources[1]}: not allowed with argument {sources[0]}")
     if arguments.preset is not None:
         preset = named_preset(arguments.preset)
         base = vars(preset.scenario) | axis_settings(preset.axis)
     elif arguments.scenario is not None:
-        base = read_path(arguments.scenario)
+        base = _read_scenario(arguments.scenario)
     elif arguments.link is not None:
         base, problems = read_link(arguments.link)
         for problem in problems:

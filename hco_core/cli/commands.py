@@ -10,11 +10,12 @@ from hco_core import api
 from hco_core.analysis.readings import READING_NAMES, readings
 from hco_core.analysis.rhythm import Rhythm, pack_rhythm
 from hco_core.cli import mechanism_commands
-from hco_core.cli.arguments import settings_of
-from hco_core.cli.running import check_out, open_lab, with_bar, write_table
+from hco_core.cli.arguments import EXPORT_FORMATS, STREAM, settings_of
+from hco_core.cli.running import check_out, open_lab, tell, with_bar, write_out, write_table
 from hco_core.errors import InputError
-from hco_core.export.output import check_writable, write_whole
+from hco_core.export.output import check_writable
 from hco_core.export.programs import SCENARIO_WRITERS
+from hco_core.export.stepping import cautions
 from hco_core.export.tables import (
     isi_table,
     lag_table,
@@ -26,19 +27,21 @@ from hco_core.export.view import compute_drawn, view_html
 from hco_core.formats.fields import KEYS
 from hco_core.formats.files import scenario_document
 from hco_core.formats.links import drawn_settings
+from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import map_plan_of, scenario_of, search_plan_of, sweep_plan_of
 from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.paper.figures import FIGURES
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.report import write_report
 from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
+from hco_core.solver.between_steps import STEP
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import search_rhythms
 from hco_core.sweeps.study import Point, compute_study
 
 
 def _points(plan: SweepPlan | MapPlan, arguments: Namespace, with_exponents: bool = False) -> list[Point]:
-    check_out(arguments.out)
+    check_out(arguments)
     with open_lab(arguments) as lab:
         points = with_bar(compute_study(plan, lab, with_exponents), f"{plan.size} points").finished
     if failed := [point for point in points if point.error]:
@@ -61,13 +64,20 @@ def _rhythm_document(rhythm: Rhythm) -> dict[str, Any]:
 
 def simulate(arguments: Namespace) -> None:
     scenario, cached = scenario_of(settings_of(arguments)), not arguments.no_cache
-    if arguments.out:
-        check_out(arguments.out)
+    check_out(arguments)
     needs_traces = arguments.out and arguments.table == "traces"
-    run = api.simulate(scenario, sample_ms=None if needs_traces else scenario.duration, cache=cached)
-    exponent = api.lyapunov(scenario, cache=cached) if arguments.lyapunov else None
+    step_ms = None if arguments.step_ms is None else read_number(arguments.step_ms, STEP, "--step-ms")
+    if step_ms and not needs_traces:
+        raise InputError(
+            "--step-ms spaces the traces that --out writes, so it needs --out and --table traces"
+        )
+    options: dict[str, Any] = {"cache": cached, "progress": sys.stderr.isatty()}
+    sample_ms = None if needs_traces and not step_ms else scenario.duration
+    run = api.simulate(scenario, sample_ms=sample_ms, **options)
+    run = run.resample(step_ms) if step_ms else run
+    exponent = api.lyapunov(scenario, **options) if arguments.lyapunov else None
     if arguments.out:
-        write_table(arguments.out, trace_table(run) if needs_traces else spike_table(run), vars(scenario))
+        write_table(arguments, trace_table(run) if needs_traces else spike_table(run), vars(scenario))
     if arguments.json:
         result: dict[str, Any] = {
             "spikes": run.spikes,
@@ -83,11 +93,10 @@ def simulate(arguments: Namespace) -> None:
             }
         print(json.dumps(result, default=lambda array: array.tolist(), allow_nan=False))
         return
-    print(run.summary)
-    for name, text in readings(run.rhythm).items():
-        print(f"{READING_NAMES.get(name, name):18}{text}")
-    if exponent:
-        print(f"{'Lyapunov exponent':18}{exponent}, {exponent.verdict}")
+    numbers = readings(run.rhythm) | (
+        {"Lyapunov exponent": f"{exponent}, {exponent.verdict}"} if exponent else {}
+    )
+    tell(arguments, [run.summary, *(f"{READING_NAMES.get(name, name):18}{x}" for name, x in numbers.items())])
 
 
 def sweep(arguments: Namespace) -> None:
@@ -100,25 +109,24 @@ def sweep(arguments: Namespace) -> None:
     else:
         (_, values), *others = isi_table(points).items()
         table = {"value": values, **dict(others)}
-    write_table(arguments.out, table, drawn_settings(plan))
+    write_table(arguments, table, drawn_settings(plan))
 
 
 def parameter_map(arguments: Namespace) -> None:
     plan = map_plan_of(settings_of(arguments))
-    write_table(arguments.out, point_table(_points(plan, arguments)), drawn_settings(plan))
+    write_table(arguments, point_table(_points(plan, arguments)), drawn_settings(plan))
 
 
 def lags(arguments: Namespace) -> None:
     plan = search_plan_of(settings_of(arguments))
-    if arguments.out:
-        check_out(arguments.out)
+    check_out(arguments)
     with open_lab(arguments) as lab:
         lag_map = with_bar(search_rhythms(plan, lab), f"{plan.size} starts")
     if arguments.out:
-        write_table(arguments.out, lag_table(lag_map), drawn_settings(plan))
+        write_table(arguments, lag_table(lag_map), drawn_settings(plan))
     if not arguments.json:
         for name, share, unsettled, _ in lag_map.rhythms:
-            print(f"{share:6.1%}  {name}{f' ({unsettled} not settled)' * bool(unsettled)}")
+            tell(arguments, [f"{share:6.1%}  {name}{f' ({unsettled} not settled)' * bool(unsettled)}"])
         return
     rhythms = [
         {"name": name, "share": share, "unsettled": unsettled, "regime": point.regime}
@@ -131,11 +139,12 @@ def lags(arguments: Namespace) -> None:
 
 
 def export(arguments: Namespace) -> None:
-    settings, suffix = settings_of(arguments), arguments.out.suffix.lower()
-    scenario = scenario_of(settings)
-    check_out(arguments.out, (*SCENARIO_WRITERS, ".html"))
-    if suffix in SCENARIO_WRITERS:
-        write_whole(arguments.out, SCENARIO_WRITERS[suffix](scenario).encode())
+    settings = settings_of(arguments)
+    scenario, kind = scenario_of(settings), check_out(arguments, EXPORT_FORMATS)
+    if kind in SCENARIO_WRITERS:
+        write_out(arguments, SCENARIO_WRITERS[kind](scenario).encode())
+        for caution in cautions(kind, scenario):
+            print(f"hco: warning: {caution}", file=sys.stderr)
         return
     with open_lab(arguments) as lab:
         orbit_ms = settings.get("orbit_ms")
@@ -147,11 +156,15 @@ def export(arguments: Namespace) -> None:
         page = view_html(
             settings, runner, lambda tool, drawn: with_bar(compute_drawn(tool, drawn, lab), tool)
         )
-    write_whole(arguments.out, page)
+    write_out(arguments, page)
 
 
 def paper(arguments: Namespace) -> None:
     floor_ms = KEYS["tau_h_floor"].read(arguments.tau_h_floor, "tau_h_floor")
+    if arguments.out == STREAM:
+        raise InputError(
+            "the report is a folder, so --out cannot be -; without --out the scorecard is printed"
+        )
     if arguments.out:
         try:
             arguments.out.mkdir(parents=True, exist_ok=True)

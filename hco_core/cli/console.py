@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from hco_core.errors import InputError, SolverError
+from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.scenario import unknown_name
 
 _FLAG = re.compile(r"(?:--|[–—−])([A-Za-z][\w-]*)(=.*)?", re.S)
@@ -47,7 +48,7 @@ class Parser(argparse.ArgumentParser):
 def exit_status(program: str, command: Callable[[], None]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # not every console has Greek letters
+            stream.reconfigure(errors=SPELLED_OUT)  # not every console has Greek letters or a minus sign
     try:
         command()
         sys.stdout.flush()

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hco_core.cli.arguments import settings_of
-from hco_core.cli.running import check_out, open_lab, with_bar, write_table
+from hco_core.cli.running import check_out, open_lab, tell, with_bar, write_table
 from hco_core.errors import InputError
 from hco_core.export import mechanism_tables as tables
 from hco_core.export.tables import Table
 from hco_core.formats.files import scenario_document
-from hco_core.formats.links import drawn_settings, write_query
+from hco_core.formats.links import drawn_settings, drift_settings, write_query
 from hco_core.formats.settings import DEFAULTS, Settings, response_plan_of, scenario_of
 from hco_core.mechanisms.branch import compute_branch
 from hco_core.mechanisms.dissection import compute_dissection
@@ -29,8 +29,7 @@ _MULTIPLIERS_PRINTED = 6
 @contextmanager
 def _prepared(arguments: Namespace) -> Iterator[tuple[Settings, Lab]]:
     settings = settings_of(arguments)
-    if arguments.out:
-        check_out(arguments.out)
+    check_out(arguments)
     with open_lab(arguments) as lab:
         yield settings, lab
 
@@ -40,10 +39,10 @@ def _report(
 ) -> None:
     """The first line is the summary. `view` opens the same picture on the page."""
     if arguments.out:
-        write_table(arguments.out, table, view)
+        write_table(arguments, table, view)
     if arguments.json:
         document |= {"summary": lines[0], "scenario": scenario_document(scenario_of(view))}
-    print(json.dumps(document, allow_nan=False) if arguments.json else "\n".join(lines))
+    tell(arguments, [json.dumps(document, allow_nan=False)] if arguments.json else lines)
 
 
 def dissect(arguments: Namespace) -> None:
@@ -82,7 +81,7 @@ def drift(arguments: Namespace) -> None:
     with _prepared(arguments) as (settings, lab):
         scenario = scenario_of(settings)
         found = with_bar(compute_drift(scenario, lab), "starts")
-    view = vars(scenario) | {"tool": "drift", "drift": write_query(vars(scenario))}
+    view = drift_settings(scenario)
     _report(arguments, [found.summary], tables.drift_document(found), tables.drift_table(found), view)
 
 

@@ -1,38 +1,72 @@
-"""What the commands share: workers, a progress bar, and tables on disk."""
+"""What the commands share: workers, a progress bar, and where results go."""
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TypeVar
 
-from tqdm import tqdm
-
 from hco_core.cache import default_cache
+from hco_core.cli.arguments import STREAM, TABLE_FORMATS
 from hco_core.errors import InputError
 from hco_core.export.output import check_writable, write_whole
 from hco_core.export.tables import Table, csv_bytes, npz_bytes
 from hco_core.formats.files import scenario_json, sidecar_of, stamp
 from hco_core.formats.settings import Settings, scenario_of
+from hco_core.progress import open_bar
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.workers import open_workers
 
 T = TypeVar("T")
 
 
-def check_out(path: Path, suffixes: Iterable[str] = (".csv", ".npz")) -> None:
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"--out must end in {' or '.join(suffixes)}, not {path.name!r}")
-    check_writable(path)
+def _format_of(arguments: Namespace, formats: Sequence[str]) -> str:
+    return (arguments.format or formats[0]) if arguments.out == STREAM else arguments.out.suffix.lower()[1:]
 
 
-def write_table(path: Path, table: Table, settings: Settings) -> None:
-    if path.suffix.lower() == ".npz":
-        write_whole(path, npz_bytes(table, stamp(settings)))
+def check_out(arguments: Namespace, formats: Sequence[str] = TABLE_FORMATS) -> str | None:
+    """Before the work, so that it is not spent for nothing. Returns the format of what is to be written."""
+    if not arguments.out:
+        if arguments.format:
+            raise InputError("--format goes with --out -")
+        return None
+    kind = _format_of(arguments, formats)
+    if arguments.out == STREAM:
+        if getattr(arguments, "json", False):
+            raise InputError("--json and --out - would both write to standard output: give one of them")
+        if kind == "npz" and sys.stdout.isatty():
+            raise InputError("an NPZ is not text: send it to a file or a pipe")
+        return kind
+    if kind not in formats:
+        endings = " or ".join(f".{each}" for each in formats)
+        raise InputError(f"--out must end in {endings}, or be -, not {arguments.out.name!r}")
+    if arguments.format not in (None, kind):
+        raise InputError(f"--format is {arguments.format}, but --out ends in .{kind}")
+    check_writable(arguments.out)
+    return kind
+
+
+def write_out(arguments: Namespace, data: bytes) -> None:
+    if arguments.out != STREAM:
+        return write_whole(arguments.out, data)
+    left = memoryview(data)
+    while left:  # an unbuffered pipe may take only a part
+        left = left[sys.stdout.buffer.write(left) :]
+
+
+def write_table(arguments: Namespace, table: Table, settings: Settings) -> None:
+    if _format_of(arguments, TABLE_FORMATS) == "npz":
+        write_out(arguments, npz_bytes(table, stamp(settings)))
+    elif arguments.out == STREAM:  # nothing can lie beside it
+        write_out(arguments, csv_bytes(table, stamp(settings)))
     else:
-        write_whole(path, csv_bytes(table))
-        write_whole(sidecar_of(path), scenario_json(scenario_of(settings), settings).encode())
+        write_out(arguments, csv_bytes(table))
+        write_whole(sidecar_of(arguments.out), scenario_json(scenario_of(settings), settings).encode())
+
+
+def tell(arguments: Namespace, lines: Iterable[str]) -> None:
+    """Words for a person, kept out of a table that is being piped."""
+    print(*lines, sep="\n", file=sys.stderr if arguments.out == STREAM else sys.stdout)
 
 
 @contextmanager
@@ -42,11 +76,5 @@ def open_lab(arguments: Namespace) -> Iterator[Lab]:
 
 
 def with_bar(computation: Iterable[Progress[T]], name: str) -> T:
-    pace_s = 0.1 if sys.stderr.isatty() else 5
-    with tqdm(
-        total=1, desc=name, bar_format="{l_bar}{bar}| {elapsed}, {remaining} left", mininterval=pace_s
-    ) as bar:
-        for progress in computation:
-            bar.total = progress.total
-            bar.update(progress.done - bar.n)
-    return progress.result
+    with open_bar(name) as bar:
+        return bar.follow(computation)

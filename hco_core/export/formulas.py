@@ -51,14 +51,18 @@ class Formula:
 class Dialect(Maths):
     """How one simulator spells things. Each template has {} for its argument."""
 
-    def __init__(self, log: str, linoid: str, pulse: str, name: Callable[[str], str]) -> None:
+    def __init__(self, log: str, linoid: str, at_most: str, pulse: str, name: Callable[[str], str]) -> None:
         self._log, self._linoid, self._pulse, self.name = log, linoid, pulse, name
+        self._at_most = at_most
 
     def exp(self, x: Formula) -> Formula:
         return Formula(f"exp({x.text})")
 
     def log(self, x: Formula) -> Formula:
         return Formula(self._log.format(x.text, CA_FLOOR_MM))
+
+    def at_most(self, x: Formula, limit: float) -> Formula:
+        return Formula(self._at_most.format(x.text, limit))
 
     def logistic(self, x: Formula) -> Formula:
         return 0.5 * (1 + Formula(f"tanh({(x / 2).text})"))  # the synapse would overflow exp
@@ -128,7 +132,9 @@ def traced_system(scenario: Scenario, dialect: Dialect) -> System:
         for name, formula in named.items():
             system.helpers[dialect.name(f"{name}{index + 1}")] = _shortened(formula, system.helpers)
         start: Any = scenario.initial[index * len(VARIABLES) :]
-        for x, slope, value in zip(y, neuron.derivatives(y, inputs, p, dialect), start, strict=False):
+        for x, slope, value in zip(
+            y, neuron.derivatives_at_bounded_rates(y, inputs, p, dialect), start, strict=False
+        ):
             system.derivatives[x.text], system.initial[x.text] = _shortened(slope, system.helpers), value
     return system
 

@@ -3,26 +3,30 @@
 from collections.abc import Callable
 
 from hco_core.export.formulas import Dialect, traced_system
+from hco_core.export.stepping import XPP_OUTPUT_STEP_MS, fixed_step_ms, xppaut_can_adapt
 from hco_core.formats.files import scenario_json, stamp
 from hco_core.formats.numbers import number_text
+from hco_core.model.neuron import FASTEST_GATE_PER_MS
 from hco_core.model.state import SPIKE_THRESHOLD_MV
 from hco_core.scenario import Scenario
 
-_ABOUT = """\
+_ABOUT = f"""\
 # The half-center oscillator of Nagornov et al., arXiv:1412.2058.
-# Units: mV, ms, uA/cm2, mS/cm2, uF/cm2, mM."""
+# Units: mV, ms, uA/cm2, mS/cm2, uF/cm2, mM.
+# A gate pinned at one end is held to a rate of {FASTEST_GATE_PER_MS:g}/ms, or the run would stall."""
 _XPP_NAME_LENGTH = 9
-_XPP_OUTPUT_STEP_MS = 0.05
 
 XPP = Dialect(
     log="ln(max({},{}))",
     linoid="linoid({})",
+    at_most="min({},{})",
     pulse="(heav(t-{})-heav(t-{}))",
     name=lambda name: name.replace("_", "")[:_XPP_NAME_LENGTH],
 )
 BRIAN = Dialect(
     log="log(clip({},{},1e9))",
     linoid="(1/exprel({}))",
+    at_most="clip({},0,{})",
     pulse="int(t>={}*ms and t<{}*ms)",
     name=str,
 )
@@ -30,7 +34,11 @@ BRIAN = Dialect(
 
 def xppaut_file(scenario: Scenario) -> str:
     system = traced_system(scenario, XPP)
-    rows = int(scenario.duration / _XPP_OUTPUT_STEP_MS) + 10
+    rows = int(scenario.duration / XPP_OUTPUT_STEP_MS) + 10
+    step_ms, method = XPP_OUTPUT_STEP_MS, "5dp, toler=1e-10, atoler=1e-12"  # 83dp overflows at a synapse
+    if not xppaut_can_adapt(scenario):
+        step_ms = fixed_step_ms(scenario)
+        method = f"rungekutta, njmp={round(XPP_OUTPUT_STEP_MS / step_ms)}"
     lines = [
         _ABOUT,
         "# Run it with: xppaut FILE.ode -silent. The result is output.dat: t, then the variables in order.",
@@ -40,8 +48,8 @@ def xppaut_file(scenario: Scenario) -> str:
         *(f"{name}'={formula}" for name, formula in system.derivatives.items()),
         *(f"init {name}={number_text(value)}" for name, value in system.initial.items()),
         "# The default bound and maxstor would end the run early.",
-        f"@ total={number_text(scenario.duration)}, dt={_XPP_OUTPUT_STEP_MS}, bound=1e9, maxstor={rows}",
-        "@ meth=83dp, toler=1e-10, atoler=1e-12",
+        f"@ total={number_text(scenario.duration)}, dt={step_ms!r}, bound=1e9, maxstor={rows}",
+        f"@ meth={method}",
         f"@ xp=t, yp=v1, xlo=0, xhi={number_text(scenario.duration)}, ylo=-100, yhi=60",
         "done",
         f"# {stamp(vars(scenario))}",  # after the end, as XPPAUT cannot read a long line
@@ -66,15 +74,16 @@ def brian2_script(scenario: Scenario) -> str:
         initial="\n".join(initial),
         equations="\n".join(equations),
         duration=scenario.duration,
+        step_ms=fixed_step_ms(scenario),
         numbers=list(range(1, scenario.neurons + 1)),
         threshold=SPIKE_THRESHOLD_MV,
     )
 
 
 SCENARIO_WRITERS: dict[str, Callable[[Scenario], str]] = {
-    ".json": scenario_json,
-    ".ode": xppaut_file,
-    ".py": brian2_script,
+    "json": scenario_json,
+    "ode": xppaut_file,
+    "py": brian2_script,
 }
 
 _BRIAN_SCRIPT = '''\
@@ -86,9 +95,8 @@ import json
 import brian2 as b2
 
 DURATION_MS = {duration!r}
-# The synapse is almost a step, so a fixed time step has to be this short. Below about -130 mV the
-# sodium gates outrun even this one.
-STEP_MS = 0.001
+# The synapse is almost a step, so a fixed time step has to be this short.
+STEP_MS = {step_ms!r}
 NEURONS = {numbers}
 CONSTANTS = {{
 {constants}

@@ -18,6 +18,8 @@ from hco_core.version import SOLVER_VERSION, __version__
 FILE_FORMAT = "hco-scenario"
 STAMP_NAME = "made_by"
 _STAMP = re.compile(r"hco-lab \S+ solver \w+ link (\?[\w=&;%.,:~+-]+)")
+_JSON_STAMP = re.compile(rf'{STAMP_NAME}["”]\s*:', re.I)
+_HEADING = re.compile(r'"?\w+"?[,;]"?[a-z]\w*"?[,;\r\n]')
 _LISTS = ("pulses", "synapses", "gaps")
 _MAX_STAMP_BYTES = 200_000
 _AS_JSON = str.maketrans(
@@ -56,29 +58,43 @@ def sidecar_of(path: Path) -> Path:
 
 
 def read_path(path: Path) -> Settings:
-    if path.suffix.lower() == ".csv" and sidecar_of(path).is_file():
-        path = sidecar_of(path)
     try:
-        return read_file(path.read_bytes()).settings
+        if path.suffix.lower() == ".csv" and sidecar_of(path).is_file():
+            # A stamp of its own is surer than a file that an earlier CSV of this name left behind.
+            is_stamped = path.is_file() and _STAMP.search(_decoded(path.read_bytes()))
+            path = path if is_stamped else sidecar_of(path)
+        return read_file(path.read_bytes(), path.name).settings
     except OSError as error:
         raise InputError(f"cannot read {str(path)!r}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{str(path)!r}: {error}") from None
 
 
-def read_file(data: bytes) -> Stored:
-    """A scenario file or an export."""
+def _decoded(data: bytes) -> str:
     if data.startswith(b"PK"):  # an NPZ export opens with its stamp, uncompressed, at four bytes a letter
         data = data[:_MAX_STAMP_BYTES].replace(b"\0", b"").replace(b"PK\x03", b" ")
-    text = data.decode(json.detect_encoding(data), "replace")
-    text = text.lstrip("\ufeff \t\r\n")
-    if not text:
+    return data.decode(json.detect_encoding(data), "replace").lstrip("\ufeff \t\r\n")
+
+
+def read_file(data: bytes, name: str = "") -> Stored:
+    """A scenario file or an export."""
+    if not (text := _decoded(data)):
         raise InputError("the file is empty")
     if text.startswith("{"):
         return _read_json(text)
-    if not _STAMP.search(text):
-        raise InputError("this is neither a scenario file (a JSON object) nor an export of hco-lab")
-    return _read_stamp(text)
+    if _JSON_STAMP.search(text) and (opening := re.search(r'\{\s*["“]', text)):
+        # Pasted with a comment or a fence. Its values may have been edited, so its stamp will not do.
+        lines_before = "\n" * text.count("\n", 0, opening.start())
+        return _read_json(lines_before + text[opening.start() : text.rfind("}") + 1])
+    is_a_table = name.lower().endswith(".csv") or _HEADING.match(text)
+    if found := _STAMP.search(text):
+        return _read_stamp(re.split("[,;]", found[0])[0] if is_a_table else found[0])
+    if is_a_table:
+        raise InputError(
+            f"this CSV has no {STAMP_NAME} column. If hco wrote it, its scenario is in "
+            f"{name or 'FILE.csv'}.json, which was written beside it: open that"
+        )
+    raise InputError("this is neither a scenario file (a JSON object) nor an export of hco-lab")
 
 
 def _read_stamp(text: str) -> Stored:

@@ -57,6 +57,7 @@ def test_every_download_can_be_opened_again(visit, tmp_path):
         "scenario.py",
         "traces.csv",
         "traces.npz",
+        "even.npz",
         "spikes.csv",
         "spikes.npz",
     )
@@ -71,8 +72,10 @@ def test_every_download_can_be_opened_again(visit, tmp_path):
 
     assert saved("traces*.svg").name == "hco-traces_g=0.0445_g_ca=1.75_i1=0.2_i2=0_two-columns.svg"
     assert len(ElementTree.parse(saved("traces*.svg")).findall(".//*[@class='js-line']")) >= 6
-    rows = list(csv.DictReader(saved("spikes*.csv").read_text().splitlines()[1:]))
+    rows = list(csv.DictReader(saved("spikes*.csv").read_text().splitlines()))
     assert [float(row["t_ms"]) for row in rows] == pytest.approx(np.concatenate(simulate(SCENARIO).spikes))
+    with np.load(saved("even*.npz")) as even:
+        assert np.array_equal(even["v1_mV"], simulate(SCENARIO).resample(0.05).v[0])
     picture = visit()
     picture.goto(saved("traces*.png").as_uri())
     assert picture.evaluate("document.images[0].naturalWidth") > 1000
@@ -90,7 +93,27 @@ def test_a_bad_file_changes_nothing(visit, tmp_path):
     (tmp_path / "<b>.json").write_text('{"i1": 1, "g": 99}')
     tab.set_input_files("#file-input", tmp_path / "<b>.json")
     tab.says("<b>.json was not opened. g must be", "#messages")
+    (tmp_path / "run 1&2.csv").write_text("neuron,t_ms\n1,5\n")
+    tab.set_input_files("#file-input", tmp_path / "run 1&2.csv")
+    tab.says("its scenario is in run 1&2.csv.json", "#messages")
     assert tab.link == {"g": "2"}
+
+
+def test_a_sorted_table_opens_and_exports_say_what_is_wrong(visit, tmp_path):
+    tab = visit("?v=2&duration=500&pulses=" + "1:0:20:-50;" * 4)
+    tab.click("#files-open")
+    tab.download("[data-download='scenario.ode']", tmp_path)
+    tab.says("where XPPAUT may overflow", "#messages")
+    tab.click("#files-open")
+    heading, *rows = tab.download("[data-download='even.csv']", tmp_path).read_text().splitlines()
+    tab.fill("#even-step", "0,0001")
+    tab.click("[data-download='even.csv']")
+    tab.says("make it at least 0.002 ms", "#messages")
+    tab.type_in("g", "3")
+    (tmp_path / "sorted.csv").write_text("\n".join([heading, *reversed(rows)]))
+    tab.set_input_files("#file-input", tmp_path / "sorted.csv")
+    tab.has_said("Opened")
+    assert (len(rows), tab.input_value("#g-box")) == (10_001, "1.5")
 
 
 def test_an_open_page_outlives_a_restart_of_the_server(visit, tmp_path):
@@ -128,9 +151,10 @@ def test_a_broken_cache_only_makes_it_slower(visit, tmp_path, fault):
         tab.close()
 
 
+@pytest.mark.outside
 def test_under_a_path_prefix_behind_nginx(visit, need, tmp_path):
     nginx, port = need(shutil.which("nginx"), "nginx"), free_port()
-    with dashboard(tmp_path / "cache", prefix="/lab/") as server:
+    with dashboard(tmp_path / "cache", prefix="/lab/", proxies=1) as server:
         location = (ROOT / "docs/nginx.conf").read_text().replace("8050", str(server.port))
         places = "".join(
             f"{kind}_temp_path {tmp_path};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")

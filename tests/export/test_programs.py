@@ -10,6 +10,7 @@ import pytest
 
 from hco_core import Scenario, load_scenario, simulate
 from hco_core.export.programs import brian2_script, xppaut_file
+from hco_core.export.stepping import cautions
 from tests.reference import crossings_ms, worst_error_ms
 from tests.rig import brian_python
 
@@ -22,6 +23,8 @@ SCENARIOS = {
         pulses=[(1, 400, 50, -2), (2, 450, 0.5, 10), (1, 420, 50, 1)],
     ),
     "lone": Scenario(neurons=1, initial="calm", tau_h_floor=22.7, duration=500, pulses=[(1, 50, 200, -2)]),
+    "held far down": Scenario(neurons=1, initial="calm", duration=600, pulses=[(1, 100, 200, -10)]),
+    "strong synapses": Scenario(g=10, duration=60, synapses=[(1, 2, 200), (2, 1, 1)]),
     "three": Scenario(
         neurons=3,
         i1=0.2,
@@ -44,7 +47,28 @@ EVERY_WIRE = Scenario(
 )
 
 
-@pytest.mark.parametrize("scenario", [*SCENARIOS.values(), EVERY_WIRE], ids=[*SCENARIOS, "every wire"])
+FOR_XPPAUT = SCENARIOS | {
+    "every wire": EVERY_WIRE,
+    "excitation": Scenario(duration=150, g=1, synapses=[(1, 2, 4, 50), (2, 1, 1)]),
+    "sharp pulses": Scenario(neurons=1, duration=60, pulses=[(1, 20.0315, 0.005, 50)] * 20),
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes", "words"),
+    [
+        ("ode", {"duration": 1e6}, "1.4 GB"),
+        ("ode", {"g": 10, "synapses": [(1, 2, 1000)], "duration": 60_000}, "million steps"),
+        ("py", {"pulses": [(1, 0, 500, -50)] * 4}, "may overflow"),
+    ],
+)
+def test_an_export_that_may_not_run_has_a_warning(kind, changes, words):
+    assert words in "".join(cautions(kind, Scenario(**changes)))
+    assert [cautions(kind, scenario) for scenario in FOR_XPPAUT.values()] == [[]] * len(FOR_XPPAUT)
+
+
+@pytest.mark.outside
+@pytest.mark.parametrize("scenario", FOR_XPPAUT.values(), ids=FOR_XPPAUT)
 def test_xppaut(scenario, need, tmp_path):
     (tmp_path / "model.ode").write_text(xppaut_file(scenario))
     subprocess.run(
@@ -55,11 +79,12 @@ def test_xppaut(scenario, need, tmp_path):
     )
     output = np.loadtxt(tmp_path / "output.dat")
     spikes = [crossings_ms(output[:, 0], output[:, 1 + 8 * index]) for index in range(scenario.neurons)]
-    assert len(spikes[0]) > 5
+    assert (len(spikes[0]) > 5, output[-1, 0]) == (True, pytest.approx(scenario.duration, abs=0.06))
     assert worst_error_ms(spikes, simulate(scenario).spikes) < 0.25
     assert load_scenario(tmp_path / "model.ode") == scenario
 
 
+@pytest.mark.outside
 @pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
 def test_brian2(scenario, need, tmp_path):
     (tmp_path / "model.py").write_text(brian2_script(scenario))

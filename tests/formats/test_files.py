@@ -56,3 +56,9 @@ def test_as_an_editor_saves_it(encoding, tmp_path):
 def test_a_bad_file_is_explained(content, message):
     with pytest.raises(InputError, match=message):
         read_file(content)
+
+
+@pytest.mark.parametrize(("before", "after"), [("// mine\n", ""), ("```json\n", "```\n")])
+def test_an_edit_counts_in_a_file_that_was_pasted(before, after):
+    edited = SAMPLE.read_text().replace('"g": 0.0445', '"g": 3')
+    assert read_file(f"{before}{edited}{after}".encode()).settings["g"] == 3

@@ -14,7 +14,7 @@ remembered("visitor", visitor);
 export const sender = { visitor, tab: randomName() };
 
 /**
- * The answer as JSON or as {file}.
+ * The answer as JSON or as {file, caution}.
  * @param {string} route @param {object} body @returns {Promise<Reply<any>>}
  */
 export async function ask(route, body) {
@@ -29,7 +29,8 @@ export async function ask(route, body) {
     say("server");
     if (response.headers.get("Content-Type")?.includes("json")) return await response.json();
     if (response.status === 413) return { error: "this is larger than the server takes" };
-    return response.ok ? { file: await response.blob() } : { error: `the server said ${response.status}` };
+    if (!response.ok) return { error: `the server said ${response.status}` };
+    return { file: await response.blob(), caution: decodeURIComponent(response.headers.get("Hco-Caution") ?? "") };
   } catch {
     say("server", NO_ANSWER);
     return { error: "no answer from the server", retry: true };

@@ -58,18 +58,31 @@ async function download(name) {
   const drawn = Watch.of[tool];
   const answer = drawn
     ? await askOrSay("share", "table", { tool, settings: drawn.settings, table, kind })
-    : await askOrSay("share", "download", { settings: view.current(), table, kind });
+    : await askOrSay("share", "download", { settings: view.current(), table, kind, stepMs: byId("even-step", HTMLInputElement).value });
   if (!answer) return closeDialogs(); // which would hide the message
   const isFigure = kind === "html" && view.get("page") === "paper";
   const stem = isFigure ? `hco-fig${view.get("figure")}` : fileName(table, drawn ? plot(tool).figure : live.answer?.figures.voltage);
   saveFile(answer.file, `${stem}.${kind}`);
+  if (!answer.caution) return;
+  closeDialogs();
+  say("share", `Saved, with a warning. ${sentence(answer.caution)}`);
+}
+
+/** An export may be large, and only its stamp is read. @param {File} file */
+async function partToOpen(file) {
+  const isTable = /\.csv$/i.test(file.name);
+  if (isTable) {
+    const stamp = (await file.text()).match(/hco-lab \S+ solver .*/); // sorting the rows moves it
+    if (stamp) return new Blob([stamp[0]]);
+  }
+  return isTable || /\.(npz|svg|png|html)$/i.test(file.name) ? file.slice(0, EXPORT_HEAD_BYTES) : file;
 }
 
 async function openFile() {
   const input = byId("file-input", HTMLInputElement);
   const file = input.files?.[0];
   if (!file) return;
-  const answer = await ask("open", /\.(csv|npz|svg|png|html)$/i.test(file.name) ? file.slice(0, EXPORT_HEAD_BYTES) : file);
+  const answer = await ask(`open?${new URLSearchParams({ name: file.name })}`, await partToOpen(file));
   input.value = "";
   closeDialogs();
   if (answer.error) return say("file", `${file.name} was not opened. ${sentence(answer.error)}`);
