@@ -1,6 +1,7 @@
 """A class on one server, over loopback and through the routes that the page uses."""
 
 import itertools
+import os
 import random
 import tempfile
 import threading
@@ -13,11 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.report import row, table, target
+from components.hosting.open_files import claim_connections
 from tests.rig import Visitor, dashboard
 
 CLASS = 30
 _MOVE_EVERY_S, _CHUNK_EVERY_S, _CHUNK_MS = 2.0, 0.25, 62.5
 _PATIENCE_MS = 500
+_AS_ON_A_MAC = "from resource import *; setrlimit(RLIMIT_NOFILE, (256, getrlimit(RLIMIT_NOFILE)[1]))"
 _numbers = itertools.count(1)
 
 
@@ -60,6 +63,7 @@ def _crowd(server: Any, visitors: int, seconds: float, act: Callable[..., str], 
 
     def attend(seed: int) -> list[tuple[float, str]]:
         visitor, state, results = Visitor(server.port), {}, []  # type: ignore[var-annotated]
+        visitor.load_page()
         for due_s in start_s + np.arange(random.Random(seed).uniform(0, every_s), seconds, every_s):
             time.sleep(max(due_s - time.perf_counter(), 0))
             try:
@@ -85,9 +89,13 @@ def _crowd(server: Any, visitors: int, seconds: float, act: Callable[..., str], 
 
 
 def run(quick: bool) -> None:
+    claim_connections()  # for the visitors' own ends
     seconds = 15 if quick else 120
     table(f"{CLASS} visitors and two sweeps for {seconds} s", "What", "Measured", "Target")
-    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        dashboard(Path(folder), prelude=_AS_ON_A_MAC * (os.name != "nt")) as server,
+    ):
         sliding = _crowd(server, CLASS, seconds, _slide, _MOVE_EVERY_S)
         target("95% of answers to a new slider value", sliding.p95_ms, " ms", at_most=_PATIENCE_MS)
         target("Errors", sliding.errors, "", at_most=0)

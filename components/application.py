@@ -13,6 +13,7 @@ from components import page
 from components.common import watch
 from components.hosting.config import bundled, read_config
 from components.hosting.manager import ThreadManager
+from components.hosting.open_files import claim_connections
 from components.hosting.service import Service
 from components.hosting.web import prepare_server
 from components.panels import (
@@ -102,7 +103,7 @@ class _Dashboard(dash.Dash):
             for path in assets.glob("js/*/*.js")
         )
         icon = quote(
-            (assets / "icon.svg").read_text()
+            (assets / "icon.svg").read_text(encoding="utf-8")
         )  # inline, or each change of the address fetches it again
         return _INDEX.format(
             **parts, prefix=prefix, plotly=version("plotly"), setup=text, modules=modules, icon=icon
@@ -111,6 +112,7 @@ class _Dashboard(dash.Dash):
 
 def create_server() -> flask.Flask:
     """The WSGI application, set up from the environment and ready to compute."""
+    claim_connections()
     service = Service(read_config())
     service.warm_up()
     return build_server(service)

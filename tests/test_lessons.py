@@ -4,50 +4,88 @@ import pytest
 from components.common.glossary import GLOSSARY
 from components.common.markup import static
 from components.common.widgets import rich
-from components.panels.controls import SLIDER_STOPS
+from components.hosting.config import Config
+from components.hosting.serve import main
+from components.panels.lesson_check import step_findings
 from components.panels.lesson_files import lesson_names, read_lesson
 from components.panels.pulses import USUAL_PULSE
-from hco_core import InputError, dissect, lyapunov, simulate
+from hco_core import InputError, dissect, simulate
 from hco_core.formats.settings import scenario_of
 from tests.rig import ROOT
 
 FOLDER = ROOT / "lessons"
 STEPS = [step for name in lesson_names(FOLDER) for step in read_lesson(FOLDER, name).steps]
-REMARKS = {
-    "rebounds": lambda run: "rebounds with" in run.summary,
-    "no rebound": lambda run: "no rebound spike" in run.summary,
-    "chaotic": lambda run: lyapunov(run.scenario).chaotic,
-    "not chaotic": lambda run: not lyapunov(run.scenario).chaotic,
-}
+MINE = """
+version = 2
+title = "Mine"
+[[step]]
+title = "One"
+scene = "g=0.5&duration=3000"
+shows = "Silent"
+text = "They are silent."
+predict = "And now?"
+explain = "It gives antiphase bursting."
+[[step.move]]
+say = "Move G."
+set = "g=2"
+shows = "antiphase bursting"
+"""
 
 
 @pytest.mark.parametrize("step", STEPS, ids=lambda step: step.title)
-def test_a_step_shows_what_its_text_says(step):
-    prose = " ".join(f"{step.text} {step.explain}".replace("[", "").replace("]", "").lower().split())
-    carried = {}
-    for settings, shows in zip(step.views(), [step.shows, *(move.shows for move in step.moves)], strict=True):
-        regime, *remarks = shows.split(", ")
-        run = simulate(scenario_of(settings | carried))
-        if step.play == "steer":
-            carried = {"initial": run.final_state, "pulses": ()}
-        assert (run.rhythm.name, run.rhythm.settled) == (regime, True)
-        assert all(REMARKS[remark](run) for remark in remarks)
-        assert regime in prose or remarks[:1] == ["rebounds"]
-
-
-@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.title)
-def test_a_step_asks_for_values_a_slider_has_and_terms_that_are_explained(step):
-    assert all(
-        value in SLIDER_STOPS[key]
-        for move in step.moves
-        for key, value in move.set.items()
-        if key in SLIDER_STOPS
+def test_a_step_shows_what_it_says_with_values_a_slider_has_and_terms_that_are_explained(step):
+    assert list(step_findings(step, Config())) == []
+    assert "[" not in "".join(
+        piece for piece in rich(step.text + step.predict + step.explain) if isinstance(piece, str)
     )
-    assert not [
-        piece
-        for piece in rich(step.text + step.predict + step.explain)
-        if isinstance(piece, str) and "[" in piece
-    ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "status", "message"),
+    [
+        ("Mine", "Ours", 0, "X.TOML: every step shows what it says"),
+        (
+            '"antiphase bursting"',
+            '"bursting."',
+            2,
+            "step 1, move 1: unknown regime in shows, 'bursting.': did you",
+        ),
+        (
+            '"antiphase bursting"',
+            '"bursting"',
+            2,
+            "shows says bursting, but the run gives antiphase bursting",
+        ),
+        ('"Silent"', '"silent, chaotc"', 2, "scene: unknown remark in shows, 'chaotc': did you mean chaotic"),
+        ('"Silent"', '"silent, chaotic"', 2, "scene: shows says chaotic"),
+        ("duration=3000", "duration=90000", 2, "--max-duration"),
+        ("g=2", "g=20", 2, "X.TOML: in step 1, g must be"),
+        ("g=2", "g=2.00123", 0, "no stop at 2.00123 (advice only)"),
+        ("are silent", "are [mute]", 0, "[mute] is not in the glossary"),
+        ("are silent", "are mute", 0, "neither text nor explain names silent"),
+    ],
+)
+def test_a_teacher_checks_a_lesson(old, new, status, message, tmp_path, capsys):
+    (tmp_path / "X.TOML").write_text(MINE.replace(old, new))
+    (tmp_path / "._X.TOML").write_bytes(b"\0\5")
+    assert main(["--check-lessons", "--lessons", str(tmp_path)]) == status
+    assert message in capsys.readouterr().out
+
+
+def test_the_names_of_lesson_files(tmp_path, capsys):
+    def complaint(folder):
+        assert main(["--check-lessons", "--lessons", str(folder)]) == 2
+        return "".join(capsys.readouterr())
+
+    assert "must name a folder" in complaint(tmp_path / "nowhere")
+    (tmp_path / "X.toml.txt").write_text(MINE)
+    assert "rename 'X.toml.txt'" in complaint(tmp_path)
+    with pytest.raises(InputError, match=r"no file that ends in \.toml"):
+        read_lesson(tmp_path, "X")
+    (tmp_path / "week 1.toml").write_text(MINE)
+    assert "week 1.toml: no link can name it" in complaint(tmp_path)
+    (tmp_path / "X.TOML").write_text(MINE.replace('"Silent"', '"silent."'))  # it still opens on the page
+    assert read_lesson(tmp_path, "X") == read_lesson(tmp_path, "x")
 
 
 @pytest.mark.parametrize("phase_ms", range(0, 240, 20))

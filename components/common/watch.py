@@ -57,11 +57,13 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         complete, progress = job.complete, job.progress
         if job.error:
             return {"error": job.error} | ({"isReason": True} if job.has_a_reason else {})
-        answer: Body = {"complete": complete, "share": 0, "secondsLeft": job.seconds_left}
-        if progress:
-            answer["share"] = share = progress.done / progress.total
-            if share != body.get("seen"):
-                answer["picture"] = tool.render(progress.result, settings)
+        share, seen = progress.done / progress.total if progress else 0, body.get("seen")
+        if not complete and isinstance(seen, int | float) and share < seen:
+            # Another process answered the last poll, and this one is still catching up from the cache.
+            return {"complete": False, "share": seen, "secondsLeft": None}
+        answer: Body = {"complete": complete, "share": share, "secondsLeft": job.seconds_left}
+        if progress and share != seen:
+            answer["picture"] = tool.render(progress.result, settings)
         return answer
 
     @json_route(server, "leave")

@@ -15,6 +15,8 @@ from components.common.markup import native_input
 from hco_core.formats.numbers import number_text
 from hco_core.model.parameters import FLOOR_NAMES
 
+_TERM = re.compile(r"\[([^\]]+)\]")
+
 
 def data(**attributes: str) -> dict[str, Any]:
     return {f"data-{name.replace('_', '-')}": value for name, value in attributes.items()}
@@ -27,7 +29,7 @@ def aria(**attributes: str) -> dict[str, Any]:
 def rich(text: str) -> list[Any]:
     """g_Ca with its subscript, and [burst] or [bursts|burst] with its explanation."""
     pieces: list[Any] = []
-    for place, piece in enumerate(re.split(r"\[([^\]]+)\]", text)):
+    for place, piece in enumerate(_TERM.split(text)):
         if place % 2:
             shown, _, entry = piece.partition("|")
             pieces += [term(shown, entry)] if (entry or shown).lower() in GLOSSARY else [f"[{piece}]"]
@@ -35,6 +37,10 @@ def rich(text: str) -> list[Any]:
             parts = re.split(r"_([A-Za-z0-9]+)", piece)
             pieces += [html.Sub(part) if index % 2 else part for index, part in enumerate(parts) if part]
     return pieces
+
+
+def unexplained_terms(text: str) -> list[str]:
+    return [piece for piece in _TERM.findall(text) if rich(f"[{piece}]") == [f"[{piece}]"]]
 
 
 def term(shown: str, entry: str = "") -> html.Span:

@@ -27,9 +27,12 @@ def _setting(default: Any, meaning: str, low: int = 1, high: int = 10**9) -> Any
 
 @dataclass(frozen=True)
 class Config:
-    host: str = _setting("127.0.0.1", "Address to listen on; 0.0.0.0 serves the local network")
-    port: int = _setting(8050, "Port to listen on; 0 picks a free one", 0, 65535)
+    host: str = _setting(
+        "127.0.0.1", "Address to listen on; 0.0.0.0 serves the local network, and :: over IPv6 too"
+    )
+    port: int = _setting(8050, "Port to listen on, or else the variable PORT; 0 picks a free one", 0, 65535)
     prefix: str = _setting("/", "Path under which a proxy publishes the dashboard")
+    proxies: int = _setting(0, "Proxies in front, whose X-Forwarded headers are to be believed", 0, 8)
     workers: int = _setting(0, "Cores to compute on, in each server process; 0 is all", 0, 1024)
     scheduler: str = _setting("", "Address of a Dask scheduler to run diagrams and maps on")
     cache_dir: str = _setting("", "Cache folder; by default in the user's cache directory")
@@ -71,6 +74,8 @@ def read_config(flags: Mapping[str, str | None] | None = None) -> Config:
         source, text = flag_of(name), (flags or {}).get(name)
         if text is None:
             source, text = f"HCO_{name.upper()}", os.environ.get(f"HCO_{name.upper()}")
+        if name == "port" and not text:  # as container hosts say it
+            source, text = "PORT", os.environ.get("PORT")
         if not text:
             continue
         if isinstance(setting.default, int):
@@ -80,5 +85,5 @@ def read_config(flags: Mapping[str, str | None] | None = None) -> Config:
                 raise InputError(f"{source} must be a path such as /lab/, not {quoted(text)}")
             values[name] = re.sub("/+", "/", f"/{text}/")
         else:
-            values[name] = text.strip()
+            values[name] = text.strip().strip("[]") if name == "host" else text.strip()
     return Config(**values)

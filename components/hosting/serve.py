@@ -1,29 +1,36 @@
 """The `hco-dashboard` command."""
 
+import argparse
 import logging
-import os
 import signal
 import socket
 import sys
 import threading
+import webbrowser
 from collections.abc import Sequence
 
 import waitress
 
 from components.application import build_server
-from components.hosting.addresses import EVERY_INTERFACE, network_address, url
+from components.hosting.addresses import network_address, takes_every_ipv4, url
 from components.hosting.config import SETTINGS, Config, flag_of, read_config
+from components.hosting.open_files import claim_connections, close_idle_when_crowded
 from components.hosting.service import Service
+from components.panels.lesson_check import check_lessons
 from hco_core.cli.console import Parser, exit_status
 from hco_core.errors import InputError
 
+_MOST_USED = ("host", "port", "lessons")
 _SPARE_THREADS = 16  # for polls and files while the queue is full of runs
 
 
 def _listen(config: Config) -> socket.socket:
+    family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
+    both = config.host == "::" and socket.has_dualstack_ipv6()
     try:
-        family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
-        return socket.create_server((config.host, config.port), family=family, backlog=1024)
+        return socket.create_server(
+            (config.host, config.port), family=family, backlog=1024, dualstack_ipv6=both
+        )
     except (OSError, TypeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
@@ -31,7 +38,17 @@ def _listen(config: Config) -> socket.socket:
         ) from None
 
 
-def serve(config: Config) -> None:
+def _announce(config: Config, port: int, opens: bool) -> None:
+    everywhere = takes_every_ipv4(config.host)
+    own = url("127.0.0.1" if everywhere else {"::": "::1"}.get(config.host, config.host), port, config.prefix)
+    print(f"Ready at {own}", flush=True)
+    if everywhere:
+        print(f"For the class: {url(network_address(), port, config.prefix)}", flush=True)
+    if opens:  # some browsers keep their caller waiting
+        threading.Thread(target=webbrowser.open, args=(own,), daemon=True).start()
+
+
+def serve(config: Config, opens: bool = False) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     listener = _listen(config)
     service = Service(config)
@@ -46,27 +63,51 @@ def serve(config: Config) -> None:
             build_server(service),
             sockets=[listener],
             threads=config.max_queue + _SPARE_THREADS,
-            connection_limit=500 if os.name == "nt" else 900,
+            connection_limit=claim_connections(),
             asyncore_use_poll=True,
             max_request_body_size=20_000 * config.max_body_kb,  # below this, the app refuses in its own words
             outbuf_overflow=2**23,  # keep answers in memory: the disk may be full
+            clear_untrusted_proxy_headers=not config.proxies,
             ident="hco-lab",
         )
-        port, everywhere = listener.getsockname()[1], config.host in EVERY_INTERFACE
-        print(f"Ready at {url('127.0.0.1' if everywhere else config.host, port, config.prefix)}", flush=True)
-        if everywhere:
-            print(f"For the class: {url(network_address(), port, config.prefix)}", flush=True)
+        close_idle_when_crowded(server)
+        _announce(config, listener.getsockname()[1], opens)
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         server.run()
     finally:
         service.close()
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    parser = Parser(prog="hco-dashboard", description="Serve the half-center oscillator laboratory.")
+def _parser() -> Parser:
+    parser = Parser(
+        prog="hco-dashboard",
+        usage="%(prog)s [FLAGS]",
+        description="Serve the half-center oscillator laboratory.",
+    )
+    usual, hosting = (parser.add_argument_group(title) for title in ("most used", "hosting and limits"))
     for name, setting in SETTINGS.items():
         default = f"default {setting.default}; " if setting.default != "" else ""
-        parser.add_argument(
+        (usual if name in _MOST_USED else hosting).add_argument(
             flag_of(name), metavar="X", help=f"{setting.metadata['meaning']} ({default}HCO_{name.upper()})"
         )
-    return exit_status(parser.prog, lambda: serve(read_config(vars(parser.parse_args(argv)))))
+    usual.add_argument(
+        "--check-lessons", action="store_true", help="Run every step of every lesson, report, and exit"
+    )
+    usual.add_argument(
+        "--open",
+        action=argparse.BooleanOptionalAction,
+        help="Open the page in a browser (by default, only run.py on a desktop does)",
+    )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    def command() -> None:
+        arguments = _parser().parse_args(argv)
+        config = read_config(vars(arguments))
+        if arguments.check_lessons:
+            check_lessons(config)
+        else:
+            serve(config, bool(arguments.open))
+
+    return exit_status("hco-dashboard", command)

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from components.hosting.config import Config
 from components.hosting.cores import Cores, SharedWorkers
 from components.hosting.jobs import Jobs
+from components.hosting.open_files import CacheOnFewThreads
 from components.hosting.runs import Runs
-from hco_core.cache import ResultCache
 from hco_core.plots.traces import screen_sampling
 from hco_core.run import cached_run, stored_run
 from hco_core.scenario import Scenario
@@ -17,11 +17,11 @@ from hco_core.sweeps.workers import Workers, open_workers
 
 
 class Service:
-    """It starts no thread and opens no connection until asked to compute, so it may be forked."""
+    """It may be forked before it has been asked for a sweep."""
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.cache = ResultCache(config.cache_folder, config.cache_mb)
+        self.cache = CacheOnFewThreads(config.cache_folder, config.cache_mb)
         self._cores = Cores(config.cores)
         self.runs = Runs(config, self.cache, self._cores)
         self.jobs = Jobs(config, self.cache, self.workers)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import flask
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.middleware.proxy_fix import ProxyFix
 
 from components.hosting.addresses import LOOPBACK
 from components.hosting.limits import Busy
@@ -90,7 +91,9 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
     config = service.config
     server.config["MAX_CONTENT_LENGTH"] = config.max_body_kb * 1000
     server.json.sort_keys = False  # type: ignore[attr-defined]
-    inner = server.wsgi_app
+    inner: Any = server.wsgi_app
+    if config.proxies:  # each adds an address, but they overwrite the scheme and the host
+        inner = ProxyFix(inner, x_for=config.proxies, x_proto=1, x_host=1)
 
     def without_prefix(environ: dict[str, Any], start_response: Any) -> Any:
         """A proxy may pass the prefix on or strip it; both work."""
@@ -127,7 +130,12 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
         response.headers["X-Content-Type-Options"] = "nosniff"
         if response.mimetype == "text/html" and _COOKIE not in flask.request.cookies:
             response.set_cookie(
-                _COOKIE, secrets.token_hex(16), path=config.prefix, httponly=True, samesite="Lax"
+                _COOKIE,
+                secrets.token_hex(16),
+                path=config.prefix,
+                secure=flask.request.is_secure,
+                httponly=True,
+                samesite="Lax",
             )
         if _MARKDOWN_SCRIPT in flask.request.path and response.status_code == 200:
             response.set_data(response.get_data().replace(_LOOKBEHIND, _ALWAYS_TRUE))

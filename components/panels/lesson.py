@@ -91,7 +91,7 @@ def add_routes(server: flask.Flask, service: Service) -> None:
         others = {
             other: f"?{urlencode({'page': 'lesson', 'lesson': other})}"
             for other in lesson_names(folder)
-            if other != name
+            if other.lower() != name.lower()
         }
         try:
             lesson = read_lesson(folder, name)

@@ -13,7 +13,7 @@ from hco_core.formats.links import Link, parse_link
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import Settings
 from hco_core.formats.versions import checked_version
-from hco_core.model.parameters import Quantity
+from hco_core.model.parameters import Quantity, quoted
 from hco_core.scenario import unknown_name
 
 _PLAY_RULES = ("restart", "steer")
@@ -50,21 +50,38 @@ class Lesson(NamedTuple):
     version: int
 
 
+def lesson_files(folder: Path) -> dict[str, Path]:
+    """By name. Those that begin with a dot are an editor's or a Mac's own."""
+    return {path.stem: path for path in sorted(folder.glob("[!.]*")) if path.suffix.lower() == ".toml"}
+
+
 def lesson_names(folder: Path) -> list[str]:
-    return sorted(path.stem for path in folder.glob("*.toml"))
+    return sorted(lesson_files(folder))
+
+
+def no_lessons(folder: Path) -> str:
+    """Why `lesson_files` found none."""
+    if not folder.is_dir():
+        return "--lessons must name a folder, and this is none"
+    misnamed = [path.name for path in folder.glob("[!.]*") if ".toml." in path.name.lower()]
+    hint = f": rename {quoted(misnamed[0])}" if misnamed else ""
+    return f"the folder of lessons has no file that ends in .toml{hint}"
 
 
 def read_lesson(folder: Path, name: str) -> Lesson:
-    if name not in lesson_names(folder):
-        raise unknown_name("lesson", name, lesson_names(folder))
+    """The name's letter case matters only if two files differ in nothing else."""
+    files = lesson_files(folder)
+    path = files.get(name) or _lowered(files).get(name.lower())
+    if path is None:
+        raise unknown_name("lesson", name, files) if files else InputError(no_lessons(folder))
     try:
-        return _parsed((folder / f"{name}.toml").read_bytes())
+        return _parsed(path.read_bytes())
     except UnicodeDecodeError:
-        raise InputError(f"{name}.toml: save it as UTF-8") from None
+        raise InputError(f"{path.name}: save it as UTF-8") from None
     except OSError as error:
-        raise InputError(f"{name}.toml: {error.strerror}") from None
+        raise InputError(f"{path.name}: {error.strerror}") from None
     except (tomllib.TOMLDecodeError, InputError) as error:
-        raise InputError(f"{name}.toml: {error}") from None
+        raise InputError(f"{path.name}: {error}") from None
 
 
 @lru_cache(16)  # every move of a slider in a lesson reads its file
@@ -99,7 +116,7 @@ def _texts(table: dict[str, Any], where: str, keys: tuple[str, ...], *others: st
     for key in keys:
         if not isinstance(table.get(key), str):
             raise InputError(f"{where} needs {key}, as text in quotes")
-    return {key: table[key].strip() for key in keys}
+    return {key: table[key].strip().lower() if key == "shows" else table[key].strip() for key in keys}
 
 
 def _link(text: str, where: str, is_a_change: bool = False) -> Link:

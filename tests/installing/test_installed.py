@@ -65,7 +65,8 @@ def check_installed(commands, away, prefix=(), **environment):
 
 
 def test_from_a_git_url(source, tmp_path):
-    commands, _ = install(f"git+{source.as_uri()}", tmp_path / "env")
+    commands, packages = install(f"git+{source.as_uri()}", tmp_path / "env")
+    assert (packages / "hco_core/py.typed").is_file()
     assert check_installed(commands, tmp_path)["cache"] == "ok"
 
 
@@ -118,6 +119,7 @@ def test_gunicorn_survives_a_worker_killed_mid_job(tmp_path):
         psutil.wait_procs(killed, 10)
         assert visitor.finish("diagram", **settings)["picture"]["note"].startswith("400 of 400")
         assert [visitor.slide(g=2 + k / 10)["axes"]["g"] for k in range(4)] == [2, 2.1, 2.2, 2.3]
+        assert visitor.request("GET", "/?g=2&utm_source=" + "x" * 20_000)[0] == 200
         workers = master.children()
         master.terminate()
         assert len(workers) == 2
@@ -133,11 +135,10 @@ def test_the_core_imports_neither_dash_nor_plotly():
 
 
 def test_the_dockerfile_copies_all_that_the_app_needs(tmp_path):
+    assert "HCO_PORT=" not in (ROOT / "Dockerfile").read_text()  # which would overrule the host's PORT
     for name in re.findall(r"^COPY (\S+)", (ROOT / "Dockerfile").read_text(), re.M):
         (shutil.copytree if Path(ROOT, name).is_dir() else shutil.copy)(ROOT / name, tmp_path / name)
-    with running(
-        [sys.executable, "app.py"], tmp_path, HCO_PORT=(port := free_port()), PYTHONPATH=""
-    ) as server:
+    with running([sys.executable, "app.py"], tmp_path, PORT=(port := free_port()), PYTHONPATH="") as server:
         wait_for_port(server, port)
         assert Visitor(port).ask("link", link="?page=lesson")["problems"] == []
         assert b"main.js" in Visitor(port).request("GET", "/")[1]

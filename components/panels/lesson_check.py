@@ -1,0 +1,109 @@
+"""Runs lessons as a class would, and says where they do not show what they promise."""
+
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from components.common.widgets import unexplained_terms
+from components.hosting.config import Config
+from components.hosting.limits import check_scenario
+from components.panels.controls import SLIDER_STOPS
+from components.panels.lesson_files import Step, lesson_files, no_lessons, read_lesson
+from hco_core.api import lyapunov, simulate
+from hco_core.errors import InputError, SolverError
+from hco_core.formats.fields import KEYS
+from hco_core.formats.settings import Settings, scenario_of
+from hco_core.plots.maps import REGIME_COLOURS
+from hco_core.run import Run
+from hco_core.scenario import unknown_name
+
+_REGIMES = [regime for regime in REGIME_COLOURS if regime != "failed"]
+_RATIO = re.compile(r"^\d+:\d+")
+_REMARKS: dict[str, Callable[[Run], bool]] = {
+    "rebounds": lambda run: "rebounds with" in run.summary,
+    "no rebound": lambda run: "no rebound spike" in run.summary,
+    "chaotic": lambda run: lyapunov(run.scenario, progress=False).chaotic,
+    "not chaotic": lambda run: not lyapunov(run.scenario, progress=False).chaotic,
+}
+
+
+class Finding(NamedTuple):
+    text: str
+    is_a_fault: bool = True  # or only advice
+
+
+def _promised(shows: str) -> tuple[str, list[str]]:
+    regime, *remarks = (" ".join(words.split()) for words in shows.split(","))
+    if _RATIO.sub("n:m", regime) not in _REGIMES:
+        raise unknown_name("regime in shows,", regime, _REGIMES)
+    for remark in set(remarks) - _REMARKS.keys():
+        raise unknown_name("remark in shows,", remark, _REMARKS)
+    return regime, remarks
+
+
+def _unkept(run: Run, regime: str, remarks: list[str]) -> Iterator[str]:
+    if regime not in (run.rhythm.name, run.rhythm.regime):
+        yield f"shows says {regime}, but the run gives {run.rhythm.name}"
+    elif not run.rhythm.settled:
+        yield f"the run has not settled into {regime}: give it a longer duration"
+    yield from (f"shows says {word}, which the run is not" for word in remarks if not _REMARKS[word](run))
+
+
+def step_findings(step: Step, config: Config) -> Iterator[Finding]:
+    prose = " ".join(re.sub(r"[][]", "", f"{step.text} {step.explain}").lower().split())
+    carried: Settings = {}
+    promises = [step.shows, *(move.shows for move in step.moves)]
+    for place, (settings, shows) in enumerate(zip(step.views(), promises, strict=True)):
+        where = f"move {place}" if place else "scene"
+        try:
+            regime, remarks = _promised(shows)
+            scenario = scenario_of(settings | carried)
+            check_scenario(config, scenario)
+            run = simulate(scenario, progress=False)
+            yield from (Finding(f"{where}: {fault}") for fault in _unkept(run, regime, remarks))
+        except (InputError, SolverError) as error:
+            yield Finding(f"{where}: {error}")
+            continue
+        if step.play == "steer":
+            carried = {"initial": run.final_state, "pulses": ()}
+        if regime not in prose and remarks[:1] != ["rebounds"]:
+            yield Finding(f"{where}: neither text nor explain names {regime}", is_a_fault=False)
+    for place, move in enumerate(step.moves, 1):
+        for key, value in move.set.items():
+            if key in SLIDER_STOPS and value not in SLIDER_STOPS[key]:
+                yield Finding(f"move {place}: the slider of {key} has no stop at {value:g}", is_a_fault=False)
+    texts = (step.title, step.text, step.predict, step.explain, *(move.say for move in step.moves))
+    for word in unexplained_terms(" ".join(texts)):
+        yield Finding(f"[{word}] is not in the glossary, so it keeps its brackets", is_a_fault=False)
+
+
+def _findings(name: str, path: Path, config: Config) -> Iterator[Finding]:
+    try:
+        KEYS["lesson"].read(name, "lesson")
+    except InputError:
+        yield Finding(f"{path.name}: no link can name it; use at most 60 letters, digits and dashes")
+    try:
+        steps = read_lesson(path.parent, name).steps
+    except InputError as error:
+        yield Finding(str(error))
+        return
+    for number, step in enumerate(steps, 1):
+        for finding in step_findings(step, config):
+            yield finding._replace(text=f"{path.name}, step {number}, {finding.text}")
+
+
+def check_lessons(config: Config) -> None:
+    """Prints a line for each finding, and for each lesson without a fault."""
+    folder, faults = config.lessons_folder, 0
+    if not (files := lesson_files(folder)):
+        raise InputError(f"{str(folder)!r}: {no_lessons(folder)}")
+    for name, path in files.items():
+        findings = list(_findings(name, path, config))
+        for text, is_a_fault in findings:
+            print(text if is_a_fault else f"{text} (advice only)", flush=True)
+        faults += (own := sum(finding.is_a_fault for finding in findings))
+        if not own:
+            print(f"{path.name}: every step shows what it says", flush=True)
+    if faults:
+        raise InputError(f"the lessons in {str(folder)!r} have {faults} fault{'s' * (faults > 1)}")
