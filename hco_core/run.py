@@ -91,7 +91,9 @@ class Run(Shown):
         return getattr(currents(y, inputs, p), name) + np.zeros_like(self.t)
 
     def __repr__(self) -> str:
-        return f"<Run of {self.scenario.duration:g} ms. {self.summary}>"
+        steps_ms = np.diff(self.t)
+        spacing = "even" if np.allclose(steps_ms, steps_ms[:1], rtol=1e-6, atol=0) else "uneven"
+        return f"<Run of {self.scenario.duration:g} ms in {len(self.t):,} {spacing} samples. {self.summary}>"
 
 
 def run_key(scenario: Scenario, sampling: Sampling) -> str:

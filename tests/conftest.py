@@ -19,6 +19,7 @@ _MISSING = "is not installed"
 
 def pytest_addoption(parser):
     parser.addoption("--all", action="store_true", help="also what needs other programs or the package index")
+    parser.addoption("--quick", action="store_true", help="leave out what needs Chromium or the whole paper")
 
 
 def pytest_xdist_auto_num_workers(config):
@@ -29,9 +30,14 @@ def pytest_xdist_auto_num_workers(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """A file stays in one process, with its fixtures. So do all that wait for the paper, at the head."""
-    if not config.getoption("--all"):
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("outside")])
-        items[:] = [item for item in items if not item.get_closest_marker("outside")]
+
+    def is_left_out(item):
+        if config.getoption("--quick") and {"browser", "paper"} & set(item.fixturenames):
+            return True
+        return item.get_closest_marker("outside") and not config.getoption("--all")
+
+    config.hook.pytest_deselected(items=list(filter(is_left_out, items)))
+    items[:] = [item for item in items if not is_left_out(item)]
     items.sort(key=lambda item: ("paper" not in item.fixturenames, "browser" not in item.fixturenames))
     for item in items:
         file = f"{item.path.parent.name}.{item.path.stem}"
@@ -48,6 +54,7 @@ def shared_cache(tmp_path_factory, worker_id):
             if name not in ("HCO_CHROMIUM", "HCO_BRIAN2_PYTHON"):
                 patch.delenv(name)
         patch.setenv("HCO_CACHE_DIR", str(folder))
+        patch.setenv("HCO_CACHE_MB", "4000")  # or the traces of later tests push the paper out
         yield folder
 
 

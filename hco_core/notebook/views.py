@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial, singledispatch
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.equilibrium import Branch
 from hco_core.analysis.exponent import Exponent
@@ -111,7 +113,7 @@ def _(result: Rhythm | Activity) -> Views:
 def _(exponent: Exponent) -> Views:
     return Views(
         {"exponent": _fixed(standalone.exponent_figure, exponent)},
-        {"exponent": lambda: tables.exponent_table([exponent])},
+        {"exponent": lambda: tables.exponent_table([exponent]) | {"verdict": np.array([exponent.verdict])}},
     )
 
 

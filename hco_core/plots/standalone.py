@@ -1,6 +1,7 @@
 """What the page lays over a diagram, each on axes of its own."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -38,11 +39,11 @@ def equilibria_figure(curves: Sequence[EquilibriumCurve]) -> Figure:
 
 def lone_equilibria_figure(branch: Branch) -> Figure:
     """It opens on the currents that a neuron may be given. The branch runs on to thousands."""
-    drawn, allowed = equilibria_figure([as_curve(branch)]), AXES["i1"]
-    special = [point.i_ext for point in branch.bifurcations if allowed.low <= point.i_ext <= allowed.high]
-    low, high = drawn["layout"]["xaxis"]["range"] = padded(
-        np.array([*_USUAL_CURRENTS, *special]), least_span=1
-    )
+    curve, allowed = as_curve(branch), AXES["i1"]
+    special = tuple(point for point in curve.bifurcations if allowed.low <= point.value <= allowed.high)
+    drawn = equilibria_figure([replace(curve, bifurcations=special)])
+    currents = np.array([*_USUAL_CURRENTS, *(point.value for point in special)])
+    low, high = drawn["layout"]["xaxis"]["range"] = padded(currents)
     if (seen := (low <= branch.i_ext) & (branch.i_ext <= high)).any():
         drawn["layout"]["yaxis"]["range"] = padded(branch.v_mv[seen], least_span=20)
     return drawn

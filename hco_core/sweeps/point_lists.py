@@ -48,6 +48,4 @@ class ParameterMap(Shown, list[list[Point]]):
 
     def __repr__(self) -> str:
         plan, census = self._study.plan, _census(point for row in self for point in row)
-        return (
-            f"<ParameterMap of {len(self)} rows, {_span(plan.x)} across and {_span(plan.y)} down: {census}>"
-        )
+        return f"<ParameterMap of {len(self)} rows, {_span(plan.x)} across and {_span(plan.y)} up: {census}>"

@@ -47,7 +47,7 @@ RESULTS = {
     "EquilibriumCurves": lambda: hco.follow_equilibria(LONE, "i1", -0.5, 1),
     "EquilibriumCurve": lambda: hco.follow_equilibria(PAIR, "g_ca", 1, 2)[0],
 }
-WORDS = re.compile(r"regime\d?|direction|pattern|reaches|curve|bifurcation")
+WORDS = re.compile(r"regime\d?|direction|pattern|reaches|curve|bifurcation|verdict")
 
 
 @pytest.mark.parametrize("name", RESULTS)

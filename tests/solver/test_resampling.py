@@ -65,6 +65,7 @@ def test_the_times(step_ms, count):
     even = run.resample(step_ms)
     assert even.t == pytest.approx(step_ms * np.arange(count), abs=1e-12)
     assert (even.summary, even.final_state, even.v[0, 0]) == (run.summary, run.final_state, run.v[0, 0])
+    assert (f"{count:,} even samples" in repr(even), "uneven samples" in repr(run)) == (True, True)
     assert even.current("syn").shape == (2, count)
 
 
