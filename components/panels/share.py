@@ -45,15 +45,15 @@ def dialogs() -> list:
         return html.Button(label, className="small", **data(download=name))
 
     step_box = native_input(type="text", id="even-step", value="0.05", inputmode="decimal", size="5")
-    step = html.Label(["every ", step_box, " ms"])
-    rows: dict[str, list[Any]] = {
-        "This view, to zoom offline": [saves("HTML", "view.html")],
-        "Scenario": [saves("Save JSON", "scenario.json")],
-        "Traces, at uneven steps": table_buttons("traces", "the traces"),
-        "Traces, evenly spaced": [step, *table_buttons("even", "the evenly spaced traces")],
-        "Spike times": table_buttons("spikes", "the spike times"),
-        "Other simulators": [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")],
-    }
+    step = html.Label(["Traces, every ", step_box, " ms"])
+    rows: list[tuple[Any, list[html.Button]]] = [
+        ("This view, to zoom offline", [saves("HTML", "view.html")]),
+        ("Scenario", [saves("Save JSON", "scenario.json")]),
+        ("Traces, at uneven steps", table_buttons("traces", "the traces")),
+        (step, table_buttons("even", "the evenly spaced traces")),
+        ("Spike times", table_buttons("spikes", "the spike times")),
+        ("Other simulators", [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")]),
+    ]
     opening = [
         html.Label("Open a scenario or any export", htmlFor="file-input"),
         native_input(type="file", id="file-input"),
@@ -78,7 +78,7 @@ def dialogs() -> list:
             "Files",
             *(
                 html.Div([name, html.Span(items, className="row end")], className="row")
-                for name, items in rows.items()
+                for name, items in rows
             ),
             html.Div(opening, className="stack"),
             html.P("Each plot, diagram and map has its own Save button.", className="help"),

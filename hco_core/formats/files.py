@@ -91,7 +91,7 @@ def read_file(data: bytes, name: str = "") -> Stored:
         return _read_stamp(re.split("[,;]", found[0])[0] if is_a_table else found[0])
     if is_a_table:
         raise InputError(
-            f"this CSV has no {STAMP_NAME} column. If hco wrote it, its scenario is in "
+            f"this CSV has no readable {STAMP_NAME} stamp. If hco wrote it, its scenario is in "
             f"{name or 'FILE.csv'}.json, which was written beside it: open that"
         )
     raise InputError("this is neither a scenario file (a JSON object) nor an export of hco-lab")

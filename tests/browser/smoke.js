@@ -31,8 +31,12 @@ async () => {
   await click("[data-tool=diagram]");
   await click("#diagram-draw");
   await until("#diagram-status", "141 of 141");
-  const sheet = await until("#diagram canvas");
-  const paintsMarks = sheet.getContext("2d").getImageData(0, 0, sheet.width, sheet.height).data.some(Boolean);
+  let paintsMarks = false;
+  for (let tries = 0; !paintsMarks && tries < 100; tries++) {
+    await new Promise((resolve) => setTimeout(resolve, 100)); // the status comes before its picture
+    const sheet = await until("#diagram canvas");
+    paintsMarks = sheet.getContext("2d").getImageData(0, 0, sheet.width, sheet.height).data.some(Boolean);
+  }
   await click("[data-save=diagram]");
   await until("#export[open] img");
   const saved = new Promise((resolve) => (HTMLAnchorElement.prototype.click = function () { resolve(this.href); }));

@@ -11,6 +11,7 @@ from hco_core import InputError, Scenario, load_scenario, simulate
 from hco_core.cli import main
 from hco_core.export.tables import csv_bytes, spike_table
 from hco_core.formats.files import stamp
+from tests.rig import ROOT
 
 SCENARIO = Scenario(
     duration=200, initial=simulate(duration=10).final_state, pulses=[(1, 5, 5, 1), (2, 9, 5, 1)]
@@ -48,6 +49,11 @@ def test_it_keeps_its_scenario_when_sorted_added_to_and_saved_again(tmp_path, op
     frame = pd.read_csv(path := saved(tmp_path, SPIKES)).assign(mine=1.5)
     frame.sort_values("t_ms", ascending=False).to_csv(path, index=False, **options)
     assert load_scenario(path) == SCENARIO
+
+
+def test_a_stored_table_opens_whole():
+    stored = load_scenario(ROOT / "tests/data/format-2-stamp-column/spikes.csv")
+    assert stored == Scenario(g=2.5, duration=60, tau_h_floor=62.7, pulses=[(1, 5, 5, 1)])
 
 
 def test_a_spreadsheet_needs_no_encoding():

@@ -1,5 +1,6 @@
 """The declared versions, against the package index."""
 
+import os
 import re
 import subprocess
 import sys
@@ -40,7 +41,15 @@ assert b"Antiphase bursting" in answer.data
 def test_wheels_resolve(system, version, tmp_path):
     flags = ["--dry-run", "--ignore-installed", "--only-binary=:all:", "--target", tmp_path]
     flags += [f"--python-version={version}", *(f"--platform={tag}" for tag in PLATFORMS[system])]
-    command = [sys.executable, "-m", "pip", "install", "-q", *flags, "-r", "requirements.txt"]
+    command = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        *flags,
+        *(f"-r{file}" for file in run.REQUIREMENTS["test"]),
+    ]
     pip = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     if system == "Intel Mac" and version in ("3.14", "3.15"):
         assert re.search("no wheel of (llvmlite|numba)", str(run.failure_of(pip.stderr, version)))
@@ -55,7 +64,7 @@ def test_the_lowest_declared_versions_work(tmp_path):
     lowest = [f"{each.name}=={x.version}" for each in declared for x in each.specifier if x.operator == ">="]
     assert len(lowest) > 12
     venv.create(tmp_path / "env", with_pip=True)
-    python = next((tmp_path / "env").glob("*/python*"))
+    python = tmp_path / "env" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     subprocess.run([python, "-m", "pip", "install", "-q", "--no-compile", *lowest, "psutil"], check=True)
     # Its kernels and results are kept apart from those of the pinned versions.
     apart = (
