@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Real
-from typing import Any, NamedTuple, Unpack, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
 from hco_core.changes import Changes
 from hco_core.errors import InputError
@@ -125,6 +125,10 @@ class Scenario(Parameters):
     neurons: int = 2
     synapses: tuple[Synapse, ...] | None = None
     gaps: tuple[Gap, ...] = ()
+
+    if TYPE_CHECKING:  # it takes more forms of each field than it keeps
+
+        def __init__(self, **fields: Unpack[Changes]) -> None: ...
 
     def __post_init__(self) -> None:
         super().__post_init__()

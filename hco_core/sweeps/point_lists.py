@@ -31,7 +31,8 @@ class Sweep(Shown, list[Point]):
         return made
 
     def __repr__(self) -> str:
-        return f"<Sweep of {len(self)} points, {_span(self._study.plan.axis)}: {_census(self)}>"
+        size = f"{len(self)} point{'s' * (len(self) != 1)}"
+        return f"<Sweep of {size}, {_span(self._study.plan.axis)}: {_census(self)}>"
 
 
 class ParameterMap(Shown, list[list[Point]]):
