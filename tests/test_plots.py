@@ -54,8 +54,9 @@ def test_zooming_brings_back_the_detail():
     trace = trace_figure(on_screen(scenario, (2100, 2130)), zoom_ms=(2100, 2130))["data"][0]
     t, v = values(trace["x"]), values(trace["y"])
     inside = (t > 2100) & (t < 2130)
-    spikes = simulate(scenario).spikes[0]
-    assert inside.sum() > 300
+    full = simulate(scenario, sample_ms=0)
+    spikes, steps = full.spikes[0], ((full.t > 2100) & (full.t < 2130)).sum()
+    assert inside.sum() > 0.8 * steps > 200
     assert crossings_ms(t[inside], v[inside]) == pytest.approx(
         spikes[(spikes > 2100) & (spikes < 2130)], abs=0.02
     )
@@ -86,7 +87,7 @@ def test_any_run_can_be_drawn(changes, zoom):
 
 @pytest.mark.parametrize("show", VIEWS)
 def test_no_point_of_a_diagram_is_a_gap(show, lab, monkeypatch):
-    monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 4)  # so that the busiest points fail
+    monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 1)  # so that the busiest points fail
     plan = SweepPlan(Scenario(i2=0.3, g=0.02, duration=9000), Axis("i1", -0.5, 12, 6), "both", "g_ca", (1, 2))
     study = finish(compute_study(plan, lab))
     figure = diagram_figure(study, show)

@@ -20,7 +20,8 @@ from hco_core.analysis.quiet import quiet_activity
 from hco_core.analysis.trends import is_trending, steps
 from hco_core.analysis.window import Window
 from hco_core.scenario import Scenario, wiring_of
-from hco_core.solver.outcome import BLOCKS, Outcome
+from hco_core.solver.layout import BLOCKS
+from hco_core.solver.outcome import Outcome
 
 _LEAST_CYCLES = 2
 _SLOW_PROCESS_IN_TAU_H = 4.0

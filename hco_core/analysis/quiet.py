@@ -9,7 +9,8 @@ from hco_core.model.neuron import Inputs
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import STATE_SIZE, V
 from hco_core.scenario import Scenario, injected_current, wiring_of
-from hco_core.solver.outcome import BLOCKS, Outcome
+from hco_core.solver.layout import BLOCKS
+from hco_core.solver.outcome import Outcome
 
 FLAT_MV, _STILL_MV = 0.5, 0.01
 _STEADY_SWING = 0.03  # relative

@@ -69,6 +69,7 @@ def _follow(
         if lane.time_ms >= duration_ms:
             return
         rewind = lane.bookmark()
+        lane.limit_steps(span_ms / 2)  # error control sees the run alone, not a disturbance that outruns it
         shadow.state = lane.state + separation * direction
         for _ in lane.run_past(lane.time_ms + span_ms):
             shadow.follow(lane)

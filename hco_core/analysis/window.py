@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hco_core.scenario import Scenario, pulse_edges_ms
-from hco_core.solver.outcome import BLOCKS
+from hco_core.solver.layout import BLOCKS
 
 _LEAST_BLOCKS = 2
 _ROUND_OFF_MS = 1e-6

@@ -15,7 +15,8 @@ from hco_core.scenario import Scenario
 from hco_core.shown import Shown
 from hco_core.solver.between_steps import Even, interpolated
 from hco_core.solver.lanes import Checkpoint
-from hco_core.solver.outcome import BLOCKS, Outcome
+from hco_core.solver.layout import BLOCKS
+from hco_core.solver.outcome import Outcome
 
 TRIVIAL_WITHIN = 1e-3
 _TURNS_TO_NAME_IT, _LEAST_NAMING_MS = 48, 6000.0

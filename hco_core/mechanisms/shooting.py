@@ -99,20 +99,21 @@ def shoot(
     tolerance: float = _TOLERANCE,
 ) -> Shot:
     lanes = Lanes(1, checkpoint, scenario.neurons)
-    (lane,), lanes.spacing_ms = lanes.lanes, spacing_ms
+    (lane,) = lanes.lanes
     lane.load(scenario.replace(duration=DURATION.high, pulses=()), tolerance)
     lane.state = mesh.states[0].reshape(-1, STATE_SIZE)
     lane.forget_voltages()
+    lane.sample_every(spacing_ms)
     stretches = []
     for state, end_ms in zip(mesh.states, np.cumsum(mesh.lengths_ms).tolist(), strict=True):
         lane.state = state.reshape(-1, STATE_SIZE)
-        lanes.sample_now()
+        lane.sample_now()
         for _ in lane.run_to(end_ms):
             lanes.step()
-        if lanes.samples[-1][-1, 0] < end_ms:
-            lanes.sample_now()
-        stretches.append(np.concatenate(lanes.samples))
-        lanes.samples.clear()
+        if lane.samples[-1][-1, 0] < end_ms:
+            lane.sample_now()
+        stretches.append(np.concatenate(lane.samples))
+        lane.samples.clear()
     records = [lane.spike_records(index).copy() for index in range(scenario.neurons)]
     for of_neuron, trough_mv in zip(records, lane.troughs_mv, strict=True):
         of_neuron[:1, -1] = np.minimum(of_neuron[:1, -1], trough_mv)  # the one before the first spike

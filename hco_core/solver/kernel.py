@@ -8,60 +8,66 @@ import numpy as np
 from numba.extending import register_jitable
 
 from hco_core.model.state import H_T, SPIKE_THRESHOLD_MV, STATE_SIZE, V
+from hco_core.solver import layout
 from hco_core.solver.compiling import COMPILING, compiled
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
 from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME, TROUGH
 
-_TURN_WORTH_KEEPING_MV = 0.5
-
 
 @register_jitable
 def _crossing_time(work: np.ndarray, column: int) -> float:
-    """When V passed the spike threshold in the latest step, on the step's cubic Hermite interpolant."""
+    """When V rose through the spike threshold on the latest step's cubic Hermite interpolant; or −1.
+
+    V may graze the threshold, and be on the same side of it at both ends of the step.
+    """
     start_ms = work[LAST_TIME, column]
     step_ms = work[TIME, column] - start_ms
-    v0, rise = work[LAST_V, column], work[STATE + V, column] - work[LAST_V, column]
+    v0, v1 = work[LAST_V, column] - SPIKE_THRESHOLD_MV, work[STATE + V, column] - SPIKE_THRESHOLD_MV
     d0, d1 = step_ms * work[LAST_V_SLOPE, column], step_ms * work[SLOPE + V, column]
+    square, cube = 3 * (v1 - v0) - 2 * d0 - d1, d0 + d1 - 2 * (v1 - v0)
     low, width = 0.0, 1.0
+    if (v0 < 0) == (v1 < 0):
+        turn = d0 / (d0 - d1)
+        if not 0 < turn < 1 or (v0 + turn * (d0 + turn * (square + turn * cube)) < 0) == (v0 < 0):
+            return -1.0
+        low, width = (0.0, turn) if v0 < 0 else (turn, 1 - turn)
     for _ in range(24):
         width /= 2
         s = low + width
-        if v0 + s * (d0 + s * (3 * rise - 2 * d0 - d1 + s * (d0 + d1 - 2 * rise))) < SPIKE_THRESHOLD_MV:
-            low = s
+        low = s if v0 + s * (d0 + s * (square + s * cube)) < 0 else low
     return start_ms + step_ms * (low + width / 2)
 
 
 @register_jitable
-def _record_spike(work: np.ndarray, column: int, record: np.ndarray) -> None:
+def _record_spike(work: np.ndarray, column: int, time_ms: float, record: np.ndarray) -> None:
     """Its time, h_T in each column of the lane, and the trough before it."""
     width = len(record) - 2
-    record[0] = _crossing_time(work, column)
+    record[0] = time_ms
     for k in range(width):
         record[1 + k] = work[STATE + H_T, column - column % width + k]
     record[-1], work[TROUGH, column] = work[TROUGH, column], SPIKE_THRESHOLD_MV
 
 
 @register_jitable(inline="always")
-def _record_sample(work: np.ndarray, width: int, sample: np.ndarray) -> None:
-    """The time, then the state of each column of lane 0."""
-    sample[0] = work[TIME, 0]
-    for column in range(width):
+def _record_sample(work: np.ndarray, first: int, width: int, sample: np.ndarray) -> None:
+    """The time, then the state of each column of the lane that begins at `first`."""
+    sample[0] = work[TIME, first]
+    for k in range(width):
+        work[layout.SAMPLED_TIME, first + k] = work[TIME, first]
+        work[layout.SAMPLED_V, first + k] = work[STATE + V, first + k]
         for i in range(STATE_SIZE):
-            sample[1 + column * STATE_SIZE + i] = work[STATE + i, column]
+            sample[1 + k * STATE_SIZE + i] = work[STATE + i, first + k]
 
 
-@register_jitable(inline="always")
-def _worth_sampling(work: np.ndarray, width: int, last_sample: np.ndarray, spacing_ms: float) -> bool:
-    """Enough time has passed, or a voltage has just turned: so every peak and trough is kept."""
-    if work[TIME, 0] - last_sample[0] > spacing_ms:
-        return True
-    for column in range(width):
-        if work[SLOPE + V, column] * work[LAST_V_SLOPE, column] < 0:
-            v = work[STATE + V, column]
-            moved = abs(v - last_sample[1 + column * STATE_SIZE + V])
-            if work[TIME, 0] > last_sample[0] and (moved > _TURN_WORTH_KEEPING_MV or v > SPIKE_THRESHOLD_MV):
-                return True
-    return False
+@register_jitable
+def _end_block(work: np.ndarray, column: int) -> None:
+    done = int(work[layout.BLOCKS_DONE, column])
+    for k in range(2):
+        work[layout.BLOCK_RANGES + 2 * done + k, column] = work[layout.V_MIN + k, column]
+        work[layout.V_MIN + k, column] = work[STATE + V, column]
+    work[layout.BLOCKS_DONE, column] = done + 1
+    is_last = done + 1 == layout.BLOCKS
+    work[layout.BLOCK_END, column] = np.inf if is_last else work[layout.BLOCK_ENDS + done + 1, column]
 
 
 def _advance(
@@ -71,47 +77,40 @@ def _advance(
     spikes: np.ndarray,
     spike_counts: np.ndarray,
     samples: np.ndarray,
-    spacing_ms: float,
-) -> tuple[int, int]:
-    """Returns the steps tried and the samples written.
-
-    `spikes[column]` receives a record for each spike. Lane 0 is sampled if `samples` has room; its first
-    row must hold the previous sample.
-    """
+    sample_counts: np.ndarray,
+) -> int:
+    """Returns the steps tried. `spikes[column]` and `samples[lane]` receive a row for each."""
     refresh_slope(work, lanes)
     spike_counts[:] = 0
+    sample_counts[:] = 0
     width = len(lanes[0])
-    steps, sampled, hand_back = 0, 0, False
+    steps, hand_back = 0, False
     while steps < max_steps and not hand_back:
         steps += 1
-        if attempt_step(work, lanes):
-            for column in range(width * len(lanes)):
-                if work[LAST_V, column] < SPIKE_THRESHOLD_MV <= work[STATE + V, column]:
-                    _record_spike(work, column, spikes[column, spike_counts[column]])
-                    spike_counts[column] += 1
-                    hand_back |= spike_counts[column] == spikes.shape[1]
-                hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
-        if len(samples) > 1 and _worth_sampling(work, width, samples[sampled], spacing_ms):
-            sampled += 1
-            _record_sample(work, width, samples[sampled])
-            hand_back |= sampled + 1 == len(samples)
-    return steps, sampled
+        if not attempt_step(work, lanes):
+            continue
+        for column in range(width * len(lanes)):
+            time_ms = _crossing_time(work, column) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
+            if time_ms >= 0:
+                _record_spike(work, column, time_ms, spikes[column, spike_counts[column]])
+                spike_counts[column] += 1
+                hand_back |= spike_counts[column] == spikes.shape[1]
+            while work[TIME, column] >= work[layout.BLOCK_END, column]:
+                _end_block(work, column)
+            hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
+        for lane in range(len(lanes)):
+            if work[layout.SAMPLE_DUE, lane * width]:
+                _record_sample(work, lane * width, width, samples[lane, sample_counts[lane]])
+                sample_counts[lane] += 1
+                hand_back |= sample_counts[lane] == samples.shape[1]
+    return steps
 
 
 @cache
 def _compiled(lane_count: int, lane_width: int) -> Any:
-    matrix = numba.float64[:, ::1]
     lanes = numba.types.UniTuple(numba.types.UniTuple(numba.int64, lane_width), lane_count)
-    signature = (
-        matrix,
-        lanes,
-        numba.int64,
-        numba.float64[:, :, ::1],
-        numba.int64[::1],
-        matrix,
-        numba.float64,
-    )
-    return compiled(_advance, signature)
+    records = (numba.float64[:, :, ::1], numba.int64[::1])
+    return compiled(_advance, (numba.float64[:, ::1], lanes, numba.int64, *records, *records))
 
 
 def kernel(lane_count: int, lane_width: int) -> Any:

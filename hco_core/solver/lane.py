@@ -3,6 +3,7 @@
 import math
 from bisect import insort
 from collections.abc import Callable, Generator
+from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
@@ -14,13 +15,16 @@ from hco_core.scenario import Scenario, cost_in_pairs, injected_current, pulse_e
 from hco_core.solver import layout
 from hco_core.solver.symmetry import solving_order
 
-TOLERANCE = 1e-8
-# Ordinary pairs take 10 to 20 steps a millisecond. Past this rate the solver gives up instead of hanging.
+TOLERANCE = 1e-7
+# A leap over the synaptic switch is not exact enough for a tighter tolerance, or for a wider switch.
+_TIGHTEST_WITH_LEAPS, _LEAST_SLOPE_WITH_LEAPS = 1e-8, 50.0
+# Ordinary pairs take 5 to 10 steps a millisecond. Past this rate the solver gives up instead of hanging.
 MAX_STEPS_PER_MS = 500
 _GRACE_STEPS = 100_000
 _FIRST_STEP_MS = 1e-3
-STATE_ROWS = slice(layout.STATE, layout.STATE + STATE_SIZE)
+_STATE_ROWS = slice(layout.STATE, layout.STATE + STATE_SIZE)
 _CONSTANTS = slice(layout.CONSTANTS, layout.CONSTANTS + len(NEURON_CONSTANTS))
+_in_order = itemgetter(*NEURON_CONSTANTS)
 _PLACEHOLDER = Scenario()
 
 T = TypeVar("T")
@@ -33,8 +37,7 @@ def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) 
     wiring, columns = wiring_of(scenario), [order.index(index) for index in range(len(order))]
     for column, rows in enumerate(lane_rows.T):
         index = order[min(column, len(order) - 1)]
-        constants = vars(scenario.of_neuron(index))
-        rows[_CONSTANTS] = [constants[name] for name in NEURON_CONSTANTS]
+        rows[_CONSTANTS] = _in_order(vars(scenario.of_neuron(index)))
         rows[layout.RELEASES] = wiring.releases(index)
         ranks = [other - (other > column) for other in columns]
         for source, g, e_syn in wiring.synapses[index]:
@@ -65,6 +68,11 @@ class Lane:
         load_constants(self.rows, scenario, order)
         self.state = np.reshape(scenario.initial, (-1, STATE_SIZE))
         self.rows[layout.STEP], self.rows[layout.TOLERANCE] = _FIRST_STEP_MS, tolerance
+        self.rows[layout.LEAPS] = (
+            tolerance >= _TIGHTEST_WITH_LEAPS and scenario.syn_slope >= _LEAST_SLOPE_WITH_LEAPS
+        )
+        self.rows[layout.BLOCK_END] = self.rows[layout.LONGEST_STEP] = math.inf
+        self.samples: list[np.ndarray] = []  # pieces, with rows of a time and each neuron's state
         self.forget_voltages()
 
     def forget_voltages(self) -> None:
@@ -76,6 +84,10 @@ class Lane:
         """In every neuron, and also to values that no scenario may have."""
         for name, value in values.items():
             self.rows[layout.CONSTANTS + NEURON_CONSTANTS.index(name)] = value
+        self.rows[layout.SLOPE_IS_KNOWN] = 0
+
+    def limit_steps(self, longest_ms: float) -> None:
+        self.rows[layout.LONGEST_STEP] = longest_ms
 
     def run_to(self, time_ms: float) -> Task[None]:
         """Step until exactly this time."""
@@ -84,11 +96,12 @@ class Lane:
 
     def park(self) -> None:
         """Stand still, and never ask for attention."""
-        self.rows[layout.STEP] = 0
-        self.rows[layout.STOP] = self.rows[layout.PAUSE] = math.inf
+        self.rows[layout.STEP] = self.rows[layout.SAMPLING] = 0
+        self.rows[layout.STOP] = self.rows[layout.PAUSE] = self.rows[layout.BLOCK_END] = math.inf
 
     def follow(self, leader: "Lane") -> None:
         """Take the very steps of the lane before this one, from a state of one's own."""
+        leader.rows[layout.SLOPE_IS_KNOWN] = 0
         self.rows[layout.CONSTANTS :] = leader.rows[layout.CONSTANTS :]
         self.rows[layout.SHADOW] = 1
 
@@ -114,11 +127,12 @@ class Lane:
     @property
     def state(self) -> np.ndarray:
         """A copy, with one row a neuron."""
-        return self.rows[STATE_ROWS].T[self.columns]
+        return self.rows[_STATE_ROWS].T[self.columns]
 
     @state.setter
     def state(self, state: np.ndarray) -> None:
-        self.rows[STATE_ROWS] = state[self._neuron_in].T
+        self.rows[_STATE_ROWS] = state[self._neuron_in].T
+        self.rows[layout.SLOPE_IS_KNOWN] = 0
 
     @property
     def slope(self) -> np.ndarray:
@@ -132,6 +146,21 @@ class Lane:
     def note_spikes(self, column: int, records: np.ndarray) -> None:
         if column < len(self.columns):
             self.spike_pieces[self._neuron_in[column]].append(records.take(self._record_places, axis=1))
+
+    def sample_every(self, spacing_ms: float) -> None:
+        self.rows[layout.SAMPLING], self.rows[layout.SPACING] = 1, spacing_ms
+
+    def sample_now(self) -> None:
+        self.rows[layout.SAMPLED_TIME], self.rows[layout.SAMPLED_V] = self.time_ms, self.rows[layout.STATE]
+        self.samples.append(np.append(self.time_ms, self.state)[None])
+
+    def note_samples(self, samples: np.ndarray) -> None:
+        """From rows with the state of every column."""
+        if self.columns == list(range(len(self._neuron_in))):
+            self.samples.append(samples.copy())
+        else:
+            places = 1 + STATE_SIZE * np.array(self.columns)[:, None] + np.arange(STATE_SIZE)
+            self.samples.append(samples.take([0, *places.flat], axis=1))
 
     def spike_records(self, index: int) -> np.ndarray:
         """A row for each spike of this neuron so far: its time, each h_T just after, its trough."""
@@ -147,6 +176,17 @@ class Lane:
         extremes[:] = self.rows[layout.STATE]
         return taken
 
+    def note_blocks(self, ends_ms: np.ndarray, done: int) -> None:
+        """Have the kernel take the voltage range at each of these times but the first `done`."""
+        self.rows[layout.BLOCK_ENDS : layout.BLOCK_RANGES] = ends_ms[:, None]
+        self.rows[layout.BLOCKS_DONE], self.rows[layout.BLOCK_END] = done, ends_ms[done]
+
+    @property
+    def block_ranges(self) -> np.ndarray:
+        """By block so far, neuron, and lowest or highest."""
+        taken = self.rows[layout.BLOCK_RANGES : layout.BLOCKS_DONE, self.columns]
+        return taken.reshape(layout.BLOCKS, 2, -1).swapaxes(1, 2)[: int(self.rows[layout.BLOCKS_DONE, 0])]
+
     def run_past(self, time_ms: float) -> Task[None]:
         """Step until this time is passed. Only pulse edges and the end of the run shorten a step."""
         most_per_ms = MAX_STEPS_PER_MS * cost_in_pairs(self.scenario)
@@ -159,7 +199,7 @@ class Lane:
             self.rows[layout.STOP] = next(stop for stop in self._stops_ms if stop > now_ms)
             self.rows[layout.PAUSE] = time_ms
             if self.scenario.pulses:
-                self.rows[layout.I_EXT] = [
-                    injected_current(self.scenario, i, now_ms) for i in self._neuron_in
-                ]
+                currents = [injected_current(self.scenario, i, now_ms) for i in self._neuron_in]
+                if currents != self.rows[layout.I_EXT].tolist():
+                    self.rows[layout.I_EXT], self.rows[layout.SLOPE_IS_KNOWN] = currents, 0
             yield

@@ -8,7 +8,7 @@ import numpy as np
 
 from hco_core.model.state import STATE_SIZE
 from hco_core.solver import layout
-from hco_core.solver.lane import STATE_ROWS, Lane, Task
+from hco_core.solver.lane import Lane, Task
 from hco_core.solver.tangent import tangent_kernel
 
 _STEPS_PER_CALL = 6000  # about 5 ms, the longest that a cancellation waits
@@ -39,34 +39,20 @@ def _kernel(lane_count: int, lane_width: int) -> Any:
 
 
 class Lanes:
-    """Stepped together, each with room for `neurons`. Lane 0 is sampled while `spacing_ms` is set."""
+    """Stepped together, each with room for `neurons`."""
 
     def __init__(self, count: int, checkpoint: Checkpoint = carry_on, neurons: int = 2) -> None:
         self._width = width = layout.lane_width(neurons)
         self._work = _aligned_zeros(layout.ROW_COUNT, width * count)
         self.lanes = [Lane(self._work[:, width * i : width * (i + 1)]) for i in range(count)]
-        self.spacing_ms: float | None = None
-        self.samples: list[np.ndarray] = []  # rows of a time, then each neuron's state
         self._checkpoint = checkpoint
         self._narrow_work = {
             n: _aligned_zeros(layout.ROW_COUNT, width * n) for n in _NARROW_COUNTS if n < count
         }
         self._spikes = np.empty((width * count, 256, width + 2))
         self._spike_counts = np.zeros(width * count, np.int64)
-        self._sample_buffer = np.zeros((2048, 1 + width * STATE_SIZE))
-
-    def sample_now(self) -> None:
-        lane = self.lanes[0]
-        self._sample_buffer[0] = [lane.time_ms, *lane.rows[STATE_ROWS].T.flat]
-        self._keep(self._sample_buffer[:1])
-
-    def _keep(self, samples: np.ndarray) -> None:
-        columns = self.lanes[0].columns
-        if columns == list(range(self._width)):
-            self.samples.append(samples.copy())
-        else:
-            places = 1 + STATE_SIZE * np.array(columns)[:, None] + np.arange(STATE_SIZE)
-            self.samples.append(samples.take([0, *places.flat], axis=1))
+        self._samples = np.empty((count, 2048, 1 + width * STATE_SIZE))
+        self._sample_counts = np.zeros(count, np.int64)
 
     def step(self, busy: Sequence[Lane] = ()) -> None:
         """One call of the kernel. For only one or two `busy` lanes, a narrower and quicker one serves."""
@@ -75,23 +61,14 @@ class Lanes:
         lanes, work = (busy, self._narrow_work[len(busy)]) if narrower else (self.lanes, self._work)
         if narrower:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
-        width, room = self._width, self._sample_buffer[: 1 if self.spacing_ms is None else None]
-        steps, sampled = _kernel(len(lanes), width)(
-            work,
-            ((0,) * width,) * len(lanes),
-            _STEPS_PER_CALL,
-            self._spikes,
-            self._spike_counts,
-            room,
-            self.spacing_ms or 0.0,
-        )
-        if sampled:
-            self._keep(room[1 : sampled + 1])
-            room[0] = room[sampled]
-        for place, lane in enumerate(lanes):
+        width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
+        steps = _kernel(len(lanes), width)(work, ((0,) * width,) * len(lanes), _STEPS_PER_CALL, *records)
+        for place, (lane, sampled) in enumerate(zip(lanes, self._sample_counts.tolist(), strict=False)):
             lane.steps += steps
             if narrower:
                 lane.rows[:] = work[:, place * width : (place + 1) * width]
+            if sampled:
+                lane.note_samples(self._samples[place, :sampled])
         for column, count in enumerate(self._spike_counts.tolist()):
             if count:
                 lanes[column // width].note_spikes(column % width, self._spikes[column, :count])

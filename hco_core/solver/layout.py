@@ -22,23 +22,42 @@ SYNAPSE_G = _take(MAX_NEURONS - 1)
 SYNAPSE_E = _take(MAX_NEURONS - 1)
 GAP_G = _take(MAX_NEURONS - 1)
 RELEASES = _take()  # 1 where a synapse starts
+LEAPS = _take()  # 1 in a lane that may cross the synaptic switch in a single step
 
 TIME = _take()
 STEP = _take()  # what error control would like next, in ms
+LONGEST_STEP = _take()
 STOP = _take()  # a time to land on exactly
 PAUSE = _take()  # hand back once past this time, without shortening a step
 TOLERANCE = _take()
+IDEAL_STEP = _take()  # what the latest error alone suggested, in ms
+V_BEND = _take()  # the second derivative of V, estimated
 FASTEST_RATE = _take()  # of the spike gates at STATE, per ms
+SLOPE_IS_KNOWN = _take()  # 0 once the state or a constant has been changed from outside
 SHADOW = _take()  # 1 in a lane that takes the very steps of the lane before it
 
 # Before the latest step, for the interpolant.
 LAST_TIME = _take()
 LAST_V = _take()
 LAST_V_SLOPE = _take()
+MAY_HAVE_SPIKED = _take()
 
 V_MIN = _take()
 V_MAX = _take()
 TROUGH = _take()  # the lowest V since the latest spike
+
+# V_MIN and V_MAX are set aside at the end of each of a run's equal blocks.
+BLOCKS = 12
+BLOCK_ENDS = _take(BLOCKS)
+BLOCK_RANGES = _take(2 * BLOCKS)
+BLOCKS_DONE = _take()
+BLOCK_END = _take()  # of the one under way
+
+SAMPLING = _take()  # 1 in a lane that is sampled
+SPACING = _take()
+SAMPLED_TIME = _take()
+SAMPLED_V = _take()
+SAMPLE_DUE = _take()  # 1 in a lane whose latest step is to be kept
 
 ROW_COUNT = _take()
 

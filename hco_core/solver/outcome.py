@@ -8,8 +8,10 @@ import numpy as np
 from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario
 from hco_core.solver.lane import TOLERANCE, Lane, Task
+from hco_core.solver.layout import BLOCKS
 
-BLOCKS = 12
+_LOOK_AFTER_BLOCKS = (3, 5, 8)  # for time to jump over; looking costs time too
+_SHARES = np.arange(1, BLOCKS + 1) / BLOCKS
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,15 @@ def record_outcome(
     """Run the scenario in equal blocks. Between blocks, `skip_ahead` may jump over time it can foretell."""
     lane.load(scenario, tolerance)
     ranges: list[np.ndarray] = []
-    while len(ranges) < BLOCKS:
-        yield from (run_past or lane.run_past)(scenario.duration * ((len(ranges) + 1) / BLOCKS))
-        ranges.append(lane.take_voltage_range())
-        if skip_ahead:
+    ends_ms = scenario.duration * _SHARES
+    for blocks in (*(_LOOK_AFTER_BLOCKS if skip_ahead else ()), BLOCKS):
+        if len(ranges) >= blocks:
+            continue
+        lane.note_blocks(ends_ms, len(ranges))
+        yield from (run_past or lane.run_past)(float(ends_ms[blocks - 1]))
+        ranges += [*lane.block_ranges[len(ranges) :]]
+        ranges += [lane.take_voltage_range() for _ in range(len(ranges), blocks)]  # those jumped over
+        if skip_ahead and len(ranges) < BLOCKS:
             skip_ahead(lane, ranges)
     count = scenario.neurons
     records = [lane.spike_records(index) for index in range(count)]

@@ -5,7 +5,8 @@ operators emit LLVM code. Each element of a pack is one neuron, and those of a c
 element goes through the same IEEE operations at any width, so a run does not depend on its neighbours.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
@@ -51,18 +52,21 @@ class Pack:
     def __add__(self, other: "Pack | float") -> "Pack":
         other = self.lift(other)
         for product, addend in ((other, self), (self, other)):
-            if product.factors:
+            if product.factors and not product.constant:
                 return product.factors[0].call("fmuladd", product.factors[1], addend)
         return self._binary("fadd", other)
 
     def __mul__(self, other: "Pack | float") -> "Pack":
-        product = self._binary("fmul", other)
-        product.factors = (self, self.lift(other))
+        first, second = sorted((self, self.lift(other)), key=lambda factor: factor.constant)
+        if second.constant and not first.constant and first.factors and first.factors[1].constant:
+            return first.factors[0] * (first.factors[1] * second)  # constants meet outside the loop
+        product = first._binary("fmul", second)
+        product.factors = (first, second)
         return product
 
     def __neg__(self) -> "Pack":
         if self.factors:
-            return -self.factors[0] * self.factors[1]
+            return self.factors[0] * -self.factors[1]
         return Pack(self.builder, self.builder.fneg(self.value), self.constant)
 
     def __sub__(self, other: "Pack | float") -> "Pack":
@@ -183,8 +187,42 @@ class Rows:
         # Numba may hand over a pointer to doubles, which a cast would take as already opaque.
         self._data = builder.inttoptr(builder.ptrtoint(data, ir.IntType(64)), ir.PointerType())
 
-    def _address(self, row: int) -> Any:
-        return self._builder.gep(self._data, [_INT32(row)], source_etype=self._pack_type)
+    def _address(self, row: Any) -> Any:
+        index = _INT32(row) if isinstance(row, int) else row
+        return self._builder.gep(self._data, [index], source_etype=self._pack_type)
+
+    def scratch(self, count: int) -> "Rows":
+        """So many rows of the same shape, on the stack."""
+        room = cgutils.alloca_once(self._builder, self._pack_type, size=count)
+        return Rows(self._builder, room, self._pack_type.count, self.lane_width)
+
+    def onward(self, turn: Any, rows_a_turn: int) -> "Rows":
+        """The rows that belong to this turn of a loop."""
+        first = self._address(self._builder.mul(turn, turn.type(rows_a_turn)))
+        return Rows(self._builder, first, self._pack_type.count, self.lane_width)
+
+    @contextmanager
+    def loop(self, openings: Sequence[Callable[[], list[Pack]]]) -> Iterator[tuple[Any, list[Pack]]]:
+        """A turn for each opening. Yields the turn's number and what its opening gave.
+
+        The body is compiled once. Written out for every turn, it would outgrow the CPU's instruction cache.
+        """
+        builder = self._builder
+        with cgutils.for_range(builder, _INT32(len(openings))) as turn:
+            blocks, body = [builder.append_basic_block() for _ in openings], builder.append_basic_block()
+            switch = builder.switch(turn.index, blocks[-1])
+            given = []
+            for number, (block, opening) in enumerate(zip(blocks, openings, strict=True)):
+                switch.add_case(_INT32(number), block)
+                builder.position_at_end(block)
+                given.append(opening())
+                builder.branch(body)
+            builder.position_at_end(body)
+            merged = [builder.phi(pack.value.type) for pack in given[0]]
+            for packs, block in zip(given, blocks, strict=True):
+                for phi, pack in zip(merged, packs, strict=True):
+                    phi.add_incoming(pack.value, block)
+            yield turn.index, [Pack(builder, phi) for phi in merged]
 
     def __getitem__(self, row: int) -> Pack:
         return Pack(self._builder, self._builder.load(self._address(row), align=8, typ=self._pack_type))

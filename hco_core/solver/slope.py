@@ -1,5 +1,9 @@
 """The right-hand side as the kernels take it: the model's, without the stiffness that has no effect."""
 
+from collections.abc import Callable
+from functools import partial
+from operator import xor
+
 from hco_core.model import channels, neuron
 from hco_core.model.channels import Gates, Rates
 from hco_core.model.parameters import NeuronConstants
@@ -14,6 +18,13 @@ def of_other(value: Pack, rank: int, lane_width: int) -> Pack:
     return value.shuffled(lambda k: k - k % lane_width + rank + (rank >= k % lane_width))
 
 
+def over_lane(combine: Callable[[Pack, Pack], Pack], value: Pack, lane_width: int) -> Pack:
+    """All columns of each lane combined, with the same bits in every one."""
+    for level in range(lane_width.bit_length() - 1):
+        value = combine(value, value.shuffled(partial(xor, 1 << level)))
+    return value
+
+
 def _calmed(gates: Gates, y: State) -> Gates:
     """With the spike gates slowed down while they are idle.
 
@@ -22,7 +33,8 @@ def _calmed(gates: Gates, y: State) -> Gates:
     A gate has its full rate whenever it is away from that end, or about to leave it.
     """
     m, h, n = gates.m, gates.h, gates.n
-    slowing = minimum((_IDLE_RATE_PER_MS + 1e8 * (y.m + m.alpha / 16) ** 2) / m.beta, 1)
+    # The reciprocal need not wait for m.
+    slowing = minimum((_IDLE_RATE_PER_MS + 1e8 * (y.m + m.alpha / 16) ** 2) * (1 / m.beta), 1)
     return gates._replace(
         m=Rates(m.alpha * slowing, m.beta * slowing),
         h=Rates(minimum(h.alpha, _IDLE_RATE_PER_MS + 1e12 * (1 - y.h) ** 2), h.beta),

@@ -11,7 +11,7 @@ from hco_core.solver.simd import Pack, maximum, minimum, where, where_needed
 
 _LN2 = math.log(2)
 _MANTISSA_BITS = 52
-_SATURATED = 37  # from here on the logistic function is 0 or 1, to rounding
+_SATURATED = 25  # from here on the logistic function is 0 or 1, within 1.4e-11
 # Adding this to a double rounds it to an integer, left in the low bits.
 _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
 
@@ -41,16 +41,23 @@ _EXP2 = _fit(np.exp2, -0.5, 0.5, 9)
 _ATANH_OVER_S = [2 / (2 * k + 1) for k in range(7)]
 
 
-def _exp2(octaves: Pack) -> Pack:
+def _split(octaves: Pack) -> tuple[Pack, Pack]:
+    """The fraction from −½ to ½, and the whole part where a double has its exponent."""
     rounded = octaves + _ROUNDER
-    fraction = octaves - (rounded - _ROUNDER)
-    return _polynomial(fraction, _EXP2).on_bits("add", rounded.on_bits("shl", _MANTISSA_BITS))
+    return octaves - (rounded - _ROUNDER), rounded.on_bits("shl", _MANTISSA_BITS)
+
+
+def rough_power(x: Pack, halvings: int) -> Pack:
+    """x ** (−1 / 2**halvings) within a few percent, since a double's bits are nearly its logarithm."""
+    one = _bits(1.0)
+    return x.on_bits("lshr", halvings).on_bits("xor", -1).on_bits("add", one + (one >> halvings) + 1)
 
 
 class VectorMaths(Maths):
     def exp(self, x: Pack) -> Pack:
         # The bound keeps products of these clear of overflow and of slow subnormal numbers.
-        return _exp2(minimum(maximum(x / _LN2, -200), 200))
+        fraction, exponent = _split(minimum(maximum(x / _LN2, -200), 200))
+        return _polynomial(fraction, _EXP2).on_bits("add", exponent)
 
     def log(self, x: Pack) -> Pack:
         # x = 2^k · f with f in [√½, √2), and ln f = 2 atanh((f − 1) / (f + 1)).
@@ -70,8 +77,11 @@ class VectorMaths(Maths):
         return where_needed(abs(x) < _SATURATED, lambda: self.logistic(x), where(x > 0, 1, 0))
 
     def exponentials(self, v: Pack, common_mv: int) -> Callable[[float, int], Pack]:
-        falling = _exp2((minimum(maximum(v, -2000), 2000) / -common_mv / _LN2).rounded())
-        rising = 1 / falling
+        # exp(x) and exp(−x) share their even and their odd terms.
+        fraction, exponent = _split((minimum(maximum(v, -2000), 2000) / common_mv / _LN2).rounded())
+        even, odd = (_polynomial(fraction * fraction, _EXP2[first::2]) for first in (0, 1))
+        rising = (even + fraction * odd).on_bits("add", exponent)
+        falling = (even - fraction * odd).on_bits("sub", exponent)
 
         def exponential(offset_mv: float, slope_mv: int) -> Pack:
             power, remainder = divmod(common_mv, abs(slope_mv))
@@ -79,6 +89,16 @@ class VectorMaths(Maths):
             return math.exp(-offset_mv / slope_mv) * (rising if slope_mv > 0 else falling) ** power
 
         return exponential
+
+
+class LogInHand(VectorMaths):
+    """Takes the logarithm of x at once, so that the CPU is done with it when the equations need it."""
+
+    def __init__(self, x: Pack) -> None:
+        self._x, self._log = x, super().log(x)
+
+    def log(self, x: Pack) -> Pack:
+        return self._log if x is self._x else super().log(x)
 
 
 VECTOR = VectorMaths()

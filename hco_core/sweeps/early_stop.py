@@ -8,20 +8,17 @@ from hco_core.analysis.stability import eigenvalues
 from hco_core.model.state import V
 from hco_core.scenario import pulse_edges_ms, wiring_of
 from hco_core.solver.lane import Lane
-from hco_core.solver.outcome import BLOCKS
+from hco_core.solver.layout import BLOCKS
 
 _AT_REST_MV = 1e-3
 _SYNAPSE_SHUT = 30  # widths of the switch below its threshold
 _SAME_H_T = 1e-3  # relative
 _FORETOLD_WITHIN_MS = 0.05
 _CANDIDATES = 3
-_LOOK_AFTER_BLOCKS = (3, 5, 8)  # looking costs time too
 
 
 def skip_ahead(lane: Lane, ranges: list[np.ndarray]) -> None:
     """Move the lane's clock on if that is safe, and fill in the spikes and voltage ranges passed over."""
-    if len(ranges) not in _LOOK_AFTER_BLOCKS:
-        return
     block_ms = lane.scenario.duration / BLOCKS
     undisturbed_ms = lane.time_ms - max(pulse_edges_ms(lane.scenario), default=0)
     if undisturbed_ms < 2 * block_ms:

@@ -51,7 +51,7 @@ def relabelled(scenario, new):
 def test_reference_case(name):
     assert (
         worst_error_ms(simulate(**CASES[name]["scenario"], cache=False).spikes, CASES[name]["spikes_ms"])
-        < 0.25
+        < 0.025
     )
 
 

@@ -21,7 +21,7 @@ CASES = json.loads((ROOT / "tests/data/spike_times.json").read_text())
 @pytest.mark.parametrize("name", CASES)
 def test_reference_case(name):
     run = simulate(**CASES[name]["scenario"], cache=False)
-    assert worst_error_ms(run.spikes, CASES[name]["spikes_ms"]) < BAR_MS
+    assert worst_error_ms(run.spikes, CASES[name]["spikes_ms"]) < BAR_MS / 10
 
 
 def test_the_scipy_reference_reproduces_a_stored_case():
@@ -81,8 +81,55 @@ def test_order_of_convergence_is_eight():
             lanes.step()
         return lane.state[0, :4]
 
-    errors = [np.abs(final_v(step_ms) - final_v(0.002)).max() for step_ms in (0.04, 0.02)]
+    errors = [
+        np.abs(final_v(step_ms) - final_v(0.002)).max() for step_ms in (0.08, 0.04)
+    ]  # clear of round-off
     assert 7 < np.log2(errors[0] / errors[1]) < 10
+
+
+def steps_and_spikes(scenario, tolerance, leaps):
+    def task(lane):
+        def run_past(time_ms):
+            lane.rows[layout.LEAPS] = leaps
+            return lane.run_past(time_ms)
+
+        outcome = yield from record_outcome(lane, scenario, tolerance, run_past)
+        return lane.steps, outcome.spikes
+
+    return Lanes(1).run([task])[0]
+
+
+@pytest.mark.parametrize("g", [0.2, 2, 4])
+def test_leaping_over_the_synaptic_switch_saves_steps_and_no_accuracy(g):
+    scenario = Scenario(i1=5, i2=4.98, g=g, g_ca=1, duration=600)
+    exact = steps_and_spikes(scenario, 1e-12, False)[1]
+    (careful, _), (leaping, spikes) = (steps_and_spikes(scenario, 1e-7, leaps) for leaps in (False, True))
+    assert leaping < 0.92 * careful
+    assert worst_error_ms(spikes, exact) < 0.001
+
+
+def test_a_lane_keeps_its_bits_however_often_the_kernel_hands_back(monkeypatch):
+    scenarios = [
+        Scenario(g=2.25),
+        Scenario(ca_influx=10, pump_rate=1e-5, initial=[-70, 0, 1, 0, 0.1, 0.8, 5, 0] * 2),
+    ]
+    usual = [integrate(scenario, ())[0].final_state for scenario in scenarios]
+    monkeypatch.setattr("hco_core.solver.lanes._STEPS_PER_CALL", 7)
+    assert [integrate(scenario, ())[0].final_state for scenario in scenarios] == usual
+
+
+def test_a_spike_that_grazes_the_threshold_within_one_step_is_counted():
+    def run(i1, tolerance):
+        scenario = Scenario(neurons=1, i1=i1, g_na=0, g_k=2, g_ca=0, initial="calm", duration=20)
+        return integrate(scenario, ((0, 0),), tolerance)
+
+    low, high = 0, 20
+    for _ in range(30):
+        middle = (low + high) / 2
+        low, high = (low, middle) if run(middle, 1e-13)[1][:, 1].max() > 20 else (middle, high)
+    (over, samples), (under, _) = run(high + 0.001, 1e-7), run(high - 0.005, 1e-7)
+    assert samples[:, 1].max() < 20
+    assert (len(over.spikes[0]), len(under.spikes[0])) == (1, 0)
 
 
 def test_a_tighter_tolerance_is_more_exact():
