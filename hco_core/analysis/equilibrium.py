@@ -46,21 +46,27 @@ class Branch(Shown):
 
 
 def steady_state(v_mv: Any, p: NeuronConstants) -> State:
-    from scipy.optimize.elementwise import find_root  # slow to import, and not needed for a first plot
+    from scipy.optimize import brentq, elementwise  # slow to import, and not needed for a first plot
 
-    def with_calcium(log_ca: np.ndarray, v: np.ndarray) -> State:
-        m, h, n, m_t, h_t = (gate.steady for gate in channels.voltage_gates(v, p, NUMPY))
+    def with_calcium(log_ca: Any, *voltage_and_gates: Any) -> State:
         ca = np.exp(log_ca)
-        return State(v, m, h, n, m_t, h_t, ca, channels.kca_gate(ca, p).steady)
+        return State._make([*voltage_and_gates, ca, channels.kca_gate(ca, p).steady])
 
-    def calcium_balance(log_ca: np.ndarray, v: np.ndarray) -> np.ndarray:
-        y = with_calcium(log_ca, v)
+    def calcium_balance(log_ca: Any, *voltage_and_gates: Any) -> Any:
+        y = with_calcium(log_ca, *voltage_and_gates)
         return channels.calcium_derivative(y.ca, currents(y, ALONE, p).t, p)
 
-    v_mv = np.asarray(v_mv, float)
-    floor = np.log(CA_FLOOR_MM)
-    root = find_root(calcium_balance, (floor, np.log(VARIABLES.ca.high)), args=(v_mv,))
-    return with_calcium(np.where(root.success, root.x, floor), v_mv)  # no root: nothing lets calcium in
+    v_mv = np.asarray(v_mv, float)[()]
+    given = (v_mv, *(gate.steady for gate in channels.voltage_gates(v_mv, p, NUMPY)))
+    floor, top = np.log(CA_FLOOR_MM), np.log(VARIABLES.ca.high)  # the floor, if nothing lets calcium in
+    if np.ndim(v_mv):
+        root = elementwise.find_root(calcium_balance, (floor, top), args=given)
+        return with_calcium(np.where(root.success, root.x, floor), *given)
+    # For one voltage, this is ten times as quick.
+    has_a_root = calcium_balance(floor, *given) * calcium_balance(top, *given) < 0
+    return with_calcium(
+        brentq(calcium_balance, floor, top, given, xtol=1e-14) if has_a_root else floor, *given
+    )
 
 
 def holding_current(y: State, p: NeuronConstants) -> np.ndarray:

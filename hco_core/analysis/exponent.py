@@ -16,6 +16,7 @@ from hco_core.solver.symmetry import copies
 _ALIGNING_SHARE = 0.2
 _BLOCKS = 10
 _SIGNIFICANT = 3
+ZERO = "zero within error"
 _PLATEAU_MS = 10.0
 _REPEATS_WITHIN_MS = 0.01
 _WIDENED = 10
@@ -39,9 +40,7 @@ class Exponent(Shown, _Estimate):
     def verdict(self) -> str:
         if self.chaotic:
             return "chaotic"
-        return (
-            "coming to rest" if self.per_s < -_SIGNIFICANT * self.uncertainty_per_s else "zero within error"
-        )
+        return "coming to rest" if self.per_s < -_SIGNIFICANT * self.uncertainty_per_s else ZERO
 
     def __str__(self) -> str:
         digits = 2 if abs(self.per_s) < 100 else 0
@@ -67,7 +66,12 @@ class Unresolved(Exponent):
     verdict = "not resolved: round-off grows on the depolarized plateaus"
 
 
-_KINDS = {kind.__name__: kind for kind in (Exponent, Symmetric, Unstable, Unresolved)}
+class Transient(Exponent):
+    __slots__ = ()
+    verdict = "chaotic for a while, until the firing dies"
+
+
+_KINDS = {kind.__name__: kind for kind in (Exponent, Symmetric, Unstable, Unresolved, Transient)}
 
 
 def pack_exponent(exponent: Exponent) -> list[Any]:
@@ -93,7 +97,7 @@ def _checked_exponent(scenario: Scenario, checkpoint: Checkpoint, alike: bool) -
     run = shadowed(scenario, checkpoint, alike)
     exponent = _growth_rate(run)
     if not exponent.chaotic:
-        return exponent
+        return _before_the_firing_died(run, scenario) or exponent
     if np.ptp(run.v_mv) < FLAT_MV:
         return Unstable(*exponent)
     if not _has_plateaus(run, scenario) or (copies(scenario) and not alike):
@@ -106,6 +110,19 @@ def _checked_exponent(scenario: Scenario, checkpoint: Checkpoint, alike: bool) -
     if difference < _SIGNIFICANT * math.hypot(exponent.uncertainty_per_s, wider.uncertainty_per_s):
         return exponent
     return Unresolved(wider.per_s, max(difference, abs(wider.per_s)))
+
+
+def _before_the_firing_died(run: Shadowed, scenario: Scenario) -> Transient | None:
+    """Chaos that ends at rest. Averaged with that rest, it could pass for a regular rhythm."""
+    last_ms = max(records[:, 0].max(initial=0) for records in run.spike_records)
+    count = int(run.time_ms.searchsorted(last_ms))
+    if not _ALIGNING_SHARE * len(run.time_ms) < count < len(run.time_ms) or _has_plateaus(run, scenario):
+        return None
+    longest_pause_ms = max(np.diff(records[:, 0]).max(initial=0) for records in run.spike_records)
+    if run.time_ms[-1] - last_ms < 2 * longest_pause_ms:
+        return None
+    firing = Shadowed._make([*(series[:count] for series in run[:4]), run.spike_records])
+    return Transient(*exponent) if (exponent := _growth_rate(firing)).chaotic else None
 
 
 def _growth_rate(run: Shadowed) -> Exponent:

@@ -1,7 +1,7 @@
 """Phase and frequency relations between two trains of cycle onsets."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,3 +90,8 @@ def stays_unlocked(phase: np.ndarray) -> bool:
     following = np.append(following, following[0] + 1)
     in_order = (np.maximum.accumulate(following) - following).max() < _OUT_OF_ORDER
     return bool(in_order or len(phase) >= _LONG_UNLOCKED_CYCLES) and slips_past_every_ratio(phase)
+
+
+def nearest_way(cycles: Any) -> Any:
+    """A difference of phases, from −½ to ½ of a cycle."""
+    return (cycles + 0.5) % 1 - 0.5

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hco_core.analysis.locking import nearest_way
 from hco_core.analysis.readings import lag_text
 from hco_core.analysis.rhythm import lag_history
 from hco_core.errors import NotApplicable
@@ -72,7 +73,7 @@ class LagDrift(Shown):
                 lag += np.interp(lag % 1, self.lag, self.drift) / _SUBSTEPS
             miss = lag - lags[0] - travelled
             misses.append(
-                abs(_wrapped(miss))
+                abs(nearest_way(miss))
                 if self.locked and abs(travelled) < 1.5
                 else abs(miss) / max(abs(travelled), 1)
             )
@@ -94,7 +95,7 @@ class LagDrift(Shown):
         if self.disagreement is None:
             return f"{text} They disagree: in the simulated pair, the two neurons do not both keep firing."
         ends = np.array([lags[-1] for lags in self.simulated.values()])
-        near = abs(_wrapped(ends - ends[:, None])) < _SAME_LAG
+        near = abs(nearest_way(ends - ends[:, None])) < _SAME_LAG
         count, usual = near.sum(axis=1).max(), ends[near.sum(axis=1).argmax()]
         simulated = (
             f"ends at {lag_text(2 * usual)}π from {count} of"
@@ -111,13 +112,9 @@ class LagDrift(Shown):
         return f"<LagDrift. {self.summary}>"
 
 
-def _wrapped(cycles: Any) -> Any:
-    return (cycles + 0.5) % 1 - 0.5
-
-
 def simulated_steps(lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each cycle of a run: the lag in its middle, and the change over it."""
-    changes = _wrapped(np.diff(lags))
+    changes = nearest_way(np.diff(lags))
     return (lags[:-1] + changes / 2) % 1, changes
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING
+from hco_core.analysis.locking import nearest_way
 from hco_core.errors import InputError, NotApplicable, SolverError
 from hco_core.mechanisms.orbit import Orbit, multiplier_text, onset_ms
 from hco_core.mechanisms.orbit_search import find_orbit
@@ -156,10 +157,10 @@ def _shift(cycle: _Cycle, trains_ms: list[np.ndarray], now_ms: float) -> float |
             for own, recent in zip(usual, latest, strict=True)
             if len(own)
         )
-        return max(abs((each + 0.5) % 1 - 0.5).min(axis=0).max() for each in apart)
+        return max(abs(nearest_way(each)).min(axis=0).max() for each in apart)
 
     best = min((usual[lead] - latest[lead][-1]) / period_ms, key=misfit)
-    return (best + 0.5) % 1 - 0.5 if misfit(best) < _FITS else None
+    return nearest_way(best) if misfit(best) < _FITS else None
 
 
 def _burst_sizes(train_ms: np.ndarray, pause_ms: float, after_ms: float) -> np.ndarray:
@@ -204,7 +205,7 @@ def _respond(scenario: Scenario, cycle: _Cycle, lane: Lane) -> Task[tuple[float,
             [lane.spike_records(index)[:, 0] for index in range(scenario.neurons)],
         )
         before, shift = shift, _shift(cycle, trains_ms, now_ms)
-        if before is not None and shift is not None and abs((shift - before + 0.5) % 1 - 0.5) < _LASTS:
+        if before is not None and shift is not None and abs(nearest_way(shift - before)) < _LASTS:
             break
     if shift is None:
         return math.nan, 0

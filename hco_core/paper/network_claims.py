@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, SUBTHRESHOLD
+from hco_core.analysis.exponent import ZERO
 from hco_core.analysis.readings import readings
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ONE_SIDED, SILENT, Rhythm
 from hco_core.paper.bench import COARSE, Bench, Onset, Test, extent
@@ -161,7 +162,7 @@ def not_chaotic_at(scenario: Scenario, couplings: tuple[float, ...], modulated: 
             rhythm, exponent = bench.rhythm(here), bench.exponent(here, _EXPONENT_MS)
             varies = any(len(set(neuron.spikes_per_burst)) > 1 for neuron in rhythm.neurons)
             texts.append(f"G = {g:g}: {_described(rhythm)}, λ = {exponent}, {exponent.verdict}")
-            holds.append(_network_bursting(rhythm) and not exponent.chaotic and (varies or not modulated))
+            holds.append(_network_bursting(rhythm) and exponent.verdict == ZERO and (varies or not modulated))
         return occurrence("; ".join(texts), all(holds), any(holds))
 
     return measure

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hco_core.analysis.locking import nearest_way
 from hco_core.analysis.readings import cycles_text
 from hco_core.plots.captions import about
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, dots, figure, line, notice, packed
@@ -95,7 +96,7 @@ def _path(trajectory: Trajectory) -> np.ndarray:
     gap = np.full(2, np.nan)
     corners = [before]
     for spot in later if np.isfinite(trajectory.lags).all() else ():
-        step = (spot - before + 0.5) % 1 - 0.5
+        step = nearest_way(spot - before)
         if np.abs(step).max() > _ARRIVED:
             corners += (
                 [spot] if np.abs(spot - before).max() <= 0.5 else [before + step, gap, spot - step, spot]
@@ -114,7 +115,7 @@ def _rows(rhythms: list[FoundRhythm]) -> tuple[list[dict[str, Any]], dict[str, A
         placed = [(k, lag) for k, lag in enumerate(reached.lags if reached else ()) if lag is not None]
         for depth, (index, lag) in enumerate(placed):
             # Neurons that fire together lie one inside the other.
-            inside = sum(abs((lag - other + 0.5) % 1 - 0.5) < 0.015 for _, other in placed[depth + 1 :])
+            inside = sum(abs(nearest_way(lag - other)) < 0.015 for _, other in placed[depth + 1 :])
             hover: dict[str, Any] = {
                 "customdata": [start],
                 "hovertemplate": f"Neuron {index + 1}: {cycles_text(lag)}<extra></extra>",

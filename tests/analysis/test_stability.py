@@ -6,6 +6,7 @@ from scipy.integrate import odeint
 
 from hco_core import Scenario, equilibria, lyapunov, simulate
 from hco_core.analysis.equilibrium import steady_state
+from hco_core.analysis.exponent import Transient, measure_exponent, pack_exponent, unpack_exponent
 from hco_core.sweeps.probes import lone_neuron, regime_bands
 from tests import reference
 
@@ -157,3 +158,13 @@ def test_round_off_is_not_chaos_even_where_no_repeat_is_seen(monkeypatch):
 
 def test_the_sentence_alone_never_says_chaotic():
     assert "chao" not in simulate(CHAOS).summary.lower()
+
+
+def test_chaos_that_dies_while_it_is_measured_does_not_pass_for_a_regular_rhythm():
+    """Near its onset, rebound bursting lasts for some seconds only. How long is up to round-off."""
+    onset = Scenario(initial=simulate(g=1.3).final_state, duration=10_000)
+    exponents = (measure_exponent(onset.replace(g=1.22 + k / 4000)) for k in range(80))
+    dying = next(exponent for exponent in exponents if isinstance(exponent, Transient))
+    assert dying.chaotic
+    assert 2 < dying.per_s < 12
+    assert unpack_exponent(pack_exponent(dying)).verdict == "chaotic for a while, until the firing dies"
