@@ -2,7 +2,8 @@
 
 import json
 import mimetypes
-from importlib.metadata import version
+import re
+from functools import cache
 from typing import Any
 from urllib.parse import quote
 
@@ -12,6 +13,7 @@ import flask
 from components import page
 from components.common import watch
 from components.hosting.config import bundled, read_config
+from components.hosting.delivery import files_version
 from components.hosting.manager import ThreadManager
 from components.hosting.open_files import claim_connections
 from components.hosting.service import Service
@@ -22,6 +24,7 @@ from components.panels import (
     diagram,
     lesson,
     live,
+    live_answers,
     maps,
     model,
     paper,
@@ -56,14 +59,16 @@ _TOOLS = {
     "scorecard": scorecard.TOOL,
     **why.TOOLS,
 }
+_UNUSED_SCRIPTS = re.compile(r'<script src="[^"]*/dash/dash_table/[^"]*"></script>')
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{metas}<title>{title}</title><link rel="icon" href="data:image/svg+xml,{icon}">{css}{modules}
+<head>{metas}<title>{title}</title><link rel="icon" href="data:image/svg+xml,{icon}">
+<link rel="stylesheet" href="{prefix}_hco/files/page.css?{version}">
 <script src="{prefix}assets/js/compatibility.js"></script>
-<script defer src="{prefix}_hco/plotly.js?{plotly}"></script></head>
+<script defer src="{prefix}_hco/files/plotly.js?{version}"></script></head>
 <body><noscript>This laboratory needs JavaScript.</noscript>{app_entry}
 <script type="application/json" id="hco-setup">{setup}</script>{config}{scripts}{renderer}
-<script type="module" src="{prefix}assets/js/main.js"></script></body>
+<script type="module" src="{prefix}_hco/files/page.js?{version}"></script></body>
 </html>"""
 
 
@@ -97,17 +102,15 @@ class _Dashboard(dash.Dash):
             ),
         }
         text = json.dumps(setup).replace("<", "\\u003c")
-        prefix, assets = self.service.config.prefix, bundled("assets")
-        modules = "".join(
-            f'<link rel="modulepreload" href="{prefix}assets/{path.relative_to(assets).as_posix()}">'
-            for path in assets.glob("js/*/*.js")
-        )
-        icon = quote(
-            (assets / "icon.svg").read_text(encoding="utf-8")
-        )  # inline, or each change of the address fetches it again
-        return _INDEX.format(
-            **parts, prefix=prefix, plotly=version("plotly"), setup=text, modules=modules, icon=icon
-        )
+        parts["scripts"] = _UNUSED_SCRIPTS.sub("", parts["scripts"])
+        prefix = self.service.config.prefix
+        return _INDEX.format(**parts, prefix=prefix, version=files_version(), setup=text, icon=_icon())
+
+
+@cache
+def _icon() -> str:
+    """Inline, or each change of the address fetches it again."""
+    return quote((bundled("assets") / "icon.svg").read_text(encoding="utf-8"))
 
 
 def create_server() -> flask.Flask:
@@ -128,14 +131,14 @@ def build_server(service: Service) -> flask.Flask:
         title="Half-center oscillator",
         update_title="",
         assets_folder=str(bundled("assets")),
-        assets_ignore=r"\.js$",  # modules, which main.js imports
+        assets_ignore=r"\.(js|css)$",  # they are served joined
         requests_pathname_prefix=service.config.prefix,
         routes_pathname_prefix="/",
         background_callback_manager=ThreadManager(service, server),
     )
     app.service = service
     app.layout = page.layout()
-    for panel in (live, model):
+    for panel in (live_answers, model):
         panel.add_callbacks(app, service)
     play.add_routes(server, service)
     lesson.add_routes(server, service)

@@ -10,7 +10,7 @@ import threading
 import time
 import zlib
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +18,8 @@ import diskcache
 import numpy as np
 import platformdirs
 
-from hco_core.formats.numbers import read_number
-from hco_core.model.parameters import Quantity
 from hco_core.version import SOLVER_VERSION
 
-CACHE_SIZE = Quantity("cache size", "MB", 0, 1e6)
 DEFAULT_CACHE_MB = 500.0
 _RETRY_S = 30.0
 _log = logging.getLogger("hco")
@@ -167,11 +164,4 @@ def default_cache_folder() -> Path:
     return Path(os.environ.get("HCO_CACHE_DIR") or platformdirs.user_cache_dir("hco-lab", False)).expanduser()
 
 
-shared_cache = cache(ResultCache)
 NO_CACHE = ResultCache(Path(), 0)
-
-
-def default_cache(enabled: bool = True) -> ResultCache:
-    """The cache that the environment asks for."""
-    size_mb = read_number(os.environ.get("HCO_CACHE_MB") or DEFAULT_CACHE_MB, CACHE_SIZE, "HCO_CACHE_MB")
-    return shared_cache(default_cache_folder(), size_mb) if enabled else NO_CACHE

@@ -1,19 +1,31 @@
 """What the public functions share: changes as keywords, and the means to compute with."""
 
+import functools
 import inspect
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from hco_core import progress
-from hco_core.cache import default_cache
+from hco_core.cache import DEFAULT_CACHE_MB, NO_CACHE, ResultCache, default_cache_folder
 from hco_core.errors import InputError
-from hco_core.model.parameters import quoted
+from hco_core.formats.numbers import read_number
+from hco_core.model.parameters import Quantity, quoted
 from hco_core.scenario import SCENARIO_FIELDS, Scenario
 from hco_core.sweeps.engine import Lab
 from hco_core.sweeps.workers import open_workers
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_CACHE_SIZE = Quantity("cache size", "MB", 0, 1e6)
+_opened_cache = functools.cache(ResultCache)
+
+
+def default_cache(enabled: bool = True) -> ResultCache:
+    """The cache that the environment asks for."""
+    size_mb = read_number(os.environ.get("HCO_CACHE_MB") or DEFAULT_CACHE_MB, _CACHE_SIZE, "HCO_CACHE_MB")
+    return _opened_cache(default_cache_folder(), size_mb) if enabled else NO_CACHE
 
 
 def checked_scenario(scenario: Any) -> Scenario:

@@ -16,7 +16,7 @@ from hco_core.shown import Shown
 from hco_core.solver.between_steps import checked_even
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.outcome import Outcome
-from hco_core.solver.single import Sampling, integrate
+from hco_core.solver.single import Sampling, Solved, integrate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,8 +100,8 @@ def run_key(scenario: Scenario, sampling: Sampling) -> str:
     return cache_key("run", scenario, sampling)
 
 
-def stored_run(scenario: Scenario, sampling: Sampling, cache: ResultCache) -> Run | None:
-    stored = cache.get(run_key(scenario, sampling))
+def stored_run(scenario: Scenario, key: str, cache: ResultCache) -> Run | None:
+    stored = cache.get(key)
     if stored is None:
         return None
     fields: dict[str, Any] = {
@@ -110,11 +110,16 @@ def stored_run(scenario: Scenario, sampling: Sampling, cache: ResultCache) -> Ru
     return Run(scenario, Outcome(**fields), stored[1])
 
 
+def kept_run(scenario: Scenario, key: str, solved: Solved, cache: ResultCache) -> Run:
+    outcome, samples = solved
+    cache.put({key: [vars(outcome), samples]})
+    return Run(scenario, outcome, samples)
+
+
 def cached_run(
     scenario: Scenario, sampling: Sampling, cache: ResultCache, checkpoint: Checkpoint = carry_on
 ) -> Run:
-    if run := stored_run(scenario, sampling, cache):
+    key = run_key(scenario, sampling)
+    if run := stored_run(scenario, key, cache):
         return run
-    outcome, samples = integrate(scenario, sampling, checkpoint=checkpoint)
-    cache.put({run_key(scenario, sampling): [vars(outcome), samples]})
-    return Run(scenario, outcome, samples)
+    return kept_run(scenario, key, integrate(scenario, sampling, checkpoint=checkpoint), cache)

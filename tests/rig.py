@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -12,13 +13,16 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+import brotli
 import psutil
 
 ROOT = Path(__file__).parent.parent
 HCO = [sys.executable, "-m", "hco_core.cli"]
+RETRY_S = 1.0
 _CONNECTIONS_OF_A_BROWSER = 6
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 
@@ -94,14 +98,13 @@ def dashboard(cache: Path, port: int = 0, prelude: str = "", **settings: Any) ->
         yield process
 
 
-def slide_request(settings: dict[str, Any], order: int, tab: str) -> dict[str, Any]:
-    """For the background callback behind the sliders."""
-    request = {"settings": settings, "order": order, "tab": tab}
+def callback_request(kind: str, request: Any) -> dict[str, Any]:
+    """For a background callback behind the sliders: "live" or "ahead"."""
     return {
-        "output": "live-answer.data",
-        "outputs": {"id": "live-answer", "property": "data"},
-        "inputs": [{"id": "live-request", "property": "data", "value": request}],
-        "changedPropIds": ["live-request.data"],
+        "output": f"{kind}-answer.data",
+        "outputs": {"id": f"{kind}-answer", "property": "data"},
+        "inputs": [{"id": f"{kind}-request", "property": "data", "value": request}],
+        "changedPropIds": [f"{kind}-request.data"],
     }
 
 
@@ -117,30 +120,35 @@ class Visitor:
             return self._idle.pop()
         return http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
 
-    def _exchange(self, connection: Any, method: str, path: str, data: bytes | None) -> tuple[int, bytes]:
+    def _exchange(self, connection: Any, method: str, path: str, data: bytes | None) -> tuple[Any, bytes]:
         was_open = connection.sock is not None
         headers = {"Content-Type": "application/json", "Cookie": f"hco_visitor={self.cookie}"}
         try:
-            connection.request(method, path, data, headers)
+            connection.request(method, path, data, headers | {"Accept-Encoding": "gzip, br"})
             response = connection.getresponse()
         except ConnectionError:
             connection.close()
             if not was_open:
                 raise
             return self._exchange(connection, method, path, data)  # the server had closed it meanwhile
-        answer = response.status, response.read()
-        self._idle.append(connection)
-        return answer
+        return response, response.read()
 
     def request(self, method: str, path: str, body: Any = None) -> tuple[int, bytes]:
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
-        return self._exchange(self._connection(), method, path, data)
+        response, content = self._exchange(connection := self._connection(), method, path, data)
+        self._idle.append(connection)
+        is_packed = response.getheader("Content-Encoding") == "br"
+        return response.status, brotli.decompress(content) if is_packed else content
 
     def load_page(self) -> None:
-        """Leaves as many connections open as loading the page does."""
-        for connection in [self._connection() for _ in range(_CONNECTIONS_OF_A_BROWSER)]:
-            if (status := self._exchange(connection, "GET", "/assets/js/main.js", None)[0]) != 200:
-                raise ConnectionError(f"a script came with status {status}")
+        """Every file of the first screen, over as many connections as a browser opens."""
+        page = self.request("GET", "/")[1].decode()
+        paths = [*re.findall(r'(?:src|href)="(/[^"]*)"', page), "/_dash-layout", "/_dash-dependencies"]
+        connections = [self._connection() for _ in range(_CONNECTIONS_OF_A_BROWSER)]
+        for connection, path in zip(cycle(connections), paths):
+            if (status := self._exchange(connection, "GET", path, None)[0].status) != 200:
+                raise ConnectionError(f"{path} came with status {status}")
+        self._idle += connections
 
     def health(self) -> Any:
         return json.loads(self.request("GET", "/healthz")[1])
@@ -148,12 +156,19 @@ class Visitor:
     def ask(self, route: str, **body: Any) -> Any:
         return json.loads(self.request("POST", f"/_hco/{route}", {"tab": self.tab, **body})[1])
 
-    def slide(self, **settings: Any) -> Any:
+    def call_back(self, kind: str, request: Any) -> Any:
+        answer = self.request("POST", "/_dash-update-component", callback_request(kind, request))[1]
+        return json.loads(answer)["response"][f"{kind}-answer"]["data"]
+
+    def slide_once(self, **settings: Any) -> Any:
         self.order += 1
-        body = slide_request(settings, self.order, self.tab)
-        return json.loads(self.request("POST", "/_dash-update-component", body)[1])["response"][
-            "live-answer"
-        ]["data"]
+        return self.call_back("live", {"settings": settings, "order": self.order, "tab": self.tab})
+
+    def slide(self, **settings: Any) -> Any:
+        """Like the page, it asks again while the server is busy."""
+        while (answer := self.slide_once(**settings)).get("retry"):
+            time.sleep(RETRY_S)
+        return answer
 
     def watch(self, tool: str, **settings: Any) -> Any:
         return self.ask("watch", tool=tool, settings=settings)

@@ -9,7 +9,7 @@ import pytest
 from hco_core import Scenario
 from hco_core import cache as cache_module
 from hco_core.cache import NO_CACHE, ResultCache, cache_key
-from hco_core.run import cached_run, stored_run
+from hco_core.run import cached_run, run_key, stored_run
 from tests.rig import HCO, running
 
 SAMPLING = ((0, 1.0),)
@@ -22,7 +22,7 @@ def is_right(run):
 
 def test_a_run_comes_back_whole(tmp_path):
     first = cached_run(SCENARIO, SAMPLING, ResultCache(tmp_path))
-    again = stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path))
+    again = stored_run(SCENARIO, run_key(SCENARIO, SAMPLING), ResultCache(tmp_path))
     assert is_right(again)
     assert (again.final_state, again.summary) == (first.final_state, first.summary)
 
@@ -70,9 +70,9 @@ def test_damage_only_costs_time_and_heals(pattern, tmp_path):
     first._store.close()
     for path in list(tmp_path.rglob(pattern)):
         path.write_bytes(b"damage" * 4000)
-    assert stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path)) is None
+    assert stored_run(SCENARIO, run_key(SCENARIO, SAMPLING), ResultCache(tmp_path)) is None
     assert is_right(cached_run(SCENARIO, SAMPLING, ResultCache(tmp_path)))
-    assert is_right(stored_run(SCENARIO, SAMPLING, ResultCache(tmp_path)))
+    assert is_right(stored_run(SCENARIO, run_key(SCENARIO, SAMPLING), ResultCache(tmp_path)))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs ulimit")

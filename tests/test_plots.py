@@ -87,7 +87,8 @@ def test_any_run_can_be_drawn(changes, zoom):
 
 @pytest.mark.parametrize("show", VIEWS)
 def test_no_point_of_a_diagram_is_a_gap(show, lab, monkeypatch):
-    monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 1)  # so that the busiest points fail
+    monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 3)  # so that the busiest points fail
+    monkeypatch.setattr(lane, "_GRACE_STEPS", 10_000)
     plan = SweepPlan(Scenario(i2=0.3, g=0.02, duration=9000), Axis("i1", -0.5, 12, 6), "both", "g_ca", (1, 2))
     study = finish(compute_study(plan, lab))
     figure = diagram_figure(study, show)

@@ -1,6 +1,8 @@
 """Tools are the panels whose picture takes a while. These routes start, poll and stop any of them."""
 
+import json
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import flask
@@ -9,15 +11,17 @@ from components.hosting.config import Config
 from components.hosting.jobs import Watcher, Work
 from components.hosting.runs import Ticket
 from components.hosting.service import Service
-from components.hosting.web import Body, json_route, part, settings_in, visitor_id
+from components.hosting.web import Body, json_route, part, visitor_id
 from hco_core.errors import InputError
 from hco_core.export.tables import Table, csv_bytes, npz_bytes
 from hco_core.formats.files import stamp
-from hco_core.formats.settings import DEFAULTS, Settings, settings_text
+from hco_core.formats.settings import DEFAULTS, Settings, settings_text, strict_settings
 from hco_core.plots.style import Figure
 from hco_core.scenario import Scenario
 
 _FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second poll
+_PAUSE_IN_A_CROWD_MS = 1200  # between polls, or they would take the time that the jobs need
+_PLANS_KEPT = 128
 
 
 class Tool(NamedTuple):
@@ -43,11 +47,16 @@ def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
 
 
 def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) -> None:
+    @lru_cache(_PLANS_KEPT)
+    def planned(name: str, settings_json: str) -> tuple[Tool, Settings, Work]:
+        """Each poll repeats its request."""
+        settings = DEFAULTS | strict_settings(json.loads(settings_json).items())
+        return tools[name], settings, tools[name].work(settings, service.config)
+
     def request_of(body: Body) -> tuple[Tool, Settings, Work]:
         if part(body, "tool", str) not in tools:
             raise InputError("there is no such tool")
-        tool, settings = tools[body["tool"]], DEFAULTS | settings_in(body)
-        return tool, settings, tool.work(settings, service.config)
+        return planned(body["tool"], json.dumps(part(body, "settings", dict)))
 
     @json_route(server, "watch")
     def watch(body: Body) -> Body:
@@ -62,6 +71,8 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             # Another process answered the last poll, and this one is still catching up from the cache.
             return {"complete": False, "share": seen, "secondsLeft": None}
         answer: Body = {"complete": complete, "share": share, "secondsLeft": job.seconds_left}
+        if service.crowd.is_here:
+            answer["pauseMs"] = _PAUSE_IN_A_CROWD_MS
         if progress and share != seen:
             answer["picture"] = tool.render(progress.result, settings)
         return answer

@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 
+from components.hosting.placement import Placement
+from hco_core.errors import Cancelled
 from hco_core.scenario import Scenario
 from hco_core.solver.lanes import Checkpoint
 from hco_core.sweeps.chunks import Measure, Result
 from hco_core.sweeps.workers import Workers
 
-SLIDER, SWEEP = 0, 1
+INTERPRETER, SLIDER, SWEEP = 0, 1, 2
 _TURN_S = 0.1
 
 
@@ -23,6 +25,11 @@ class Cores:
         self._lock = threading.Lock()
         self._waiting: list[tuple[int, int, threading.Event]] = []
         self._tickets = itertools.count()
+        self._placement = Placement()
+
+    @property
+    def has_one_free(self) -> bool:
+        return self._free > 0
 
     @contextmanager
     def hold(self, priority: int, checkpoint: Checkpoint) -> Iterator[Checkpoint]:
@@ -32,6 +39,7 @@ class Cores:
         def give_way() -> None:
             nonlocal since_s
             checkpoint()
+            self._placement.compute()
             with self._lock:
                 next_priority = self._waiting[0][0] if self._waiting else priority + 1
             if next_priority < priority or (
@@ -42,6 +50,37 @@ class Cores:
 
         try:
             yield give_way
+        finally:
+            self._placement.interpret()
+            self._release()
+
+    @contextmanager
+    def spare(self) -> Iterator[Checkpoint]:
+        """A core that nobody wants. This, or its checkpoint, cancels as soon as somebody does."""
+
+        def stop_if_wanted() -> None:
+            if self._waiting:
+                raise Cancelled
+
+        with self._lock:
+            if not self._free:
+                raise Cancelled
+            self._free -= 1
+        try:
+            yield stop_if_wanted
+        finally:
+            self._release()
+
+    @contextmanager
+    def one_for_the_interpreter(self) -> Iterator[None]:
+        """Meanwhile the kernels do with the others, if there are others."""
+        if self.count == 1:
+            yield
+            return
+        self._take(INTERPRETER)
+        try:
+            with self._placement.apart():
+                yield
         finally:
             self._release()
 

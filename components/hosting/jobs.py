@@ -22,6 +22,7 @@ from hco_core.sweeps.workers import Workers
 
 LEASE_S = 4.0
 _PACE_WINDOW_S = 5.0
+_STOPS_WITHIN_S = 2.0
 # Ended jobs stay in memory for a while, so that changing the view is instant.
 _KEPT_JOBS, _KEPT_POINTS = 32, 12_000
 _log = logging.getLogger("hco")
@@ -49,6 +50,15 @@ class Job:
         self.wanted_until_s = 0.0
         self._since = (0.0, 0.0)
         self._pace: deque[tuple[float, float]] = deque()
+
+    def serves(self, watcher: Watcher) -> bool:
+        """One that was cancelled serves nobody, and a failure is told only to those who were watching."""
+        if self.complete or not self.ended.is_set():
+            return True
+        return self.error is not None and watcher in self.leases
+
+    def lease_to(self, watcher: Watcher) -> None:
+        self.leases[watcher] = self.wanted_until_s = time.monotonic() + LEASE_S
 
     def checkpoint(self) -> None:
         if time.monotonic() > self.wanted_until_s:
@@ -85,24 +95,31 @@ class Jobs:
         with self._lock:
             job = self._jobs.get(work.key)
             self._drop_leases(lambda other: other == watcher, but=job)
-            is_new = job is None or (
-                job.ended.is_set() and not job.complete and not (job.error and watcher in job.leases)
-            )
-            if job is None or is_new:
-                running = [job for job in self._jobs.values() if job.leases and not job.ended.is_set()]
-                check_room(self._config, [next(iter(job.leases)).visitor for job in running], watcher.visitor)
-                job = Job()
-            job.leases[watcher] = job.wanted_until_s = time.monotonic() + LEASE_S
+            if job is None or not job.serves(watcher):
+                job = self._started(work, watcher)
+            job.lease_to(watcher)
             self._jobs.pop(work.key, None)
             self._jobs[work.key] = job
             self._forget_old()
-        if is_new:
-            threading.Thread(target=self._run, args=(job, work), name="hco-job", daemon=True).start()
+        return job
+
+    def _started(self, work: Work, watcher: Watcher) -> Job:
+        running = [job for job in self._jobs.values() if job.leases and not job.ended.is_set()]
+        check_room(self._config, [next(iter(job.leases)).visitor for job in running], watcher.visitor)
+        job = Job()
+        job.lease_to(watcher)  # or it would stop at its first checkpoint
+        threading.Thread(target=self._run, args=(job, work), name="hco-job", daemon=True).start()
         return job
 
     def leave(self, leaves: Callable[[Watcher], bool]) -> None:
         with self._lock:
             self._drop_leases(leaves)
+
+    def close(self) -> None:
+        """Stop every job, and wait until none will hand the workers more."""
+        self.leave(lambda watcher: True)
+        for job in list(self._jobs.values()):
+            job.ended.wait(_STOPS_WITHIN_S)
 
     def so_far(self, work: Work) -> Any:
         """What has been computed, without computing more."""
@@ -133,7 +150,8 @@ class Jobs:
         def may_compute() -> bool:
             nonlocal claimed, ask_again_s
             if time.monotonic() > ask_again_s:
-                claimed, ask_again_s = self._cache.claim(work.key, CLAIM_S), time.monotonic() + CLAIM_S / 10
+                claimed = self._cache.claim(work.key, CLAIM_S)
+                ask_again_s = time.monotonic() + CLAIM_S / (3 if claimed else 10)
             return claimed
 
         try:

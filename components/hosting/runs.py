@@ -10,16 +10,21 @@ from weakref import WeakValueDictionary
 
 from components.hosting.config import Config
 from components.hosting.cores import SLIDER, SWEEP, Cores
-from components.hosting.limits import check_room, check_scenario
+from components.hosting.limits import Busy, check_room, check_scenario
+from components.hosting.shared_lanes import SharedLanes
 from hco_core.cache import NO_CACHE, ResultCache
 from hco_core.errors import Cancelled
 from hco_core.mechanisms.orbit_search import held_on_orbit
-from hco_core.run import Run, cached_run, run_key, stored_run
+from hco_core.plots.view import Runner
+from hco_core.run import Run, cached_run, kept_run, run_key, stored_run
 from hco_core.scenario import Scenario
 from hco_core.solver.single import Sampling
 
 CLAIM_S = 3.0  # how long other processes wait for one that died
 _LOOK_AGAIN_S = 0.02
+# Enough to fill the lanes. More pictures in the making would only slow each other down.
+SEATS = 16
+SEAT_WAIT_S = 0.5
 
 
 @dataclass(eq=False)
@@ -42,6 +47,8 @@ class Runs:
         self._lock = threading.Lock()
         self._tickets: list[Ticket] = []
         self._computing: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
+        self._lanes, self._seats = SharedLanes(cores), threading.Semaphore(SEATS)
+        self._turn_to_draw = threading.Lock()
 
     @property
     def under_way(self) -> int:
@@ -56,6 +63,9 @@ class Runs:
     @contextmanager
     def admitted(self, ticket: Ticket) -> Iterator[None]:
         """Count this request against the limits, and cancel the one that it supersedes."""
+        if ticket in self._tickets:
+            yield
+            return
         with self._lock:
             for other in self._tickets:
                 if (
@@ -74,6 +84,39 @@ class Runs:
             with self._lock:
                 self._tickets.remove(ticket)
 
+    @contextmanager
+    def _seated(self, ticket: Ticket) -> Iterator[None]:
+        """For all the work on a slider's picture. Past capacity it is soon refused, so no queue builds."""
+        with self.admitted(ticket):
+            has_a_seat = self._seats.acquire(timeout=SEAT_WAIT_S)
+            try:
+                ticket.checkpoint()
+                if not has_a_seat:
+                    raise Busy("the server is busy with other visitors, and will be asked again in a moment")
+                yield
+            finally:
+                if has_a_seat:
+                    self._seats.release()
+
+    @contextmanager
+    def drawing(self, ticket: Ticket) -> Iterator[Callable[[float | None], Runner]]:
+        """A seat, and the turn to draw: threads that need the interpreter only slow each other down.
+
+        Gives a `runner` whose runs let others draw in the meantime.
+        """
+
+        def aside(orbit_ms: float | None, scenario: Scenario, sampling: Sampling) -> Run:
+            self._turn_to_draw.release()
+            try:
+                run = self.runner(ticket, orbit_ms)(scenario, sampling)
+            finally:
+                self._turn_to_draw.acquire()
+            ticket.checkpoint()
+            return run
+
+        with self._seated(ticket), self._turn_to_draw:
+            yield lambda orbit_ms: partial(aside, orbit_ms)
+
     def fleeting(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
         """A run that nobody will ask for again."""
         check_scenario(self._config, scenario)
@@ -89,9 +132,7 @@ class Runs:
         with self.admitted(ticket), self._cores.hold(SWEEP, ticket.checkpoint) as give_way:
             return held_on_orbit(period_ms, scenario, sampling, self._cache, give_way)
 
-    def runner(
-        self, ticket: Ticket, orbit_ms: float | None, keeps: bool = True
-    ) -> Callable[[Scenario, Sampling], Run]:
+    def runner(self, ticket: Ticket, orbit_ms: float | None, keeps: bool = True) -> Runner:
         """What a view shows. Unless it `keeps` them, its runs are fleeting."""
         if orbit_ms:
             return partial(self.held, ticket, orbit_ms)
@@ -99,14 +140,16 @@ class Runs:
 
     def shared(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
         check_scenario(self._config, scenario)
+        key = run_key(scenario, sampling)
         with self.admitted(ticket):
-            if run := stored_run(scenario, sampling, self._cache):
+            if run := stored_run(scenario, key, self._cache):
                 return run
-            with (
-                self._alone(run_key(scenario, sampling), ticket),
-                self._cores.hold(SLIDER, ticket.checkpoint) as give_way,
-            ):
-                return cached_run(scenario, sampling, self._cache, give_way)
+            with self._alone(key, ticket):
+                if run := stored_run(scenario, key, self._cache):
+                    return run
+                return kept_run(
+                    scenario, key, self._lanes.solve(scenario, sampling, ticket.checkpoint), self._cache
+                )
 
     @contextmanager
     def _alone(self, key: str, ticket: Ticket) -> Iterator[None]:

@@ -8,12 +8,14 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
+from typing import Any
 
 import waitress
 
 from components.application import build_server
 from components.hosting.addresses import network_address, takes_every_ipv4, url
 from components.hosting.config import SETTINGS, Config, flag_of, read_config
+from components.hosting.connections import run_server
 from components.hosting.open_files import claim_connections, close_idle_when_crowded
 from components.hosting.service import Service
 from components.panels.lesson_check import check_lessons
@@ -50,6 +52,7 @@ def _announce(config: Config, port: int, opens: bool) -> None:
 
 def serve(config: Config, opens: bool = False) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it has a line for each request that waits
     listener = _listen(config)
     service = Service(config)
     try:
@@ -59,12 +62,13 @@ def serve(config: Config, opens: bool = False) -> None:
         else:
             print("Compiling the solver. This takes about half a minute, the first time only…", flush=True)
             service.warm_up()
+        sockets: dict[int, Any] = {}
         server = waitress.create_server(
             build_server(service),
+            map=sockets,
             sockets=[listener],
             threads=config.max_queue + _SPARE_THREADS,
             connection_limit=claim_connections(),
-            asyncore_use_poll=True,
             max_request_body_size=20_000 * config.max_body_kb,  # below this, the app refuses in its own words
             outbuf_overflow=2**23,  # keep answers in memory: the disk may be full
             clear_untrusted_proxy_headers=not config.proxies,
@@ -73,7 +77,7 @@ def serve(config: Config, opens: bool = False) -> None:
         close_idle_when_crowded(server)
         _announce(config, listener.getsockname()[1], opens)
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-        server.run()
+        run_server(server, sockets)
     finally:
         service.close()
 

@@ -4,13 +4,15 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
+from components.hosting.ahead import Ahead
 from components.hosting.config import Config
 from components.hosting.cores import Cores, SharedWorkers
+from components.hosting.crowd import Crowd
 from components.hosting.jobs import Jobs
 from components.hosting.open_files import CacheOnFewThreads
 from components.hosting.runs import Runs
 from hco_core.plots.traces import screen_sampling
-from hco_core.run import cached_run, stored_run
+from hco_core.run import cached_run, run_key
 from hco_core.scenario import Scenario
 from hco_core.solver.lanes import warm_up
 from hco_core.sweeps.workers import Workers, open_workers
@@ -24,6 +26,8 @@ class Service:
         self.cache = CacheOnFewThreads(config.cache_folder, config.cache_mb)
         self._cores = Cores(config.cores)
         self.runs = Runs(config, self.cache, self._cores)
+        self.crowd = Crowd(self._cores)
+        self.ahead = Ahead(config, self.cache, self._cores, self.crowd)
         self.jobs = Jobs(config, self.cache, self.workers)
         self._workers: Workers | None = None
         self._opening = threading.Lock()
@@ -32,7 +36,7 @@ class Service:
     @property
     def has_run_before(self) -> bool:
         """If this very solver has, its kernels need only be loaded."""
-        return stored_run(Scenario(), screen_sampling(Scenario()), self.cache) is not None
+        return self.cache.get(run_key(Scenario(), screen_sampling(Scenario()))) is not None
 
     def warm_up(self) -> None:
         """Compile or load the kernels, and compute the opening picture."""
@@ -50,5 +54,5 @@ class Service:
             return self._workers
 
     def close(self) -> None:
-        self.jobs.leave(lambda watcher: True)
+        self.jobs.close()
         self._resources.close()

@@ -1,30 +1,23 @@
 """What every request goes through: its path, its visitor, its body and its errors."""
 
-import gzip
 import logging
 import re
 import secrets
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
 import flask
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from components.hosting.addresses import LOOPBACK
+from components.hosting.delivery import prepare_delivery
 from components.hosting.limits import Busy
 from components.hosting.service import Service
 from hco_core.errors import Cancelled, InputError, SolverError
-from hco_core.export.offline import plotly_script
 from hco_core.formats.settings import Settings, strict_settings
 from hco_core.version import SOLVER_VERSION, __version__
 
 _COOKIE = "hco_visitor"
-_YEAR_S = 365 * 86400
-# Safari before 16.4 refuses a whole script for one lookbehind. Those in Dash's Markdown only keep bare
-# addresses inside words from becoming links, and the Model page has none.
-_MARKDOWN_SCRIPT, _LOOKBEHIND, _ALWAYS_TRUE = "/dcc/async-markdown", b"(?<!", b"(?=|"
 _log = logging.getLogger("hco")
 Body = dict[str, Any]
 
@@ -82,15 +75,11 @@ def json_route(server: flask.Flask, name: str) -> Callable[[Callable[[Body], Any
     return register
 
 
-@cache
-def _compressed_plotly() -> bytes:
-    return gzip.compress(plotly_script().read_bytes(), 3)
-
-
 def prepare_server(server: flask.Flask, service: Service) -> None:
     config = service.config
     server.config["MAX_CONTENT_LENGTH"] = config.max_body_kb * 1000
     server.json.sort_keys = False  # type: ignore[attr-defined]
+    prepare_delivery(server)
     inner: Any = server.wsgi_app
     if config.proxies:  # each adds an address, but they overwrite the scheme and the host
         inner = ProxyFix(inner, x_for=config.proxies, x_proto=1, x_host=1)
@@ -114,17 +103,6 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
             "jobs": service.jobs.under_way + service.runs.under_way,
         }
 
-    @server.get("/_hco/plotly.js")
-    def plotly() -> flask.Response:
-        if flask.request.remote_addr in LOOPBACK or not flask.request.accept_encodings["gzip"]:
-            return flask.send_file(plotly_script(), "text/javascript", max_age=_YEAR_S)
-        headers = {
-            "Content-Encoding": "gzip",
-            "Vary": "Accept-Encoding",
-            "Cache-Control": f"max-age={_YEAR_S}",
-        }
-        return flask.Response(_compressed_plotly(), headers=headers, mimetype="text/javascript")
-
     @server.after_request
     def finish_response(response: flask.Response) -> flask.Response:
         response.headers["X-Content-Type-Options"] = "nosniff"
@@ -137,8 +115,6 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
                 httponly=True,
                 samesite="Lax",
             )
-        if _MARKDOWN_SCRIPT in flask.request.path and response.status_code == 200:
-            response.set_data(response.get_data().replace(_LOOKBEHIND, _ALWAYS_TRUE))
         return response
 
     @server.errorhandler(Exception)

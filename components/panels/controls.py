@@ -19,7 +19,7 @@ from hco_core.formats.settings import Settings, scenario_of, settings_text
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, PARAMETERS
 from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, preset_settings
 from hco_core.plots.maps import REGIME_COLOURS
-from hco_core.scenario import DURATION
+from hco_core.scenario import DURATION, Scenario
 from hco_core.sweeps.engine import Lab, Progress
 from hco_core.sweeps.probes import Band, lone_neuron, regime_bands
 
@@ -174,8 +174,15 @@ def layout() -> html.Section:
 def _bands_work(settings: Settings, config: Config) -> Work:
     lones = [lone_neuron(scenario_of(settings), index).replace(i1=0) for index in range(2)]
 
+    def bands_of(lone: Scenario, lab: Lab) -> list[Band]:
+        """Kept whole, since a class asks for the same ones over and over."""
+        ends = _CURRENT_STOPS[0], _CURRENT_STOPS[-1]
+        if (bands := lab.cache.get(key := cache_key("bands", lone, ends))) is None:
+            lab.cache.put({key: (bands := regime_bands(lone, *ends, lab))})
+        return [Band(*band) for band in bands]
+
     def compute(lab: Lab) -> Iterator[Progress[list[list[Band]]]]:
-        bands = {lone: regime_bands(lone, _CURRENT_STOPS[0], _CURRENT_STOPS[-1], lab) for lone in set(lones)}
+        bands = {lone: bands_of(lone, lab) for lone in set(lones)}
         yield Progress(1, 1, [bands[lone] for lone in lones])
 
     return Work(cache_key("bands", lones), compute)

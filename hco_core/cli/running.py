@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
-from hco_core.cache import default_cache
+from hco_core.calling import default_cache
 from hco_core.cli.arguments import STREAM, TABLE_FORMATS
 from hco_core.errors import InputError
 from hco_core.export.output import check_writable, write_whole

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, fields
 from numbers import Real
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -133,7 +134,7 @@ class Parameters:
 
     def of_neuron(self, index: int) -> "NeuronConstants":
         """The constants that a neuron sees. Neuron 1 has index 0."""
-        own = {name: getattr(self, name) for name in NEURON_CONSTANTS if name != "i_ext"}
+        own = dict(zip(NEURON_CONSTANTS[1:], _shared_constants(self), strict=True))
         if index == 1 and self.g_ca2 is not None:
             own["g_ca"] = self.g_ca2
         return NeuronConstants(i_ext=getattr(self, CURRENT_KEYS[index]), **own)
@@ -156,3 +157,4 @@ NEURON_CONSTANTS = (
     "i_ext",
     *(name for name in PARAMETERS if name not in (*CURRENT_KEYS, "g_ca2", "g", "e_syn")),
 )
+_shared_constants = attrgetter(*NEURON_CONSTANTS[1:])

@@ -50,22 +50,24 @@ def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = ()) -> Spac
     )
 
 
-def thinned(
-    t: np.ndarray, y: np.ndarray, window_ms: tuple[float, ...], peaks_above: float = np.inf
-) -> np.ndarray:
-    """The samples to draw: each column's extremes, and every peak above a level."""
+def column_starts(t: np.ndarray, window_ms: tuple[float, ...]) -> np.ndarray:
+    """The first sample of each column of the picture. Outside the window, columns are wider."""
     start_ms, stop_ms = window_ms
     column = np.floor(
         np.interp(t, (0, start_ms, stop_ms, t[-1] + stop_ms), (-150, 0, _COLUMNS, _COLUMNS + 300))
     )
-    firsts = np.flatnonzero(np.diff(column, prepend=-np.inf))
-    sizes = np.diff(firsts, append=len(t))
-    keep = np.zeros(len(t), bool)
-    for extreme in (np.minimum, np.maximum):
-        keep |= y == np.repeat(extreme.reduceat(y, firsts), sizes)
-    keep[[0, -1]] = True
-    keep[1:-1] |= (y[1:-1] > peaks_above) & (y[1:-1] >= y[:-2]) & (y[1:-1] >= y[2:])
-    return np.flatnonzero(keep)
+    return np.flatnonzero(np.diff(column, prepend=-np.inf))
+
+
+def thinned(y: np.ndarray, firsts: np.ndarray, peaks_above: float | None = None) -> np.ndarray:
+    """The samples to draw: the extremes of each column, and every peak above a level."""
+    sizes = np.concatenate([firsts[1:], [len(y)]]) - firsts
+    keep = y == np.minimum.reduceat(y, firsts).repeat(sizes)
+    keep |= y == np.maximum.reduceat(y, firsts).repeat(sizes)
+    keep[0] = keep[-1] = True
+    if peaks_above is not None:
+        keep[1:-1] |= (y[1:-1] > peaks_above) & (y[1:-1] >= y[:-2]) & (y[1:-1] >= y[2:])
+    return keep.nonzero()[0]
 
 
 def trace_figure(
@@ -78,23 +80,24 @@ def trace_figure(
     # A primed start overshoots tenfold. Unless zoomed in on, it may leave the scale of h_T and the current.
     fires = any(neuron.fires for neuron in run.rhythm.neurons)
     opening_ms = min([run.rhythm.transient_ms / 3, *(pulse.start_ms for pulse in run.scenario.pulses)])
-    scaled = run.t >= opening_ms if fires and not (zoom_ms or whole) else seen
-    tiny = run.h_t[:, run.t >= run.rhythm.transient_ms].max(axis=1).min() < _TINY_H_T
-    wide = run.h_t[:, scaled].max() > 100 * run.h_t[:, scaled].min()
-    h_axis = h_t_scale(run.h_t[:, scaled], h_scale, bool(tiny and wide), still=not fires) | {"nticks": 4}
+    v, h_t = np.ascontiguousarray(run.v), np.ascontiguousarray(run.h_t)
+    scaled = slice(run.t.searchsorted(opening_ms), None) if fires and not (zoom_ms or whole) else seen
+    tiny = h_t[:, run.t.searchsorted(run.rhythm.transient_ms) :].max(axis=1).min() < _TINY_H_T
+    wide = h_t[:, scaled].max() > 100 * h_t[:, scaled].min()
+    h_axis = h_t_scale(h_t[:, scaled], h_scale, bool(tiny and wide), still=not fires) | {"nticks": 4}
 
     v_range = [
-        min(-90, 10 * math.floor(run.v[:, seen].min() / 10)),
-        max(60, 10 * math.ceil(run.v[:, seen].max() / 10)),
+        min(-90, 10 * math.floor(v[:, seen].min() / 10)),
+        max(60, 10 * math.ceil(v[:, seen].max() / 10)),
     ]
-    rows = [(f"V_{i + 1} (mV)", 1.0, {i: run.v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
-    rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(run.h_t)), h_axis))
+    rows = [(f"V_{i + 1} (mV)", 1.0, {i: v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
+    rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(h_t)), h_axis))
     if current != "none":
         values = run.current(current)
         current_axis = {"range": padded(np.append(values[:, scaled], 0), least_span=0.01), "nticks": 4}
         rows.append((f"{CURRENT_NAMES[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
 
-    data, layout, top = [], {}, 1.0
+    data, layout, top, firsts = [], {}, 1.0, column_starts(run.t, window_ms)
     gap = min(_ROW_GAP, 0.18 / len(rows))
     unit_height = (1 - gap * (len(rows) - 1)) / sum(row[1] for row in rows)
     for place, (title, height, series, options) in enumerate(rows):
@@ -105,8 +108,8 @@ def trace_figure(
         top = domain[0] - gap
         is_voltage = place < len(neurons)
         for index, y in series.items():
-            peaks_above = SPIKE_THRESHOLD_MV if is_voltage else np.inf
-            kept = slice(None) if whole else thinned(run.t, y, window_ms, peaks_above)
+            peaks_above = SPIKE_THRESHOLD_MV if is_voltage else None
+            kept = slice(None) if whole else thinned(y, firsts, peaks_above)
             label: dict[str, Any] = {
                 "showlegend": is_voltage and len(neurons) <= 2,  # more would crowd it, and rows are labelled
                 "legendgroup": index + 1,
@@ -202,8 +205,8 @@ def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
 
 def _h_t_axis(title: str, values: np.ndarray, h_scale: str, still: bool) -> dict[str, Any]:
     """Logarithmic where a linear axis would press most of the curve against zero."""
-    squashed = bool(np.quantile(values, 0.7) < values.max() / 200)
-    return axis(title, tickangle=0, **h_t_scale(values, h_scale, squashed, still))
+    squashed = np.count_nonzero(values < values.max() / 200) > 0.7 * len(values)
+    return axis(title, tickangle=0, **h_t_scale(values, h_scale, bool(squashed), still))
 
 
 def _grid_cell(values: np.ndarray, of_axis: dict[str, Any]) -> np.ndarray:

@@ -24,8 +24,9 @@ def _named_for_the_cache(function: Callable[..., Any], signature: Any) -> Functi
     return named
 
 
-def compiled(function: Callable[..., Any], signature: Any) -> Any:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+def compiled(function: Callable[..., Any], signature: Any, nogil: bool = True) -> Any:
+    """For a brief call, giving up the interpreter lock costs more than it gains."""
+    options: dict[str, Any] = {"nogil": nogil, "error_model": "numpy", "_nrt": False}
     try:
         return numba.njit(signature, cache=True, **options)(_named_for_the_cache(function, signature))
     except Exception:  # a missing, full or damaged cache folder fails in many ways, and only costs time

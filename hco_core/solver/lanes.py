@@ -1,5 +1,6 @@
 """Drives the kernel: steps lanes together, and hands each its spikes and its next task."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, TypeVar
@@ -27,7 +28,8 @@ def native_lane_count(neurons: int = 2) -> int:
     """The circuits that fill this CPU's vector registers. Results do not depend on it."""
     import llvmlite.binding
 
-    columns = 8 if llvmlite.binding.get_host_cpu_features().get("avx512f") else 4
+    features = os.environ.get("NUMBA_CPU_FEATURES") or llvmlite.binding.get_host_cpu_features().flatten()
+    columns = 8 if "+avx512f" in features.split(",") else 4
     return max(columns // layout.lane_width(neurons), 1)
 
 

@@ -19,7 +19,7 @@ from hco_core.sweeps.chunks import Call, Measure, Result, rhythms
 from hco_core.sweeps.workers import Workers
 
 # Long enough to keep the lanes full, short enough for sweeps to take turns. About 0.3 s of work.
-_CHUNK_SIMULATED_MS = 64_000
+_CHUNK_SIMULATED_MS = 160_000
 _PATIENCE_S = 0.1
 NOT_COMPUTED = "this has not been computed yet"
 

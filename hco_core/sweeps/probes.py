@@ -13,8 +13,9 @@ from hco_core.errors import InputError, SolverError
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.model.state import STATE_SIZE
 from hco_core.scenario import Scenario
+from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import integrate
-from hco_core.sweeps.chunks import exponents
+from hco_core.sweeps.chunks import Result, exponents
 from hco_core.sweeps.engine import NOT_COMPUTED, Lab, Progress, finish
 from hco_core.sweeps.study import Point, compute_points, continuation
 
@@ -54,10 +55,14 @@ def lone_neuron(scenario: Scenario, index: int) -> Scenario:
     return scenario.replace(**unrelated, i1=own.i_ext, g_ca=own.g_ca, neurons=1, duration=_BAND_RUN_MS)
 
 
+def _bifurcation_currents(lone: Scenario, checkpoint: Checkpoint) -> Result:
+    checkpoint()
+    return {"i_ext": [point.i_ext for point in equilibria(lone).bifurcations]}
+
+
 def regime_bands(lone: Scenario, low: float, high: float, lab: Lab) -> list[Band]:
     """What a lone neuron does along I_ext. An edge is a bifurcation where one lies between two probes."""
-    branch = equilibria(lone)
-    special = sorted(point.i_ext for point in branch.bifurcations if low < point.i_ext < high)
+    special = sorted(i for i in lab.call(_bifurcation_currents, lone)["i_ext"] if low < i < high)
     probes: list[float] = []
     for a, b in pairwise([low, *special, high]):
         shares = np.linspace(0.03, 0.97, 12 if b - a < 2 else 4)

@@ -25,10 +25,9 @@ def test_every_figure_is_drawn_and_opens_in_the_explorer(visit, paper):
         expect(tab.locator("#explorer")).to_be_visible()
         tab.idle()
         tab.finished("diagram")
-        assert (
-            tab.graph("diagram" if "diagram" in tab.link else "voltage", "Array.from(graph.data[0].y)")
-            == drawn
-        )
+        shown = tab.graph("diagram" if "diagram" in tab.link else "voltage", "Array.from(graph.data[0].y)")
+        # A live trace is rounded to four digits on its way.
+        assert shown == (drawn if "diagram" in tab.link else pytest.approx(drawn, rel=1e-4))
         tab.go_back()
 
 

@@ -2,7 +2,6 @@
 
 import json
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -10,9 +9,9 @@ import pytest
 from werkzeug.serving import make_server
 
 from components.application import build_server
+from components.hosting import shared_lanes
 from components.hosting.config import Config
 from components.hosting.service import Service
-from hco_core import run
 from tests.rig import Visitor, dashboard, wait_until
 
 ENDLESS = {"size": 128, "duration": 6000}
@@ -120,16 +119,15 @@ def test_work_that_nobody_polls_stops(tmp_path):
 
 
 def test_a_newer_slider_value_cancels_the_older(tmp_path, monkeypatch):
-    begun, integrate = threading.Event(), run.integrate
+    begun, record_run = threading.Event(), shared_lanes.record_run
 
-    def endless_at_first(scenario, sampling, checkpoint):
+    def endless_at_first(lane, scenario, sampling):
         while scenario.g == 1:
             begun.set()
-            checkpoint()
-            time.sleep(0.01)
-        return integrate(scenario, sampling, checkpoint=checkpoint)
+            yield
+        return (yield from record_run(lane, scenario, sampling))
 
-    monkeypatch.setattr(run, "integrate", endless_at_first)
+    monkeypatch.setattr(shared_lanes, "record_run", endless_at_first)
     with closing(Service(Config(cache_dir=str(tmp_path)))) as service, ThreadPoolExecutor() as pool:
         server = make_server("127.0.0.1", 0, build_server(service), threaded=True)
         pool.submit(server.serve_forever)

@@ -3,13 +3,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from components.hosting import shared_lanes
 from components.hosting.config import Config, read_config
 from components.hosting.cores import SLIDER, SWEEP, Cores
 from components.hosting.jobs import Watcher
 from components.hosting.runs import Ticket
 from components.hosting.service import Service
 from components.panels.maps import TOOL
-from hco_core import InputError, Scenario, run
+from hco_core import InputError, Scenario
 from hco_core.formats.settings import DEFAULTS
 from hco_core.solver.lanes import carry_on
 from tests.rig import wait_until
@@ -51,10 +52,8 @@ def test_sweeps_share_a_core(service):
 
 
 def test_thirty_visitors_cause_one_run(service, monkeypatch):
-    calls, integrate, together = [], run.integrate, threading.Barrier(30)
-    monkeypatch.setattr(
-        run, "integrate", lambda *args, **options: calls.append(1) or integrate(*args, **options)
-    )
+    calls, record_run, together = [], shared_lanes.record_run, threading.Barrier(30)
+    monkeypatch.setattr(shared_lanes, "record_run", lambda *args: calls.append(1) or record_run(*args))
 
     def ask(visitor):
         together.wait()

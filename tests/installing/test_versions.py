@@ -23,7 +23,7 @@ PLATFORMS = {
 SMOKE_TEST = """
 import hco_core as hco
 from app import server
-from tests.rig import slide_request
+from tests.rig import callback_request
 
 run = hco.simulate(g=1.24, duration=6000)
 assert run.rhythm.regime == "antiphase bursting" and len(run.resample(1).to_frame()) == 6001
@@ -31,7 +31,8 @@ assert hco.sweep(run.scenario, "g", values=[0.5, 2]).plot().data and hco.equilib
 assert hco.periodic_orbit(hco.preset("tonic")).stable
 visitor = server.test_client()
 assert b"main.js" in visitor.get("/").data
-answer = visitor.post("/_dash-update-component", json=slide_request({"g": 2}, 1, "a"))
+request = callback_request("live", {"settings": {"g": 2}, "order": 1, "tab": "a"})
+answer = visitor.post("/_dash-update-component", json=request)
 assert b"Antiphase bursting" in answer.data
 """
 

@@ -5,6 +5,7 @@ import * as view from "./view.js";
 import { asPlain, neuronCount, varies, wiresIn } from "./wiring.js";
 
 const AXIS_KEYS = ["param", "x", "y", "overlay"];
+const PLAIN_NUMBER = /^-?\d{1,2}(\.(?!0000)\d{1,12})?$/; // Python writes a smaller one with an exponent
 
 let edits = Promise.resolve();
 
@@ -14,6 +15,17 @@ export async function boxesAreGood(root) {
   const [bad] = all("[aria-invalid=true]", root);
   bad?.focus();
   return !bad;
+}
+
+/**
+ * A slider's value in plain digits, which the server would read no differently; else null.
+ * @param {Record<string, unknown>} asked @returns {Settings | null}
+ */
+export function plainSettings(asked) {
+  const [[key, typed], ...others] = Object.entries(asked);
+  if (others.length || !(key in setup.stops && key in setup.limits) || !PLAIN_NUMBER.test(String(typed))) return null;
+  const [value, [low, high]] = [Number(typed), setup.limits[key]];
+  return value >= low && value <= high ? { [key]: String(value) } : null;
 }
 
 /**
@@ -31,7 +43,8 @@ export function bindText(box, { value, question }) {
   async function commit(typed, asked) {
     const keys = ["neurons", ...Object.keys(asked)];
     const before = JSON.stringify(view.pick(keys));
-    const answer = await ask("read", { settings: { ...view.pick(["neurons"]), ...asked } });
+    const plain = plainSettings(asked);
+    const answer = plain ? { settings: plain } : await ask("read", { settings: { ...view.pick(["neurons"]), ...asked } });
     if (JSON.stringify(view.pick(keys)) !== before) return;
     const isRetyped = box.value !== typed && box.value !== value();
     if (isRetyped) return;

@@ -5,6 +5,8 @@ const LEAST_ROW_PX = 56;
 const LEAST_LABELLED_ROW_PX = 36; // for a label of two lines, and more than one tick
 const LEGEND_PX = 28;
 const ROOM_FOR_A_LEGEND_PX = { width: 480, height: 200 };
+const LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+const LETTER_VALUES = Int8Array.from({ length: 128 }, (_, code) => LETTERS.indexOf(String.fromCharCode(code)));
 
 /** Where a layout keeps the axis that a trace calls y2. @param {string} name */
 export const axisKey = (name) => name.replace(/^[xy]/, "$&axis");
@@ -15,8 +17,26 @@ export const rowsOf = (layout) => Object.keys(layout).filter((key) => key.starts
 /** @param {Layout} layout @returns {Layout} */
 export const copied = (layout) => JSON.parse(JSON.stringify(layout));
 
-/** @param {Packed | Numbers} array @returns {Numbers} */
+/** As components/common/rounding.py writes it. @param {Rounded} rounded */
+function unrounded({ changes, dropped }) {
+  const bits = new Int32Array(changes.length);
+  let [count, kept, folded, unit] = [0, 0, 0, 1];
+  for (let i = 0; i < changes.length; i++) {
+    const letter = LETTER_VALUES[changes.charCodeAt(i)];
+    folded += (letter & 31) * unit; // which may take 33 bits
+    unit *= 32;
+    if (letter > 31) continue;
+    kept += folded & 1 ? -(folded + 1) / 2 : folded / 2;
+    bits[count++] = kept << dropped;
+    folded = 0;
+    unit = 1;
+  }
+  return new Float32Array(bits.slice(0, count).buffer);
+}
+
+/** @param {Packed | Rounded | Numbers} array @returns {Numbers} */
 export function unpacked(array) {
+  if ("changes" in array) return unrounded(array);
   if (!("bdata" in array)) return array;
   const text = atob(array.bdata);
   const bytes = new Uint8Array(text.length);

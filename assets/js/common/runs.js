@@ -8,6 +8,7 @@ const STEP_KEYS = ["page", "lesson", "step"];
 const REMEMBERED = 150;
 // In a drag, a run this young is left to finish, or nothing would ever be drawn. An older one is cancelled.
 const GRACE_MS = 250;
+const RETRY_MS = 700;
 const FIRST_RESEND_MS = 2500;
 
 /** @typedef {{key: string, settings: Settings, order: number, sentMs: number, watchdog: number}} Flight */
@@ -17,7 +18,7 @@ const answers = new Map();
 const listeners = [];
 /** @type {Flight | null} */
 let flight = null;
-let [order, shownOrder, timer, newestKey] = [0, 0, 0, ""];
+let [order, shownOrder, timer, newestKey, shownKey] = [0, 0, 0, "", ""];
 
 export const live = {
   /** @type {LiveAnswer | null} */
@@ -29,14 +30,40 @@ export const live = {
   /** What is run: the view's scenario or, while playing, the running state. */
   scenario: () => view.pick(setup.keys.scenario, wanted()),
   request,
+  /** What would be asked for after these changes, or null if its answer is here. @param {Settings} changes */
+  missing(changes) {
+    const settings = wanted(view.after(changes));
+    return answers.has(JSON.stringify(settings)) ? null : settings;
+  },
+  /** Until the newest view has an answer, that of one which a drag has passed. @param {Settings} changes */
+  showPassed(changes) {
+    const key = JSON.stringify(wanted(view.after(changes)));
+    const answer = answers.get(key);
+    if (answer) show(answer, key, ++order);
+  },
+  /** How long a request may wait, while answers sent ahead keep a drag moving. */
+  patienceMs: () => 0,
+  /** An answer that was sent ahead. @param {Settings} settings @param {LiveAnswer} answer */
+  offer(settings, answer) {
+    const key = JSON.stringify(settings);
+    remember(key, answer);
+    if (key === newestKey && key !== shownKey) request();
+  },
 };
 
+/** @param {string} key @param {LiveAnswer} answer */
+function remember(key, answer) {
+  answers.delete(key);
+  answers.set(key, answer);
+  if (answers.size > REMEMBERED) answers.delete([...answers.keys()][0]);
+}
+
 /** @returns {Settings} */
-function wanted() {
+function wanted(from = view.current()) {
   const keys = [...KEYS, ...(view.get("page") === "lesson" ? STEP_KEYS : [])];
   if (view.get("tool") === "returns") keys.push("tool");
   if (view.get("page") === "circuits") keys.push("page");
-  return { ...view.pick(keys), ...live.override?.settings };
+  return { ...view.pick(keys, from), ...live.override?.settings };
 }
 
 function request() {
@@ -47,8 +74,8 @@ function request() {
   if (known) return show(known, key, ++order);
   setAria(byId("live"), "busy", true);
   if (flight?.key === key) return;
-  const graceLeftMs = flight ? flight.sentMs + GRACE_MS - performance.now() : 0;
-  if (graceLeftMs > 0) return void (timer = setTimeout(request, graceLeftMs));
+  const waitMs = Math.max(flight ? flight.sentMs + GRACE_MS - performance.now() : 0, live.patienceMs());
+  if (waitMs > 0) return void (timer = setTimeout(request, waitMs));
   clearTimeout(flight?.watchdog);
   flight = { key, settings, order: ++order, sentMs: performance.now(), watchdog: 0 };
   send(flight, 0);
@@ -73,7 +100,8 @@ function receive(reply) {
   clearTimeout(watchdog);
   flight = null;
   say("server");
-  if (answer) answers.set(key, answer);
+  if (answer) remember(key, answer);
+  if (shownKey === newestKey && answers.has(shownKey)) return;
   if (key !== newestKey) {
     request();
     // After the next request has left, so that the server works while the browser draws.
@@ -81,17 +109,15 @@ function receive(reply) {
   } else if (answer) show(answer, key, ++order);
   else {
     if (reply.error) say("live", sentence(reply.error) + (live.answer ? " The picture is the last good one." : ""));
-    if (reply.retry || reply.cancelled) timer = setTimeout(request, 1000);
+    if (reply.retry || reply.cancelled) timer = setTimeout(request, RETRY_MS * (1 + Math.random())); // or a crowd would return as one
     else setAria(byId("live"), "busy", false);
   }
 }
 
 /** @param {LiveAnswer} answer @param {string} key @param {number} place */
 function show(answer, key, place) {
-  shownOrder = place;
-  answers.delete(key);
-  answers.set(key, answer);
-  if (answers.size > REMEMBERED) answers.delete([...answers.keys()][0]);
+  [shownOrder, shownKey] = [place, key];
+  remember(key, answer);
   if (answer.cacheProblem && !live.answer?.cacheProblem) {
     say("cache", `The server's cache is not in use (${answer.cacheProblem}). Results are the same, only slower.`);
   }

@@ -51,6 +51,11 @@ type Reply<T> = (T & { error?: undefined; retry?: undefined }) | { error: string
 /** Plotly's schema is too wide to restate, so only what the scripts rely on is typed. */
 type PlotlyObject = Record<string, any>;
 type Numbers = number[] | Float32Array | Int32Array;
+interface Rounded {
+  changes: string;
+  dropped: number;
+}
+
 interface Packed {
   dtype: string;
   bdata: string;
@@ -182,6 +187,7 @@ declare const dash_clientside: { set_props(id: string, properties: { data: unkno
 
 interface Window {
   hcoReceive(answer: Partial<LiveAnswer> & { error?: string; retry?: boolean; cancelled?: boolean }): void;
+  hcoReceiveAhead(reply: { order?: number; answers?: LiveAnswer[] }): void;
   hcoDrawGates(figures: Figure[]): void;
 }
 

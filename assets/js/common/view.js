@@ -93,6 +93,9 @@ function changedBy(changes) {
 /** @param {Settings} changes @param {object} [gesture] */
 export const update = (changes, gesture) => open(changedBy(changes), gesture);
 
+/** What the view would be. @param {Settings} changes */
+export const after = (changes) => withoutDefaults(changedBy(changes));
+
 /** A change that follows from the last one, and so gets no entry of its own in the history. @param {Settings} changes */
 export function amend(changes) {
   adopt(changedBy(changes));
@@ -129,4 +132,10 @@ export function startView() {
     reportOpened(answer);
     scrollTo(0, 0);
   });
+}
+
+/** The nearest of a slider's stops. @param {number[]} stops @param {string | number} value */
+export function placeAmong(stops, value) {
+  const distances = stops.map((stop) => Math.abs(stop - Number(value)));
+  return distances.indexOf(Math.min(...distances));
 }

@@ -77,10 +77,12 @@ export class Watch {
   // One request at a time, so that a late poll cannot restart what was just cancelled.
   async #poll() {
     this.#polling = true;
+    let isOver = false; // on the server too
     while (this.#wanted) {
       const asked = this.#wanted;
       const answer = await ask("watch", { tool: this.tool, ...asked });
       const arrivedMs = performance.now();
+      isOver = answer.complete;
       if (asked !== this.#wanted) continue;
       if (answer.retry) {
         this.#show(asked.seen ?? 0, `Waiting: ${answer.error}.`);
@@ -102,13 +104,13 @@ export class Watch {
         this.#show(null, this.#note);
         if (this.#next) this.start(this.#next);
       } else if (this.#next && arrivedMs - this.#startedMs > GRACE_MS) this.start(this.#next);
-      else if (answer.picture || asked.seen !== undefined || arrivedMs - this.#startedMs > EAGER_MS) {
+      else if (answer.picture || answer.pauseMs || asked.seen !== undefined || arrivedMs - this.#startedMs > EAGER_MS) {
         this.#show(answer.share, `${Math.floor(100 * answer.share)}%${left}`);
         // A picture that is slow to draw is drawn less often, so the sliders stay free.
-        await sleep(Math.min(POLL_MS + 3 * (performance.now() - arrivedMs), 1500));
+        await sleep(Math.min((answer.pauseMs ?? POLL_MS) + 3 * (performance.now() - arrivedMs), 1500));
       }
     }
-    await ask("leave", { tool: this.tool });
+    if (!isOver) await ask("leave", { tool: this.tool });
     this.#polling = false;
     if (this.#wanted) this.#poll();
   }

@@ -48,8 +48,7 @@ export function bindSlider(slider, { stops, value, changes }) {
   let [gesture, lastKeyMs] = [{}, 0];
 
   function showValue() {
-    const distances = stops().map((stop) => Math.abs(stop - Number(value())));
-    Object.assign(slider, { min: 0, max: distances.length - 1, valueAsNumber: distances.indexOf(Math.min(...distances)) });
+    Object.assign(slider, { min: 0, max: stops().length - 1, valueAsNumber: view.placeAmong(stops(), value()) });
     slider.setAttribute("aria-valuetext", `${value()} ${dataOf(slider, "unit")}`.trim());
   }
   /** @param {number} place */

@@ -4,6 +4,7 @@ import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
 import * as view from "../common/view.js";
 import { Watch } from "../common/watch.js";
+import { startAhead } from "./live-ahead.js";
 import { startExponent } from "./live-exponent.js";
 import { withPinned } from "./live-pin.js";
 import { startZoom } from "./live-zoom.js";
@@ -59,6 +60,7 @@ export function startLive() {
   const [pin, cycle] = [byId("pin"), byId("cycle")];
   plot("voltage").sketches = plot("lissajous").sketches = true;
   live.onAnswer(show);
+  startAhead();
   startZoom();
   startExponent();
   startAlone();
