@@ -18,7 +18,7 @@ from hco_core.solver.lanes import warm_up
 from tests.rig import ROOT
 
 _FIRST_RELEASE = "7b527ee"
-_PROCESSES = 10  # of each release, since two processes of the same code can differ by 5%
+_PROCESSES = 5  # of each release, since two processes of the same code can differ by 5%
 # Run by both releases. It times each line of Python that it is sent, and moves E_L by a hair so that the
 # cache, which is on as it is for users, never has the answer.
 _TIMER = """
@@ -78,7 +78,8 @@ def _against_the_first_release(turns: int) -> None:
                     # In turns, so that both meet the same noise. The first turn loads the kernels.
                     ratios[name] += [_seconds(new, line) / _seconds(old, line) for _ in range(1 + turns)][1:]
     for name, measured in ratios.items():
-        target(f"{name}, against {_FIRST_RELEASE}", median(measured), "×", at_most=1.05)
+        least = 1.5 if name.startswith("A run") else 1
+        target(f"{name}: times as fast as {_FIRST_RELEASE}", 1 / median(measured), "×", at_least=least)
 
 
 def _seconds_a_neuron(scenario: Scenario) -> float:

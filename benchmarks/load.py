@@ -1,4 +1,4 @@
-"""A class on one server, over loopback and through the routes that the page uses."""
+"""A lecture hall on one server, over loopback and through the routes that the page uses."""
 
 import itertools
 import os
@@ -14,109 +14,122 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.report import row, table, target
+from benchmarks.tab import Tab, unseen
 from components.hosting.open_files import claim_connections
 from tests.rig import Visitor, dashboard
 
-CLASS = 30
-_MOVE_EVERY_S, _CHUNK_EVERY_S, _CHUNK_MS = 2.0, 0.25, 62.5
+HALL, CLASS = 100, 30
+_ARRIVING_S, _MOVE_EVERY_S, _CHUNK_EVERY_S = 10.0, 2.0, 0.25
 _PATIENCE_MS = 500
 _AS_ON_A_MAC = "from resource import *; setrlimit(RLIMIT_NOFILE, (256, getrlimit(RLIMIT_NOFILE)[1]))"
-_numbers = itertools.count(1)
+
+
+class Reply(NamedTuple):
+    result: str
+    waited_ms: float  # from when it was due, so a backlog counts
 
 
 class Outcome(NamedTuple):
-    p95_ms: float
-    errors: int
-    mixed_up: int
+    arrivals: list[Reply]
+    replies: list[Reply]
+    side_errors: int
     memory_mb: list[float]
 
+    def count(self, *results: str) -> int:
+        return sum(reply.result in results for reply in (*self.arrivals, *self.replies))
 
-def _slide(visitor: Visitor, state: dict[str, Any]) -> str:
-    g = round(1.2 + next(_numbers) * 0.6180339887 % 2.8, 9)  # never repeats, and always bursts
-    answer = visitor.slide(g=str(g))
-    return "error" if "figures" not in answer else "ok" if answer["axes"]["g"] == g else "mixed up"
+    @property
+    def errors(self) -> int:
+        return self.side_errors + self.count("error", "mixed up")
 
 
-def _play(visitor: Visitor, state: dict[str, Any]) -> str:
-    answer = visitor.ask("play", settings={"duration": _CHUNK_MS, **state})
-    state["initial"] = answer.get("finalState", "primed")
-    return "ok" if "traces" in answer else "error"
+def _p95_ms(replies: list[Reply]) -> float:
+    """A refusal counts as never answered."""
+    waits_ms = [reply.waited_ms if reply.result == "ok" else np.inf for reply in replies]
+    return float(np.percentile(waits_ms, 95, method="higher"))
 
 
 def _keep_sweeping(port: int, over: threading.Event) -> int:
     """One diagram after another, polled as the page polls. Returns the errors."""
     visitor, errors = Visitor(port), 0
     while not over.is_set():
-        settings, answer = (
-            {"points": 200, "duration": 6000, "g_ca": 1.7 + next(_numbers) * 1e-6},
-            {"share": None},
-        )
-        while not over.wait(0.25) and not answer.get("complete") and "error" not in answer:
-            answer = visitor.ask("watch", tool="diagram", settings=settings, seen=answer["share"])
-        errors += "error" in answer
+        settings = {"points": 200, "duration": 6000, "g_ca": unseen(1.7, 1.8)}
+        answer: dict[str, Any] = {"share": None}
+        while (
+            not over.wait(answer.get("pauseMs", 250) / 1000)
+            and not answer.get("complete")
+            and "error" not in answer
+        ):
+            answer = visitor.ask("watch", tool="diagram", settings=settings, seen=answer.get("share"))
+        errors += "error" in answer and not answer.get("retry")
     visitor.ask("leave")
     return errors
 
 
-def _crowd(server: Any, visitors: int, seconds: float, act: Callable[..., str], every_s: float) -> Outcome:
-    start_s, over = time.perf_counter(), threading.Event()
+def _when_due(due_s: float, action: Callable[[Tab], str], tab: Tab) -> Reply:
+    time.sleep(max(due_s - time.perf_counter(), 0))
+    try:
+        result = action(tab)
+    except (OSError, ValueError, KeyError):
+        result = "error"
+    return Reply(result, 1000 * (time.perf_counter() - due_s))
 
-    def attend(seed: int) -> list[tuple[float, str]]:
-        visitor, state, results = Visitor(server.port), {}, []  # type: ignore[var-annotated]
-        visitor.load_page()
-        for due_s in start_s + np.arange(random.Random(seed).uniform(0, every_s), seconds, every_s):
-            time.sleep(max(due_s - time.perf_counter(), 0))
-            try:
-                result = act(visitor, state)
-            except (OSError, ValueError, KeyError):
-                result = "error"
-            results.append(
-                (1000 * (time.perf_counter() - due_s), result)
-            )  # from when it was due, so a backlog counts
-        return results
+
+def crowd(
+    server: Any, visitors: int, seconds: float, act: Callable[[Tab], str], every_s: float = _MOVE_EVERY_S
+) -> Outcome:
+    """They arrive within ten seconds, each acts from then on, and two more keep drawing diagrams."""
+    start_s, over = time.perf_counter(), threading.Event()
+    end_s = start_s + _ARRIVING_S + seconds
+    tabs = [Tab(server.port, seed) for seed in range(visitors)]
+
+    def attend(seed: int) -> list[Reply]:
+        tab, first_s = tabs[seed], start_s + random.Random(seed).uniform(0, _ARRIVING_S)
+        arrival = _when_due(first_s, Tab.arrive, tab)
+        dues_s = np.arange(time.perf_counter() + every_s, end_s, every_s)
+        return [arrival, *(_when_due(float(due_s), act, tab) for due_s in dues_s)]
 
     with ThreadPoolExecutor(visitors + 2) as pool:
         sweeps = [pool.submit(_keep_sweeping, server.port, over) for _ in range(2)]
-        attending = pool.map(attend, range(visitors))
-        memory_mb = []
-        while time.perf_counter() < start_s + seconds:
+        attending, memory_mb = pool.map(attend, range(visitors)), []
+        while time.perf_counter() < end_s:
             time.sleep(1)
             memory_mb.append(server.memory_info().rss / 1e6)
-        times_ms, results = zip(*itertools.chain(*attending), strict=True)
+        visits = list(attending)
         over.set()
-        errors = results.count("error") + sum(sweep.result() for sweep in sweeps)
-    return Outcome(float(np.percentile(times_ms, 95)), errors, results.count("mixed up"), memory_mb)
+        errors = sum(sweep.result() for sweep in sweeps) + sum(tab.side_errors for tab in tabs)
+    for tab in tabs:
+        tab.close()
+    replies = list(itertools.chain(*(visit[1:] for visit in visits)))
+    return Outcome([visit[0] for visit in visits], replies, errors, memory_mb)
 
 
 def run(quick: bool) -> None:
     claim_connections()  # for the visitors' own ends
-    seconds = 15 if quick else 120
-    table(f"{CLASS} visitors and two sweeps for {seconds} s", "What", "Measured", "Target")
+    seconds = 15 if quick else 60
+    table(f"{HALL} visitors and two diagrams for {seconds} s", "What", "Measured", "Target")
     with (
         tempfile.TemporaryDirectory() as folder,
         dashboard(Path(folder), prelude=_AS_ON_A_MAC * (os.name != "nt")) as server,
     ):
-        sliding = _crowd(server, CLASS, seconds, _slide, _MOVE_EVERY_S)
-        target("95% of answers to a new slider value", sliding.p95_ms, " ms", at_most=_PATIENCE_MS)
-        target("Errors", sliding.errors, "", at_most=0)
-        target("Answers meant for someone else", sliding.mixed_up, "", at_most=0)
-        target("Peak memory of the server", max(sliding.memory_mb), " MB", at_most=1500)
-        *_, third, last = map(np.mean, np.array_split(sliding.memory_mb, 4))
+        moving_g = crowd(server, HALL, seconds, Tab.move_g)
+        row("From arrival to the first answer, 95%", f"{_p95_ms(moving_g.arrivals):.0f} ms", "")
+        target("A new G, 95%", _p95_ms(moving_g.replies), " ms", at_most=_PATIENCE_MS)
+        moving_any = crowd(server, HALL, seconds, Tab.move_any)
+        target("Any of the four sliders, 95%", _p95_ms(moving_any.replies), " ms", at_most=_PATIENCE_MS)
+        target("Errors, or answers meant for another", moving_g.errors + moving_any.errors, "", at_most=0)
+        target("Peak memory of the server", max(moving_any.memory_mb), " MB", at_most=1500)
+        *_, third, last = map(np.mean, np.array_split(moving_any.memory_mb, 4))
         target("Memory, last quarter against the one before", float(last / third), "×", at_most=1.1)
-        playing = _crowd(server, CLASS, seconds / 4, _play, _CHUNK_EVERY_S)
+        playing = crowd(server, CLASS, 10, Tab.play, _CHUNK_EVERY_S)
+        measured = f"{_p95_ms(playing.replies):.0f} ms, {playing.errors} errors"
+        row(f"{CLASS} visitors in play, 95% of chunks", measured, "one is due every 250 ms")
+        flood = crowd(server, 2 * HALL, 10, Tab.move_g)
         row(
-            "In play instead: 95% of chunks",
-            f"{playing.p95_ms:.0f} ms, {playing.errors} errors",
-            "one is due every 250 ms",
+            f"{2 * HALL} visitors: told that it is busy",
+            f"{flood.count('busy') / len(flood.replies):.0%}",
+            "",
         )
-        for visitors in range(CLASS + 10, 201, 10):
-            outcome = _crowd(server, visitors, 10 if quick else 20, _slide, _MOVE_EVERY_S)
-            if outcome.errors or outcome.p95_ms > _PATIENCE_MS:
-                row(
-                    "It gives way at",
-                    f"{visitors} visitors: 95% within {outcome.p95_ms:.0f} ms, {outcome.errors} errors",
-                    "",
-                )
-                break
-        else:
-            row("It gives way at", "more than 200 visitors", "")
+        waits_ms = [reply.waited_ms for reply in flood.replies if reply.result == "busy"]
+        target("The wait for that, 95%", float(np.percentile(waits_ms or [0], 95)), " ms", at_most=1000)
+        row("The longest wait for any reply", f"{max(reply.waited_ms for reply in flood.replies):.0f} ms", "")

@@ -3,7 +3,8 @@
 import json
 import re
 import subprocess
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -50,12 +51,13 @@ def lsoda_odeint(scenario: Scenario, tolerance: float) -> Trial:
     return lambda: timed(solve)
 
 
-def xppaut(scenario: Scenario, folder: Path) -> Trial:
+def xppaut(scenario: Scenario, folder: Path, tolerance: float) -> Trial:
     """The whole process, writing only the voltages."""
     changes = (
-        ("@ meth=.*", "@ meth=cvode, toler=1e-8, atoler=1e-8\nonly t,v1,v2"),
+        ("@ meth=.*", f"@ meth=cvode, toler={tolerance}, atoler={tolerance}\nonly t,v1,v2"),
         (r"dt=[\d.]+", f"dt={_OUTPUT_MS}"),
     )
+    folder = Path(tempfile.mkdtemp(dir=folder))
     (folder / "model.ode").write_text(_replaced(xppaut_file(scenario), *changes))
 
     def trial() -> tuple[float, Any]:
@@ -70,15 +72,15 @@ def xppaut(scenario: Scenario, folder: Path) -> Trial:
     return trial
 
 
-def brian2(scenario: Scenario, folder: Path, python: str, pairs: int) -> Trial:
+def brian2(scenario: Scenario, folder: Path, python: str, pairs: int, step_ms: float) -> Trial:
     """C++ standalone with its default -O3 -ffast-math -march=native. Only its simulation loop is timed."""
     report = (
-        "times = []\nfor _ in range(3):\n"
+        f"times = [b2.device._last_run_time]\nfor _ in range({int(pairs == 1)}):\n"
         "    b2.device.run(with_output=False)\n    times.append(b2.device._last_run_time)\n"
         "print(json.dumps([min(times), [(m.t[m.i[:] == 0] / b2.ms).tolist() for m in monitors]]))"
     )
     changes = (
-        ("STEP_MS = .*", "STEP_MS = 0.025"),
+        ("STEP_MS = .*", f"STEP_MS = {step_ms}"),
         (r"NeuronGroup\(1,", f"NeuronGroup({pairs},"),
         (r"print\(json.*", report),
     )
@@ -90,10 +92,11 @@ def brian2(scenario: Scenario, folder: Path, python: str, pairs: int) -> Trial:
     return lambda: (seconds / pairs, spikes)
 
 
-def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
+def heyoka(scenario: Scenario, couplings: Sequence[float], width: int, tolerance: float) -> Trial:
     """A Taylor method, with our own equations traced into its expressions.
 
-    A Taylor series cannot see the synaptic switch coming, so here events turn it fully on and off.
+    A Taylor series cannot see the synaptic switch coming, so here events turn it fully on and off. It
+    solves a pair for each G, `width` at a time, and gives the spikes of the first.
     """
     import heyoka as hy
 
@@ -110,7 +113,7 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
     states = [State(*hy.make_vars(*(f"{name}{k}" for name in State._fields))) for k in range(2)]
     system: list[Any] = []
     for k, y in enumerate(states):
-        p, inputs = scenario.of_neuron(k), Inputs([(scenario.g, scenario.e_syn, hy.par[1 - k])])
+        p, inputs = scenario.of_neuron(k), Inputs([(hy.par[1 - k], scenario.e_syn, 1.0)])
         p.__dict__.update({name: hy.expression(value) for name, value in vars(p).items()})
         # Its pow divides by the base, which starts at 0.
         swaps = {
@@ -118,12 +121,12 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
             y.n**4: (y.n * y.n) * (y.n * y.n),
         }
         system += zip(y, hy.subs(list(derivatives(y, inputs, p, Symbolic())), swaps), strict=True)
-    width = hy.recommended_simd_size() if batch else 1
+    batch, in_lanes = width > 1, list(couplings[:width])
     spikes: list[list[float]] = [[], []]
 
     def switching(k: int) -> Any:
         def switch(solver: Any, sign: int, lane: int | None = None) -> bool:
-            solver.pars[k if lane is None else (k, lane)] = sign > 0
+            solver.pars[k if lane is None else (k, lane)] = in_lanes[lane or 0] * (sign > 0)
             if sign > 0 and not lane:
                 spikes[k].append(solver.time[0] if batch else solver.time)
             return True
@@ -134,12 +137,15 @@ def heyoka(scenario: Scenario, tolerance: float, batch: bool) -> Trial:
     make = hy.taylor_adaptive_batch if batch else hy.taylor_adaptive
     solver = make(system, start, tol=tolerance, t_events=[switching(0), switching(1)], fast_math=True)
 
-    def trial() -> tuple[float, Any]:
-        spikes[:] = [[], []]
+    def solve(first: int) -> tuple[float, Any]:
+        spikes[:], in_lanes[:] = [[], []], couplings[first : first + width]
         solver.state[:], solver.pars[:] = start, 0
         solver.reset_cooldowns()
         solver.set_time(0.0) if batch else setattr(solver, "time", 0.0)
-        seconds, _ = timed(lambda: solver.propagate_until(scenario.duration))
-        return seconds / width, list(spikes)
+        return timed(lambda: solver.propagate_until(scenario.duration))[0], list(spikes)
+
+    def trial() -> tuple[float, Any]:
+        seconds, trains = zip(*map(solve, range(0, len(couplings), width)), strict=True)
+        return sum(seconds) / len(couplings), trains[0]
 
     return trial

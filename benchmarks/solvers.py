@@ -1,102 +1,154 @@
-"""Our solver beside its peers, on one core, warm."""
+"""Our solver beside its peers, on one core, warm: work against accuracy, over each one's settings."""
 
+import os
 import shutil
+import subprocess
+import sys
 import tempfile
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from benchmarks import peers
 from benchmarks.peers import Trial
 from benchmarks.report import missed, row, table, target, timed
-from hco_core import Scenario, simulate
+from benchmarks.work_plot import BAR_MS, Results, Setting, save_plot
+from hco_core import Scenario
+from hco_core.solver.lane import TOLERANCE
 from hco_core.solver.lanes import Lanes, native_lane_count
 from hco_core.solver.outcome import record_outcome
+from hco_core.solver.single import integrate
 from tests import reference
-from tests.rig import brian_python
+from tests.rig import ROOT, brian_python
 
 WORKLOADS = {
     "locked bursters": Scenario(i1=0.2, i2=0, g=0.06, duration=3000),
     "rebound bursting": Scenario(g=1.24, duration=1500),
     "tonic pair": Scenario(i1=5, i2=4.98, g=0.2, g_ca=1, duration=1500),
 }
-BAR_MS = 0.25
-_PAIRS, _ROUNDS = 64, 5
-_SINGLE, _LANES = "Ours, one run", f"Ours, {_PAIRS} pairs in lanes"
-_LSODA, _XPPAUT = "SciPy LSODA, solve_ivp, 1e-6", "XPPAUT CVODE, 1e-8"
-_BRIAN, _BRIAN_MANY = "Brian2 RK4, 0.025 ms", f"Brian2 RK4, {_PAIRS} pairs"
+_PAIRS, _BRIAN_PAIRS = 32, 8
+_ROUNDS, _ENOUGH_S = 9, 1.0  # a slow setting is timed less often
+_SINGLE, _LANES, _HEYOKA, _BATCH = "hco, one run", "hco, in lanes", "heyoka, one run", "heyoka, batch"
+_BRIAN = "Brian2 RK4"
+_BRIAN_STEPS_MS = (0.025, 0.01, 0.004, 0.0016, 0.0006)
+_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 
 
-def _ours_in_lanes(scenario: Scenario) -> tuple[float, object]:
-    """Without early stopping. The pairs differ a little, so that they do not move in step."""
-    others = [scenario.replace(g=scenario.g * (1 + place / 1000)) for place in range(_PAIRS)]
-    seconds, outcomes = timed(
-        lambda: Lanes(native_lane_count()).run(partial(record_outcome, scenario=s) for s in others)
-    )
-    return seconds / _PAIRS, outcomes[0].spikes
+def _tolerances(loosest: int, tightest: int) -> list[float]:
+    return [float(f"1e-{exponent}") for exponent in range(loosest, tightest + 1)]
 
 
-def _loosest(make: partial[Trial], expected: list, exponents: range) -> Trial:
-    """At the loosest tolerance that meets the bar."""
-    for exponent in exponents:
-        trial = make(10.0**-exponent)
-        if reference.worst_error_ms(trial()[1], expected) <= BAR_MS:
-            break
+def _couplings(scenario: Scenario) -> list[float]:
+    """Each lane has a G of its own, so that they do not move in step."""
+    return [scenario.g * (1 + place / 100) for place in range(_PAIRS)]
+
+
+def _ours(scenario: Scenario, tolerance: float) -> Trial:
+    return lambda: timed(lambda: integrate(scenario, ((0, 2),), tolerance)[0].spikes)
+
+
+def _ours_in_lanes(scenario: Scenario, tolerance: float) -> Trial:
+    """Without early stopping."""
+    tasks = [
+        partial(record_outcome, scenario=scenario.replace(g=g), tolerance=tolerance)
+        for g in _couplings(scenario)
+    ]
+
+    def trial() -> tuple[float, Any]:
+        seconds, outcomes = timed(lambda: Lanes(native_lane_count()).run(tasks))
+        return seconds / _PAIRS, outcomes[0].spikes
+
     return trial
 
 
-def _trials(scenario: Scenario, expected: list, folder: Path) -> dict[str, Trial]:
-    trials: dict[str, Trial] = {
-        _SINGLE: lambda: timed(lambda: simulate(scenario, sample_ms=2, cache=False).spikes),
-        _LANES: partial(_ours_in_lanes, scenario),
-        _LSODA: peers.lsoda_ivp(scenario, 1e-6),
-        "SciPy LSODA, odeint, loosest that passes": _loosest(
-            partial(peers.lsoda_odeint, scenario), expected, range(4, 11)
-        ),
+def _trials(scenario: Scenario, expected: Any, folder: Path | None) -> dict[str, dict[float, Trial]]:
+    """By solver and setting. Without a folder, only those that use vectors."""
+    ladders: dict[str, tuple[Callable[[float], Trial], Sequence[float]]] = {
+        _SINGLE: (partial(_ours, scenario), _tolerances(4, 9)),
+        _LANES: (partial(_ours_in_lanes, scenario), _tolerances(4, 9)),
     }
-    if shutil.which("xppaut"):
-        trials[_XPPAUT] = peers.xppaut(scenario, folder)
-    if python := brian_python():
-        trials[_BRIAN] = peers.brian2(scenario, folder, python, 1)
-        trials[_BRIAN_MANY] = peers.brian2(scenario, folder, python, _PAIRS)
     if find_spec("heyoka"):
-        for name, batch in (("heyoka, loosest that passes", False), ("heyoka batch, likewise", True)):
-            trials[name] = _loosest(partial(peers.heyoka, scenario, batch=batch), expected, range(3, 11))
+        doubles = 2 * native_lane_count()
+        ladders[_HEYOKA] = partial(peers.heyoka, scenario, [scenario.g], 1), _tolerances(2, 8)
+        ladders[_BATCH] = partial(peers.heyoka, scenario, _couplings(scenario), doubles), _tolerances(2, 8)
+    if folder:
+        ladders["SciPy LSODA, odeint"] = partial(peers.lsoda_odeint, scenario), _tolerances(3, 9)
+        ladders["SciPy LSODA, solve_ivp"] = partial(peers.lsoda_ivp, scenario), _tolerances(4, 8)
+    if folder and shutil.which("xppaut"):
+        ladders["XPPAUT CVODE"] = partial(peers.xppaut, scenario, folder), _tolerances(5, 9)
+    trials = {name: {value: make(value) for value in values} for name, (make, values) in ladders.items()}
+    if folder and (python := brian_python()):
+        trials[_BRIAN] = {}
+        for step_ms in _BRIAN_STEPS_MS:
+            trial = trials[_BRIAN][step_ms] = peers.brian2(scenario, folder, python, 1, step_ms)
+            if reference.worst_error_ms(trial()[1], expected) <= BAR_MS:
+                many = peers.brian2(scenario, folder, python, _BRIAN_PAIRS, step_ms)
+                trials[f"{_BRIAN}, {_BRIAN_PAIRS} pairs"] = {step_ms: many}
+                break
     return trials
 
 
-def run(quick: bool) -> None:
-    costs: dict[str, list[float]] = {}
-    cells: dict[str, list[str]] = {}
-    for scenario in WORKLOADS.values():
-        expected = reference.solve(scenario, tolerance=1e-11)[0]
-        with tempfile.TemporaryDirectory() as folder:
-            trials = _trials(scenario, expected, Path(folder))
-            # In turns, so that a slow moment of the machine falls on everyone.
-            rounds = [
-                {name: trial() for name, trial in trials.items()} for _ in range(2 if quick else _ROUNDS)
-            ]
-        for name in trials:
-            cost = min(each[name][0] for each in rounds) / scenario.duration * 1e6
-            error_ms = reference.worst_error_ms(rounds[0][name][1], expected)
-            costs.setdefault(name, []).append(cost)
-            cells.setdefault(name, []).append(
-                f"{cost:.{1 if cost < 100 else 0}f} ({'miscounts' if error_ms > 1e9 else f'{error_ms:.1g}'})"
-            )
-            if name in (_SINGLE, _LANES) and error_ms > BAR_MS:
-                missed.append(f"accuracy of {name}")
+def _measured(scenario: Scenario, folder: Path | None, rounds: int) -> dict[str, list[Setting]]:
+    expected = reference.solve(scenario, tolerance=1e-11)[0]
+    trials = _trials(scenario, expected, folder)
+    done: dict[tuple[str, float], list[tuple[float, Any]]] = {(n, v): [] for n in trials for v in trials[n]}
+    for _ in range(rounds):  # in turns, so that a slow moment of the machine falls on everyone
+        for (name, value), results in done.items():
+            if len(results) < 2 or sum(seconds for seconds, _ in results) < _ENOUGH_S:
+                results.append(trials[name][value]())
 
-    table("ms of one core for each simulated second and pair (worst spike error in ms)", "Solver", *WORKLOADS)
-    for name, texts in cells.items():
-        row(name, *texts)
-    table("Times faster, on locked bursters", "What", "Measured", "Target")
-    for peer, ours, factor in (
-        (_LSODA, _SINGLE, 80),
-        (_XPPAUT, _SINGLE, 35),
-        (_BRIAN, _SINGLE, 8),
-        (_BRIAN_MANY, _LANES, 10),
-    ):
-        if peer in costs:
-            target(f"Than {peer}", costs[peer][0] / costs[ours][0], "×", at_least=factor)
-        else:
-            missed.append(f"{peer} is not installed")
+    def setting(name: str, value: float) -> Setting:
+        seconds, spikes = min(done[name, value], key=lambda result: result[0])
+        return Setting(value, seconds / scenario.duration * 1e6, reference.worst_error_ms(spikes, expected))
+
+    return {name: [setting(name, value) for value in values] for name, values in trials.items()}
+
+
+def _fastest(settings: list[Setting], within_ms: float = BAR_MS) -> Setting | None:
+    return min((s for s in settings if s.error_ms <= within_ms), key=lambda s: s.cost_ms, default=None)
+
+
+def _default(settings: list[Setting]) -> Setting:
+    return next(setting for setting in settings if setting.value == TOLERANCE)
+
+
+def _report(results: Results, width: str) -> None:
+    title = f"{width}: ms of one core for each simulated second and pair (setting; worst spike error in ms)"
+    table(title, "Solver", *results)
+    for name in dict.fromkeys(name for solvers in results.values() for name in solvers):
+        if name in (_SINGLE, _LANES):
+            row(f"{name}, default", *(str(_default(solvers[name])) for solvers in results.values()))
+        cells = (_fastest(solvers.get(name, [])) or "never meets the bar" for solvers in results.values())
+        row(f"{name}, fastest within {BAR_MS} ms", *map(str, cells))
+    table(f"{width}: our default against the peer's fastest", "What", "Measured", "Target")
+    for workload, solvers in results.items():
+        target(
+            f"Our worst spike error, {workload}",
+            _default(solvers[_SINGLE]).error_ms,
+            " ms",
+            at_most=BAR_MS / 10,
+        )
+        for ours, peer, factor in ((_SINGLE, _HEYOKA, 1.0), (_LANES, _BATCH, 1.2)):
+            if best := _fastest(solvers.get(peer, [])):
+                ratio = best.cost_ms / _default(solvers[ours]).cost_ms
+                target(f"Times as fast as {peer}, {workload}, {width}", ratio, "×", at_least=factor)
+            else:
+                missed.append(f"{peer} was not measured")
+
+
+def run(quick: bool) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = 2 if quick else _ROUNDS
+        results = {name: _measured(scenario, Path(folder), rounds) for name, scenario in WORKLOADS.items()}
+    _report(results, "Full width")
+    save_plot(results, ROOT / "docs" / "work-and-accuracy.png")
+    # Numba reads its target once, so this takes a process of its own.
+    if native_lane_count() > 2 and subprocess.call([sys.executable, "-m", __name__], env=os.environ | _AVX2):
+        missed.append("some with AVX2 alone")
+
+
+if __name__ == "__main__":
+    _report({name: _measured(scenario, None, _ROUNDS) for name, scenario in WORKLOADS.items()}, "AVX2 alone")
+    raise SystemExit(bool(missed))

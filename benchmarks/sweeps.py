@@ -65,7 +65,7 @@ def _peak_mb(action: Callable[[], Any]) -> float:
 def run(quick: bool) -> None:
     warm_up()
     table("Sweeps on two cores, cold cache", "What", "Measured", "Target")
-    rounds = [(_sweep_s(workers=1)[1], *_sweep_s()) for _ in range(2 if quick else 5)]
+    rounds = [(_sweep_s(workers=1)[1], *_sweep_s()) for _ in range(3 if quick else 7)]
     usual_s = median(two for _, _, two in rounds)
     target("First point of a diagram", median(first for _, first, _ in rounds), " s", at_most=1)
     target("200 values of G, 6 s each", usual_s, " s", at_most=6)
