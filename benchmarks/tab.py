@@ -7,10 +7,10 @@ import time
 from typing import Any
 
 from components.panels.controls import SLIDER_STOPS
-from tests.rig import RETRY_S, Visitor
+from tests.rig import Visitor
 
 _AHEAD_AFTER_S, _ALONE_AFTER_S, _BANDS_AFTER_S = 0.15, 0.25, 0.5
-_POLL_MS = 120
+_POLL_MS, _WATCH_RETRY_S = 120, 2.0
 _AHEAD_PAUSES_S = (0.3, 0.6, 2, 5, 15, 30)
 _CHUNK_MS = 62.5
 # Wherever the sliders stand within these, the pair bursts, which is the most work.
@@ -96,7 +96,7 @@ class Tab(Visitor):
                 if answer.get("complete") or ("error" in answer and not answer.get("retry")):
                     self.side_errors += "error" in answer
                     return
-                time.sleep(RETRY_S if answer.get("retry") else answer.get("pauseMs", _POLL_MS) / 1000)
+                time.sleep(_WATCH_RETRY_S if answer.get("retry") else answer.get("pauseMs", _POLL_MS) / 1000)
 
         self._watching[tool] = settings
         threading.Timer(after_s, poll).start()

@@ -76,6 +76,7 @@ class ResultCache:
         self._store: diskcache.Cache | None = None
         self._next_try_s = 0.0
         self._opening = threading.Lock()
+        self._writing = threading.Lock()  # SQLite's own would have threads sleep, and for longer each time
 
     @property
     def is_working(self) -> bool:
@@ -97,7 +98,7 @@ class ResultCache:
             if store.volume() > self._limit_bytes:
                 store.cull()
 
-        self._attempt(write, None)
+        self._write(write, None)
 
     def claim(self, key: str, seconds: float) -> bool:
         """Tell other processes that this one is computing `key`. False while one of them is."""
@@ -107,10 +108,10 @@ class ResultCache:
                 free = store.get(f"claim {key}") in (None, os.getpid())
                 return free and store.set(f"claim {key}", os.getpid(), expire=seconds)
 
-        return self._attempt(take, True)
+        return self._write(take, True)
 
     def release(self, key: str) -> None:
-        self._attempt(
+        self._write(
             lambda store: store.get(f"claim {key}") == os.getpid() and store.delete(f"claim {key}"), None
         )
 
@@ -122,6 +123,13 @@ class ResultCache:
             return store.get(name) or proposal
 
         return self._attempt(read, proposal)
+
+    def _write(self, action: Callable[[diskcache.Cache], Any], otherwise: Any) -> Any:
+        def in_turn(store: diskcache.Cache) -> Any:
+            with self._writing:
+                return action(store)
+
+        return self._attempt(in_turn, otherwise)
 
     def _open(self) -> diskcache.Cache:
         self.folder.parent.mkdir(0o700, parents=True, exist_ok=True)

@@ -60,6 +60,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
 
     @json_route(server, "watch")
     def watch(body: Body) -> Body:
+        service.runs.check_keeping_up()
         tool, settings, work = request_of(body)
         job = service.jobs.watch(Watcher(visitor_id(body), part(body, "tab", str)[:64], body["tool"]), work)
         job.ended.wait(_FIRST_LOOK_S)

@@ -95,21 +95,20 @@ class Jobs:
         with self._lock:
             job = self._jobs.get(work.key)
             self._drop_leases(lambda other: other == watcher, but=job)
-            if job is None or not job.serves(watcher):
-                job = self._started(work, watcher)
+            joined = job if job and job.serves(watcher) else None
+            job = joined or self._new_job(watcher)
             job.lease_to(watcher)
             self._jobs.pop(work.key, None)
             self._jobs[work.key] = job
             self._forget_old()
+        if not joined:  # outside the lock, since a start waits for the thread
+            threading.Thread(target=self._run, args=(job, work), name="hco-job", daemon=True).start()
         return job
 
-    def _started(self, work: Work, watcher: Watcher) -> Job:
+    def _new_job(self, watcher: Watcher) -> Job:
         running = [job for job in self._jobs.values() if job.leases and not job.ended.is_set()]
         check_room(self._config, [next(iter(job.leases)).visitor for job in running], watcher.visitor)
-        job = Job()
-        job.lease_to(watcher)  # or it would stop at its first checkpoint
-        threading.Thread(target=self._run, args=(job, work), name="hco-job", daemon=True).start()
-        return job
+        return Job()
 
     def leave(self, leaves: Callable[[Watcher], bool]) -> None:
         with self._lock:
@@ -166,5 +165,6 @@ class Jobs:
             _log.exception("A job failed")
             job.error = "the server failed to compute this; the finished points are kept, so try again"
         finally:
-            self._cache.release(work.key)
+            if claimed:
+                self._cache.release(work.key)
             job.ended.set()

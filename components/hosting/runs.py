@@ -25,6 +25,7 @@ _LOOK_AGAIN_S = 0.02
 # Enough to fill the lanes. More pictures in the making would only slow each other down.
 SEATS = 16
 SEAT_WAIT_S = 0.5
+_BUSY = "the server is busy with other visitors, and will be asked again in a moment"
 
 
 @dataclass(eq=False)
@@ -53,6 +54,11 @@ class Runs:
     @property
     def under_way(self) -> int:
         return len(self._tickets)
+
+    def check_keeping_up(self) -> None:
+        """For work that can wait: it is turned away before any slider is."""
+        if self.under_way > SEATS:
+            raise Busy(_BUSY)
 
     def cancel(self, visitor: str, tab: str) -> None:
         with self._lock:
@@ -92,7 +98,7 @@ class Runs:
             try:
                 ticket.checkpoint()
                 if not has_a_seat:
-                    raise Busy("the server is busy with other visitors, and will be asked again in a moment")
+                    raise Busy(_BUSY)
                 yield
             finally:
                 if has_a_seat:

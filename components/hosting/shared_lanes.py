@@ -1,6 +1,7 @@
 """Visitors' runs side by side in the lanes of one kernel, where four cost little more than one."""
 
 import threading
+import time
 from collections import deque
 from concurrent.futures import Future
 from contextlib import suppress
@@ -13,7 +14,8 @@ from hco_core.solver.lanes import Checkpoint, Lanes, carry_on, native_lane_count
 from hco_core.solver.layout import LANE_WIDTHS, lane_width
 from hco_core.solver.single import Sampling, Solved, record_run
 
-_PATIENCE_S = 0.25  # for a lane. Then a run gets a driver of its own, which takes turns with long runs
+# If no lane falls free for this long, long runs hold them all, and a further driver takes turns with those.
+_PATIENCE_S = 0.4
 
 
 class _Passenger(NamedTuple):
@@ -45,6 +47,7 @@ class SharedLanes:
         self._lock = threading.Lock()
         self._waiting: dict[int, deque[_Passenger]] = {width: deque() for width in LANE_WIDTHS}
         self._free_lanes: dict[int, dict[object, int]] = {width: {} for width in LANE_WIDTHS}  # by driver
+        self._boarded_s = dict.fromkeys(LANE_WIDTHS, 0.0)
 
     def solve(self, scenario: Scenario, sampling: Sampling, checkpoint: Checkpoint) -> Solved:
         passenger = _Passenger(scenario, sampling, checkpoint, threading.Event(), Future())
@@ -55,7 +58,8 @@ class SharedLanes:
                 self._add_driver_if_full(width)
         while not passenger.aboard.wait(_PATIENCE_S):
             with self._lock:
-                self._add_driver_if_full(width)
+                if time.monotonic() > self._boarded_s[width] + _PATIENCE_S:
+                    self._add_driver_if_full(width)
         return passenger.result.result()
 
     def _add_driver_if_full(self, width: int) -> None:
@@ -81,6 +85,7 @@ class SharedLanes:
                 if lane not in rides and self._waiting[width]:
                     passenger = self._waiting[width].popleft()
                     passenger.aboard.set()
+                    self._boarded_s[width] = time.monotonic()
                     rides[lane] = passenger.ride(lane)
             self._free_lanes[width][driver] = len(lanes.lanes) - len(rides)
             if not rides:

@@ -107,14 +107,15 @@ class Lab:
         try:
             while ready or running:
                 self.checkpoint()
-                may_compute = self.may_compute()
+                if running:
+                    self.may_compute()  # which renews the claim
                 share = math.ceil(len(ready) / self.workers.count)
                 while ready and len(running) <= self.workers.count:
                     chunk: list[_Step] = []
                     while ready and not _is_full(chunk, share, submitted, measure):
                         step = peek()
                         result = self.cache.get(step.key)
-                        if result is None and not may_compute:
+                        if result is None and not self.may_compute():
                             break
                         ready.popleft()
                         if result is not None:

@@ -3,7 +3,7 @@ import { byId, rich, say, sentence, sleep } from "./dom.js";
 import { ask } from "./server.js";
 
 const POLL_MS = 120;
-const RETRY_MS = 1000;
+const RETRY_MS = 2000;
 const GRACE_MS = 400;
 const EAGER_MS = 600; // so long, a job that has shown nothing yet is asked again at once
 
