@@ -23,6 +23,10 @@ _FILES: dict[str, Callable[[], str]] = {
     "page.css": cache(lambda: joined_style(bundled("assets") / "css")),
 }
 _ENCODINGS = ("br", "gzip")
+_TEXTS = [
+    *(f"text/{kind}" for kind in ("html", "css", "javascript", "csv", "plain")),
+    *("application/javascript", "application/json", "image/svg+xml"),
+]
 _FIXED = ("/assets/", "/_hco/files/", "/_dash-component-suites/", "/_dash-layout", "/_dash-dependencies")
 _MOST_KEPT_BYTES = 30_000_000  # one file can be asked for under many names
 _YEAR_S = 365 * 86400
@@ -75,7 +79,8 @@ class _FixedFiles:
 def prepare_delivery(server: flask.Flask) -> None:
     """Before anything else is added to the server, so that compression comes last."""
     server.config.update(COMPRESS_ALGORITHM=_ENCODINGS, COMPRESS_LEVEL=4, COMPRESS_BR_LEVEL=2)
-    Compress(server).compress_mimetypes_set.add("text/csv")
+    server.config["COMPRESS_MIMETYPES"] = _TEXTS
+    Compress(server)
     server.wsgi_app = _FixedFiles(server.wsgi_app)  # type: ignore[method-assign]
 
     @server.get("/_hco/files/<any('plotly.js', 'page.js', 'page.css'):name>")

@@ -141,4 +141,4 @@ def test_the_dockerfile_copies_all_that_the_app_needs(tmp_path):
     with running([sys.executable, "app.py"], tmp_path, PORT=(port := free_port()), PYTHONPATH="") as server:
         wait_for_port(server, port)
         assert Visitor(port).ask("link", link="?page=lesson")["problems"] == []
-        assert b"main.js" in Visitor(port).request("GET", "/")[1]
+        assert b"page.js" in Visitor(port).request("GET", "/")[1]

@@ -30,7 +30,7 @@ assert run.rhythm.regime == "antiphase bursting" and len(run.resample(1).to_fram
 assert hco.sweep(run.scenario, "g", values=[0.5, 2]).plot().data and hco.equilibria().bifurcations
 assert hco.periodic_orbit(hco.preset("tonic")).stable
 visitor = server.test_client()
-assert b"main.js" in visitor.get("/").data
+assert b"page.js" in visitor.get("/").data
 request = callback_request("live", {"settings": {"g": 2}, "order": 1, "tab": "a"})
 answer = visitor.post("/_dash-update-component", json=request)
 assert b"Antiphase bursting" in answer.data
