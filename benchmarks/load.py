@@ -55,13 +55,9 @@ def _keep_sweeping(port: int, over: threading.Event) -> int:
     while not over.is_set():
         settings = {"points": 200, "duration": 6000, "g_ca": unseen(1.7, 1.8)}
         answer: dict[str, Any] = {"share": None}
-        while (
-            not over.wait(answer.get("pauseMs", 250) / 1000)
-            and not answer.get("complete")
-            and "error" not in answer
-        ):
+        while not answer.get("complete") and not over.wait(answer.get("pauseMs", 250) / 1000):
             answer = visitor.ask("watch", tool="diagram", settings=settings, seen=answer.get("share"))
-        errors += "error" in answer and not answer.get("retry")
+            errors += "error" in answer and not answer.get("retry")
     visitor.ask("leave")
     return errors
 

@@ -1,4 +1,4 @@
-"""Plotly's script without the kinds of plot that the page never draws, which are three quarters of it.
+"""Plotly's script without the kinds of plot that the page never draws, which are most of it.
 
 The Python package ships only the whole bundle. That is a list of modules, each run when another asks for it,
 and a last one that registers every kind of plot. This keeps what the wanted kinds can reach.

@@ -60,7 +60,7 @@ def serve(config: Config, opens: bool = False) -> None:
         if service.has_run_before:
             threading.Thread(target=service.warm_up).start()  # done before a browser has loaded the page
         else:
-            print("Compiling the solver. This takes about half a minute, the first time only…", flush=True)
+            print("Compiling the solver. This takes up to half a minute, the first time only…", flush=True)
             service.warm_up()
         sockets: dict[int, Any] = {}
         server = waitress.create_server(

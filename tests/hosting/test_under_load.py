@@ -80,6 +80,9 @@ def test_past_capacity_a_request_is_refused_and_a_superseded_one_dropped(service
             seats.enter_context(service.runs._seated(Ticket(str(number), "tab", 1)))
         with pytest.raises(Busy, match="the server is busy"), service.runs.drawing(Ticket("late", "tab", 1)):
             pass
+        service.runs.check_keeping_up()
+        with pytest.raises(Busy), service.runs.admitted(Ticket("waiting", "tab", 1)):
+            service.runs.check_keeping_up()
         with pytest.raises(Cancelled), service.runs.drawing(Ticket("0", "tab", 0)):
             pass
     with service.runs.drawing(Ticket("late", "tab", 2)) as runner:
