@@ -14,7 +14,7 @@ _EXPORT = re.compile(r"^export ((?:const|class|function|async function) (\w+))",
 _OTHER_WAYS = re.compile(r"^(?:import|export)\b.*", re.MULTILINE)
 
 
-def joined_script(folder: Path, entry: str = "main.js") -> str:
+def joined_script(folder: Path) -> str:
     """Each module becomes a function that returns its exports, and runs after those that it imports."""
     texts: dict[str, str] = {}
     order: TopologicalSorter[str] = TopologicalSorter()
@@ -35,7 +35,7 @@ def joined_script(folder: Path, entry: str = "main.js") -> str:
             raise ValueError(f"{name} cannot be joined to the other scripts: {other[0]}")
         texts[name] = f'modules["{name}"] = (() => {{\n{text}return {{ {exports} }};\n}})();\n'
 
-    add(entry)
+    add("main.js")
     return "".join(["const modules = {};\n", *map(texts.__getitem__, order.static_order())])
 
 
