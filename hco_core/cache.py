@@ -1,6 +1,7 @@
 """Results on disk: bounded, private, and never more than a convenience."""
 
 import hashlib
+import io
 import json
 import logging
 import os
@@ -60,7 +61,15 @@ def _decode(stored: Any) -> Any:
     return json.loads(stored[4:offset], object_hook=restore)
 
 
-class _DiskWithoutPickle(diskcache.Disk):
+class _Disk(diskcache.Disk):
+    """Never unpickles."""
+
+    def store(self, value: Any, read: bool, key: Any = diskcache.UNKNOWN) -> Any:
+        """As a stream. Bytes would be written a line at a time, in dozens of system calls for a run."""
+        if isinstance(value, bytes) and len(value) >= self.min_file_size:
+            value, read = io.BytesIO(value), True
+        return super().store(value, read, key)
+
     def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
         return None if mode == diskcache.core.MODE_PICKLE else super().fetch(mode, filename, value, read)
 
@@ -140,7 +149,8 @@ class ResultCache:
         return diskcache.Cache(
             self.folder,
             timeout=1,
-            disk=_DiskWithoutPickle,
+            disk=_Disk,
+            cull_limit=0,  # `put` culls, once for all of its values
             size_limit=self._limit_bytes,
             sqlite_wal_autocheckpoint=max(1, min(1000, self._limit_bytes // 40_000)),
             sqlite_mmap_size=0,  # a mapped file that is cut short would crash the process

@@ -108,3 +108,16 @@ def test_a_disk_that_fills_up_is_reported(error, tmp_path, monkeypatch):
     monkeypatch.setattr(diskcache.Cache, "set", fail)
     assert is_right(cached_run(SCENARIO, SAMPLING, cache))
     assert cache.problem in str(error)
+
+
+def test_a_large_value_is_written_at_once_whatever_bytes_it_holds(tmp_path, monkeypatch):
+    pieces, write, lines = [], diskcache.Disk._write, np.full(100_000, ord("\n"), np.uint8)
+    monkeypatch.setattr(
+        diskcache.Disk,
+        "_write",
+        lambda disk, path, chunks, mode: write(disk, path, (pieces.append(1) or c for c in chunks), mode),
+    )
+    cache = ResultCache(tmp_path)
+    cache.put({"a": lines})
+    assert np.array_equal(cache.get("a"), lines)
+    assert len(pieces) == 1
