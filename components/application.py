@@ -1,5 +1,6 @@
 """Puts the panels and the hosting together."""
 
+import gc
 import json
 import mimetypes
 import re
@@ -11,7 +12,7 @@ import dash
 import flask
 
 from components import page
-from components.common import watch
+from components.common import rounding, watch
 from components.hosting.config import bundled, read_config
 from components.hosting.delivery import files_version
 from components.hosting.manager import ThreadManager
@@ -117,8 +118,16 @@ def create_server() -> flask.Flask:
     """The WSGI application, set up from the environment and ready to compute."""
     claim_connections()
     service = Service(read_config())
+    server = build_server(service)
+    warm_up(service)
+    return server
+
+
+def warm_up(service: Service) -> None:
+    """Compile or load all that a first picture needs."""
     service.warm_up()
-    return build_server(service)
+    rounding.speller()
+    gc.freeze()  # what is loaded stays, and searching it for garbage would stop every request for 0.15 s
 
 
 def build_server(service: Service) -> flask.Flask:

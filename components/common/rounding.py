@@ -4,7 +4,6 @@ Each number is a float32 without its last bits. The text has the differences bet
 letter, with a sixth that says whether more follow. `unrounded` in assets/js/common/figures.js reads it.
 """
 
-import base64
 import math
 import string
 from functools import cache
@@ -34,7 +33,7 @@ def _spell(bits: np.ndarray, dropped: int, letters: np.ndarray) -> int:
 
 
 @cache
-def _speller() -> Any:
+def speller() -> Any:
     from numba import types  # slow to import
 
     from hco_core.solver.compiling import compiled
@@ -47,7 +46,7 @@ def _rounded(values: np.ndarray, largest: float, step: float) -> dict[str, Any]:
     finest = math.ulp(largest) * _DOUBLES_IN_A_SINGLE
     dropped = int(math.log2(min(max(step / finest, 1), 2**_MOST_DROPPED_BITS)))
     letters = np.empty(_MOST_LETTERS * len(values), np.uint8)
-    count = _speller()(values.view(np.int32), dropped, letters)
+    count = speller()(values.view(np.int32), dropped, letters)
     return {"dropped": dropped, "changes": letters[:count].tobytes().translate(_LETTERS).decode()}
 
 
@@ -57,7 +56,7 @@ def for_the_screen(figure: Figure) -> Figure:
     window_ms = layout["xaxis"]["range"] if "voltageRows" in layout["meta"] else None
 
     def rounded(trace: dict[str, Any], key: str) -> dict[str, Any]:
-        values = np.frombuffer(base64.b64decode(trace[key]["bdata"]), "<f4")
+        values = trace[key].array
         low, high = (float(values.min()), float(values.max())) if len(values) else (0, math.nan)
         if not math.isfinite(high - low):
             return trace[key]

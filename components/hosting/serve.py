@@ -12,7 +12,7 @@ from typing import Any
 
 import waitress
 
-from components.application import build_server
+from components.application import build_server, warm_up
 from components.hosting.addresses import network_address, takes_every_ipv4, url
 from components.hosting.config import SETTINGS, Config, flag_of, read_config
 from components.hosting.connections import run_server
@@ -57,14 +57,15 @@ def serve(config: Config, opens: bool = False) -> None:
     service = Service(config)
     try:
         service.workers()  # a wrong scheduler is better reported now than on a click
-        if service.has_run_before:
-            threading.Thread(target=service.warm_up).start()  # done before a browser has loaded the page
+        application = build_server(service)
+        if service.has_run_before:  # done before a browser has loaded the page
+            threading.Thread(target=warm_up, args=(service,)).start()
         else:
             print("Compiling the solver. This takes up to half a minute, the first time only…", flush=True)
-            service.warm_up()
+            warm_up(service)
         sockets: dict[int, Any] = {}
         server = waitress.create_server(
-            build_server(service),
+            application,
             map=sockets,
             sockets=[listener],
             threads=config.max_queue + _SPARE_THREADS,

@@ -28,9 +28,17 @@ MARGIN_PX = {"l": 68, "r": 20, "t": 28, "b": 44}
 FAINT = "rgba(127,135,144,0.16)"
 
 
-def packed(values: Any, dtype: str = "f4") -> dict[str, str]:
-    """A binary array: a third of the size of JSON numbers, and nothing to parse."""
-    return {"dtype": dtype, "bdata": base64.b64encode(np.asarray(values, f"<{dtype}").tobytes()).decode()}
+class Packed(dict[str, str]):
+    """A binary array as Plotly reads it: a third of the size of JSON numbers, and nothing to parse."""
+
+    array: np.ndarray
+
+
+def packed(values: Any, dtype: str = "f4") -> Packed:
+    array = np.asarray(values, f"<{dtype}", order="C")
+    result = Packed(dtype=dtype, bdata=base64.b64encode(array.tobytes()).decode())
+    result.array = array
+    return result
 
 
 def subscripted(text: str) -> str:
