@@ -1,6 +1,7 @@
 """Tools are the panels whose picture takes a while. These routes start, poll and stop any of them."""
 
 import json
+import time
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -20,7 +21,8 @@ from hco_core.plots.style import Figure
 from hco_core.scenario import Scenario
 
 _FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second poll
-_PAUSE_IN_A_CROWD_MS = 1200  # between polls, or they would take the time that the jobs need
+# Between polls, or they would take the time that the jobs need. It grows with the job's age.
+_LEAST_PAUSE_IN_A_CROWD_S, _MOST_PAUSE_IN_A_CROWD_S = 1.2, 2.5
 _PLANS_KEPT = 128
 
 
@@ -73,7 +75,8 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             return {"complete": False, "share": seen, "secondsLeft": None}
         answer: Body = {"complete": complete, "share": share, "secondsLeft": job.seconds_left}
         if service.crowd.is_here:
-            answer["pauseMs"] = _PAUSE_IN_A_CROWD_MS
+            pause_s = max(_LEAST_PAUSE_IN_A_CROWD_S, time.monotonic() - job.started_s)
+            answer["pauseMs"] = round(1000 * min(pause_s, _MOST_PAUSE_IN_A_CROWD_S))
         if progress and share != seen:
             answer["picture"] = tool.render(progress.result, settings)
         return answer

@@ -1,21 +1,17 @@
-"""Shares the cores: sliders before sweeps, and turns among equals."""
+"""Shares the cores: sliders, then the brief jobs that they set off, then sweeps. Equals take turns."""
 
 import heapq
 import itertools
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 
 from components.hosting.placement import Placement
 from hco_core.errors import Cancelled
-from hco_core.scenario import Scenario
 from hco_core.solver.lanes import Checkpoint
-from hco_core.sweeps.chunks import Measure, Result
-from hco_core.sweeps.workers import Workers
 
-INTERPRETER, SLIDER, SWEEP = 0, 1, 2
+INTERPRETER, SLIDER, BRIEF, SWEEP = range(4)
 _TURN_S = 0.1
 
 
@@ -25,7 +21,7 @@ class Cores:
         self._lock = threading.Lock()
         self._waiting: list[tuple[int, int, threading.Event]] = []
         self._tickets = itertools.count()
-        self._placement = Placement()
+        self.placement = Placement()
 
     @property
     def has_one_free(self) -> bool:
@@ -39,7 +35,7 @@ class Cores:
         def give_way() -> None:
             nonlocal since_s
             checkpoint()
-            self._placement.compute()
+            self.placement.compute()
             with self._lock:
                 next_priority = self._waiting[0][0] if self._waiting else priority + 1
             if next_priority < priority or (
@@ -51,7 +47,7 @@ class Cores:
         try:
             yield give_way
         finally:
-            self._placement.interpret()
+            self.placement.interpret()
             self._release()
 
     @contextmanager
@@ -79,7 +75,7 @@ class Cores:
             return
         self._take(INTERPRETER)
         try:
-            with self._placement.apart():
+            with self.placement.apart():
                 yield
         finally:
             self._release()
@@ -101,18 +97,3 @@ class Cores:
                 heapq.heappop(self._waiting)[2].set()
             else:
                 self._free += 1
-
-
-class SharedWorkers(Workers):
-    """Every sweep has the same number of chunks waiting for a core, so each gets the same share."""
-
-    def __init__(self, executor: Executor, cores: Cores) -> None:
-        super().__init__(executor, cores.count)
-        self._cores = cores
-
-    def submit(self, measure: Measure, chunk: list[Scenario], checkpoint: Checkpoint) -> Future[list[Result]]:
-        def work() -> list[Result]:
-            with self._cores.hold(SWEEP, checkpoint) as give_way:
-                return measure(chunk, give_way)
-
-        return self.executor.submit(work)

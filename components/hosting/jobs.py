@@ -10,11 +10,14 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 from components.hosting.config import Config
+from components.hosting.crowd import Crowd
 from components.hosting.limits import check_room
 from components.hosting.runs import CLAIM_S
+from components.hosting.turns import in_turn
 from hco_core.cache import ResultCache
 from hco_core.errors import Cancelled, InputError, NotApplicable, SolverError
 from hco_core.sweeps.engine import Lab, Progress, finish
@@ -23,6 +26,7 @@ from hco_core.sweeps.workers import Workers
 LEASE_S = 4.0
 _PACE_WINDOW_S = 5.0
 _STOPS_WITHIN_S = 2.0
+_TIDY_EVERY_S = 0.5
 # Ended jobs stay in memory for a while, so that changing the view is instant.
 _KEPT_JOBS, _KEPT_POINTS = 32, 12_000
 _log = logging.getLogger("hco")
@@ -31,6 +35,7 @@ _log = logging.getLogger("hco")
 class Work(NamedTuple):
     key: str
     compute: Callable[[Lab], Iterator[Progress[Any]]]
+    is_brief: bool = False  # a slider set it off, so it goes before sweeps
 
 
 class Watcher(NamedTuple):
@@ -47,7 +52,7 @@ class Job:
         self.complete = False
         self.ended = threading.Event()
         self.leases: dict[Watcher, float] = {}
-        self.wanted_until_s = 0.0
+        self.started_s, self.wanted_until_s = time.monotonic(), 0.0
         self._since = (0.0, 0.0)
         self._pace: deque[tuple[float, float]] = deque()
 
@@ -60,8 +65,16 @@ class Job:
     def lease_to(self, watcher: Watcher) -> None:
         self.leases[watcher] = self.wanted_until_s = time.monotonic() + LEASE_S
 
+    def end_lease(self, watcher: Watcher) -> None:
+        self.leases.pop(watcher, None)
+        self.wanted_until_s = max(self.leases.values(), default=0)
+
+    @property
+    def is_wanted(self) -> bool:
+        return time.monotonic() <= self.wanted_until_s
+
     def checkpoint(self) -> None:
-        if time.monotonic() > self.wanted_until_s:
+        if not self.is_wanted:
             raise Cancelled
 
     def note(self, progress: Progress[Any]) -> None:
@@ -80,10 +93,15 @@ class Job:
 
 
 class Jobs:
-    def __init__(self, config: Config, cache: ResultCache, workers: Callable[[], Workers]) -> None:
-        self._config, self._cache, self._workers = config, cache, workers
+    def __init__(
+        self, config: Config, cache: ResultCache, workers: Callable[[bool], Workers], crowd: Crowd
+    ) -> None:
+        self._config, self._cache, self._workers, self._crowd = config, cache, workers, crowd
+        self._turns: dict[str, threading.Semaphore] = {}  # by tool
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}  # least recently watched first
+        self._watched: dict[Watcher, Job] = {}
+        self._tidied_s = 0.0
 
     @property
     def under_way(self) -> int:
@@ -94,25 +112,29 @@ class Jobs:
         """Join the job for this work, starting it if need be, and leave what this watcher watched before."""
         with self._lock:
             job = self._jobs.get(work.key)
-            self._drop_leases(lambda other: other == watcher, but=job)
+            if (before := self._watched.get(watcher)) and before is not job:
+                before.end_lease(watcher)
             joined = job if job and job.serves(watcher) else None
             job = joined or self._new_job(watcher)
             job.lease_to(watcher)
             self._jobs.pop(work.key, None)
-            self._jobs[work.key] = job
-            self._forget_old()
+            self._jobs[work.key] = self._watched[watcher] = job
+            if time.monotonic() > self._tidied_s + _TIDY_EVERY_S:
+                self._tidy()
         if not joined:  # outside the lock, since a start waits for the thread
-            threading.Thread(target=self._run, args=(job, work), name="hco-job", daemon=True).start()
+            threading.Thread(
+                target=self._run, args=(job, work, watcher.tool), name="hco-job", daemon=True
+            ).start()
         return job
 
     def _new_job(self, watcher: Watcher) -> Job:
-        running = [job for job in self._jobs.values() if job.leases and not job.ended.is_set()]
+        running = [job for job in self._jobs.values() if not job.ended.is_set() and job.is_wanted]
         check_room(self._config, [next(iter(job.leases)).visitor for job in running], watcher.visitor)
         return Job()
 
     def leave(self, leaves: Callable[[Watcher], bool]) -> None:
         with self._lock:
-            self._drop_leases(leaves)
+            self._end_leases(lambda watcher, job: leaves(watcher))
 
     def close(self) -> None:
         """Stop every job, and wait until none will hand the workers more."""
@@ -125,17 +147,18 @@ class Jobs:
         job = self._jobs.get(work.key)
         if job and job.progress:
             return job.progress.result
-        return finish(work.compute(Lab(self._workers(), self._cache, cached_only=True)))
+        return finish(work.compute(Lab(self._workers(work.is_brief), self._cache, cached_only=True)))
 
-    def _drop_leases(self, leaves: Callable[[Watcher], bool], but: Job | None = None) -> None:
-        now_s = time.monotonic()
-        for job in self._jobs.values():
-            job.leases = {
-                w: end_s for w, end_s in job.leases.items() if end_s > now_s and (job is but or not leaves(w))
-            }
-            job.wanted_until_s = max(job.leases.values(), default=0)
+    def _end_leases(self, ends: Callable[[Watcher, Job], bool]) -> None:
+        for watcher, job in list(self._watched.items()):
+            if ends(watcher, job):
+                job.end_lease(watcher)
+                del self._watched[watcher]
 
-    def _forget_old(self) -> None:
+    def _tidy(self) -> None:
+        """End the leases that have run out, and forget old jobs."""
+        now_s = self._tidied_s = time.monotonic()
+        self._end_leases(lambda watcher, job: job.leases.get(watcher, 0) < now_s)
         idle = [(key, job) for key, job in self._jobs.items() if job.ended.is_set() and not job.leases]
         points = 0.0
         for place, (key, job) in enumerate(reversed(idle)):
@@ -143,7 +166,13 @@ class Jobs:
             if place >= _KEPT_JOBS or (place and points > _KEPT_POINTS):
                 del self._jobs[key]
 
-    def _run(self, job: Job, work: Work) -> None:
+    def _turn(self, job: Job, work: Work, tool: str) -> AbstractContextManager[Any]:
+        """A crowd's brief jobs overlap. One after another, each finds what the last left in the cache."""
+        if work.is_brief and self._crowd.is_here:
+            return in_turn(self._turns.setdefault(tool, threading.Semaphore()), job.checkpoint, LEASE_S)
+        return nullcontext()
+
+    def _run(self, job: Job, work: Work, tool: str) -> None:
         claimed, ask_again_s = False, 0.0
 
         def may_compute() -> bool:
@@ -154,8 +183,10 @@ class Jobs:
             return claimed
 
         try:
-            for progress in work.compute(Lab(self._workers(), self._cache, job.checkpoint, may_compute)):
-                job.note(progress)
+            lab = Lab(self._workers(work.is_brief), self._cache, job.checkpoint, may_compute)
+            with self._turn(job, work, tool):
+                for progress in work.compute(lab):
+                    job.note(progress)
             job.complete = True
         except Cancelled:
             pass

@@ -10,8 +10,11 @@ from weakref import WeakValueDictionary
 
 from components.hosting.config import Config
 from components.hosting.cores import SLIDER, SWEEP, Cores
+from components.hosting.crowd import Crowd
 from components.hosting.limits import Busy, check_room, check_scenario
+from components.hosting.recent_runs import RecentRuns
 from components.hosting.shared_lanes import SharedLanes
+from components.hosting.turns import in_turn
 from hco_core.cache import NO_CACHE, ResultCache
 from hco_core.errors import Cancelled
 from hco_core.mechanisms.orbit_search import held_on_orbit
@@ -43,8 +46,9 @@ class Ticket:
 
 
 class Runs:
-    def __init__(self, config: Config, cache: ResultCache, cores: Cores) -> None:
-        self._config, self._cache, self._cores = config, cache, cores
+    def __init__(self, config: Config, cache: ResultCache, cores: Cores, crowd: Crowd) -> None:
+        self._config, self._cache, self._cores, self._crowd = config, cache, cores, crowd
+        self._recent = RecentRuns()
         self._lock = threading.Lock()
         self._tickets: list[Ticket] = []
         self._computing: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
@@ -54,6 +58,9 @@ class Runs:
     @property
     def under_way(self) -> int:
         return len(self._tickets)
+
+    def are_lagging(self) -> bool:
+        return self.under_way > SEATS / 2
 
     def check_keeping_up(self) -> None:
         """For work that can wait: it is turned away before any slider is."""
@@ -147,28 +154,21 @@ class Runs:
     def shared(self, ticket: Ticket, scenario: Scenario, sampling: Sampling) -> Run:
         check_scenario(self._config, scenario)
         key = run_key(scenario, sampling)
-        with self.admitted(ticket):
-            if run := stored_run(scenario, key, self._cache):
-                return run
-            with self._alone(key, ticket):
-                if run := stored_run(scenario, key, self._cache):
-                    return run
-                return kept_run(
-                    scenario, key, self._lanes.solve(scenario, sampling, ticket.checkpoint), self._cache
-                )
-
-    @contextmanager
-    def _alone(self, key: str, ticket: Ticket) -> Iterator[None]:
-        """Wait until no other thread or process is computing this. The cache will then have it."""
+        solve = partial(self._lanes.solve, scenario, sampling, ticket.checkpoint)
         with self._lock:
             turn = self._computing.setdefault(key, threading.Semaphore())
-        while not turn.acquire(timeout=_LOOK_AGAIN_S):
-            ticket.checkpoint()
-        try:
-            while not self._cache.claim(key, CLAIM_S):
-                ticket.checkpoint()
+        with self.admitted(ticket), in_turn(turn, ticket.checkpoint, _LOOK_AGAIN_S):
+            if solved := self._recent.take(key):  # asked for twice, so it is worth its room on disk
+                return kept_run(scenario, key, solved, self._cache)
+            while not (run := stored_run(scenario, key, self._cache)):
+                if self._crowd.is_here:
+                    self._recent.add(key, solved := solve())
+                    return Run(scenario, *solved)
+                if self._cache.claim(key, CLAIM_S):
+                    try:
+                        return kept_run(scenario, key, solve(), self._cache)
+                    finally:
+                        self._cache.release(key)
+                ticket.checkpoint()  # another process is computing it
                 time.sleep(_LOOK_AGAIN_S)
-            yield
-        finally:
-            self._cache.release(key)
-            turn.release()
+            return run

@@ -6,11 +6,12 @@ from contextlib import ExitStack
 
 from components.hosting.ahead import Ahead
 from components.hosting.config import Config
-from components.hosting.cores import Cores, SharedWorkers
+from components.hosting.cores import Cores
 from components.hosting.crowd import Crowd
 from components.hosting.jobs import Jobs
 from components.hosting.open_files import CacheOnFewThreads
 from components.hosting.runs import Runs
+from components.hosting.shared_workers import BriefWorkers, SweepWorkers
 from hco_core.plots.traces import screen_sampling
 from hco_core.run import cached_run, run_key
 from hco_core.scenario import Scenario
@@ -25,11 +26,11 @@ class Service:
         self.config = config
         self.cache = CacheOnFewThreads(config.cache_folder, config.cache_mb)
         self._cores = Cores(config.cores)
-        self.runs = Runs(config, self.cache, self._cores)
         self.crowd = Crowd(self._cores)
+        self.runs = Runs(config, self.cache, self._cores, self.crowd)
         self.ahead = Ahead(config, self.cache, self._cores, self.crowd)
-        self.jobs = Jobs(config, self.cache, self.workers)
-        self._workers: Workers | None = None
+        self.jobs = Jobs(config, self.cache, self.workers, self.crowd)
+        self._workers: tuple[Workers, Workers] | None = None  # for sweeps, and for brief jobs
         self._opening = threading.Lock()
         self._resources = ExitStack()
 
@@ -43,15 +44,21 @@ class Service:
         warm_up()
         cached_run(Scenario(), screen_sampling(Scenario()), self.cache)
 
-    def workers(self) -> Workers:
+    def workers(self, is_brief: bool = False) -> Workers:
         with self._opening:
-            if self._workers is None and self.config.scheduler:
-                self._workers = self._resources.enter_context(open_workers(scheduler=self.config.scheduler))
-            elif self._workers is None:
-                # A thread for every chunk in flight: the cores, not the pool, decide whose turn it is.
-                threads = ThreadPoolExecutor(self.config.max_queue * (self._cores.count + 1), "hco-sweep")
-                self._workers = SharedWorkers(self._resources.enter_context(threads), self._cores)
-            return self._workers
+            self._workers = self._workers or self._open_workers()
+            return self._workers[is_brief]
+
+    def _open_workers(self) -> tuple[Workers, Workers]:
+        if self.config.scheduler:
+            cluster = self._resources.enter_context(open_workers(scheduler=self.config.scheduler))
+            return cluster, cluster
+        # A thread for every chunk in flight: the cores, not the pool, decide whose turn it is.
+        threads = ThreadPoolExecutor(self.config.max_queue * (self._cores.count + 1), "hco-sweep")
+        self._resources.enter_context(threads)
+        return SweepWorkers(threads, self._cores), BriefWorkers(
+            threads, self._cores, self.crowd, self.runs.are_lagging
+        )
 
     def close(self) -> None:
         self.jobs.close()

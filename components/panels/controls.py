@@ -185,7 +185,7 @@ def _bands_work(settings: Settings, config: Config) -> Work:
         bands = {lone: bands_of(lone, lab) for lone in set(lones)}
         yield Progress(1, 1, [bands[lone] for lone in lones])
 
-    return Work(cache_key("bands", lones), compute)
+    return Work(cache_key("bands", lones), compute, is_brief=True)
 
 
 def _render_bands(of_neurons: list[list[Band]], settings: Settings) -> Body:

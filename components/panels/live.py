@@ -100,7 +100,7 @@ def _alone_work(settings: Settings, config: Config) -> Work:
         rhythms = [settle(lone, lab).rhythm for lone in lones]
         yield Progress(1, 1, alone_sentence([rhythm.neurons[0] for rhythm in rhythms if rhythm]))
 
-    return Work(cache_key("alone", lones), compute)
+    return Work(cache_key("alone", lones), compute, is_brief=True)
 
 
 ALONE = Tool(_alone_work, lambda text, _: {"text": text})

@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 import numpy as np
 import pytest
 
+from components.application import build_server
 from components.hosting import runs, shared_lanes
 from components.hosting.config import Config
 from components.hosting.cores import SLIDER, SWEEP, Cores
@@ -19,7 +20,7 @@ from hco_core import Scenario, SolverError
 from hco_core.errors import Cancelled
 from hco_core.solver.lanes import Lanes, carry_on
 from hco_core.solver.single import integrate
-from tests.rig import Visitor, wait_until
+from tests.rig import Visitor, callback_request, wait_until
 
 SAMPLING = ((0, 2), (100, 0), (150, 2))
 
@@ -135,6 +136,14 @@ def test_an_answer_sent_ahead_is_the_one_that_would_be_asked_for(server):
     )
     answers = wait_until(lambda: visitor.call_back("ahead", {"order": 1, "views": views})["answers"][3:])
     assert answers[0] | {"order": 1} == visitor.slide(**views[3])
+
+
+def test_views_sent_ahead_are_all_solved_side_by_side(service, monkeypatch):
+    monkeypatch.setattr("components.hosting.ahead.cached_run", lambda *_: pytest.fail("solved on its own"))
+    views = [{"g": 2.1, "duration": 300}, {"g": 2.2, "duration": 300, "zoom": "10:90"}]
+    request = callback_request("ahead", {"order": 1, "views": views})
+    reply = build_server(service).test_client().post("/_dash-update-component", json=request).json
+    assert len(reply["response"]["ahead-answer"]["data"]["answers"]) == 2
 
 
 @pytest.mark.parametrize(

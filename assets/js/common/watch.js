@@ -107,7 +107,7 @@ export class Watch {
       else if (answer.picture || answer.pauseMs || asked.seen !== undefined || arrivedMs - this.#startedMs > EAGER_MS) {
         this.#show(answer.share, `${Math.floor(100 * answer.share)}%${left}`);
         // A picture that is slow to draw is drawn less often, so the sliders stay free.
-        await sleep(Math.min((answer.pauseMs ?? POLL_MS) + 3 * (performance.now() - arrivedMs), 1500));
+        await sleep(Math.max(answer.pauseMs ?? 0, Math.min(POLL_MS + 3 * (performance.now() - arrivedMs), 1500)));
       }
     }
     if (!isOver) await ask("leave", { tool: this.tool });

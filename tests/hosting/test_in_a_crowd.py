@@ -1,0 +1,118 @@
+import threading
+import time
+from contextlib import ExitStack, closing
+
+import numpy as np
+import pytest
+
+from components.application import build_server
+from components.hosting import jobs, recent_runs, runs, shared_lanes
+from components.hosting.config import Config
+from components.hosting.cores import SLIDER
+from components.hosting.jobs import Watcher, Work
+from components.hosting.runs import Ticket
+from components.hosting.service import Service
+from components.panels.live import ALONE
+from hco_core import Scenario
+from hco_core.formats.settings import DEFAULTS
+from hco_core.run import run_key
+from hco_core.solver.lanes import carry_on
+from hco_core.sweeps import chunks
+from hco_core.sweeps.engine import once
+from tests.rig import wait_until
+
+SAMPLING = ((0, 2),)
+
+
+@pytest.fixture
+def service(tmp_path, monkeypatch):
+    monkeypatch.setattr(jobs, "LEASE_S", 3600)
+    with closing(Service(Config(cache_dir=str(tmp_path), workers=1))) as service:
+        service.crowd.is_here = True
+        yield service
+
+
+def alone(service, visitor="one", **settings):
+    return service.jobs.watch(
+        Watcher(visitor, "tab", "alone"), ALONE.work(DEFAULTS | settings, service.config)
+    )
+
+
+def test_a_run_is_solved_once_and_reaches_the_disk_when_it_is_asked_for_again(service, monkeypatch):
+    solved, record_run, scenario = [], shared_lanes.record_run, Scenario(duration=300)
+    monkeypatch.setattr(shared_lanes, "record_run", lambda *args: solved.append(1) or record_run(*args))
+    answers, on_disk = [], []
+    for visitor in "abc":
+        answers.append(service.runs.shared(Ticket(visitor, "tab", 1), scenario, SAMPLING))
+        on_disk.append(service.cache.get(run_key(scenario, SAMPLING)) is not None)
+    assert (len(solved), on_disk) == (1, [False, True, True])
+    assert all(np.array_equal(run.v, answers[0].v) for run in answers)
+
+
+def test_recent_runs_stay_within_their_size_but_keep_the_newest(monkeypatch):
+    monkeypatch.setattr(recent_runs, "_MOST_BYTES", 250)
+    recent = recent_runs.RecentRuns()
+    for key in "abbc":
+        recent.add(key, (key, np.zeros(100, np.uint8)))
+    assert [bool(recent.take(key)) for key in "abcc"] == [False, True, True, False]
+    recent.add("large", ("large", np.zeros(1000)))
+    assert recent.take("large")[0] == "large"
+
+
+def test_a_brief_job_runs_beside_sliders_that_keep_the_core_unless_they_lag(service):
+    with service._cores.hold(SLIDER, carry_on):
+        with ExitStack() as waiting:
+            for visitor in range(runs.SEATS):
+                waiting.enter_context(service.runs.admitted(Ticket(str(visitor), "tab", 1)))
+            job = alone(service)
+            assert not job.ended.wait(0.5)
+        assert job.ended.wait(120)
+    assert job.progress.result == "Alone, each neuron would rest."
+
+
+def test_brief_jobs_that_overlap_compute_what_they_share_once(service, monkeypatch):
+    currents, record = [], chunks.record_outcome
+    monkeypatch.setattr(
+        chunks, "record_outcome", lambda lane, s, **more: currents.append(s.i1) or record(lane, s, **more)
+    )
+    started = [alone(service, str(i2), i1=2.0, i2=i2) for i2 in (2.1, 2.2, 2.3)]
+    wait_until(lambda: all(job.complete for job in started))
+    assert sorted(currents) == [2.0, 2.1, 2.2, 2.3]
+
+
+def test_a_job_that_is_left_while_it_waits_its_turn_ends(service, monkeypatch):
+    release = threading.Event()
+    slow = Work("slow", lambda lab: once(release.wait), is_brief=True)
+    service.jobs.watch(Watcher("first", "tab", "alone"), slow)
+    wait_until(lambda: "alone" in service.jobs._turns and not service.jobs._turns["alone"]._value)
+    monkeypatch.setattr(jobs, "LEASE_S", 0.05)
+    waiting = alone(service)
+    try:
+        assert waiting.ended.wait(60)
+        assert not waiting.complete
+    finally:
+        release.set()
+
+
+def test_an_old_job_is_polled_less_often_but_within_its_lease(service, monkeypatch):
+    client = build_server(service).test_client()
+    request = {"tool": "map", "tab": "tab", "settings": {"size": "128"}}
+    young_ms = client.post("/_hco/watch", json=request).json["pauseMs"]
+    (job,) = service.jobs._jobs.values()
+    job.started_s = time.monotonic() - 100
+    old_ms = client.post("/_hco/watch", json=request).json["pauseMs"]
+    monkeypatch.undo()
+    assert 1000 < young_ms <= old_ms == 2500 < 1000 * jobs.LEASE_S
+
+
+def test_without_a_crowd_a_brief_job_goes_before_a_waiting_sweep(service):
+    service.crowd.is_here, order = False, []
+    with service._cores.hold(SLIDER, carry_on):
+        futures = []
+        for is_brief in (False, True):
+            futures.append(
+                service.workers(is_brief).submit(lambda chunk, _: order.extend(chunk), [is_brief], carry_on)
+            )
+            wait_until(lambda: len(service._cores._waiting) == len(futures))
+    wait_until(lambda: all(future.done() for future in futures))
+    assert order == [True, False]
