@@ -96,7 +96,7 @@ def run(quick: bool) -> None:
         ratios = (_seconds_a_neuron(pair.replace(neurons=8)) / _seconds_a_neuron(pair) for _ in range(rounds))
         target(f"Time a neuron, 8 against 2: {name}", median(ratios), "×", at_most=1.5)
     seconds = (
-        timed(lambda: phase_lag_map(preset("motif"), workers=2, cache=False))[0]
+        timed(lambda: phase_lag_map(preset("motif"), workers=2, cache=False, progress=False))[0]
         for _ in range(1 if quick else 3)
     )
     target("Phase-lag map of the motif, 16 × 16 starts of 30 cycles", median(seconds), " s", at_most=30)

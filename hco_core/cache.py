@@ -1,7 +1,6 @@
 """Results on disk: bounded, private, and never more than a convenience."""
 
 import hashlib
-import io
 import json
 import logging
 import os
@@ -31,17 +30,27 @@ def cache_key(*parts: Any) -> str:
     return hashlib.sha256(json.dumps([SOLVER_VERSION, *parts], default=vars).encode()).hexdigest()[:40]
 
 
-def _encode(value: Any) -> bytes:
-    """A checksum, a line of JSON, then the bytes of the arrays that it mentions."""
-    arrays: list[Any] = []
+class _Encoded:
+    """A checksum, a line of JSON, then the bytes of the arrays that it mentions.
 
-    def set_aside(array: np.ndarray) -> dict[str, Any]:
-        arrays.append(np.ascontiguousarray(array))  # read in place, since traces run to megabytes
-        return {"$array": [array.dtype.str, array.shape]}
+    Traces run to megabytes, so this is a stream that reads them in place. Given as bytes, diskcache would
+    also write them a line at a time.
+    """
 
-    parts = [json.dumps(value, default=set_aside).encode(), b"\n", *arrays]
-    checksum = reduce(lambda so_far, part: zlib.crc32(part, so_far), parts, 0)
-    return b"".join([checksum.to_bytes(4), *parts])
+    def __init__(self, value: Any) -> None:
+        arrays: list[memoryview] = []
+
+        def set_aside(array: np.ndarray) -> dict[str, Any]:
+            arrays.append(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+            return {"$array": [array.dtype.str, array.shape]}
+
+        parts = [memoryview(json.dumps(value, default=set_aside).encode() + b"\n"), *arrays]
+        checksum = reduce(lambda so_far, part: zlib.crc32(part, so_far), parts, 0)
+        self.parts = [memoryview(checksum.to_bytes(4)), *filter(len, parts)]
+        self.size = sum(map(len, self.parts))
+
+    def read(self, _: int) -> memoryview | bytes:
+        return self.parts.pop(0) if self.parts else b""
 
 
 def _decode(stored: Any) -> Any:
@@ -61,15 +70,7 @@ def _decode(stored: Any) -> Any:
     return json.loads(stored[4:offset], object_hook=restore)
 
 
-class _Disk(diskcache.Disk):
-    """Never unpickles."""
-
-    def store(self, value: Any, read: bool, key: Any = diskcache.UNKNOWN) -> Any:
-        """As a stream. Bytes would be written a line at a time, in dozens of system calls for a run."""
-        if isinstance(value, bytes) and len(value) >= self.min_file_size:
-            value, read = io.BytesIO(value), True
-        return super().store(value, read, key)
-
+class _DiskWithoutPickle(diskcache.Disk):
     def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
         return None if mode == diskcache.core.MODE_PICKLE else super().fetch(mode, filename, value, read)
 
@@ -97,13 +98,14 @@ class ResultCache:
     def put(self, values: dict[str, Any]) -> None:
         if not self._limit_bytes:
             return
-        encoded = {key: _encode(value) for key, value in values.items()}
+        encoded = {key: _Encoded(value) for key, value in values.items()}
 
         def write(store: diskcache.Cache) -> None:
             with store.transact():
                 for key, data in encoded.items():
-                    if len(data) < self._limit_bytes / 4:
-                        store.set(key, data)
+                    if data.size < self._limit_bytes / 4:
+                        is_a_file = data.size >= store.disk.min_file_size
+                        store.set(key, data if is_a_file else b"".join(data.parts), read=is_a_file)
             if store.volume() > self._limit_bytes:
                 store.cull()
 
@@ -149,7 +151,7 @@ class ResultCache:
         return diskcache.Cache(
             self.folder,
             timeout=1,
-            disk=_Disk,
+            disk=_DiskWithoutPickle,
             cull_limit=0,  # `put` culls, once for all of its values
             size_limit=self._limit_bytes,
             sqlite_wal_autocheckpoint=max(1, min(1000, self._limit_bytes // 40_000)),

@@ -110,14 +110,16 @@ def test_a_disk_that_fills_up_is_reported(error, tmp_path, monkeypatch):
     assert cache.problem in str(error)
 
 
-def test_a_large_value_is_written_at_once_whatever_bytes_it_holds(tmp_path, monkeypatch):
-    pieces, write, lines = [], diskcache.Disk._write, np.full(100_000, ord("\n"), np.uint8)
+@pytest.mark.parametrize("size", [10, 100_000])
+def test_arrays_of_any_layout_come_back_and_are_not_written_by_lines(tmp_path, monkeypatch, size):
+    pieces, write, lines = [], diskcache.Disk._write, np.full(size, ord("\n"), np.uint8)
     monkeypatch.setattr(
         diskcache.Disk,
         "_write",
         lambda disk, path, chunks, mode: write(disk, path, (pieces.append(1) or c for c in chunks), mode),
     )
+    arrays = [np.empty((0, 2)), lines, np.arange(6.0).reshape(2, 3).T, np.array(1.5), np.array([True])]
     cache = ResultCache(tmp_path)
-    cache.put({"a": lines})
-    assert np.array_equal(cache.get("a"), lines)
-    assert len(pieces) == 1
+    cache.put({"a": arrays})
+    assert all(np.array_equal(*pair) for pair in zip(cache.get("a"), arrays, strict=True))
+    assert len(pieces) < 10

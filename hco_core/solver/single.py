@@ -30,9 +30,11 @@ def record_run(
 ) -> Task[Solved]:
     """Sampling never alters a step."""
     if not isinstance(sampling, Even):
-        pieces: list[np.ndarray] = []
-        outcome = yield from _stepped(lane, scenario, sampling, tolerance, pieces.append)
-        return outcome, np.concatenate(pieces)
+        taken = bytearray()  # which grows in place, so the traces are never held twice
+        outcome = yield from _stepped(
+            lane, scenario, sampling, tolerance, lambda more: taken.extend(more.data)
+        )
+        return outcome, np.frombuffer(taken).reshape(-1, 1 + scenario.neurons * STATE_SIZE)
     times_ms = sampling.times_ms(scenario)
     samples, filled = np.empty((len(times_ms), 1 + scenario.neurons * STATE_SIZE)), 0
     steps = samples[:0]
