@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.report import row, table, target
+from benchmarks.report import AVX2_ALONE, row, table, target
 from benchmarks.tab import Tab, unseen
 from components.hosting.open_files import claim_connections
+from hco_core.solver.lanes import native_lane_count
 from tests.rig import Visitor, dashboard
 
 HALL, CLASS = 100, 30
@@ -100,6 +101,15 @@ def crowd(
     return Outcome([visit[0] for visit in visits], replies, errors, memory_mb)
 
 
+def _with_avx2_alone(seconds: float) -> None:
+    prelude = f"import os; os.environ.update({AVX2_ALONE})"
+    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder), prelude=prelude) as server:
+        for name, act in (("a new G", Tab.move_g), ("any of the four sliders", Tab.move_any)):
+            outcome = crowd(server, HALL, seconds, act)
+            measured = f"{_p95_ms(outcome.replies):.0f} ms, {outcome.count('busy')} told that it is busy"
+            row(f"With AVX2 alone: {name}, 95%", measured, "")
+
+
 def run(quick: bool) -> None:
     claim_connections()  # for the visitors' own ends
     seconds = 15 if quick else 60
@@ -129,3 +139,5 @@ def run(quick: bool) -> None:
         waits_ms = [reply.waited_ms for reply in flood.replies if reply.result == "busy"]
         target("The wait for that, 95%", float(np.percentile(waits_ms or [0], 95)), " ms", at_most=1000)
         row("The longest wait for any reply", f"{max(reply.waited_ms for reply in flood.replies):.0f} ms", "")
+    if native_lane_count() > 2:
+        _with_avx2_alone(seconds)

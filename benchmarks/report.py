@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+# The environment in which Numba compiles as for most laptops.
+AVX2_ALONE = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 missed: list[str] = []
 
 

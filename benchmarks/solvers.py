@@ -13,7 +13,7 @@ from typing import Any
 
 from benchmarks import peers
 from benchmarks.peers import Trial
-from benchmarks.report import missed, row, table, target, timed
+from benchmarks.report import AVX2_ALONE, missed, row, table, target, timed
 from benchmarks.work_plot import BAR_MS, Results, Setting, save_plot
 from hco_core import Scenario
 from hco_core.solver.lane import TOLERANCE
@@ -33,7 +33,6 @@ _ROUNDS, _ENOUGH_S = 9, 1.0  # a slow setting is timed less often
 _SINGLE, _LANES, _HEYOKA, _BATCH = "hco, one run", "hco, in lanes", "heyoka, one run", "heyoka, batch"
 _BRIAN = "Brian2 RK4"
 _BRIAN_STEPS_MS = (0.025, 0.01, 0.004, 0.0016, 0.0006)
-_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 
 
 def _tolerances(loosest: int, tightest: int) -> list[float]:
@@ -145,7 +144,9 @@ def run(quick: bool) -> None:
     _report(results, "Full width")
     save_plot(results, ROOT / "docs" / "work-and-accuracy.png")
     # Numba reads its target once, so this takes a process of its own.
-    if native_lane_count() > 2 and subprocess.call([sys.executable, "-m", __name__], env=os.environ | _AVX2):
+    if native_lane_count() > 2 and subprocess.call(
+        [sys.executable, "-m", __name__], env=os.environ | AVX2_ALONE
+    ):
         missed.append("some with AVX2 alone")
 
 
