@@ -19,7 +19,7 @@ from components.hosting.open_files import claim_connections
 from hco_core.solver.lanes import native_lane_count
 from tests.rig import Visitor, dashboard
 
-HALL, CLASS = 100, 30
+HALL, CLASS, _HALF_HALL, _FLOOD = 100, 30, 50, 250
 _ARRIVING_S, _MOVE_EVERY_S, _CHUNK_EVERY_S = 10.0, 2.0, 0.25
 _PATIENCE_MS = 500
 _AS_ON_A_MAC = "from resource import *; setrlimit(RLIMIT_NOFILE, (256, getrlimit(RLIMIT_NOFILE)[1]))"
@@ -38,6 +38,10 @@ class Outcome(NamedTuple):
 
     def count(self, *results: str) -> int:
         return sum(reply.result in results for reply in (*self.arrivals, *self.replies))
+
+    @property
+    def busy_share(self) -> float:
+        return sum(reply.result == "busy" for reply in self.replies) / len(self.replies)
 
     @property
     def errors(self) -> int:
@@ -104,10 +108,10 @@ def crowd(
 def _with_avx2_alone(seconds: float) -> None:
     prelude = f"import os; os.environ.update({AVX2_ALONE})"
     with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder), prelude=prelude) as server:
-        for name, act in (("a new G", Tab.move_g), ("any of the four sliders", Tab.move_any)):
-            outcome = crowd(server, HALL, seconds, act)
-            measured = f"{_p95_ms(outcome.replies):.0f} ms, {outcome.count('busy')} told that it is busy"
-            row(f"With AVX2 alone: {name}, 95%", measured, "")
+        for visitors in (_HALF_HALL, HALL):
+            outcome = crowd(server, visitors, seconds, Tab.move_any)
+            measured = f"{_p95_ms(outcome.replies):.0f} ms; {outcome.busy_share:.0%} told that it is busy"
+            row(f"With AVX2 alone, {visitors} visitors on any of the four sliders, 95%", measured, "")
 
 
 def run(quick: bool) -> None:
@@ -130,14 +134,10 @@ def run(quick: bool) -> None:
         playing = crowd(server, CLASS, 10, Tab.play, _CHUNK_EVERY_S)
         measured = f"{_p95_ms(playing.replies):.0f} ms, {playing.errors} errors"
         row(f"{CLASS} visitors in play, 95% of chunks", measured, "one is due every 250 ms")
-        flood = crowd(server, 2 * HALL, 10, Tab.move_g)
-        row(
-            f"{2 * HALL} visitors: told that it is busy",
-            f"{flood.count('busy') / len(flood.replies):.0%}",
-            "",
-        )
-        waits_ms = [reply.waited_ms for reply in flood.replies if reply.result == "busy"]
-        target("The wait for that, 95%", float(np.percentile(waits_ms or [0], 95)), " ms", at_most=1000)
+        flood = crowd(server, _FLOOD, 10, Tab.move_g)
+        row(f"{_FLOOD} visitors: told that it is busy", f"{flood.busy_share:.0%}", "")
+        if waits_ms := [reply.waited_ms for reply in flood.replies if reply.result == "busy"]:
+            target("The wait for that, 95%", float(np.percentile(waits_ms, 95)), " ms", at_most=1000)
         row("The longest wait for any reply", f"{max(reply.waited_ms for reply in flood.replies):.0f} ms", "")
     if native_lane_count() > 2:
         _with_avx2_alone(seconds)

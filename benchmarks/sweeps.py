@@ -99,8 +99,9 @@ def run(quick: bool) -> None:
     )
     target("Time of a run", median(ratios), "×", at_most=10)
     target("Time of a sweep", _sweep_s(2000)[1] / usual_s, "×", at_most=10)
-    small, large = (_peak_mb(lambda ms=ms: one_run(ms)) for ms in (6000, 60_000))  # type: ignore[misc]
+    small, large = (_peak_mb(partial(one_run, ms)) for ms in (6000, 60_000))
     target(f"Peak memory of a run ({small:.1f} MB)", large / small, "×", at_most=10)
-    small, large = (_peak_mb(lambda n=n: sweep(_PAIR, "g", 0.5, 4, n, cache=False)) for n in (200, 2000))  # type: ignore[misc]
+    one_sweep = partial(sweep, _PAIR, "g", 0.5, 4, cache=False, progress=False)
+    small, large = (_peak_mb(partial(one_sweep, points)) for points in (200, 2000))
     target(f"Peak memory of a sweep ({small:.1f} MB)", large / small, "×", at_most=10)
     row("Memory for each point of a sweep", f"{large / 2:.0f} kB", "")

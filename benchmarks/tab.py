@@ -4,6 +4,9 @@ import itertools
 import random
 import threading
 import time
+from collections.abc import Callable
+from functools import partial
+from http.client import HTTPException
 from typing import Any
 
 from components.panels.controls import SLIDER_STOPS
@@ -70,7 +73,7 @@ class Tab(Visitor):
         if "figures" not in answer:
             return "busy" if answer.get("retry") else "error"
         if time.monotonic() > self._ahead_from_s:
-            threading.Timer(_AHEAD_AFTER_S, self._ask_ahead, (settings, moved, self.order)).start()
+            self._later(_AHEAD_AFTER_S, partial(self._ask_ahead, settings, moved, self.order))
         return "ok" if answer["axes"]["g"] == settings["g"] else "mixed up"
 
     def _ask_ahead(self, settings: dict[str, float], moved: str, order: int) -> None:
@@ -99,4 +102,13 @@ class Tab(Visitor):
                 time.sleep(_WATCH_RETRY_S if answer.get("retry") else answer.get("pauseMs", _POLL_MS) / 1000)
 
         self._watching[tool] = settings
-        threading.Timer(after_s, poll).start()
+        self._later(after_s, poll)
+
+    def _later(self, after_s: float, requests: Callable[[], None]) -> None:
+        def counted() -> None:
+            try:
+                requests()
+            except (OSError, HTTPException, ValueError, KeyError):
+                self.side_errors += 1
+
+        threading.Timer(after_s, counted).start()
