@@ -13,7 +13,7 @@ from components.panels.controls import SLIDER_STOPS
 from tests.rig import Visitor
 
 _AHEAD_AFTER_S, _ALONE_AFTER_S, _BANDS_AFTER_S = 0.15, 0.25, 0.5
-_POLL_MS, _WATCH_RETRY_S = 120, 2.0
+_POLL_MS, _WATCH_RETRIES_S = 120, (2, 4, 8)
 _AHEAD_PAUSES_S = (0.3, 0.6, 2, 5, 15, 30)
 _CHUNK_MS = 62.5
 # Wherever the sliders stand within these, the pair bursts, which is the most work.
@@ -33,6 +33,7 @@ class Tab(Visitor):
         self.side_errors, self._random = 0, random.Random(seed)
         self._settings = {"i1": 2.0, "i2": 1.98, "g": 1.5, "g_ca": 1.75}
         self._watching: dict[str, dict[str, Any]] = {}
+        self._refused: dict[str, tuple[int, float]] = {}  # by tool: how often in a row, and its next try
         self._refusals, self._ahead_from_s, self._state = 0, 0.0, "primed"
 
     def arrive(self) -> str:
@@ -95,11 +96,20 @@ class Tab(Visitor):
     def _watch_soon(self, tool: str, after_s: float, settings: dict[str, Any]) -> None:
         def poll() -> None:
             while self._watching.get(tool) is settings:
+                refusals, next_try_s = self._refused.get(tool, (0, 0))
+                if (wait_s := next_try_s - time.monotonic()) > 0:
+                    time.sleep(wait_s)
+                    continue
                 answer = self.watch(tool, **settings)
-                if answer.get("complete") or ("error" in answer and not answer.get("retry")):
+                if answer.get("retry"):
+                    wait_s = _WATCH_RETRIES_S[min(refusals, len(_WATCH_RETRIES_S) - 1)]
+                    self._refused[tool] = refusals + 1, time.monotonic() + wait_s
+                    continue
+                self._refused.pop(tool, None)
+                if answer.get("complete") or "error" in answer:
                     self.side_errors += "error" in answer
                     return
-                time.sleep(_WATCH_RETRY_S if answer.get("retry") else answer.get("pauseMs", _POLL_MS) / 1000)
+                time.sleep(answer.get("pauseMs", _POLL_MS) / 1000)
 
         self._watching[tool] = settings
         self._later(after_s, poll)

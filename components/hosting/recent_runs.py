@@ -8,7 +8,7 @@ import threading
 
 from hco_core.solver.single import Solved
 
-_MOST_BYTES = 32_000_000
+_MOST_BYTES = 16_000_000
 
 
 class RecentRuns:

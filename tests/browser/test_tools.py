@@ -157,3 +157,37 @@ def test_both_directions_are_named_even_if_one_is_silent(visit):
         == []
     )
     assert {"going up", "going down"} <= set(tab.locator("#diagram .legendtext").all_text_contents())
+
+
+def answer_polls_of_the_map(tab, answers):
+    """With these, and after them as the server does."""
+
+    def answer(route):
+        if route.request.post_data_json["tool"] == "map" and answers:
+            route.fulfill(json=answers.pop(0))
+        else:
+            route.fallback()
+
+    tab.route("**/_hco/watch", answer)
+
+
+def test_cancel_and_draw_do_not_wait_out_a_pause_between_polls(visit):
+    tab = visit("?tool=map&size=3")
+    answer_polls_of_the_map(tab, [{"complete": False, "share": 0.5, "secondsLeft": None, "pauseMs": 3.6e6}])
+    tab.click("#map-draw")
+    tab.says("50%", "#map-status")
+    tab.click("#map-cancel")
+    wait_until(lambda: tab.asked("leave"))
+    tab.click("#map-draw")
+    tab.says("9 of 9 points", "#map-status")
+
+
+def test_a_busy_server_is_asked_less_and_less_often_until_it_answers(visit):
+    hurried = """window.waits = []; const unhurried = setTimeout;
+    window.setTimeout = (action, ms, ...more) =>
+      unhurried(action, [4000, 8000].includes(ms) ? (waits.push(ms), 0) : ms, ...more);"""
+    tab = visit("?tool=map&size=3", prelude=hurried)
+    answer_polls_of_the_map(tab, [{"error": "the server is busy", "retry": True}] * 4)
+    tab.click("#map-draw")
+    tab.says("9 of 9 points", "#map-status")
+    assert tab.evaluate("waits") == [4000, 8000, 8000]

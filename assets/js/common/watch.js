@@ -3,7 +3,7 @@ import { byId, rich, say, sentence, sleep } from "./dom.js";
 import { ask } from "./server.js";
 
 const POLL_MS = 120;
-const RETRY_MS = 2000;
+const RETRY_MS = [2000, 4000, 8000]; // after each refusal in a row
 const GRACE_MS = 400;
 const EAGER_MS = 600; // so long, a job that has shown nothing yet is asked again at once
 
@@ -22,6 +22,7 @@ export class Watch {
   #startedMs = 0;
   /** @type {Settings | null} */
   #next = null;
+  #wake = () => {};
 
   /** @param {string} tool @param {(picture: T) => void} onPicture @param {(reason: string) => void} [onNothing] if the tool does not apply */
   constructor(tool, onPicture, onNothing) {
@@ -45,7 +46,8 @@ export class Watch {
     this.#note = "";
     say(this.tool);
     this.#show(0, "Starting…");
-    if (!this.#polling) this.#poll();
+    if (this.#polling) this.#wake();
+    else this.#poll();
   }
 
   /** Once the settings have rested, so that a drag asks once. @param {Settings} settings @param {number} restMs */
@@ -63,6 +65,7 @@ export class Watch {
   stop() {
     clearTimeout(this.#timer);
     this.#wanted = this.#next = null;
+    this.#wake();
     this.#show(null, "");
   }
 
@@ -78,15 +81,17 @@ export class Watch {
   async #poll() {
     this.#polling = true;
     let isOver = false; // on the server too
+    let refusals = 0;
     while (this.#wanted) {
       const asked = this.#wanted;
       const answer = await ask("watch", { tool: this.tool, ...asked });
       const arrivedMs = performance.now();
       isOver = answer.complete;
+      refusals = answer.retry ? refusals + 1 : 0;
       if (asked !== this.#wanted) continue;
       if (answer.retry) {
         this.#show(asked.seen ?? 0, `Waiting: ${answer.error}.`);
-        await sleep(RETRY_MS);
+        await sleep(RETRY_MS[Math.min(refusals, RETRY_MS.length) - 1]);
         continue;
       }
       if (answer.error) {
@@ -107,12 +112,17 @@ export class Watch {
       else if (answer.picture || answer.pauseMs || asked.seen !== undefined || arrivedMs - this.#startedMs > EAGER_MS) {
         this.#show(answer.share, `${Math.floor(100 * answer.share)}%${left}`);
         // A picture that is slow to draw is drawn less often, so the sliders stay free.
-        await sleep(Math.max(answer.pauseMs ?? 0, Math.min(POLL_MS + 3 * (performance.now() - arrivedMs), 1500)));
+        await this.#pause(Math.max(answer.pauseMs ?? 0, Math.min(POLL_MS + 3 * (performance.now() - arrivedMs), 1500)));
       }
     }
     if (!isOver) await ask("leave", { tool: this.tool });
     this.#polling = false;
     if (this.#wanted) this.#poll();
+  }
+
+  /** New settings or Cancel cut it short. @param {number} ms @returns {Promise<void>} */
+  #pause(ms) {
+    return new Promise((resolve) => setTimeout((this.#wake = resolve), ms));
   }
 
   /** A reason why there is nothing to draw stands in the picture's place. @param {{error: string, isReason?: boolean}} refusal */
