@@ -8,13 +8,14 @@ import pytest
 from components.panels.diagram import suggested_values
 from hco_core import Scenario, preset, simulate
 from hco_core.cache import NO_CACHE
-from hco_core.formats.settings import strict_settings, sweep_plan_of
+from hco_core.formats.settings import DEFAULTS, strict_settings, sweep_plan_of
 from hco_core.plots.captions import about
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.plots.recurrence import return_map_figure
 from hco_core.plots.scales import held
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
+from hco_core.plots.view import run_figures
 from hco_core.run import cached_run
 from hco_core.solver import lane
 from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, Axis
@@ -47,6 +48,29 @@ def test_thinning_keeps_every_peak(duration):
     assert len(drawn) < len(t) / 20
     assert len(drawn_peaks) >= len(peaks)
     assert (drawn_peaks[: len(peaks)] > np.sort(peaks)[::-1] - 1).all()
+
+
+@pytest.mark.parametrize("current", ["na", "k", "syn", "t", "leak"])
+@pytest.mark.parametrize(
+    "view", [{}, {"duration": 30_000}, {"zoom": (2000, 3000)}, {"cycle": True}, {"g": 0}]
+)
+def test_a_current_is_drawn_to_its_true_peak(current, view):
+    settings = DEFAULTS | {"current": current} | view
+    run, figures = run_figures(settings, lambda scenario, sampling: cached_run(scenario, sampling, NO_CACHE))
+    trace, (start_ms, stop_ms) = (
+        figures["voltage"]["data"][-2],
+        figures["voltage"]["layout"]["xaxis"]["range"],
+    )
+    full = simulate(run.scenario, sample_ms=0, cache=False)
+
+    def peak(t, y):
+        return np.abs(y[(t > (start_ms or stop_ms / 2)) & (t < stop_ms)]).max()
+
+    drawn = peak(values(trace["x"]), values(trace["y"]))
+    within = 0.1 if current == "syn" else 0.05  # it jumps to its peak, a microsecond after a sample
+    assert drawn == pytest.approx(peak(full.t, full.current(current)[0]), rel=within, abs=1e-9)
+    sizes = [len(values(each["x"])) for each in (trace, figures["lissajous"]["data"][0])]
+    assert max(sizes) < max(len(full.t) / 4, 3000)
 
 
 def test_zooming_brings_back_the_detail():

@@ -79,7 +79,10 @@ def add_callbacks(app: Dash, service: Service) -> None:
                 for view in asked
             ]
             scenarios = list(map(scenario_of, views))
-            likely = [(s, screen_sampling(s, view["zoom"])) for s, view in zip(scenarios, views, strict=True)]
+            likely = [
+                (s, screen_sampling(s, view["zoom"], view["current"]))
+                for s, view in zip(scenarios, views, strict=True)
+            ]
             with service.ahead.runner(likely) as runner:
                 for view in views:
                     reply["answers"].append(picture(view, runner, runner))

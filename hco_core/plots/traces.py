@@ -1,6 +1,7 @@
 """One run: traces against time, and the Lissajous curve."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -27,27 +28,25 @@ from hco_core.plots.style import (
     row_axis,
 )
 from hco_core.run import Run
-from hco_core.scenario import Scenario
+from hco_core.scenario import Scenario, cost_in_pairs
 from hco_core.solver.single import Spacings
 
 CURRENT_NAMES = {"ext": "I_ext", **CURRENT_SYMBOLS}
+# They peak on the flanks of a spike, between the samples that V needs.
+FAST_CURRENTS = ("na", "k", "syn")
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
-_SAMPLES = 1500
+_SAMPLES, _SAMPLES_OF_A_FAST_CURRENT = 1500, 100_000
 _MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
 _TINY_H_T = 1e-5
 _ROW_GAP = 0.035
 
 
-def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = ()) -> Spacings:
+def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = (), current: str = "none") -> Spacings:
     overview_ms = scenario.duration / _SAMPLES
-    if not zoom_ms:
-        return ((0, overview_ms),)
-    start_ms, stop_ms = zoom_ms
-    return (
-        (0, overview_ms),
-        (start_ms, min(overview_ms, (stop_ms - start_ms) / _SAMPLES)),
-        (stop_ms, overview_ms),
-    )
+    start_ms, stop_ms = zoom_ms or (0, scenario.duration)
+    samples = _SAMPLES_OF_A_FAST_CURRENT / cost_in_pairs(scenario) if current in FAST_CURRENTS else _SAMPLES
+    in_view = (start_ms, min(overview_ms, (stop_ms - start_ms) / samples))
+    return ((0, overview_ms), in_view, (stop_ms, overview_ms)) if zoom_ms else (in_view,)
 
 
 def column_starts(t: np.ndarray, window_ms: tuple[float, ...]) -> np.ndarray:
@@ -64,10 +63,20 @@ def thinned(y: np.ndarray, firsts: np.ndarray, peaks_above: float | None = None)
     sizes = np.concatenate([firsts[1:], [len(y)]]) - firsts
     keep = y == np.minimum.reduceat(y, firsts).repeat(sizes)
     keep |= y == np.maximum.reduceat(y, firsts).repeat(sizes)
+    is_level = np.zeros_like(keep)
+    is_level[1:-1] = (y[1:-1] == y[:-2]) & (y[1:-1] == y[2:])
+    is_level[firsts] = False
+    keep &= ~is_level
     keep[0] = keep[-1] = True
     if peaks_above is not None:
         keep[1:-1] |= (y[1:-1] > peaks_above) & (y[1:-1] >= y[:-2]) & (y[1:-1] >= y[2:])
     return keep.nonzero()[0]
+
+
+def thinned_together(t: np.ndarray, rows: Iterable[np.ndarray], spacing_ms: float) -> np.ndarray:
+    """The samples at which any row has an extreme of its stretch of this length."""
+    firsts = np.flatnonzero(np.diff(t // spacing_ms, prepend=-np.inf))
+    return np.unique(np.concatenate([thinned(y, firsts) for y in rows]))
 
 
 def trace_figure(
@@ -160,11 +169,14 @@ def _marks(run: Run, window_ms: tuple[float, ...]) -> list[dict[str, Any]]:
     return [*edges, *(pulse | {"showlegend": place == 0} for place, pulse in enumerate(pulses))]
 
 
-def lissajous_figure(run: Run, h_scale: str = "auto") -> Figure:
+def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Figure:
     """h_T of one neuron against the other's. For a lone neuron, V against h_T over the whole run."""
     lone = run.scenario.neurons == 1
     start_ms = 0 if lone else run.rhythm.transient_ms
-    late = run.t >= start_ms
+    kept = (
+        thinned_together(run.t, run.v, run.scenario.duration / _SAMPLES) if thins else np.arange(len(run.t))
+    )
+    late = kept[run.t[kept] >= start_ms]
     x, y = run.h_t[0, late], (run.v[0] if lone else run.h_t[1])[late]
     still = [neuron.regime in (REST, BLOCKED) for neuron in run.rhythm.neurons]
     x_axis = _h_t_axis("h_T1 (0 to 1)", x, h_scale, still[0])

@@ -8,7 +8,7 @@ from hco_core.plots.cycle import cycle_figure, cycle_window_ms
 from hco_core.plots.gait import gait_figure
 from hco_core.plots.recurrence import return_map_figure
 from hco_core.plots.style import Figure
-from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
+from hco_core.plots.traces import FAST_CURRENTS, lissajous_figure, screen_sampling, trace_figure
 from hco_core.run import Run
 from hco_core.scenario import Scenario
 from hco_core.solver.single import Sampling
@@ -23,7 +23,7 @@ def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tupl
 
     def sampled(window_ms: tuple[float, ...], scenario: Scenario = scenario) -> Run:
         spacing_ms = max(scenario.duration / _WHOLE_SAMPLES, _FINEST_MS) if whole else float("inf")
-        on_screen = screen_sampling(scenario, window_ms)
+        on_screen = screen_sampling(scenario, window_ms, settings["current"])
         return runner(scenario, tuple((at_ms, min(step_ms, spacing_ms)) for at_ms, step_ms in on_screen))
 
     run = sampled(settings["zoom"])
@@ -38,7 +38,8 @@ def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tupl
             unkicked, settings["current"], settings["h_scale"], settings["zoom"], whole
         )
     if scenario.neurons <= 2:
-        figures["lissajous"] = lissajous_figure(run, settings["h_scale"])
+        thins = settings["current"] in FAST_CURRENTS and not whole
+        figures["lissajous"] = lissajous_figure(run, settings["h_scale"], thins)
     if scenario.neurons > 2 or settings["page"] == "circuits":
         figures["gait"] = gait_figure(run)
     if settings["tool"] == "returns":

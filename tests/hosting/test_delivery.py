@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from components.common.rounding import for_the_screen
 from components.hosting import plotly_bundle
 from components.hosting.page_bundle import joined_script
+from hco_core import simulate
 from hco_core.export.offline import plotly_script
 from hco_core.plots.style import figure, line
 from tests.rig import Visitor, callback_request
@@ -110,3 +111,11 @@ def test_rounding_keeps_four_digits_and_less_than_a_pixel(values, window_ms):
     assert unrounded(trace["y"]) == pytest.approx(y, rel=1e-4, abs=0)
     assert unrounded(trace["y"]) == pytest.approx(y, rel=0, abs=float(np.ptp(y)) / 8000 if values else 0)
     assert unrounded(trace["x"]) == pytest.approx(t, rel=0, abs=window_ms / 250_000)
+
+
+def test_play_sends_the_peak_of_a_fast_current_in_few_samples(server):
+    chunk = Visitor(server.port).ask("play", settings={"duration": 250, "current": "na"})
+    full = simulate(duration=250, sample_ms=0, cache=False)
+    sent = unrounded(chunk["traces"][-2])
+    assert sent.min() == pytest.approx(full.current("na")[0].min(), rel=1e-6)
+    assert len(sent) == len(unrounded(chunk["t"])) < len(full.t) / 4

@@ -140,7 +140,7 @@ def test_an_answer_sent_ahead_is_the_one_that_would_be_asked_for(server):
 
 def test_views_sent_ahead_are_all_solved_side_by_side(service, monkeypatch):
     monkeypatch.setattr("components.hosting.ahead.cached_run", lambda *_: pytest.fail("solved on its own"))
-    views = [{"g": 2.1, "duration": 300}, {"g": 2.2, "duration": 300, "zoom": "10:90"}]
+    views = [{"g": 2.1, "duration": 300}, {"g": 2.2, "duration": 300, "zoom": "10:90", "current": "na"}]
     request = callback_request("ahead", {"order": 1, "views": views})
     reply = build_server(service).test_client().post("/_dash-update-component", json=request).json
     assert len(reply["response"]["ahead-answer"]["data"]["answers"]) == 2
