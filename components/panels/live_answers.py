@@ -16,9 +16,8 @@ from hco_core.analysis.readings import readings
 from hco_core.cycle import last_cycle
 from hco_core.errors import Cancelled, InputError, SolverError
 from hco_core.formats.files import stamp
-from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
-from hco_core.plots.traces import screen_sampling
-from hco_core.plots.view import Runner, run_figures
+from hco_core.formats.settings import DEFAULTS, Settings, settings_text
+from hco_core.plots.view import Runner, run_behind, run_figures
 from hco_core.run import Run
 from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, axis_value
 
@@ -78,12 +77,7 @@ def add_callbacks(app: Dash, service: Service) -> None:
                 DEFAULTS | settings_in({"settings": view}) | {"orbit_ms": DEFAULTS["orbit_ms"]}
                 for view in asked
             ]
-            scenarios = list(map(scenario_of, views))
-            likely = [
-                (s, screen_sampling(s, view["zoom"], view["current"]))
-                for s, view in zip(scenarios, views, strict=True)
-            ]
-            with service.ahead.runner(likely) as runner:
+            with service.ahead.runner(list(map(run_behind, views))) as runner:
                 for view in views:
                     reply["answers"].append(picture(view, runner, runner))
         return reply

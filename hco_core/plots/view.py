@@ -17,23 +17,26 @@ Runner = Callable[[Scenario, Sampling], Run]
 _WHOLE_SAMPLES, _FINEST_MS = 60_000, 0.05
 
 
-def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tuple[Run, dict[str, Figure]]:
-    """By graph id. `whole` samples all of the run finely, so that it can be zoomed without the solver."""
+def run_behind(settings: Settings, whole: bool = False) -> tuple[Scenario, Sampling]:
+    """`whole` samples all of the run finely, so that it can be zoomed without the solver."""
     scenario = scenario_of(settings)
+    spacing_ms = max(scenario.duration / _WHOLE_SAMPLES, _FINEST_MS) if whole else float("inf")
+    on_screen = screen_sampling(scenario, settings["zoom"], settings["current"])
+    return scenario, tuple((at_ms, min(step_ms, spacing_ms)) for at_ms, step_ms in on_screen)
 
-    def sampled(window_ms: tuple[float, ...], scenario: Scenario = scenario) -> Run:
-        spacing_ms = max(scenario.duration / _WHOLE_SAMPLES, _FINEST_MS) if whole else float("inf")
-        on_screen = screen_sampling(scenario, window_ms, settings["current"])
-        return runner(scenario, tuple((at_ms, min(step_ms, spacing_ms)) for at_ms, step_ms in on_screen))
 
-    run = sampled(settings["zoom"])
+def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tuple[Run, dict[str, Figure]]:
+    """By graph id."""
+    scenario, sampling = run_behind(settings, whole)
+    run = runner(scenario, sampling)
     if settings["cycle"] and (timing := last_cycle(run)):
-        traces = cycle_figure(sampled(cycle_window_ms(timing)), timing, settings["current"], whole)
+        zoomed = runner(*run_behind(settings | {"zoom": cycle_window_ms(timing)}, whole))
+        traces = cycle_figure(zoomed, timing, settings["current"], whole)
     else:
         traces = trace_figure(run, settings["current"], settings["h_scale"], settings["zoom"], whole)
     figures = {"voltage": traces}
     if settings["compare"] and scenario.pulses and "story" not in traces["layout"]["meta"]:
-        unkicked = sampled(settings["zoom"], scenario.replace(pulses=()))
+        unkicked = runner(scenario.replace(pulses=()), sampling)
         figures["unkicked"] = trace_figure(
             unkicked, settings["current"], settings["h_scale"], settings["zoom"], whole
         )
