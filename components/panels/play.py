@@ -13,7 +13,7 @@ from hco_core.formats.settings import DEFAULTS, scenario_of, settings_text
 from hco_core.model.neuron import synaptic_activation
 from hco_core.model.parameters import CURRENT, MAX_NEURONS
 from hco_core.plots.style import packed
-from hco_core.plots.traces import FAST_CURRENTS, thinned_together
+from hco_core.plots.traces import FAST_CURRENTS, screen_sampling, thinned_together
 from hco_core.scenario import wiring_of
 
 _SPEEDS = (0.05, 0.1, 0.25, 0.5, 1)
@@ -62,16 +62,15 @@ def add_routes(server: flask.Flask, service: Service) -> None:
             raise InputError(f"a chunk of play lasts at most {_LONGEST_CHUNK_MS} ms")
         spacing_ms = min(scenario.duration / _SAMPLES_PER_CHUNK, _COARSEST_MS)
         is_fast = settings["current"] in FAST_CURRENTS
-        sampling = ((0, 0 if is_fast else spacing_ms),)
+        sampling = screen_sampling(scenario, current=settings["current"]) if is_fast else ((0, spacing_ms),)
         run = service.runs.fleeting(Ticket(visitor_id(body), None, 0), scenario, sampling)
         currents = () if settings["current"] == "none" else run.current(settings["current"])
         kept = thinned_together(run.t, (*run.v, *currents), 2 * spacing_ms) if is_fast else slice(None)
         wiring, switch = wiring_of(scenario), scenario.of_neuron(0)
         return {
             "t": packed(run.t[kept]),
-            "traces": [
-                packed(y[kept]) for y in (*run.v, *run.h_t, *currents)
-            ],  # in the order of the figure's
+            # In the order of the figure's.
+            "traces": [packed(y[kept]) for y in (*run.v, *run.h_t, *currents)],
             "spikes": [train.tolist() for train in run.spikes],
             "releases": [
                 bool(wiring.releases(k) and synaptic_activation(v.max(), switch) > 0.5)
