@@ -86,8 +86,6 @@ class Run(Shown):
         if name == "ext":
             return injected_current(self.scenario, index, self.t) + np.zeros_like(self.t)
         y = State(*self._samples[:, 1 + index * STATE_SIZE :][:, :STATE_SIZE].T)
-        if name not in ("na", "k"):  # their powers would take most of the time
-            y = y._replace(m=0.0, n=0.0)
         p = self.scenario.of_neuron(index)
         inputs = inputs_to(self.scenario, index, self.v) if name in ("syn", "gap") else ALONE
         return getattr(currents(y, inputs, p), name) + np.zeros_like(self.t)
