@@ -206,7 +206,7 @@ def run(quick: bool) -> None:
             _latencies(browser, page)
             _drag(page, "G along its whole track", "1.7", 0.03, 0.97)
             _drag(page, "G through bursting only", "1.8", 0.52, 0.9)
-            _play(page, 10 if quick else 60)
+            _play(page, 10 if quick else 600)
         starts_s = [_start_s(page, cache, server.port) for _ in range(5)]
         target("Warm start of the server to the first plot", median(starts_s), " s", at_most=4)
         page.context.close()

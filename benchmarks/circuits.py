@@ -18,7 +18,7 @@ from hco_core.solver.lanes import warm_up
 from tests.rig import ROOT
 
 _FIRST_RELEASE = "7b527ee"
-_PROCESSES = 5  # of each release, since two processes of the same code can differ by 5%
+_PROCESSES = 10  # of each release, since two processes of the same code can differ by 5%
 # Run by both releases. It times each line of Python that it is sent, and moves E_L by a hair so that the
 # cache, which is on as it is for users, never has the answer.
 _TIMER = """

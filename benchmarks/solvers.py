@@ -105,8 +105,8 @@ def _measured(scenario: Scenario, folder: Path | None, rounds: int) -> dict[str,
     return {name: [setting(name, value) for value in values] for name, values in trials.items()}
 
 
-def _fastest(settings: list[Setting], within_ms: float = BAR_MS) -> Setting | None:
-    return min((s for s in settings if s.error_ms <= within_ms), key=lambda s: s.cost_ms, default=None)
+def _fastest(settings: list[Setting]) -> Setting | None:
+    return min((s for s in settings if s.error_ms <= BAR_MS), key=lambda s: s.cost_ms, default=None)
 
 
 def _default(settings: list[Setting]) -> Setting:
@@ -125,7 +125,7 @@ def _report(results: Results, width: str) -> None:
     for workload, solvers in results.items():
         target(
             f"Our worst spike error, {workload}",
-            _default(solvers[_SINGLE]).error_ms,
+            max(_default(solvers[ours]).error_ms for ours in (_SINGLE, _LANES)),
             " ms",
             at_most=BAR_MS / 10,
         )
