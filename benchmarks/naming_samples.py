@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from components.panels.controls import SLIDER_STOPS
+from components.panels.controls import slider_stops
 from hco_core import Scenario, sweep
+from hco_core.model.shelf.nagornov import MODEL
 
 _NEAR_BORDER = 0.6  # the share of the pairs
 _LIKE_CURRENTS, _LIKE_WITHIN_STOPS = 0.5, 5
@@ -24,14 +25,16 @@ def slider_pair(random: np.random.Generator) -> Scenario:
     """Random stops of the four sliders; then, for most, one slider moves to a stop beside a border."""
     near_border = random.random() < _NEAR_BORDER
     while True:
-        stops = {key: int(random.integers(len(SLIDER_STOPS[key]))) for key in ("i1", "i2", "g", "g_ca")}
+        stops = {
+            key: int(random.integers(len(slider_stops(MODEL)[key]))) for key in ("i1", "i2", "g", "g_ca")
+        }
         if random.random() < _LIKE_CURRENTS:
             stops["i2"] = abs(stops["i1"] - int(random.integers(1, _LIKE_WITHIN_STOPS + 1)))
-        scenario = Scenario().replace(**{key: SLIDER_STOPS[key][stop] for key, stop in stops.items()})
+        scenario = Scenario().replace(**{key: slider_stops(MODEL)[key][stop] for key, stop in stops.items()})
         if not near_border:
             return scenario
         key = str(random.choice(list(stops)))
-        along = [scenario.replace(**{key: value}) for value in SLIDER_STOPS[key]]
+        along = [scenario.replace(**{key: value}) for value in slider_stops(MODEL)[key]]
         inside, outside, name = stops[key], int(random.integers(len(along))), _name(scenario)
         if _name(along[outside]) == name:
             continue
@@ -44,7 +47,7 @@ def slider_pair(random: np.random.Generator) -> Scenario:
 def weak_equal_pair(random: np.random.Generator) -> Scenario:
     """Equal neurons under weak inhibition, whose lag moves slowly. A fifth are tonic, the rest bursters."""
     current = round(random.uniform(*(_TONIC if random.random() < 0.2 else _BURSTING)), 2)
-    g = float(random.choice([stop for stop in SLIDER_STOPS["g"] if 0 < stop <= _WEAK_G]))
+    g = float(random.choice([stop for stop in slider_stops(MODEL)["g"] if 0 < stop <= _WEAK_G]))
     return Scenario(i1=current, i2=current, g=g)
 
 

@@ -14,9 +14,12 @@ from scipy.integrate import odeint
 from benchmarks.report import timed
 from hco_core import Scenario
 from hco_core.export.programs import brian2_script, xppaut_file
+from hco_core.export.stepping import output_step_ms
+from hco_core.model.coupling import Inputs, coupling
 from hco_core.model.maths import Maths
-from hco_core.model.neuron import Inputs, derivatives
-from hco_core.model.state import SPIKE_THRESHOLD_MV, State
+from hco_core.model.scenario import scales_of
+from hco_core.model.shelf.nagornov import MODEL, channels, neuron
+from hco_core.model.shelf.nagornov.cell import SPIKE_THRESHOLD_MV
 from tests import reference
 
 Trial = Callable[[], tuple[float, Any]]
@@ -55,7 +58,7 @@ def xppaut(scenario: Scenario, folder: Path, tolerance: float) -> Trial:
     """The whole process, writing only the voltages."""
     changes = (
         ("@ meth=.*", f"@ meth=cvode, toler={tolerance}, atoler={tolerance}\nonly t,v1,v2"),
-        (r"dt=[\d.]+", f"dt={_OUTPUT_MS}"),
+        (r"dt=[\d.]+", f"dt={max(_OUTPUT_MS, output_step_ms(scenario))}"),
     )
     folder = Path(tempfile.mkdtemp(dir=folder))
     (folder / "model.ode").write_text(_replaced(xppaut_file(scenario), *changes))
@@ -67,7 +70,7 @@ def xppaut(scenario: Scenario, folder: Path, tolerance: float) -> Trial:
             )
         )
         t, *voltages = np.loadtxt(folder / "output.dat").T
-        return seconds, [reference.crossings_ms(t, v) for v in voltages]
+        return seconds, [reference.crossings_ms(t, v, scales_of(scenario).threshold_mv) for v in voltages]
 
     return trial
 
@@ -110,7 +113,7 @@ def heyoka(scenario: Scenario, couplings: Sequence[float], width: int, tolerance
             )
             return hy.select(hy.lt(x * x, 0.25), series, x / (exp_x - 1.0 + hy.lt(x * x, 0.25)))
 
-    states = [State(*hy.make_vars(*(f"{name}{k}" for name in State._fields))) for k in range(2)]
+    states = [MODEL.state(hy.make_vars(*(f"{name}{k}" for name in MODEL.variables))) for k in range(2)]
     system: list[Any] = []
     for k, y in enumerate(states):
         p, inputs = scenario.of_neuron(k), Inputs([(hy.par[1 - k], scenario.e_syn, 1.0)])
@@ -120,7 +123,9 @@ def heyoka(scenario: Scenario, couplings: Sequence[float], width: int, tolerance
             y.m**3: y.m * y.m * y.m,
             y.n**4: (y.n * y.n) * (y.n * y.n),
         }
-        system += zip(y, hy.subs(list(derivatives(y, inputs, p, Symbolic())), swaps), strict=True)
+        gates, currents = channels.voltage_gates(y.v, p, Symbolic()), neuron.currents(y, p, Symbolic())
+        slopes = neuron.derivatives(y, gates, currents, coupling(y.v, inputs), p)
+        system += zip(y, hy.subs(list(slopes), swaps), strict=True)
     batch, in_lanes = width > 1, list(couplings[:width])
     spikes: list[list[float]] = [[], []]
 

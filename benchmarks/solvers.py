@@ -16,6 +16,7 @@ from benchmarks.peers import Trial
 from benchmarks.report import AVX2_ALONE, missed, row, table, target, timed
 from benchmarks.work_plot import BAR_MS, Results, Setting, save_plot
 from hco_core import Scenario
+from hco_core.model.scenario import paced_ms
 from hco_core.solver.lane import TOLERANCE
 from hco_core.solver.lanes import Lanes, native_lane_count
 from hco_core.solver.outcome import record_outcome
@@ -35,28 +36,28 @@ _BRIAN = "Brian2 RK4"
 _BRIAN_STEPS_MS = (0.025, 0.01, 0.004, 0.0016, 0.0006)
 
 
-def _tolerances(loosest: int, tightest: int) -> list[float]:
+def tolerances(loosest: int, tightest: int) -> list[float]:
     return [float(f"1e-{exponent}") for exponent in range(loosest, tightest + 1)]
 
 
-def _couplings(scenario: Scenario) -> list[float]:
+def couplings(scenario: Scenario) -> list[float]:
     """Each lane has a G of its own, so that they do not move in step."""
     return [scenario.g * (1 + place / 100) for place in range(_PAIRS)]
 
 
-def _ours(scenario: Scenario, tolerance: float) -> Trial:
-    return lambda: timed(lambda: integrate(scenario, ((0, 2),), tolerance)[0].spikes)
+def ours(scenario: Scenario, tolerance: float) -> Trial:
+    return lambda: timed(lambda: integrate(scenario, ((0, paced_ms(scenario, 2)),), tolerance)[0].spikes)
 
 
-def _ours_in_lanes(scenario: Scenario, tolerance: float) -> Trial:
+def ours_in_lanes(scenario: Scenario, tolerance: float) -> Trial:
     """Without early stopping."""
     tasks = [
         partial(record_outcome, scenario=scenario.replace(g=g), tolerance=tolerance)
-        for g in _couplings(scenario)
+        for g in couplings(scenario)
     ]
 
     def trial() -> tuple[float, Any]:
-        seconds, outcomes = timed(lambda: Lanes(native_lane_count()).run(tasks))
+        seconds, outcomes = timed(lambda: Lanes(native_lane_count(), scenario).run(tasks))
         return seconds / _PAIRS, outcomes[0].spikes
 
     return trial
@@ -65,18 +66,18 @@ def _ours_in_lanes(scenario: Scenario, tolerance: float) -> Trial:
 def _trials(scenario: Scenario, expected: Any, folder: Path | None) -> dict[str, dict[float, Trial]]:
     """By solver and setting. Without a folder, only those that use vectors."""
     ladders: dict[str, tuple[Callable[[float], Trial], Sequence[float]]] = {
-        _SINGLE: (partial(_ours, scenario), _tolerances(4, 9)),
-        _LANES: (partial(_ours_in_lanes, scenario), _tolerances(4, 9)),
+        _SINGLE: (partial(ours, scenario), tolerances(4, 9)),
+        _LANES: (partial(ours_in_lanes, scenario), tolerances(4, 9)),
     }
     if find_spec("heyoka"):
         doubles = 2 * native_lane_count()
-        ladders[_HEYOKA] = partial(peers.heyoka, scenario, [scenario.g], 1), _tolerances(2, 8)
-        ladders[_BATCH] = partial(peers.heyoka, scenario, _couplings(scenario), doubles), _tolerances(2, 8)
+        ladders[_HEYOKA] = partial(peers.heyoka, scenario, [scenario.g], 1), tolerances(2, 8)
+        ladders[_BATCH] = partial(peers.heyoka, scenario, couplings(scenario), doubles), tolerances(2, 8)
     if folder:
-        ladders["SciPy LSODA, odeint"] = partial(peers.lsoda_odeint, scenario), _tolerances(3, 9)
-        ladders["SciPy LSODA, solve_ivp"] = partial(peers.lsoda_ivp, scenario), _tolerances(4, 8)
+        ladders["SciPy LSODA, odeint"] = partial(peers.lsoda_odeint, scenario), tolerances(3, 9)
+        ladders["SciPy LSODA, solve_ivp"] = partial(peers.lsoda_ivp, scenario), tolerances(4, 8)
     if folder and shutil.which("xppaut"):
-        ladders["XPPAUT CVODE"] = partial(peers.xppaut, scenario, folder), _tolerances(5, 9)
+        ladders["XPPAUT CVODE"] = partial(peers.xppaut, scenario, folder), tolerances(5, 9)
     trials = {name: {value: make(value) for value in values} for name, (make, values) in ladders.items()}
     if folder and (python := brian_python()):
         trials[_BRIAN] = {}
@@ -125,13 +126,13 @@ def _report(results: Results, width: str) -> None:
     for workload, solvers in results.items():
         target(
             f"Our worst spike error, {workload}",
-            max(_default(solvers[ours]).error_ms for ours in (_SINGLE, _LANES)),
+            max(_default(solvers[own]).error_ms for own in (_SINGLE, _LANES)),
             " ms",
             at_most=BAR_MS / 10,
         )
-        for ours, peer, factor in ((_SINGLE, _HEYOKA, 1.0), (_LANES, _BATCH, 1.2)):
+        for own, peer, factor in ((_SINGLE, _HEYOKA, 1.0), (_LANES, _BATCH, 1.2)):
             if best := _fastest(solvers.get(peer, [])):
-                ratio = best.cost_ms / _default(solvers[ours]).cost_ms
+                ratio = best.cost_ms / _default(solvers[own]).cost_ms
                 target(f"Times as fast as {peer}, {workload}, {width}", ratio, "×", at_least=factor)
             else:
                 missed.append(f"{peer} was not measured")

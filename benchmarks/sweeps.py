@@ -61,7 +61,7 @@ def _bare_kernels_gain() -> float:
     """What the machine gives two threads that share nothing and hardly run any Python."""
 
     def work(_: int) -> None:
-        lanes = Lanes(native_lane_count())
+        lanes = Lanes(native_lane_count(), Scenario())
         lanes.run([partial(record_outcome, scenario=_PAIR.replace(duration=60_000))] * len(lanes.lanes))
 
     with ThreadPoolExecutor(2) as threads:

@@ -9,7 +9,8 @@ from functools import partial
 from http.client import HTTPException
 from typing import Any
 
-from components.panels.controls import SLIDER_STOPS
+from components.panels.controls import slider_stops
+from hco_core.model.shelf.nagornov import MODEL
 from tests.rig import Visitor
 
 _AHEAD_AFTER_S, _ALONE_AFTER_S, _BANDS_AFTER_S, _FURTHER_AFTER_S = 0.15, 0.25, 0.5, 0.25
@@ -48,7 +49,9 @@ class Tab(Visitor):
         """One of the four sliders. A G of its own keeps each view from the cache."""
         key = self._random.choice(list(_BURSTING))
         low, high = _BURSTING[key]
-        self._settings[key] = self._random.choice([stop for stop in SLIDER_STOPS[key] if low <= stop <= high])
+        self._settings[key] = self._random.choice(
+            [stop for stop in slider_stops(MODEL)[key] if low <= stop <= high]
+        )
         self._settings["g"] = unseen(*_BURSTING["g"])
         return self._show(key)
 
@@ -83,7 +86,7 @@ class Tab(Visitor):
 
     def _ask_ahead(self, settings: dict[str, float], moved: str, order: int) -> None:
         def beside(key: str, offset: int) -> dict[str, float]:
-            stops = SLIDER_STOPS[key]
+            stops = slider_stops(MODEL)[key]
             place = min(range(len(stops)), key=lambda k: abs(stops[k] - settings[key]))
             return settings | {key: stops[place + offset]}
 

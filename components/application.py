@@ -34,19 +34,21 @@ from components.panels import (
     share,
     why,
 )
+from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.formats.fields import (
     DIAGRAM_KEYS,
     MAP_KEYS,
     NESTED_LINK_KEYS,
     RESPONSE_KEYS,
-    SCENARIO_KEYS,
     SEARCH_KEYS,
+    scenario_keys,
 )
-from hco_core.formats.settings import DEFAULTS, settings_text
+from hco_core.formats.settings import model_in, settings_text, usual_settings
 from hco_core.formats.versions import FORMAT
-from hco_core.model.parameters import FORMER_FLOOR_MS
-from hco_core.model.scenario import QUANTITIES
-from hco_core.sweeps.axes import AXES, NEURONS_NEEDED
+from hco_core.model.definition import Model
+from hco_core.model.scenario import quantities_of
+from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
+from hco_core.sweeps.axes import axes_of, neurons_needed
 
 _TOOLS = {
     "bands": controls.BANDS,
@@ -79,33 +81,47 @@ class _Dashboard(dash.Dash):
         """The page arrives with its link already read, which saves a round trip before the first plot."""
         if is_reserved(flask.request.path):
             flask.abort(404)
-        setup = {
+        opened = share.opened_link(self.service, "?" + flask.request.query_string.decode(errors="replace"))
+        setup = _setup(model_in(opened["settings"])) | {
             "prefix": self.service.config.prefix,
-            "linkVersion": FORMAT,
-            "formerFloorMs": FORMER_FLOOR_MS,
-            "defaults": settings_text(DEFAULTS),
-            "keys": {
-                "scenario": list(SCENARIO_KEYS),
-                "diagram": list(DIAGRAM_KEYS),
-                "map": list(MAP_KEYS),
-                "search": list(SEARCH_KEYS),
-                "response": list(RESPONSE_KEYS),
-                "nested": NESTED_LINK_KEYS,
-            },
-            "stops": controls.SLIDER_STOPS | controls.WIRE_STOPS,
-            "circuits": circuits.setup() | {"axes": diagram.CIRCUIT_AXES},
-            "ranges": diagram.USUAL_RANGES,
-            "limits": {name: (quantity.low, quantity.high) for name, quantity in AXES.items()},
-            "needTwo": [name for name in AXES if NEURONS_NEEDED[name] > 1],
-            "overlays": {name: diagram.suggested_values(name) for name in AXES},
-            "symbols": {name: quantity.symbol for name, quantity in QUANTITIES.items()},
-            "opened": share.opened_link(
-                self.service, "?" + flask.request.query_string.decode(errors="replace")
-            ),
+            "opened": opened,
         }
         text = json.dumps(setup).replace("<", "\\u003c")
         prefix = self.service.config.prefix
         return _INDEX.format(**parts, prefix=prefix, version=files_version(), setup=text, icon=_icon())
+
+
+@cache
+def _setup(chosen: Model) -> dict[str, Any]:
+    """What the scripts need to know. `Setup` in assets/js/common/types.d.ts has the types."""
+    axes = axes_of(chosen.name)
+    return {
+        "model": {
+            "name": chosen.name,
+            "markup": page.markup_in_place_of_the_layout(chosen),
+            "pace": chosen.pace,
+            "alwaysStated": chosen.always_cited,
+            "hasPlane": has_a_phase_plane(chosen),
+        },
+        "linkVersion": FORMAT,
+        "formerFloorMs": FORMER_FLOOR_MS,
+        "defaults": settings_text(usual_settings(chosen), chosen),
+        "keys": {
+            "scenario": list(scenario_keys(chosen)),
+            "diagram": DIAGRAM_KEYS,
+            "map": MAP_KEYS,
+            "search": list(SEARCH_KEYS),
+            "response": RESPONSE_KEYS,
+            "nested": NESTED_LINK_KEYS,
+        },
+        "stops": controls.slider_stops(chosen) | controls.WIRE_STOPS,
+        "circuits": circuits.setup(chosen) | {"axes": diagram.circuit_axes(chosen)},
+        "ranges": diagram.usual_ranges(chosen),
+        "limits": {name: (quantity.low, quantity.high) for name, quantity in axes.items()},
+        "needTwo": [name for name in axes if neurons_needed(chosen.name, name) > 1],
+        "overlays": {name: diagram.suggested_values(chosen, name) for name in axes},
+        "symbols": {name: quantity.symbol for name, quantity in quantities_of(chosen).items()},
+    }
 
 
 @cache

@@ -1,8 +1,10 @@
 """The frame that the panels sit in. `data-when` shows a part for a link's value."""
 
+from typing import Any
+
 from dash import html
 
-from components.common.markup import static
+from components.common.markup import markup, static
 from components.common.widgets import data
 from components.panels import (
     controls,
@@ -18,24 +20,24 @@ from components.panels import (
     share,
     tools,
 )
+from hco_core.model.definition import Model
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 
-def _explorer() -> html.Div:
-    causes = html.Div([lesson.layout(), controls.layout(), lesson.turning()], id="side")
-    run = html.Div([live.readout(), live.traces(), play.layout()], id="run")
-    effects = html.Div([run, tools.layout()], id="live")
+def _explorer(chosen: Model) -> html.Div:
+    causes = html.Div([lesson.layout(), controls.layout(chosen), lesson.turning()], id="side")
+    run = html.Div([live.readout(chosen), live.traces(chosen), play.layout(chosen)], id="run")
+    effects = html.Div([run, tools.layout(chosen)], id="live")
     return html.Div([causes, effects], id="explorer", **data(when="page=explore,lesson,circuits"))
 
 
-def layout() -> html.Div:
+def _parts(chosen: Model) -> list[Any]:
     pages = [
-        _explorer(),
+        _explorer(chosen),
         html.Div(paper.layout(), id="paper", hidden=True, **data(when="page=paper")),
         *(
-            html.Div(
-                panel.layout(), id=name, className="card sheet", hidden=True, **data(when=f"page={name}")
-            )
-            for name, panel in (("scorecard", scorecard), ("model", model))
+            html.Div(content, id=name, className="card sheet", hidden=True, **data(when=f"page={name}"))
+            for name, content in (("scorecard", scorecard.layout()), ("model", model.layout(chosen)))
         ),
     ]
     floating = [
@@ -44,11 +46,21 @@ def layout() -> html.Div:
         share.dialogs(),
         export.dialog_box(),
     ]
-    fixed = static(
-        header.layout(),
+    return [
+        header.layout(chosen),
         share.former_floor_notice(),
         html.Main([header.name_without_a_header(), *pages], id="main", tabIndex=-1),
         header.way_out_of_a_frame(),
         floating,
+    ]
+
+
+def layout() -> html.Div:
+    """Dash has one layout, which is the default model's."""
+    return html.Div(
+        [static(*_parts(SHELF[DEFAULT_MODEL])), *live_answers.stores()], id="frame", disable_n_clicks=True
     )
-    return html.Div([fixed, *live_answers.stores()], id="frame", disable_n_clicks=True)
+
+
+def markup_in_place_of_the_layout(chosen: Model) -> str | None:
+    return None if chosen.name == DEFAULT_MODEL else markup(_parts(chosen))

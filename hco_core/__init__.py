@@ -1,4 +1,4 @@
-"""The half-center oscillator of Nagornov et al. (arXiv:1412.2058).
+"""Half-center oscillators: that of Nagornov et al. (arXiv:1412.2058), and the classic ones.
 
 The names here are the public interface. Submodules are private and may change.
 """
@@ -11,6 +11,7 @@ from hco_core.api.mechanisms import (
     dissect,
     follow_equilibria,
     follow_orbit,
+    handover,
     lag_drift,
     periodic_orbit,
     phase_response,
@@ -33,6 +34,7 @@ from hco_core.base.version import __version__
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
+from hco_core.mechanisms.handover import Handover
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse
@@ -55,6 +57,7 @@ __all__ = [
     "EquilibriumCurve",
     "Exponent",
     "Gap",
+    "Handover",
     "InputError",
     "LagDrift",
     "LagMap",
@@ -76,6 +79,7 @@ __all__ = [
     "follow_equilibria",
     "follow_orbit",
     "from_link",
+    "handover",
     "lag_drift",
     "load_scenario",
     "lyapunov",

@@ -122,7 +122,7 @@ def worst_error_ms(spikes: Any, expected: Any) -> float:
     return max(float(np.abs(np.subtract(a, b)).max(initial=0)) for a, b in zip(spikes, expected, strict=True))
 
 
-def crossings_ms(t: np.ndarray, v: np.ndarray) -> np.ndarray:
+def crossings_ms(t: np.ndarray, v: np.ndarray, level_mv: float = 20) -> np.ndarray:
     """Spike times in a sampled trace."""
-    k = np.flatnonzero((v[:-1] < 20) & (v[1:] >= 20))
-    return t[k] + (t[k + 1] - t[k]) * (20 - v[k]) / (v[k + 1] - v[k])
+    k = np.flatnonzero((v[:-1] < level_mv) & (v[1:] >= level_mv))
+    return t[k] + (t[k + 1] - t[k]) * (level_mv - v[k]) / (v[k + 1] - v[k])

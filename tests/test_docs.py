@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from functools import partial
 
 import pytest
 
@@ -9,7 +10,9 @@ import hco_core
 from components.hosting.config import SETTINGS, flag_of
 from hco_core.cli import main
 from hco_core.formats.fields import KEYS
-from hco_core.model.scenario import QUANTITIES, SCENARIO_FIELDS
+from hco_core.model.parameters import CURRENT_KEYS
+from hco_core.model.scenario import defaults_of, quantities_of
+from hco_core.model.shelf import SHELF
 from tests.rig import ROOT
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
@@ -19,9 +22,13 @@ def text_of(name):
     return PAGES[name].read_text(encoding="utf-8")
 
 
-def parameter_rows():
-    for name, q in QUANTITIES.items():
-        default = "as g_ca" if SCENARIO_FIELDS[name] is None else f"{SCENARIO_FIELDS[name]:g}"
+def parameter_rows(model=SHELF["nagornov"]):
+    """Of another model, the currents after the first are left out, since they are alike."""
+    usual = defaults_of(model)
+    for name, q in quantities_of(model).items():
+        if model.name != "nagornov" and name in CURRENT_KEYS[1:]:
+            continue
+        default = f"as {name[:-1]}" if usual[name] is None else f"{usual[name]:g}"
         yield f"| `{name}` | {q.symbol} | {default} | {q.unit} | {q.low:g} to {q.high:g} | {q.meaning} |"
 
 
@@ -31,7 +38,14 @@ def setting_rows():
         yield f"| `{flag_of(name)}` | `HCO_{name.upper()}` | {setting.default} | {meaning} |"
 
 
-@pytest.mark.parametrize(("page", "rows"), [("parameters.md", parameter_rows), ("hosting.md", setting_rows)])
+@pytest.mark.parametrize(
+    ("page", "rows"),
+    [
+        ("parameters.md", parameter_rows),
+        ("hosting.md", setting_rows),
+        *(("models.md", partial(parameter_rows, model)) for model in list(SHELF.values())[1:]),
+    ],
+)
 def test_a_table_matches_the_code(page, rows):
     table = "\n".join(rows())
     assert table in text_of(page), f"{page} should have:\n{table}"

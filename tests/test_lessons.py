@@ -7,10 +7,10 @@ from components.common.widgets import rich
 from components.hosting.config import Config
 from components.panels.lesson_check import step_findings
 from components.panels.lesson_files import lesson_names, read_lesson
-from components.panels.pulses import USUAL_PULSE
 from components.serve import main
 from hco_core import InputError, dissect, simulate
 from hco_core.formats.settings import scenario_of
+from hco_core.model.scenario import model_of
 from tests.rig import ROOT
 
 FOLDER = ROOT / "lessons"
@@ -124,7 +124,7 @@ def test_what_the_second_lesson_says_of_pulses():
     assert patterns == ["1 → 2 → 3", "2 and 3 together, against 1", "1 → 3 → 2", "1 → 2 → 3"]
     motif = scenario_of(wave.scene)
     presses = np.linspace(0, simulate(motif).rhythm.period_ms, 18, endpoint=False) + 1000
-    after = [simulate(motif, pulses=[USUAL_PULSE._replace(start_ms=ms)]).rhythm.pattern for ms in presses]
+    after = [simulate(motif, pulses=[(1, ms, *model_of(motif).usual_pulse)]).rhythm.pattern for ms in presses]
     assert after.count("1 → 3 → 2") / len(after) == pytest.approx(1 / 3, abs=0.09)
 
 

@@ -5,7 +5,8 @@ import pytest
 import hco_core as hco
 from components.hosting.config import Config
 from components.panels import diagram, maps, meanings, rhythms, why
-from hco_core.formats.settings import DEFAULTS
+from hco_core.formats.settings import DEFAULTS, completed
+from hco_core.model.shelf import SHELF
 from hco_core.paper.presets import EVERY_PRESET, preset_settings
 from hco_core.plots.circuit import circuit_figure
 from hco_core.sweeps.engine import finish
@@ -15,7 +16,7 @@ TONIC = {"i1": 5, "i2": 4.98, "g": 0.2, "g_ca": 1}
 
 
 def result_of(tool, settings, engine):
-    return finish(TOOLS[tool].spec(DEFAULTS | settings, Config()).compute(engine))
+    return finish(TOOLS[tool].spec(completed(settings), Config()).compute(engine))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_an_unstable_orbit_is_said_not_to_last():
 )
 def test_the_pictures_of_a_run_say_whether_it_keeps_step(settings, curve, gait):
     rhythm = hco.simulate(**settings).rhythm
-    assert curve in meanings.of_curve(rhythm)
+    assert curve in meanings.of_curve(SHELF["nagornov"], rhythm)
     assert gait in meanings.of_gait(rhythm)
 
 
@@ -67,7 +68,7 @@ def test_the_pictures_of_a_run_say_whether_it_keeps_step(settings, curve, gait):
 def test_a_presets_map_has_several_rhythms_and_its_tools_are_within_the_limits(name, engine):
     settings = preset_settings(EVERY_PRESET[name])
     for tool in TOOLS.values():
-        tool.spec(DEFAULTS | settings, Config())
+        tool.spec(completed(settings), Config())
     assert len({point.regime for point in result_of("map", settings | {"size": 3}, engine).points}) > 1
 
 

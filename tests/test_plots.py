@@ -10,6 +10,7 @@ from components.panels.diagram import suggested_values
 from hco_core import Scenario, preset, simulate
 from hco_core.base.cache import NO_CACHE
 from hco_core.formats.settings import DEFAULTS, strict_settings, sweep_plan_of
+from hco_core.model.shelf.nagornov import MODEL
 from hco_core.plots.captions import about
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.plots.maps import COLOURINGS, map_figure
@@ -20,7 +21,7 @@ from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figur
 from hco_core.plots.view import run_figures
 from hco_core.runs.run import cached_run
 from hco_core.solver import lane
-from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, Axis
+from hco_core.sweeps.axes import Axis, axes_of, neurons_needed
 from hco_core.sweeps.engine import finish
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import Study, compute_study
@@ -220,12 +221,23 @@ def test_a_caption_states_what_a_picture_does_not_vary():
     )
 
 
-@pytest.mark.parametrize("name", [name for name in AXES if NEURONS_NEEDED[name] <= 3])
+@pytest.mark.parametrize(
+    "name", [name for name in axes_of(MODEL.name) if neurons_needed(MODEL.name, name) <= 3]
+)
 def test_the_values_suggested_for_an_overlay_can_be_run(name, engine):
-    asked = {"param": "g_ca" if name == "g" else "g", "overlay": name, "values": suggested_values(name)}
+    asked = {
+        "param": "g_ca" if name == "g" else "g",
+        "overlay": name,
+        "values": suggested_values(MODEL, name),
+    }
     plan = sweep_plan_of(
         strict_settings(asked.items())
-        | {"points": 2, "duration": 300, "neurons": max(NEURONS_NEEDED[name], 2)}
+        | {
+            "points": 2,
+            "duration": 300,
+            "syn_decay": 5 * (name == "syn_rise"),
+            "neurons": max(neurons_needed(MODEL.name, name), 2),
+        }
     )
     assert [point.error for point in finish(compute_study(plan, engine)).points] == [None] * 6
 

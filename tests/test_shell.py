@@ -74,7 +74,10 @@ def test_help_leads_with_the_usual_flags_and_gives_defaults(piped, name):
     assert text.index("\n") < 50
     assert "(default 62.7)" in entries["--tau-h-floor"]
     unstated = {flag for flag, entry in entries.items() if "default" not in entry}
-    switches, sources = {"--json", "--lyapunov", "--no-cache"}, {"--out", "--scenario", "--link"}
+    switches, sources = (
+        {"--json", "--lyapunov", "--handover", "--no-cache"},
+        {"--out", "--scenario", "--link"},
+    )
     assert unstated <= switches | sources | (
         {"--start", "--stop", "--orbit-ms"} if name == "orbit" else set()
     )

@@ -1,7 +1,7 @@
 // Starts each panel once Dash has laid the page out.
 import { startBindings } from "./common/bindings.js";
 import { startResending } from "./common/connection.js";
-import { all, dataOf } from "./common/dom.js";
+import { all, dataOf, setup } from "./common/dom.js";
 import { startEnlarging } from "./common/enlarge.js";
 import { startPages } from "./common/pages.js";
 import { startRuns } from "./common/runs.js";
@@ -27,7 +27,7 @@ import { startTools } from "./panels/tools.js";
 import { startWhy } from "./panels/why.js";
 
 function start() {
-  for (const part of all(".static")) part.innerHTML = dataOf(part, "html");
+  for (const part of all(".static")) part.innerHTML = setup.model.markup ?? dataOf(part, "html");
   startResending();
   startPages();
   startEnlarging();

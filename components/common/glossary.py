@@ -1,13 +1,16 @@
 """Terms, explained for someone who has not read the paper."""
 
 GLOSSARY = {
+    "active phase": "In a cell without spikes, the part of a cycle in which the voltage is high.",
     "antiphase": "Taking turns: each neuron starts halfway through the other's cycle.",
     "bifurcation": "A value of a parameter at which the kind of behaviour changes.",
     "burst": "A quick run of spikes followed by a much longer pause.",
     "chaotic": "Two runs that start almost alike drift apart exponentially, so the long run cannot be "
     "foretold.",
-    "duty cycle": "The share of a cycle from the first spike of a burst to its last.",
-    "fast–slow dissection": "Pretend that h_T, the slowest variable, stands still, and draw "
+    "duty cycle": "The share of a cycle from the first spike of a burst to its last, or that which is "
+    "an active phase.",
+    "escape": "The inhibited neuron breaks out by itself, and its inhibition then ends the other's turn.",
+    "fast–slow dissection": "Pretend that the slowest variable stands still, and draw "
     "what the neuron would do at each value. A burst is a slow journey along those branches.",
     "floquet multiplier": "The factor by which one period multiplies a small disturbance. "
     "The trivial one is 1: a mere shift in time neither grows nor fades.",
@@ -25,7 +28,7 @@ GLOSSARY = {
     "long ones; tonic spiking has one kind.",
     "lag": "How far into neuron 1's cycle neuron 2 starts its own: 0 is together and 0.5 is antiphase. "
     "The paper counts a whole cycle as 2π.",
-    "lissajous curve": "One neuron's slow variable h_T plotted against the other's. A closed curve means a "
+    "lissajous curve": "One neuron's slow variable plotted against the other's. A closed curve means a "
     "repeating rhythm; one that fills an area means the two are not locked.",
     "locking": "n:m means n cycles of neuron 1 in the time of m cycles of neuron 2, over and over. Without "
     "locking, the ratio of frequencies is in brackets.",
@@ -36,6 +39,7 @@ GLOSSARY = {
     "period doubling": "Where a cycle gives way to one that repeats only every second time.",
     "periodic orbit": "A cycle that repeats exactly. A run can settle only on a stable one, but unstable "
     "ones can be computed too, and they mark the borders between rhythms.",
+    "phase plane": "A map of all states of a cell with two variables. A run is a path on it.",
     "phase response": "How far a brief kick shifts the next cycle and all later ones, by when in the cycle "
     "it comes.",
     "phase-lag map": "The lags of neurons 2 and 3 behind neuron 1, followed cycle by cycle from many starts. "
@@ -43,9 +47,11 @@ GLOSSARY = {
     "quiescent": "Silent unless disturbed.",
     "rebound": "Firing caused by release from inhibition. Being held down readies a calcium current, I_T, "
     "which then overshoots.",
+    "release": "The active neuron stops by itself, and that frees the inhibited one.",
     "return map": "Each interval between spikes against the one before it. A repeating rhythm visits a few "
     "points; an irregular one draws curves or clouds.",
-    "spike": "A brief jump of the voltage, counted when it passes +20 mV.",
+    "slow variable": "The variable that changes most slowly, and so sets the pace of the rhythm.",
+    "spike": "A brief jump of the voltage, counted when it passes a set level: +20 mV in the paper's cell.",
     "spikes per burst": "The fewest and the most spikes in a whole burst, for each neuron in turn.",
     "tonic": "Firing single spikes one after another, without bursts.",
     "travelling wave": "The neurons fire one after another, always in the same order.",

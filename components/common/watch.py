@@ -15,7 +15,7 @@ from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, visitor_id
 from hco_core.base.errors import InputError
 from hco_core.export.tables import Table, csv_bytes, npz_bytes
-from hco_core.formats.settings import DEFAULTS, Settings, settings_text, strict_settings
+from hco_core.formats.settings import Settings, completed, settings_text, strict_settings
 from hco_core.formats.stamps import stamp
 from hco_core.model.scenario import Scenario
 from hco_core.plots.style import Figure
@@ -52,7 +52,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
     @lru_cache(_PLANS_KEPT)
     def planned(name: str, settings_json: str) -> tuple[Tool, Settings, JobSpec]:
         """Each poll repeats its request."""
-        settings = DEFAULTS | strict_settings(json.loads(settings_json).items())
+        settings = completed(strict_settings(json.loads(settings_json).items()))
         return tools[name], settings, tools[name].spec(settings, service.config)
 
     def request_of(body: Body) -> tuple[Tool, Settings, JobSpec]:

@@ -13,7 +13,7 @@ from dash import html
 from components.common.glossary import GLOSSARY
 from components.common.markup import native_input
 from hco_core.formats.numbers import number_text
-from hco_core.model.parameters import FLOOR_NAMES
+from hco_core.model.shelf.nagornov.parameters import FLOOR_NAMES
 
 _TERM = re.compile(r"\[([^\]]+)\]")
 
@@ -82,8 +82,8 @@ def button(label: Any, name: str, kind: str = "", **options: Any) -> html.Button
     return html.Button(label, id=name, type="button", className=kind, **options)
 
 
-def toggle(label: str, name: str, hint: str, kind: str = "") -> html.Button:
-    return button(label, name, kind, title=hint, **aria(pressed="false"))
+def toggle(label: str, name: str, hint: str, kind: str = "", hidden: bool = False) -> html.Button:
+    return button(label, name, kind, title=hint, hidden=hidden, **aria(pressed="false"))
 
 
 def dialog(name: str, title: str, *content: Any) -> html.Dialog:

@@ -2,8 +2,9 @@
 
 from components.hosting.config import Config, flag_of
 from hco_core.base.errors import InputError
-from hco_core.mechanisms.phase_response import LEAST_WAIT_MS, ResponsePlan
-from hco_core.model.scenario import Scenario, cost_in_pairs
+from hco_core.mechanisms.kicked_run import least_wait_ms
+from hco_core.mechanisms.phase_response import ResponsePlan
+from hco_core.model.scenario import Scenario, cost_in_pairs, work_per_ms
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import EXPONENT_COST
 
@@ -19,18 +20,20 @@ def _check(config: Config, limit: str, asked: float, what: str) -> None:
 
 
 def _counted(scenario: Scenario) -> str:
-    factor = cost_in_pairs(scenario)
+    factor = work_per_ms(scenario)
+    if factor != cost_in_pairs(scenario):
+        return f", where this circuit counts {factor:.2g} times"
     return f", where {scenario.neurons} neurons count {factor:g} times" if factor > 1 else ""
 
 
 def check_scenario(config: Config, scenario: Scenario) -> None:
-    asked_ms = scenario.duration * cost_in_pairs(scenario)
+    asked_ms = scenario.duration * work_per_ms(scenario)
     _check(config, "max_duration", asked_ms, "a duration of at most {} ms" + _counted(scenario))
 
 
 def _check_work(config: Config, scenario: Scenario, runs: int) -> None:
     what = "at most {} simulated seconds of solver work, points times duration" + _counted(scenario)
-    _check(config, "max_work", runs * scenario.duration / 1000 * cost_in_pairs(scenario), what)
+    _check(config, "max_work", runs * scenario.duration / 1000 * work_per_ms(scenario), what)
 
 
 def check_plan(config: Config, plan: SweepPlan | MapPlan, with_exponents: bool = False) -> None:
@@ -55,7 +58,11 @@ def check_starts(config: Config, count: int, scenario: Scenario) -> None:
 def check_kicks(config: Config, plan: ResponsePlan) -> None:
     check_scenario(config, plan.scenario)
     _check(config, "max_points", plan.phases, "at most {} phases")
-    _check_work(config, plan.scenario.replace(duration=LEAST_WAIT_MS + plan.kick.length_ms), plan.phases)
+    _check_work(
+        config,
+        plan.scenario.replace(duration=least_wait_ms(plan.scenario) + plan.kick.length_ms),
+        plan.phases,
+    )
 
 
 def check_room(config: Config, visitors: list[str], visitor: str) -> None:

@@ -15,11 +15,11 @@ from components.hosting.turns import in_turn
 from hco_core.base.cache import NO_CACHE
 from hco_core.base.errors import InputError
 from hco_core.mechanisms.orbit_search import held_on_orbit
+from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario
 from hco_core.parallel.cores import Turn
 from hco_core.runs.run import Run, cached_run, kept_run, run_key, stored_run
-from hco_core.solver.lanes import Lanes, native_lane_count
-from hco_core.solver.layout import LANE_WIDTHS, lane_width
+from hco_core.solver.lanes import kind_of_lane, side_by_side
 from hco_core.solver.single import Sampling, Solved, record_run
 
 CLAIM_S = 3.0  # how long other processes wait for one that died
@@ -31,7 +31,7 @@ class RunSource:
         self._config = config
         self.cache = CacheOnFewThreads(config.cache_folder, config.cache_mb)
         self._recent = RecentRuns()
-        self._lanes = {width: SharedLanes(width) for width in LANE_WIDTHS}
+        self._lanes = dict[tuple[Equations, int], SharedLanes]()
         self._lock = threading.Lock()
         self._solving: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()  # by key
 
@@ -39,9 +39,10 @@ class RunSource:
         """From the cache, or else solved in a lane beside other visitors' runs."""
         check_scenario(self._config, scenario)
         key = run_key(scenario, sampling)
-        solve = partial(self._lanes[lane_width(scenario.neurons)].solve, scenario, sampling, turn)
         with self._lock:
+            lanes = self._lanes.setdefault(kind_of_lane(scenario), SharedLanes(scenario))
             one_at_a_time = self._solving.setdefault(key, threading.Semaphore())
+        solve = partial(lanes.solve, scenario, sampling, turn)
         with turn.core_released(), in_turn(one_at_a_time, turn.check_cancelled, _LOOK_AGAIN_S):
             run = self._found_or_solved(scenario, key, solve, turn, in_a_crowd)
         turn.check_cancelled()
@@ -76,9 +77,8 @@ class RunSource:
         keys = {each: run_key(*each) for each in wanted}
         runs = {each: stored_run(each[0], key, self.cache) for each, key in keys.items()}
         if missing := [each for each, run in runs.items() if run is None]:
-            neurons = missing[0][0].neurons
-            lanes = Lanes(native_lane_count(neurons), turn, neurons)
-            solved = lanes.run(partial(record_run, scenario=s, sampling=sampling) for s, sampling in missing)
+            tasks = [partial(record_run, scenario=s, sampling=sampling) for s, sampling in missing]
+            solved = side_by_side([scenario for scenario, _ in missing], tasks, turn)
             for each, result in zip(missing, solved, strict=True):
                 runs[each] = kept_run(each[0], keys[each], result, self.cache)
         return runs

@@ -36,10 +36,10 @@ class _Request(NamedTuple):
 
 
 class SharedLanes:
-    """For circuits of one lane width. A driver is a thread that steps lanes until no request is left."""
+    """For circuits of one kind of lane. A driver is a thread that steps lanes until no request is left."""
 
-    def __init__(self, width: int) -> None:
-        self._width = width
+    def __init__(self, like: Scenario) -> None:
+        self._like = like
         self._lock = threading.Lock()
         self._waiting: deque[_Request] = deque()
         self._drivers, self._last_begun_s = 0, 0.0
@@ -75,7 +75,7 @@ class SharedLanes:
         with cores.hold(Priority.LIVE_RUN, carry_on) as turn:
             while self._stays():
                 try:
-                    Lanes(native_lane_count(self._width), turn, self._width).drive(next_task)
+                    Lanes(native_lane_count(self._like.neurons), self._like, turn).drive(next_task)
                 except Exception as error:  # such as a kernel that does not compile
                     for result in results:
                         if not result.done():

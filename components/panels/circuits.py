@@ -21,11 +21,15 @@ from components.common.widgets import (
     toggle,
 )
 from components.hosting.web import Body, json_route, settings_in
-from hco_core.formats.fields import SCENARIO_KEYS
-from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
+from hco_core.formats.fields import KEYS
+from hco_core.formats.numbers import number_text
+from hco_core.formats.settings import Settings, completed, scenario_of, settings_text
 from hco_core.formats.stamps import stamp
+from hco_core.model.definition import Model
+from hco_core.model.equations import equations_for
 from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS
-from hco_core.model.state import STATE_SIZE, named_start
+from hco_core.model.scenario import Scenario
+from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.wiring import EXCITES_ABOVE_MV
 from hco_core.paper.circuits import EXCITATORY_MV, GAP_PAIR
 from hco_core.paper.presets import CIRCUIT_PRESETS, preset_settings
@@ -45,32 +49,33 @@ _NEW_WIRES = {
 }
 
 
-def opening_view() -> Settings:
+def opening_view(model: Model) -> Settings:
+    if model.name != DEFAULT_MODEL:
+        return vars(Scenario(model=model.name, neurons=3)) | {"page": "circuits"}
     return preset_settings(CIRCUIT_PRESETS["motif"]) | {"page": "circuits"}
 
 
 def on_its_page(settings: Settings) -> Settings:
     """Explore shows only what its own controls can set. Any other circuit opens on this page."""
-    view = DEFAULTS | settings
-    is_simple = view["neurons"] <= 2 and SCENARIO_KEYS["synapses"].write(view["synapses"]) in _PAIR_SYNAPSES
+    view = completed(settings)
+    is_simple = view["neurons"] <= 2 and KEYS["synapses"].write(view["synapses"]) in _PAIR_SYNAPSES
     return settings | {"page": "circuits"} if view["page"] == "explore" and not is_simple else settings
 
 
 @cache
-def setup() -> dict[str, Any]:
+def setup(model: Model) -> dict[str, Any]:
     """What the editor's script needs to know of the model."""
-    start = named_start("primed", MAX_NEURONS)
+    starts = (model.start_of_neuron(model.usual_start, index) for index in range(MAX_NEURONS))
+    blank = _BLANK if model.name == DEFAULT_MODEL else _BLANK.replace(model=model.name)
     return {
-        "opening": settings_text(opening_view()),
-        "starts": [
-            settings_text({"initial": start[k:][:STATE_SIZE]})["initial"]
-            for k in range(0, len(start), STATE_SIZE)
-        ],
+        "opening": settings_text(opening_view(model)),
+        "starts": [",".join(map(number_text, start)) for start in starts],
+        "ofSecond": list(equations_for(model.name, False).of_second.values()),
         "excitesAboveMv": EXCITES_ABOVE_MV,
         "excitatoryMv": EXCITATORY_MV,
         "usualGap": GAP_PAIR.gaps[0].g_el,
         "shapes": [circuit_shapes(count) for count in range(1, MAX_NEURONS + 1)],
-        "blank": settings_text(vars(_BLANK) | {"zoom": ()}),
+        "blank": settings_text(vars(blank) | {"zoom": ()}),
     }
 
 

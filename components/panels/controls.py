@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,17 @@ from components.common.widgets import aria, box, button, data, floor_select, ric
 from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.web import Body
-from components.panels import circuits, pulses
+from components.panels import circuits, pulses, shelf
 from hco_core.base.cache import cache_key
-from hco_core.formats.settings import Settings, scenario_of, settings_text
-from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, PARAMETERS
+from hco_core.base.errors import InputError
+from hco_core.formats.settings import Settings, model_in, scenario_of, settings_text
+from hco_core.model.definition import Model, Slider
+from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, Parameter
 from hco_core.model.scenario import DURATION, Scenario
-from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, preset_settings
+from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, examples_of, preset_settings
 from hco_core.plots.maps import REGIME_COLOURS
+from hco_core.runs.run import current_symbols
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.probes import Band, lone_neuron, regime_bands
 
@@ -32,38 +37,28 @@ def _stops(start: float, *stretches: tuple[float, float]) -> list[float]:
     return [value + 0.0 for value in values]
 
 
-_CURRENT_STOPS = _stops(-1, (-0.2, 0.1), (0.6, 0.01), (3.8, 0.1), (5.2, 0.02), (8, 0.4))
-SLIDER_STOPS = {
-    **dict.fromkeys(CURRENT_KEYS, _CURRENT_STOPS),
-    "g": _stops(
-        0,
-        (0.04, 0.002),
-        (0.05, 0.0005),
-        (0.1, 0.005),
-        (0.5, 0.02),
-        (1, 0.05),
-        (2.2, 0.02),
-        (5, 0.1),
-        (10, 0.5),
-    ),
-    "g_ca": _stops(0, (5, 0.05)),
-}
+def _sliders(model: Model) -> dict[str, Slider]:
+    """With one for each neuron's current, if the model has one for the first."""
+    keys = {name: CURRENT_KEYS if name == "i1" else (name,) for name in model.sliders}
+    return {key: slider for name, slider in model.sliders.items() for key in keys[name]}
+
+
+@cache
+def slider_stops(model: Model) -> dict[str, list[float]]:
+    return {key: _stops(slider.start, *slider.stretches) for key, slider in _sliders(model).items()}
+
+
 WIRE_STOPS = {
     "weight": _stops(0, (0.2, 0.02), (2, 0.1), (10, 1), (50, 5)),
     "g_el": _stops(0, (0.01, 0.0005), (0.05, 0.005), (0.2, 0.05), (1, 0.2)),
 }
-_TICKS: dict[str, tuple[float, ...]] = {
-    **dict.fromkeys(CURRENT_KEYS, (0, 0.5, 2, 4, 5)),
-    "g": (0, 0.04, 0.1, 1, 2, 4, 10),
-    "g_ca": (0, 1, 2, 3, 4, 5),
-}
-_ROLES = {"g": "inhibition", "g_ca": "rebound", **dict.fromkeys(CURRENT_KEYS, "current")}
 _CURRENTS = {
     "t": "Calcium (rebound)",
     "syn": "Synaptic",
     "gap": "Gap junctions",
     "ext": "Injected",
     "na": "Sodium",
+    "ca": "Calcium",
     "k": "Potassium",
     "kca": "Ca-activated K",
     "leak": "Leak",
@@ -81,17 +76,20 @@ _STARTS = {
 }
 
 
-def _position(key: str, value: float) -> float:
+def _position(stops: list[float], value: float) -> float:
     """Along the track, in percent."""
-    return float(np.interp(value, SLIDER_STOPS[key], np.linspace(0, 100, len(SLIDER_STOPS[key]))))
+    return float(np.interp(value, stops, np.linspace(0, 100, len(stops))))
 
 
-def _slider(key: str) -> html.Div:
-    quantity = PARAMETERS[key]
-    ticks = [html.Span(f"{tick:g}", style={"left": f"{_position(key, tick):.1f}%"}) for tick in _TICKS[key]]
+def _slider(model: Model, key: str, slider: Slider) -> html.Div:
+    quantity, stops = model.parameters[key], slider_stops(model)[key]
+    ticks = [
+        html.Span(f"{tick:g}".replace("-", "−"), style={"left": f"{_position(stops, tick):.1f}%"})
+        for tick in slider.ticks
+    ]
     heading: list[Any] = [
         html.Label(rich(quantity.symbol), htmlFor=f"{key}-slider"),
-        html.Span(_ROLES[key], className="role", title=quantity.meaning),
+        html.Span(slider.role, className="role", title=quantity.meaning),
         text_input(key, **aria(label=f"{quantity.title}, exact value")),
         html.Span(quantity.unit, className="unit"),
     ]
@@ -110,12 +108,27 @@ def _slider(key: str) -> html.Div:
     )
 
 
-def _folded() -> html.Details:
+def _constant(name: str, parameter: Parameter) -> html.Div:
+    field = box(
+        parameter.title,
+        name,
+        f"{parameter.meaning}: {parameter.allowed}",
+        "same" * (parameter.default is None),
+    )
+    if name not in CURRENT_KEYS:
+        return field
+    return html.Div(field, **data(neurons=f"{CURRENT_KEYS.index(name) + 1}-{MAX_NEURONS}"))
+
+
+def _folded(model: Model) -> html.Details:
     constants = [
-        box(quantity.title, name, f"{quantity.meaning}: {quantity.allowed}", "same" * (name == "g_ca2"))
-        for name, quantity in PARAMETERS.items()
-        if name not in SLIDER_STOPS
+        _constant(name, x) for name, x in model.parameters.items() if name not in slider_stops(model)
     ]
+    starts = {name: _STARTS.get(name, name.capitalize()) for name in model.starts}
+    symbols = ", ".join(variable.symbol for variable in model.variables.values())
+    shown = [*current_symbols(model), "none"]
+    currents = {name: text for name, text in _CURRENTS.items() if name in shown}
+    currents |= {name: symbol for name, symbol in current_symbols(model).items() if name not in currents}
     return html.Details(
         [
             html.Summary("More settings"),
@@ -124,17 +137,21 @@ def _folded() -> html.Details:
                 className="simple-only",
             ),
             *circuits.folded(),
-            floor_select(),
+            floor_select() if model.name == DEFAULT_MODEL else None,
             box(DURATION.title, "duration"),
-            select("Start", "initial", _STARTS, "A primed neuron starts with h_T high, ready to rebound"),
-            box("Start as numbers", "initial", "V, m, h, n, m_T, h_T, Ca, m_KCa of each neuron"),
+            select(
+                "Start", "initial", starts, "A primed neuron starts ready to rebound" * ("primed" in starts)
+            ),
+            box("Start as numbers", "initial", f"{symbols} of each neuron, and at will the synapse's s"),
             button("Start from where this run ends", "carry-on"),
-            pulses.layout(),
+            pulses.layout(model),
             html.H2("Traces"),
-            select("Current shown", "current", _CURRENTS),
+            select("Current shown", "current", currents),
             box("Zoom (ms)", "zoom", placeholder="1000:1500"),
             select(
-                "Scale of h_T", "h_scale", {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"}
+                f"Scale of {model.slow_symbol}",
+                "h_scale",
+                {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"},
             ),
             html.H2("Constants"),
             *constants,
@@ -153,15 +170,17 @@ def _presets(presets: dict[str, Preset], kind: str) -> html.Div:
     return html.Div(buttons, className=f"presets {kind}", role="group", **aria(label="Presets"))
 
 
-def layout() -> html.Section:
+def layout(model: Model) -> html.Section:
+    is_papers = model.name == DEFAULT_MODEL
     return html.Section(
         [
-            _presets(PRESETS, "simple-only"),
-            _presets(CIRCUIT_PRESETS, "circuit-only"),
+            _presets(PRESETS if is_papers else examples_of(model), "simple-only"),
+            _presets(CIRCUIT_PRESETS if is_papers else {}, "circuit-only"),
             circuits.editor(),
-            *map(_slider, _ROLES),
-            html.P(id="bands-key", className="help"),
-            _folded(),
+            *(_slider(model, key, slider) for key, slider in _sliders(model).items()),
+            html.P(id="bands-key", className="help", hidden="i1" not in model.sliders),
+            shelf.chooser(model, "explore"),
+            _folded(model),
         ],
         id="controls",
         className="card",
@@ -170,11 +189,13 @@ def layout() -> html.Section:
 
 
 def _bands_job(settings: Settings, config: Config) -> JobSpec:
+    if not (stops := slider_stops(model_in(settings)).get("i1")):
+        raise InputError("this model has no slider for its current")
     lones = [lone_neuron(scenario_of(settings), index).replace(i1=0) for index in range(2)]
 
     def bands_of(lone: Scenario, engine: Engine) -> list[Band]:
         """Kept whole, since a class asks for the same ones over and over."""
-        ends = _CURRENT_STOPS[0], _CURRENT_STOPS[-1]
+        ends = stops[0], stops[-1]
         if (bands := engine.cache.get(key := cache_key("bands", lone, ends))) is None:
             engine.cache.put({key: (bands := regime_bands(lone, *ends, engine))})
         return [Band(*band) for band in bands]
@@ -187,15 +208,19 @@ def _bands_job(settings: Settings, config: Config) -> JobSpec:
 
 
 def _render_bands(of_neurons: list[list[Band]], settings: Settings) -> Body:
+    stops = slider_stops(model_in(settings))["i1"]
+
     def drawn(band: Band) -> dict[str, Any]:
-        ends = {"from": _position("i1", band.low), "to": _position("i1", band.high)}
+        ends = {"from": _position(stops, band.low), "to": _position(stops, band.high)}
         words = {
             "name": _BAND_NAMES.get(band.regime, band.regime),
             "text": f"{band.regime} from {band.low:.2f} to {band.high:.2f}",
         }
         return ends | words | {"colour": REGIME_COLOURS[band.regime]}
 
-    usual, second = (list(map(drawn, bands)) for bands in of_neurons)  # only neuron 2 can have its own g_Ca
+    usual, second = (
+        list(map(drawn, bands)) for bands in of_neurons
+    )  # only neuron 2 can have constants of its own
     return dict.fromkeys(CURRENT_KEYS, usual) | {"i2": second}
 
 

@@ -18,65 +18,69 @@ from hco_core.formats.links import drawn_settings, write_query
 from hco_core.formats.settings import Settings, axis_settings, plan_settings, settings_text, sweep_plan_of
 from hco_core.formats.stamps import stamp
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch, compute_diagram_with_branch
+from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT_KEYS
-from hco_core.model.scenario import SCENARIO_FIELDS, Scenario
-from hco_core.paper.figures import G_CA_SERIES
-from hco_core.paper.presets import PRESETS
-from hco_core.plots.diagrams import VIEWS, diagram_figure
-from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, moved_to
+from hco_core.model.scenario import Scenario, paced_ms
+from hco_core.plots.diagrams import VIEWS, diagram_figure, measures_for
+from hco_core.sweeps.axes import Axis, axes_of, axis_value, moved_to, neurons_needed
 from hco_core.sweeps.study import Study, compute_study
 from hco_core.sweeps.wire_axes import WIRE_AXES
 
-# The page offers these when the circuit has such a neuron or wire.
-CIRCUIT_AXES = {name: q.title for name, q in AXES.items() if name in WIRE_AXES or NEURONS_NEEDED[name] > 2}
-AXIS_OPTIONS = {name: quantity.title for name, quantity in AXES.items() if name not in CIRCUIT_AXES}
-# What the range boxes are filled with when a parameter is chosen.
-USUAL_RANGES = {name: (quantity.low, quantity.high) for name, quantity in AXES.items()} | {
-    **dict.fromkeys((*CURRENT_KEYS, "i_both"), (-0.5, 5)),
-    **dict.fromkeys(("g_ca", "g_ca2"), (0, 3)),
-    **{name: (0, 0.02) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()},
-    "g": (0, 4),
-    "delta_i": (0, 0.3),
-}
-_USUAL_OVERLAYS = {
-    **dict.fromkeys((*CURRENT_KEYS, "i_both"), (1, 2, 3)),
-    **dict.fromkeys(("g_ca", "g_ca2"), G_CA_SERIES),
-    **{name: (0, 0.002, 0.01) if axis.key == "gaps" else (0.5, 1, 2) for name, axis in WIRE_AXES.items()},
-    "g": (1, 1.5, 2.5),
-    "delta_i": (0.05, 0.1, 0.2),
-}
+_LONE_POINTS, _LONE_MS = 221, 6000
 _PERIODS_SHOWN = 3  # of an orbit that was clicked
 _CARRY = {"same": "Same start", "up": "Carried up", "down": "Carried down", "both": "Both ways"}
 
 
-def suggested_values(name: str) -> str:
+def circuit_axes(model: Model) -> dict[str, str]:
+    """The page offers these when the circuit has such a neuron or wire."""
+    axes = axes_of(model.name).items()
+    return {name: q.title for name, q in axes if name in WIRE_AXES or neurons_needed(model.name, name) > 2}
+
+
+def axis_options(model: Model) -> dict[str, str]:
+    of_circuits = circuit_axes(model)
+    return {name: quantity.title for name, quantity in axes_of(model.name).items() if name not in of_circuits}
+
+
+def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
+    """What the range boxes are filled with when a parameter is chosen."""
+    return (
+        {name: (quantity.low, quantity.high) for name, quantity in axes_of(model.name).items()}
+        | {name: (slider.start, slider.stretches[-1][0]) for name, slider in model.sliders.items()}
+        | dict.fromkeys((*CURRENT_KEYS, "i_both"), model.usual_currents)
+        | {name: (0, 0.02) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()}
+        | {"delta_i": (0, 0.3), "syn_rise": (0.1, 10), "syn_decay": (model.parameters["syn_decay"].low, 100)}
+        | model.usual_ranges
+    )
+
+
+def suggested_values(model: Model, name: str) -> str:
     """What an overlay's box is filled with: for a constant, its default and a value to each side."""
-    if not (values := _USUAL_OVERLAYS.get(name)):
-        default, quantity = SCENARIO_FIELDS[name], AXES[name]
+    usual: dict[str, tuple[float, ...]] = {
+        key: (0, 0.002, 0.01) if axis.key == "gaps" else (0.5, 1, 2) for key, axis in WIRE_AXES.items()
+    }
+    usual |= {"delta_i": (0.05, 0.1, 0.2), "syn_decay": (1, 10, 100)}
+    if not (values := model.usual_overlays.get(name) or usual.get(name)):
+        default, quantity = axis_value(Scenario(model=model.name), name) or 0.0, axes_of(model.name)[name]
         below, above = (default - quantity.low) / 5, min(quantity.high - default, default - quantity.low) / 5
         values = (float(f"{default - below:.3g}"), default, float(f"{default + above:.3g}"))
     return settings_text({"values": dict.fromkeys(values)})["values"]
 
 
-def layout() -> list:
-    lone = axis_settings(PRESETS["rebound"].axis) | {
-        "neurons": 1,
-        "synapses": None,
-        "gaps": (),
-        "pulses": (),
-        "duration": 6000,
-        "show": "voltage",
-    }
-    lone |= {"initial": Scenario.initial, "overlay": "none", "carry": "same", "follow": False}
+def layout(model: Model) -> list:
+    usual = Scenario(model=model.name)
+    lone = axis_settings(Axis("i1", *model.usual_currents, _LONE_POINTS, model=model.name))
+    lone |= {"neurons": 1, "synapses": None, "gaps": (), "pulses": (), "duration": paced_ms(usual, _LONE_MS)}
+    lone |= {"show": "voltage", "initial": usual.initial, "overlay": "none", "carry": "same", "follow": False}
     fields = [
-        select("Against", "param", AXIS_OPTIONS),
+        select("Against", "param", axis_options(model)),
         box("From", "start"),
         box("To", "stop"),
         select("Show", "show", {name: view.label for name, view in VIEWS.items()}),
         box("Points", "points"),
         select("Spacing", "spacing", {"linear": "Even", "log": "Log"}),
         select("Each point", "carry", _CARRY, "A carried point starts where its neighbour ended"),
-        select("Overlay", "overlay", {"none": "None", **AXIS_OPTIONS}),
+        select("Overlay", "overlay", {"none": "None", **axis_options(model)}),
         box("At", "values"),
         select(
             "Periodic orbit",
@@ -94,7 +98,7 @@ def layout() -> list:
         "Equilibria of a lone neuron",
         "diagram-lone",
         "small simple-only",
-        **data(settings=json.dumps(settings_text(lone))),
+        **data(settings=json.dumps(settings_text(lone, model))),
     )
     refine = button("Refine this range", "diagram-refine", hidden=True)
     caption = Caption("Diagram", "diagram", "It shows how the rhythm changes as one setting is turned up.")
@@ -102,16 +106,13 @@ def layout() -> list:
 
 
 def _job_spec(settings: Settings, config: Config) -> JobSpec:
-    plan, with_exponents = sweep_plan_of(settings), settings["show"] == "lyapunov"
-    check_plan(config, plan, with_exponents)
+    plan, measures = sweep_plan_of(settings), measures_for(settings["show"])
+    check_plan(config, plan, measures["with_exponents"])
     if settings["follow"]:
-        options = {"with_exponents": with_exponents, "period_ms": settings["orbit_ms"]}
+        options = measures | {"period_ms": settings["orbit_ms"]}
         follow = partial(compute_diagram_with_branch, plan, most_work_s=config.max_work, **options)
         return JobSpec(cache_key("followed diagram", plan, options), follow)
-    return JobSpec(
-        cache_key("diagram", plan, with_exponents),
-        partial(compute_study, plan, with_exponents=with_exponents),
-    )
+    return JobSpec(cache_key("diagram", plan, measures), partial(compute_study, plan, **measures))
 
 
 def _render(study: Study, settings: Settings) -> Body:

@@ -20,6 +20,7 @@ _TABLES = {
     "map": {"points": "Points"},
     "lags": {"cycles": "Lags"},
     "dissection": {"curves": "Curves"},
+    "handover": {"traces": "Traces"},
     "prc": {"phases": "Phases"},
     "drift": {"lags": "Prediction"},
     "orbit": {"multipliers": "Multipliers"},

@@ -6,7 +6,9 @@ from dash import html
 
 from components.common.widgets import aria, button, data, term, toggle
 from components.panels import share
+from hco_core.model.definition import Model
 from hco_core.model.parameters import MAX_NEURONS
+from hco_core.model.shelf import DEFAULT_MODEL
 
 _NAME = "Half-center oscillator"
 _PAGES = {
@@ -22,8 +24,14 @@ def _to_the_lesson(label: str, name: str, kind: str) -> html.A:
     return html.A(label, href="?page=lesson", id=name, className=kind, **data(open="", resume=""))
 
 
-def layout() -> html.Header:
-    pages: list[Any] = [html.Button(label, **data(set=f"page={name}")) for name, label in _PAGES.items()]
+def _tab(model: Model, name: str, label: str) -> Any:
+    if name in share.PAGES_OF_THE_PAPER and model.name != DEFAULT_MODEL:
+        return html.A(label, href=f"?page={name}", className="button")
+    return html.Button(label, **data(set=f"page={name}"))
+
+
+def layout(model: Model) -> html.Header:
+    pages = [_tab(model, name, label) for name, label in _PAGES.items()]
     pages.insert(1, _to_the_lesson("Lesson", "lesson-link", "button"))
     looks = [
         toggle("Presenter", "presenter", "Large type and thick lines"),
@@ -44,6 +52,9 @@ def layout() -> html.Header:
         " is two neurons that inhibit each other, and so fire in turn. ",
         _to_the_lesson("Start the lesson", "lesson-offer", ""),
     ]
+    if model.name != DEFAULT_MODEL:
+        lesson = html.A("Who ends the turn?", href="?page=lesson&lesson=who-ends-the-turn", **data(open=""))
+        introduction = [html.B(f"{model.title}. "), f"{model.about} A lesson: ", lesson]
     of_circuits: list[Any] = [
         f"Wire up to {MAX_NEURONS} of the same neurons. One circuit can hold several rhythms. ",
         html.A("A short lesson", href="?page=lesson&lesson=three-cells", **data(open="")),

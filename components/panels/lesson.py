@@ -14,7 +14,7 @@ from components.hosting.service import Service
 from components.hosting.web import Body, json_route, settings_in
 from components.panels.lesson_files import Lesson, Step, lesson_names, read_lesson
 from hco_core.base.errors import InputError
-from hco_core.formats.settings import DEFAULTS, Settings, settings_text
+from hco_core.formats.settings import Settings, completed, model_in, settings_text
 
 # The controls that a step needs if its text names them. Those that its moves set, it needs anyway.
 _NAMED_CONTROLS = {"play": r"\b(Play|Pulse)\b", "cycle": "Explain a cycle", "chaos": "Is it chaotic"}
@@ -104,7 +104,7 @@ def _step(lesson: Lesson, name: str, number: int) -> Body:
     step = lesson.steps[number - 1]
     moves = [
         {
-            "set": settings_text(move.set),
+            "set": settings_text(move.set, model_in(step.scene)),
             "regime": " ".join(move.shows.partition(",")[0].split()),
             "measures": "chaotic" in move.shows,
             "waitMs": move.wait_ms,
@@ -125,7 +125,7 @@ def add_routes(server: flask.Flask, service: Service) -> None:
 
     @json_route(server, "lesson")
     def whole_lesson(body: Body) -> Body:
-        name = (DEFAULTS | settings_in(body))["lesson"]
+        name = (completed(settings_in(body)))["lesson"]
         others = [
             {
                 "name": other,

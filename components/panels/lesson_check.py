@@ -2,28 +2,38 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from components.common.widgets import unexplained_terms
 from components.hosting.config import Config
 from components.hosting.limits import check_scenario
-from components.panels.controls import SLIDER_STOPS
+from components.panels.controls import slider_stops
 from components.panels.lesson_files import Step, lesson_files, no_lessons, read_lesson
 from hco_core.analysis.lasting import name_lasts
+from hco_core.api.mechanisms import handover
 from hco_core.api.simulations import lyapunov, simulate
 from hco_core.base.errors import InputError, SolverError
 from hco_core.formats.fields import KEYS
-from hco_core.formats.settings import Settings, scenario_of
+from hco_core.formats.settings import Settings, model_in, scenario_of
 from hco_core.model.scenario import unknown_name
+from hco_core.plots.handover import MECHANISM_COLOURS
 from hco_core.plots.maps import REGIME_COLOURS
 from hco_core.runs.run import Run
 
+
+def _hands_over_by(mechanism: str, run: Run) -> bool:
+    return handover(run.scenario, progress=False).mechanism == mechanism
+
+
 _REGIMES = [regime for regime in REGIME_COLOURS if regime != "failed"]
 _RATIO = re.compile(r"^\d+(:\d+)+")
+_BURST_SIZE = re.compile(r"(\d+) spikes")
 _REMARKS: dict[str, Callable[[Run], bool]] = {
     "rebounds": lambda run: "rebounds with" in run.summary,
     "no rebound": lambda run: "no rebound spike" in run.summary,
+    **{name: partial(_hands_over_by, name) for name in MECHANISM_COLOURS},
     "chaotic": lambda run: lyapunov(run.scenario, progress=False).chaotic,
     "not chaotic": lambda run: not lyapunov(run.scenario, progress=False).chaotic,
 }
@@ -38,9 +48,15 @@ def _promised(shows: str) -> tuple[str, list[str]]:
     regime, *remarks = (" ".join(words.split()) for words in shows.split(","))
     if _RATIO.sub("n:m", regime) not in _REGIMES:
         raise unknown_name("regime in shows,", regime, _REGIMES)
-    for remark in set(remarks) - _REMARKS.keys():
+    for remark in {each for each in remarks if not _BURST_SIZE.fullmatch(each)} - _REMARKS.keys():
         raise unknown_name("remark in shows,", remark, _REMARKS)
     return regime, remarks
+
+
+def _holds(remark: str, run: Run) -> bool:
+    if size := _BURST_SIZE.fullmatch(remark):
+        return set(run.rhythm.neurons[0].spikes_per_burst) == {int(size[1])}
+    return _REMARKS[remark](run)
 
 
 def _unkept(run: Run, regime: str, remarks: list[str]) -> Iterator[str]:
@@ -48,7 +64,7 @@ def _unkept(run: Run, regime: str, remarks: list[str]) -> Iterator[str]:
         yield f"shows says {regime}, but the run gives {run.rhythm.name}"
     elif not name_lasts(run.rhythm):
         yield f"the run has not settled into {regime}: give it a longer duration"
-    yield from (f"shows says {word}, which the run is not" for word in remarks if not _REMARKS[word](run))
+    yield from (f"shows says {word}, which the run is not" for word in remarks if not _holds(word, run))
 
 
 def step_findings(step: Step, config: Config) -> Iterator[Finding]:
@@ -70,9 +86,10 @@ def step_findings(step: Step, config: Config) -> Iterator[Finding]:
             carried = {"initial": run.final_state, "pulses": ()}
         if regime not in prose and remarks[:1] != ["rebounds"]:
             yield Finding(f"{where}: neither text nor explain names {regime}", is_a_fault=False)
+    stops = slider_stops(model_in(step.scene))
     for place, move in enumerate(step.moves, 1):
         for key, value in move.set.items():
-            if key in SLIDER_STOPS and value not in SLIDER_STOPS[key]:
+            if key in stops and value not in stops[key]:
                 yield Finding(f"move {place}: the slider of {key} has no stop at {value:g}", is_a_fault=False)
     texts = (step.title, step.text, step.predict, step.explain, *(move.say for move in step.moves))
     for word in unexplained_terms(" ".join(texts)):

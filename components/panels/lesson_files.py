@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from hco_core.base.errors import InputError
 from hco_core.formats.links import Link, parse_link
 from hco_core.formats.numbers import read_number
-from hco_core.formats.settings import Settings
+from hco_core.formats.settings import Settings, model_in
 from hco_core.formats.versions import checked_version
+from hco_core.model.definition import Model
 from hco_core.model.parameters import Quantity, quoted
 from hco_core.model.scenario import unknown_name
 
@@ -121,21 +122,24 @@ def _texts(table: dict[str, Any], where: str, keys: tuple[str, ...], *others: st
     return {key: table[key].strip().lower() if key == "shows" else table[key].strip() for key in keys}
 
 
-def _link(text: str, where: str, is_a_change: bool = False) -> Link:
-    link = parse_link(text, is_a_change)
+def _link(text: str, where: str, changes: Model | None = None) -> Link:
+    link = parse_link(text, changes)
     if link.problems:
         raise InputError(f"in {where}, {link.problems[0]}")
     return link
 
 
-def _move(table: dict[str, Any], where: str) -> Move:
+def _move(table: dict[str, Any], where: str, model: Model) -> Move:
     texts = _texts(table, f"a move of {where}", ("say", "set", "shows"), "wait_ms")
     try:
         wait_ms = read_number(_lowered(table).get("wait_ms", 0), _WAIT, "wait_ms")
     except InputError as error:
         raise InputError(f"in {where}, {error}") from None
     # A move changes only what it states, so its format implies nothing.
-    return Move(texts["say"], _link(texts["set"], where, is_a_change=True).stated, texts["shows"], wait_ms)
+    changes = _link(texts["set"], where, model).stated
+    if changes.get("model", model.name) != model.name:
+        raise InputError(f"in {where}, a move cannot change the model: give that a step of its own")
+    return Move(texts["say"], changes, texts["shows"], wait_ms)
 
 
 def _step(table: dict[str, Any], where: str, version: int) -> Step:
@@ -150,4 +154,8 @@ def _step(table: dict[str, Any], where: str, version: int) -> Step:
     play = str(_lowered(table).get("play", "")).strip().lower()
     if play not in ("", *_PLAY_RULES):
         raise unknown_name(f"play in {where},", play, _PLAY_RULES)
-    return Step(**texts, moves=[_move(move, where) for move in _tables(table, "move", where)], play=play)
+    return Step(
+        **texts,
+        moves=[_move(move, where, model_in(texts["scene"])) for move in _tables(table, "move", where)],
+        play=play,
+    )

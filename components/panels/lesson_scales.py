@@ -7,13 +7,13 @@ from components.panels.lesson_files import read_lesson
 from hco_core.base.errors import InputError, SolverError
 from hco_core.formats.fields import SCENARIO_KEYS
 from hco_core.formats.links import write_query
-from hco_core.formats.settings import DEFAULTS, Settings
+from hco_core.formats.settings import Settings, completed, model_in
 from hco_core.plots.scales import held
 from hco_core.plots.style import Figure
 from hco_core.plots.view import Runner, run_figures
 
 _MOST_REMEMBERED = 500
-_HELD = ("voltage", "lissajous")
+_HELD = ("voltage", "lissajous", "plane")
 
 
 class StepScales:
@@ -26,7 +26,12 @@ class StepScales:
         try:
             steps = read_lesson(self._folder, settings["lesson"]).steps[settings["step"] - 1 :][:1]
             looks = {key: settings[key] for key in ("current", "h_scale")}
-            companions = [self._axes_of(view | looks, runner) for step in steps for view in step.views()]
+            companions = [
+                self._axes_of(view | looks, runner)
+                for step in steps
+                for view in step.views()
+                if model_in(view) is model_in(settings)
+            ]
         except Busy:
             raise
         except (InputError, SolverError):
@@ -43,7 +48,7 @@ class StepScales:
         query = write_query(view)
         if axes := self._axes.get(query):
             return axes
-        _, figures = run_figures(DEFAULTS | view, runner)
+        _, figures = run_figures(completed(view), runner)
         if len(self._axes) >= _MOST_REMEMBERED:
             self._axes.clear()
         axes = self._axes[query] = {

@@ -5,7 +5,8 @@ from typing import Any
 
 from dash import html
 
-from components.common.panes import Caption, pane
+from components.common.glossary import GLOSSARY
+from components.common.panes import Caption, how_to_read, pane
 from components.common.watch import Tool
 from components.common.widgets import (
     aria,
@@ -26,6 +27,7 @@ from hco_core.analysis.readings import readings
 from hco_core.analysis.wording import alone_sentence, chaos_note
 from hco_core.base.cache import cache_key
 from hco_core.formats.settings import Settings, scenario_of
+from hco_core.model.definition import Model
 from hco_core.sweeps.engine import Engine, Progress, once
 from hco_core.sweeps.probes import attractor_exponent, checked_run, lone_neuron, settle
 
@@ -38,9 +40,13 @@ _READINGS = {
 }
 
 
-def readout() -> html.Section:
+def readout(model: Model) -> html.Section:
     numbers = [
-        html.Div([html.Dt(term(label)), html.Dd("–", **data(reading=name))], id=f"reading-{name}")
+        html.Div(
+            [html.Dt(term(label)), html.Dd("–", **data(reading=name))],
+            id=f"reading-{name}",
+            hidden=name == "spikes" and not model.has_spikes,
+        )
         for name, label in _READINGS.items()
     ]
     chaos = html.Dd([html.Span(id="exponent"), button("Is it chaotic?", "exponent-draw", "small")])
@@ -60,10 +66,14 @@ def readout() -> html.Section:
     )
 
 
-def traces() -> html.Section:
+def traces(model: Model) -> html.Section:
+    symbol = model.slow_symbol
+    slow = symbol if symbol.lower() in GLOSSARY else f"{symbol}|slow variable"
     buttons = [
-        toggle("Explain a cycle", "cycle", "Mark the stages of one burst", "small"),
-        html.Span(rich("Terms: [h_T], [transient]"), className="help"),
+        toggle(
+            "Explain a cycle", "cycle", "Mark the stages of one burst", "small", hidden=not model.has_spikes
+        ),
+        html.Span(rich(f"Terms: [{slow}], [transient]"), className="help"),
         html.Span(
             [
                 button("Reset zoom", "zoom-reset", "small", hidden=True),
@@ -84,6 +94,15 @@ def traces() -> html.Section:
 
 def curve() -> list:
     return pane("lissajous", Caption("[Curve|Lissajous curve]", "curve"), enlarge="curve")
+
+
+def plane() -> list:
+    guide = (
+        "This is the [phase plane]. Each curve is a [nullcline], and where one of V meets that of the slow "
+        "variable, the neuron can rest. To the right of the threshold it inhibits its partner. Click "
+        "anywhere to start neuron 1 there, and press Play to see both move. Terms: [release], [escape]."
+    )
+    return pane("plane", Caption("[Phase plane]", "phase plane"), below=[how_to_read(guide)])
 
 
 def gait() -> list:
@@ -108,7 +127,7 @@ def _alone_job(settings: Settings, config: Config) -> JobSpec:
 
     def compute(engine: Engine) -> Iterator[Progress[str]]:
         rhythms = [settle(lone, engine).rhythm for lone in lones]
-        yield Progress(1, 1, alone_sentence([rhythm.neurons[0] for rhythm in rhythms if rhythm]))
+        yield Progress(1, 1, alone_sentence(scenario, [rhythm.neurons[0] for rhythm in rhythms if rhythm]))
 
     return JobSpec(cache_key("alone", lones), compute, is_brief=True)
 

@@ -13,7 +13,7 @@ from components.hosting.service import Service
 from components.hosting.web import Body, part, settings_in
 from components.panels import live_pictures
 from hco_core.base.errors import Cancelled, InputError, SolverError
-from hco_core.formats.settings import DEFAULTS
+from hco_core.formats.settings import DEFAULTS, completed
 from hco_core.parallel.cores import Priority
 
 _MOST_AHEAD = 4
@@ -30,7 +30,7 @@ def add_callbacks(app: Dash, service: Service) -> None:
         reply: Body = {}
         try:
             reply["order"] = part(request, "order", int)
-            settings = DEFAULTS | settings_in(request)
+            settings = completed(settings_in(request))
             visitor, tab = caller.origin.visitor(request), part(request, "tab", str)[:64]
             service.crowd.note_request(tab)
             draw = partial(live_pictures.picture, service.config, settings, service.crowd.is_here)
@@ -50,7 +50,7 @@ def add_callbacks(app: Dash, service: Service) -> None:
             reply["order"] = part(request, "order", int)
             asked = part(request, "views", list)[:_MOST_AHEAD]
             views = [
-                DEFAULTS | settings_in({"settings": view}) | {"orbit_ms": DEFAULTS["orbit_ms"]}
+                completed(settings_in({"settings": view})) | {"orbit_ms": DEFAULTS["orbit_ms"]}
                 for view in asked
             ]
             if not service.crowd.is_here:

@@ -10,17 +10,18 @@ from components.hosting.run_source import run_source
 from components.panels import meanings
 from components.panels.lesson_scales import StepScales
 from hco_core.analysis.lasting import longer_runs
+from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.analysis.readings import readings
 from hco_core.base.errors import Cancelled, InputError, SolverError
 from hco_core.formats.settings import DEFAULTS, Settings, settings_text
 from hco_core.formats.stamps import stamp
-from hco_core.model.scenario import Scenario, cost_in_pairs, stated_fields
+from hco_core.model.scenario import Scenario, model_of, start_of, stated_fields, work_per_ms
 from hco_core.parallel.cores import Turn
 from hco_core.plots.view import Runner, run_behind, run_figures
 from hco_core.runs.cycle import last_cycle
 from hco_core.runs.run import Run, interim_summary
 from hco_core.solver.single import Sampling
-from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, axis_value
+from hco_core.sweeps.axes import axes_of, axis_value, neurons_needed
 
 Body = dict[str, Any]
 _LONGEST_AHEAD_MS = 20_000  # of a pair; a longer run costs too much for a guess
@@ -32,19 +33,26 @@ def warm_up() -> None:
 
 
 def _described(run: Run, settings: Settings) -> Body:
-    axes = (name for name in AXES if NEURONS_NEEDED[name] <= max(run.scenario.neurons, 2))
+    model = model_of(run.scenario)
+    axes = (
+        name
+        for name in axes_of(model.name)
+        if neurons_needed(model.name, name) <= max(run.scenario.neurons, 2)
+    )
     return {
         "summary": f"On a periodic orbit: {run.summary[0].lower()}{run.summary[1:]}"
         if settings["orbit_ms"]
         else run.summary,
         "readings": readings(run.rhythm),
         "meanings": {
-            "lissajous": meanings.of_curve(run.rhythm),
+            "lissajous": meanings.of_curve(model, run.rhythm),
+            **({"plane": meanings.of_plane(model, run.rhythm)} if has_a_phase_plane(model) else {}),
             "gait": meanings.of_gait(run.rhythm),
             "returns": meanings.of_intervals(run.rhythm),
         },
         "axes": {name: axis_value(run.scenario, name) for name in axes},
-        "finalState": settings_text({"initial": run.final_state})["initial"],
+        "finalState": settings_text({"initial": run.final_state}, model)["initial"],
+        "start": start_of(run.scenario).tolist(),
         "periodMs": run.rhythm.period_ms,
         "hasCycle": last_cycle(run) is not None,
         "stamp": stamp(settings | {key: DEFAULTS[key] for key in ("page", "lesson", "step")}),
@@ -83,7 +91,7 @@ def pictures_ahead(config: Config, views: list[Settings], turn: Turn) -> list[Bo
     source, answers = run_source(config), []
     with suppress(Cancelled, InputError, SolverError):
         likely = list(map(run_behind, views))
-        if any(scenario.duration * cost_in_pairs(scenario) > _LONGEST_AHEAD_MS for scenario, _ in likely):
+        if any(scenario.duration * work_per_ms(scenario) > _LONGEST_AHEAD_MS for scenario, _ in likely):
             return []
         ready = source.together(turn, likely)
 

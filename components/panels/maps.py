@@ -11,28 +11,33 @@ from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
 from components.panels import meanings
-from components.panels.diagram import AXIS_OPTIONS, view_at
+from components.panels.diagram import axis_options, view_at
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
 from hco_core.base.cache import cache_key
 from hco_core.export.tables import point_table
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, map_plan_of
 from hco_core.formats.stamps import stamp
+from hco_core.model.definition import Model
+from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.sweeps.study import Study, compute_study
 
 
-def layout() -> list:
+def layout(model: Model) -> list:
     fields = [
         field
         for key, label in (("x", "Across"), ("y", "Up"))
-        for field in (select(label, key, AXIS_OPTIONS), box("From", f"{key}_start"), box("To", f"{key}_stop"))
+        for field in (
+            select(label, key, axis_options(model)),
+            box("From", f"{key}_start"),
+            box("To", f"{key}_stop"),
+        )
     ]
     fields += [box("Points a side", "size"), select("Colour", "colour", COLOURINGS)]
-    help_text = (
-        "Each cell is one run from the same start; click one to see its traces. For the tongues of "
-        "[locking], choose Two bursters and draw its map."
-    )
+    help_text = "Each cell is one run from the same start; click one to see its traces."
+    if model.name == DEFAULT_MODEL:
+        help_text += " For the tongues of [locking], choose Two bursters and draw its map."
     caption = Caption("Map", "map", "It shows which rhythm each combination of two settings gives.")
     return drawn_pane("map", caption, fields, how_to_read(help_text))
 
@@ -40,14 +45,18 @@ def layout() -> list:
 def _job_spec(settings: Settings, config: Config) -> JobSpec:
     plan = map_plan_of(settings)
     check_plan(config, plan)
-    return JobSpec(cache_key("map", plan), partial(compute_study, plan))
+    with_handovers = settings["colour"] == "handover"
+    return JobSpec(
+        cache_key("map", plan, with_handovers), partial(compute_study, plan, with_handovers=with_handovers)
+    )
 
 
 def _rebound_effect(study: Study) -> str:
     """The paper's conclusion, read off a finished map that has g_Ca on one side."""
     points = study.finished
     side = next((axis for axis in (study.plan.x, study.plan.y) if axis.name == "g_ca"), None)
-    if side is None or len(points) < study.plan.size or study.plan.scenario.neurons == 1:
+    is_papers_circuit = study.plan.scenario.neurons > 1 and study.plan.scenario.model == DEFAULT_MODEL
+    if side is None or len(points) < study.plan.size or not is_papers_circuit:
         return ""
     antiphase = Counter(point.values["g_ca"] for point in points if point.regime == ANTIPHASE_BURSTING)
     chosen = (side.values[0], side.values[side.count // 2], side.values[-1])

@@ -14,6 +14,8 @@ from hco_core.mechanisms.dissection import Dissection, input_name
 from hco_core.mechanisms.lag_drift import LagDrift, main_stable_lags
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import NO_SHIFT, PhaseResponse
+from hco_core.model.definition import Model
+from hco_core.model.scenario import model_of
 from hco_core.sweeps.study import Point, Study
 
 _MOST_NAMED = 4
@@ -42,18 +44,32 @@ def _by_share(points: Iterable[Point]) -> list[str]:
     return [noun for noun, _ in Counter(map(_noun, points)).most_common()]
 
 
-def of_curve(found: rhythm.Rhythm) -> str:
+def of_curve(model: Model, found: rhythm.Rhythm) -> str:
+    both = f"One neuron's {model.slow_in_words} against the other's"
     firing = len(rhythm.firing(found.neurons))
     if len(found.neurons) == 1:
-        shape = "each loop is one cycle" if firing else "no loop of spikes lasts"
-        return f"The neuron's voltage against its readiness to rebound: {shape}."
-    if found.locking:
-        return "One neuron's readiness to rebound against the other's: they go round in step."
-    if found.regime == rhythm.UNLOCKED:
-        return (
-            "One neuron's readiness to rebound against the other's: they keep no step, so the path wanders."
+        shape = (
+            "each loop is one cycle"
+            if firing
+            else "no loop of spikes lasts"
+            if model.has_spikes
+            else "no loop lasts"
         )
-    return "One neuron's readiness to rebound against the other's: these two have no shared cycle to show."
+        return f"The neuron's voltage against its {model.slow_in_words}: {shape}."
+    if found.locking:
+        return f"{both}: they go round in step."
+    if found.regime == rhythm.UNLOCKED:
+        return f"{both}: they keep no step, so the path wanders."
+    return f"{both}: these two have no shared cycle to show."
+
+
+def of_plane(model: Model, found: rhythm.Rhythm) -> str:
+    if not rhythm.firing(found.neurons):
+        return (
+            "V stands still on the curves of V, and each path ends where one of those meets the slow curve."
+        )
+    inhibition = ", and inhibition moves that curve" * (len(found.neurons) > 1)
+    return f"A neuron follows the curve on which V stands still as {model.slow_symbol} drifts{inhibition}."
 
 
 def of_gait(found: rhythm.Rhythm) -> str:
@@ -112,6 +128,9 @@ def of_map(study: Study) -> str:
     sides = f"{study.plan.x.quantity.symbol} and {study.plan.y.quantity.symbol}"
     if len(study.finished) < study.plan.size:
         return f"Each cell is one run, at its own {sides}."
+    if mechanisms := Counter(point.handover for point in study.finished if point.handover).most_common():
+        listed = ", then ".join(name for name, _ in mechanisms)
+        return f"Where the pair takes turns over {sides}, the commonest ending is {listed}."
     commonest, *others = _by_share(study.finished)
     if not others:
         return f"Over these ranges of {sides}, every run gives {commonest}."
@@ -134,7 +153,9 @@ def of_lag_map(rhythm_count: int, is_complete: bool) -> str:
 
 
 def of_dissection(found: Dissection) -> str:
-    who = f"Neuron {found.cell}"
+    who, model = f"Neuron {found.cell}", model_of(found.scenario)
+    if not model.has_spikes:
+        return f"The lines show where V can stay, at each level of its {model.slow_in_words}."
     if found.regime == activity.BURSTING and found.inhibited:
         return (
             f"{who} moves right under {input_name(found.inhibited)} or at rest, as it gets ready to rebound, "

@@ -7,21 +7,25 @@ from dash import html
 from components.common.typesetting import typeset
 from components.common.widgets import aria, plot, rich
 from components.hosting.config import bundled
-from components.hosting.web import Body, json_route
-from hco_core.model.parameters import PARAMETERS
-from hco_core.model.scenario import SCENARIO_FIELDS, Scenario
+from components.hosting.web import Body, json_route, settings_in
+from components.panels import shelf
+from hco_core.export.latex import cell_markdown
+from hco_core.formats.settings import model_in
+from hco_core.model.definition import Model
+from hco_core.model.scenario import Scenario
 from hco_core.plots.gating import gating_figures
 
 _TEXT_DIVIDER = "<!-- curves and parameters -->"
 
 
-def layout() -> list:
+def layout(model: Model) -> list:
     return [
+        shelf.chooser(model, "model"),
         html.Div(id="model-equations"),
         html.H2("Gating curves"),
         html.Div([plot("gates-0"), plot("gates-1")], className="plots"),
         html.H2("Parameters"),
-        _parameter_table(),
+        _parameter_table(model),
         html.Div(id="model-notes"),
     ]
 
@@ -30,17 +34,17 @@ def _number(value: float) -> str:
     return np.format_float_positional(value, trim="-").replace("-", "−")
 
 
-def _parameter_table() -> html.Div:
+def _parameter_table(model: Model) -> html.Div:
     rows = [
         (
             rich(q.symbol),
             html.Code(name),
-            "as g_ca" if SCENARIO_FIELDS[name] is None else _number(SCENARIO_FIELDS[name]),
+            f"as {name[:-1]}" if q.default is None else _number(q.default),
             q.unit,
             f"{_number(q.low)} to {_number(q.high)}",
             rich(q.meaning),
         )
-        for name, q in PARAMETERS.items()
+        for name, q in model.parameters.items()
     ]
     heading = html.Tr([html.Th(text) for text in ("Symbol", "Key", "Default", "Unit", "Range", "Meaning")])
     table = html.Table(
@@ -53,10 +57,16 @@ def _parameter_table() -> html.Div:
 
 def add_routes(server: flask.Flask) -> None:
     @json_route(server, "model")
-    def contents(_: Body) -> Body:
-        equations, notes = (bundled("assets") / "model.md").read_text(encoding="utf-8").split(_TEXT_DIVIDER)
+    def contents(body: Body) -> Body:
+        model = model_in(settings_in(body) if "settings" in body else {})
+        text = (
+            (bundled("assets") / model.own_page).read_text(encoding="utf-8")
+            if model.own_page
+            else cell_markdown(model)
+        )
+        equations, _, notes = text.partition(_TEXT_DIVIDER)
         return {
             "equations": typeset(equations),
             "notes": typeset(notes),
-            "figures": gating_figures(Scenario()),
+            "figures": gating_figures(Scenario(model=model.name)),
         }

@@ -10,16 +10,18 @@ from components.hosting.runs import Ticket
 from components.hosting.service import Service
 from components.hosting.web import Body, json_route, settings_in, visitor_id
 from components.panels.play_chunks import play_chunk
-from components.panels.pulses import USUAL_PULSE
-from hco_core.formats.settings import DEFAULTS
+from hco_core.formats.settings import completed
+from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, MAX_NEURONS
 from hco_core.parallel.cores import Priority
 
-_SPEEDS = (0.05, 0.1, 0.25, 0.5, 1)
+_SPEEDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 4)
+_SPEEDS_EACH_WAY = 2
 
 
-def layout() -> html.Section:
-    hold = f"by {-USUAL_PULSE.amplitude:g} {CURRENT} for {USUAL_PULSE.length_ms:g} ms"
+def layout(model: Model) -> html.Section:
+    length_ms, amplitude = model.usual_pulse
+    hold = f"by {-amplitude:g} {CURRENT} for {length_ms:g} ms"
     kicks = [
         button(
             [html.Span("Pulse "), str(neuron)],
@@ -27,20 +29,24 @@ def layout() -> html.Section:
             f"neuron-{neuron}",
             hidden=neuron > 2,
             title=f"Hold neuron {neuron} down {hold}",
-            **data(length=str(USUAL_PULSE.length_ms), amplitude=str(USUAL_PULSE.amplitude)),
+            **data(length=str(length_ms), amplitude=str(amplitude)),
             **data(pulse=str(neuron), neurons=f"{neuron}-{MAX_NEURONS}"),
             **aria(label=f"Pulse {neuron}"),
         )
         for neuron in range(1, MAX_NEURONS + 1)
     ]
-    speeds = [html.Option(f"{speed:g}×", value=str(speed), selected=speed == 0.25) for speed in _SPEEDS]
+    usual = min(range(len(_SPEEDS)), key=lambda k: abs(_SPEEDS[k] - model.play_speed))
+    offered = _SPEEDS[max(usual - _SPEEDS_EACH_WAY, 0) : usual + _SPEEDS_EACH_WAY + 1]
+    speeds = [
+        html.Option(f"{speed:g}×", value=str(speed), selected=speed == _SPEEDS[usual]) for speed in offered
+    ]
     return html.Section(
         [
             button("Play", "play", "primary"),
             button("Stop", "stop", hidden=True),
             html.Select(speeds, id="speed", title="Speed; 1× is real time", **aria(label="Speed")),
             *kicks,
-            toggle("Sound", "sound", "A click for each spike, one pitch for each neuron"),
+            toggle("Sound", "sound", f"A click for each {model.event}, one pitch for each neuron"),
             html.Span(rich("Pulses are [hyperpolarizing]."), className="help"),
             html.Span(id="clock", className="help end"),
         ],
@@ -53,5 +59,5 @@ def layout() -> html.Section:
 def add_routes(server: flask.Flask, service: Service) -> None:
     @json_route(server, "play")
     def chunk(body: Body) -> Body:
-        compute = partial(play_chunk, service.config, DEFAULTS | settings_in(body))
+        compute = partial(play_chunk, service.config, completed(settings_in(body)))
         return service.runs.compute(Ticket(visitor_id(body), None, 0), Priority.LIVE_RUN, compute)

@@ -6,8 +6,8 @@ from components.hosting.config import Config
 from components.hosting.run_source import run_source
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, scenario_of, settings_text
-from hco_core.model.neuron import synaptic_activation
-from hco_core.model.scenario import wiring_of
+from hco_core.model.coupling import synaptic_activation
+from hco_core.model.scenario import model_of, wiring_of
 from hco_core.parallel.cores import Turn
 from hco_core.plots.style import packed
 from hco_core.plots.traces import FAST_CURRENTS, screen_sampling, thinned_together
@@ -21,7 +21,7 @@ def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]
     if scenario.duration > _LONGEST_CHUNK_MS:
         raise InputError(f"a chunk of play lasts at most {_LONGEST_CHUNK_MS} ms")
     spacing_ms = min(scenario.duration / _SAMPLES_PER_CHUNK, _COARSEST_MS)
-    is_fast = settings["current"] in FAST_CURRENTS
+    is_fast = settings["current"] in FAST_CURRENTS and model_of(scenario).has_spikes
     sampling = screen_sampling(scenario, current=settings["current"]) if is_fast else ((0, spacing_ms),)
     run = run_source(config).alone(turn, scenario, sampling)
     currents = () if settings["current"] == "none" else run.current(settings["current"])
@@ -30,11 +30,11 @@ def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]
     return {
         "t": packed(run.t[kept]),
         # In the order of the figure's.
-        "traces": [packed(y[kept]) for y in (*run.v, *run.h_t, *currents)],
+        "traces": [packed(y[kept]) for y in (*run.v, *run.slow, *currents)],
         "spikes": [train.tolist() for train in run.spikes],
         "releases": [
             bool(wiring.releases(k) and synaptic_activation(v.max(), switch) > 0.5)
             for k, v in enumerate(run.v)
         ],
-        "finalState": settings_text({"initial": run.final_state})["initial"],
+        "finalState": settings_text({"initial": run.final_state}, model_of(scenario))["initial"],
     }

@@ -4,14 +4,14 @@ from dash import html
 
 from components.common.markup import native_input
 from components.common.widgets import aria, box, button, data
+from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT
-from hco_core.paper.presets import REBOUND
 
-(USUAL_PULSE,) = REBOUND.pulses
 _COLUMNS = {"Start": "ms", "Length": "ms", "Current": CURRENT}
 
 
-def layout() -> html.Div:
+def layout(model: Model) -> html.Div:
+    length_ms, amplitude = model.usual_pulse
     neuron = html.Select(**aria(label="Neuron"))
     boxes = [
         native_input(type="text", autocomplete="off", **aria(label=f"{name} of the pulse, in {unit}"))
@@ -21,7 +21,7 @@ def layout() -> html.Div:
     headings = [
         html.Span(text) for text in ("Neuron", *(f"{name}, {unit}" for name, unit in _COLUMNS.items()))
     ]
-    usual = data(length=f"{USUAL_PULSE.length_ms:g}", amplitude=f"{USUAL_PULSE.amplitude:g}")
+    usual = data(length=f"{length_ms:g}", amplitude=f"{amplitude:g}")
     return html.Div(
         [
             html.H2("Pulses"),

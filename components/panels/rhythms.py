@@ -18,7 +18,7 @@ from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, scenario_of, search_plan_of
 from hco_core.formats.stamps import stamp
 from hco_core.model.parameters import MAX_NEURONS
-from hco_core.model.scenario import DURATION
+from hco_core.model.scenario import DURATION, paced_ms
 from hco_core.plots.lag_map import lag_map_figure, named_count
 from hco_core.plots.recurrence import lag_figure
 from hco_core.sweeps.lag_starts import LAG_STARTS, compute_lags
@@ -90,7 +90,9 @@ def _view_at(result: list[Point | None] | LagMap, place: int) -> Settings | None
     for trajectory in result.trajectories:
         if trajectory.start == place:
             end_ms = trajectory.point.scenario.duration
-            return vars(trajectory.point.scenario) | {"zoom": (max(end_ms - _SHOWN_MS, 0), end_ms)}
+            return vars(trajectory.point.scenario) | {
+                "zoom": (max(end_ms - paced_ms(trajectory.point.scenario, _SHOWN_MS), 0), end_ms)
+            }
     return None
 
 

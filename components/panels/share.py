@@ -18,6 +18,7 @@ from components.hosting.web import Body, json_route, part, settings_in, visitor_
 from components.panels import circuits
 from components.panels.lesson import step_settings
 from components.panels.lesson_files import read_lesson
+from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.api.simulations import usual_sample_ms
 from hco_core.base.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
@@ -27,13 +28,15 @@ from hco_core.export.tables import spike_table, trace_table
 from hco_core.formats.files import scenario_json
 from hco_core.formats.links import parse_link
 from hco_core.formats.numbers import read_number
-from hco_core.formats.settings import DEFAULTS, Settings, fitted, scenario_of, settings_text
+from hco_core.formats.settings import DEFAULTS, Settings, fitted, merged, model_in, scenario_of, settings_text
 from hco_core.formats.versions import upgraded
-from hco_core.model.parameters import FLOOR_MS, FORMER_FLOOR_MS
+from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.model.shelf.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 from hco_core.reports.view import view_html
 from hco_core.solver.between_steps import STEP, checked_even
 from hco_core.solver.single import Sampling
 
+PAGES_OF_THE_PAPER = ("paper", "scorecard")  # which show the default model
 _RUN_TABLES = {"traces": trace_table, "even": trace_table, "spikes": spike_table}
 _MOST_EVEN_NUMBERS = 4_000_000  # about 60 MB as CSV
 
@@ -89,6 +92,10 @@ def dialogs() -> list:
 
 
 def _opened(settings: Settings, from_format_1: bool) -> Body:
+    if settings.get("page") in PAGES_OF_THE_PAPER and "model" in settings:
+        settings = merged(settings, {"model": DEFAULT_MODEL})
+    if settings.get("tool") == "plane" and not has_a_phase_plane(model_in(settings)):
+        settings = settings | {"tool": "dissection"}
     return {"settings": settings_text(circuits.on_its_page(settings)), "olderFormat": from_format_1}
 
 
@@ -101,7 +108,7 @@ def opened_link(service: Service, text: str) -> Body:
     if settings.get("tool") == DEFAULTS["tool"]:  # the page would not know that it was asked for
         settings = {"beside": "tool"} | settings
     if settings.get("page") == "circuits" and not link.states_a_scenario:
-        settings = circuits.opening_view() | settings
+        settings = circuits.opening_view(model_in(settings)) | settings
     if settings.get("page") == "lesson":
         name, number = (DEFAULTS | settings)["lesson"], (DEFAULTS | settings)["step"]
         # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.

@@ -1,4 +1,4 @@
-"""The Why tab: dissection, phase response, the drift of the lag, and the orbit."""
+"""The Why tab: dissection, handover, phase response, the drift of the lag, and the orbit."""
 
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_kicks, check_scenario
 from components.hosting.web import Body
 from components.panels import meanings
-from components.panels.diagram import AXIS_OPTIONS
+from components.panels.diagram import axis_options
 from hco_core.analysis.readings import pair_lag_text
 from hco_core.base.cache import cache_key
 from hco_core.export import mechanism_tables as tables
@@ -21,19 +21,23 @@ from hco_core.formats.links import drawn_settings, drift_settings
 from hco_core.formats.settings import Settings, response_plan_of, scenario_of
 from hco_core.formats.stamps import stamp
 from hco_core.mechanisms.dissection import Dissection, compute_dissection
+from hco_core.mechanisms.handover import Handover, compute_handover
 from hco_core.mechanisms.lag_drift import LagDrift, compute_drift, drift_summary
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import PhaseResponse, compute_response
+from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, MAX_NEURONS
 from hco_core.plots.dissection import dissection_figure
+from hco_core.plots.handover import handover_figure
 from hco_core.plots.multipliers import multiplier_figure
 from hco_core.plots.phase import drift_figure, response_figure
 from hco_core.plots.style import Figure
 from hco_core.sweeps.engine import once
 
 VIEWS = {
-    "dissection": ("Fast–slow", "Why it bursts: V against frozen h_T"),
+    "dissection": ("Fast–slow", "Why it bursts: V against the frozen slow variable"),
+    "handover": ("Handover", "Who ends a turn: escape or release"),
     "prc": ("Kick", "The phase response: how a kick shifts the rhythm"),
     "drift": ("Drift", "Why it locks: the lag as weak coupling predicts it"),
     "orbit": ("Orbit", "The exact cycle, and how stable it is"),
@@ -41,14 +45,17 @@ VIEWS = {
 _CYCLES_SHOWN = 2.5  # after a kick that was clicked
 _CAPTIONS = {
     "dissection": Caption("Fast–slow", "dissection", "It shows why a neuron bursts.", "bursters"),
+    "handover": Caption("Handover", "experiments", "It shows who ends a turn.", "quiescent"),
     "prc": Caption("Kick", "response", "It shows how a brief kick shifts the rhythm.", "tonic"),
     "drift": Caption("Drift", "drift", "It shows why two neurons fall into step.", "tonic"),
     "orbit": Caption("Orbit", "multipliers", "It shows whether a rhythm survives a small nudge.", "tonic"),
 }
 _GUIDES = {
-    "dissection": "This is a [fast–slow dissection]. [h_T] fills below its [nullcline] and drains above it. "
-    "It is only a few times slower than V, so the real path overshoots each [fold]. Press Play for a moving "
-    "dot.",
+    "dissection": "This is a [fast–slow dissection]. The [slow variable] drifts toward its [nullcline]. It "
+    "is not infinitely slower than V, so the real path overshoots each [fold]. Press Play for a moving dot.",
+    "handover": "Both experiments begin half way through a turn, and the plain run is faint behind them. "
+    "If the turn ends on time with the synapse back cut, that is [release]. If the other neuron starts on "
+    "time with the inhibition held, that is [escape].",
     "prc": "This is the [phase response]. Above zero, onsets come earlier than without the kick: the next "
     "one, as an experimenter reads it, or all later ones, which is the lasting shift. Phase 0 is the first "
     "spike of a burst. Click a mark to see that run over the one without a kick. A negative current is "
@@ -61,14 +68,14 @@ _GUIDES = {
 }
 
 
-def panes() -> dict[str, list[Any]]:
-    cells = html.Div(
-        select("Neuron", "cell", {str(k): str(k) for k in range(1, MAX_NEURONS + 1)}),
-        **data(neurons=f"2-{MAX_NEURONS}"),
-    )
+def panes(model: Model) -> dict[str, list[Any]]:
+    def cells(name: str) -> html.Div:
+        choice = select("Neuron", "cell", {str(k): str(k) for k in range(1, MAX_NEURONS + 1)}, name=name)
+        return html.Div(choice, **data(neurons=f"2-{MAX_NEURONS}"))
+
     following = [
         button("Follow", "orbit-follow", "primary", title="Draw its branch over the diagram"),
-        select("along", "param", AXIS_OPTIONS, name="along"),
+        select("along", "param", axis_options(model), name="along"),
     ]
     kick = [
         labelled(label, f"kick-{part}-box", text_box(f"kick-{part}"))
@@ -78,10 +85,14 @@ def panes() -> dict[str, list[Any]]:
             ("current", f"Current ({CURRENT})"),
         )
     ]
-    # The first two follow the sliders, and the others are drawn on request.
+    # The first three follow the sliders, and the others are drawn on request.
     contents = {
         tool: pane(tool, _CAPTIONS[tool], buttons, [status(tool), how_to_read(_GUIDES[tool])])
-        for tool, buttons in (("dissection", [cells]), ("orbit", following))
+        for tool, buttons in (
+            ("dissection", [cells("cell")]),
+            ("handover", [cells("turn")]),
+            ("orbit", following),
+        )
     } | {
         tool: drawn_pane(tool, _CAPTIONS[tool], form, how_to_read(_GUIDES[tool]))
         for tool, form in (("prc", [*kick, box("Phases", "phases")]), ("drift", []))
@@ -96,7 +107,7 @@ def _switch() -> html.Nav:
             title=hint,
             className="small",
             **data(why=name),
-            **data(neurons="2-2") if name == "drift" else {},
+            **data(neurons="2-2") if name in ("drift", "handover") else {},
         )
         for name, (label, hint) in VIEWS.items()
     ]
@@ -119,6 +130,18 @@ def _render_dissection(found: Dissection, settings: Settings) -> Body:
     return _picture(
         dissection_figure(found, settings["h_scale"]), meanings.of_dissection(found), found.summary, view
     )
+
+
+def _handover_job(settings: Settings, config: Config) -> JobSpec:
+    scenario = scenario_of(settings)
+    cell = min(settings["cell"], scenario.neurons)
+    check_scenario(config, scenario)
+    return JobSpec(cache_key("handover", scenario, cell), partial(once, compute_handover, scenario, cell))
+
+
+def _render_handover(found: Handover, _: Settings) -> Body:
+    view = vars(found.scenario) | {"tool": "handover", "cell": found.cell}
+    return _picture(handover_figure(found), found.verdict, found.summary.removeprefix(found.verdict), view)
 
 
 def _response_job(settings: Settings, config: Config) -> JobSpec:
@@ -181,6 +204,9 @@ def _render_orbit(orbit: Orbit, settings: Settings) -> Body:
 TOOLS = {
     "dissection": Tool(
         _dissection_job, _render_dissection, tables=lambda found: {"curves": tables.dissection_table(found)}
+    ),
+    "handover": Tool(
+        _handover_job, _render_handover, tables=lambda found: {"traces": tables.handover_table(found)}
     ),
     "prc": Tool(
         _response_job, _render_response, _kicked_view, lambda found: {"phases": tables.response_table(found)}

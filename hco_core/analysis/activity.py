@@ -11,6 +11,7 @@ REST = "rest"
 SUBTHRESHOLD = "subthreshold oscillation"
 TONIC = "tonic spiking"
 BURSTING = "bursting"
+OSCILLATING = "oscillation"  # of a cell without spikes: an active phase, then a silent one
 BLOCKED = "depolarization block"
 UNDETERMINED = "too few cycles"
 
@@ -21,7 +22,7 @@ def _no_values() -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Activity(Displayable):
-    """One neuron after the transient. A cycle is a burst with its pause, or the interval of a spiker."""
+    """One neuron after the transient. A cycle is a burst or an active phase and its pause, or an interval."""
 
     regime: str
     evidence: Evidence
@@ -39,7 +40,7 @@ class Activity(Displayable):
 
     @property
     def fires(self) -> bool:
-        return self.regime in (TONIC, BURSTING)
+        return self.regime in (TONIC, BURSTING, OSCILLATING)
 
     @property
     def frequency_hz(self) -> float | None:

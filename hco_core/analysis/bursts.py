@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.analysis.trends import steps
-from hco_core.model.parameters import Parameters
+from hco_core.model.definition import Scales
 
-_SODIUM_KNEE_MV = 13.0  # sodium activates here, before V_shift
-_RECOVERY_WIDTHS = 10  # h_T begins to refill this far above its half-point
 _SHARE_OF_USUAL_PAUSE, _LIKE_A_PAUSE = 0.35, 0.7
 _INTERVALS_IN_A_PAUSE = 2.5
 _FALSE_START_SHARE, _STRAY_SHARE = 1 / 8, 1 / 4  # of the spikes in a usual burst
@@ -20,7 +18,7 @@ class Train(NamedTuple):
 
     times_ms: np.ndarray
     troughs_mv: np.ndarray  # the lowest V since the spike before
-    h_t: np.ndarray
+    slow: np.ndarray
 
     @property
     def isis_ms(self) -> np.ndarray:
@@ -28,7 +26,7 @@ class Train(NamedTuple):
 
     def between(self, start_ms: float, end_ms: float) -> "Train":
         inside = slice(self.times_ms.searchsorted(start_ms), self.times_ms.searchsorted(end_ms))
-        return Train(self.times_ms[inside], self.troughs_mv[inside], self.h_t[inside])
+        return Train(self.times_ms[inside], self.troughs_mv[inside], self.slow[inside])
 
 
 class Groups(NamedTuple):
@@ -45,34 +43,25 @@ class Groups(NamedTuple):
         return Groups(self.firsts[kept], self.lasts[kept])
 
 
-def plateau_mv(p: Parameters) -> float:
-    """Above this a neuron is too depolarized to spike, which is not the same as being quiet."""
-    return _SODIUM_KNEE_MV + p.v_shift
-
-
-def recovery_ms(p: Parameters) -> float:
-    """The time for the membrane to fall and for h_T to refill. A longer gap parts two bursts."""
-    return 3 * p.c_m / p.g_leak + p.tau_h_floor
-
-
-def _gaps(train: Train, partner_ms: np.ndarray, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
+def _gaps(train: Train, partner_ms: np.ndarray, scales: Scales) -> tuple[np.ndarray, np.ndarray]:
     """Which intervals could be pauses, and which must be.
 
-    In a pause the voltage sinks far enough to refill h_T, or the partner fires. A plateau is never one.
+    In a pause the voltage sinks far enough for the slow variable to recover, or the partner fires. A
+    plateau is never one.
     """
     troughs_mv = train.troughs_mv[1:]
-    sinks = troughs_mv < p.h_t_half + _RECOVERY_WIDTHS * p.h_t_slope
+    sinks = troughs_mv < scales.refill_mv
     partner_fires = steps(partner_ms.searchsorted(train.times_ms)) > 0
-    possible = (sinks | partner_fires) & (troughs_mv < plateau_mv(p))
-    return possible, possible & sinks & (train.isis_ms > recovery_ms(p))
+    possible = (sinks | partner_fires) & (troughs_mv < scales.plateau_mv)
+    return possible, possible & sinks & (train.isis_ms > scales.recovery_ms)
 
 
-def shortest_pause_ms(train: Train, partner_ms: np.ndarray, p: Parameters) -> float | None:
+def shortest_pause_ms(train: Train, partner_ms: np.ndarray, scales: Scales) -> float | None:
     """What a gap must last to part two groups, or None if this train has no gaps that stand out.
 
     Shorter gaps come from a stray spike as the neurons change over, or from bursts that overlap.
     """
-    isis_ms, (possible, certain) = train.isis_ms, _gaps(train, partner_ms, p)
+    isis_ms, (possible, certain) = train.isis_ms, _gaps(train, partner_ms, scales)
     if not possible.any():
         return None
     usual_ms = _usual_pause_ms(isis_ms[possible])
@@ -83,8 +72,8 @@ def shortest_pause_ms(train: Train, partner_ms: np.ndarray, p: Parameters) -> fl
     return min(max(_SHARE_OF_USUAL_PAUSE * usual_ms, least_ms), _LIKE_A_PAUSE * usual_ms)
 
 
-def find_groups(train: Train, partner_ms: np.ndarray, pause_ms: float, p: Parameters) -> Groups:
-    possible, certain = _gaps(train, partner_ms, p)
+def find_groups(train: Train, partner_ms: np.ndarray, pause_ms: float, scales: Scales) -> Groups:
+    possible, certain = _gaps(train, partner_ms, scales)
     pauses = np.flatnonzero(certain | (possible & (train.isis_ms > pause_ms)))
     return Groups(np.concatenate([[0], pauses + 1]), np.concatenate([pauses, [len(train.times_ms) - 1]]))
 
@@ -98,7 +87,7 @@ def stand_apart(groups: Groups, train: Train) -> bool:
 
 
 def without_strays(
-    groups: Groups, train: Train, partner_ms: np.ndarray, start_ms: float, p: Parameters
+    groups: Groups, train: Train, partner_ms: np.ndarray, start_ms: float, scales: Scales
 ) -> Groups:
     """Leaves out the small groups that are no cycle of their own.
 
@@ -110,7 +99,7 @@ def without_strays(
     small = groups.sizes <= _STRAY_SHARE * usual_size
     if not small.any() or len(small) < 2:
         return groups
-    reach_ms = recovery_ms(p) / 10
+    reach_ms = scales.recovery_ms / 10
     cut_short = partner_ms.searchsorted(ends_ms + reach_ms) > partner_ms.searchsorted(ends_ms - reach_ms)
     false_start = cut_short & (groups.sizes <= _FALSE_START_SHARE * usual_size)
     gaps_ms = onsets_ms[1:] - ends_ms[:-1]

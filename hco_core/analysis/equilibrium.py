@@ -5,20 +5,14 @@ whole branch, with its folds, is a function of V, and no continuation is needed.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hco_core.analysis.stability import HOPF, bifurcations_along, eigenvalues
 from hco_core.base.displayable import Displayable
-from hco_core.model import channels
-from hco_core.model.maths import NUMPY
-from hco_core.model.neuron import ALONE, currents
-from hco_core.model.parameters import NeuronConstants
-from hco_core.model.scenario import Scenario
-from hco_core.model.state import CA_FLOOR_MM, VARIABLES, State
-
-_V_GRID_MV = np.concatenate([np.arange(-300, -100, 5.0), np.arange(-100, 45, 0.2)])
+from hco_core.model.scenario import Scenario, equations_of
+from hco_core.model.shelf import DEFAULT_MODEL
 
 
 class Bifurcation(NamedTuple):
@@ -35,6 +29,7 @@ class Branch(Displayable):
     i_ext: np.ndarray
     growth_per_ms: np.ndarray
     bifurcations: tuple[Bifurcation, ...]
+    model: str = DEFAULT_MODEL
 
     @property
     def stable(self) -> np.ndarray:
@@ -45,45 +40,23 @@ class Branch(Displayable):
         return f"<Branch of {len(self.v_mv)} equilibria{found}>"
 
 
-def steady_state(v_mv: Any, p: NeuronConstants) -> State:
-    from scipy.optimize import brentq, elementwise  # slow to import, and not needed for a first plot
-
-    def with_calcium(log_ca: Any, *voltage_and_gates: Any) -> State:
-        ca = np.exp(log_ca)
-        return State._make([*voltage_and_gates, ca, channels.kca_gate(ca, p).steady])
-
-    def calcium_balance(log_ca: Any, *voltage_and_gates: Any) -> Any:
-        y = with_calcium(log_ca, *voltage_and_gates)
-        return channels.calcium_derivative(y.ca, currents(y, ALONE, p).t, p)
-
-    v_mv = np.asarray(v_mv, float)[()]
-    given = (v_mv, *(gate.steady for gate in channels.voltage_gates(v_mv, p, NUMPY)))
-    floor, top = np.log(CA_FLOOR_MM), np.log(VARIABLES.ca.high)  # the floor, if nothing lets calcium in
-    if np.ndim(v_mv):
-        root = elementwise.find_root(calcium_balance, (floor, top), args=given)
-        return with_calcium(np.where(root.success, root.x, floor), *given)
-    # For one voltage, this is ten times as quick.
-    has_a_root = calcium_balance(floor, *given) * calcium_balance(top, *given) < 0
-    return with_calcium(
-        brentq(calcium_balance, floor, top, given, xtol=1e-14) if has_a_root else floor, *given
-    )
-
-
-def holding_current(y: State, p: NeuronConstants) -> np.ndarray:
-    return np.asarray(sum(currents(y, ALONE, p)))
-
-
 def equilibria(scenario: Scenario) -> Branch:
     """The equilibria of neuron 1 on its own, for every I_ext."""
-    p = scenario.of_neuron(0)
+    p, equations = scenario.of_neuron(0), equations_of(scenario)
+    grid_mv = np.concatenate(
+        [np.arange(-300, -100, 5.0), np.arange(-100, equations.model.highest_rest_mv, 0.2)]
+    )
 
     def spectrum_at(v_mv: np.ndarray) -> np.ndarray:
-        return eigenvalues(np.stack(steady_state(v_mv, p), axis=-1), p)
+        return eigenvalues(equations, equations.steady_states(v_mv, p), p)
 
-    branch = steady_state(_V_GRID_MV, p)
-    spectra = eigenvalues(np.stack(branch, axis=-1), p)
+    def current_at(v_mv: np.ndarray) -> float:
+        return float(equations.holding_current(equations.steady_states(v_mv, p), p))
+
+    branch = equations.steady_states(grid_mv, p)
+    spectra = eigenvalues(equations, branch, p)
     found = tuple(
-        Bifurcation("Hopf" if kind == HOPF else kind, float(holding_current(steady_state(v, p), p)), float(v))
-        for _, kind, v in bifurcations_along(_V_GRID_MV, spectra, spectrum_at)
+        Bifurcation("Hopf" if kind == HOPF else kind, current_at(v), float(v))
+        for _, kind, v in bifurcations_along(grid_mv, spectra, spectrum_at)
     )
-    return Branch(_V_GRID_MV.copy(), holding_current(branch, p), spectra[:, 0].real, found)
+    return Branch(grid_mv, equations.holding_current(branch, p), spectra[:, 0].real, found, scenario.model)

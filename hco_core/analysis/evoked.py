@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.bursts import Train, find_groups, recovery_ms, shortest_pause_ms
+from hco_core.analysis.bursts import Train, find_groups, shortest_pause_ms
 from hco_core.analysis.firing import partner_spikes_ms, train_of
-from hco_core.model.scenario import Scenario, injected_current, pulse_edges_ms
+from hco_core.model.definition import Scales
+from hco_core.model.scenario import Scenario, injected_current, pulse_edges_ms, scales_of
 from hco_core.solver.outcome import Outcome
 
 
@@ -24,7 +25,7 @@ class Answer(NamedTuple):
 
 def answers(scenario: Scenario, outcome: Outcome, index: int) -> list[Answer]:
     train, partner_ms = train_of(outcome, index), partner_spikes_ms(scenario, outcome, index)
-    steady = scenario.of_neuron(index).i_ext
+    steady, scales = scenario.of_neuron(index).i_ext, scales_of(scenario)
     stretches = pairwise([0, *pulse_edges_ms(scenario), scenario.duration])
     pushes = [
         (sign, list(run))
@@ -39,8 +40,8 @@ def answers(scenario: Scenario, outcome: Outcome, index: int) -> list[Answer]:
         start_ms, end_ms = run[0][0], run[-1][1]
         after = None
         if following and not following[0]:
-            after = _first_burst(train.between(end_ms, following[1][-1][1]), partner_ms, scenario)
-        before = train.between(start_ms - recovery_ms(scenario), start_ms)
+            after = _first_burst(train.between(end_ms, following[1][-1][1]), partner_ms, scales)
+        before = train.between(start_ms - scales.recovery_ms, start_ms)
         during = train.between(start_ms, end_ms)
         found.append(
             Answer(index + 1, start_ms, sign < 0, len(before.times_ms) > 0, len(during.times_ms), after)
@@ -48,6 +49,6 @@ def answers(scenario: Scenario, outcome: Outcome, index: int) -> list[Answer]:
     return found
 
 
-def _first_burst(train: Train, partner_ms: np.ndarray, scenario: Scenario) -> int:
-    pause_ms = shortest_pause_ms(train, partner_ms, scenario) or np.inf
-    return int(find_groups(train, partner_ms, pause_ms, scenario).sizes[0])
+def _first_burst(train: Train, partner_ms: np.ndarray, scales: Scales) -> int:
+    pause_ms = shortest_pause_ms(train, partner_ms, scales) or np.inf
+    return int(find_groups(train, partner_ms, pause_ms, scales).sizes[0])

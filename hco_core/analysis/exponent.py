@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.bursts import plateau_mv
 from hco_core.analysis.quiet import FLAT_MV
 from hco_core.analysis.shadow import Shadowed, shadowed
 from hco_core.base.displayable import Displayable
-from hco_core.model.scenario import Scenario
+from hco_core.model.scenario import Scenario, scales_of
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.symmetry import copies
 
@@ -148,7 +147,7 @@ def _growth_rate(run: Shadowed) -> Exponent:
 
 def _has_plateaus(run: Shadowed, scenario: Scenario) -> bool:
     return any(
-        ((np.diff(records[:, 0]) > _PLATEAU_MS) & (records[1:, -1] > plateau_mv(scenario))).any()
+        ((np.diff(records[:, 0]) > _PLATEAU_MS) & (records[1:, -1] > scales_of(scenario).plateau_mv)).any()
         for records in run.spike_records
     )
 

@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING, TONIC, UNDETERMINED, Activity
+from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED, Activity
 from hco_core.analysis.bursts import (
     Groups,
     Train,
     find_groups,
-    plateau_mv,
-    recovery_ms,
     shortest_pause_ms,
     stand_apart,
     without_strays,
@@ -19,14 +17,12 @@ from hco_core.analysis.bursts import (
 from hco_core.analysis.quiet import quiet_activity
 from hco_core.analysis.trends import PERIOD_WITHIN, Evidence, steadiness, steps
 from hco_core.analysis.window import Window
-from hco_core.model.scenario import Scenario, wiring_of
+from hco_core.model.scenario import Scenario, model_of, scales_of, wiring_of
 from hco_core.solver.layout import BLOCKS
 from hco_core.solver.outcome import Outcome
 
 _LEAST_CYCLES = 2
-_SLOW_PROCESS_IN_TAU_H = 4.0
-# I_T has about five times the driving force of the leak, so from this share on it carries a spike.
-_WAVE_SHARE_OF_LEAK = 0.2
+_SLOW_PROCESS_IN_TIME_CONSTANTS = 4.0
 _ANSWERED_SHARE = 0.85  # a spiker that stops for fewer of its partner's bursts is still a spiker
 _SEVERAL_SPIKES = 1.9  # in the mean group: two, with the odd single spike allowed
 
@@ -35,11 +31,11 @@ class _Grouping(NamedTuple):
     groups: Groups
     in_window: int  # how many
     may_be_bursts: bool  # on a wave, or several spikes close together
-    on_wave: bool  # each group rides a calcium wave of its own
+    on_wave: bool  # each group rides a slow wave of its own
 
 
 def train_of(outcome: Outcome, index: int) -> Train:
-    return Train(outcome.spikes[index], outcome.troughs[index], outcome.spike_h_t[index][:, index])
+    return Train(outcome.spikes[index], outcome.troughs[index], outcome.spike_slow[index][:, index])
 
 
 def merged_ms(trains: list[np.ndarray]) -> np.ndarray:
@@ -52,7 +48,7 @@ def partner_spikes_ms(scenario: Scenario, outcome: Outcome, index: int) -> np.nd
 
 
 def measure_activities(scenario: Scenario, outcome: Outcome, window: Window) -> tuple[Activity, ...]:
-    """Groups are bursts if calcium waves carry them, or if a partner answers with groups of its own."""
+    """Groups are bursts if slow waves carry them, or if a partner answers with groups of its own."""
     groupings = [_grouping(scenario, outcome, index, window) for index in range(scenario.neurons)]
 
     def are_bursts(index: int, own: _Grouping) -> bool:
@@ -72,25 +68,29 @@ def _take_turns(first: _Grouping, second: _Grouping) -> bool:
     return first.may_be_bursts and second.may_be_bursts and fewer + 1 >= _ANSWERED_SHARE * more
 
 
-def carried_by_calcium(scenario: Scenario, index: int, h_t: np.ndarray) -> bool:
-    return bool(scenario.of_neuron(index).g_ca * h_t.mean() > _WAVE_SHARE_OF_LEAK * scenario.g_leak)
+def rides_a_wave(scenario: Scenario, index: int, slow: np.ndarray) -> bool:
+    """Whether spikes at these values of the slow variable are carried by a slow current."""
+    return model_of(scenario).carries_a_burst(float(slow.mean()), scenario.of_neuron(index))
 
 
 def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) -> _Grouping | None:
+    if not model_of(scenario).has_spikes:
+        return None
     train, partner_ms = train_of(outcome, index), partner_spikes_ms(scenario, outcome, index)
-    pause_ms = shortest_pause_ms(train.between(window.start_ms, window.end_ms), partner_ms, scenario)
+    scales = scales_of(scenario)
+    pause_ms = shortest_pause_ms(train.between(window.start_ms, window.end_ms), partner_ms, scales)
     if pause_ms is None:
         return None
     train = train.between(0, window.end_ms)
-    groups = find_groups(train, partner_ms, pause_ms, scenario)
-    groups = without_strays(groups, train, partner_ms, window.start_ms, scenario)
+    groups = find_groups(train, partner_ms, pause_ms, scales)
+    groups = without_strays(groups, train, partner_ms, window.start_ms, scales)
     late = groups.where(train.times_ms[groups.firsts] >= window.start_ms)
     if len(late.firsts) < 2:  # too few to count, but they may well be bursts
-        on_wave = carried_by_calcium(scenario, index, train.h_t[groups.firsts[-1:]])
+        on_wave = rides_a_wave(scenario, index, train.slow[groups.firsts[-1:]])
         return _Grouping(groups, len(late.firsts), True, on_wave)
     several = late.sizes[:-1].mean() >= _SEVERAL_SPIKES
-    slow = steps(train.times_ms[late.firsts]).mean() > scenario.tau_h_floor
-    on_wave = (several or slow) and carried_by_calcium(scenario, index, train.h_t[late.firsts])
+    slow = steps(train.times_ms[late.firsts]).mean() > scales.slow_ms
+    on_wave = (several or slow) and rides_a_wave(scenario, index, train.slow[late.firsts])
     return _Grouping(
         groups, len(late.firsts), bool(on_wave or (several and stand_apart(late, train))), bool(on_wave)
     )
@@ -106,7 +106,8 @@ def _activity(
 ) -> Activity:
     train = train_of(outcome, index).between(0, window.end_ms)
     late = train.between(window.start_ms, window.end_ms)
-    block_ms, slow_ms = scenario.duration / BLOCKS, _SLOW_PROCESS_IN_TAU_H * scenario.tau_h_floor
+    scales = scales_of(scenario)
+    block_ms, slow_ms = scenario.duration / BLOCKS, _SLOW_PROCESS_IN_TIME_CONSTANTS * scales.slow_ms
     too_short = window.length_ms < slow_ms
     partner_ms = partner_spikes_ms(scenario, outcome, index)
     partner_ms = partner_ms[partner_ms < window.end_ms]
@@ -139,14 +140,18 @@ def _activity(
     period_ms = float((cycles_ms if evidence == Evidence.CHANGING else lasting_ms).mean())
     evidence = evidence if fills_window else Evidence.CHANGING
     activity = replace(unknown, evidence=evidence, period_ms=period_ms, onsets_ms=onsets_ms)
+    if not model_of(scenario).has_spikes:
+        count = len(cycles_ms if evidence == Evidence.CHANGING else lasting_ms)
+        silent_ms = outcome.silences[index][: len(onsets_ms)][-count:].mean()
+        return replace(activity, regime=OSCILLATING, duty_cycle=float(1 - silent_ms / period_ms))
     if bursts is None:
-        may_be_one_burst = (too_short or not fills_window or _slows_down(cycles_ms)) and carried_by_calcium(
-            scenario, index, late.h_t
+        may_be_one_burst = (too_short or not fills_window or _slows_down(cycles_ms)) and rides_a_wave(
+            scenario, index, late.slow
         )
         return unknown if may_be_one_burst else replace(activity, regime=TONIC)
     # Otherwise the end of the window may have cut the last burst, or the plateau that opens it.
-    plateau_ms = isis_ms[late.troughs_mv[1:] > plateau_mv(scenario)].max(initial=0)
-    kept[-1] &= window.end_ms - train.times_ms[groups.lasts[-1]] > plateau_ms + recovery_ms(scenario)
+    plateau_ms = isis_ms[late.troughs_mv[1:] > scales.plateau_mv].max(initial=0)
+    kept[-1] &= window.end_ms - train.times_ms[groups.lasts[-1]] > plateau_ms + scales.recovery_ms
     lengths_ms = (train.times_ms[groups.lasts] - onsets_ms)[kept]
     if evidence == Evidence.REPEATING:
         lengths_ms = lengths_ms[-len(lasting_ms) :]

@@ -5,15 +5,17 @@ from statistics import fmean
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING, UNDETERMINED, Activity
+from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED, Activity
 from hco_core.analysis.cohorts import Cohort, measure_cohort
 from hco_core.analysis.firing import measure_activities
 from hco_core.analysis.groups import find_groups
-from hco_core.analysis.pattern import AGAINST, TOGETHER, UNEVEN, WAVE
+from hco_core.analysis.pattern import AGAINST, TOGETHER, WAVE
 from hco_core.analysis.rhythm import (
     ANTIPHASE_BURSTING,
+    ANTIPHASE_OSCILLATION,
     ANTIPHASE_SPIKING,
     IN_PHASE_BURSTING,
+    IN_PHASE_OSCILLATION,
     IN_PHASE_SPIKING,
     LOCKED,
     ONE_SIDED,
@@ -30,11 +32,9 @@ from hco_core.model.scenario import Scenario, wiring_of
 from hco_core.model.wiring import Wiring
 from hco_core.solver.outcome import Outcome
 
-_REGIMES = {  # of spikers, and of bursters
-    TOGETHER: (IN_PHASE_SPIKING, IN_PHASE_BURSTING),
-    AGAINST: (ANTIPHASE_SPIKING, ANTIPHASE_BURSTING),
-    WAVE: (TRAVELLING_WAVE, TRAVELLING_WAVE),
-    UNEVEN: (LOCKED, LOCKED),
+_REGIMES = {  # by what the neurons do
+    TOGETHER: {TONIC: IN_PHASE_SPIKING, BURSTING: IN_PHASE_BURSTING, OSCILLATING: IN_PHASE_OSCILLATION},
+    AGAINST: {TONIC: ANTIPHASE_SPIKING, BURSTING: ANTIPHASE_BURSTING, OSCILLATING: ANTIPHASE_OSCILLATION},
 }
 _WEAK_BURST = 0.4  # of the usual spikes
 _SYNAPSE_SHUT = 30  # widths of the switch below its threshold
@@ -124,5 +124,7 @@ def _with_common_periods(neurons: tuple[Activity, ...], groups: list[dict[int, i
 
 
 def _cohort_regime(rhythm: Rhythm, cohort: Cohort) -> str:
-    bursts = any(rhythm.neurons[number - 1].regime == BURSTING for number in cohort.neurons)
-    return _REGIMES[cohort.pattern.kind][bursts]
+    if cohort.pattern.kind not in _REGIMES:
+        return TRAVELLING_WAVE if cohort.pattern.kind == WAVE else LOCKED
+    regimes = [rhythm.neurons[number - 1].regime for number in cohort.neurons]
+    return _REGIMES[cohort.pattern.kind][BURSTING if BURSTING in regimes else regimes[0]]

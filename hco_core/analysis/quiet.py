@@ -3,18 +3,17 @@
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
-from hco_core.analysis.bursts import plateau_mv
 from hco_core.analysis.stability import nearby_rest_mv
 from hco_core.analysis.trends import Evidence
 from hco_core.model.parameters import NeuronConstants, merged_leak
-from hco_core.model.scenario import Scenario, injected_current, wiring_of
-from hco_core.model.state import STATE_SIZE, V
+from hco_core.model.scenario import Scenario, equations_of, injected_current, inputs_to, scales_of
 from hco_core.solver.layout import BLOCKS
 from hco_core.solver.outcome import Outcome
 
 FLAT_MV, _STILL_MV = 0.5, 0.01
 _STEADY_SWING, _SAME_SWING = 0.03, 0.001  # relative
 _MANY_KICKS = 25  # fewer may not yet have come at the phase that makes it fire
+_SHUT = 1e-9  # the share of a synapse that is open
 _NEAR_SPIKING_MV, _SAME_PEAK_MV = 15.0, 0.1
 
 
@@ -23,7 +22,7 @@ def quiet_activity(
 ) -> Activity:
     """Over these blocks of the run. `kicks` counts its partners' spikes in them."""
     ranges = outcome.v_range[blocks, index]
-    half = len(ranges) // 2
+    half, scales = len(ranges) // 2, scales_of(scenario)
     earlier, shown = ranges[: len(ranges) - half], ranges[half:]
     earlier_mv, swing_mv = np.ptp(earlier), np.ptp(shown)
     if swing_mv < FLAT_MV:
@@ -34,9 +33,11 @@ def quiet_activity(
         regime, settled = UNDETERMINED, False
     else:
         regime, settled = SUBTHRESHOLD, abs(swing_mv - earlier_mv) < _STEADY_SWING * earlier_mv
-        if shown.max() > plateau_mv(scenario) - _NEAR_SPIKING_MV:  # a little higher, and it fires
+        if (
+            shown.max() > min(scales.plateau_mv, scales.threshold_mv) - _NEAR_SPIKING_MV
+        ):  # a little higher, and it fires
             settled &= abs(shown.max() - earlier.max()) < _SAME_PEAK_MV and not 0 < kicks < _MANY_KICKS
-    if regime != UNDETERMINED and shown.min() > plateau_mv(scenario):
+    if regime != UNDETERMINED and shown.min() > scales.plateau_mv:
         regime = BLOCKED
     repeats = regime == REST or abs(swing_mv - earlier_mv) <= _SAME_SWING * earlier_mv
     evidence = Evidence.CHANGING if not settled else Evidence.REPEATING if repeats else Evidence.STATIONARY
@@ -48,8 +49,13 @@ def _nears_rest(scenario: Scenario, outcome: Outcome, index: int, blocks: slice)
     ranges = outcome.v_range[blocks, index]
     current = injected_current(scenario, index, (blocks.stop - 0.5) * scenario.duration / BLOCKS)
     constants = NeuronConstants(**vars(scenario.of_neuron(index)) | {"i_ext": current})
-    state = np.reshape(outcome.final_state, (-1, STATE_SIZE))
-    for other, g_el in wiring_of(scenario).gaps[index]:  # with the other neuron's V held still
-        vars(constants).update(merged_leak(constants, g_el, state[other, V]))
-    rest_mv = nearby_rest_mv(state[index], constants)
+    equations = equations_of(scenario)
+    state = np.reshape(outcome.final_state, (-1, equations.size))
+    inputs = inputs_to(scenario, index, state)  # with the other neurons held still
+    for g, e_mv in (
+        *((g * opening, e) for g, e, opening in inputs.synapses if opening > _SHUT),
+        *inputs.gaps,
+    ):
+        vars(constants).update(merged_leak(constants, g, e_mv))
+    rest_mv = nearby_rest_mv(equations, state[index], constants)
     return rest_mv is not None and abs(rest_mv - ranges[-1].mean()) < np.ptp(ranges) / 2

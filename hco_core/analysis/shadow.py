@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.base.errors import SolverError
-from hco_core.model.scenario import Scenario
-from hco_core.model.state import H_T, STATE_SIZE, State, V
+from hco_core.model.scenario import Scenario, paced_ms
+from hco_core.model.state import V
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes
 from hco_core.solver.symmetry import likeness
@@ -26,7 +26,7 @@ _MOST_GROWTH = 300  # between two rescalings; beyond it the shadow no longer cro
 _SHORTEST_MS = 1e-6
 _MOST_TRIES = 10  # for each planned rescaling; growth that needs more is measured well enough by then
 _NUDGES_OF_V = np.array([0.6, -0.5, 0.2, -0.3, 0.45, -0.1, 0.35, -0.65])  # no two alike
-_WEIGHTS = np.array(State(v=1, m=1, h=1, n=1, m_t=1, h_t=100, ca=0, m_kca=1), float)
+_SLOW_WEIGHT = 100  # against a mV, so that the whole range of each counts alike
 
 
 class Shadowed(NamedTuple):
@@ -41,11 +41,11 @@ class Shadowed(NamedTuple):
 
 def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, widened: float = 1) -> Shadowed:
     """With `alike`, exact copies get the same disturbance. `widened` multiplies the separation."""
-    lanes = Lanes(2, checkpoint, scenario.neurons)
+    lanes = Lanes(2, scenario, checkpoint)
     lane, shadow = lanes.lanes
-    direction = np.zeros((scenario.neurons, STATE_SIZE))
+    direction = np.zeros((scenario.neurons, lane.equations.size))
     direction[:, V] = _NUDGES_OF_V[likeness(scenario) if alike else slice(scenario.neurons)]
-    direction[:, H_T] = -0.004
+    direction[:, lane.equations.slow] = -0.004
     history: list[tuple[float, ...]] = []
     lane.load(scenario, _TOLERANCE)
     shadow.load(scenario)
@@ -61,8 +61,10 @@ def _follow(
     lane: Lane, shadow: Lane, direction: np.ndarray, widened: float, history: list[tuple[float, ...]]
 ) -> Task[None]:
     duration_ms = lane.scenario.duration
-    rescalings = max(_LEAST_RESCALINGS, round(duration_ms / _RESCALE_MS))
+    rescalings = max(_LEAST_RESCALINGS, round(duration_ms / paced_ms(lane.scenario, _RESCALE_MS)))
     usual_ms = span_ms = duration_ms / rescalings
+    weights = np.ones(lane.equations.size)
+    weights[lane.equations.slow], weights[lane.equations.positive] = _SLOW_WEIGHT, 0
     mix = np.linspace(1, 2, len(direction))
     separation, growth = widened * _LEAST_SEPARATION, 0.0
     for _ in range(_MOST_TRIES * rescalings):
@@ -75,8 +77,8 @@ def _follow(
             shadow.follow(lane)
             yield
         difference = shadow.state - lane.state
-        distance = float(np.linalg.norm(difference * _WEIGHTS))
-        speed = float(np.linalg.norm(lane.slope * _WEIGHTS)) + 1e-300
+        distance = float(np.linalg.norm(difference * weights))
+        speed = float(np.linalg.norm(lane.slope * weights)) + 1e-300
         next_separation = widened * max(_SHIFT_MS * speed, _LEAST_SEPARATION)
         excess = distance / max(separation, next_separation)
         if not excess < _MOST_GROWTH and span_ms > _SHORTEST_MS:  # NaN too

@@ -4,12 +4,13 @@ Every Jacobian comes from the solver's tangent equations. These cap the rates of
 only eigenvalues far below zero.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from hco_core.model.equations import Equations
 from hco_core.model.parameters import NeuronConstants
-from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE, V
+from hco_core.model.state import V
 from hco_core.solver.tangent import lone_tangent
 
 FOLD, HOPF, BRANCH_POINT = "fold", "hopf", "branch-point"
@@ -22,10 +23,11 @@ def spectrum(jacobian: np.ndarray) -> np.ndarray:
 
 
 def eigenvalues(
-    states: np.ndarray, constants: NeuronConstants, free: Sequence[int] = range(STATE_SIZE)
+    equations: Equations, states: np.ndarray, constants: NeuronConstants, frozen: int | None = None
 ) -> np.ndarray:
-    """A lone neuron's spectrum per ms, at a state or a row of states. Only the `free` variables may move."""
-    tangent = lone_tangent(constants)
+    """A lone neuron's spectrum per ms, at a state or a row of states. One variable may be `frozen`."""
+    free = [k for k in range(equations.size) if k != frozen]
+    tangent = lone_tangent(equations, constants)
     jacobians = np.apply_along_axis(lambda state: tangent.at(state).matrix, -1, states)
     return spectrum(jacobians[..., free, :][..., free])
 
@@ -64,15 +66,15 @@ def bifurcations_along(
             rank += 2 if is_complex else 1
 
 
-def nearby_rest_mv(state: np.ndarray, constants: NeuronConstants) -> float | None:
+def nearby_rest_mv(equations: Equations, state: np.ndarray, constants: NeuronConstants) -> float | None:
     """V at the equilibrium that Newton's method finds from this state; None if there is no stable one."""
-    tangent = lone_tangent(constants)
+    tangent = lone_tangent(equations, constants)
     for _ in range(_NEWTON_STEPS):
         matrix, slope = tangent.at(state)
         step = np.linalg.solve(matrix[:, :-1], -slope)
-        least_ca_mm = max(state[CA] / 10, CA_FLOOR_MM)
+        least = np.maximum(state / 10, equations.lowest)[equations.positive]
         state = state + step / max(1, abs(step[V]) / _LONGEST_STEP_MV)
-        state[CA] = max(state[CA], least_ca_mm)
+        state[equations.positive] = np.maximum(state[equations.positive], least)
         if abs(step[V]) < _FOUND_MV:
             return float(state[V]) if spectrum(matrix[:, :-1])[0].real < 0 else None
     return None

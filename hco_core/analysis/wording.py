@@ -15,7 +15,7 @@ from hco_core.analysis.pattern import in_words
 from hco_core.analysis.readings import pair_lag_text, readings
 from hco_core.analysis.rhythm import Rhythm, firing_and_silent, lags_behind_first
 from hco_core.analysis.window import window_of
-from hco_core.model.scenario import Scenario, wiring_of
+from hco_core.model.scenario import Scenario, model_of, wiring_of
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.symmetry import copies
 
@@ -26,9 +26,12 @@ _ALONE = {
     one.SUBTHRESHOLD: "swing without spiking",
     one.TONIC: "spike steadily",
     one.BURSTING: "burst",
+    one.OSCILLATING: "oscillate",
     one.BLOCKED: "stay too depolarized to spike",
     one.UNDETERMINED: "fire rarely",
 }
+_ALONE_WITHOUT_SPIKES = {one.SUBTHRESHOLD: "swing a little", one.UNDETERMINED: "be active rarely"}
+_EVENTS = {one.TONIC: "spike", one.BURSTING: "burst", one.OSCILLATING: "active phase"}
 _ENDS_UP = {one.REST: "at rest", whole.TRAVELLING_WAVE: "in a travelling wave"}
 _ADJECTIVES = (whole.SILENT, whole.ONE_SIDED, whole.LOCKED, whole.UNLOCKED)
 
@@ -44,9 +47,10 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
     return " ".join([_naming(scenario, rhythm), *_answers(scenario, rhythm, outcome), *cautions])
 
 
-def alone_sentence(neurons: Sequence[Activity]) -> str:
+def alone_sentence(scenario: Scenario, neurons: Sequence[Activity]) -> str:
     """What the neurons would do without each other."""
-    habits = _numbers_by_value({number: _ALONE[neuron.regime] for number, neuron in enumerate(neurons, 1)})
+    words = _ALONE | ({} if model_of(scenario).has_spikes else _ALONE_WITHOUT_SPIKES)
+    habits = _numbers_by_value({number: words[neuron.regime] for number, neuron in enumerate(neurons, 1)})
     if len(habits) == 1:
         return f"Alone, each neuron would {next(iter(habits))}."
     return f"Alone, {in_words(f'{who(numbers)} would {habit}' for habit, numbers in habits.items())}."
@@ -60,9 +64,13 @@ def chaos_note(rhythm: Rhythm, exponent: Exponent) -> str:
     )
 
 
-def _doing(neuron: Activity) -> str:
+def _doing(scenario: Scenario, neuron: Activity) -> str:
     level = f"{neuron.v_max_mv:.0f} mV".replace("-", "−")
+    if neuron.regime == one.SUBTHRESHOLD and not model_of(scenario).has_spikes:
+        ends = f"{neuron.v_min_mv:.0f} to {neuron.v_max_mv:.0f} mV".replace("-", "−")
+        return f"swings from {ends}, without passing between a silent and an active phase"
     return {
+        one.OSCILLATING: "alternates between an active and a silent phase",
         one.REST: f"rests at {level}",
         one.SUBTHRESHOLD: "swings below the spike threshold",
         one.TONIC: "fires a train of single spikes",
@@ -81,11 +89,11 @@ def _naming(scenario: Scenario, rhythm: Rhythm) -> str:
     if scenario.neurons <= 2:
         if rhythm.regime == whole.UNLOCKED and not wiring.can_lock(0, 1):
             return f"{name}: both neurons fire, but they are not coupled."
-        return f"{name}: {_explanation(rhythm)}.{_moving_lag(rhythm)}"
+        return f"{name}: {_explanation(scenario, rhythm)}.{_moving_lag(rhythm)}"
     if not active:
         return f"{name}: no neuron fires."
     if len(active) == 1:
-        return f"{name}: only neuron {active[0]} {_doing(rhythm.neurons[active[0] - 1])}."
+        return f"{name}: only neuron {active[0]} {_doing(scenario, rhythm.neurons[active[0] - 1])}."
     return circuit_naming(rhythm, wiring)
 
 
@@ -97,22 +105,27 @@ def _moving_lag(rhythm: Rhythm) -> str:
     return f" The lag {moves} between {pair_lag_text([lag.low, lag.high], joint=' and ')}."
 
 
-def _explanation(rhythm: Rhythm) -> str:
+def _explanation(scenario: Scenario, rhythm: Rhythm) -> str:
     if len(rhythm.neurons) == 1:
-        return f"the lone neuron {_doing(rhythm.neurons[0])}"
+        return f"the lone neuron {_doing(scenario, rhythm.neurons[0])}"
     if rhythm.regime == whole.LOCKED and rhythm.locking == (1, 1):
         return "the neurons share one period, but do not take even turns"
     if rhythm.regime == whole.LOCKED and rhythm.locking:
-        first, second = ("burst" if neuron.regime == one.BURSTING else "spike" for neuron in rhythm.neurons)
+        first, second = (_EVENTS[neuron.regime] for neuron in rhythm.neurons)
         n, m = rhythm.locking
-        return f"neuron 1 fires {n} {first}{'s' * (n > 1)} for every {m} {second}{'s' * (m > 1)} of neuron 2"
+        verb = "fires" if model_of(scenario).has_spikes else "has"
+        return f"neuron 1 {verb} {n} {first}{'s' * (n > 1)} for every {m} {second}{'s' * (m > 1)} of neuron 2"
     return {
         whole.ANTIPHASE_BURSTING: "the neurons take turns, one burst each",
         whole.ANTIPHASE_SPIKING: "the neurons take turns, one spike each",
+        whole.ANTIPHASE_OSCILLATION: "the neurons take turns, one active phase each",
+        whole.IN_PHASE_OSCILLATION: "the neurons are active together",
         whole.IN_PHASE_BURSTING: "the neurons burst together",
         whole.IN_PHASE_SPIKING: "the neurons spike together",
         whole.UNLOCKED: "both neurons fire, but keep no fixed step with each other",
-    }.get(rhythm.regime) or ", and ".join(f"neuron {i} {_doing(n)}" for i, n in enumerate(rhythm.neurons, 1))
+    }.get(rhythm.regime) or ", and ".join(
+        f"neuron {i} {_doing(scenario, n)}" for i, n in enumerate(rhythm.neurons, 1)
+    )
 
 
 def _cautions(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> Iterator[str]:
@@ -172,26 +185,30 @@ def _answers(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[s
     )
     for answer in found[:_MOST_ANSWERS]:
         pulse = "the pulse" if len(scenario.pulses) == 1 else f"the pulse at {answer.start_ms:g} ms"
-        yield from _answer(answer, pulse, "it" if scenario.neurons == 1 else f"neuron {answer.neuron}")
+        subject = "it" if scenario.neurons == 1 else f"neuron {answer.neuron}"
+        yield from _answer(answer, pulse, subject, model_of(scenario).has_spikes)
     if len(found) > _MOST_ANSWERS:
         yield f"The traces show the answers to {len(found) - _MOST_ANSWERS} more."
 
 
-def _answer(answer: Answer, pulse: str, subject: str) -> Iterator[str]:
+def _answer(answer: Answer, pulse: str, subject: str, has_spikes: bool) -> Iterator[str]:
+    event, verb = ("spike", "fires") if has_spikes else ("active phase", "has")
     if not (answer.hyperpolarizing or answer.was_firing):
-        evoked = _spikes(answer.spikes_during + (answer.spikes_after or 0))
+        evoked = _counted(answer.spikes_during + (answer.spikes_after or 0), event)
         yield f"{capital(pulse)} evokes {evoked}{'' if subject == 'it' else f' in {subject}'}."
         return
     if answer.spikes_during:
-        yield f"During {pulse}, {subject} fires {_spikes(answer.spikes_during)}."
+        yield f"During {pulse}, {subject} {verb} {_counted(answer.spikes_during, event)}."
     if answer.hyperpolarizing and answer.spikes_after is not None:
         rebound = (
-            f"rebounds with {_spikes(answer.spikes_after)}"
+            f"rebounds with {_counted(answer.spikes_after, event)}"
             if answer.spikes_after
             else "fires no rebound spike"
+            if has_spikes
+            else "does not rebound"
         )
         yield f"Released from {pulse}, {subject} {rebound}."
 
 
-def _spikes(count: int) -> str:
-    return f"{count or 'no'} spike{'s' * (count > 1)}"
+def _counted(count: int, event: str) -> str:
+    return f"{count or 'no'} {event}{'s' * (count > 1)}"

@@ -2,18 +2,25 @@
 
 from typing import Unpack
 
-from hco_core.api.keywords import changed, lists_its_changes
+from hco_core.api.keywords import changed
 from hco_core.api.resources import computing
 from hco_core.mechanisms.branch import OrbitBranch, compute_branch
 from hco_core.mechanisms.dissection import Dissection, compute_dissection
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurves, equilibrium_curves
 from hco_core.mechanisms.family import Family, Span
+from hco_core.mechanisms.handover import Handover, compute_handover
 from hco_core.mechanisms.lag_drift import LagDrift, compute_drift
 from hco_core.mechanisms.orbit import Orbit
-from hco_core.mechanisms.orbit_search import ORBIT_PERIOD, find_orbit
-from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan, checked_kick, compute_response
-from hco_core.model.changes import Changes
-from hco_core.model.scenario import Scenario
+from hco_core.mechanisms.orbit_search import find_orbit, orbit_period
+from hco_core.mechanisms.phase_response import (
+    PhaseResponse,
+    ResponsePlan,
+    checked_kick,
+    compute_response,
+    usual_kick,
+)
+from hco_core.model.changes import Changes, lists_its_changes
+from hco_core.model.scenario import Scenario, model_of
 
 
 @lists_its_changes
@@ -27,16 +34,31 @@ def dissect(
     progress: bool = True,
     **changes: Unpack[Changes],
 ) -> Dissection:
-    """The fast subsystem of neuron `cell` against frozen h_T, with its real path."""
+    """The fast subsystem of neuron `cell` against its frozen slow variable, with its real path."""
     with computing("dissect", workers, cache, progress) as (engine, _):
         return compute_dissection(changed(scenario, changes), cell, engine)
+
+
+@lists_its_changes
+def handover(
+    scenario: Scenario | None = None,
+    /,
+    *,
+    cell: int = 1,
+    cache: bool = True,
+    progress: bool = True,
+    **changes: Unpack[Changes],
+) -> Handover:
+    """Whether a turn of neuron `cell` ends by release or by escape. A pair that takes no turns is refused."""
+    with computing("handover", 1, cache, progress) as (engine, _):
+        return compute_handover(changed(scenario, changes), cell, engine)
 
 
 @lists_its_changes
 def phase_response(
     scenario: Scenario | None = None,
     /,
-    kick: tuple[int, float, float] = ResponsePlan.kick,
+    kick: tuple[int, float, float] | None = None,
     phases: int = ResponsePlan.phases,
     *,
     workers: int | None = None,
@@ -46,9 +68,12 @@ def phase_response(
 ) -> PhaseResponse:
     """How a kick shifts the next onset, and the rhythm for good, at evenly spaced phases.
 
-    `kick` is the neuron, the length in ms and the amplitude in µA/cm².
+    `kick` is the neuron, the length in ms and the amplitude in µA/cm². Each model has a usual one.
     """
-    plan = ResponsePlan(changed(scenario, changes), checked_kick(kick), phases)
+    scenario = changed(scenario, changes)
+    plan = ResponsePlan(
+        scenario, usual_kick(model_of(scenario)) if kick is None else checked_kick(kick), phases
+    )
     with computing(f"{plan.phases} phases", workers, cache, progress) as (engine, bar):
         return bar.follow(compute_response(plan, engine))
 
@@ -82,9 +107,10 @@ def periodic_orbit(
 
     Its period is always the least one, even if a multiple was given.
     """
-    period_ms = None if period_ms is None else ORBIT_PERIOD.check("period_ms", period_ms)
+    scenario = changed(scenario, changes)
+    period_ms = None if period_ms is None else orbit_period(model_of(scenario)).check("period_ms", period_ms)
     with computing("periodic_orbit", 1, cache, progress) as (engine, _):
-        return find_orbit(changed(scenario, changes), engine, period_ms)
+        return find_orbit(scenario, engine, period_ms)
 
 
 @lists_its_changes
@@ -102,9 +128,10 @@ def follow_orbit(
 ) -> OrbitBranch:
     """Both ways from the source's own value of `param` if that is in the range, and else from `start`."""
     scenario, period_ms = (source.scenario, source.period_ms) if isinstance(source, Orbit) else (source, None)
+    scenario = changed(scenario, changes)
     with computing("follow_orbit", workers, cache, progress) as (engine, bar):
         return bar.follow(
-            compute_branch(changed(scenario, changes), Span(param, start, stop), engine, period_ms)
+            compute_branch(scenario, Span(param, start, stop, scenario.model), engine, period_ms)
         )
 
 
@@ -120,7 +147,8 @@ def follow_equilibria(
     **changes: Unpack[Changes],
 ) -> EquilibriumCurves:
     """Every curve of a lone neuron's equilibria. Of a circuit's, the one through its lowest rest."""
-    scenario, span = changed(scenario, changes), Span(param, start, stop)
+    scenario = changed(scenario, changes)
+    span = Span(param, start, stop, scenario.model)
     span.check(scenario)
     with computing("follow_equilibria", 1, False, progress) as (engine, _):
         return EquilibriumCurves(equilibrium_curves(Family(scenario, span), engine.checkpoint))

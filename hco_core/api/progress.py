@@ -1,5 +1,6 @@
 """A progress bar on stderr, for commands and for long calls from Python."""
 
+import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -28,18 +29,34 @@ class Bar:
 
 
 @contextmanager
+def _telling_of_compilation(shown: bool) -> Iterator[None]:
+    """No checkpoint is passed while a kernel is compiled, so the bar would stay silent."""
+    logger, handler = logging.getLogger("hco_core.solver"), logging.StreamHandler()
+    if shown:
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
 def open_bar(name: str, after_s: float = 0, shown: bool = True) -> Iterator[Bar]:
     from tqdm import tqdm  # slow to import, and the dashboard has bars of its own
 
     redraws = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
-    with tqdm(
-        total=1,
-        desc=name,
-        bar_format="{desc}: {elapsed}",
-        delay=after_s,
-        miniters=0,
-        mininterval=0.1 if redraws else 5,  # a log keeps every line
-        smoothing=0,
-        disable=not shown or sys.stderr is None,
-    ) as bar:
+    with (
+        _telling_of_compilation(shown and redraws),
+        tqdm(
+            total=1,
+            desc=name,
+            bar_format="{desc}: {elapsed}",
+            delay=after_s,
+            miniters=0,
+            mininterval=0.1 if redraws else 5,  # a log keeps every line
+            smoothing=0,
+            disable=not shown or sys.stderr is None,
+        ) as bar,
+    ):
         yield Bar(bar)

@@ -9,7 +9,7 @@ from typing import Unpack
 from hco_core.analysis import equilibrium
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
-from hco_core.api.keywords import changed, checked_scenario, lists_its_changes
+from hco_core.api.keywords import changed, checked_scenario
 from hco_core.api.resources import computing
 from hco_core.base.errors import InputError
 from hco_core.export.output import write_whole
@@ -17,14 +17,14 @@ from hco_core.export.reopening import read_path
 from hco_core.formats.files import scenario_json
 from hco_core.formats.links import LOCAL_ADDRESS, parse_link, write_query
 from hco_core.formats.settings import scenario_of
-from hco_core.model.changes import Changes
+from hco_core.model.changes import Changes, lists_its_changes
 from hco_core.model.parameters import Quantity, quoted
-from hco_core.model.scenario import DURATION, Scenario
+from hco_core.model.scenario import DURATION, Scenario, paced_ms
 from hco_core.runs.run import Run, looking_further
 from hco_core.sweeps.axes import Axis, ListedAxis, checked_count
 from hco_core.sweeps.plans import MAX_MAP_SIZE, MAX_POINTS, MapPlan, SweepPlan
 from hco_core.sweeps.point_lists import ParameterMap, Sweep
-from hco_core.sweeps.probes import EXPONENT_MS, attractor_exponent, own_rhythm
+from hco_core.sweeps.probes import attractor_exponent, own_rhythm
 from hco_core.sweeps.rhythm_search import LagMap, SearchPlan, search_rhythms
 from hco_core.sweeps.study import compute_study
 
@@ -33,7 +33,7 @@ _USUAL_POINTS = 100
 
 
 def usual_sample_ms(scenario: Scenario) -> float:
-    return max(0.1, scenario.duration / 200_000)
+    return max(min(paced_ms(scenario, 0.1), 0.1), scenario.duration / 200_000)
 
 
 @lists_its_changes
@@ -74,6 +74,7 @@ def sweep(
     log: bool = False,
     carry: str = "same",
     lyapunov: bool = False,
+    handover: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -84,16 +85,17 @@ def sweep(
 
     `carry` is same, up, down or both; both gives up, then down.
     """
+    scenario = changed(scenario, changes)
     if values is not None and all(each is None for each in (start, stop, points)):
-        axis: Axis = ListedAxis.of(param, values, MAX_POINTS, log)
+        axis: Axis = ListedAxis.of(param, values, MAX_POINTS, log, scenario.model)
     elif values is None and start is not None and stop is not None:
         count = checked_count("points", _USUAL_POINTS if points is None else points, MAX_POINTS)
-        axis = Axis(param, start, stop, count, log)
+        axis = Axis(param, start, stop, count, log, scenario.model)
     else:
         raise InputError("a sweep takes either start, stop and at will points, or values=[…]")
-    plan = SweepPlan(changed(scenario, changes), axis, carry)
+    plan = SweepPlan(scenario, axis, carry)
     with computing(f"sweep of {plan.size} points", workers, cache, progress, scheduler) as (engine, bar):
-        return Sweep.of(bar.follow(compute_study(plan, engine, lyapunov)))
+        return Sweep.of(bar.follow(compute_study(plan, engine, lyapunov, handover)))
 
 
 @lists_its_changes
@@ -103,6 +105,7 @@ def parameter_map(
     y: tuple[str, float, float],
     size: int = 32,
     *,
+    handover: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -114,9 +117,10 @@ def parameter_map(
         if not isinstance(axis, Sequence) or len(axis) != 3:
             raise InputError(f"an axis is (parameter, start, stop), not {quoted(axis)}")
     size = checked_count("size", size, MAX_MAP_SIZE)
-    plan = MapPlan(changed(scenario, changes), Axis(*x, size), Axis(*y, size))
+    scenario = changed(scenario, changes)
+    plan = MapPlan(scenario, *(Axis(*axis, size, model=scenario.model) for axis in (x, y)))
     with computing(f"map of {plan.size} points", workers, cache, progress, scheduler) as (engine, bar):
-        return ParameterMap.of(bar.follow(compute_study(plan, engine)))
+        return ParameterMap.of(bar.follow(compute_study(plan, engine, with_handovers=handover)))
 
 
 @lists_its_changes
@@ -143,16 +147,18 @@ def phase_lag_map(
 def lyapunov(
     scenario: Scenario | None = None,
     *,
-    measure_ms: float = EXPONENT_MS,
+    measure_ms: float | None = None,
     cache: bool = True,
     progress: bool = True,
     **changes: Unpack[Changes],
 ) -> Exponent:
-    """The largest Lyapunov exponent, measured for `measure_ms` from where the scenario ends."""
+    """The largest Lyapunov exponent, measured for `measure_ms` from where the scenario ends.
+
+    The usual time is five of the model's usual runs, which is 20 s for the default one.
+    """
+    measure_ms = None if measure_ms is None else DURATION.check("measure_ms", measure_ms)
     with computing("lyapunov", 1, cache, progress) as (engine, _):
-        return attractor_exponent(
-            changed(scenario, changes), engine, DURATION.check("measure_ms", measure_ms)
-        )
+        return attractor_exponent(changed(scenario, changes), engine, measure_ms)
 
 
 @lists_its_changes

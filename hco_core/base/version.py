@@ -3,14 +3,14 @@
 import hashlib
 from pathlib import Path
 
-__version__ = "2.5.0"
+__version__ = "2.6.0"
 
 
 def source_digest(*folders: str) -> str:
     """A short hash of the Python source in these folders of the package."""
     digest = hashlib.sha256()
     for folder in folders:
-        for path in sorted((Path(__file__).parents[1] / folder).glob("*.py")):
+        for path in sorted((Path(__file__).parents[1] / folder).rglob("*.py")):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
 

@@ -13,11 +13,20 @@ from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.reopening import read_file, read_path
 from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS, RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS
 from hco_core.formats.links import parse_link
-from hco_core.formats.settings import DEFAULTS, Settings, axis_settings, strict_settings
+from hco_core.formats.settings import (
+    DEFAULTS,
+    Settings,
+    axis_settings,
+    completed,
+    merged,
+    model_in,
+    strict_settings,
+)
 from hco_core.formats.versions import FORMER_FLOOR_NOTICE
-from hco_core.model.parameters import CURRENT_KEYS, FLOOR_MS, MAX_NEURONS
-from hco_core.model.scenario import QUANTITIES
-from hco_core.model.state import STARTS
+from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS
+from hco_core.model.scenario import quantities_of
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
+from hco_core.model.shelf.nagornov.parameters import FLOOR_MS
 from hco_core.model.wiring import neurons_text
 from hco_core.paper.presets import EVERY_PRESET, named_preset
 
@@ -25,6 +34,8 @@ STREAM = Path("-")
 TABLE_FORMATS = ("csv", "npz")
 EXPORT_FORMATS = (*SCENARIO_WRITERS, "html")
 _MOST_USED = ("g", "g_ca", "i1", "i2", "duration")
+_USUAL = SHELF[DEFAULT_MODEL]
+_QUANTITIES = quantities_of(_USUAL)
 
 
 class _Command(NamedTuple):
@@ -40,7 +51,8 @@ _COMMANDS = {
     "sweep": _Command("vary one parameter", DIAGRAM_KEYS, needs_out=True),
     "map": _Command("vary two parameters", MAP_KEYS, needs_out=True),
     "lags": _Command("find a circuit's rhythms from many starting lags", SEARCH_KEYS),
-    "dissect": _Command("draw a neuron's fast subsystem against frozen h_T", ["cell"]),
+    "dissect": _Command("draw a neuron's fast subsystem against its frozen slow variable", ["cell"]),
+    "handover": _Command("whether a turn ends by escape or by release", ["cell"]),
     "prc": _Command("the next and the lasting phase shift, against the phase of a kick", RESPONSE_KEYS),
     "drift": _Command("a pair's lag, as weak coupling predicts it and as simulated"),
     "orbit": _Command("converge on the periodic orbit, or follow it along a parameter"),
@@ -85,10 +97,21 @@ def _add_keys(group: Any, keys: Iterable[str]) -> None:
     for key in keys:
         meaning = _HELP.get(key, key.replace("_", " ").replace("start", "from").replace("stop", "to"))
         default = KEYS[key].write(KEYS[key].default) or "none"
-        if key in QUANTITIES:
-            meaning = f"{QUANTITIES[key].meaning}: {QUANTITIES[key].allowed}"
-            default = "as --g-ca" if key == "g_ca2" else default
+        if key in _QUANTITIES:
+            meaning = f"{_QUANTITIES[key].meaning}: {_QUANTITIES[key].allowed}"
+            default = f"as --{key[:-1].replace('_', '-')}" if KEYS[key].default is None else default
         group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"{meaning} (default {default})")
+
+
+def _add_models(parser: Parser) -> None:
+    group = parser.add_argument_group("other models, which have their own defaults and ranges")
+    group.add_argument("--model", metavar="NAME", help=f"{', '.join(SHELF)} (default {DEFAULT_MODEL})")
+    group.add_argument(
+        "--set", action="append", metavar="NAME=VALUE", help="any parameter; may be repeated (default none)"
+    )
+    for key in (key for key in SCENARIO_KEYS if key not in KEYS):
+        owners = ", ".join(name for name, model in SHELF.items() if key in model.parameters)
+        group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"of {owners} (default: its own)")
 
 
 def _add_scenario(parser: Parser, usual: Any) -> None:
@@ -99,11 +122,12 @@ def _add_scenario(parser: Parser, usual: Any) -> None:
         "--scenario", metavar="FILE", type=Path, help="a scenario file or any export; - reads standard input"
     )
     sources.add_argument("--link", metavar="URL", help="a link from the dashboard")
+    _add_models(parser)
     group = parser.add_argument_group("start, pulses and circuit")
     group.add_argument(
         "--initial",
         metavar="START",
-        help=f"8 numbers a neuron, or one of {', '.join(STARTS)} (default primed)",
+        help=f"each neuron's variables, or one of {', '.join(_USUAL.starts)} (default {_USUAL.usual_start})",
     )
     group.add_argument(
         "--pulse",
@@ -125,8 +149,8 @@ def _add_scenario(parser: Parser, usual: Any) -> None:
         help="a gap junction, in mS/cm²; may be repeated (default none)",
     )
     _add_keys(group, CURRENT_KEYS[2:])
-    others = (name for name in QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS))
-    _add_keys(parser.add_argument_group("the model's constants"), others)
+    others = (name for name in _QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS))
+    _add_keys(parser.add_argument_group("the default model's constants"), others)
 
 
 def _add_own_flags(name: str, group: Any) -> None:
@@ -175,6 +199,10 @@ def _add_flags(name: str, parser: Parser) -> None:
             "--format", type=str.lower, choices=formats, help=f"of --out - (default {formats[0]})"
         )
         _add_scenario(parser, usual)
+    if name in ("sweep", "map"):
+        running.add_argument(
+            "--handover", action="store_true", help="also tell escape from release at each point"
+        )
     if name != "simulate":
         running.add_argument("--workers", type=int, metavar="N", help="cores to compute on (default: all)")
         running.add_argument(
@@ -227,15 +255,17 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
     elif arguments.link is not None:
         stored = parse_link(arguments.link).stored()
         base, notices = stored.settings, stored.notices()
-    flags = [(key, value) for key, value in vars(arguments).items() if key in KEYS and value is not None]
-    repeated = [(key, item) for key in ("pulse", "synapse", "gap") for item in getattr(arguments, key) or ()]
-    changes = strict_settings([*flags, *repeated])
-    if changes.keys() & SCENARIO_KEYS.keys():  # its start no longer lies on that orbit
+    known = {*KEYS, *SCENARIO_KEYS}
+    flags = [(key, value) for key, value in vars(arguments).items() if key in known and value is not None]
+    repeatable = ("pulse", "synapse", "gap", "set")
+    repeated = [(key, item) for key in repeatable for item in getattr(arguments, key) or ()]
+    changes = strict_settings([*flags, *repeated], model_in(base))
+    if changes.keys() & SCENARIO_KEYS:  # its start no longer lies on that orbit
         base.pop("orbit_ms", None)
-    settings = base | changes
-    neurons = (DEFAULTS | settings)["neurons"]
+    settings = merged(base, changes)
+    neurons = completed(settings)["neurons"]
     for number, key in enumerate(CURRENT_KEYS, 1):
-        if number > max(neurons, 2) and getattr(arguments, key) is not None:
+        if number > max(neurons, 2) and key in changes:
             raise InputError(f"--{key} is for neuron {number}, but {neurons_text(neurons)}: set --neurons")
     for notice in notices:
         if not (notice.endswith(FORMER_FLOOR_NOTICE) and "tau_h_floor" in changes):

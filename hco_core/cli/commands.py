@@ -46,7 +46,9 @@ _OF_A_NEURON = "regime settled v_min_mv v_max_mv period_ms duty_cycle isis_ms sp
 def _points(plan: SweepPlan | MapPlan, arguments: Namespace, with_exponents: bool = False) -> list[Point]:
     check_out(arguments)
     with open_engine(arguments) as engine:
-        points = with_bar(compute_study(plan, engine, with_exponents), f"{plan.size} points").finished
+        points = with_bar(
+            compute_study(plan, engine, with_exponents, arguments.handover), f"{plan.size} points"
+        ).finished
     if failed := [point for point in points if point.error]:
         print(
             f"hco: {len(failed)} points failed, first at {failed[0].values}: {failed[0].error}",
@@ -114,10 +116,11 @@ def simulate(arguments: Namespace) -> None:
 
 def sweep(arguments: Namespace) -> None:
     plan = sweep_plan_of(settings_of(arguments))
-    if arguments.lyapunov and arguments.table == "isis":
-        raise InputError("--lyapunov gives one number a point, so it needs --table points")
+    measures = [name for name in ("lyapunov", "handover") if getattr(arguments, name)]
+    if measures and arguments.table == "isis":
+        raise InputError(f"--{measures[0]} gives one value a point, so it needs --table points")
     points = _points(plan, arguments, arguments.lyapunov)
-    if arguments.lyapunov or arguments.table == "points":
+    if measures or arguments.table == "points":
         table = point_table(points)
     else:
         (_, values), *others = isi_table(points).items()
@@ -204,6 +207,7 @@ COMMANDS = {
     "map": parameter_map,
     "lags": lags,
     "dissect": mechanism_commands.dissect,
+    "handover": mechanism_commands.handover,
     "prc": mechanism_commands.prc,
     "drift": mechanism_commands.drift,
     "orbit": mechanism_commands.orbit,

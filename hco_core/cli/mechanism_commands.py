@@ -1,4 +1,4 @@
-"""The commands that say why: dissect, prc, drift and orbit."""
+"""The commands that say why: dissect, handover, prc, drift and orbit."""
 
 import json
 from argparse import Namespace
@@ -12,10 +12,11 @@ from hco_core.export import mechanism_tables as tables
 from hco_core.export.tables import Table
 from hco_core.formats.files import scenario_document
 from hco_core.formats.links import drawn_settings, drift_settings, write_query
-from hco_core.formats.settings import DEFAULTS, Settings, response_plan_of, scenario_of
+from hco_core.formats.settings import Settings, completed, response_plan_of, scenario_of
 from hco_core.mechanisms.branch import compute_branch
 from hco_core.mechanisms.dissection import compute_dissection
 from hco_core.mechanisms.family import Span
+from hco_core.mechanisms.handover import compute_handover
 from hco_core.mechanisms.lag_drift import compute_drift
 from hco_core.mechanisms.orbit import multiplier_text
 from hco_core.mechanisms.orbit_search import find_orbit
@@ -47,14 +48,27 @@ def _report(
 
 def dissect(arguments: Namespace) -> None:
     with _prepared(arguments) as (settings, engine):
-        found = compute_dissection(scenario_of(settings), (DEFAULTS | settings)["cell"], engine)
+        found = compute_dissection(scenario_of(settings), completed(settings)["cell"], engine)
     lines = [
         found.summary,
-        *(f"{kind:6}h_T = {h_t:.5g} at {v_mv:.2f} mV" for kind, h_t, v_mv in found.bifurcations),
-        *(f"Spiking ends at h_T = {h_t:.5g}: {kind}" for kind, h_t in found.free.spiking_ends),
+        *(
+            f"{kind:6}{found.free.symbol} = {slow:.5g} at {v_mv:.2f} mV"
+            for kind, slow, v_mv in found.bifurcations
+        ),
+        *(
+            f"Spiking ends at {found.free.symbol} = {slow:.5g}: {kind}"
+            for kind, slow in found.free.spiking_ends
+        ),
     ]
     view = vars(found.scenario) | {"tool": "dissection", "cell": found.cell}
     _report(arguments, lines, tables.dissection_document(found), tables.dissection_table(found), view)
+
+
+def handover(arguments: Namespace) -> None:
+    with _prepared(arguments) as (settings, engine):
+        found = compute_handover(scenario_of(settings), completed(settings)["cell"], engine)
+    view = vars(found.scenario) | {"tool": "handover", "cell": found.cell}
+    _report(arguments, [found.summary], tables.handover_document(found), tables.handover_table(found), view)
 
 
 def prc(arguments: Namespace) -> None:
@@ -94,10 +108,8 @@ def _follow(arguments: Namespace) -> None:
     if arguments.start is None or arguments.stop is None:
         raise InputError("to follow an orbit, give both --start and --stop")
     with _prepared(arguments) as (settings, engine):
-        scenario, span = (
-            scenario_of(settings),
-            Span((DEFAULTS | settings)["param"], settings["start"], settings["stop"]),
-        )
+        scenario = scenario_of(settings)
+        span = Span(completed(settings)["param"], settings["start"], settings["stop"], scenario.model)
         span.check(scenario)
         if not keys_set_by(span.name) & settings.keys():  # a mere default is no place to begin
             scenario = moved_to(scenario, {span.name: span.start})

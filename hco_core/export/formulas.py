@@ -4,14 +4,23 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hco_core.formats.numbers import number_text
-from hco_core.model import channels, neuron
+from hco_core.model.coupling import Inputs, coupling, synaptic_activation
 from hco_core.model.maths import Maths
-from hco_core.model.parameters import NEURON_CONSTANTS, PARAMETERS, NeuronConstants, Quantity
-from hco_core.model.scenario import Pulse, Scenario, stated_fields, synapses_of
-from hco_core.model.state import CA_FLOOR_MM, VARIABLES, State
+from hco_core.model.parameters import NeuronConstants, Quantity
+from hco_core.model.scenario import (
+    Pulse,
+    Scenario,
+    equations_of,
+    model_of,
+    start_of,
+    stated_fields,
+    synapses_of,
+)
+from hco_core.model.state import V
 from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_LEAST_UNDER_A_LOG = 1e-30
 
 
 def _operator(sign: str, binding: int, reflected: bool = False) -> Callable[["Formula", Any], "Formula"]:
@@ -59,9 +68,9 @@ class Dialect(Maths[Formula]):
         return Formula(f"exp({x.text})")
 
     def log(self, x: Formula) -> Formula:
-        return Formula(self._log.format(x.text, CA_FLOOR_MM))
+        return Formula(self._log.format(x.text, _LEAST_UNDER_A_LOG))
 
-    def at_most(self, x: Formula, limit: float) -> Formula:
+    def at_most(self, x: Formula, limit: Any) -> Formula:
         return Formula(self._at_most.format(x.text, limit))
 
     def logistic(self, x: Formula) -> Formula:
@@ -83,7 +92,9 @@ class System(NamedTuple):
     initial: dict[str, float]
 
 
-def _inputs(scenario: Scenario, states: list[State], dialect: Dialect, system: System) -> list[neuron.Inputs]:
+def _inputs(
+    scenario: Scenario, states: list[list[Formula]], dialect: Dialect, system: System
+) -> list[Inputs]:
     """For each neuron. A wire's own numbers become constants of the system, so that they can be varied."""
 
     def constant(name: str, value: float, quantity: Quantity) -> Formula:
@@ -98,43 +109,46 @@ def _inputs(scenario: Scenario, states: list[State], dialect: Dialect, system: S
     gaps: list[list[Any]] = [[] for _ in states]
     for source, target, weight, own_e_syn in synapses_of(scenario):
         activation = dialect.name(f"s{source}")
-        system.helpers[activation] = neuron.synaptic_activation(states[source - 1].v, switch, dialect).text
+        if not equations_of(scenario).is_gated:  # or else that is the name of a variable
+            system.helpers[activation] = synaptic_activation(states[source - 1][V], switch, dialect).text
         ends = f"{source}_{target}"
         conductance = g if scenario.synapses is None else constant(f"w_{ends}", weight, WEIGHT) * g
         reversal = e_syn if own_e_syn is None else constant(f"e_syn_{ends}", own_e_syn, REVERSAL)
         synapses[target - 1].append((conductance, reversal, Formula(activation)))
     for a, b, value in scenario.gaps:
         g_el = constant(f"g_el_{a}_{b}", value, G_EL)
-        gaps[a - 1].append((g_el, states[b - 1].v))
-        gaps[b - 1].append((g_el, states[a - 1].v))
-    return list(map(neuron.Inputs, synapses, gaps))
+        gaps[a - 1].append((g_el, states[b - 1][V]))
+        gaps[b - 1].append((g_el, states[a - 1][V]))
+    return list(map(Inputs, synapses, gaps))
 
 
 def traced_system(scenario: Scenario, dialect: Dialect) -> System:
-    values = {name: x for name, x in stated_fields(scenario).items() if name in PARAMETERS and x is not None}
-    system = System({dialect.name(name): (x, PARAMETERS[name]) for name, x in values.items()}, {}, {}, {})
+    equations, model = equations_of(scenario), model_of(scenario)
+    stated = stated_fields(scenario).items()
+    values = {name: x for name, x in stated if name in model.parameters and x is not None}
+    system = System(
+        {dialect.name(name): (x, model.parameters[name]) for name, x in values.items()}, {}, {}, {}
+    )
     numbers = range(1, scenario.neurons + 1)
-    states = [State(*(Formula(dialect.name(f"{name}{k}")) for name in State._fields)) for k in numbers]
+    states = [[Formula(dialect.name(f"{name}{k}")) for name in equations.variables] for k in numbers]
     for index, (y, inputs) in enumerate(zip(states, _inputs(scenario, states, dialect, system), strict=True)):
-        own = {"i_ext": f"i{index + 1}"} | ({"g_ca": "g_ca2"} if index == 1 and "g_ca2" in values else {})
+        own = {name: key for name, key in equations.of_second.items() if index == 1 and key in values}
+        own["i_ext"] = f"i{index + 1}"
         p: Any = NeuronConstants(
-            **{name: Formula(dialect.name(own.get(name, name))) for name in NEURON_CONSTANTS}
+            **{name: Formula(dialect.name(own.get(name, name))) for name in equations.constants}
         )
-        named: dict[str, Formula] = {}
         for count, pulse in enumerate((pulse for pulse in scenario.pulses if pulse.neuron == index + 1), 1):
             name = dialect.name(f"drive{count}_{index + 1}")
             system.helpers[name] = (p.i_ext + dialect.pulse(pulse)).text
             p.i_ext = Formula(name)
-        for gate, parts in channels.voltage_gates(y.v, p, dialect)._asdict().items():
-            named |= {f"{name}_{gate}": formula for name, formula in parts._asdict().items()}
-        named["e_ca"] = channels.calcium_reversal_mv(y.ca, p, dialect)
-        named |= {f"i_{name}": i for name, i in neuron.currents(y, inputs, p, dialect)._asdict().items() if i}
+        currents = model.currents(model.state(y), p, dialect) | coupling(y[V], inputs)._asdict()
+        named = model.named_terms(model.state(y), p, dialect) | {
+            f"i_{name}": i for name, i in currents.items() if i
+        }
         for name, formula in named.items():
             system.helpers[dialect.name(f"{name}{index + 1}")] = _shortened(formula, system.helpers)
-        start: Any = scenario.initial[index * len(VARIABLES) :]
-        for x, slope, value in zip(
-            y, neuron.derivatives_at_bounded_rates(y, inputs, p, dialect), start, strict=False
-        ):
+        slopes, start = equations.derivatives(y, inputs, p, dialect), start_of(scenario)[index].tolist()
+        for x, slope, value in zip(y, slopes, start, strict=True):
             system.derivatives[x.text], system.initial[x.text] = _shortened(slope, system.helpers), value
     return system
 

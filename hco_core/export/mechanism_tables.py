@@ -10,11 +10,12 @@ from hco_core.export.tables import Table, column_name
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
+from hco_core.mechanisms.handover import Handover
 from hco_core.mechanisms.kicked_run import SAME
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse, counted_spike_change
-from hco_core.sweeps.axes import AXES
+from hco_core.model.scenario import model_of
 
 Document = dict[str, Any]
 
@@ -41,7 +42,11 @@ def dissection_table(found: Dissection) -> Table:
     if found.inhibited:
         curves |= {f"{name} under input": points for name, points in _curves(found.inhibited).items()}
     h_t, v_mv = np.concatenate(list(curves.values()), axis=1)
-    return {"curve": np.repeat(list(curves), [len(x) for x, _ in curves.values()]), "h_t": h_t, "v_mV": v_mv}
+    return {
+        "curve": np.repeat(list(curves), [len(x) for x, _ in curves.values()]),
+        model_of(found.scenario).slow: h_t,
+        "v_mV": v_mv,
+    }
 
 
 def _subsystem_document(subsystem: FastSubsystem) -> Document:
@@ -110,13 +115,33 @@ def drift_document(drift: LagDrift) -> Document:
     }
 
 
+def handover_table(found: Handover) -> Table:
+    """A row for each step of the plain run and of each experiment."""
+    runs: dict[str, Any] = {"plain": found, "cut": found.cut, "hold": found.hold}
+    v1, v2 = np.hstack([run.v_mv for run in runs.values()])
+    names = np.repeat(list(runs), [len(run.t) for run in runs.values()])
+    return {"run": names, "t_ms": np.concatenate([run.t for run in runs.values()]), "v1_mV": v1, "v2_mV": v2}
+
+
+def handover_document(found: Handover) -> Document:
+    """A delay is a share of the turn, and null for never."""
+    cut, hold = (each.delay if math.isfinite(each.delay) else None for each in (found.cut, found.hold))
+    return {
+        "mechanism": found.mechanism,
+        "cut_delay": cut,
+        "hold_delay": hold,
+        "turn_ms": found.cut.due_ms,
+        "cell": found.cell,
+    }
+
+
 def equilibrium_table(curves: Sequence[EquilibriumCurve]) -> Table:
     """A row for each point of each curve, in order along it."""
     if not curves:
         return {}
     growth_per_ms = np.concatenate([curve.growth_per_ms for curve in curves])
     return {
-        column_name(curves[0].param, AXES[curves[0].param].unit): np.concatenate([c.values for c in curves]),
+        column_name(curves[0].param, curves[0].quantity.unit): np.concatenate([c.values for c in curves]),
         **{f"v{k}_mV": v for k, v in enumerate(np.hstack([curve.v_mv for curve in curves]), 1)},
         "growth_per_ms": growth_per_ms,
         "stable": (growth_per_ms < 0).astype(int),
@@ -149,7 +174,7 @@ def branch_table(branch: OrbitBranch) -> Table:
     orbits, kinds = branch.points, {place: kind for kind, _, place in branch.bifurcations}
     leading = np.array([orbit.multipliers[1] for orbit in orbits])
     table = {
-        column_name(branch.param, AXES[branch.param].unit): np.array([orbit.value for orbit in orbits]),
+        column_name(branch.param, branch.quantity.unit): np.array([orbit.value for orbit in orbits]),
         "period_ms": np.array([orbit.period_ms for orbit in orbits]),
         "stable": np.array([int(orbit.stable) for orbit in orbits]),
         "multiplier_real": leading.real,

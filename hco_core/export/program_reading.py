@@ -15,12 +15,14 @@ from hco_core.export.program_statements import Role, Statement, brian2_statement
 from hco_core.export.programs import BRIAN, SCENARIO_WRITERS, XPP
 from hco_core.formats.links import Stored
 from hco_core.formats.numbers import read_number
-from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, strict_settings
+from hco_core.formats.settings import Settings, completed, scenario_of, strict_settings, usual_settings
 from hco_core.formats.stamps import changes_since, notes_on, read_stamp
 from hco_core.formats.versions import FORMAT
-from hco_core.model.parameters import MAX_NEURONS, PARAMETERS, quoted
-from hco_core.model.scenario import Pulse, Scenario
-from hco_core.model.state import STATE_SIZE, VARIABLES
+from hco_core.model.equations import equations_for
+from hco_core.model.parameters import MAX_NEURONS, quoted
+from hco_core.model.scenario import Pulse, Scenario, model_of, start_of
+from hco_core.model.shelf import SHELF
+from hco_core.model.state import resized
 
 Program = dict[tuple[Role, str], Statement]  # by role and name
 Structure = dict[tuple[Role, str], str]
@@ -104,21 +106,24 @@ def _stated_scenario(program: Program, exported: Program, before: Scenario, dial
     constants, starts = _of_role(program, "constant"), _of_role(program, "start")
     equations = _of_role(program, "equation").keys()
     neurons = max((k for k in range(1, MAX_NEURONS + 1) if equations & {f"v{k}'", f"dv{k}/dt"}), default=1)
+    model = model_of(before)
+    stated = {key: constants[dialect.name(key)] for key in model.parameters if dialect.name(key) in constants}
+    durations = [("duration", text) for text in _of_role(program, "duration").values()]
+    wires = _wires(program, neurons, before, dialect)
+    settings = strict_settings([("model", model.name), *stated.items(), *durations, *wires.items()])
+    variables = equations_for(model.name, completed(settings)["syn_decay"] > 0).variables
     initial = [
         read_number(starts[name], variable, f"the initial value of {name}")
         if name in starts
         else variable.low
         for number in range(1, neurons + 1)
-        for name, variable in ((dialect.name(f"{x}{number}"), q) for x, q in VARIABLES._asdict().items())
+        for name, variable in ((dialect.name(f"{x}{number}"), q) for x, q in variables.items())
     ]
     if neurons == 1:  # the state has room for a partner, which the program leaves out
-        initial += before.initial[STATE_SIZE : 2 * STATE_SIZE]
-    stated = {key: constants[dialect.name(key)] for key in PARAMETERS if dialect.name(key) in constants}
-    durations = [("duration", text) for text in _of_role(program, "duration").values()]
-    settings = strict_settings(
-        [*stated.items(), *durations, *_wires(program, neurons, before, dialect).items()]
-    )
-    start = before.initial if tuple(initial) == before.initial else initial  # which keeps its name
+        initial += resized(start_of(before)[1].tolist(), len(variables))
+    start = (
+        before.initial if initial == start_of(before).ravel().tolist() else initial
+    )  # which keeps its name
     pulses = _pulses(program, exported, before, dialect)
     return scenario_of(settings | {"neurons": neurons, "initial": start, "pulses": pulses})
 
@@ -172,12 +177,20 @@ def _notes_on_options(program: Program, exports: Iterable[Program]) -> tuple[str
     return (note,) * bool(edited)
 
 
+def _likeliest(program: Program, kind: str) -> Scenario:
+    """The usual scenario of the model whose program differs least from this one in its names."""
+    usual = (Scenario(model=name) for name in SHELF)
+    return min(
+        usual, key=lambda each: len(program.keys() ^ _program(kind, SCENARIO_WRITERS[kind](each)).keys())
+    )
+
+
 def read_program(kind: str, text: str) -> Stored:
     """`kind` is ode or py. The stamp, if there is one, only supplies what the program does not show."""
     dialect, program, stamped = _DIALECTS[kind], _program(kind, text), read_stamp(text)
     if not _of_role(program, "equation"):
         raise InputError("the equations are missing: the file may have been cut short")
-    before = scenario_of(stamped.settings() if stamped else {})
+    before = scenario_of(stamped.settings()) if stamped else _likeliest(program, kind)
     exported = _program(kind, SCENARIO_WRITERS[kind](before))
     scenario = _stated_scenario(program, exported, before, dialect)
     again = exported if scenario == before else _program(kind, SCENARIO_WRITERS[kind](scenario))
@@ -189,5 +202,6 @@ def read_program(kind: str, text: str) -> Stored:
             f"can be opened{way_out}"
         )
     notes = notes_on(changes_since(stamped, scenario)) + _notes_on_options(program, (exported, again))
-    settings = {key: value for key, value in vars(scenario).items() if value != DEFAULTS[key]}
+    usual = usual_settings(model_of(scenario))
+    settings = {key: value for key, value in vars(scenario).items() if value != usual[key]}
     return Stored(settings, stamped.format() if stamped else FORMAT, notes=notes)

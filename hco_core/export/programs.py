@@ -3,16 +3,15 @@
 from collections.abc import Callable
 
 from hco_core.export.formulas import Dialect, traced_system
-from hco_core.export.stepping import XPP_OUTPUT_STEP_MS, fixed_step_ms, xppaut_can_adapt
+from hco_core.export.stepping import fixed_step_ms, output_step_ms, xppaut_can_adapt
 from hco_core.formats.files import scenario_json
 from hco_core.formats.numbers import number_text
 from hco_core.formats.stamps import stamp
-from hco_core.model.neuron import FASTEST_GATE_PER_MS
-from hco_core.model.scenario import Scenario
-from hco_core.model.state import SPIKE_THRESHOLD_MV
+from hco_core.model.gates import FASTEST_GATE_PER_MS
+from hco_core.model.scenario import Scenario, model_of, scales_of
 
 _ABOUT = f"""\
-# The half-center oscillator of Nagornov et al., arXiv:1412.2058.
+# The half-center oscillator of {{citation}}.
 # Units: mV, ms, uA/cm2, mS/cm2, uF/cm2, mM.
 # A gate pinned at one end is held to a rate of {FASTEST_GATE_PER_MS:g}/ms, or the run would stall."""
 _XPP_NAME_LENGTH = 9
@@ -35,13 +34,14 @@ BRIAN = Dialect(
 
 def xppaut_file(scenario: Scenario) -> str:
     system = traced_system(scenario, XPP)
-    rows = int(scenario.duration / XPP_OUTPUT_STEP_MS) + 10
-    step_ms, method = XPP_OUTPUT_STEP_MS, "5dp, toler=1e-10, atoler=1e-12"  # 83dp overflows at a synapse
+    output_ms = output_step_ms(scenario)
+    rows = int(scenario.duration / output_ms) + 10
+    step_ms, method = output_ms, "5dp, toler=1e-10, atoler=1e-12"  # 83dp overflows at a synapse
     if not xppaut_can_adapt(scenario):
         step_ms = fixed_step_ms(scenario)
-        method = f"rungekutta, njmp={round(XPP_OUTPUT_STEP_MS / step_ms)}"
+        method = f"rungekutta, njmp={round(output_ms / step_ms)}"
     lines = [
-        _ABOUT,
+        _ABOUT.format(citation=model_of(scenario).citation),
         "# Run it with: xppaut FILE.ode -silent. The result is output.dat: t, then the variables in order.",
         *(f"par {name}={number_text(value)}" for name, (value, _) in system.constants.items()),
         "linoid(x)=if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))",
@@ -69,7 +69,7 @@ def brian2_script(scenario: Scenario) -> str:
     )
     initial = (f'    "{name}": {value!r},' for name, value in system.initial.items())
     return _BRIAN_SCRIPT.format(
-        about=_ABOUT,
+        about=_ABOUT.format(citation=model_of(scenario).citation),
         stamp=stamp(vars(scenario)),
         constants="\n".join(constants),
         initial="\n".join(initial),
@@ -77,7 +77,7 @@ def brian2_script(scenario: Scenario) -> str:
         duration=scenario.duration,
         step_ms=fixed_step_ms(scenario),
         numbers=list(range(1, scenario.neurons + 1)),
-        threshold=SPIKE_THRESHOLD_MV,
+        threshold=scales_of(scenario).threshold_mv,
     )
 
 
@@ -96,7 +96,7 @@ import json
 import brian2 as b2
 
 DURATION_MS = {duration!r}
-# The synapse is almost a step, so a fixed time step has to be this short.
+# The synapse and the fastest current need a fixed time step this short.
 STEP_MS = {step_ms!r}
 NEURONS = {numbers}
 CONSTANTS = {{

@@ -4,17 +4,27 @@ import math
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario, injected_current, pulse_edges_ms, wiring_of
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.scenario import (
+    Scenario,
+    equations_of,
+    injected_current,
+    model_of,
+    pulse_edges_ms,
+    wiring_of,
+)
 
-XPP_OUTPUT_STEP_MS = 0.05
-_USUAL_STEP_MS = 0.001  # the synapse is almost a step
+_OUTPUT_STEP_MS, _STEPS_AN_OUTPUT = 0.05, 5
 _STABLE_STEP_TIMES_RATE = 2.0  # Runge–Kutta 4 is stable up to 2.8
 _STEPS_IN_A_PULSE = 10
 # Beyond these, XPPAUT's adaptive method overflows in a trial step, misses a pulse, or cannot cross an edge.
 _ADAPTIVE_WIRES_PER_MS, _ADAPTIVE_PULSE_MS, _ADAPTIVE_JUMP_MV_PER_MS = 20.0, 0.02, 120.0
 _LOWEST_MV = -3200.0  # one pulse cannot reach this, and the exponentials overflow not far below
 _MANY_STEPS, _MANY_NUMBERS = 2e8, 1e8
+
+
+def output_step_ms(scenario: Scenario) -> float:
+    """Between two rows of XPPAUT's result."""
+    return max(_OUTPUT_STEP_MS, _STEPS_AN_OUTPUT * model_of(scenario).fixed_step_ms)
 
 
 def _wires_per_ms(scenario: Scenario) -> float:
@@ -42,9 +52,16 @@ def _currents(scenario: Scenario) -> np.ndarray:
 
 def fixed_step_ms(scenario: Scenario) -> float:
     """For Runge–Kutta 4. It divides the usual one."""
-    rate_per_ms = _wires_per_ms(scenario) + (scenario.g_na + scenario.g_k + scenario.g_kca) / scenario.c_m
-    needed_ms = min(_STABLE_STEP_TIMES_RATE / rate_per_ms, _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE)
-    return _USUAL_STEP_MS / 2 ** max(math.ceil(math.log2(_USUAL_STEP_MS / needed_ms)), 0)
+    model = model_of(scenario)
+    channels = (x for name, x in scenario.parameters.items() if name.startswith("g_") and x)
+    rates_per_ms = [_wires_per_ms(scenario) + sum(channels) / scenario.c_m]
+    rates_per_ms += [1 / scenario.syn_rise + 1 / scenario.syn_decay] if scenario.syn_decay else []
+    needed_ms = min(
+        _STABLE_STEP_TIMES_RATE / max(rates_per_ms),
+        _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE,
+        model.fixed_step_ms * 2 * (model.parameters["syn_slope"].default or 0) / scenario.syn_slope,
+    )
+    return model.fixed_step_ms / 2 ** max(math.ceil(math.log2(model.fixed_step_ms / needed_ms)), 0)
 
 
 def xppaut_can_adapt(scenario: Scenario) -> bool:
@@ -67,7 +84,9 @@ def cautions(kind: str, scenario: Scenario) -> list[str]:
     steps = scenario.duration / fixed_step_ms(scenario)
     if steps > _MANY_STEPS and not (kind == "ode" and xppaut_can_adapt(scenario)):
         found.append(f"{simulator} needs {steps / 1e6:,.0f} million steps for this, which may take hours")
-    numbers = scenario.duration / XPP_OUTPUT_STEP_MS * (1 + scenario.neurons * STATE_SIZE)
+    numbers = (
+        scenario.duration / output_step_ms(scenario) * (1 + scenario.neurons * equations_of(scenario).size)
+    )
     if kind == "ode" and numbers > _MANY_NUMBERS:
         found.append(f"XPPAUT holds all of this run in memory, which takes {4 * numbers / 1e9:.1f} GB")
     return found

@@ -14,9 +14,9 @@ from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.readings import groups_text
 from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.stamps import STAMP_NAME
-from hco_core.model.state import VARIABLES
+from hco_core.model.scenario import equations_of
 from hco_core.runs.run import Run
-from hco_core.sweeps.axes import AXES
+from hco_core.sweeps.axes import axis_quantity
 from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
 
@@ -31,7 +31,7 @@ def column_name(name: str, unit: str) -> str:
 def trace_table(run: Run) -> Table:
     table = {"t_ms": run.t}
     for index in range(run.scenario.neurons):
-        for name, variable in VARIABLES._asdict().items():
+        for name, variable in equations_of(run.scenario).variables.items():
             table[column_name(f"{name}{index + 1}", variable.unit)] = run.variable(name)[index]
     return table
 
@@ -43,7 +43,9 @@ def spike_table(run: Run) -> Table:
 
 def _coordinates(points: Sequence[Point]) -> Table:
     table = {
-        column_name(name, AXES[name].unit): np.array([point.values[name] for point in points])
+        column_name(name, axis_quantity(points[0].scenario.model, name).unit): np.array(
+            [point.values[name] for point in points]
+        )
         for name in points[0].values
     }
     if points[0].direction != "same":
@@ -122,6 +124,8 @@ def point_table(points: Sequence[Point]) -> Table:
         table |= exponent_table([point.exponent for point in points])
     if neurons > 2:
         table["locked_groups"] = column(groups_text, "")
+    if any(point.handover for point in points):
+        table["handover"] = np.array([point.handover or "" for point in points])
     return table
 
 

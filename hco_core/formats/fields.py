@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from hco_core.base.errors import InputError
@@ -14,22 +15,26 @@ from hco_core.formats.numbers import (
     split_numbers,
     tidy,
 )
-from hco_core.mechanisms.orbit_search import ORBIT_PERIOD
-from hco_core.mechanisms.phase_response import MAX_PHASES, Kick, ResponsePlan
-from hco_core.model.neuron import Currents
+from hco_core.mechanisms.orbit_search import orbit_period
+from hco_core.mechanisms.phase_response import MAX_PHASES, ResponsePlan, usual_kick
+from hco_core.model.definition import Model
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
 from hco_core.model.scenario import (
     DURATION,
-    QUANTITIES,
-    SCENARIO_FIELDS,
+    defaults_of,
+    model_named,
+    quantities_of,
     unknown_name,
 )
-from hco_core.model.state import STARTS, STATE_SIZE, VARIABLES, name_of_start
-from hco_core.sweeps.axes import AXES
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
+from hco_core.model.starts import name_of_start, named_start
+from hco_core.model.state import SYNAPTIC_GATE
+from hco_core.runs.run import current_symbols
+from hco_core.sweeps.axes import axes_of
 from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS
 from hco_core.sweeps.rhythm_search import LEAST_CYCLES, MAX_CYCLES, MAX_GRID, MAX_SEED, MAX_STARTS, SearchPlan
 
-_ANY_AXIS = Quantity("value", "", -1000, 1000)
+_ANY_AXIS = Quantity("value", "", -10_000, 10_000)
 _MAX_NESTED_LINK = 8000
 _SWITCH_WORDS = dict.fromkeys(("1", "true", "yes", "on", ""), True) | dict.fromkeys(
     ("0", "false", "no", "off"), False
@@ -79,31 +84,39 @@ def _switch() -> Field:
     return Field(False, read, lambda value: str(int(value)))
 
 
-def _axis(default: str) -> Field:
-    return _choice(*dict.fromkeys([default, *AXES]))
+def _axis(model: Model, default: str) -> Field:
+    return _choice(*dict.fromkeys([default, *axes_of(model.name)]))
 
 
-def _read_initial(value: Any, key: str) -> tuple[float, ...]:
+def _read_initial(model: Model, value: Any, key: str) -> tuple[float, ...]:
+    """How the numbers divide among the neurons is checked once those have been counted."""
     if isinstance(value, str):
         value = split_numbers(value) if re.search(r"\d.*\d", value, re.S) else normal_key(value)
-    if isinstance(value, str) and value in STARTS:
-        return STARTS[value]
-    expected = f"initial must be 8 numbers a neuron (16 numbers for a pair) or one of {', '.join(STARTS)}"
+    if isinstance(value, str) and value in model.starts:
+        return named_start(model, value)
+    size = len(model.starts[model.usual_start][0])
+    names = ", ".join(model.starts)
+    expected = f"initial must be {size} numbers a neuron ({2 * size} numbers for a pair) or one of {names}"
     if not isinstance(value, list | tuple):
         raise InputError(f"{expected}, not {quoted(value)}")
-    if len(value) % STATE_SIZE or not 1 <= len(value) // STATE_SIZE <= MAX_NEURONS:
-        hint = " (with decimal commas, divide them by semicolons)" * (len(value) > 2 * STATE_SIZE)
-        raise InputError(f"{expected}; {len(value)} were given{hint}")
-    return tuple(
-        read_number(
-            number, VARIABLES[place % STATE_SIZE], f"initial state of neuron {place // STATE_SIZE + 1}"
-        )
-        for place, number in enumerate(value)
-    )
+    variables, refusals = [*model.variables.values(), SYNAPTIC_GATE], []
+    for each in (len(variables) - 1, len(variables)):  # without the synaptic gate, and with it
+        if len(value) % each == 0 and 1 <= len(value) // each <= MAX_NEURONS:
+            try:
+                return tuple(
+                    read_number(
+                        number, variables[place % each], f"initial state of neuron {place // each + 1}"
+                    )
+                    for place, number in enumerate(value)
+                )
+            except InputError as error:
+                refusals.append(error)
+    hint = " (with decimal commas, divide them by semicolons)" * (len(value) > 2 * size)
+    raise refusals[0] if refusals else InputError(f"{expected}; {len(value)} were given{hint}")
 
 
-def _write_initial(state: tuple[float, ...]) -> str:
-    return name_of_start(state) or ",".join(map(number_text, state))
+def _write_initial(model: Model, state: tuple[float, ...]) -> str:
+    return name_of_start(model, state) or ",".join(map(number_text, state))
 
 
 def _read_all_wires(value: Any, key: str) -> Any:
@@ -140,66 +153,100 @@ def _nested_link() -> Field:
     return _text(rf"(v=[!-~]{{1,{_MAX_NESTED_LINK}}})?", "the settings of a link")
 
 
-SCENARIO_KEYS: dict[str, Field] = {
-    **{name: _number(SCENARIO_FIELDS[name], quantity) for name, quantity in QUANTITIES.items()},
-    "neurons": _whole_number(2, "neurons", 1, MAX_NEURONS),
-    "synapses": Field(None, _read_all_wires, synapses_text),
-    "gaps": Field((), _read_all_wires, items_text),
-    "pulses": Field((), read_pulses, items_text),
-    "initial": Field(SCENARIO_FIELDS["initial"], _read_initial, _write_initial, tuple(STARTS)),
-}
+@cache
+def scenario_keys(model: Model) -> dict[str, Field]:
+    usual = defaults_of(model)
+    initial = partial(_read_initial, model), partial(_write_initial, model), tuple(model.starts)
+    return {
+        "model": Field(DEFAULT_MODEL, lambda value, _: model_named(value).name, str, tuple(SHELF)),
+        **{name: _number(usual[name], quantity) for name, quantity in quantities_of(model).items()},
+        "neurons": _whole_number(2, "neurons", 1, MAX_NEURONS),
+        "synapses": Field(None, _read_all_wires, synapses_text),
+        "gaps": Field((), _read_all_wires, items_text),
+        "pulses": Field((), read_pulses, items_text),
+        "initial": Field(usual["initial"], *initial),
+    }
+
+
 # Links leave defaults out, so these defaults are part of the link format.
-DIAGRAM_KEYS: dict[str, Field] = {
-    "param": _axis("g"),
-    "start": _number(0.5, _ANY_AXIS),
-    "stop": _number(4.0, _ANY_AXIS),
-    "points": _whole_number(141, "points", 2, MAX_POINTS),
-    "spacing": _choice("linear", "log"),
-    "carry": _choice(*DIRECTIONS),
-    "overlay": _axis("none"),
-    "values": Field((), _read_values, lambda values: ";".join(map(number_text, values))),
-}
-MAP_KEYS: dict[str, Field] = {
-    "x": _axis("g"),
-    "x_start": _number(0.0, _ANY_AXIS),
-    "x_stop": _number(4.0, _ANY_AXIS),
-    "y": _axis("g_ca"),
-    "y_start": _number(0.5, _ANY_AXIS),
-    "y_stop": _number(2.5, _ANY_AXIS),
-    "size": _whole_number(32, "size", 2, MAX_MAP_SIZE),
-}
+def _diagram_keys(model: Model) -> dict[str, Field]:
+    usual = model.tool_defaults
+    return {
+        "param": _axis(model, usual["param"]),
+        "start": _number(usual["start"], _ANY_AXIS),
+        "stop": _number(usual["stop"], _ANY_AXIS),
+        "points": _whole_number(141, "points", 2, MAX_POINTS),
+        "spacing": _choice("linear", "log"),
+        "carry": _choice(*DIRECTIONS),
+        "overlay": _axis(model, "none"),
+        "values": Field((), _read_values, lambda values: ";".join(map(number_text, values))),
+    }
+
+
+def _map_keys(model: Model) -> dict[str, Field]:
+    usual, keys = model.tool_defaults, {}
+    for side in "xy":
+        keys[side] = _axis(model, usual[side])
+        keys |= {key: _number(usual[key], _ANY_AXIS) for key in (f"{side}_start", f"{side}_stop")}
+    return keys | {"size": _whole_number(32, "size", 2, MAX_MAP_SIZE)}
+
+
+def _response_keys(model: Model) -> dict[str, Field]:
+    return {
+        "kick": Field(usual_kick(model), read_kick, lambda kick: items_text([kick])),
+        "phases": _whole_number(ResponsePlan.phases, "phases", 1, MAX_PHASES),
+    }
+
+
 SEARCH_KEYS: dict[str, Field] = {
     "grid": _whole_number(SearchPlan.grid, "grid", 2, MAX_GRID),
     "cycles": _whole_number(SearchPlan.cycles, "cycles", LEAST_CYCLES, MAX_CYCLES),
     "starts": _whole_number(SearchPlan.starts, "starts", 2, MAX_STARTS),
     "seed": _whole_number(SearchPlan.seed, "seed", 0, MAX_SEED),
 }
-RESPONSE_KEYS: dict[str, Field] = {
-    "kick": Field(Kick(), read_kick, lambda kick: items_text([kick])),
-    "phases": _whole_number(ResponsePlan.phases, "phases", 1, MAX_PHASES),
-}
 # What each picture was drawn from, which stays put while the sliders move on.
 NESTED_LINK_KEYS = ("diagram", "map", "lags", "prc", "drift")
 PANEL_LETTERS = "abcd"  # of a figure of the paper
-PAGE_KEYS: dict[str, Field] = {
-    "page": _choice("explore", "lesson", "paper", "scorecard", "model", "circuits"),
-    "lesson": _text(r"[\w-]{1,60}", "the name of a lesson file", "half-center"),
-    "step": _whole_number(1, "step", 1, 999),
-    "figure": _whole_number(1, "figure", 1, 13),
-    "current": _choice("t", "ext", *(name for name in Currents._fields if name != "t"), "none"),
-    "h_scale": _choice("auto", "linear", "log"),
-    "zoom": Field((), _read_zoom, lambda ends: ":".join(map(number_text, ends))),
-    "cycle": _switch(),
-    "compare": _switch(),
-    "orbit_ms": _number(None, ORBIT_PERIOD),
-    "cell": _whole_number(1, "cell", 1, MAX_NEURONS),
-    "follow": _switch(),
-    "tool": _choice("diagram", "map", "lags", "returns", "dissection", "prc", "drift", "orbit"),
-    "beside": _choice("auto", "tool", "curve", "gait", "none"),
-    "enlarge": _choice("none", "traces", "curve", "tool", "circuit", *PANEL_LETTERS),
-    "embed": _switch(),
-    "show": _choice("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage", "period"),
-    "colour": _choice("regime", "ratio", "lag", "period"),
-    **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),
-}
-KEYS = SCENARIO_KEYS | DIAGRAM_KEYS | MAP_KEYS | SEARCH_KEYS | RESPONSE_KEYS | PAGE_KEYS
+
+
+def _page_keys(model: Model) -> dict[str, Field]:
+    return {
+        "page": _choice("explore", "lesson", "paper", "scorecard", "model", "circuits"),
+        "lesson": _text(r"[\w-]{1,60}", "the name of a lesson file", "half-center"),
+        "step": _whole_number(1, "step", 1, 999),
+        "figure": _whole_number(1, "figure", 1, 13),
+        "current": _choice(*current_symbols(model), "none"),
+        "h_scale": _choice("auto", "linear", "log"),
+        "zoom": Field((), _read_zoom, lambda ends: ":".join(map(number_text, ends))),
+        "cycle": _switch(),
+        "compare": _switch(),
+        "orbit_ms": _number(None, orbit_period(model)),
+        "cell": _whole_number(1, "cell", 1, MAX_NEURONS),
+        "follow": _switch(),
+        "tool": _choice(
+            "diagram", "map", "lags", "returns", "dissection", "prc", "drift", "orbit", "handover", "plane"
+        ),
+        "beside": _choice("auto", "tool", "curve", "gait", "none"),
+        "enlarge": _choice("none", "traces", "curve", "tool", "circuit", *PANEL_LETTERS),
+        "embed": _switch(),
+        "show": _choice(
+            "isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage", "period", "handover"
+        ),
+        "colour": _choice("regime", "ratio", "lag", "period", "handover"),
+        **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),
+    }
+
+
+@cache
+def keys_of(model: Model) -> dict[str, Field]:
+    """Only those of the scenario differ in name from one model to the next."""
+    tools = _diagram_keys(model) | _map_keys(model) | SEARCH_KEYS | _response_keys(model)
+    return scenario_keys(model) | tools | _page_keys(model)
+
+
+_USUAL = SHELF[DEFAULT_MODEL]
+KEYS, DIAGRAM_KEYS, MAP_KEYS = keys_of(_USUAL), tuple(_diagram_keys(_USUAL)), tuple(_map_keys(_USUAL))
+RESPONSE_KEYS = tuple(_response_keys(_USUAL))
+SCENARIO_KEYS = tuple(
+    dict.fromkeys(key for model in SHELF.values() for key in scenario_keys(model))
+)  # of any

@@ -66,7 +66,7 @@ def _scenario_in(document: _Object) -> _Object:
         return document
     # The start on an orbit is a result of `hco orbit`.
     results = {"initial"} if "multipliers" in document else set()
-    for key in sorted(set(map(key_of, document)) & SCENARIO_KEYS.keys() - results):
+    for key in sorted(set(map(key_of, document)) & set(SCENARIO_KEYS) - results):
         raise InputError(f'{key} stands outside "scenario", where it would not count: move it inside')
     return scenario
 
@@ -86,5 +86,6 @@ def read_json(text: str, start: int) -> Stored:
     changes = changes_since(stamped, scenario_of(stated))
     # A changed scenario no longer starts on the orbit that the view was held on.
     left_out = {*SCENARIO_KEYS, *["orbit_ms"] * bool(changes)}
-    view = {key: value for key, value in stamped.settings().items() if key not in left_out} if stamped else {}
+    view = stamped.settings() if stamped and "model" not in changes else {}
+    view = {key: value for key, value in view.items() if key not in left_out}
     return Stored(view | stated, version, floor_is_chosen, notes_on(changes))

@@ -8,13 +8,16 @@ from hco_core.base.errors import InputError
 from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS
 from hco_core.formats.numbers import tidy
 from hco_core.formats.settings import (
-    DEFAULTS,
+    LISTS_OF_PARAMETERS,
     Settings,
+    completed,
     fitted,
     key_of,
+    model_in,
     plan_settings,
     read_settings,
     settings_text,
+    usual_settings,
 )
 from hco_core.formats.versions import (
     FORMAT,
@@ -25,8 +28,10 @@ from hco_core.formats.versions import (
     upgraded_query,
 )
 from hco_core.mechanisms.phase_response import ResponsePlan
-from hco_core.model.parameters import FORMER_FLOOR_MS, quoted
+from hco_core.model.definition import Model
+from hco_core.model.parameters import quoted
 from hco_core.model.scenario import Scenario
+from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 
@@ -86,14 +91,14 @@ def read_link(link: str) -> tuple[Settings, list[str]]:
     return parsed.settings(), parsed.problems
 
 
-def parse_link(link: str, is_a_change: bool = False) -> Link:
-    """A change is made to some other view, so its number of neurons is not known."""
+def parse_link(link: str, changes: Model | None = None) -> Link:
+    """If it `changes` a view of that model, its number of neurons is not known."""
     pairs = _pairs(link)
     versions = {checked_version(value, "link") for key, value in pairs if key == "v"}
     if len(versions) > 1:
         raise InputError("v is given more than once, with different values")
-    written, problems = read_settings((key, value) for key, value in pairs if key != "v")
-    if not is_a_change:
+    written, problems = read_settings(((key, value) for key, value in pairs if key != "v"), changes)
+    if not changes:
         written, misfits = fitted(written)
         problems += misfits
     stated = {key: value for key, value in written.items() if key not in NESTED_LINK_KEYS}
@@ -102,7 +107,9 @@ def parse_link(link: str, is_a_change: bool = False) -> Link:
             stated[key] = upgraded_query(written[key])
         except InputError as error:
             problems.append(f"{key}: {error}")
-    states_a_scenario = any(key in SCENARIO_KEYS for key, _ in pairs)
+    states_a_scenario = any(
+        key in (*SCENARIO_KEYS, *LISTS_OF_PARAMETERS) and key != "model" for key, _ in pairs
+    )
     older = any(value != written[key] for key, value in stated.items())
     return Link(stated, problems, min(versions, default=None), states_a_scenario, older)
 
@@ -124,9 +131,11 @@ def _pairs(link: str) -> list[tuple[str, str]]:
 
 def write_query(settings: Settings) -> str:
     """Defaults are left out, except the floor of τ_h, whose default has changed once already."""
-    floor = settings_text({"tau_h_floor": (DEFAULTS | settings)["tau_h_floor"]})
-    changed = settings_text({key: value for key, value in settings.items() if value != DEFAULTS[key]})
-    return urlencode({"v": FORMAT, **floor, **changed}, safe=",:", quote_via=quote)
+    model, whole = model_in(settings), completed(settings)
+    always = settings_text({key: whole[key] for key in model.always_cited}, model)
+    usual = usual_settings(model)
+    changed = settings_text({key: value for key, value in settings.items() if value != usual[key]}, model)
+    return urlencode({"v": FORMAT, **always, **changed}, safe=",:", quote_via=quote)
 
 
 def drawn_settings(plan: SweepPlan | MapPlan | SearchPlan | ResponsePlan) -> Settings:

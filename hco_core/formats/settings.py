@@ -1,23 +1,54 @@
 """Settings are checked values by key, with defaults left out. Scenarios and plans are built from them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from hco_core.base.errors import InputError
-from hco_core.formats.fields import KEYS, RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS
+from hco_core.formats.fields import RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS, keys_of
 from hco_core.formats.lists import WIRE_READERS, read_wires
 from hco_core.formats.numbers import normal_key
 from hco_core.mechanisms.phase_response import ResponsePlan
-from hco_core.model.scenario import Scenario, stray_pulses, unknown_name
-from hco_core.model.state import checked_start
+from hco_core.model.definition import Model
+from hco_core.model.parameters import quoted
+from hco_core.model.scenario import Scenario, stray_pulses, unknown_parameter
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
+from hco_core.model.starts import checked_start
 from hco_core.model.wiring import sound_wires
 from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 
 Settings = dict[str, Any]
-DEFAULTS: Settings = {key: field.default for key, field in KEYS.items()}
 _ALIASES = {"pulse": "pulses", "synapse": "synapses", "gap": "gaps", "color": "colour"}
+LISTS_OF_PARAMETERS = ("parameters", "set")
+# What says how to look, and not at what, so that it holds for another model too.
+_OF_ANY_MODEL = ("neurons", "synapses", "gaps", "pulses", "page", "lesson", "step", "embed")
+
+
+@cache
+def usual_settings(model: Model) -> Settings:
+    return {key: field.default for key, field in keys_of(model).items()}
+
+
+DEFAULTS = usual_settings(SHELF[DEFAULT_MODEL])
+
+
+def model_in(settings: Settings) -> Model:
+    return SHELF[settings.get("model", DEFAULT_MODEL)]
+
+
+def completed(settings: Settings) -> Settings:
+    """With its model's default for every key that was left out."""
+    return usual_settings(model_in(settings)) | settings
+
+
+def merged(settings: Settings, changes: Settings) -> Settings:
+    """A change of model keeps only the circuit and the pulses, as in `Scenario.replace`."""
+    if "model" in changes and model_in(changes) is not model_in(settings):
+        settings = {key: value for key, value in settings.items() if key in _OF_ANY_MODEL}
+    return settings | changes
 
 
 def key_of(written: str) -> str:
@@ -25,13 +56,40 @@ def key_of(written: str) -> str:
     return _ALIASES.get(key, key)
 
 
-def read_settings(pairs: Iterable[tuple[str, Any]]) -> tuple[Settings, list[str]]:
-    """The values that could be read, and a message for each that could not."""
+def _listed_parameters(model: Model, listed: Any) -> Iterator[tuple[str, Any]]:
+    """From a dictionary, or from text such as phi=2;g=0.2."""
+    if isinstance(listed, str):
+        pairs = [re.split("[=:]", item, maxsplit=1) for item in listed.split(";") if item.strip()]
+    else:
+        pairs = [list(pair) for pair in listed.items()] if isinstance(listed, dict) else [[listed]]
+    for pair in pairs:
+        if len(pair) != 2:
+            raise InputError(f"a parameter is set as NAME=VALUE, not {quoted(pair[0])}")
+        if key_of(pair[0]) not in model.parameters:
+            raise unknown_parameter(model, key_of(pair[0]), model.parameters)
+        yield key_of(pair[0]), pair[1]
+
+
+def read_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) -> tuple[Settings, list[str]]:
+    """The values that could be read, and a message for each that could not.
+
+    They are read for the model that they name, or else for this one. Without the model that they name,
+    none of them would mean what it should, so that is an error.
+    """
     given: dict[str, list[Any]] = {}
     for written, value in pairs:
         given.setdefault(key_of(written), []).append(value)
+    model = model or model_in({})
+    if "model" in given:
+        model = SHELF[_read_one(model, "model", given["model"])]
     settings: Settings = {}
     problems = []
+    for listed in (each for key in LISTS_OF_PARAMETERS for each in given.pop(key, ())):
+        try:
+            for key, value in _listed_parameters(model, listed):
+                given.setdefault(key, []).append(value)
+        except InputError as error:
+            problems.append(str(error))
     for key, values in given.items():
         try:
             if key in WIRE_READERS:  # one bad wire does not take the others with it
@@ -39,18 +97,18 @@ def read_settings(pairs: Iterable[tuple[str, Any]]) -> tuple[Settings, list[str]
                 settings |= {key: wires} if wires or not faults else {}
                 problems += faults
             else:
-                settings[key] = _read_one(key, values)
+                settings[key] = _read_one(model, key, values)
         except InputError as error:
             problems.append(str(error))
     return settings, problems
 
 
-def _read_one(key: str, values: list[Any]) -> Any:
-    if key not in KEYS:
-        raise unknown_name("key", key, KEYS)
-    readings = [KEYS[key].read(value, key) for value in values]
+def _read_one(model: Model, key: str, values: list[Any]) -> Any:
+    if key not in (keys := keys_of(model)):
+        raise unknown_parameter(model, key, keys, "key")
+    readings = [keys[key].read(value, key) for value in values]
     if key == "pulses":
-        return KEYS[key].read(sum(readings, ()), key)
+        return keys[key].read(sum(readings, ()), key)
     if len(set(readings)) > 1:
         raise InputError(f"{key} is given more than once, with different values")
     return readings[0]
@@ -58,7 +116,7 @@ def _read_one(key: str, values: list[Any]) -> Any:
 
 def fitted(settings: Settings) -> tuple[Settings, list[str]]:
     """Without what does not fit the number of neurons, and a message for each such part."""
-    kept, whole = dict(settings), DEFAULTS | settings
+    kept, whole = dict(settings), completed(settings)
     neurons = whole["neurons"]
     stray = stray_pulses(whole["pulses"], neurons)
     problems = list(dict.fromkeys(stray.values()))
@@ -68,22 +126,23 @@ def fitted(settings: Settings) -> tuple[Settings, list[str]]:
         kept[key], faults = sound_wires(settings[key], neurons)
         problems += faults
     try:
-        checked_start(whole["initial"], neurons)
+        checked_start(model_in(whole), whole["initial"], neurons)
     except InputError as error:
         del kept["initial"]
         problems.append(str(error))
     return kept, problems
 
 
-def strict_settings(pairs: Iterable[tuple[str, Any]]) -> Settings:
-    settings, problems = read_settings(pairs)
+def strict_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) -> Settings:
+    settings, problems = read_settings(pairs, model)
     if problems:
         raise InputError("; ".join(problems[:5]))
     return settings
 
 
-def settings_text(settings: Settings) -> dict[str, str]:
-    return {key: field.write(settings[key]) for key, field in KEYS.items() if key in settings}
+def settings_text(settings: Settings, model: Model | None = None) -> dict[str, str]:
+    keys = keys_of(model or model_in(settings))
+    return {key: field.write(settings[key]) for key, field in keys.items() if key in settings}
 
 
 def scenario_of(settings: Settings) -> Scenario:
@@ -91,16 +150,19 @@ def scenario_of(settings: Settings) -> Scenario:
 
 
 def sweep_plan_of(settings: Settings) -> SweepPlan:
-    s = DEFAULTS | settings
-    axis = Axis(s["param"], s["start"], s["stop"], s["points"], s["spacing"] == "log")
+    s = completed(settings)
+    axis = Axis(s["param"], s["start"], s["stop"], s["points"], s["spacing"] == "log", s["model"])
     return SweepPlan(
         scenario_of(s), axis, s["carry"], None if s["overlay"] == "none" else s["overlay"], s["values"]
     )
 
 
 def map_plan_of(settings: Settings) -> MapPlan:
-    s = DEFAULTS | settings
-    return MapPlan(scenario_of(s), *(Axis(s[x], s[f"{x}_start"], s[f"{x}_stop"], s["size"]) for x in "xy"))
+    s = completed(settings)
+    return MapPlan(
+        scenario_of(s),
+        *(Axis(s[x], s[f"{x}_start"], s[f"{x}_stop"], s["size"], model=s["model"]) for x in "xy"),
+    )
 
 
 def search_plan_of(settings: Settings) -> SearchPlan:
@@ -108,9 +170,7 @@ def search_plan_of(settings: Settings) -> SearchPlan:
 
 
 def response_plan_of(settings: Settings) -> ResponsePlan:
-    return ResponsePlan(
-        scenario_of(settings), **{key: settings[key] for key in RESPONSE_KEYS if key in settings}
-    )
+    return ResponsePlan(scenario_of(settings), **{key: completed(settings)[key] for key in RESPONSE_KEYS})
 
 
 def axis_settings(axis: Axis) -> Settings:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from hco_core.base.errors import InputError
 from hco_core.base.version import SOLVER_VERSION, __version__
-from hco_core.formats.fields import SCENARIO_KEYS
 from hco_core.formats.links import Link, parse_link, write_query
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.model.scenario import Scenario
@@ -52,7 +51,9 @@ def read_stamp(text: str, is_a_table: bool = False) -> Link | None:
 def changes_since(stamped: Link | None, scenario: Scenario) -> list[str]:
     """The keys in which a file's scenario is not the one that it was stamped with."""
     exported = scenario_of(stamped.settings()) if stamped else scenario
-    return [key for key in SCENARIO_KEYS if getattr(scenario, key) != getattr(exported, key)]
+    if exported.model != scenario.model:
+        return ["model"]
+    return [key for key, value in vars(scenario).items() if value != getattr(exported, key)]
 
 
 def notes_on(changes: list[str]) -> tuple[str, ...]:

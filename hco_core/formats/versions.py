@@ -7,9 +7,12 @@ from urllib.parse import parse_qsl
 from hco_core.base.errors import InputError
 from hco_core.formats.numbers import normal_key, number_text, tidy
 from hco_core.formats.settings import Settings
-from hco_core.model.parameters import FLOOR_MS, FORMER_FLOOR_MS, quoted
+from hco_core.model.parameters import quoted
+from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.model.shelf.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 
 FORMAT = 2  # it differs from format 1 only in the floor of τ_h that goes without saying
+_SINCE_FORMAT_2 = {"synapses", "gaps", "model", "syn_rise", "syn_decay"}
 FORMER_FLOOR_NOTICE = (
     f"older format (version 1, or none stated): the floor of τ_h stays at {FORMER_FLOOR_MS:g} ms. "
     f"For today's, set tau_h_floor to {FLOOR_MS:g}"
@@ -29,12 +32,13 @@ def checked_version(version: Any, what: str) -> int:
 
 def unstated_format(stated: Settings) -> int:
     """Of a scenario that does not say: the first, unless it has what the first could not hold."""
-    return FORMAT if stated.get("neurons", 2) > 2 or stated.keys() & {"synapses", "gaps"} else 1
+    return FORMAT if stated.get("neurons", 2) > 2 or stated.keys() & _SINCE_FORMAT_2 else 1
 
 
 def upgraded(settings: Settings, version: int) -> Settings:
     """A whole view of this format, as today's format says it."""
-    return {"tau_h_floor": FORMER_FLOOR_MS} | settings if version == 1 else settings
+    has_a_floor = settings.get("model", DEFAULT_MODEL) == DEFAULT_MODEL
+    return {"tau_h_floor": FORMER_FLOOR_MS} | settings if version == 1 and has_a_floor else settings
 
 
 def upgraded_query(query: str) -> str:

@@ -12,8 +12,9 @@ from hco_core.mechanisms.continuation import CLOSED, DOUBLING, TORUS, Home, walk
 from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import Orbit, unpack_orbit
 from hco_core.mechanisms.shooting import Mesh
-from hco_core.model.scenario import Scenario, cost_in_pairs
-from hco_core.sweeps.axes import AXES
+from hco_core.model.parameters import Quantity
+from hco_core.model.scenario import Scenario, cost_in_pairs, work_per_ms
+from hco_core.sweeps.axes import axis_quantity
 from hco_core.sweeps.engine import Engine, Progress
 
 _MOST_POINTS = 300  # each way
@@ -49,6 +50,11 @@ class OrbitBranch(Displayable):
     closed: bool = False  # its last point is its first
 
     @property
+    def quantity(self) -> Quantity:
+        """Of the parameter. The branch must have a point."""
+        return axis_quantity(self.points[0].scenario.model, self.param)
+
+    @property
     def summary(self) -> str:
         if not self.points:
             return ""
@@ -56,7 +62,7 @@ class OrbitBranch(Displayable):
         borders = {place for kind, _, place in self.bifurcations if kind != HOPF}
         kinds = {orbit.stable for place, orbit in enumerate(self.points) if place not in borders}
         stability = "some stable" if len(kinds) > 1 else "all stable" if True in kinds else "all unstable"
-        extent = f"{AXES[self.param].symbol} from {min(values):.6g} to {max(values):.6g}"
+        extent = f"{self.quantity.symbol} from {min(values):.6g} to {max(values):.6g}"
         sentences = [f"{len(values)} orbit{'s' * (len(values) > 1)} for {extent}, {stability}."]
         if self.bifurcations:
             named, others = self.bifurcations[:_MOST_NAMED], self.bifurcations[_MOST_NAMED:]
@@ -135,7 +141,7 @@ def compute_branch(
     if "hopf" in beginning:
         back.ends_in, back.ending = HOPF, Ending(beginning["hopf"], None)
     home = Home(first.value or 0.0, first.period_ms, float(abs(first.multipliers[1])))
-    work_s = _TURNS_AN_ORBIT * first.period_ms / 1000 * cost_in_pairs(scenario) ** 2
+    work_s = _TURNS_AN_ORBIT * first.period_ms / 1000 * cost_in_pairs(scenario) * work_per_ms(scenario)
     most = max(int(min(_MOST_POINTS, most_work_s / work_s / 2)), 1)
     while True:
         branch = _joined(span.name, back, first, forth)

@@ -9,9 +9,9 @@ import numpy as np
 from hco_core.analysis.locking import nearest_way
 from hco_core.mechanisms.equilibrium_curves import hopf_points
 from hco_core.mechanisms.family import Family
-from hco_core.mechanisms.shooting import LONGEST_PERIOD_MS, Linearized, Mesh, NotConverged, Shot, shot_at
-from hco_core.model.scenario import Scenario, wiring_of
-from hco_core.model.state import SPIKE_THRESHOLD_MV, STATE_SIZE, V
+from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, Shot, longest_period_ms, shot_at
+from hco_core.model.scenario import Scenario, model_of, scales_of, wiring_of
+from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint
 
 _GRAZING_MV, _NEARLY_ONE = 1.0, 0.02
@@ -52,31 +52,32 @@ def ending_when_stuck(
 
 
 def _reason(family: Family, about: Linearized, beyond: Shot | None, checkpoint: Checkpoint) -> str:
-    shot, leading = about.shot, abs(about.multipliers[1])
-    if shot.mesh.period_ms > LONGEST_PERIOD_MS / 2:
+    shot, leading, model = about.shot, abs(about.multipliers[1]), model_of(family.scenario)
+    if shot.mesh.period_ms > longest_period_ms(model) / 2:
         return (
             f"its period has grown to {shot.mesh.period_ms / 1000:.1f} s, as on the way into an equilibrium"
         )
     if grazing := _grazing(family.at(shot.mesh.value), shot):
         return grazing
     if changed := _spike_change(shot, beyond) if beyond else _nearby_spike_change(family, shot, checkpoint):
-        return changed
+        return f"{model.an_event} is {changed}"
     if leading > 100:
         return f"it is too unstable to follow, with a multiplier of {leading:.2g}"
     return "Newton's method finds no orbit further on, however short the step"
 
 
 def _grazing(scenario: Scenario, shot: Shot) -> str | None:
-    for index, v in enumerate(shot.samples[:, 1 + V :: STATE_SIZE].T):
+    event, threshold_mv = model_of(scenario).an_event, scales_of(scenario).threshold_mv
+    for index, v in enumerate(shot.samples[:, 1 + V :: shot.coordinates.size].T):
         rises = np.diff(v)
         turns_mv = v[1:-1][rises[:-1] * rises[1:] < 0]
         if (
             wiring_of(scenario).releases(index)
             and (abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV).any()
         ):
-            return f"a spike of neuron {index + 1} grazes the synaptic threshold"
-        if (abs(turns_mv - SPIKE_THRESHOLD_MV) < _GRAZING_MV).any():
-            return f"a spike is added to neuron {index + 1} or lost, as it grazes {SPIKE_THRESHOLD_MV:g} mV"
+            return f"{event} of neuron {index + 1} grazes the synaptic threshold"
+        if (abs(turns_mv - threshold_mv) < _GRAZING_MV).any():
+            return f"{event} is added to neuron {index + 1} or lost, as it grazes {threshold_mv:g} mV"
     return None
 
 
@@ -85,7 +86,7 @@ def _spike_change(shot: Shot, other: Shot, turns: int = 1) -> str | None:
     if not changes.any():
         return None
     index = int(np.flatnonzero(changes)[0])
-    return f"a spike is {'added to' if changes[index] > 0 else 'lost from'} neuron {index + 1}"
+    return f"{'added to' if changes[index] > 0 else 'lost from'} neuron {index + 1}"
 
 
 def _nearby_spike_change(family: Family, shot: Shot, checkpoint: Checkpoint) -> str | None:

@@ -13,7 +13,7 @@ from hco_core.mechanisms.continuation import (
     stand_on,
 )
 from hco_core.mechanisms.equilibrium_curves import SpecialPoint, hopf_points, linearized
-from hco_core.mechanisms.family import MV_PER_UNIT, Family, coordinates_of, states_at
+from hco_core.mechanisms.family import Family
 from hco_core.mechanisms.orbit import nodes_of, pack_orbit
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.shooting import (
@@ -25,9 +25,9 @@ from hco_core.mechanisms.shooting import (
     mesh_from,
     shot_at,
 )
-from hco_core.model.state import STATE_SIZE, V
+from hco_core.model.state import MV_PER_UNIT, V
 from hco_core.solver.lanes import Checkpoint
-from hco_core.sweeps.axes import AXES, axis_value
+from hco_core.sweeps.axes import axis_value
 from hco_core.sweeps.engine import Engine
 
 _NEWBORN_MV, _NEWBORN_NODES = 0.1, 4
@@ -48,13 +48,16 @@ def start_from_orbit(
 
 
 def _newborn(family: Family, hopf: SpecialPoint, checkpoint: Checkpoint) -> dict[str, Any]:
-    centre = coordinates_of(np.array(hopf.state))
+    coordinates = family.coordinates
+    centre = coordinates.of(np.array(hopf.state))
     eigenvalues, vectors = np.linalg.eig(linearized(family, np.append(centre, hopf.value))[0][:, :-1])
     critical = np.where(eigenvalues.imag > 0, abs(eigenvalues.real), np.inf).argmin()
-    mode = vectors[:, critical] * _NEWBORN_MV / MV_PER_UNIT / abs(vectors[V::STATE_SIZE, critical]).max()
+    mode = (
+        vectors[:, critical] * _NEWBORN_MV / MV_PER_UNIT / abs(vectors[V :: coordinates.size, critical]).max()
+    )
     offsets = np.outer(np.exp(2j * np.pi * np.arange(_NEWBORN_NODES) / _NEWBORN_NODES), mode).real
     lengths_ms = np.full(_NEWBORN_NODES, 2 * np.pi / eigenvalues[critical].imag / _NEWBORN_NODES)
-    guess = Mesh(states_at(centre + offsets), lengths_ms, hopf.value)
+    guess = Mesh(coordinates.states_at(centre + offsets), lengths_ms, hopf.value)
     outward = np.append(offsets, np.zeros(_NEWBORN_NODES + 1))
     about = Linearized(family, shot_at(family, guess, checkpoint), checkpoint)
     shot, _ = corrected(family, about, guess, metric(family, guess) @ outward, checkpoint, jacobians=3)
@@ -91,7 +94,7 @@ def first_orbit_of(family: Family, engine: Engine, period_ms: float | None) -> d
                 start_from_orbit, family, nodes_of(find_orbit(scenario, engine, hint_ms)), value
             )
         except NotApplicable as error:
-            reasons.append(f"at {AXES[span.name].symbol} = {value:g}, {error}")
+            reasons.append(f"at {span.quantity.symbol} = {value:g}, {error}")
             return {}
 
     beginning = from_run(own) if own is not None and span.holds(own) else {}

@@ -10,20 +10,21 @@ from hco_core.mechanisms.branch_ends import ending_at_doubling, ending_at_hopf, 
 from hco_core.mechanisms.family import Family
 from hco_core.mechanisms.orbit import pack_orbit
 from hco_core.mechanisms.shooting import (
-    LONGEST_PERIOD_MS,
     Linearized,
     Mesh,
     NotConverged,
     Shot,
     corrected,
     holding_the_parameter,
+    longest_period_ms,
     mesh_along,
     mesh_from,
     shot_at,
     turns_in,
     unrest,
 )
-from hco_core.model.state import H_T, STATE_SIZE, V
+from hco_core.model.scenario import model_of
+from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint
 
 DOUBLING, TORUS, CLOSED = "period-doubling", "torus", "closed"
@@ -55,10 +56,11 @@ class Stand(NamedTuple):
 
 
 def metric(family: Family, mesh: Mesh) -> np.ndarray:
-    """move @ metric @ move is a squared length: of V and h_T at the nodes, the period and the parameter."""
+    """move @ metric @ move is a squared length: of V and the slow variable, the period and the parameter."""
     assert family.span
     nodes = np.zeros(mesh.states.shape)
-    nodes[:, V::STATE_SIZE] = nodes[:, H_T::STATE_SIZE] = 1 / len(nodes)
+    size, slow = family.coordinates.size, family.coordinates.slow
+    nodes[:, V::size] = nodes[:, slow::size] = 1 / len(nodes)
     weights = np.append(nodes, [*np.zeros(len(nodes)), (_RANGE_LENGTH / family.span.width) ** 2])
     shares = np.append(np.zeros(nodes.size), [*mesh.lengths_ms / mesh.period_ms, 0])
     return np.diag(weights) + np.outer(shares, shares)
@@ -76,12 +78,12 @@ def stand_on(family: Family, shot: Shot, move: np.ndarray, checkpoint: Checkpoin
     weighted = np.diag(metric(family, mesh)) * move**2
     moves = weighted[: mesh.states.size].reshape(mesh.states.shape).sum(axis=1)
     places = np.searchsorted(samples[:, 0], [stretch[0, 0] for stretch in shot.stretches])
-    rates = unrest(samples)[places]
+    rates = unrest(samples, shot.coordinates)[places]
     kept = int(np.argmax(moves * (rates <= 3 * np.median(rates))))
     place = places[kept]
     again = samples[: place + 1].copy()
     again[:, 0] += mesh.period_ms
-    renewed = mesh_along(np.concatenate([samples[place:-1], again]), mesh.value)
+    renewed = mesh_along(np.concatenate([samples[place:-1], again]), mesh.value, shot.coordinates)
     about = Linearized(family, shot_at(family, renewed, checkpoint), checkpoint)
     if abs(about.shot.gaps).max() > _REJOINED:
         raise NotConverged
@@ -116,7 +118,7 @@ class _Walk:
         self.family, self.stand, self.stride, self.checkpoint = family, stand, stride, checkpoint
         self.points: list[dict[str, Any]] = []
         self.ending: dict[str, Any] | None = None
-        self._work = 0.0
+        self._work, self._longest_ms = 0.0, longest_period_ms(model_of(family.scenario))
 
     def go_on(self) -> dict[str, Any]:
         """For a fixed amount of work, so that the same call always ends at the same place."""
@@ -136,13 +138,14 @@ class _Walk:
     def _closed(self, unknowns: np.ndarray, condition: np.ndarray) -> tuple[Shot, int]:
         about = self.stand.about
         self._work += len(about.shot.samples) * self.family.scenario.neurons / 2 + 500
-        return corrected(self.family, about, about.mesh.with_unknowns(unknowns), condition, self.checkpoint)
+        guess = about.mesh.with_unknowns(unknowns, about.shot.coordinates)
+        return corrected(self.family, about, guess, condition, self.checkpoint)
 
     def _next_shot(self) -> tuple[Shot, np.ndarray, bool]:
         """A stride ahead, or at a value not to be passed. Then the move to it, and if it came easily."""
         assert self.family.span
         about, heading = self.stand
-        start, weights = about.mesh.unknowns(), metric(self.family, about.mesh)
+        start, weights = about.shot.unknowns, metric(self.family, about.mesh)
         aim, condition = start + self.stride * heading, weights @ heading
         end = float(np.clip(aim[-1], *self.family.span.ends))
         if (start[-1] - self.home.value) * (self.home.value - aim[-1]) > 0:  # it may be back where it began
@@ -154,11 +157,11 @@ class _Walk:
             )
             aim[-1] = end
         shot, iterations = self._closed(aim, condition)
-        miss = shot.mesh.unknowns() - aim
+        miss = shot.unknowns - aim
         bend = np.sqrt(miss @ weights @ miss) / self.stride
         if bend > _MOST_BEND or not self.family.span.holds(shot.mesh.value):
             raise NotConverged
-        return shot, shot.mesh.unknowns() - start, bend < _MOST_BEND / 3 and iterations < _FEW_ITERATIONS
+        return shot, shot.unknowns - start, bend < _MOST_BEND / 3 and iterations < _FEW_ITERATIONS
 
     def _step(self) -> None:
         about = self.stand.about
@@ -193,7 +196,7 @@ class _Walk:
             self.ending = hopf | {"kind": HOPF}
         elif ending := ending_at_doubling(before, about):
             self.ending = ending | {"kind": DOUBLING}
-        elif abs(about.multipliers[1]) > _LARGEST_MULTIPLIER or about.mesh.period_ms > LONGEST_PERIOD_MS:
+        elif abs(about.multipliers[1]) > _LARGEST_MULTIPLIER or about.mesh.period_ms > self._longest_ms:
             self._give_up()
 
     def _bifurcations(self, following: Stand, move: np.ndarray) -> list[dict[str, Any]]:
@@ -210,7 +213,7 @@ class _Walk:
         def at(share: float) -> Linearized:
             if share in (0, 1):
                 return following.about if share else about
-            shot, _ = self._closed(about.mesh.unknowns() + share * move, condition)
+            shot, _ = self._closed(about.shot.unknowns + share * move, condition)
             return Linearized(self.family, shot, self.checkpoint)
 
         def excess(share: float) -> float:

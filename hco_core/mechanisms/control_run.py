@@ -10,7 +10,7 @@ from hco_core.analysis.rhythm import firing
 from hco_core.mechanisms.family import started_at
 from hco_core.mechanisms.onsets import OnsetRule, onset_rule
 from hco_core.mechanisms.orbit import Orbit, onset_ms, repeated, tiled
-from hco_core.model.scenario import DURATION, Scenario, wiring_of
+from hco_core.model.scenario import DURATION, Scenario, paced_ms, scales_of, wiring_of
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.single import integrate
@@ -81,13 +81,17 @@ def _pacer(control: Control) -> int:
 def periodic_control(orbit: Orbit, kicked: int) -> Control:
     """`kicked` is the index of the neuron that will be kicked. Some neuron must fire."""
     outcome, rhythm = repeated(orbit, orbit.naming_ms), orbit.rhythm
+    threshold_mv = scales_of(orbit.scenario).threshold_mv
     timed = _timed_neuron(kicked, [index for index, spikes in enumerate(orbit.spikes) if len(spikes)])
     control = Control(
         orbit.scenario,
         onset_ms(orbit.spikes, orbit.period_ms) or 0.0,
         orbit.period_ms,
         [_train_in(outcome, index)[: len(spikes)].tolist() for index, spikes in enumerate(orbit.spikes)],
-        [onset_rule(own, _train_in(outcome, k), rhythm.transient_ms) for k, own in enumerate(rhythm.neurons)],
+        [
+            onset_rule(own, _train_in(outcome, k), rhythm.transient_ms, threshold_mv)
+            for k, own in enumerate(rhythm.neurons)
+        ],
         timed,
         timed,
         float(abs(orbit.multipliers[1])),
@@ -97,15 +101,16 @@ def periodic_control(orbit: Orbit, kicked: int) -> Control:
 
 def typical_cycle(scenario: Scenario, kicked: int, checkpoint: Checkpoint) -> dict[str, Any]:
     """Of a run that starts past its transient and never repeats: a cycle of median length, if it has any."""
+    threshold_mv = scales_of(scenario).threshold_mv
     for duration_ms in _SURVEYS_MS:
-        survey = scenario.replace(duration=duration_ms)
+        survey = scenario.replace(duration=paced_ms(scenario, duration_ms))
         outcome, _ = integrate(survey, _NO_TRACES, checkpoint=checkpoint)
         rhythm = measure_rhythm(survey, outcome)
         if not (active := firing(rhythm.neurons)):
             continue
         timed = _timed_neuron(kicked, active)
         train = _train_in(outcome, timed)
-        rule = onset_rule(rhythm.neurons[timed], train, rhythm.transient_ms)
+        rule = onset_rule(rhythm.neurons[timed], train, rhythm.transient_ms, threshold_mv)
         onsets_ms = rule.onsets_ms(train)[1:]  # the start may have cut the first burst
         if len(onsets_ms) > _LEAST_CYCLES:
             break

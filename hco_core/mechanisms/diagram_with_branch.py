@@ -36,11 +36,12 @@ def compute_diagram_with_branch(
     with_exponents: bool,
     period_ms: float | None,
     most_work_s: float = math.inf,
+    with_handovers: bool = False,
 ) -> Iterator[Progress[DiagramWithBranch]]:
-    for runs in compute_study(plan, engine, with_exponents):
+    for runs in compute_study(plan, engine, with_exponents, with_handovers):
         study = DiagramWithBranch(plan, runs.result.points)
         yield Progress(_SHARE_OF_THE_RUNS * runs.done / runs.total * plan.size, plan.size, study)
-    span = Span(plan.axis.name, plan.axis.start, plan.axis.stop)
+    span = Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model)
     try:
         for orbits in compute_branch(plan.scenario, span, engine, period_ms, most_work_s):
             share = _SHARE_OF_THE_RUNS + (1 - _SHARE_OF_THE_RUNS) * orbits.done / orbits.total

@@ -1,24 +1,23 @@
-"""The fast–slow dissection of one neuron of a run, and what it says in words."""
+"""The fast–slow dissection of one neuron of a run, and what it says in words.
+
+Its attributes call the slow variable `h_t`, whatever the model.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING, TONIC, UNDETERMINED
+from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED
 from hco_core.analysis.naming import measure_rhythm
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.mechanisms.fast_subsystem import Held, fast_subsystem
-from hco_core.model import channels
-from hco_core.model.maths import NUMPY
-from hco_core.model.neuron import synaptic_activation
 from hco_core.model.parameters import CONDUCTANCE, checked_neuron
-from hco_core.model.scenario import Scenario, wiring_of
-from hco_core.model.state import SPIKE_THRESHOLD_MV
+from hco_core.model.scenario import Scenario, model_of, paced_ms, scales_of, wiring_of
 from hco_core.model.wiring import EXCITES_ABOVE_MV, neurons_text
 from hco_core.runs.cycle import burst_spikes_ms
-from hco_core.runs.run import Run
+from hco_core.runs.run import Run, openings_of
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import integrate
 from hco_core.sweeps.engine import NOT_COMPUTED, Engine
@@ -42,7 +41,7 @@ class SpikingEnd(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FastSubsystem:
-    """Equilibria in order of V, and spiking in order of h_T. Each has NaN where there is none."""
+    """Equilibria in order of V, and spiking in order of the slow variable. NaN stands for none."""
 
     g_syn: float  # the steady synaptic conductance that it is under, in mS/cm²
     e_syn_mv: float
@@ -54,6 +53,7 @@ class FastSubsystem:
     spiking_v_min_mv: np.ndarray
     spiking_v_max_mv: np.ndarray
     spiking_ends: tuple[SpikingEnd, ...]
+    symbol: str  # of the slow variable
 
     @property
     def stable(self) -> np.ndarray:
@@ -61,11 +61,11 @@ class FastSubsystem:
 
     @property
     def rest_ends_h_t(self) -> float | None:
-        """Where the rest of an empty h_T is lost: infinite if never, None if there is no such rest."""
+        """Where the rest at a slow variable of 0 is lost: infinite if never, None if there is none."""
         first = np.flatnonzero(self.h_t > 0)[:1]
         if not (len(first) and self.stable[first[0]]):
             return None
-        leaves_mv = self.v_mv[first[0] + np.argmin(self.h_t[first[0] :] <= 1)]  # the range of h_T
+        leaves_mv = self.v_mv[first[0] + np.argmin(self.h_t[first[0] :] <= 1)]  # its range
         return next((point.h_t for point in self.bifurcations if point.v_mv < leaves_mv), np.inf)
 
     @property
@@ -76,7 +76,7 @@ class FastSubsystem:
         return self.spiking_ends[0].h_t if spiking[0] else 0.0
 
     def __repr__(self) -> str:
-        found = "".join(f", {kind} at h_T = {h_t:.4g}" for kind, h_t, _ in self.bifurcations)
+        found = "".join(f", {kind} at {self.symbol} = {h_t:.4g}" for kind, h_t, _ in self.bifurcations)
         return f"<FastSubsystem under {self.g_syn:.3g} {CONDUCTANCE}{found}>"
 
 
@@ -97,25 +97,49 @@ class Dissection(Displayable):
         return self.free.bifurcations
 
     def nullcline(self, v_mv: np.ndarray) -> np.ndarray:
-        """The h_T that is steady at each V."""
-        return channels.voltage_gates(v_mv, self.scenario.of_neuron(self.cell - 1), NUMPY).h_t.steady
+        """The steady value of the slow variable at each V."""
+        model = model_of(self.scenario)
+        return model.gates(v_mv, self.scenario.of_neuron(self.cell - 1))[model.slow].steady
 
     @property
     def summary(self) -> str:
-        remarks = [self._structure(), self._under_input(), self._path()]
+        if model_of(self.scenario).has_spikes:
+            remarks = [self._structure(), self._under_input(), self._path()]
+        else:
+            remarks = self._without_spikes()
         if wiring_of(self.scenario).gaps[self.cell - 1]:
             remarks.append("The branches leave out its gap junctions.")
         return " ".join(filter(None, remarks))
 
+    def _without_spikes(self) -> list[str]:
+        def levels(subsystem: FastSubsystem) -> str:
+            folds = sorted(point.h_t for point in subsystem.bifurcations)
+            if not folds:
+                return "has one steady voltage at each value"
+            where = " and ".join(f"{fold:.3g}" for fold in folds)
+            return f"can be silent or active, and jumps where {symbol} passes {where}"
+
+        symbol = self.free.symbol
+        remarks = [f"With {symbol} frozen, neuron {self.cell} {levels(self.free)}."]
+        if self.inhibited:
+            remarks.append(f"Under its mean {input_name(self.inhibited)}, it {levels(self.inhibited)}.")
+        if self.regime == OSCILLATING:
+            return [
+                *remarks,
+                f"In the run, {symbol} swings from {self.h_t.min():.2g} to {self.h_t.max():.2g}.",
+            ]
+        return [*remarks, self._path()]
+
     def _structure(self) -> str:
         rest, spiking = self.free.rest_ends_h_t, self.free.spikes_from_h_t
+        frozen = f"With {self.free.symbol} frozen, neuron {self.cell}"
         if rest == spiking and rest:
-            return f"With h_T frozen, neuron {self.cell} rests below {rest:.3g} and spikes above it."
+            return f"{frozen} rests below {rest:.3g} and spikes above it."
         rests = [] if rest is None else ["always can rest" if rest > 1 else f"can rest up to {rest:.3g}"]
         spikes = "never spikes"
         if spiking is not None:
             spikes = f"can spike above {spiking:.3g}" if spiking else "spikes even at 0"
-        return f"With h_T frozen, neuron {self.cell} {' and '.join([*rests, spikes])}."
+        return f"{frozen} {' and '.join([*rests, spikes])}."
 
     def _under_input(self) -> str:
         if not self.inhibited:
@@ -128,27 +152,32 @@ class Dissection(Displayable):
 
     def _path(self) -> str:
         low, high = self.h_t.min(), self.h_t.max()
+        symbol = self.free.symbol
         if self.regime == UNDETERMINED:
             return "This run is too short to tell its rhythm."
         if self.regime == TONIC:
-            return f"It spikes on and on, with h_T below {high:.2g}."
+            return f"It spikes on and on, with {symbol} below {high:.2g}."
         rest, spiking = self.free.rest_ends_h_t, self.free.spikes_from_h_t
         if self.regime != BURSTING:
             if (
                 spiking is not None
                 and high > max(spiking, rest or 0)
-                and self.v_mv.max() > SPIKE_THRESHOLD_MV
+                and self.v_mv.max() > scales_of(self.scenario).threshold_mv
             ):
-                return f"Here h_T reaches {high:.2g} and is spent on spikes, but none last ({self.regime})."
-            return f"In the end it does not fire ({self.regime}), with h_T at {self.h_t[-1]:.2g}."
+                return (
+                    f"Here {symbol} reaches {high:.2g} and is spent on spikes, but none last ({self.regime})."
+                )
+            return f"In the end it does not fire ({self.regime}), with {symbol} at {self.h_t[-1]:.2g}."
         held = self.inhibited.rest_ends_h_t if self.inhibited else None
         if held is not None and (rest or 0) < high <= held:
             story = f"So it climbs that branch to {high:.2g}, and is released onto the spiking one"
         elif rest is not None and high > rest:
-            story = f"So h_T fills along the resting branch and past its end, to {high:.2g}, and it bursts"
+            story = (
+                f"So {symbol} fills along the resting branch and past its end, to {high:.2g}, and it bursts"
+            )
         else:
-            story = f"In the run, h_T fills to {high:.2g}, and it bursts"
-        return f"{story} until h_T has drained, to {low:.2g}."
+            story = f"In the run, {symbol} fills to {high:.2g}, and it bursts"
+        return f"{story} until {symbol} has drained, to {low:.2g}."
 
     def __repr__(self) -> str:
         return f"<Dissection. {self.summary}>"
@@ -159,7 +188,9 @@ def input_name(subsystem: FastSubsystem | None) -> str:
 
 
 def _active(run: Run, source: int) -> np.ndarray:
-    """For each sample, whether this neuron is in a burst. A tonic one always is."""
+    """For each sample, whether this neuron is in a burst or an active phase. A tonic one always is."""
+    if not model_of(run.scenario).has_spikes:
+        return run.v[source] > scales_of(run.scenario).threshold_mv
     activity, spikes_ms = run.rhythm.neurons[source], run.spikes[source]
     if activity.regime != BURSTING:
         return np.full(len(run.t), activity.regime == TONIC)
@@ -173,16 +204,13 @@ def _active(run: Run, source: int) -> np.ndarray:
 
 def _mean_input(run: Run, index: int) -> Held:
     """Over the time in which any neuron with a synapse onto this one is active."""
-    synapses, p = wiring_of(run.scenario).synapses[index], run.scenario.of_neuron(index)
+    synapses, openings = wiring_of(run.scenario).synapses[index], openings_of(run)
     active = np.any(
         [np.zeros(len(run.t), bool), *(_active(run, source) for source, _, _ in synapses)], axis=0
     )
     if not (active_ms := np.trapezoid(active * 1.0, run.t)):
         return Held()
-    means = [
-        g * np.trapezoid(active * synaptic_activation(run.v[source], p), run.t) / active_ms
-        for source, g, _ in synapses
-    ]
+    means = [g * np.trapezoid(active * openings[source], run.t) / active_ms for source, g, _ in synapses]
     if sum(means) < _LEAST_HELD:
         return Held()
     return Held(
@@ -193,14 +221,15 @@ def _mean_input(run: Run, index: int) -> Held:
 def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[str, Any]:
     """Every step is needed for the mean of a synapse, which is open for a fraction of each spike."""
     spacing_ms = max(scenario.duration / _MOST_SAMPLES, _SPACING_MS)
-    late_ms = max(scenario.duration - _LONGEST_MS, 0)
+    least_ms, longest_ms = paced_ms(scenario, _LEAST_MS), paced_ms(scenario, _LONGEST_MS)
+    late_ms = max(scenario.duration - longest_ms, 0)
     outcome, samples = integrate(scenario, ((0, spacing_ms), (late_ms, 0)), checkpoint=checkpoint)
     rhythm = measure_rhythm(scenario, outcome)
-    shown_ms = np.clip(_CYCLES * (rhythm.period_ms or _LONGEST_MS), _LEAST_MS, _LONGEST_MS)
+    shown_ms = np.clip(_CYCLES * (rhythm.period_ms or longest_ms), least_ms, longest_ms)
     from_ms = max(scenario.duration - shown_ms, rhythm.transient_ms)
     late = Run(scenario, outcome, samples[min(np.searchsorted(samples[:, 0], from_ms), len(samples) - 2) :])
     shown = late if rhythm.period_ms else Run(scenario, outcome, samples)
-    path = np.array([shown.h_t[index], shown.v[index]])
+    path = np.array([shown.slow[index], shown.v[index]])
     travelled = np.cumsum(abs(np.diff(path / [[path[0].max() + 1e-9], [130]], prepend=-1)).sum(axis=0))
     kept = np.diff(np.floor(travelled / 0.01), prepend=-1) > 0  # a point for each hundredth of the picture
     kept[1:-1] |= (np.diff(path)[:, 1:] * np.diff(path)[:, :-1] < 0).any(axis=0)
@@ -208,11 +237,13 @@ def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[st
     return {"path": path[:, kept], "held": _mean_input(late, index), "regime": rhythm.neurons[index].regime}
 
 
-def _subsystem(held: Held, found: dict[str, Any]) -> FastSubsystem:
+def _subsystem(symbol: str, held: Held, found: dict[str, Any]) -> FastSubsystem:
     (h_t, v_mv, growth), (spiking_h_t, low_mv, high_mv) = found["equilibria"], found["spiking"]
     special = tuple(FastBifurcation(*each) for each in found["bifurcations"])
     ends = tuple(SpikingEnd(*each) for each in found["ends"])
-    return FastSubsystem(held.g, held.e_mv, h_t, v_mv, growth, special, spiking_h_t, low_mv, high_mv, ends)
+    return FastSubsystem(
+        held.g, held.e_mv, h_t, v_mv, growth, special, spiking_h_t, low_mv, high_mv, ends, symbol
+    )
 
 
 def compute_dissection(scenario: Scenario, cell: int, engine: Engine) -> Dissection:
@@ -220,12 +251,18 @@ def compute_dissection(scenario: Scenario, cell: int, engine: Engine) -> Dissect
     if cell > scenario.neurons:
         raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
     lone = lone_neuron(scenario, cell - 1)
-    if not lone.g_ca:
-        raise NotApplicable("with g_Ca = 0, h_T has no effect on V, so there is nothing to draw against it")
+    model = model_of(scenario)
+    if not lone.parameters[model.slow_conductance]:
+        without = f"with {model.parameters[model.slow_conductance].symbol} = 0"
+        raise NotApplicable(
+            f"{without}, {model.slow_symbol} has no effect on V, so there is nothing to draw against it"
+        )
     run = engine.call(late_path, scenario, cell - 1)
     inputs = list(dict.fromkeys([Held(), Held(*run["held"])]))
     found = dict(engine.each(fast_subsystem, [(lone, held) for held in inputs]))
     if len(found) < len(inputs):
         raise NotApplicable(NOT_COMPUTED)
-    free, *inhibited = (_subsystem(held, found[place]) for place, held in enumerate(inputs))
+    free, *inhibited = (
+        _subsystem(model.slow_symbol, held, found[place]) for place, held in enumerate(inputs)
+    )
     return Dissection(scenario, cell, run["regime"], free, inhibited[0] if inhibited else None, *run["path"])

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.equilibrium import holding_current, steady_state
 from hco_core.analysis.stability import BRANCH_POINT, FOLD, HOPF, bifurcations_along, spectrum
 from hco_core.base.displayable import Displayable
-from hco_core.mechanisms.family import MV_PER_UNIT, Family, coordinates_of, states_at, units_at
-from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE, V
+from hco_core.mechanisms.family import Family
+from hco_core.model.parameters import Quantity
+from hco_core.model.scenario import equations_of
+from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.model.state import MV_PER_UNIT, V
 from hco_core.solver.lanes import Checkpoint, carry_on
+from hco_core.sweeps.axes import axis_quantity
 
-_V_GRID_MV = np.concatenate([np.arange(-1000, -100, 2.0), np.arange(-100, 70, 0.1)])
 _SEEDS = (0.5, 0.02, 0.98, 0.25, 0.75)  # shares of the range
 # A step is at most 1 mV or, far below threshold, a hundredth of V; and an 80th of the range.
 _LONGEST_STRIDE, _SHORTEST_STRIDE, _RANGE_LENGTH = 0.1, 1e-5, 8
@@ -37,6 +39,11 @@ class EquilibriumCurve(Displayable):
     v_mv: np.ndarray
     growth_per_ms: np.ndarray
     bifurcations: tuple[SpecialPoint, ...]
+    model: str = DEFAULT_MODEL
+
+    @property
+    def quantity(self) -> Quantity:
+        return axis_quantity(self.model, self.param)
 
     @property
     def stable(self) -> np.ndarray:
@@ -57,13 +64,12 @@ class EquilibriumCurves(Displayable, list[EquilibriumCurve]):
 
 def linearized(family: Family, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The Jacobian and the right-hand side, in a family's coordinates. The parameter's column is last."""
-    state = states_at(unknowns[:-1])
+    state = family.coordinates.states_at(unknowns[:-1])
     matrix, slope = family.tangent(unknowns[-1]).at(state)
-    units = units_at(state)
+    units = family.coordinates.units_at(state)
     matrix, slope = matrix * np.append(units, 1) / units[:, None], slope / units
-    for row in range(CA, len(state), STATE_SIZE):
-        if state[row] < 2 * CA_FLOOR_MM and slope[row] < 0:  # nothing lets calcium in
-            matrix[row], slope[row] = -np.eye(len(unknowns))[row], 0
+    for row in np.flatnonzero(family.coordinates.on_floor(state) & (slope < 0)):
+        matrix[row], slope[row] = -np.eye(len(unknowns))[row], 0
     return matrix, slope
 
 
@@ -73,8 +79,9 @@ class _Tracer:
     def __init__(self, family: Family, checkpoint: Checkpoint) -> None:
         assert family.span
         self.family, self.span, self.checkpoint = family, family.span, checkpoint
-        self.weights = np.zeros(family.scenario.neurons * STATE_SIZE + 1)
-        self.weights[V:-1:STATE_SIZE], self.weights[-1] = 1, (_RANGE_LENGTH / self.span.width) ** 2
+        self.coordinates, self.size = family.coordinates, family.coordinates.size
+        self.weights = np.zeros(family.scenario.neurons * self.size + 1)
+        self.weights[V : -1 : self.size], self.weights[-1] = 1, (_RANGE_LENGTH / self.span.width) ** 2
         self.along_the_parameter = np.eye(len(self.weights))[-1]
 
     def _solved(
@@ -97,16 +104,19 @@ class _Tracer:
 
     def seeds(self) -> Iterator[np.ndarray]:
         """Starts: all of a lone neuron's equilibria, or the one nearest a circuit's lowest rests."""
+        equations = equations_of(self.family.scenario)
+        top_mv = equations.model.highest_rest_mv + 25
+        grid_mv = np.concatenate([np.arange(-1000, -100, 2.0), np.arange(-100, top_mv, 0.1)])
         for value in self.span.ends[0] + self.span.width * np.array(_SEEDS):
             scenario, roots = self.family.at(value), []
             for index in range(scenario.neurons):
                 p = scenario.of_neuron(index)
-                y = steady_state(_V_GRID_MV, p)
-                roots.append(np.stack(y, axis=1)[np.flatnonzero(np.diff(holding_current(y, p) > p.i_ext))])
+                y = equations.steady_states(grid_mv, p)
+                roots.append(y[np.flatnonzero(np.diff(equations.holding_current(y, p) > p.i_ext))])
             for states in zip(
                 *(found[: None if scenario.neurons == 1 else 1] for found in roots), strict=False
             ):
-                guess = np.append(coordinates_of(np.concatenate(states)), value)
+                guess = np.append(self.coordinates.of(np.concatenate(states)), value)
                 if (seed := self._solved(guess, self.along_the_parameter, 40)) is not None:
                     yield seed
 
@@ -156,11 +166,16 @@ class _Tracer:
         for k, kind, found in bifurcations_along(points, spectra, self._spectrum, self._onto_curve):
             if kind == FOLD and not self._turns_back(*points[k : k + 2]):
                 kind = BRANCH_POINT
-            state = tuple(states_at(found[:-1]).tolist())
-            special.append(SpecialPoint(kind, float(found[-1]), state[V::STATE_SIZE], state))
-        v_mv = points[:, V:-1:STATE_SIZE].T * MV_PER_UNIT
+            state = tuple(self.coordinates.states_at(found[:-1]).tolist())
+            special.append(SpecialPoint(kind, float(found[-1]), state[V :: self.size], state))
+        v_mv = points[:, V : -1 : self.size].T * MV_PER_UNIT
         return EquilibriumCurve(
-            self.span.name, np.clip(points[:, -1], *self.span.ends), v_mv, spectra[:, 0].real, tuple(special)
+            self.span.name,
+            np.clip(points[:, -1], *self.span.ends),
+            v_mv,
+            spectra[:, 0].real,
+            tuple(special),
+            self.span.model,
         )
 
 
@@ -168,7 +183,7 @@ def _passes(curve: EquilibriumCurve, seed: np.ndarray) -> bool:
     offsets, v_mv = curve.values - seed[-1], curve.v_mv.T
     for k in np.flatnonzero(np.diff(offsets > 0)):
         there = v_mv[k] + (v_mv[k + 1] - v_mv[k]) * offsets[k] / (offsets[k] - offsets[k + 1])
-        if abs(there - seed[V:-1:STATE_SIZE] * MV_PER_UNIT).max() < _SAME_MV:
+        if abs(there - seed[V : -1 : len(seed[:-1]) // len(curve.v_mv)] * MV_PER_UNIT).max() < _SAME_MV:
             return True
     return False
 

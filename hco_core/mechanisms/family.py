@@ -1,54 +1,21 @@
-"""A circuit along one parameter, and the coordinates in which its states are compared."""
+"""A circuit along one parameter."""
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from hco_core.base.errors import InputError
-from hco_core.model.scenario import Scenario
-from hco_core.model.state import CA, CA_FLOOR_MM, H_T, STATE_SIZE, VARIABLES, State, V
+from hco_core.base.errors import InputError, NotApplicable
+from hco_core.mechanisms.coordinates import Coordinates, coordinates_for
+from hco_core.model.parameters import Quantity
+from hco_core.model.scenario import Scenario, equations_of
+from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.solver.tangent import Tangent, constants_of
-from hco_core.sweeps.axes import AXES, check_axis_names, moved_to
-
-# One unit of each variable's coordinate. Ca and h_T span decades, so theirs are logarithms: of h_T plus
-# an amount too small to act on V.
-_UNITS = np.array(State(v=10, m=1, h=1, n=1, m_t=1, h_t=2, ca=100, m_kca=1), float)
-_LOWEST, _HIGHEST = np.array([(variable.low, variable.high) for variable in VARIABLES]).T
-_IDLE_H_T = 0.002
-MV_PER_UNIT = _UNITS[V]
-
-
-def _by_neuron(states: np.ndarray) -> np.ndarray:
-    return np.array(states, float).reshape(*np.shape(states)[:-1], -1, STATE_SIZE)
-
-
-def coordinates_of(states: np.ndarray) -> np.ndarray:
-    """The last axis has eight numbers a neuron."""
-    values = _by_neuron(states)
-    values[..., CA] = np.log(np.maximum(values[..., CA], CA_FLOOR_MM))
-    values[..., H_T] = np.log(values[..., H_T] + _IDLE_H_T)
-    return (values / _UNITS).reshape(np.shape(states))
-
-
-def states_at(coordinates: np.ndarray) -> np.ndarray:
-    """The nearest that a neuron can be in."""
-    values = _by_neuron(coordinates) * _UNITS
-    values[..., CA] = np.exp(np.minimum(values[..., CA], np.log(_HIGHEST[CA])))
-    values[..., H_T] = np.exp(np.minimum(values[..., H_T], 1)) - _IDLE_H_T
-    return np.clip(values, _LOWEST, _HIGHEST).reshape(np.shape(coordinates))
-
-
-def units_at(state: np.ndarray) -> np.ndarray:
-    """How much each variable changes for one unit of its coordinate."""
-    units = np.tile(_UNITS, len(state) // STATE_SIZE)
-    units[CA::STATE_SIZE] *= state[CA::STATE_SIZE]
-    units[H_T::STATE_SIZE] *= state[H_T::STATE_SIZE] + _IDLE_H_T
-    return units
+from hco_core.sweeps.axes import axis_quantity, check_axis_names, moved_to
 
 
 def started_at(scenario: Scenario, state: np.ndarray) -> Scenario:
-    return scenario.replace(initial=np.clip(_by_neuron(state), _LOWEST, _HIGHEST).ravel().tolist(), pulses=())
+    return scenario.replace(initial=coordinates_for(scenario).in_range(state).tolist(), pulses=())
 
 
 @dataclass(frozen=True)
@@ -58,11 +25,15 @@ class Span:
     name: str
     start: float
     stop: float
+    model: str = DEFAULT_MODEL
 
     def __post_init__(self) -> None:
         for end in ("start", "stop"):
-            if isinstance(self.name, str) and self.name in AXES:
-                vars(self)[end] = AXES[self.name].check(f"the {end} of {self.name}", getattr(self, end))
+            vars(self)[end] = self.quantity.check(f"the {end} of {self.name}", getattr(self, end))
+
+    @property
+    def quantity(self) -> Quantity:
+        return axis_quantity(self.model, self.name)
 
     def check(self, scenario: Scenario) -> None:
         check_axis_names(scenario, self.name)
@@ -70,8 +41,8 @@ class Span:
             raise InputError(
                 f"the range of {self.name}, {self.start:.12g} to {self.stop:.12g}, is empty or too narrow"
             )
-        for end in (self.start, self.stop):
-            moved_to(scenario, {self.name: end})
+        if len({equations_of(moved_to(scenario, {self.name: end})) for end in self.ends}) > 1:
+            raise NotApplicable(f"at {self.name} = 0 a neuron has one variable less: begin the range above 0")
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -92,6 +63,14 @@ class Family:
     scenario: Scenario
     span: Span | None = None
 
+    def __post_init__(self) -> None:
+        if self.span and equations_of(inside := self.at(self.span.start)) != equations_of(self.scenario):
+            vars(self)["scenario"] = inside
+
+    @property
+    def coordinates(self) -> Coordinates:
+        return coordinates_for(self.scenario)
+
     def at(self, value: float) -> Scenario:
         return moved_to(self.scenario, {self.span.name: float(value)}) if self.span else self.scenario
 
@@ -106,4 +85,9 @@ class Family:
 
     def tangent(self, value: float) -> Tangent:
         origin, constants, by_parameter = self._line()
-        return Tangent(self.scenario.neurons, constants + (value - origin) * by_parameter, by_parameter)
+        return Tangent(
+            equations_of(self.scenario),
+            self.scenario.neurons,
+            constants + (value - origin) * by_parameter,
+            by_parameter,
+        )

@@ -14,14 +14,14 @@ from hco_core.analysis.locking import nearest_way
 from hco_core.base.errors import SolverError
 from hco_core.mechanisms.control_run import Control
 from hco_core.mechanisms.onsets import train_from
-from hco_core.model.scenario import Pulse, Scenario
+from hco_core.model.scenario import DURATION, Pulse, Scenario, paced_ms
 from hco_core.solver.lane import Lane, Task
-from hco_core.solver.lanes import Checkpoint, Lanes, native_lane_count
+from hco_core.solver.lanes import Checkpoint, side_by_side
 
 # What became of the rhythm. docs/why.md defines each.
 SAME, SIMILAR, OTHER, SILENT, IRREGULAR, FAILED = "same", "similar", "other", "silent", "irregular", "failed"
 
-LEAST_WAIT_MS, _LONGEST_WAIT_MS = 10_000.0, 60_000.0
+_LEAST_WAIT_MS, _LONGEST_WAIT_MS = 10_000.0, 60_000.0
 _LOOKS, _LEAST_LOOK_MS = 16, 100.0
 # In periods: how well the spikes must fit the orbit again, and how little the shift may still change.
 _FITS, _LASTS = 2e-3, 1e-4
@@ -33,6 +33,11 @@ _RECOVERY_CYCLES, _CYCLES_AVERAGED = (
 )  # for the shift of a similar rhythm: the most skipped, and those read
 _LATE_CYCLES, _LONGEST_REPEAT = 8, 8  # the cycles that show what a run has come to; and in periods
 _SAME_SPIKE_MS = 0.05  # an orbit is solved more exactly than a run, so their spikes differ a little
+
+
+def least_wait_ms(scenario: Scenario) -> float:
+    """For a rhythm to come back after a kick."""
+    return paced_ms(scenario, _LEAST_WAIT_MS)
 
 
 class Reading(NamedTuple):
@@ -140,7 +145,7 @@ class _Comparison:
     def __init__(self, control: Control, pulse: Pulse, lane: Lane) -> None:
         self.neurons = [_neuron(control, index, pulse, lane) for index in range(len(control.spikes))]
         self.timed, self.kicked = self.neurons[control.timed], self.neurons[pulse.neuron - 1]
-        self.pacer = self.neurons[control.pacer]
+        self.pacer, self.wait_ms = self.neurons[control.pacer], least_wait_ms(control.scenario)
         turns_run = (lane.time_ms - pulse.end_ms) / control.period_ms
         self.turns = max(min(math.ceil(_LATE_CYCLES / self.pacer.cycles), int(turns_run / 2)), 1)
         self.late_ms = lane.time_ms - (self.turns + 1) * control.period_ms
@@ -176,7 +181,7 @@ class _Comparison:
 
     def reading(self, is_back: bool) -> Reading:
         if not (is_back or self.is_similar):
-            goes_on = any(own.fires_after(self.late_ms - LEAST_WAIT_MS / 4) for own in self.neurons)
+            goes_on = any(own.fires_after(self.late_ms - self.wait_ms / 4) for own in self.neurons)
             return Reading(OTHER if goes_on else SILENT, self.timed.next_advance_ms)
         return Reading(
             SAME if is_back else SIMILAR,
@@ -208,20 +213,22 @@ def _fit_to_orbit(period_ms: float, usual_ms: list[np.ndarray], lane: Lane) -> f
     return best if misfit(best) < _FITS else None
 
 
-def _patience_ms(period_ms: float, contraction: float) -> tuple[float, float]:
+def _patience_ms(control: Control) -> tuple[float, float]:
     """The time between two looks, in which what is left of a disturbance halves; and the usual wait."""
-    halving = math.log(0.5) / math.log(np.clip(contraction, 1e-9, 1 - 1e-9))
-    look_ms = period_ms * math.ceil(
-        np.clip(halving * period_ms, _LEAST_LOOK_MS, _LONGEST_WAIT_MS / 8) / period_ms
-    )
-    return look_ms, float(np.clip(_LOOKS * look_ms, LEAST_WAIT_MS, _LONGEST_WAIT_MS))
+    period_ms = control.period_ms
+    least_ms, longest_ms = (paced_ms(control.scenario, ms) for ms in (_LEAST_LOOK_MS, _LONGEST_WAIT_MS))
+    halving = math.log(0.5) / math.log(np.clip(control.contraction or 0, 1e-9, 1 - 1e-9))
+    look_ms = period_ms * math.ceil(np.clip(halving * period_ms, least_ms, longest_ms / 8) / period_ms)
+    return look_ms, float(np.clip(_LOOKS * look_ms, least_wait_ms(control.scenario), longest_ms))
 
 
 def _against_orbit(scenario: Scenario, control: Control, lane: Lane) -> Task[Reading]:
-    (pulse,), (look_ms, wait_ms) = scenario.pulses, _patience_ms(control.period_ms, control.contraction or 0)
+    (pulse,), (look_ms, wait_ms) = scenario.pulses, _patience_ms(control)
     usual_ms = [np.array([time_ms for time_ms, _ in train]) for train in control.spikes]
     first_look_ms = pulse.end_ms + 2 * control.period_ms
-    lane.load(scenario.replace(duration=first_look_ms + _LONGEST_WAIT_MS))
+    lane.load(
+        scenario.replace(duration=min(first_look_ms + paced_ms(scenario, _LONGEST_WAIT_MS), DURATION.high))
+    )
     yield from lane.run_past(first_look_ms)
     shift, has_wandered = _fit_to_orbit(control.period_ms, usual_ms, lane), False
     while lane.time_ms < lane.scenario.duration:
@@ -234,7 +241,7 @@ def _against_orbit(scenario: Scenario, control: Control, lane: Lane) -> Task[Rea
             so_far = _Comparison(control, pulse, lane)
             if not so_far.is_similar or so_far.pacer.repeats:
                 break
-            wait_ms, has_wandered = wait_ms + LEAST_WAIT_MS / 2, True
+            wait_ms, has_wandered = wait_ms + least_wait_ms(scenario) / 2, True
     reading = _Comparison(control, pulse, lane).reading(is_back=shift is not None)
     return reading._replace(wandered=has_wandered and reading.fate == SAME)
 
@@ -242,7 +249,7 @@ def _against_orbit(scenario: Scenario, control: Control, lane: Lane) -> Task[Rea
 def _against_irregular(scenario: Scenario, control: Control, lane: Lane) -> Task[Reading]:
     """Only until two bursts are over, since the two runs part for good."""
     (pulse,), look_ms = scenario.pulses, 3 * control.period_ms
-    lane.load(scenario.replace(duration=pulse.end_ms + max(LEAST_WAIT_MS, 2 * look_ms)))
+    lane.load(scenario.replace(duration=pulse.end_ms + max(least_wait_ms(scenario), 2 * look_ms)))
     yield from lane.run_past(pulse.end_ms)
     while len((timed := _neuron(control, control.timed, pulse, lane)).onsets_ms) < 3:
         if lane.time_ms >= lane.scenario.duration:
@@ -269,5 +276,5 @@ def _read(scenario: Scenario, control: Control, lane: Lane) -> Task[Reading]:
 
 def read_kicked_runs(scenarios: list[Scenario], control: Control, checkpoint: Checkpoint) -> dict[str, Any]:
     """Each scenario is the control's, with one pulse."""
-    lanes = Lanes(native_lane_count(scenarios[0].neurons), checkpoint, scenarios[0].neurons)
-    return {"readings": lanes.run(partial(_read, scenario, control) for scenario in scenarios)}
+    tasks = [partial(_read, scenario, control) for scenario in scenarios]
+    return {"readings": side_by_side(scenarios, tasks, checkpoint)}

@@ -19,13 +19,14 @@ from hco_core.analysis.rhythm import Rhythm, firing, lag_history
 from hco_core.base.cached_property import cached_property
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import NotApplicable
-from hco_core.mechanisms.family import Family, units_at
+from hco_core.mechanisms.coordinates import coordinates_for
+from hco_core.mechanisms.family import Family
 from hco_core.mechanisms.orbit import Orbit, nodes_of, onset_ms
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.shooting import mesh_from, shoot
-from hco_core.model.neuron import Inputs, currents, synaptic_activation
-from hco_core.model.scenario import Scenario, wiring_of
-from hco_core.model.state import STATE_SIZE, State, V
+from hco_core.model.coupling import Inputs, coupling
+from hco_core.model.scenario import Scenario, equations_of, model_of, wiring_of
+from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.lag_starts import LAG_STARTS, compute_lags
@@ -191,12 +192,12 @@ def adjoint(scenario: Scenario, nodes: list[Any], checkpoint: Checkpoint) -> dic
     samples = shoot(scenario, mesh_from(nodes), checkpoint).samples
     tangent = Family(scenario).tangent(0)
     steps = [tangent.along(samples[k : k + 2], checkpoint).matrix[:, :-1] for k in range(len(samples) - 1)]
-    units = units_at(samples[0, 1:])
+    units = coordinates_for(scenario).units_at(samples[0, 1:])
     turn = reduce(lambda so_far, step: step @ so_far, steps) * units / units[:, None]
     # What a turn leaves unchanged, scaled so that moving along the flow for 1 ms is an advance of 1 ms.
     flow = tangent.at(samples[0, 1:]).slope / units
-    conditions = np.vstack([turn.T - np.eye(STATE_SIZE), flow / np.linalg.norm(flow)])
-    gradient = np.linalg.lstsq(conditions, np.eye(STATE_SIZE + 1)[-1])[0] / np.linalg.norm(flow) / units
+    conditions = np.vstack([turn.T - np.eye(len(units)), flow / np.linalg.norm(flow)])
+    gradient = np.linalg.lstsq(conditions, np.eye(len(units) + 1)[-1])[0] / np.linalg.norm(flow) / units
     advances = [gradient[V]]
     for step in reversed(steps):  # backward, the way in which errors shrink
         gradient = gradient @ step
@@ -207,7 +208,7 @@ def adjoint(scenario: Scenario, nodes: list[Any], checkpoint: Checkpoint) -> dic
 class _Oscillator:
     def __init__(self, orbit: Orbit, found: dict[str, Any]) -> None:
         self.period_ms, self._onset_ms = orbit.period_ms, onset_ms(orbit.spikes, orbit.period_ms) or 0.0
-        self._t, self.y = found["samples"][:, 0], State(*found["samples"][:, 1:].T)
+        self._t, self.y = found["samples"][:, 0], [*found["samples"][:, 1:].T]
         self.ms_per_mv = found["ms_per_mv"]
 
     def binned(self, values: np.ndarray) -> np.ndarray:
@@ -233,11 +234,11 @@ def _speeding(scenario: Scenario, index: int, own: _Oscillator, other: _Oscillat
 
     total = np.zeros(_BINS)
     for _, g, e_syn in wiring.synapses[index]:
-        when_open = currents(own.y, Inputs([(g, e_syn, 1)]), p).syn
-        total += averaged(when_open, synaptic_activation(other.y.v, p))
+        when_open = coupling(own.y[V], Inputs([(g, e_syn, 1)])).syn
+        total += averaged(when_open, equations_of(scenario).opening(other.y, p))
     for _, g_el in wiring.gaps[index]:
-        at_0, at_1 = (currents(own.y, Inputs(gaps=[(g_el, v_other)]), p).gap for v_other in (0, 1))
-        total += averaged(at_0, np.ones_like(other.y.v)) + averaged(at_1 - at_0, other.y.v)
+        at_0, at_1 = (coupling(own.y[V], Inputs(gaps=[(g_el, v_other)])).gap for v_other in (0, 1))
+        total += averaged(at_0, np.ones_like(other.y[V])) + averaged(at_1 - at_0, other.y[V])
     return total
 
 
@@ -259,7 +260,7 @@ def _alone(scenario: Scenario, index: int, engine: Engine) -> _Oscillator:
     except NotApplicable:
         raise NotApplicable(needs) from None
     if not len(orbit.spikes[0]):
-        raise NotApplicable(f"{needs}: it oscillates without a spike")
+        raise NotApplicable(f"{needs}: it oscillates without {model_of(scenario).an_event}")
     return _Oscillator(orbit, engine.call(adjoint, orbit.scenario, nodes_of(orbit)))
 
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, Activity
-from hco_core.model.state import SPIKE_THRESHOLD_MV
 
 # As shares of a short pause between the usual bursts.
 _LEAST_PAUSE, _LIKE_A_PAUSE = 0.35, 0.7
@@ -38,7 +37,7 @@ class OnsetRule(NamedTuple):
     """A cycle begins after a pause that is this long and this deep. By default every spike begins one."""
 
     pause_ms: float = 0.0
-    trough_mv: float = SPIKE_THRESHOLD_MV  # a plateau without spikes is no pause
+    trough_mv: float = math.inf  # a plateau without spikes is no pause
     least_spikes: int = 1  # fewer are strays, and no burst
     full_pause_ms: float = math.inf  # but a few spikes with such a pause after them were a weak burst
 
@@ -62,7 +61,7 @@ class OnsetRule(NamedTuple):
         return groups.starts_ms[groups.is_cycle]
 
 
-def onset_rule(activity: Activity, train: np.ndarray, transient_ms: float) -> OnsetRule:
+def onset_rule(activity: Activity, train: np.ndarray, transient_ms: float, threshold_mv: float) -> OnsetRule:
     """The rule that finds the bursts of this activity, which was measured on this train."""
     if activity.regime != BURSTING:
         return OnsetRule()
@@ -73,11 +72,11 @@ def onset_rule(activity: Activity, train: np.ndarray, transient_ms: float) -> On
     short_pause_ms = float(np.quantile(gaps_ms[is_pause], 0.1, method="lower"))
     inside_ms = gaps_ms[~is_pause & (gaps_ms < _LIKE_A_PAUSE * short_pause_ms)].max(initial=0)
     pause_ms = max(math.sqrt(inside_ms * short_pause_ms), _LEAST_PAUSE * short_pause_ms)
-    depth_mv = SPIKE_THRESHOLD_MV - float(late[1:, 1][is_pause].max())
+    depth_mv = threshold_mv - float(late[1:, 1][is_pause].max())
     sizes = activity.spikes_per_burst if len(activity.spikes_per_burst) else np.ones(1)
     usual_size = float(np.median(sizes))
     most_strays = max(int(_STRAY_SHARE * usual_size), int(usual_size >= _LEAST_BURST_WITH_STRAYS))
     least_spikes = min(most_strays + 1, int(sizes.min()))
-    rule = OnsetRule(pause_ms, SPIKE_THRESHOLD_MV - _LEAST_DEPTH * depth_mv, least_spikes)
+    rule = OnsetRule(pause_ms, threshold_mv - _LEAST_DEPTH * depth_mv, least_spikes)
     has_strays = not rule.groups(late).is_cycle[1:-1].all()  # then the usual pause is that after a stray
     return rule if has_strays else rule._replace(full_pause_ms=_LIKE_A_PAUSE * short_pause_ms)

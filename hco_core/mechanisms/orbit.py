@@ -12,12 +12,12 @@ from hco_core.base.cached_property import cached_property
 from hco_core.base.displayable import Displayable
 from hco_core.mechanisms.family import started_at
 from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, shoot
-from hco_core.model.scenario import Scenario
+from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms, start_of
 from hco_core.runs.run import Run
 from hco_core.solver.between_steps import Even, interpolated
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.layout import BLOCKS
-from hco_core.solver.outcome import Outcome
+from hco_core.solver.outcome import Outcome, outcome_of
 
 TRIVIAL_WITHIN = 1e-3
 _TURNS_TO_NAME_IT, _LEAST_NAMING_MS = 48, 6000.0
@@ -60,7 +60,9 @@ class Orbit(Displayable):
     @property
     def naming_ms(self) -> float:
         """The length of the run on it that its rhythm is read from."""
-        return max(_TURNS_TO_NAME_IT * self.period_ms, _LEAST_NAMING_MS)
+        return min(
+            max(_TURNS_TO_NAME_IT * self.period_ms, paced_ms(self.scenario, _LEAST_NAMING_MS)), DURATION.high
+        )
 
     @cached_property
     def rhythm(self) -> Rhythm:
@@ -69,7 +71,10 @@ class Orbit(Displayable):
     @property
     def summary(self) -> str:
         counts = [len(train) for train in self.spikes]
-        spikes = f"{' / '.join(map(str, counts))} spike{'s' * (counts != [1])}" if any(counts) else "no spike"
+        event = model_of(self.scenario).event
+        spikes = (
+            f"{' / '.join(map(str, counts))} {event}{'s' * (counts != [1])}" if any(counts) else f"no {event}"
+        )
         leading = self.multipliers[1]
         fate = "dies out" if self.stable else "grows"
         manner = " as it circles" if leading.imag else ", changing sides each time" * int(leading.real < 0)
@@ -132,13 +137,8 @@ def tiled(rows: np.ndarray, period_ms: float, duration_ms: float) -> np.ndarray:
 def repeated(orbit: Orbit, duration_ms: float) -> Outcome:
     """The outcome of a run that keeps to the orbit."""
     records = [tiled(each, orbit.period_ms, duration_ms) for each in orbit._spike_records]
-    return Outcome(
-        spikes=tuple(each[:, 0] for each in records),
-        spike_h_t=tuple(each[:, 1:-1] for each in records),
-        troughs=tuple(each[:, -1] for each in records),
-        v_range=np.tile(orbit.v_range_mv, (BLOCKS, 1, 1)),
-        final_state=tuple(map(float, orbit.scenario.initial)),
-    )
+    ranges = np.tile(orbit.v_range_mv, (BLOCKS, 1, 1))
+    return outcome_of(records, ranges, tuple(start_of(orbit.scenario).ravel().tolist()))
 
 
 def held_run(orbit: Orbit, spacing: float | Even, checkpoint: Checkpoint) -> Run:

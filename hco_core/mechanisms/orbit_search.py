@@ -13,24 +13,25 @@ from hco_core.analysis.naming import measure_rhythm
 from hco_core.analysis.rhythm import UNLOCKED, Rhythm, firing
 from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.errors import NotApplicable
-from hco_core.mechanisms.family import Family, coordinates_of
+from hco_core.mechanisms.coordinates import Coordinates, coordinates_for
+from hco_core.mechanisms.family import Family
 from hco_core.mechanisms.orbit import Orbit, held_run, pack_orbit, unpack_orbit
 from hco_core.mechanisms.shooting import (
-    LONGEST_PERIOD_MS,
     Linearized,
     Mesh,
     NotConverged,
     Shot,
     corrected,
     holding_the_parameter,
+    longest_period_ms,
     mesh_along,
     shoot,
     turns_in,
     unrest,
 )
+from hco_core.model.definition import Model
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import Scenario, wiring_of
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.scenario import Scenario, model_of, paced_ms, start_of, wiring_of
 from hco_core.runs.run import Run
 from hco_core.solver.between_steps import Even
 from hco_core.solver.lanes import Checkpoint
@@ -47,7 +48,10 @@ _MOST_HELD_SAMPLES = 100_000
 _ROUGH = 1e-9  # a tolerance that is enough for Newton's first Jacobian
 _TRIES, _JACOBIANS = 3, 4
 _LEAST_SWING_MV = 0.05
-ORBIT_PERIOD = Quantity("period", "ms", 0.1, 2 * LONGEST_PERIOD_MS)
+
+
+def orbit_period(model: Model) -> Quantity:
+    return Quantity("period", "ms", 0.1, 2 * longest_period_ms(model))
 
 
 class Aperiodic(NotApplicable):
@@ -63,7 +67,7 @@ class Aperiodic(NotApplicable):
 
 def _orbit_near(scenario: Scenario, turn: Shot, checkpoint: Checkpoint) -> Linearized:
     """With its least period, even if the guess goes round it several times."""
-    family, guess = Family(scenario), mesh_along(turn.samples, 0.0)
+    family, guess = Family(scenario), mesh_along(turn.samples, 0.0, turn.coordinates)
     about = Linearized(family, shoot(scenario, guess, checkpoint, tolerance=_ROUGH), checkpoint)
     shot, _ = corrected(family, about, guess, holding_the_parameter(guess), checkpoint, _JACOBIANS)
     if shot.swing_mv < _LEAST_SWING_MV:  # an equilibrium closes every stretch too
@@ -74,9 +78,9 @@ def _orbit_near(scenario: Scenario, turn: Shot, checkpoint: Checkpoint) -> Linea
     return Linearized(family, shot, checkpoint)
 
 
-def _returns(samples: np.ndarray, place: int) -> Iterator[tuple[float, float]]:
+def _returns(samples: np.ndarray, place: int, coordinates: Coordinates) -> Iterator[tuple[float, float]]:
     """Each time that the run crosses the plane at this sample as it did there: when, and how far off."""
-    points = coordinates_of(samples[:, 1:])
+    points = coordinates.of(samples[:, 1:])
     offsets = points - points[place]
     heights = offsets @ (points[place + 1] - points[place])
     (crossings,) = np.nonzero((heights[:-1] <= 0) & (heights[1:] > 0))
@@ -87,15 +91,16 @@ def _returns(samples: np.ndarray, place: int) -> Iterator[tuple[float, float]]:
         yield abs(float(between @ samples[k : k + 2, 0] - samples[place, 0])), distance
 
 
-def _guesses(samples: np.ndarray) -> Iterator[tuple[np.ndarray, float, float]]:
+def _guesses(scenario: Scenario, samples: np.ndarray) -> Iterator[tuple[np.ndarray, float, float]]:
     """A late, calm state with each period that brings it back clearly nearer than any shorter one."""
     late = int(np.searchsorted(samples[:-1, 0], 0.9 * samples[-1, 0] + 0.1 * samples[0, 0]))
     if late >= len(samples) - 1:
         return
-    place = late + int(unrest(samples[late:])[:-1].argmin())
+    coordinates = coordinates_for(scenario)
+    place = late + int(unrest(samples[late:], coordinates)[:-1].argmin())
     nearest = _RETURNED
-    for period_ms, distance in _returns(samples, place):
-        if distance < nearest and period_ms < LONGEST_PERIOD_MS:
+    for period_ms, distance in _returns(samples, place, coordinates):
+        if distance < nearest and period_ms < longest_period_ms(model_of(scenario)):
             yield samples[place, 1:], period_ms, distance
             nearest = distance / 2
 
@@ -116,7 +121,7 @@ def _approached(
     scenario: Scenario, samples: np.ndarray, within_ms: float, checkpoint: Checkpoint
 ) -> dict[str, Any] | None:
     """An orbit that attracts the run, or an unstable one on which exact symmetry holds it."""
-    for state, period_ms, distance in islice(_guesses(samples), _TRIES):
+    for state, period_ms, distance in islice(_guesses(scenario, samples), _TRIES):
         with suppress(NotConverged):
             turn = _turn(scenario, state, period_ms, checkpoint)
             if _strays_ms(turn, _turn(scenario, turn.samples[-1, 1:], period_ms, checkpoint)) > 2 * within_ms:
@@ -156,11 +161,13 @@ def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
         return {"aperiodic": reason, "state": outcome.final_state}
 
     outcome, _ = integrate(scenario, ((0, np.inf),), checkpoint=checkpoint)
-    for look, (duration_ms, within_ms) in enumerate(_LOOKS_MS):
+    longest_ms = longest_period_ms(model_of(scenario))
+    for look, usual in enumerate(_LOOKS_MS):
+        duration_ms, within_ms, spacing_ms = (paced_ms(scenario, ms) for ms in (*usual, _SPACING_MS))
         onward = scenario.replace(initial=outcome.final_state, pulses=(), duration=duration_ms)
-        watched_from_ms = max(duration_ms - 1.2 * LONGEST_PERIOD_MS, 0)
+        watched_from_ms = max(duration_ms - 1.2 * longest_ms, 0)
         outcome, samples = integrate(
-            onward, ((0, np.inf), (watched_from_ms, _SPACING_MS)), checkpoint=checkpoint
+            onward, ((0, np.inf), (watched_from_ms, spacing_ms)), checkpoint=checkpoint
         )
         rhythm = measure_rhythm(onward, outcome)
         _refuse_if_at_rest(rhythm)
@@ -170,7 +177,8 @@ def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
             return found
         if look == 1:
             exponent = measure_exponent(
-                onward.replace(initial=outcome.final_state, duration=_EXPONENT_MS), checkpoint
+                onward.replace(initial=outcome.final_state, duration=paced_ms(scenario, _EXPONENT_MS)),
+                checkpoint,
             )
             if exponent.chaotic:
                 return aperiodic(f"this run is chaotic (λ = {exponent}), so it never repeats a cycle")
@@ -179,12 +187,12 @@ def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
             "these neurons are not locked, so they share no cycle. Stronger coupling may lock them"
         )
     return aperiodic(
-        f"this run ({rhythm.name}) does not settle on a cycle shorter than {LONGEST_PERIOD_MS / 1000:g} s"
+        f"this run ({rhythm.name}) does not settle on a cycle shorter than {longest_ms / 1000:g} s"
     )
 
 
 def confirm_orbit(scenario: Scenario, period_ms: float, checkpoint: Checkpoint) -> dict[str, Any]:
-    start = np.array(scenario.initial[: scenario.neurons * STATE_SIZE])
+    start = start_of(scenario)[: scenario.neurons].ravel()
     try:
         return pack_orbit(_orbit_near(scenario, _turn(scenario, start, period_ms, checkpoint), checkpoint))
     except NotConverged:

@@ -10,12 +10,20 @@ import numpy as np
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.mechanisms.control_run import Control, irregular_control, periodic_control, typical_cycle
-from hco_core.mechanisms.kicked_run import FAILED, OTHER, SILENT, SIMILAR, Reading, read_kicked_runs
-from hco_core.mechanisms.kicked_run import LEAST_WAIT_MS as LEAST_WAIT_MS
+from hco_core.mechanisms.kicked_run import (
+    FAILED,
+    OTHER,
+    SILENT,
+    SIMILAR,
+    Reading,
+    least_wait_ms,
+    read_kicked_runs,
+)
 from hco_core.mechanisms.orbit import Orbit, multiplier_text
 from hco_core.mechanisms.orbit_search import Aperiodic, find_orbit
+from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, Quantity, checked_neuron, plain, quoted
-from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, Scenario, cost_in_pairs
+from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, Scenario, cost_in_pairs, model_of
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.axes import checked_count
 from hco_core.sweeps.engine import Engine, Progress
@@ -39,6 +47,10 @@ class Kick(NamedTuple):
     def __str__(self) -> str:
         amplitude = f"{self.amplitude:g}".replace("-", "−")
         return f"{amplitude} {CURRENT} into neuron {self.neuron} for {self.length_ms:g} ms"
+
+
+def usual_kick(model: Model) -> Kick:
+    return Kick(*model.tool_defaults["kick"])
 
 
 def checked_kick(kick: Any) -> Kick:
@@ -156,7 +168,9 @@ def spike_phases(response: PhaseResponse) -> list[np.ndarray]:
 
 def onset_name(response: PhaseResponse, index: int) -> str:
     """What begins a cycle of this neuron."""
-    return "burst" if response._control.rules[index].finds_bursts else "spike"
+    return (
+        "burst" if response._control.rules[index].finds_bursts else model_of(response._control.scenario).event
+    )
 
 
 def _effect(response: PhaseResponse, shifts: np.ndarray, subject: str, in_ms: bool) -> str:
@@ -191,11 +205,12 @@ def _remarks(response: PhaseResponse) -> list[str]:
     paced_by = onset_name(response, control.pacer)
     slip = f"one neuron gains a whole {paced_by} on another, and the shift is neuron {control.pacer + 1}'s"
     similar = f"the rhythm goes on slightly changed, and its shift is read from the next few {paced_by}s"
-    wanders = (
-        f"the rhythm takes over {LEAST_WAIT_MS / 1000:g} s to recover, and its shift builds up meanwhile"
-    )
+    wait_s = least_wait_ms(control.scenario) / 1000
+    wanders = f"the rhythm takes over {wait_s:g} s to recover, and its shift builds up meanwhile"
     counts = {
-        "it changes the number of spikes": np.count_nonzero(response.spike_change),
+        f"it changes the number of {model_of(control.scenario).event}s": np.count_nonzero(
+            response.spike_change
+        ),
         slip: response._each("slipped", bool).sum(),
         wanders: response._each("wandered", bool).sum(),
         similar: (fate == SIMILAR).sum(),
@@ -232,7 +247,9 @@ def _before_any_kick(plan: ResponsePlan, engine: Engine) -> PhaseResponse:
             f"only exact symmetry holds this rhythm (multiplier {multiplier}): a kick ends it"
         )
     if not any(map(len, orbit.spikes)):
-        raise NotApplicable("this run oscillates without a spike, and a phase is counted from one")
+        raise NotApplicable(
+            f"this run oscillates without {model_of(plan.scenario).an_event}, and a phase is counted from one"
+        )
     return PhaseResponse(orbit, plan.kick, plan.phases, periodic_control(orbit, kicked), {})
 
 

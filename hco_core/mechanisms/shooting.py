@@ -14,19 +14,25 @@ import numpy as np
 
 from hco_core.base.cached_property import cached_property
 from hco_core.base.errors import InputError, SolverError
-from hco_core.mechanisms.family import Family, coordinates_of, states_at, units_at
-from hco_core.model.scenario import DURATION, Scenario
-from hco_core.model.state import CA, CA_FLOOR_MM, STATE_SIZE, V
+from hco_core.mechanisms.coordinates import Coordinates, coordinates_for
+from hco_core.mechanisms.family import Family
+from hco_core.model.definition import Model
+from hco_core.model.scenario import DURATION, Scenario, model_of
+from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint, Lanes
 
 _TOLERANCE = 1e-12
-LONGEST_PERIOD_MS = 10_000.0
+_LONGEST_PERIOD_MS = 10_000.0
 # In coordinates, where 1 is 10 mV: the widest gap between two stretches, and Newton's last correction.
 _CLOSED, _STILL = 1e-7, 1e-6
 _SAME_STATE = 1e-4  # in coordinates too: an orbit that comes this near its start has gone round
 _STRETCH_MS, _FEWEST_STRETCHES, _MOST_STRETCHES = 40, 3, 12
 _NEIGHBOURS, _SMALL_SWING_MV = 3, 25
 _ITERATIONS, _LONGEST_CORRECTION = 12, 2.0
+
+
+def longest_period_ms(model: Model) -> float:
+    return _LONGEST_PERIOD_MS * max(model.pace, 1)
 
 
 class NotConverged(SolverError):
@@ -46,14 +52,14 @@ class Mesh(NamedTuple):
     def rolled(self, first: int) -> "Mesh":
         return Mesh(np.roll(self.states, -first, axis=0), np.roll(self.lengths_ms, -first), self.value)
 
-    def unknowns(self) -> np.ndarray:
+    def unknowns(self, coordinates: Coordinates) -> np.ndarray:
         """The nodes' coordinates, the logarithms of the lengths, and the parameter."""
-        return np.concatenate([coordinates_of(self.states).ravel(), np.log(self.lengths_ms), [self.value]])
+        return np.concatenate([coordinates.of(self.states).ravel(), np.log(self.lengths_ms), [self.value]])
 
-    def with_unknowns(self, unknowns: np.ndarray) -> "Mesh":
+    def with_unknowns(self, unknowns: np.ndarray, coordinates: Coordinates) -> "Mesh":
         nodes, log_lengths = np.split(unknowns[:-1], [self.states.size])
         lengths_ms = np.exp(np.clip(log_lengths, -20, 20))
-        return Mesh(states_at(nodes.reshape(self.states.shape)), lengths_ms, float(unknowns[-1]))
+        return Mesh(coordinates.states_at(nodes.reshape(self.states.shape)), lengths_ms, float(unknowns[-1]))
 
 
 def mesh_from(nodes: list[Any], value: float = 0.0) -> Mesh:
@@ -67,6 +73,11 @@ class Shot(NamedTuple):
     stretches: list[np.ndarray]  # rows of a time since the first node, and the state
     spike_records: list[np.ndarray]  # as `Lane.spike_records`
     v_range_mv: np.ndarray  # a row for each neuron
+    coordinates: Coordinates
+
+    @property
+    def unknowns(self) -> np.ndarray:
+        return self.mesh.unknowns(self.coordinates)
 
     @property
     def samples(self) -> np.ndarray:
@@ -75,7 +86,7 @@ class Shot(NamedTuple):
     @property
     def gaps(self) -> np.ndarray:
         ends = np.array([stretch[-1, 1:] for stretch in self.stretches])
-        return coordinates_of(ends) - coordinates_of(np.roll(self.mesh.states, -1, axis=0))
+        return self.coordinates.of(ends) - self.coordinates.of(np.roll(self.mesh.states, -1, axis=0))
 
     @property
     def spike_counts(self) -> list[int]:
@@ -87,7 +98,7 @@ class Shot(NamedTuple):
         if any(self.spike_counts):
             return [records[:, 0] for records in self.spike_records]
         widest, samples = int(np.ptp(self.v_range_mv, axis=1).argmax()), self.samples
-        heights = samples[:, 1 + V + widest * STATE_SIZE] - self.v_range_mv[widest].mean()
+        heights = samples[:, 1 + V + widest * self.coordinates.size] - self.v_range_mv[widest].mean()
         heights[-1] = heights[0]  # so that a rise at the very start is counted once
         (rises,) = np.nonzero((heights[:-1] <= 0) & (heights[1:] > 0))
         shares = heights[rises] / (heights[rises] - heights[rises + 1])
@@ -118,15 +129,15 @@ def shoot(
     spacing_ms: float = 0,
     tolerance: float = _TOLERANCE,
 ) -> Shot:
-    lanes = Lanes(1, checkpoint, scenario.neurons)
+    lanes = Lanes(1, scenario, checkpoint)
     (lane,) = lanes.lanes
     lane.load(scenario.replace(duration=DURATION.high, pulses=()), tolerance)
-    lane.state = mesh.states[0].reshape(-1, STATE_SIZE)
+    lane.state = mesh.states[0].reshape(scenario.neurons, -1)
     lane.forget_voltages()
     lane.sample_every(spacing_ms)
     stretches = []
     for state, end_ms in zip(mesh.states, np.cumsum(mesh.lengths_ms).tolist(), strict=True):
-        lane.state = state.reshape(-1, STATE_SIZE)
+        lane.state = state.reshape(scenario.neurons, -1)
         lane.sample_now()
         for _ in lane.run_to(end_ms):
             lanes.step()
@@ -135,9 +146,10 @@ def shoot(
         stretches.append(np.concatenate(lane.samples))
         lane.samples.clear()
     records = [lane.spike_records(index).copy() for index in range(scenario.neurons)]
-    for of_neuron, trough_mv in zip(records, lane.troughs_mv, strict=True):
+    for of_neuron, trough_mv, silent_ms in zip(records, lane.troughs_mv, lane.silent_ms, strict=True):
         of_neuron[:1, -1] = np.minimum(of_neuron[:1, -1], trough_mv)  # the one before the first spike
-    return Shot(mesh, stretches, records, lane.take_voltage_range())
+        of_neuron[:1, -2] += silent_ms * (of_neuron[:1, -2] == of_neuron[:1, 0])  # if it began in silence
+    return Shot(mesh, stretches, records, lane.take_voltage_range(), coordinates_for(scenario))
 
 
 def turns_in(scenario: Scenario, closed: Shot, checkpoint: Checkpoint) -> int:
@@ -148,27 +160,28 @@ def turns_in(scenario: Scenario, closed: Shot, checkpoint: Checkpoint) -> int:
         turn_ms = mesh.period_ms / turns
         node = int(np.searchsorted(nodes_ms, turn_ms)) - 1  # from the last node before, lest errors grow
         rest = shoot(scenario, Mesh(mesh.states[[node]], turn_ms - nodes_ms[[node]]), checkpoint)
-        if abs(coordinates_of(rest.samples[-1, 1:]) - coordinates_of(mesh.states[0])).max() < _SAME_STATE:
+        end, start = closed.coordinates.of(np.array([rest.samples[-1, 1:], mesh.states[0]]))
+        if abs(end - start).max() < _SAME_STATE:
             return turns
     return 1
 
 
-def unrest(samples: np.ndarray) -> np.ndarray:
+def unrest(samples: np.ndarray, coordinates: Coordinates) -> np.ndarray:
     """Around each sample, how fast the flow changes its speed or direction, per ms.
 
     A node belongs where this is low. In a spike, or where V turns, a plane is soon no longer across it.
     """
     steps_ms = np.maximum(np.diff(samples[:, :1], axis=0), 1e-100)
-    flows = np.diff(coordinates_of(samples[:, 1:]), axis=0) / steps_ms
+    flows = np.diff(coordinates.of(samples[:, 1:]), axis=0) / steps_ms
     changes = np.linalg.norm(np.diff(flows, axis=0) / (steps_ms[1:] + steps_ms[:-1]), axis=1)
     rates = 2 * changes / (np.linalg.norm(flows[1:], axis=1) + 1e-100)
     padded = np.concatenate([np.zeros(_NEIGHBOURS + 1), rates, np.zeros(_NEIGHBOURS + 1)])
     return np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1).max(axis=1)[: len(samples)]
 
 
-def mesh_along(samples: np.ndarray, value: float) -> Mesh:
+def mesh_along(samples: np.ndarray, value: float, coordinates: Coordinates) -> Mesh:
     """For one turn, with nodes where it is calmest in each of equal spans. The first sample is a node."""
-    times_ms, rates = samples[:-1, 0] - samples[0, 0], unrest(samples)
+    times_ms, rates = samples[:-1, 0] - samples[0, 0], unrest(samples, coordinates)
     period_ms = samples[-1, 0] - samples[0, 0]
     count = int(np.clip(round(period_ms / _STRETCH_MS), _FEWEST_STRETCHES, _MOST_STRETCHES))
     places = [0]
@@ -184,14 +197,15 @@ class Linearized:
     def __init__(self, family: Family, shot: Shot, checkpoint: Checkpoint) -> None:
         self.shot, self.mesh = shot, shot.mesh
         tangent = family.tangent(shot.mesh.value)
+        units_at, on_floor = shot.coordinates.units_at, shot.coordinates.on_floor
         # For each stretch, in coordinates: its end by its start and the parameter, and the flow at both ends.
         self.transfers, self.flows, self.end_flows = [], [], []
         for stretch in shot.stretches:
             first, last = units_at(stretch[0, 1:]), units_at(stretch[-1, 1:])
             matrix, slope = tangent.along(stretch, checkpoint)
             self.transfers.append(matrix * np.append(first, 1) / last[:, None])
-            self.flows.append(_moving(tangent.at(stretch[0, 1:]).slope / first, stretch[0, 1:]))
-            self.end_flows.append(_moving(slope / last, stretch[-1, 1:]))
+            self.flows.append(np.where(on_floor(stretch[0, 1:]), 0, tangent.at(stretch[0, 1:]).slope / first))
+            self.end_flows.append(np.where(on_floor(stretch[-1, 1:]), 0, slope / last))
         if not (np.isfinite(self.transfers).all() and np.linalg.norm(self.flows, axis=1).all()):
             raise NotConverged
         self.normals = self.flows / np.linalg.norm(self.flows, axis=1, keepdims=True)
@@ -215,7 +229,7 @@ class Linearized:
 
     def residual(self, shot: Shot) -> np.ndarray:
         """The gaps, then how far the nodes have strayed."""
-        return np.append(shot.gaps, self._anchors @ (shot.mesh.unknowns() - self.mesh.unknowns()))
+        return np.append(shot.gaps, self._anchors @ (shot.unknowns - self.shot.unknowns))
 
     def solver(self, last_row: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """Of the equations' Jacobian, made square by one more condition on the unknowns."""
@@ -253,22 +267,15 @@ class Linearized:
         return np.append(trivial, others[np.lexsort((-others.imag, -abs(others)))])
 
 
-def _moving(flow: np.ndarray, state: np.ndarray) -> np.ndarray:
-    """Calcium that lies on its floor does not follow its slope."""
-    on_floor = np.zeros(len(state), bool)
-    on_floor[CA::STATE_SIZE] = state[CA::STATE_SIZE] < 2 * CA_FLOOR_MM
-    return np.where(on_floor, 0, flow)
-
-
 def holding_the_parameter(mesh: Mesh) -> np.ndarray:
     """The condition, for `corrected`, that it stays as it is."""
-    condition = np.zeros_like(mesh.unknowns())
+    condition = np.zeros(mesh.states.size + len(mesh.lengths_ms) + 1)
     condition[-1] = 1
     return condition
 
 
 def shot_at(family: Family, mesh: Mesh, checkpoint: Checkpoint) -> Shot:
-    if not mesh.period_ms < 2 * LONGEST_PERIOD_MS:
+    if not mesh.period_ms < 2 * longest_period_ms(model_of(family.scenario)):
         raise NotConverged
     try:
         return shoot(family.at(mesh.value), mesh, checkpoint)
@@ -289,7 +296,7 @@ def corrected(
     Broyden's method improves on the Jacobian at `about`, since a new one costs ten shots. If that fails
     and more are allowed, it starts again from the best shot so far.
     """
-    solve, unknowns = about.solver(condition), guess.unknowns()
+    solve, unknowns = about.solver(condition), guess.unknowns(family.coordinates)
     steps: list[np.ndarray] = []
     best: Shot | None = None
     for iteration in range(_ITERATIONS):
@@ -310,7 +317,7 @@ def corrected(
             step[-1] = 0  # exactly, for the end of a range
         steps.append(step)
         unknowns = unknowns + step
-        guess = guess.with_unknowns(unknowns)
+        guess = guess.with_unknowns(unknowns, family.coordinates)
     if jacobians == 1 or best is None or not has_improved:
         raise NotConverged
     return corrected(

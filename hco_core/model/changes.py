@@ -1,11 +1,13 @@
 """The fields of a scenario as keywords, so that an editor can complete and check them."""
 
-from collections.abc import Sequence
-from typing import Any, SupportsFloat, SupportsIndex, TypedDict
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, SupportsFloat, SupportsIndex, TypedDict, TypeVar
 
 import numpy as np
 
 Rows = Sequence[Any] | np.ndarray  # one item, or several
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Changes(TypedDict, total=False):
@@ -46,9 +48,25 @@ class Changes(TypedDict, total=False):
     e_syn: SupportsFloat
     syn_threshold: SupportsFloat
     syn_slope: SupportsFloat
+    syn_rise: SupportsFloat
+    syn_decay: SupportsFloat
     duration: SupportsFloat
     initial: Rows | str
     pulses: Rows
     neurons: SupportsIndex
     synapses: Rows | None
     gaps: Rows
+    model: str
+    parameters: Mapping[str, SupportsFloat | None]
+
+
+def lists_its_changes(function: F) -> F:
+    """An editor reads the names from `Changes`, but Jupyter completes them from the signature."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    changes = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=...)
+        for name in Changes.__annotations__
+    ]
+    function.__signature__ = signature.replace(parameters=[*own, *changes])  # type: ignore[attr-defined]
+    return function

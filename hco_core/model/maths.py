@@ -44,8 +44,19 @@ class Maths(Generic[N]):
         """x / y, where 0 / 0 will be thrown away."""
         return x / y
 
-    def at_most(self, x: N, limit: float) -> N:
-        raise NotImplementedError
+    def at_most(self, x: N, limit: Any) -> N:
+        return self.where(x < limit, x, limit)
+
+    def at_least(self, x: N, limit: Any) -> N:
+        return self.where(x > limit, x, limit)
+
+    def expecting_log(self, x: N) -> "Maths[N]":
+        """The same functions. A kernel starts on the logarithm of x, so as to have it when it is needed."""
+        return self
+
+    def at_both(self, gates: Callable[[N, Any, Any], Any], v: N, v_next: N, p: Any) -> list[Any]:
+        """The gates at two voltages. A kernel gets them for the price of one where its vectors have room."""
+        return [gates(v, p, self), gates(v_next, p, self)]
 
     def logistic(self, x: N) -> N:
         return 1 / (1 + self.exp(-x))
@@ -54,7 +65,7 @@ class Maths(Generic[N]):
         """The logistic function of an x that is usually far from zero."""
         return self.logistic(x)
 
-    def exponentials(self, v: N, common_mv: int) -> Callable[[float, int], N]:
+    def exponentials(self, v: N, common_mv: int) -> Callable[[float, float], N]:
         """e(a, k) = exp((v − a) / k). Every k divides common_mv, so one exp can serve them all."""
         return lambda offset_mv, slope_mv: self.exp((v - offset_mv) / slope_mv)
 
@@ -79,7 +90,7 @@ class ArrayMaths(Maths[np.ndarray]):
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.divide(x, y)
 
-    def at_most(self, x: np.ndarray, limit: float) -> np.ndarray:
+    def at_most(self, x: np.ndarray, limit: Any) -> np.ndarray:
         return np.minimum(x, limit)
 
 

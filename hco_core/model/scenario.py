@@ -2,26 +2,33 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cache
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
+import numpy as np
+
 from hco_core.base.errors import InputError
-from hco_core.model.changes import Changes
-from hco_core.model.neuron import Inputs, synaptic_activation
+from hco_core.model.changes import Changes, lists_its_changes
+from hco_core.model.coupling import Inputs
+from hco_core.model.definition import Model, Scales
+from hco_core.model.equations import Equations, equations_for
 from hco_core.model.parameters import (
     CURRENT,
     CURRENT_KEYS,
-    PARAMETERS,
-    Parameters,
+    NeuronConstants,
     Quantity,
     checked_neuron,
     plain,
     quoted,
 )
-from hco_core.model.state import STARTS, checked_start, named_start
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
+from hco_core.model.shelf.nagornov.parameters import PARAMETERS, Parameters
+from hco_core.model.starts import checked_start, named_start
+from hco_core.model.state import V, resized
 from hco_core.model.wiring import (
     Gap,
     Synapse,
@@ -37,6 +44,8 @@ from hco_core.model.wiring import (
 
 DURATION = Quantity("Duration", "ms", 10, 1_000_000, "How long the run lasts")
 MAX_PULSES = 50
+_USUAL = SHELF[DEFAULT_MODEL]
+_USUAL_CIRCUIT: dict[str, Any] = {"pulses": (), "neurons": 2, "synapses": None, "gaps": ()}
 
 
 class Pulse(NamedTuple):
@@ -111,38 +120,99 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {quoted(name)}: {hint}")
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Scenario(Parameters):
-    """The model's constants, the circuit, the pulses, the start and the duration in ms. Checked when made.
+def model_named(name: Any) -> Model:
+    key = re.sub(r"[\s_–]+", "-", name.strip().lower()) if isinstance(name, str) else None
+    if key not in SHELF:
+        raise unknown_name("model", str(name), SHELF)
+    return SHELF[key]
 
-    `initial` is 8 numbers a neuron, such as another run's `final_state`, or the name of a start.
+
+@cache
+def defaults_of(model: Model) -> dict[str, Any]:
+    """Every field of its usual scenario."""
+    return {
+        **{name: parameter.default for name, parameter in model.parameters.items()},
+        "duration": model.duration_ms,
+        "initial": named_start(model, model.usual_start),
+        **_USUAL_CIRCUIT,
+        "model": model.name,
+    }
+
+
+def quantities_of(model: Model) -> dict[str, Quantity]:
+    return {**model.parameters, "duration": DURATION}
+
+
+def unknown_parameter(model: Model, name: str, known: Iterable[str], kind: str = "parameter") -> InputError:
+    """It may be a slip of the pen, or belong to another model."""
+    if owners := [other.name for other in SHELF.values() if name in other.parameters]:
+        return InputError(
+            f"the model {model.name} has no {name}, which is a parameter of {', '.join(owners)}"
+        )
+    return unknown_name(kind, name, known)
+
+
+class _UnknownKeyword(InputError, TypeError):
+    """Python's own error for one is a TypeError."""
+
+
+def _flattened(model: Model, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """With the items of `parameters` as keywords. A keyword of the same name wins."""
+    given, known = dict(fields), defaults_of(model)
+    named = given.pop("parameters", None)
+    if not isinstance(named := {} if named is None else named, Mapping):
+        raise InputError(f"parameters must be a dictionary such as {{'g': 0.5}}, not {quoted(named)}")
+    for name in named.keys() - model.parameters.keys():
+        raise unknown_parameter(model, str(name), model.parameters)
+    for name in given.keys() - known.keys():
+        if (
+            given.pop(name) is not None or name not in PARAMETERS
+        ):  # `dataclasses.replace` passes None for those
+            raise _UnknownKeyword(*unknown_parameter(model, name, known).args)
+    return {**named, **given}
+
+
+@dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)
+class Scenario(Parameters):
+    """A model and its parameters, the circuit, pulses, start and duration in ms. Checked when made.
+
+    Each parameter of the model is a keyword and an attribute. What is not given has the model's default.
+    `initial` is the variables of each neuron, such as another run's `final_state`, or the name of a start.
     With `neurons=1`, neuron 1 runs alone. With `synapses=None`, every neuron inhibits every other.
     """
 
-    duration: float = 4000.0
-    initial: tuple[float, ...] | str = STARTS["primed"]
+    duration: float = _USUAL.duration_ms
+    initial: tuple[float, ...] | str = named_start(_USUAL, _USUAL.usual_start)
     pulses: tuple[Pulse, ...] = ()
     neurons: int = 2
     synapses: tuple[Synapse, ...] | None = None
     gaps: tuple[Gap, ...] = ()
+    model: str = DEFAULT_MODEL
+    parameters: Mapping[str, float | None] = dataclasses.field(default_factory=dict)
 
-    if TYPE_CHECKING:  # it takes more forms of each field than it keeps
+    @lists_its_changes
+    def __init__(self, **fields: Unpack[Changes]) -> None:
+        model = model_named(fields.get("model", DEFAULT_MODEL))
+        self._become(model, defaults_of(model), _flattened(model, fields))
 
-        def __init__(self, **fields: Unpack[Changes]) -> None: ...
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def _become(self, model: Model, checked: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
+        values = vars(self)
+        values.update(checked, **changes)
+        for name, value in changes.items():
+            parameter = model.parameters.get(name)
+            if parameter and (value is not None or parameter.default is not None):
+                values[name] = parameter.check(name, value)
         neurons = checked_neuron("neurons", self.neurons)
-        checked = {
-            "neurons": neurons,
-            "duration": DURATION.check("duration", self.duration),
-            "initial": checked_start(self.initial, neurons),
-            "pulses": checked_pulses(self.pulses),
-            "gaps": _checked_wires("gaps", self.gaps, checked_gap, neurons),
-        }
+        values.update(
+            model=model.name,
+            neurons=neurons,
+            duration=DURATION.check("duration", self.duration),
+            initial=checked_start(model, self.initial, neurons),
+            pulses=checked_pulses(self.pulses),
+            gaps=_checked_wires("gaps", self.gaps, checked_gap, neurons),
+        )
         if self.synapses is not None:
-            checked["synapses"] = _checked_wires("synapses", self.synapses, checked_synapse, neurons)
-        vars(self).update(checked)
+            values["synapses"] = _checked_wires("synapses", self.synapses, checked_synapse, neurons)
         for problem in stray_pulses(self.pulses, neurons).values():
             raise InputError(problem)
 
@@ -151,27 +221,92 @@ class Scenario(Parameters):
     @overload
     def replace(self, **changes: Any) -> "Scenario": ...  # for a dict of them
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with these fields changed."""
-        for name in changes.keys() - SCENARIO_FIELDS:
-            raise unknown_name("parameter", name, SCENARIO_FIELDS)
-        return dataclasses.replace(self, **changes)
+        """A copy with these fields changed. Another model keeps only the circuit and the pulses."""
+        model = model_named(changes["model"]) if "model" in changes else model_of(self)
+        kept = vars(self)
+        if model.name != self.model:
+            kept = defaults_of(model) | {name: kept[name] for name in _USUAL_CIRCUIT}
+        copy = object.__new__(type(self))
+        copy._become(model, kept, _flattened(model, changes))
+        return copy
+
+    def of_neuron(self, index: int) -> NeuronConstants:
+        """The constants that a neuron sees. Neuron 1 has index 0."""
+        values, equations = vars(self), equations_of(self)
+        own = {name: values[name] for name in equations.constants[1:]}
+        if index == 1:
+            own |= {name: values[key] for name, key in equations.of_second.items() if values[key] is not None}
+        return NeuronConstants(i_ext=values[CURRENT_KEYS[index]], **own)
+
+    def __eq__(self, other: object) -> bool:
+        return vars(self) == vars(other) if isinstance(other, Scenario) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
 
     def __repr__(self) -> str:
-        usual = SCENARIO_FIELDS | {"initial": named_start("primed", self.neurons)}
-        changed = (name for name, default in usual.items() if getattr(self, name) != default)
+        model = model_of(self)
+        usual = defaults_of(model) | {"initial": named_start(model, model.usual_start, self.neurons)}
+        changed = ["model"] * (self.model != DEFAULT_MODEL)
+        changed += [name for name, default in usual.items() if getattr(self, name) != default]
         return f"Scenario({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
 
+    if TYPE_CHECKING:
 
-SCENARIO_FIELDS: dict[str, Any] = {field.name: field.default for field in dataclasses.fields(Scenario)}
-QUANTITIES = {**PARAMETERS, "duration": DURATION}
+        def __getattr__(self, name: str) -> Any: ...  # a parameter of another model
+
+
+class _DefaultModelsOwn:
+    """A field that a scenario of another model lacks. There it is None, and not the default model's value."""
+
+    def __init__(self, default: float | None) -> None:
+        self._default = default
+
+    def __get__(self, scenario: Scenario | None, _: type) -> float | None:
+        return self._default if scenario is None else None
+
+
+for _name, _parameter in PARAMETERS.items():
+    setattr(Scenario, _name, _DefaultModelsOwn(_parameter.default))
+Scenario.parameters = property(  # type: ignore[assignment]
+    lambda scenario: {name: vars(scenario)[name] for name in model_of(scenario).parameters}
+)
+
+
+def model_of(scenario: Scenario) -> Model:
+    return SHELF[scenario.model]
+
+
+def equations_of(scenario: Scenario) -> Equations:
+    return equations_for(scenario.model, scenario.syn_decay > 0)
+
+
+def scales_of(scenario: Scenario) -> Scales:
+    return model_of(scenario).scales(scenario)  # type: ignore[arg-type]  # it has each constant by name
+
+
+def paced_ms(scenario: Scenario, usual_ms: float) -> float:
+    """A time to watch for, made longer or shorter to suit the model."""
+    return min(usual_ms * model_of(scenario).pace, DURATION.high)
+
+
+def start_of(scenario: Scenario) -> np.ndarray:
+    """A row for each neuron, with the variables of its equations. A lone neuron's partner has one too."""
+    given, size = np.reshape(scenario.initial, (max(scenario.neurons, 2), -1)), equations_of(scenario).size
+    return given if given.shape[1] == size else np.array([resized(row, size) for row in given.tolist()])
 
 
 def stated_fields(scenario: Scenario) -> dict[str, Any]:
-    """Without those that only a larger or rewired circuit uses, unless they were set."""
-    optional = (*CURRENT_KEYS[max(scenario.neurons, 2) :], *("synapses", "gaps") * is_plain(scenario))
-    return {
-        name: x for name, x in vars(scenario).items() if name not in optional or x != SCENARIO_FIELDS[name]
-    }
+    """Without those that only a larger circuit or another synapse uses, unless they were set."""
+    optional = (
+        *CURRENT_KEYS[max(scenario.neurons, 2) :],
+        *("synapses", "gaps") * is_plain(scenario),
+        *("syn_rise", "syn_decay") * (not scenario.syn_decay),
+    )
+    usual = defaults_of(model_of(scenario))
+    stated = {name: x for name, x in vars(scenario).items() if name not in optional or x != usual[name]}
+    model = stated.pop("model")
+    return stated if model == DEFAULT_MODEL else {"model": model} | stated
 
 
 def synapses_of(scenario: Scenario) -> tuple[Synapse, ...]:
@@ -182,23 +317,28 @@ def wiring_of(scenario: Scenario) -> Wiring:
     return resolved(scenario.neurons, scenario.synapses, scenario.gaps, scenario.g, scenario.e_syn)
 
 
-def inputs_to(scenario: Scenario, index: int, v_mv: Any) -> Inputs:
-    """What reaches a neuron, counted from 0, when the neurons have these voltages."""
-    p, wiring = scenario.of_neuron(index), wiring_of(scenario)
+def inputs_to(scenario: Scenario, index: int, states: Sequence[Any] | np.ndarray) -> Inputs:
+    """What reaches a neuron, counted from 0. `states` is indexed by neuron, then by variable."""
+    p, wiring, equations = scenario.of_neuron(index), wiring_of(scenario), equations_of(scenario)
     return Inputs(
-        [(g, e_syn, synaptic_activation(v_mv[source], p)) for source, g, e_syn in wiring.synapses[index]],
-        [(g_el, v_mv[other]) for other, g_el in wiring.gaps[index]],
+        [(g, e_syn, equations.opening(states[source], p)) for source, g, e_syn in wiring.synapses[index]],
+        [(g_el, states[other][V]) for other, g_el in wiring.gaps[index]],
     )
 
 
 def is_plain(scenario: Scenario) -> bool:
-    """The paper's pair, or one neuron of it."""
+    """The usual pair, or one neuron of it."""
     return scenario.neurons <= 2 and scenario.synapses is None and not scenario.gaps
 
 
 def cost_in_pairs(scenario: Scenario) -> float:
     """A lone neuron takes a pair's room in the solver."""
     return max(scenario.neurons, 2) / 2
+
+
+def work_per_ms(scenario: Scenario) -> float:
+    """Against a pair of the default model. A slow cell takes longer steps, and is allowed fewer."""
+    return cost_in_pairs(scenario) / max(model_of(scenario).pace, 1)
 
 
 def pulse_edges_ms(scenario: Scenario) -> list[float]:

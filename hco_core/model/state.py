@@ -1,100 +1,40 @@
-"""The state of a neuron, and the named starts."""
+"""The variables of a neuron. V is always the first."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from hco_core.base.errors import InputError
-from hco_core.model.parameters import Quantity, plain, quoted
+from hco_core.model.parameters import Quantity
 
-SPIKE_THRESHOLD_MV = 20.0
-# Without calcium current Ca decays for ever; it has to stay under a logarithm.
-CA_FLOOR_MM = 1e-30
-T = TypeVar("T")
+V = 0
+MV_PER_UNIT = 10.0  # the span of V
+State = Any  # a named tuple of one model's variables, as floats, arrays or traced numbers
 
 
-class State(NamedTuple, Generic[T]):
-    v: T
-    m: T
-    h: T
-    n: T
-    m_t: T
-    h_t: T
-    ca: T
-    m_kca: T
+@dataclass(frozen=True)
+class Variable(Quantity):
+    error_scale: float = 1  # the error allowed in a step is the solver's tolerance times this
+    # Orbits are compared in coordinates: the variable, or the logarithm of it plus an offset, over a span.
+    span: float = 1
+    log_offset: float | None = None
+
+    @property
+    def is_positive(self) -> bool:
+        """As a concentration is. Its error is relative, and it is kept from falling below `low`."""
+        return self.low > 0
 
 
-STATE_SIZE = len(State._fields)
-V, H_T, CA = (State._fields.index(name) for name in ("v", "h_t", "ca"))
-
-VARIABLES = State(
-    v=Quantity("V", "mV", -2000, 150, "Membrane potential"),
-    m=Quantity("m", "", 0, 1, "Sodium activation"),
-    h=Quantity("h", "", 0, 1, "Sodium inactivation"),
-    n=Quantity("n", "", 0, 1, "Potassium activation"),
-    m_t=Quantity("m_T", "", 0, 1, "Activation of I_T"),
-    h_t=Quantity("h_T", "", 0, 1, "Share of I_T that is ready to open"),
-    ca=Quantity("Ca", "mM", CA_FLOOR_MM, 1000, "Calcium inside the cell"),
-    m_kca=Quantity("m_KCa", "", 0, 1, "Activation of I_KCa"),
-)
-
-_PRIMED = (-70.0, 0.0, 1.0, 0.0, 0.1, 0.8, 2.4e-4, 0.0)
-_CALM = (-40.0, 0.0, 1.0, 0.0, 0.8, 0.0003, 2.4e-4, 0.0)
+def voltage(low_mv: float = -20_000, high_mv: float = 20_000) -> Variable:
+    return Variable("V", "mV", low_mv, high_mv, "Membrane potential", error_scale=10, span=MV_PER_UNIT)
 
 
-class NamedStart(tuple[float, ...]):
-    """A state that remembers its name, so that it can follow a change in the number of neurons."""
-
-    name = ""  # in a copy made from its numbers
+def slow_gate(symbol: str, meaning: str) -> Variable:
+    return Variable(symbol, "", 0, 1, meaning, error_scale=0.1, span=0.2)
 
 
-def _unprimed(index: int) -> tuple[float, ...]:
-    """Beyond the pair each starts a little lower, or equal neurons would be exact copies for ever."""
-    return (-60.0 - 2 * max(index - 1, 0), 0.0, 1.0, 0.0, 0.1, 0.02, 2.4e-4, 0.0)
+SYNAPTIC_GATE = Variable("s", "", 0, 1, "Share of the neuron's synapses that is open")
 
 
-_START_OF_NEURON: dict[str, Callable[[int], tuple[float, ...]]] = {
-    "primed": lambda index: _PRIMED if index == 0 else _unprimed(index),
-    "primed2": lambda index: _PRIMED if index == 1 else _unprimed(index),
-    "both": lambda index: _PRIMED if index < 2 else _unprimed(index),
-    "calm": lambda index: _CALM,
-}
-
-
-@cache
-def named_start(name: str, neurons: int = 2) -> NamedStart:
-    """A lone neuron's state has room for a partner."""
-    start = NamedStart(x for index in range(max(neurons, 2)) for x in _START_OF_NEURON[name](index))
-    start.name = name
-    return start
-
-
-STARTS = {name: named_start(name) for name in _START_OF_NEURON}
-
-
-def name_of_start(state: Sequence[object]) -> str | None:
-    return next((name for name in STARTS if named_start(name, len(state) // STATE_SIZE) == state), None)
-
-
-def checked_start(start: str | Iterable[float], neurons: int) -> tuple[float, ...]:
-    """Eight valid numbers a neuron, from a start's name or from a state."""
-    name = start.name if isinstance(start, NamedStart) else start
-    if isinstance(name, str) and name in STARTS:
-        return named_start(name, neurons)
-    whose = f"for {neurons} neurons" if neurons > 1 else "or 16"
-    expected = (
-        f"initial must be {neurons * STATE_SIZE} numbers {whose} (8 a neuron) or one of {', '.join(STARTS)}"
-    )
-    if isinstance(start := plain(start), str) or not isinstance(start, Iterable):
-        raise InputError(f"{expected}, not {quoted(start)}")
-    values = tuple(map(plain, start))
-    if all(isinstance(row, tuple | list) and len(row) == STATE_SIZE for row in values):  # one for each neuron
-        values = tuple(x for row in values for x in row)
-    if neurons == 1 and len(values) == STATE_SIZE:
-        values += _unprimed(1)
-    if len(values) != max(neurons, 2) * STATE_SIZE:
-        raise InputError(f"{expected}; {len(values)} were given")
-    return tuple(
-        VARIABLES[place % STATE_SIZE].check(f"initial state of neuron {place // STATE_SIZE + 1}", value)
-        for place, value in enumerate(values)
-    )
+def resized(state: Sequence[float], size: int) -> tuple[float, ...]:
+    """One neuron's, with or without the gate of its synapses. That starts shut."""
+    return (*state, 0.0)[:size]

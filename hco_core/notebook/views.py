@@ -10,27 +10,31 @@ import numpy as np
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.equilibrium import Branch
 from hco_core.analysis.exponent import Exponent
+from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.api.simulations import simulate
 from hco_core.base.errors import InputError
 from hco_core.export import mechanism_tables, tables
-from hco_core.formats.fields import KEYS
+from hco_core.formats.fields import KEYS, keys_of
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve, EquilibriumCurves
+from hco_core.mechanisms.handover import Handover
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit, held_run
 from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan
 from hco_core.model.parameters import plain, quoted
-from hco_core.model.scenario import DURATION
+from hco_core.model.scenario import DURATION, Scenario, model_of
 from hco_core.plots import standalone
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.plots.dissection import dissection_figure
 from hco_core.plots.gait import gait_figure
+from hco_core.plots.handover import handover_figure
 from hco_core.plots.lag_map import lag_map_figure
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.plots.multipliers import multiplier_figure
 from hco_core.plots.phase import drift_figure, response_figure
+from hco_core.plots.phase_plane import phase_plane_figure
 from hco_core.plots.recurrence import interval_pairs_figure, lag_figure, return_map_figure
 from hco_core.plots.style import Figure
 from hco_core.plots.traces import lissajous_figure, trace_figure
@@ -48,6 +52,10 @@ class Views(NamedTuple):
     tables: dict[str, Callable[[], tables.Table]]
 
 
+def _current(scenario: Scenario, name: str | None) -> str | None:
+    return None if name is None else keys_of(model_of(scenario))["current"].read(name, "current")
+
+
 def _read(key: str, value: Any) -> Any:
     """An option is written as the link's key of that name, and a zoom also as a pair of numbers."""
     if key == "zoom" and not isinstance(value := plain(value), str):
@@ -57,16 +65,19 @@ def _read(key: str, value: Any) -> Any:
     return KEYS[key].read(value, key)
 
 
-def _figures_of(run: Callable[[], Run], neurons: int) -> dict[str, Callable[..., Figure]]:
-    def traces(zoom: Any = (), current: str = "t", h_scale: str = "auto") -> Figure:
-        return trace_figure(run(), _read("current", current), _read("h_scale", h_scale), _read("zoom", zoom))
+def _figures_of(run: Callable[[], Run], scenario: Scenario) -> dict[str, Callable[..., Figure]]:
+    def traces(zoom: Any = (), current: str | None = None, h_scale: str = "auto") -> Figure:
+        return trace_figure(
+            run(), _current(scenario, current), _read("h_scale", h_scale), _read("zoom", zoom)
+        )
 
     def curve(h_scale: str = "auto") -> Figure:
         return lissajous_figure(run(), _read("h_scale", h_scale))
 
     return {
         "traces": traces,
-        **({"lissajous": curve} if neurons <= 2 else {}),
+        **({"lissajous": curve} if scenario.neurons <= 2 else {}),
+        **({"plane": lambda: phase_plane_figure(run())} if has_a_phase_plane(model_of(scenario)) else {}),
         "gait": lambda: gait_figure(run()),
         "returns": lambda: return_map_figure(run()),
     }
@@ -91,12 +102,12 @@ def views_of(result: Any) -> Views:
 @views_of.register
 def _(run: Run) -> Views:
     own = {"traces": lambda: tables.trace_table(run), "spikes": lambda: tables.spike_table(run)}
-    return Views(_figures_of(lambda: run, run.scenario.neurons), own)
+    return Views(_figures_of(lambda: run, run.scenario), own)
 
 
 @views_of.register
 def _(point: Point) -> Views:
-    return Views(_figures_of(lambda: simulate(point.scenario), point.scenario.neurons), _tables_of([point]))
+    return Views(_figures_of(lambda: simulate(point.scenario), point.scenario), _tables_of([point]))
 
 
 @views_of.register(Rhythm)
@@ -119,13 +130,16 @@ def _(exponent: Exponent) -> Views:
 
 @views_of.register
 def _(sweep: Sweep) -> Views:
-    shows = [show for show in VIEWS if show != "lyapunov" or any(point.exponent for point in sweep)]
+    measured = {"lyapunov": any(p.exponent for p in sweep), "handover": any(p.handover for p in sweep)}
+    shows = [show for show in VIEWS if measured.get(show, True)]
     return Views({show: _fixed(diagram_figure, sweep._study, show) for show in shows}, _tables_of(sweep))
 
 
 @views_of.register
 def _(rows: ParameterMap) -> Views:
     figures = {colouring: _fixed(map_figure, rows._study, colouring) for colouring in COLOURINGS}
+    if not any(point.handover for row in rows for point in row):
+        del figures["handover"]
     return Views(figures, _tables_of([point for row in rows for point in row]))
 
 
@@ -169,6 +183,14 @@ def _(found: Dissection) -> Views:
 
 
 @views_of.register
+def _(found: Handover) -> Views:
+    return Views(
+        {"experiments": _fixed(handover_figure, found)},
+        {"traces": lambda: mechanism_tables.handover_table(found)},
+    )
+
+
+@views_of.register
 def _(response: PhaseResponse) -> Views:
     plan = ResponsePlan(response.kicked(0).replace(pulses=()), response.kick, response.phases)
     return Views(
@@ -186,12 +208,12 @@ def _(drift: LagDrift) -> Views:
 
 @views_of.register
 def _(orbit: Orbit) -> Views:
-    def traces(current: str = "t", h_scale: str = "auto") -> Figure:
+    def traces(current: str | None = None, h_scale: str = "auto") -> Figure:
         """Over two periods, of a run that is long enough to be named."""
         shown_ms = 2 * orbit.period_ms
         longer = orbit.scenario.replace(duration=min(max(orbit.scenario.duration, shown_ms), DURATION.high))
         run = held_run(replace(orbit, scenario=longer), shown_ms / _ORBIT_SAMPLES, carry_on)
-        return trace_figure(run, _read("current", current), _read("h_scale", h_scale), (0, shown_ms))
+        return trace_figure(run, _current(longer, current), _read("h_scale", h_scale), (0, shown_ms))
 
     return Views(
         {"multipliers": _fixed(multiplier_figure, orbit.scenario, orbit), "traces": traces},

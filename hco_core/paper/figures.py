@@ -3,8 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from hco_core.model.parameters import FLOOR_MS
 from hco_core.model.scenario import Pulse, Scenario
+from hco_core.model.shelf.nagornov.cell import G_CA_SERIES
+from hco_core.model.shelf.nagornov.parameters import FLOOR_MS
 from hco_core.paper.presets import BURSTER_QUIESCENT, BURSTERS, QUIESCENT, REBOUND, TONIC, TONIC_QUIESCENT
 from hco_core.paper.verdicts import listed
 from hco_core.sweeps.axes import Axis
@@ -55,7 +56,6 @@ PAPER = Citation(
 )
 NOTICES_HOLD = f"What to notice is written for a floor of τ_h of {FLOOR_MS:g} ms."
 SMALL_G_CA = 0.1
-G_CA_SERIES = (1.0, 1.75, 2.5)
 NEAR_G_CA_SERIES = (1.5, 2.0, 2.5)
 MISMATCHES = (0.05, 0.1, 0.15, 0.2)
 LONE = Scenario(neurons=1, duration=9000)

@@ -1,12 +1,14 @@
-"""The paper's five pairings, one neuron's rebound, and five circuits."""
+"""The paper's five pairings, one neuron's rebound, five circuits, and those that other models state."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, RESPONSE_KEYS, SEARCH_KEYS
-from hco_core.formats.settings import DEFAULTS, Settings, axis_settings
+from hco_core.formats.settings import Settings, axis_settings, usual_settings
 from hco_core.mechanisms.phase_response import Kick
-from hco_core.model.scenario import Pulse, Scenario, unknown_name
+from hco_core.model.definition import Model
+from hco_core.model.scenario import Pulse, Scenario, model_of, unknown_name
+from hco_core.model.shelf import SHELF
 from hco_core.paper import circuits
 from hco_core.sweeps.axes import Axis
 
@@ -89,13 +91,26 @@ CIRCUIT_PRESETS = {
         phases=24,
     ),
 }
+
+
+def examples_of(model: Model) -> dict[str, Preset]:
+    return {
+        f"{model.name}-{name}": Preset(
+            title, Scenario(model=model.name, **changes), Axis(*axis, model=model.name)
+        )
+        for name, (title, changes, axis) in model.examples.items()
+    }
+
+
 EVERY_PRESET = PRESETS | CIRCUIT_PRESETS
+EVERY_PRESET |= {name: each for model in SHELF.values() for name, each in examples_of(model).items()}
 
 
 def preset_settings(chosen: Preset) -> Settings:
     """What its button sets. No tool keeps a range that was meant for another preset."""
     keys = (*DIAGRAM_KEYS, *MAP_KEYS, *SEARCH_KEYS, *RESPONSE_KEYS, "show", "colour", "follow")
-    tools = {key: DEFAULTS[key] for key in keys} | axis_settings(chosen.axis) | dict(chosen.tools)
+    usual = usual_settings(model_of(chosen.scenario))
+    tools = {key: usual[key] for key in keys} | axis_settings(chosen.axis) | dict(chosen.tools)
     return vars(chosen.scenario) | tools | {"zoom": chosen.zoom_ms}
 
 
@@ -109,6 +124,7 @@ def named_preset(name: str) -> Preset:
 def preset(name: str) -> Scenario:
     """One of bursters, tonic, quiescent, tonic-quiescent, burster-quiescent and rebound.
 
-    Or a circuit: motif, driven-pair, gap-pair, two-half-centers or chain.
+    Or a circuit: motif, driven-pair, gap-pair, two-half-centers or chain. Or one of another model, such as
+    wang-rinzel-escape.
     """
     return named_preset(name).scenario

@@ -1,15 +1,15 @@
 """The values that a picture was drawn at: as a caption, and as the name of its file."""
 
 from hco_core.formats.numbers import number_text
-from hco_core.model.parameters import CURRENT, CURRENT_KEYS, PARAMETERS
-from hco_core.model.scenario import SCENARIO_FIELDS, Scenario, synapses_of
-from hco_core.model.state import name_of_start
+from hco_core.model.parameters import CURRENT, CURRENT_KEYS
+from hco_core.model.scenario import Scenario, model_of, synapses_of
+from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.model.starts import name_of_start
 from hco_core.model.wiring import G_EL, Gap, Synapse
 from hco_core.plots.style import Meta
-from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, axis_value
+from hco_core.sweeps.axes import axes_of, axis_value, neurons_needed
 from hco_core.sweeps.wire_axes import WIRE_AXES
 
-_SLIDERS = ("g", "g_ca", *CURRENT_KEYS)
 _KEYS_OF_AXIS = {"i_both": CURRENT_KEYS, "delta_i": ("i2",)}
 _MOST_IN_A_NAME = 6
 _MOST_PULSES = 3
@@ -17,26 +17,33 @@ _MOST_PULSES = 3
 
 def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
     """A figure's captions and file name. `varied` names the axes and settings that differ within it."""
-    neurons = scenario.neurons
+    neurons, model, axes = scenario.neurons, model_of(scenario), axes_of(scenario.model)
     keys = [key for name in varied for key in _KEYS_OF_AXIS.get(name, (name,))]
-    keys += [name for name in PARAMETERS if NEURONS_NEEDED[name] > neurons]
-    changed = [name for name in PARAMETERS if getattr(scenario, name) != SCENARIO_FIELDS[name]]
-    stated = [name for name in dict.fromkeys([*_SLIDERS, *changed]) if name not in keys]
+    keys += [name for name in model.parameters if neurons_needed(model.name, name) > neurons]
+    changed = [
+        name for name, parameter in model.parameters.items() if getattr(scenario, name) != parameter.default
+    ]
+    stated = [
+        name
+        for name in dict.fromkeys([*model.sliders, *CURRENT_KEYS * ("i1" in model.sliders), *changed])
+        if name not in keys
+    ]
     values = {name: getattr(scenario, name) for name in stated}
     if "i_both" in varied and "delta_i" not in varied and neurons > 1:
         values["delta_i"] = axis_value(scenario, "delta_i")
-    # The floor of τ_h is the one constant that departs from the paper, so a caption always has it.
-    cited = values | ({"tau_h_floor": scenario.tau_h_floor} if "tau_h_floor" not in keys else {})
+    cited = values | {name: getattr(scenario, name) for name in model.always_cited if name not in keys}
+    other_model = [model] * (model.name != DEFAULT_MODEL)
     in_name = [f"{name}={number_text(value)}" for name, value in values.items()][:_MOST_IN_A_NAME]
     size = {1: ["lone"], 2: []}.get(neurons, [f"{neurons}-neurons"])
     swept = {label for name in varied if name in WIRE_AXES for label in WIRE_AXES[name].labels_in(scenario)}
     return {
-        "fileName": "_".join([f"hco-{subject}", *size, *in_name]),
-        "brief": [f"{AXES[name].symbol} = {_signed(value)}" for name, value in values.items()],
+        "fileName": "_".join([f"hco-{subject}", *(each.name for each in other_model), *size, *in_name]),
+        "brief": [f"{axes[name].symbol} = {_signed(value)}" for name, value in values.items()],
         "caption": [
+            *(each.title for each in other_model),
             *{1: ["one neuron alone"], 2: []}.get(neurons, [f"{neurons} neurons"]),
             *(
-                f"{AXES[name].symbol} = {_signed(value)} {AXES[name].unit}".strip()
+                f"{axes[name].symbol} = {_signed(value)} {axes[name].unit}".strip()
                 for name, value in cited.items()
             ),
             *_offsets(scenario) * ("i_both" in varied),
@@ -50,10 +57,8 @@ def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
 
 
 def _offsets(scenario: Scenario) -> list[str]:
-    return [
-        f"I_ext 1 − {AXES[key].symbol} = {_signed(round(scenario.i1 - getattr(scenario, key), 12))} {CURRENT}"
-        for key in CURRENT_KEYS[2 : scenario.neurons]
-    ]
+    offsets = {k: scenario.i1 - getattr(scenario, f"i{k}") for k in range(3, scenario.neurons + 1)}
+    return [f"I_ext 1 − I_ext {k} = {_signed(round(offset, 12))} {CURRENT}" for k, offset in offsets.items()]
 
 
 def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
@@ -77,7 +82,7 @@ def _signed(number: float) -> str:
 
 
 def _start_and_pulses(scenario: Scenario) -> list[str]:
-    start = name_of_start(scenario.initial) or "custom"
+    start = name_of_start(model_of(scenario), scenario.initial) or "custom"
     pulses = [
         f"{_signed(p.amplitude)} {CURRENT} into neuron {p.neuron} from {p.start_ms:g} to {p.end_ms:g} ms"
         for p in scenario.pulses

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hco_core.model.scenario import model_of
 from hco_core.plots.captions import about
 from hco_core.plots.style import FAINT, GREY, Figure, layout_key, meta_of, row_axis, subscripted
 from hco_core.plots.traces import band, trace_figure
@@ -28,7 +29,8 @@ def cycle_figure(run: Run, timing: Timing, current: str, whole: bool = False) ->
     layout, v_axis, h_axis = drawn["layout"], row_axis(index), row_axis(run.scenario.neurons)
     for trace in drawn["data"]:
         if trace["yaxis"] in meta_of(drawn)["spareRows"] and trace["legendgroup"] != index + 1:
-            trace["opacity"] = 0.25  # the others' h_T and current
+            trace["opacity"] = 0.25  # the others' slow variable and current
+    symbol = model_of(run.scenario).slow_symbol
     held_ms, let_go_ms = stages.inhibition_ms or (timing.pause_ms, timing.onset_ms)
     if stages.inhibition_ms:
         tint = _INHIBITION_TINTS[index] if run.scenario.neurons == 2 else FAINT
@@ -37,24 +39,24 @@ def cycle_figure(run: Run, timing: Timing, current: str, whole: bool = False) ->
     def on_v(at_ms: float) -> tuple[float, float]:
         return at_ms, float(np.interp(at_ms, run.t, run.v[index]))
 
-    def on_h_t(at_ms: float) -> tuple[float, float]:
-        return at_ms, float(np.interp(at_ms, run.t, run.h_t[index]))
+    def on_slow(at_ms: float) -> tuple[float, float]:
+        return at_ms, float(np.interp(at_ms, run.t, run.slow[index]))
 
     h_top = 0.82 * layout[layout_key(h_axis)]["range"][1]
     pause_ms = (timing.pause_ms + timing.onset_ms) / 2
     places = [  # the axis, the spot that is meant, where its label stands, and on which side
         (v_axis, on_v((held_ms + let_go_ms) / 2), (min(held_ms, pause_ms), -25), "left"),
-        (h_axis, on_h_t(stages.filling_ms), (cycle_window_ms(timing)[0], h_top), "left"),
+        (h_axis, on_slow(stages.filling_ms), (cycle_window_ms(timing)[0], h_top), "left"),
         (v_axis, on_v(let_go_ms), (let_go_ms, 35), "right"),
         (v_axis, on_v(timing.onset_ms), (timing.onset_ms, -62), "left"),
-        (h_axis, on_h_t(timing.end_ms), (cycle_window_ms(timing)[1], h_top), "right"),
+        (h_axis, on_slow(timing.end_ms), (cycle_window_ms(timing)[1], h_top), "right"),
     ]
     layout["annotations"] = [
         _label(f"<b>{number}</b> {subscripted(text)}", *place)
-        for number, (text, place) in enumerate(zip(_stage_names(stages), places, strict=True), 1)
+        for number, (text, place) in enumerate(zip(_stage_names(stages, symbol), places, strict=True), 1)
     ]
     meta_of(drawn)["spareRows"].remove(h_axis)
-    story = _story(timing, stages)
+    story = _story(timing, stages, symbol)
     meta_of(drawn).update(about("cycle", run.scenario))
     meta_of(drawn).update({"description": f"One cycle. {story}", "story": story})
     return drawn
@@ -72,17 +74,17 @@ def _label(
     )
 
 
-def _stage_names(stages: Stages) -> list[str]:
+def _stage_names(stages: Stages, symbol: str) -> list[str]:
     return [
         "inhibited" if stages.inhibition_ms else "sinks by itself",
-        "h_T fills" if stages.fills else "h_T fills little",
+        f"{symbol} fills" if stages.fills else f"{symbol} fills little",
         "released" if stages.inhibition_ms else "climbs back",
         "rebound burst" if stages.rebounds else "burst",
-        "h_T spent" if stages.fills else "h_T little used",
+        f"{symbol} spent" if stages.fills else f"{symbol} little used",
     ]
 
 
-def _story(timing: Timing, stages: Stages) -> str:
+def _story(timing: Timing, stages: Stages, symbol: str) -> str:
     if stages.inhibition_ms:
         held_ms, let_go_ms = stages.inhibition_ms
         how_long = f"for {let_go_ms - held_ms:.0f} ms" if let_go_ms > held_ms else "by one spike"
@@ -90,9 +92,9 @@ def _story(timing: Timing, stages: Stages) -> str:
     else:
         pause, then = f"pauses by itself for {timing.onset_ms - timing.pause_ms:.0f} ms", "Then"
     change = (
-        f"{'fills' if stages.fills else 'only goes'} from {stages.h_t_empty:.2g} to {stages.h_t_full:.2g}"
+        f"{'fills' if stages.fills else 'only goes'} from {stages.slow_empty:.2g} to {stages.slow_full:.2g}"
     )
     return (
-        f"Neuron {timing.neuron + 1} {pause}, and h_T {change}. {then} it fires {timing.spikes} "
-        f"spike{'s' * (timing.spikes > 1)}, leaving h_T at {stages.h_t_spent:.2g}."
+        f"Neuron {timing.neuron + 1} {pause}, and {symbol} {change}. {then} it fires {timing.spikes} "
+        f"spike{'s' * (timing.spikes > 1)}, leaving {symbol} at {stages.slow_spent:.2g}."
     )

@@ -14,9 +14,11 @@ from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
 from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import Orbit
+from hco_core.model.scenario import model_of
 from hco_core.plots import style
 from hco_core.plots.branches import branch_extent, equilibrium_traces, orbit_traces
 from hco_core.plots.captions import about
+from hco_core.plots.handover import MECHANISM_COLOURS
 from hco_core.plots.series import Series, arranged, lane_label
 from hco_core.plots.style import (
     GREY,
@@ -85,6 +87,7 @@ VIEWS = {
     ),
     "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
     "period": View("Period", "Period (ms)", lambda n: [n.period_ms] * n.fires),
+    "handover": View("Escape or release", "Period (ms)", of_pair=lambda p: p.handover and p.rhythm.period_ms),
 }
 _LAGS_IN_A_CIRCUIT = View(
     "Phase lag",
@@ -109,6 +112,11 @@ _curves = lru_cache(16)(equilibrium_curves)  # a diagram is drawn many times as 
 _LEAST_SPREAD = np.array([0.9, 1.1])  # or an axis would magnify the rounding in a constant value
 
 
+def measures_for(show: str) -> dict[str, Any]:
+    """What this view needs of `compute_study` beyond the rhythms."""
+    return {"with_exponents": show == "lyapunov", "with_handovers": show == "handover"}
+
+
 def diagram_figure(study: Study, show: str = "isi") -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
     plan: SweepPlan = study.plan
@@ -118,11 +126,16 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     tags, every_series = arranged(plan, view.label, view.neurons(plan.scenario.neurons), view.crowded)
     values = [_values(study, view, series) for series in every_series]
     data = [_marks(study, view, *each) for each in zip(every_series, values, strict=True)]
+    if show == "handover":
+        data = [
+            trace for each in zip(every_series, values, strict=True) for trace in _by_mechanism(study, *each)
+        ]
     data.sort(key=lambda trace: -trace["marker"]["size"])  # small marks on top of large ones
     if branch and branch.points:
         for trace in data:
             trace["marker"]["size"] *= _MARKS_BESIDE_A_BRANCH
-    data += [_legend_entry(*look) for look in dict.fromkeys(series.look for series in every_series)]
+    looks = dict.fromkeys(series.look for series in every_series)
+    data += [_legend_entry(*look) for look in looks if show != "handover" or len(looks) > 1]
     if has_equilibria:
         data += _equilibria(plan, every_series)
     orbits = list(_orbits(plan, branch, view, every_series)) if branch and branch.points else []
@@ -239,6 +252,16 @@ def _marks(study: Study, view: View, series: Series, values: dict[int, Any]) -> 
     return trace
 
 
+def _by_mechanism(study: Study, series: Series, values: dict[int, Any]) -> Iterator[Trace]:
+    """The series' marks, each in the colour of its mechanism."""
+    for name, colour in MECHANISM_COLOURS.items():
+        if own := {
+            cell: y for cell, y in values.items() if getattr(study.points[cell], "handover", "") == name
+        }:
+            coloured = series._replace(name=name, look=series.look._replace(label=name, colour=colour))
+            yield _marks(study, VIEWS["handover"], coloured, own) | {"showlegend": not series.sweep}
+
+
 def _legend_entry(label: str, colour: str, symbol: str, size: float) -> Trace:
     """Plotly would leave out a series that has no marks, and with it the name of a direction."""
     return dots([np.nan], [np.nan], colour, label, symbol, size, legendgroup=label)
@@ -286,11 +309,14 @@ def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
 
 def _rests_in_view(plan: SweepPlan) -> bool:
     """A lone neuron against a current that does not hold it far down."""
-    return plan.scenario.neurons == 1 and plan.axis.name in ("i1", "i_both") and plan.axis.start > -1
+    is_lone = plan.scenario.neurons == 1 and model_of(plan.scenario).has_spikes
+    return is_lone and plan.axis.name in ("i1", "i_both") and plan.axis.start > -1
 
 
 def _equilibria(plan: SweepPlan, every_series: list[Series]) -> Iterator[Trace]:
-    curves = _curves(Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop)))
+    curves = _curves(
+        Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model))
+    )
     for row in dict.fromkeys(series.row for series in every_series):
         neurons = {series.neuron or 0 for series in every_series if series.row == row}
         yield from equilibrium_traces(curves, sorted(neurons), row_axis(row))

@@ -1,4 +1,4 @@
-"""The fast subsystem against h_T, with the neuron's real path over it."""
+"""The fast subsystem against the slow variable, with the neuron's real path over it."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem, input_name
+from hco_core.model.scenario import model_of
 from hco_core.plots.branches import bifurcation_marks, stretches
 from hco_core.plots.captions import about
 from hco_core.plots.style import (
@@ -22,7 +23,7 @@ from hco_core.plots.style import (
 
 _SPIKING_COLOUR, _INHIBITED_COLOUR, _NULLCLINE_COLOUR = PAIR_COLOURS[0], PAIR_COLOURS[4], PAIR_COLOURS[2]
 _HOVER = {"hovertemplate": "%{x:.3g}, %{y:.1f} mV"}
-_LEAST_H_T = 1e-12
+_LEAST_SLOW = 1e-12
 
 
 def _equilibria(subsystem: FastSubsystem, colour: str, names: tuple[str, str | None]) -> Iterator[Trace]:
@@ -40,15 +41,15 @@ def _equilibria(subsystem: FastSubsystem, colour: str, names: tuple[str, str | N
         )
 
 
-def _spiking(subsystem: FastSubsystem, low_h_t: float) -> tuple[np.ndarray, np.ndarray]:
+def _spiking(subsystem: FastSubsystem, lowest: float) -> tuple[np.ndarray, np.ndarray]:
     """Its lowest V, then its highest."""
-    h_t = np.append(np.maximum(subsystem.spiking_h_t, low_h_t), np.nan)
+    h_t = np.append(np.maximum(subsystem.spiking_h_t, lowest), np.nan)
     return np.tile(h_t, 2), np.concatenate(
         [subsystem.spiking_v_min_mv, [np.nan], subsystem.spiking_v_max_mv, [np.nan]]
     )
 
 
-def _h_t_range(found: Dissection) -> tuple[float, float]:
+def _slow_range(found: Dissection) -> tuple[float, float]:
     """Room for the path, and for where rest ends and spiking begins."""
     marks = [
         found.free.rest_ends_h_t,
@@ -57,13 +58,14 @@ def _h_t_range(found: Dissection) -> tuple[float, float]:
     ]
     folds = [h_t for kind, h_t, _ in found.bifurcations if kind == "fold"]
     shown = [found.h_t.min(), found.h_t.max(), *folds, *(mark for mark in marks if mark and mark <= 1)]
-    return max(min(shown), _LEAST_H_T) / 2.5, min(max(*shown, 0.005) * 1.8, 1.05)
+    return max(min(shown), _LEAST_SLOW) / 2.5, min(max(*shown, 0.005) * 1.8, 1.05)
 
 
 def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
-    """The scale is logarithmic unless asked otherwise, since its folds lie a decade or two apart."""
-    low, high = _h_t_range(found)
-    v_range_mv = [min(-95, found.v_mv.min() - 5), max(58, found.v_mv.max() + 5)]
+    """The scale is logarithmic where the slow variable spans decades, unless asked otherwise."""
+    model, symbol = model_of(found.scenario), found.free.symbol
+    low, high = _slow_range(found)
+    v_range_mv = [min(-95, found.v_mv.min() - 5), max(model.usual_top_mv - 2, found.v_mv.max() + 5)]
     v_mv = np.linspace(v_range_mv[0], v_range_mv[1], 200)
     data = [
         line(
@@ -76,7 +78,7 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
             **_HOVER,
         ),
         *_equilibria(found.free, GREY, ("rest", "unstable")),
-        line(*_spiking(found.free, low), _SPIKING_COLOUR, "spiking", 2.4, **_HOVER),
+        *[line(*_spiking(found.free, low), _SPIKING_COLOUR, "spiking", 2.4, **_HOVER)] * model.has_spikes,
     ]
     if found.inhibited:
         name = f"under {input_name(found.inhibited)}"
@@ -86,7 +88,7 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
             found.nullcline(v_mv),
             v_mv,
             _NULLCLINE_COLOUR,
-            subscripted("h_T nullcline"),
+            subscripted(f"{symbol} nullcline"),
             1.8,
             dash="dot",
             **_HOVER,
@@ -96,14 +98,14 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
     data += bifurcation_marks(special, ".3g", mode="markers")
     scale = (
         {"range": [0, high]}
-        if h_scale == "linear"
+        if h_scale == "linear" or (h_scale == "auto" and model.variables[model.slow].log_offset is None)
         else {"type": "log", "range": np.log10([low, high]).tolist(), "dtick": 1, "tickformat": "~g"}
     )
     return figure(
         data,
-        "V against frozen h_T, with the path of the run.",
+        f"V against frozen {symbol}, with the path of the run.",
         about("dissection", found.scenario) | {"cell": found.cell},
-        xaxis=axis("h_T (0 to 1)", **scale),
+        xaxis=axis(f"{symbol} (0 to 1)", **scale),
         yaxis=axis(f"V_{found.cell} (mV)", range=v_range_mv),
         uirevision=f"{found.cell} {h_scale}",
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING
+from hco_core.analysis.activity import BURSTING, OSCILLATING
 from hco_core.analysis.readings import lag_reading
 from hco_core.analysis.rhythm import firing, lags_behind_first
 from hco_core.plots.captions import about
@@ -59,6 +59,8 @@ def _bursts_ms(run: Run, index: int, start_ms: float, end_ms: float) -> np.ndarr
         following_ms = np.append(onsets_ms[1:], onsets_ms[-1] + np.diff(onsets_ms).max())
         cycles = zip(onsets_ms, following_ms, strict=True)
         ends_ms = np.array([burst_spikes_ms(run.spikes[index], *cycle)[-1] for cycle in cycles])
+    elif neuron.regime == OSCILLATING:
+        ends_ms = onsets_ms + (neuron.duty_cycle or 0) * (neuron.period_ms or 0)
     return np.stack([onsets_ms, ends_ms], axis=1)[(ends_ms >= start_ms) & (onsets_ms < end_ms)]
 
 

@@ -7,12 +7,19 @@ import numpy as np
 
 from hco_core.analysis import activity, rhythm
 from hco_core.plots.captions import about
+from hco_core.plots.handover import MECHANISM_COLOURS
 from hco_core.plots.style import GREY, PAIR_LAG_TICKS, Figure, axis, dots, figure, packed
 from hco_core.sweeps.plans import MapPlan
 from hco_core.sweeps.rhythm_search import rhythm_title
 from hco_core.sweeps.study import Point, Study
 
-COLOURINGS = {"regime": "Regime", "ratio": "Locking ratio", "lag": "Phase lag", "period": "Period"}
+COLOURINGS = {
+    "regime": "Regime",
+    "ratio": "Locking ratio",
+    "lag": "Phase lag",
+    "period": "Period",
+    "handover": "Escape or release",
+}
 
 _QUIET, _UNKNOWN = "#d5d9de", "#9aa1a9"
 # From Paul Tol's muted scheme, which leaves the neurons' own two colours free.
@@ -21,12 +28,15 @@ REGIME_COLOURS = {
     rhythm.ANTIPHASE_SPIKING: "#44aa99",
     rhythm.IN_PHASE_BURSTING: "#882255",
     rhythm.IN_PHASE_SPIKING: "#cc6677",
+    rhythm.ANTIPHASE_OSCILLATION: "#117733",
+    rhythm.IN_PHASE_OSCILLATION: "#882255",
     rhythm.TRAVELLING_WAVE: "#332288",
     rhythm.LOCKED: "#aa4499",
     rhythm.UNLOCKED: "#ddcc77",
     rhythm.ONE_SIDED: "#88ccee",
     rhythm.SILENT: _QUIET,
     activity.BURSTING: "#117733",
+    activity.OSCILLATING: "#117733",
     activity.TONIC: "#aa4499",
     activity.SUBTHRESHOLD: "#ddcc77",
     activity.BLOCKED: "#882255",
@@ -98,7 +108,7 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
 def _hover_text(point: Point) -> str:
     if point.rhythm and point.scenario.neurons > 2:
         return rhythm_title(point.rhythm)
-    return point.rhythm.name if point.rhythm else point.regime
+    return ", ".join(filter(None, [point.rhythm.name if point.rhythm else point.regime, point.handover]))
 
 
 def _nearest_finished(study: Study) -> np.ndarray:
@@ -125,6 +135,8 @@ def _number(point: Point, colouring: str) -> float | None:
 
 
 def _category(point: Point, colouring: str) -> str:
+    if colouring == "handover" and point.rhythm:
+        return point.handover or "no turns"
     if colouring == "ratio" and point.rhythm and point.rhythm.locking:
         return rhythm.cycles_ratio_text(point.rhythm.cohorts)
     if colouring in ("lag", "period") and point.rhythm:
@@ -138,7 +150,7 @@ def _palette(names: list[str]) -> dict[str, str]:
     return (
         dict.fromkeys(ratios, _OTHER_RATIO)
         | dict(zip(ratios, _RATIO_COLOURS, strict=False))
-        | {name: colour for name, colour in REGIME_COLOURS.items() if name in present}
+        | {name: colour for name, colour in (MECHANISM_COLOURS | REGIME_COLOURS).items() if name in present}
         | {name: _QUIET for name in present if name.startswith("no ")}
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hco_core.plots.style import Figure
 
-_LEAST_H_T_SHOWN = 0.01  # on the axis of a neuron that does not fire
+_LEAST_SLOW_SHOWN = 0.01  # on the axis of a neuron that does not fire
 
 
 def padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list[float]:
@@ -24,10 +24,10 @@ def padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list
     ]
 
 
-def h_t_scale(values: np.ndarray, chosen: str, auto_log: bool, still: bool) -> dict[str, Any]:
+def slow_scale(values: np.ndarray, chosen: str, auto_log: bool, still: bool) -> dict[str, Any]:
     log = chosen == "log" or (chosen == "auto" and auto_log and not still)
     if still and not log:
-        values = np.append(values, (0, _LEAST_H_T_SHOWN))
+        values = np.append(values, (0, _LEAST_SLOW_SHOWN))
     ticks = {"tickformat": ".3~e", "nticks": 4} if values.max() < 0.01 and not log else {"nticks": 5}
     return {
         "type": "log" if log else "linear",

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from hco_core.formats.numbers import number_text
 from hco_core.plots.style import NEURON_COLOURS, NEURON_SYMBOLS, PAIR_COLOURS, subscripted
-from hco_core.sweeps.axes import AXES
+from hco_core.sweeps.axes import axes_of
 from hco_core.sweeps.plans import Cell, SweepPlan
 
 _DIRECTION_SYMBOLS = {"up": "triangle-right", "down": "triangle-left"}
@@ -49,7 +49,7 @@ def arranged(
         rows_by = "overlay"
     elif len(neurons) > 1 and (crowded or plan.carry == "both"):
         rows_by = "neuron"
-    symbol_text = subscripted(AXES[plan.overlay].symbol) if plan.overlay else ""
+    symbol_text = subscripted(axes_of(plan.scenario.model)[plan.overlay].symbol) if plan.overlay else ""
     tags: list[str] = []
     every: list[Series] = []
     for (place, sweep), neuron in product(enumerate(plan.series), neurons):

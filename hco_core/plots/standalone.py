@@ -10,24 +10,25 @@ from hco_core.analysis.equilibrium import Branch
 from hco_core.analysis.exponent import Exponent
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve, SpecialPoint
+from hco_core.model.shelf import SHELF
 from hco_core.plots.branches import equilibrium_traces, orbit_traces
 from hco_core.plots.diagrams import VIEWS, orbit_values
 from hco_core.plots.scales import padded
 from hco_core.plots.style import GREY, PAIR_COLOURS, Figure, axis, dots, figure, notice
-from hco_core.sweeps.axes import AXES
-
-_USUAL_CURRENTS = (-0.5, 5.0)
+from hco_core.sweeps.axes import axes_of
 
 
 def as_curve(branch: Branch) -> EquilibriumCurve:
     special = (SpecialPoint(kind.lower(), i_ext, (v_mv,), ()) for kind, i_ext, v_mv in branch.bifurcations)
-    return EquilibriumCurve("i1", branch.i_ext, branch.v_mv[None], branch.growth_per_ms, tuple(special))
+    return EquilibriumCurve(
+        "i1", branch.i_ext, branch.v_mv[None], branch.growth_per_ms, tuple(special), branch.model
+    )
 
 
 def equilibria_figure(curves: Sequence[EquilibriumCurve]) -> Figure:
     if not curves:
         return figure([], "No equilibria.", annotations=notice("No equilibrium was found in this range"))
-    quantity = AXES[curves[0].param]
+    quantity = curves[0].quantity
     return figure(
         list(equilibrium_traces(curves, range(len(curves[0].v_mv)), "y")),
         f"Equilibria against {quantity.symbol}.",
@@ -39,10 +40,10 @@ def equilibria_figure(curves: Sequence[EquilibriumCurve]) -> Figure:
 
 def lone_equilibria_figure(branch: Branch) -> Figure:
     """It opens on the currents that a neuron may be given. The branch runs on to thousands."""
-    curve, allowed = as_curve(branch), AXES["i1"]
+    curve, allowed = as_curve(branch), axes_of(branch.model)["i1"]
     special = tuple(point for point in curve.bifurcations if allowed.low <= point.value <= allowed.high)
     drawn = equilibria_figure([replace(curve, bifurcations=special)])
-    currents = np.array([*_USUAL_CURRENTS, *(point.value for point in special)])
+    currents = np.array([*SHELF[branch.model].usual_currents, *(point.value for point in special)])
     low, high = drawn["layout"]["xaxis"]["range"] = padded(currents)
     if (seen := (low <= branch.i_ext) & (branch.i_ext <= high)).any():
         drawn["layout"]["yaxis"]["range"] = padded(branch.v_mv[seen], least_span=20)
@@ -51,7 +52,7 @@ def lone_equilibria_figure(branch: Branch) -> Figure:
 
 def orbit_branch_figure(branch: OrbitBranch, show: str) -> Figure:
     """Of the first neuron that fires."""
-    view, quantity = VIEWS[show], AXES[branch.param]
+    view, quantity = VIEWS[show], branch.quantity
     index = next((k for orbit in branch.points for k, train in enumerate(orbit.spikes) if len(train)), 0)
     return figure(
         list(orbit_traces(branch, partial(orbit_values, view, index), 0, "y", named=True)),

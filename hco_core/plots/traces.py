@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST
-from hco_core.model.neuron import CURRENT_SYMBOLS
 from hco_core.model.parameters import CURRENT
-from hco_core.model.scenario import Scenario, cost_in_pairs
-from hco_core.model.state import SPIKE_THRESHOLD_MV
+from hco_core.model.scenario import Scenario, cost_in_pairs, model_of, scales_of
 from hco_core.plots.captions import about
-from hco_core.plots.scales import h_t_scale, padded
+from hco_core.plots.scales import padded, slow_scale
 from hco_core.plots.style import (
     FAINT,
     GREY,
@@ -29,23 +27,23 @@ from hco_core.plots.style import (
     notice,
     row_axis,
 )
-from hco_core.runs.run import Run
+from hco_core.runs.run import Run, current_symbols
 from hco_core.solver.single import Spacings
 
-CURRENT_NAMES = {"ext": "I_ext", **CURRENT_SYMBOLS}
 # They peak on the flanks of a spike, between the samples that V needs.
-FAST_CURRENTS = ("na", "k", "syn")
+FAST_CURRENTS = ("na", "k", "ca", "syn")
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
 _SAMPLES, _SAMPLES_OF_A_FAST_CURRENT = 1500, 100_000
 _MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
-_TINY_H_T = 1e-5
+_TINY_SLOW = 1e-5
 _ROW_GAP = 0.035
 
 
 def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = (), current: str = "none") -> Spacings:
     overview_ms = scenario.duration / _SAMPLES
     start_ms, stop_ms = zoom_ms or (0, scenario.duration)
-    samples = _SAMPLES_OF_A_FAST_CURRENT / cost_in_pairs(scenario) if current in FAST_CURRENTS else _SAMPLES
+    needs_every_step = current in FAST_CURRENTS or not model_of(scenario).has_spikes  # it takes few steps
+    samples = _SAMPLES_OF_A_FAST_CURRENT / cost_in_pairs(scenario) if needs_every_step else _SAMPLES
     in_view = (start_ms, min(overview_ms, (stop_ms - start_ms) / samples))
     return ((0, overview_ms), in_view, (stop_ms, overview_ms)) if zoom_ms else (in_view,)
 
@@ -81,31 +79,38 @@ def thinned_together(t: np.ndarray, rows: Iterable[np.ndarray], spacing_ms: floa
 
 
 def trace_figure(
-    run: Run, current: str = "t", h_scale: str = "auto", zoom_ms: tuple[float, ...] = (), whole: bool = False
+    run: Run,
+    current: str | None = None,
+    h_scale: str = "auto",
+    zoom_ms: tuple[float, ...] = (),
+    whole: bool = False,
 ) -> Figure:
     """`whole` keeps every sample and every peak, for a reader who cannot ask the solver for more."""
     duration_ms, neurons = run.scenario.duration, range(run.scenario.neurons)
+    model, threshold_mv = model_of(run.scenario), scales_of(run.scenario).threshold_mv
+    currents = current_symbols(model)
+    current = current or model.usual_current
     window_ms = zoom_ms if zoom_ms and zoom_ms[0] < duration_ms else (0, duration_ms)
     seen = slice(max(np.searchsorted(run.t, window_ms[0]) - 1, 0), np.searchsorted(run.t, window_ms[1]) + 1)
-    # A primed start overshoots tenfold. Unless zoomed in on, it may leave the scale of h_T and the current.
+    # A primed start overshoots tenfold. Unless zoomed in on, it may leave the scale of the lower rows.
     fires = any(neuron.fires for neuron in run.rhythm.neurons)
     opening_ms = min([run.rhythm.transient_ms / 3, *(pulse.start_ms for pulse in run.scenario.pulses)])
-    v, h_t = np.ascontiguousarray(run.v), np.ascontiguousarray(run.h_t)
+    v, slow = np.ascontiguousarray(run.v), np.ascontiguousarray(run.slow)
     scaled = slice(run.t.searchsorted(opening_ms), None) if fires and not (zoom_ms or whole) else seen
-    tiny = h_t[:, run.t.searchsorted(run.rhythm.transient_ms) :].max(axis=1).min() < _TINY_H_T
-    wide = h_t[:, scaled].max() > 100 * h_t[:, scaled].min()
-    h_axis = h_t_scale(h_t[:, scaled], h_scale, bool(tiny and wide), still=not fires) | {"nticks": 4}
+    tiny = slow[:, run.t.searchsorted(run.rhythm.transient_ms) :].max(axis=1).min() < _TINY_SLOW
+    wide = slow[:, scaled].max() > 100 * slow[:, scaled].min()
+    h_axis = slow_scale(slow[:, scaled], h_scale, bool(tiny and wide), still=not fires) | {"nticks": 4}
 
     v_range = [
         min(-90, 10 * math.floor(v[:, seen].min() / 10)),
-        max(60, 10 * math.ceil(v[:, seen].max() / 10)),
+        max(model.usual_top_mv, 10 * math.ceil(v[:, seen].max() / 10)),
     ]
     rows = [(f"V_{i + 1} (mV)", 1.0, {i: v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
-    rows.append(("h_T (0 to 1)", 0.75, dict(enumerate(h_t)), h_axis))
+    rows.append((f"{model.slow_symbol} (0 to 1)", 0.75, dict(enumerate(slow)), h_axis))
     if current != "none":
         values = run.current(current)
         current_axis = {"range": padded(np.append(values[:, scaled], 0), least_span=0.01), "nticks": 4}
-        rows.append((f"{CURRENT_NAMES[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
+        rows.append((f"{currents[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
 
     data, layout, top, firsts = [], {}, 1.0, column_starts(run.t, window_ms)
     gap = min(_ROW_GAP, 0.18 / len(rows))
@@ -118,7 +123,7 @@ def trace_figure(
         top = domain[0] - gap
         is_voltage = place < len(neurons)
         for index, y in series.items():
-            peaks_above = SPIKE_THRESHOLD_MV if is_voltage else None
+            peaks_above = threshold_mv if is_voltage else None
             kept = slice(None) if whole else thinned(y, firsts, peaks_above)
             label: dict[str, Any] = {
                 "showlegend": is_voltage and len(neurons) <= 2,  # more would crowd it, and rows are labelled
@@ -129,7 +134,9 @@ def trace_figure(
                 line(run.t[kept], y[kept], NEURON_COLOURS[index], f"Neuron {index + 1}", yaxis=name, **label)
             )
     # What a small screen leaves out first. A current other than the usual one was asked for.
-    spare = [row_axis(place) for place in range(len(neurons), len(rows))][:: -1 if current == "t" else 1]
+    spare = [row_axis(place) for place in range(len(neurons), len(rows))][
+        :: -1 if current == model.usual_current else 1
+    ]
     taller: Meta = {"rows": len(neurons)} if len(neurons) > 2 else {}  # in an export
     return figure(
         data,
@@ -171,36 +178,46 @@ def _marks(run: Run, window_ms: tuple[float, ...]) -> list[dict[str, Any]]:
 
 
 def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Figure:
-    """h_T of one neuron against the other's. For a lone neuron, V against h_T over the whole run."""
+    """One neuron's slow variable against the other's. For a lone neuron, V against it over the whole run."""
+    model = model_of(run.scenario)
+    symbol = model.slow_symbol
+    first, second = (f"{symbol}{'_' * ('_' not in symbol)}{number}" for number in (1, 2))
     lone = run.scenario.neurons == 1
     start_ms = 0 if lone else run.rhythm.transient_ms
     kept = (
         thinned_together(run.t, run.v, run.scenario.duration / _SAMPLES) if thins else np.arange(len(run.t))
     )
     late = kept[run.t[kept] >= start_ms]
-    x, y = run.h_t[0, late], (run.v[0] if lone else run.h_t[1])[late]
+    x, y = run.slow[0, late], (run.v[0] if lone else run.slow[1])[late]
     still = [neuron.regime in (REST, BLOCKED) for neuron in run.rhythm.neurons]
-    x_axis = _h_t_axis("h_T1 (0 to 1)", x, h_scale, still[0])
+    x_axis = _slow_axis(f"{first} (0 to 1)", x, h_scale, still[0])
     y_axis = (
         axis("V (mV)", range=padded(y, least_span=20))
         if lone
-        else _h_t_axis("h_T2 (0 to 1)", y, h_scale, still[1])
+        else _slow_axis(f"{second} (0 to 1)", y, h_scale, still[1])
     )
     data = [line(x, y, GREY, "Curve", 1.1, showlegend=False, hoverinfo="skip")]
-    for index, (times, h_t) in enumerate(zip(run.spikes, run.spike_h_t, strict=True)):
-        spots = h_t[times >= start_ms]
+    for index, (times, slow) in enumerate(zip(run.spikes, run.spike_slow, strict=True)):
+        spots = slow[times >= start_ms]
         if lone:
-            spots[:, 1] = SPIKE_THRESHOLD_MV
+            spots[:, 1] = scales_of(run.scenario).threshold_mv
         cells = _grid_cell(spots[:, 0], x_axis) * 1000 + _grid_cell(spots[:, 1], y_axis)
         spots = spots[np.unique(cells, return_index=True)[1]]
-        style = (NEURON_COLOURS[index], f"Spikes of {index + 1}", f"{NEURON_SYMBOLS[index]}-open", 6)
+        style = (
+            NEURON_COLOURS[index],
+            f"{'Spikes' if model.has_spikes else 'Onsets'} of {index + 1}",
+            f"{NEURON_SYMBOLS[index]}-open",
+            6,
+        )
         data.append(dots(spots[:, 0], spots[:, 1], *style, hovertemplate="%{x:.3g}, %{y:.3g}"))
     # Without spikes the curve may shrink to a point. Otherwise this is empty, and the outline the same.
     end = slice(0) if any(neuron.fires for neuron in run.rhythm.neurons) else slice(-1, None)
     data.append(
         dots(x[end], y[end], GREY, "End of the run", "diamond", 9, hovertemplate="%{x:.3g}, %{y:.3g}")
     )
-    description = "V against h_T." if lone else f"Lissajous curve of h_T2 against h_T1: {run.rhythm.name}."
+    description = (
+        f"V against {symbol}." if lone else f"Lissajous curve of {second} against {first}: {run.rhythm.name}."
+    )
     remark = ""
     if all(still) and not lone:
         is_a_point = max(np.ptp(_grid_cell(x, x_axis)), np.ptp(_grid_cell(y, y_axis))) <= 1
@@ -208,7 +225,7 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     return figure(
         data,
         f"{description} {remark.replace('<br>', ' ')}".strip(),
-        about("v-against-h_t" if lone else "lissajous", run.scenario),
+        about(f"v-against-{model.slow}" if lone else "lissajous", run.scenario),
         xaxis=x_axis,
         yaxis=y_axis,
         showlegend=True,
@@ -216,10 +233,10 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     )
 
 
-def _h_t_axis(title: str, values: np.ndarray, h_scale: str, still: bool) -> dict[str, Any]:
+def _slow_axis(title: str, values: np.ndarray, h_scale: str, still: bool) -> dict[str, Any]:
     """Logarithmic where a linear axis would press most of the curve against zero."""
     squashed = np.count_nonzero(values < values.max() / 200) > 0.7 * len(values)
-    return axis(title, tickangle=0, **h_t_scale(values, h_scale, bool(squashed), still))
+    return axis(title, tickangle=0, **slow_scale(values, h_scale, bool(squashed), still))
 
 
 def _grid_cell(values: np.ndarray, of_axis: dict[str, Any]) -> np.ndarray:

@@ -10,8 +10,8 @@ from hco_core.export.offline import page_html, plots_html, text_html, values_htm
 from hco_core.formats.fields import NESTED_LINK_KEYS
 from hco_core.formats.links import LOCAL_ADDRESS, read_link, write_query
 from hco_core.formats.settings import (
-    DEFAULTS,
     Settings,
+    completed,
     map_plan_of,
     response_plan_of,
     scenario_of,
@@ -21,13 +21,15 @@ from hco_core.formats.settings import (
 from hco_core.formats.stamps import stamp
 from hco_core.mechanisms.diagram_with_branch import compute_diagram_with_branch
 from hco_core.mechanisms.dissection import compute_dissection
+from hco_core.mechanisms.handover import compute_handover
 from hco_core.mechanisms.lag_drift import compute_drift
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import compute_response
 from hco_core.paper.panels import compute_figure
 from hco_core.plots.circuit import circuit_figure
-from hco_core.plots.diagrams import diagram_figure
+from hco_core.plots.diagrams import diagram_figure, measures_for
 from hco_core.plots.dissection import dissection_figure
+from hco_core.plots.handover import handover_figure
 from hco_core.plots.lag_map import lag_map_figure
 from hco_core.plots.maps import map_figure
 from hco_core.plots.multipliers import multiplier_figure
@@ -52,9 +54,10 @@ def compute_drawn(tool: str, settings: Settings, engine: Engine) -> Iterator[Pro
         return compute_figure(settings["figure"], settings["tau_h_floor"], engine)
     if tool == "lasting":
         return once(checked_run, scenario_of(settings), engine)
-    if tool == "dissection":
+    if tool in ("dissection", "handover"):
+        compute = compute_dissection if tool == "dissection" else compute_handover
         scenario = scenario_of(settings)
-        return once(compute_dissection, scenario, min(settings["cell"], scenario.neurons), engine)
+        return once(compute, scenario, min(settings["cell"], scenario.neurons), engine)
     if tool == "orbit":
         return once(find_orbit, scenario_of(settings), engine, settings["orbit_ms"])
     if tool == "prc":
@@ -66,17 +69,16 @@ def compute_drawn(tool: str, settings: Settings, engine: Engine) -> Iterator[Pro
     if tool == "lags":
         return compute_lags(scenario_of(settings), engine)
     if tool == "map":
-        return compute_study(map_plan_of(settings), engine)
+        return compute_study(map_plan_of(settings), engine, with_handovers=settings["colour"] == "handover")
+    plan, measures = sweep_plan_of(settings), measures_for(settings["show"])
     if settings["follow"]:
-        return compute_diagram_with_branch(
-            sweep_plan_of(settings), engine, settings["show"] == "lyapunov", settings["orbit_ms"]
-        )
-    return compute_study(sweep_plan_of(settings), engine, settings["show"] == "lyapunov")
+        return compute_diagram_with_branch(plan, engine, period_ms=settings["orbit_ms"], **measures)
+    return compute_study(plan, engine, **measures)
 
 
 def view_html(settings: Settings, runner: Runner, results: Results) -> bytes:
     """The run with every picture drawn beside it or, on the Paper page, that figure."""
-    settings = DEFAULTS | settings
+    settings = completed(settings)
     if settings["page"] == "paper":
         caption = caption_html(settings["figure"], settings["tau_h_floor"])
         body = [caption, *map(panel_html, results("paper", settings))]
@@ -107,6 +109,8 @@ def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]
     """With how many points it has, and how many it should."""
     if tool == "dissection":
         return dissection_figure(result, drawn["h_scale"]), 1, 1
+    if tool == "handover":
+        return handover_figure(result), 1, 1
     if tool == "orbit":
         return multiplier_figure(scenario_of(drawn), result), 1, 1
     if tool == "prc":
@@ -126,13 +130,13 @@ def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]
 
 def _pictures(settings: Settings) -> Iterator[tuple[str, Settings]]:
     """Each tool that has a picture, with what that is drawn from."""
-    if settings["tool"] in ("dissection", "orbit"):
+    if settings["tool"] in ("dissection", "handover", "orbit"):
         yield settings["tool"], settings
     for tool in filter(settings.get, NESTED_LINK_KEYS):
         nested, problems = read_link(settings[tool])
         if problems:
             raise InputError(f"in the link's {tool}, {problems[0]}")
-        yield tool, DEFAULTS | nested | {key: settings[key] for key in ("show", "colour")}
+        yield tool, completed(nested) | {key: settings[key] for key in ("show", "colour")}
 
 
 def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:

@@ -1,13 +1,12 @@
-"""The stages of one burst cycle: a pause that fills h_T, and a burst that spends it."""
+"""The stages of one burst cycle: a pause that fills the slow variable, and a burst that spends it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING
-from hco_core.analysis.bursts import recovery_ms
-from hco_core.analysis.firing import carried_by_calcium, merged_ms
-from hco_core.model.scenario import wiring_of
+from hco_core.analysis.firing import merged_ms, rides_a_wave
+from hco_core.model.scenario import scales_of, wiring_of
 from hco_core.runs.run import Run
 
 _LEAST_INHIBITION_MV = 1.0  # what the partner's spikes add up to, on the membrane's capacitance
@@ -24,12 +23,12 @@ class Timing(NamedTuple):
 
 class Stages(NamedTuple):
     inhibition_ms: tuple[float, float] | None  # the partner's first and last spike in the pause
-    fills: bool  # h_T rises in the pause, far enough for I_T to carry the burst
+    fills: bool  # it rises in the pause, far enough to carry the burst
     rebounds: bool  # and the burst follows the release
-    h_t_empty: float
-    h_t_full: float
-    h_t_spent: float
-    filling_ms: float  # when h_T is half way up
+    slow_empty: float
+    slow_full: float
+    slow_spent: float
+    filling_ms: float  # when the slow variable is half way up
 
 
 def last_cycle(run: Run) -> Timing | None:
@@ -54,17 +53,19 @@ def burst_spikes_ms(spikes_ms: np.ndarray, onset_ms: float, next_onset_ms: float
 def stages_of(run: Run, timing: Timing) -> Stages:
     """The run should be sampled finely over this cycle."""
     pause = (run.t >= timing.pause_ms) & (run.t <= timing.onset_ms)
-    t, h_t = run.t[pause], run.h_t[timing.neuron, pause]
-    full = int(h_t.argmax())
-    empty = int(h_t[: full + 1].argmin())
-    half_way = empty + int(np.argmax(h_t[empty : full + 1] >= (h_t[empty] + h_t[full]) / 2))
-    fills = h_t[full] > _FILLED_RATIO * h_t[empty] and carried_by_calcium(
-        run.scenario, timing.neuron, h_t[[full]]
+    t, slow = run.t[pause], run.slow[timing.neuron, pause]
+    full = int(slow.argmax())
+    empty = int(slow[: full + 1].argmin())
+    half_way = empty + int(np.argmax(slow[empty : full + 1] >= (slow[empty] + slow[full]) / 2))
+    fills = slow[full] > _FILLED_RATIO * slow[empty] and rides_a_wave(
+        run.scenario, timing.neuron, slow[[full]]
     )
     inhibition_ms = _inhibition_ms(run, timing, pause)
-    rebounds = fills and inhibition_ms and timing.onset_ms - inhibition_ms[1] < recovery_ms(run.scenario)
-    spent = np.interp(timing.end_ms, run.t, run.h_t[timing.neuron])
-    numbers = (h_t[empty], h_t[full], spent, t[half_way])
+    rebounds = (
+        fills and inhibition_ms and timing.onset_ms - inhibition_ms[1] < scales_of(run.scenario).recovery_ms
+    )
+    spent = np.interp(timing.end_ms, run.t, run.slow[timing.neuron])
+    numbers = (slow[empty], slow[full], spent, t[half_way])
     return Stages(inhibition_ms, bool(fills), bool(rebounds), *map(float, numbers))
 
 

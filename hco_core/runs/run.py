@@ -13,9 +13,17 @@ from hco_core.analysis.wording import sentence
 from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.cached_property import cached_property
 from hco_core.base.displayable import Displayable
-from hco_core.model.neuron import ALONE, Currents, currents
-from hco_core.model.scenario import Scenario, injected_current, inputs_to, unknown_name
-from hco_core.model.state import STATE_SIZE, State
+from hco_core.model.coupling import COUPLING_SYMBOLS, coupling
+from hco_core.model.definition import Model
+from hco_core.model.scenario import (
+    Scenario,
+    equations_of,
+    injected_current,
+    inputs_to,
+    model_of,
+    unknown_name,
+)
+from hco_core.model.state import V
 from hco_core.solver.between_steps import checked_even
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.outcome import Outcome
@@ -44,22 +52,27 @@ class Run(Displayable):
         return self.variable("v")
 
     @property
-    def h_t(self) -> np.ndarray:
-        return self.variable("h_t")
+    def slow(self) -> np.ndarray:
+        """The model's slow variable."""
+        return self.variable(model_of(self.scenario).slow)
+
+    h_t = slow  # its name in the default model
 
     @property
     def spikes(self) -> tuple[np.ndarray, ...]:
-        """Each neuron's spike times in ms, from t = 0."""
+        """Each neuron's spike times in ms, from t = 0. Without spikes, when each active phase begins."""
         return self._outcome.spikes
 
     @property
-    def spike_h_t(self) -> tuple[np.ndarray, ...]:
-        """For each neuron, a row a spike with h_T of every neuron; a lone neuron's stands twice."""
-        return self._outcome.spike_h_t
+    def spike_slow(self) -> tuple[np.ndarray, ...]:
+        """For each neuron, a row a spike with every neuron's slow variable; a lone one's stands twice."""
+        return self._outcome.spike_slow
+
+    spike_h_t = spike_slow
 
     @property
     def final_state(self) -> tuple[float, ...]:
-        """Eight numbers a neuron, and 16 for a lone one, to pass as `initial`."""
+        """The variables of each neuron, and of a lone one's partner, to pass as `initial`."""
         return self._outcome.final_state
 
     @cached_property
@@ -78,29 +91,48 @@ class Run(Displayable):
         return Run(self.scenario, *solved, self._measure_longer)
 
     def variable(self, name: str) -> np.ndarray:
-        """One of v, m, h, n, m_t, h_t, ca, m_kca."""
-        if name not in State._fields:
-            raise unknown_name("variable", name, State._fields)
-        return self._samples[:, 1 + State._fields.index(name) :: STATE_SIZE].T
+        """One of the model's, in any letter case, or s for a synapse that rises and decays."""
+        names = list(equations_of(self.scenario).variables)
+        if str(name).lower() not in names:
+            raise unknown_name("variable", str(name), names)
+        return self._samples[:, 1 + names.index(name.lower()) :: len(names)].T
 
     def current(self, name: str) -> np.ndarray:
-        """In µA/cm²: leak, na, k, t, kca, syn or gap, outward positive; or ext, I_ext with its pulses."""
-        if name not in ("ext", *Currents._fields):
-            raise unknown_name("current", name, ("ext", *Currents._fields))
-        return np.array([self._current(name, index) for index in range(self.scenario.neurons)])
+        """In µA/cm²: one of the model's, syn or gap, outward positive; or ext, I_ext with its pulses."""
+        if name not in (known := current_symbols(model_of(self.scenario))):
+            raise unknown_name("current", name, known)
+        return np.array(
+            [self._current(name, k) + np.zeros_like(self.t) for k in range(self.scenario.neurons)]
+        )
 
     def _current(self, name: str, index: int) -> np.ndarray:
+        model, states = model_of(self.scenario), states_of(self)
         if name == "ext":
-            return injected_current(self.scenario, index, self.t) + np.zeros_like(self.t)
-        y = State(*self._samples[:, 1 + index * STATE_SIZE :][:, :STATE_SIZE].T)
-        p = self.scenario.of_neuron(index)
-        inputs = inputs_to(self.scenario, index, self.v) if name in ("syn", "gap") else ALONE
-        return getattr(currents(y, inputs, p), name) + np.zeros_like(self.t)
+            return injected_current(self.scenario, index, self.t)
+        if name in COUPLING_SYMBOLS:
+            return getattr(coupling(states[index, V], inputs_to(self.scenario, index, states)), name)
+        return model.currents(model.state(states[index]), self.scenario.of_neuron(index))[name]
 
     def __repr__(self) -> str:
         steps_ms = np.diff(self.t)
         spacing = "even" if np.allclose(steps_ms, steps_ms[:1], rtol=1e-6, atol=0) else "uneven"
         return f"<Run of {self.scenario.duration:g} ms in {len(self.t):,} {spacing} samples. {self.summary}>"
+
+
+def current_symbols(model: Model) -> dict[str, str]:
+    """Of all that a run can show. The first is the usual one."""
+    usual, *others = model.current_symbols.items()
+    return dict([usual, ("ext", "I_ext"), *others]) | COUPLING_SYMBOLS
+
+
+def states_of(run: Run) -> np.ndarray:
+    """By neuron, variable and sample."""
+    return run._samples[:, 1:].T.reshape(run.scenario.neurons, -1, len(run.t))
+
+
+def openings_of(run: Run) -> np.ndarray:
+    """For each neuron and sample, the share of its synapses that is open."""
+    return equations_of(run.scenario).opening([*states_of(run).swapaxes(0, 1)], run.scenario.of_neuron(0))
 
 
 def looking_further(run: Run, measure_longer: Callable[[Scenario], Rhythm | None]) -> Run:

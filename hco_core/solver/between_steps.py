@@ -6,14 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.base.errors import InputError
-from hco_core.model.neuron import derivatives_at_bounded_rates
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import DURATION, Scenario, injected_current, inputs_to
-from hco_core.model.state import STATE_SIZE, VARIABLES, State
+from hco_core.model.scenario import DURATION, Scenario, equations_of, injected_current, inputs_to
 
 STEP = Quantity("step_ms", "ms", 0.0001, DURATION.high)
 MOST_NUMBERS = 200_000_000  # 1.6 GB
-_LOWEST, _HIGHEST = np.array([(-np.inf, np.inf), *((each.low, each.high) for each in VARIABLES[1:])]).T
 
 
 class Even(NamedTuple):
@@ -28,7 +25,7 @@ class Even(NamedTuple):
 
 def checked_even(step_ms: object, scenario: Scenario, most_numbers: int = MOST_NUMBERS) -> Even:
     step_ms = STEP.check("step_ms", step_ms)
-    least_ms = scenario.duration * scenario.neurons * STATE_SIZE / most_numbers
+    least_ms = scenario.duration * scenario.neurons * equations_of(scenario).size / most_numbers
     if step_ms < least_ms:
         raise InputError(
             f"a step of {step_ms:g} ms gives too many samples of {scenario.duration:g} ms: "
@@ -43,17 +40,20 @@ def _slopes(scenario: Scenario, states: np.ndarray, middles_ms: np.ndarray) -> n
     for index in range(scenario.neurons):
         p = scenario.of_neuron(index)
         vars(p)["i_ext"] = injected_current(scenario, index, middles_ms)
-        inputs = inputs_to(scenario, index, states[:, :, 0].T)
-        slopes[:, index] = np.transpose(derivatives_at_bounded_rates(State(*states[:, index].T), inputs, p))
+        inputs = inputs_to(scenario, index, states.transpose(1, 2, 0))
+        slopes[:, index] = np.transpose(equations_of(scenario).derivatives([*states[:, index].T], inputs, p))
     return slopes
 
 
 def interpolated(scenario: Scenario, steps: np.ndarray, times_ms: np.ndarray) -> np.ndarray:
     """Rows like those of `steps`, which must have every step around these times. By cubic Hermite."""
+    equations = equations_of(scenario)
     places = np.clip(np.searchsorted(steps[:, 0], times_ms, "right") - 1, 0, len(steps) - 2)
     used, places = np.unique(places, return_inverse=True)
     starts_ms, lengths_ms = steps[used, 0], steps[used + 1, 0] - steps[used, 0]
-    before, after = (steps[rows, 1:].reshape(-1, scenario.neurons, STATE_SIZE) for rows in (used, used + 1))
+    before, after = (
+        steps[rows, 1:].reshape(-1, scenario.neurons, equations.size) for rows in (used, used + 1)
+    )
     leaving, arriving = (
         (lengths_ms[:, None, None] * _slopes(scenario, end, starts_ms + lengths_ms / 2))[places]
         for end in (before, after)
@@ -63,5 +63,6 @@ def interpolated(scenario: Scenario, steps: np.ndarray, times_ms: np.ndarray) ->
         (after - before)[places],
     )
     bend = (1 - share) * (leaving - rise) - share * (arriving - rise)
-    states = np.clip(before[places] + share * (rise + (1 - share) * bend), _LOWEST, _HIGHEST)
+    states = before[places] + share * (rise + (1 - share) * bend)
+    states[..., 1:] = np.clip(states[..., 1:], equations.lowest[1:], equations.highest[1:])  # all but V
     return np.column_stack([times_ms, states.reshape(len(times_ms), steps.shape[1] - 1)])

@@ -1,5 +1,6 @@
 """How a kernel is compiled, and kept for the next start."""
 
+import logging
 import sys
 import threading
 import zlib
@@ -19,11 +20,12 @@ COMPILING = threading.Lock()
 def _named_for_the_cache(function: Callable[..., Any], signature: Any) -> FunctionType:
     """A copy whose name holds the equations' digest, since Numba's cache watches only the function's file.
 
-    It holds the signature too, or two processes that compile at once could swap their kernels' files,
-    and Python's version, so that each has a checksum of its own.
+    It holds the signature and the constants that the function encloses too, or two processes that compile at
+    once could swap their kernels' files, and Python's version, so that each has a checksum of its own.
     """
-    named = FunctionType(function.__code__, function.__globals__)
-    shape = zlib.crc32(f"{signature} {sys.version_info[:2]}".encode())
+    named = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+    shape = zlib.crc32(f"{enclosed} {signature} {sys.version_info[:2]}".encode())
     named.__qualname__ = f"{function.__name__}_{source_digest('model', 'solver')}_{shape:x}"
     return named
 
@@ -46,6 +48,7 @@ def _kept_on_disk(function: FunctionType, signature: Any, options: dict[str, Any
     folder, name = Path(kernel.stats.cache_path), function.__qualname__
     record = folder / f"{name}.crc"
     if not record.is_file() or record.read_bytes() != _checksum(folder, name):
+        logging.getLogger(__name__).info("Compiling the solver for these equations, the first time only…")
         kernel.recompile()  # with nothing compiled yet, this only empties the index
     kernel.compile(signature)
     kernel.disable_compile()

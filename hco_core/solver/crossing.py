@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from hco_core.model.parameters import NeuronConstants
 from hco_core.solver import layout
+from hco_core.solver.neighbours import over_lane
 from hco_core.solver.simd import Pack, Rows, maximum, where
-from hco_core.solver.slope import over_lane
 
 _REACH, _STRIDE = 12, 3  # how far the switch is felt, and the stride across its middle
 _NEAREST_TAKE_OFF, _TAKE_OFF, _FARTHEST_TAKE_OFF = 15, 22, 50
@@ -39,13 +39,17 @@ def offset_of(v: Pack, p: NeuronConstants) -> Pack:
     return p.syn_slope * (v - p.syn_threshold)
 
 
-def crossing_ahead(v: Pack, v_slope: Pack, wish_ms: Pack, p: NeuronConstants, rows: Rows) -> Crossing:
+def crossing_ahead(
+    v: Pack, v_slope: Pack, wish_ms: Pack, p: NeuronConstants, rows: Rows, leaps: bool
+) -> Crossing:
     offset, releases = offset_of(v, p), rows.constant(layout.RELEASES) > 0
     distance, speed = abs(offset), p.syn_slope * abs(v_slope) + 1e-30
     closing = offset * v_slope < 0
     closing_in = maximum(maximum(distance / 2, _STRIDE), 0.9 * (distance - _REACH))
     leaving = where(distance > _REACH, _UNLIMITED_MS, _STRIDE + distance)
     careful_ms = where(closing, closing_in, leaving) / speed
+    if not leaps:
+        return Crossing(where(releases, careful_ms, _UNLIMITED_MS), releases & ~releases, offset)
 
     is_near = distance < _FARTHEST_TAKE_OFF
     way = where(is_near, 2 * distance, _SHORT_OF * (distance - _TAKE_OFF))

@@ -1,5 +1,6 @@
 """The compiled loop: step every lane, note spikes and samples, hand back when a lane needs attention."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -7,23 +8,34 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.state import H_T, SPIKE_THRESHOLD_MV, STATE_SIZE, V
+from hco_core.model.equations import Equations
+from hco_core.model.state import V
 from hco_core.solver import layout
 from hco_core.solver.compiling import COMPILING, compiled
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
-from hco_core.solver.layout import LAST_TIME, LAST_V, LAST_V_SLOPE, PAUSE, SLOPE, STATE, STOP, TIME, TROUGH
+from hco_core.solver.layout import (
+    LAST_TIME,
+    LAST_V,
+    LAST_V_SLOPE,
+    PAUSE,
+    STATE,
+    STOP,
+    THRESHOLD,
+    TIME,
+    TROUGH,
+)
 
 
 @register_jitable
-def _crossing_time(work: np.ndarray, column: int) -> float:
+def _crossing_time(work: np.ndarray, column: int, size: int) -> float:
     """When V rose through the spike threshold on the latest step's cubic Hermite interpolant; or −1.
 
     V may graze the threshold, and be on the same side of it at both ends of the step.
     """
     start_ms = work[LAST_TIME, column]
     step_ms = work[TIME, column] - start_ms
-    v0, v1 = work[LAST_V, column] - SPIKE_THRESHOLD_MV, work[STATE + V, column] - SPIKE_THRESHOLD_MV
-    d0, d1 = step_ms * work[LAST_V_SLOPE, column], step_ms * work[SLOPE + V, column]
+    v0, v1 = work[LAST_V, column] - work[THRESHOLD, column], work[STATE + V, column] - work[THRESHOLD, column]
+    d0, d1 = step_ms * work[LAST_V_SLOPE, column], step_ms * work[STATE + size + V, column]
     square, cube = 3 * (v1 - v0) - 2 * d0 - d1, d0 + d1 - 2 * (v1 - v0)
     low, width = 0.0, 1.0
     if (v0 < 0) == (v1 < 0):
@@ -39,24 +51,25 @@ def _crossing_time(work: np.ndarray, column: int) -> float:
 
 
 @register_jitable
-def _record_spike(work: np.ndarray, column: int, time_ms: float, record: np.ndarray) -> None:
-    """Its time, h_T in each column of the lane, and the trough before it."""
-    width = len(record) - 2
+def _record_spike(work: np.ndarray, column: int, slow: int, time_ms: float, record: np.ndarray) -> None:
+    """Its time, the slow variable in each column of the lane, the silent phase before it, and its trough."""
+    width = len(record) - 3
     record[0] = time_ms
     for k in range(width):
-        record[1 + k] = work[STATE + H_T, column - column % width + k]
-    record[-1], work[TROUGH, column] = work[TROUGH, column], SPIKE_THRESHOLD_MV
+        record[1 + k] = work[STATE + slow, column - column % width + k]
+    record[-2] = time_ms - work[layout.FELL, column] if work[layout.FELL, column] > -np.inf else 0
+    record[-1], work[TROUGH, column] = work[TROUGH, column], work[THRESHOLD, column]
 
 
 @register_jitable(inline="always")
-def _record_sample(work: np.ndarray, first: int, width: int, sample: np.ndarray) -> None:
+def _record_sample(work: np.ndarray, first: int, width: int, size: int, sample: np.ndarray) -> None:
     """The time, then the state of each column of the lane that begins at `first`."""
     sample[0] = work[TIME, first]
     for k in range(width):
         work[layout.SAMPLED_TIME, first + k] = work[TIME, first]
         work[layout.SAMPLED_V, first + k] = work[STATE + V, first + k]
-        for i in range(STATE_SIZE):
-            sample[1 + k * STATE_SIZE + i] = work[STATE + i, first + k]
+        for i in range(size):
+            sample[1 + k * size + i] = work[STATE + i, first + k]
 
 
 @register_jitable
@@ -70,50 +83,56 @@ def _end_block(work: np.ndarray, column: int) -> None:
     work[layout.BLOCK_END, column] = np.inf if is_last else work[layout.BLOCK_ENDS + done + 1, column]
 
 
-def _advance(
-    work: np.ndarray,
-    lanes: tuple[tuple[int, ...], ...],
-    max_steps: int,
-    spikes: np.ndarray,
-    spike_counts: np.ndarray,
-    samples: np.ndarray,
-    sample_counts: np.ndarray,
-) -> int:
-    """Returns the steps tried. `spikes[column]` and `samples[lane]` receive a row for each."""
-    refresh_slope(work, lanes)
-    spike_counts[:] = 0
-    sample_counts[:] = 0
-    width = len(lanes[0])
-    steps, hand_back = 0, False
-    while steps < max_steps and not hand_back:
-        steps += 1
-        if not attempt_step(work, lanes):
-            continue
-        for column in range(width * len(lanes)):
-            time_ms = _crossing_time(work, column) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
-            if time_ms >= 0:
-                _record_spike(work, column, time_ms, spikes[column, spike_counts[column]])
-                spike_counts[column] += 1
-                hand_back |= spike_counts[column] == spikes.shape[1]
-            while work[TIME, column] >= work[layout.BLOCK_END, column]:
-                _end_block(work, column)
-            hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
-        for lane in range(len(lanes)):
-            if work[layout.SAMPLE_DUE, lane * width]:
-                _record_sample(work, lane * width, width, samples[lane, sample_counts[lane]])
-                sample_counts[lane] += 1
-                hand_back |= sample_counts[lane] == samples.shape[1]
-    return steps
+def _advance_for(name: str, size: int, slow: int) -> Callable[..., int]:
+    """To the compiler, what a function encloses is constant."""
+
+    def _advance(
+        work: np.ndarray,
+        lanes: tuple[tuple[int, ...], ...],
+        max_steps: int,
+        spikes: np.ndarray,
+        spike_counts: np.ndarray,
+        samples: np.ndarray,
+        sample_counts: np.ndarray,
+    ) -> int:
+        """Returns the steps tried. `spikes[column]` and `samples[lane]` receive a row for each."""
+        refresh_slope(work, lanes, name)
+        spike_counts[:] = 0
+        sample_counts[:] = 0
+        width = len(lanes[0])
+        steps, hand_back = 0, False
+        while steps < max_steps and not hand_back:
+            steps += 1
+            if not attempt_step(work, lanes, name):
+                continue
+            for column in range(width * len(lanes)):
+                time_ms = _crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
+                if time_ms >= 0:
+                    _record_spike(work, column, slow, time_ms, spikes[column, spike_counts[column]])
+                    spike_counts[column] += 1
+                    hand_back |= spike_counts[column] == spikes.shape[1]
+                while work[TIME, column] >= work[layout.BLOCK_END, column]:
+                    _end_block(work, column)
+                hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
+            for lane in range(len(lanes)):
+                if work[layout.SAMPLE_DUE, lane * width]:
+                    _record_sample(work, lane * width, width, size, samples[lane, sample_counts[lane]])
+                    sample_counts[lane] += 1
+                    hand_back |= sample_counts[lane] == samples.shape[1]
+        return steps
+
+    return _advance
 
 
 @cache
-def _compiled(lane_count: int, lane_width: int) -> Any:
+def _compiled(equations: Equations, lane_count: int, lane_width: int) -> Any:
     lanes = numba.types.UniTuple(numba.types.UniTuple(numba.int64, lane_width), lane_count)
     records = (numba.float64[:, :, ::1], numba.int64[::1])
-    return compiled(_advance, (numba.float64[:, ::1], lanes, numba.int64, *records, *records))
+    advance = _advance_for(equations.name, equations.size, equations.slow)
+    return compiled(advance, (numba.float64[:, ::1], lanes, numba.int64, *records, *records))
 
 
-def kernel(lane_count: int, lane_width: int) -> Any:
-    """`_advance` for lanes of this shape, compiled or loaded on first use. The wiring is data to it."""
+def kernel(equations: Equations, lane_count: int, lane_width: int) -> Any:
+    """For these equations and lanes, compiled or loaded on first use. The wiring is data to it."""
     with COMPILING:
-        return _compiled(lane_count, lane_width)
+        return _compiled(equations, lane_count, lane_width)

@@ -3,15 +3,23 @@
 import math
 from bisect import insort
 from collections.abc import Callable, Generator
-from operator import itemgetter
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
 
 from hco_core.base.errors import SolverError
-from hco_core.model.parameters import NEURON_CONSTANTS
-from hco_core.model.scenario import Scenario, cost_in_pairs, injected_current, pulse_edges_ms, wiring_of
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.equations import Equations
+from hco_core.model.scenario import (
+    Scenario,
+    equations_of,
+    injected_current,
+    pulse_edges_ms,
+    scales_of,
+    start_of,
+    wiring_of,
+    work_per_ms,
+)
 from hco_core.solver import layout
 from hco_core.solver.symmetry import solving_order
 
@@ -20,12 +28,9 @@ TOLERANCE = 1e-7
 _TIGHTEST_WITH_LEAPS, _LEAST_SLOPE_WITH_LEAPS = 1e-8, 50.0
 # Ordinary pairs take 5 to 10 steps a millisecond. Past this rate the solver gives up instead of hanging.
 MAX_STEPS_PER_MS = 500
+_SOFT_SWITCH_PER_MV = 2.0  # error control sees such a switch coming, so steps need not close in on it
 _GRACE_STEPS = 100_000
 _FIRST_STEP_MS = 1e-3
-_STATE_ROWS = slice(layout.STATE, layout.STATE + STATE_SIZE)
-_CONSTANTS = slice(layout.CONSTANTS, layout.CONSTANTS + len(NEURON_CONSTANTS))
-_in_order = itemgetter(*NEURON_CONSTANTS)
-_PLACEHOLDER = Scenario()
 
 T = TypeVar("T")
 # Yields whenever its lane has to be stepped, and returns its result.
@@ -35,10 +40,13 @@ Task = Generator[None, None, T]
 def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) -> None:
     """Of the neurons and their wires, into rows of zeros. `order` has the neuron of each column."""
     wiring, columns = wiring_of(scenario), [order.index(index) for index in range(len(order))]
+    equations = equations_of(scenario)
+    own = layout.model_rows(equations)
+    is_sharp = equations.model.leaps or scenario.syn_slope > _SOFT_SWITCH_PER_MV
     for column, rows in enumerate(lane_rows.T):
         index = order[min(column, len(order) - 1)]
-        rows[_CONSTANTS] = _in_order(vars(scenario.of_neuron(index)))
-        rows[layout.RELEASES] = wiring.releases(index)
+        rows[own.constants : own.end] = tuple(vars(scenario.of_neuron(index)).values())
+        rows[layout.RELEASES] = is_sharp and (equations.is_gated or wiring.releases(index))
         ranks = [other - (other > column) for other in columns]
         for source, g, e_syn in wiring.synapses[index]:
             rows[layout.SYNAPSE_G + ranks[source]], rows[layout.SYNAPSE_E + ranks[source]] = g, e_syn
@@ -46,30 +54,42 @@ def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) 
             rows[layout.GAP_G + ranks[other]] = g_el
 
 
+@cache
+def _placeholder(equations: Equations) -> Scenario:
+    """What an idle lane holds, so that it computes with ordinary numbers."""
+    return Scenario(model=equations.model.name, syn_decay=equations.is_gated * 1.0)
+
+
 class Lane:
     """One circuit inside the kernel's array. Spare columns repeat its last neuron, and act on nothing."""
 
-    def __init__(self, rows: np.ndarray) -> None:
-        self.rows = rows
-        self.load(_PLACEHOLDER)
+    def __init__(self, rows: np.ndarray, equations: Equations) -> None:
+        self.rows, self.equations, self._own = rows, equations, layout.model_rows(equations)
+        self._state_rows = rows[layout.STATE : self._own.slope]
+        self.load(_placeholder(equations))
         self.park()
 
     def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
+        assert equations_of(scenario) is self.equations
         self.scenario = scenario
         self.steps = 0
         order = solving_order(scenario)
         self._neuron_in = order + order[-1:] * (self.rows.shape[1] - len(order))
         self.columns = [order.index(index) for index in range(len(order))]
-        h_t_columns = self.columns if len(order) > 1 else [0, 1]
-        self._record_places = np.array([0, *(1 + column for column in h_t_columns), -1])
+        slow_columns = self.columns if len(order) > 1 else [0, 1]
+        self._record_places = np.array([0, *(1 + column for column in slow_columns), -2, -1])
         self.spike_pieces: list[list[np.ndarray]] = [[np.empty((0, len(self._record_places)))] for _ in order]
         self._stops_ms = [*pulse_edges_ms(scenario), scenario.duration]
         self.rows[:] = 0
         load_constants(self.rows, scenario, order)
-        self.state = np.reshape(scenario.initial, (-1, STATE_SIZE))
+        self.state = start_of(scenario)
+        self.rows[layout.THRESHOLD] = scales_of(scenario).threshold_mv
+        self.rows[layout.FELL] = -math.inf if self.equations.model.has_spikes else 0
         self.rows[layout.STEP], self.rows[layout.TOLERANCE] = _FIRST_STEP_MS, tolerance
         self.rows[layout.LEAPS] = (
-            tolerance >= _TIGHTEST_WITH_LEAPS and scenario.syn_slope >= _LEAST_SLOPE_WITH_LEAPS
+            self.equations.leaps
+            and tolerance >= _TIGHTEST_WITH_LEAPS
+            and scenario.syn_slope >= _LEAST_SLOPE_WITH_LEAPS
         )
         self.rows[layout.BLOCK_END] = self.rows[layout.LONGEST_STEP] = math.inf
         self.samples: list[np.ndarray] = []  # pieces, with rows of a time and each neuron's state
@@ -80,11 +100,16 @@ class Lane:
         self.rows[layout.TROUGH] = self.rows[layout.STATE]
         self.take_voltage_range()
 
-    def set_constants(self, **values: float) -> None:
-        """In every neuron, and also to values that no scenario may have."""
+    def set_constants(self, index: int | None = None, /, **values: float) -> None:
+        """In this neuron or else in every one, and also to values that no scenario may have."""
+        columns = slice(None) if index is None else self.columns[index]
         for name, value in values.items():
-            self.rows[layout.CONSTANTS + NEURON_CONSTANTS.index(name)] = value
+            self.rows[self._own.constants + self.equations.constants.index(name), columns] = value
         self.rows[layout.SLOPE_IS_KNOWN] = 0
+
+    def set_thresholds(self, levels_mv: np.ndarray) -> None:
+        """For each neuron, the voltage at which its cycles are timed."""
+        self.rows[layout.THRESHOLD] = levels_mv[self._neuron_in]
 
     def limit_steps(self, longest_ms: float) -> None:
         self.rows[layout.LONGEST_STEP] = longest_ms
@@ -102,7 +127,8 @@ class Lane:
     def follow(self, leader: "Lane") -> None:
         """Take the very steps of the lane before this one, from a state of one's own."""
         leader.rows[layout.SLOPE_IS_KNOWN] = 0
-        self.rows[layout.CONSTANTS :] = leader.rows[layout.CONSTANTS :]
+        for shared in (slice(layout.STATE), slice(self._own.constants, None)):
+            self.rows[shared] = leader.rows[shared]
         self.rows[layout.SHADOW] = 1
 
     def bookmark(self) -> Callable[[], None]:
@@ -122,26 +148,32 @@ class Lane:
 
     @time_ms.setter
     def time_ms(self, time_ms: float) -> None:
+        self.rows[layout.FELL] += time_ms - self.time_ms
         self.rows[layout.TIME] = time_ms
 
     @property
     def state(self) -> np.ndarray:
         """A copy, with one row a neuron."""
-        return self.rows[_STATE_ROWS].T[self.columns]
+        return self._state_rows.T[self.columns]
 
     @state.setter
     def state(self, state: np.ndarray) -> None:
-        self.rows[_STATE_ROWS] = state[self._neuron_in].T
+        self._state_rows[:] = state[self._neuron_in].T
         self.rows[layout.SLOPE_IS_KNOWN] = 0
 
     @property
     def slope(self) -> np.ndarray:
-        return self.rows[layout.SLOPE : layout.SLOPE + STATE_SIZE].T[self.columns]
+        return self.rows[self._own.slope : self._own.constants].T[self.columns]
 
     @property
     def troughs_mv(self) -> np.ndarray:
         """Each neuron's lowest V since its latest spike."""
         return self.rows[layout.TROUGH, self.columns]
+
+    @property
+    def silent_ms(self) -> np.ndarray:
+        """The time since each neuron's latest active phase ended; 0 in a cell that spikes."""
+        return np.nan_to_num(self.time_ms - self.rows[layout.FELL, self.columns], posinf=0)
 
     def note_spikes(self, column: int, records: np.ndarray) -> None:
         if column < len(self.columns):
@@ -159,11 +191,15 @@ class Lane:
         if self.columns == list(range(len(self._neuron_in))):
             self.samples.append(samples.copy())
         else:
-            places = 1 + STATE_SIZE * np.array(self.columns)[:, None] + np.arange(STATE_SIZE)
+            size = self.equations.size
+            places = 1 + size * np.array(self.columns)[:, None] + np.arange(size)
             self.samples.append(samples.take([0, *places.flat], axis=1))
 
     def spike_records(self, index: int) -> np.ndarray:
-        """A row for each spike of this neuron so far: its time, each h_T just after, its trough."""
+        """A row for each spike or active phase of this neuron so far.
+
+        It has its time, each slow variable just after, the silent phase before an active one, and its trough.
+        """
         pieces = self.spike_pieces[index]
         if len(pieces) > 1:
             pieces[:] = [np.concatenate(pieces)]
@@ -189,17 +225,17 @@ class Lane:
 
     def run_past(self, time_ms: float) -> Task[None]:
         """Step until this time is passed. Only pulse edges and the end of the run shorten a step."""
-        most_per_ms = MAX_STEPS_PER_MS * cost_in_pairs(self.scenario)
+        most_per_ms = MAX_STEPS_PER_MS * work_per_ms(self.scenario)
         while (now_ms := self.time_ms) < min(time_ms, self.scenario.duration):
             if self.steps > _GRACE_STEPS + most_per_ms * now_ms:
                 raise SolverError(
                     f"the solver cannot proceed past {now_ms:.4g} ms: it needs more than its limit of "
-                    f"{most_per_ms:g} steps a millisecond; try milder currents or another start"
+                    f"{most_per_ms:.0f} steps a millisecond; try milder currents or another start"
                 )
             self.rows[layout.STOP] = next(stop for stop in self._stops_ms if stop > now_ms)
             self.rows[layout.PAUSE] = time_ms
             if self.scenario.pulses:
                 currents = [injected_current(self.scenario, i, now_ms) for i in self._neuron_in]
-                if currents != self.rows[layout.I_EXT].tolist():
-                    self.rows[layout.I_EXT], self.rows[layout.SLOPE_IS_KNOWN] = currents, 0
+                if currents != self.rows[self._own.constants].tolist():
+                    self.rows[self._own.constants], self.rows[layout.SLOPE_IS_KNOWN] = currents, 0
             yield

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.equations import Equations
+from hco_core.model.scenario import Scenario, equations_of
 from hco_core.solver import layout
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.tangent import tangent_kernel
@@ -35,26 +36,26 @@ def native_lane_count(neurons: int = 2) -> int:
 
 
 @cache
-def _kernel(lane_count: int, lane_width: int) -> Any:
+def _kernel(equations: Equations, lane_count: int, lane_width: int) -> Any:
     from hco_core.solver.kernel import kernel  # Numba is slow to import, and a cached result does not need it
 
-    return kernel(lane_count, lane_width)
+    return kernel(equations, lane_count, lane_width)
 
 
 class Lanes:
-    """Stepped together, each with room for `neurons`."""
+    """Stepped together. Each has room for a circuit with the equations of `like`, and as many neurons."""
 
-    def __init__(self, count: int, checkpoint: Checkpoint = carry_on, neurons: int = 2) -> None:
-        self._width = width = layout.lane_width(neurons)
-        self._work = _aligned_zeros(layout.ROW_COUNT, width * count)
-        self.lanes = [Lane(self._work[:, width * i : width * (i + 1)]) for i in range(count)]
+    def __init__(self, count: int, like: Scenario, checkpoint: Checkpoint = carry_on) -> None:
+        self._equations = equations = equations_of(like)
+        self._width = width = layout.lane_width(like.neurons)
+        rows = layout.model_rows(equations).end
+        self._work = _aligned_zeros(rows, width * count)
+        self.lanes = [Lane(self._work[:, width * i : width * (i + 1)], equations) for i in range(count)]
         self._checkpoint = checkpoint
-        self._narrow_work = {
-            n: _aligned_zeros(layout.ROW_COUNT, width * n) for n in _NARROW_COUNTS if n < count
-        }
-        self._spikes = np.empty((width * count, 256, width + 2))
+        self._narrow_work = {n: _aligned_zeros(rows, width * n) for n in _NARROW_COUNTS if n < count}
+        self._spikes = np.empty((width * count, 256, width + 3))
         self._spike_counts = np.zeros(width * count, np.int64)
-        self._samples = np.empty((count, 2048, 1 + width * STATE_SIZE))
+        self._samples = np.empty((count, 2048, 1 + width * equations.size))
         self._sample_counts = np.zeros(count, np.int64)
 
     def step(self, busy: Sequence[Lane] = ()) -> None:
@@ -65,7 +66,8 @@ class Lanes:
         if narrower:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
-        steps = _kernel(len(lanes), width)(work, ((0,) * width,) * len(lanes), _STEPS_PER_CALL, *records)
+        advance = _kernel(self._equations, len(lanes), width)
+        steps = advance(work, ((0,) * width,) * len(lanes), _STEPS_PER_CALL, *records)
         for place, (lane, sampled) in enumerate(zip(lanes, self._sample_counts.tolist(), strict=False)):
             lane.steps += steps
             if narrower:
@@ -103,6 +105,24 @@ class Lanes:
         return [results[place] for place in sorted(results)]
 
 
+def kind_of_lane(scenario: Scenario) -> tuple[Equations, int]:
+    """Scenarios of one kind can run side by side."""
+    return equations_of(scenario), layout.lane_width(scenario.neurons)
+
+
+def side_by_side(
+    scenarios: Sequence[Scenario], tasks: Sequence[Callable[[Lane], Task[T]]], checkpoint: Checkpoint
+) -> list[T]:
+    """Each scenario's task, in as many lanes as this CPU has room for. Results are in their order."""
+    kinds, results = list(map(kind_of_lane, scenarios)), dict[int, T]()
+    for kind in dict.fromkeys(kinds):
+        places = [place for place, own in enumerate(kinds) if own == kind]
+        like = scenarios[places[0]]
+        lanes = Lanes(native_lane_count(like.neurons) if len(places) > 1 else 1, like, checkpoint)
+        results.update(zip(places, lanes.run(tasks[place] for place in places), strict=True))
+    return [results[place] for place in range(len(scenarios))]
+
+
 def _aligned_zeros(rows: int, columns: int) -> np.ndarray:
     """Starting on a cache line, so that no vector load straddles two."""
     spare = np.zeros(rows * columns + 8)
@@ -116,8 +136,9 @@ def load_compiler() -> None:
 
 
 def warm_up() -> None:
-    """Compile or load every kernel, so that no later call has to."""
+    """Compile or load every kernel of the usual scenario's equations. Others wait until they are needed."""
+    equations = equations_of(Scenario())
     for width in layout.LANE_WIDTHS:
         for count in {*_NARROW_COUNTS, native_lane_count(width)}:
-            _kernel(count, width)
-    tangent_kernel()
+            _kernel(equations, count, width)
+    tangent_kernel(equations)

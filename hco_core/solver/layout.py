@@ -1,9 +1,11 @@
 """Rows of the array that the kernel works on. Each column is one neuron; a lane is 2, 4 or 8 columns."""
 
+from functools import cache
 from itertools import count
+from typing import NamedTuple
 
-from hco_core.model.parameters import MAX_NEURONS, NEURON_CONSTANTS
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.equations import Equations
+from hco_core.model.parameters import MAX_NEURONS
 
 _rows = count()
 
@@ -12,16 +14,11 @@ def _take(size: int = 1) -> int:
     return min(next(_rows) for _ in range(size))
 
 
-STATE = _take(STATE_SIZE)
-SLOPE = _take(STATE_SIZE)  # the right-hand side at STATE
-CONSTANTS = _take(len(NEURON_CONSTANTS))
-I_EXT = CONSTANTS + NEURON_CONSTANTS.index("i_ext")
-
 # A row for each of the other columns of the lane, in their order.
 SYNAPSE_G = _take(MAX_NEURONS - 1)
 SYNAPSE_E = _take(MAX_NEURONS - 1)
 GAP_G = _take(MAX_NEURONS - 1)
-RELEASES = _take()  # 1 where a synapse starts
+RELEASES = _take()  # 1 where a sharp synapse starts
 LEAPS = _take()  # 1 in a lane that may cross the synaptic switch in a single step
 
 TIME = _take()
@@ -41,10 +38,12 @@ LAST_TIME = _take()
 LAST_V = _take()
 LAST_V_SLOPE = _take()
 MAY_HAVE_SPIKED = _take()
+THRESHOLD = _take()  # the voltage at which a spike is timed
 
 V_MIN = _take()
 V_MAX = _take()
 TROUGH = _take()  # the lowest V since the latest spike
+FELL = _take()  # when the latest active phase ended, in a cell without spikes
 
 # V_MIN and V_MAX are set aside at the end of each of a run's equal blocks.
 BLOCKS = 12
@@ -59,17 +58,40 @@ SAMPLED_TIME = _take()
 SAMPLED_V = _take()
 SAMPLE_DUE = _take()  # 1 in a lane whose latest step is to be kept
 
-ROW_COUNT = _take()
-
-# The tangent kernel's array goes on. First come the same rows' derivatives by one parameter.
-BY_PARAMETER = ROW_COUNT
-# Then each slope's derivatives: by the neuron's own state, by the other columns' V, and by that parameter.
-JACOBIAN = 2 * ROW_COUNT
-PARTIALS = STATE_SIZE + MAX_NEURONS
-TANGENT_ROW_COUNT = JACOBIAN + STATE_SIZE * PARTIALS
+# The rows of the model come last, since their number varies.
+STATE = _take()
 
 LANE_WIDTHS = (2, 4, 8)
 
 
 def lane_width(neurons: int) -> int:
     return next(width for width in LANE_WIDTHS if width >= neurons)
+
+
+class ModelRows(NamedTuple):
+    """The first row of each part that follows the state."""
+
+    slope: int  # the right-hand side at STATE
+    constants: int  # of which I_ext is the first
+    end: int
+
+    # The tangent kernel's array goes on. First come the same rows' derivatives by one parameter.
+    @property
+    def by_parameter(self) -> int:
+        return self.end
+
+    # Then each slope's derivatives: by the neuron's own state, by each other column's V, by each other
+    # column's synaptic gate, and by that parameter.
+    @property
+    def jacobian(self) -> int:
+        return 2 * self.end
+
+    @property
+    def partials(self) -> int:
+        return self.slope - STATE + 2 * (MAX_NEURONS - 1) + 1
+
+
+@cache
+def model_rows(equations: Equations) -> ModelRows:
+    constants = STATE + 2 * equations.size
+    return ModelRows(STATE + equations.size, constants, constants + len(equations.constants))

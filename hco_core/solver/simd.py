@@ -247,21 +247,22 @@ class Rows:
         return Pack(self._builder, load, constant=True)
 
 
-def vector_routine(routine: Callable[[Rows], Pack | None]) -> Any:
-    """Make routine(rows) callable from Numba as routine(array, lanes).
+def vector_routine(routine: Callable[[Rows, str], Pack | None]) -> Any:
+    """Make routine(rows, name) callable from Numba as routine(array, lanes, name).
 
     `lanes` has a tuple for each lane, with an item for each column. The lengths are part of its type, and
-    so fix the widths at compile time. If the routine returns truth values, the call says whether any holds.
+    so fix the widths at compile time. `name` must be a constant string, which says what to compile. If the
+    routine returns truth values, the call says whether any holds.
     """
 
-    def typer(typing_context: Any, array: Any, lanes: Any) -> Any:
+    def typer(typing_context: Any, array: Any, lanes: Any, name: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             data = context.make_array(array)(context, builder, arguments[0]).data
             rows = Rows(builder, data, len(lanes) * len(lanes[0]), len(lanes[0]))
-            flags = routine(rows)
+            flags = routine(rows, name.literal_value)
             return ir.IntType(1)(0) if flags is None else _any(flags)
 
-        return types.boolean(array, lanes), emit
+        return types.boolean(array, lanes, name), emit
 
     typer.__name__ = routine.__name__
-    return intrinsic(typer)
+    return intrinsic(prefer_literal=True)(typer)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from hco_core.model.scenario import Scenario
-from hco_core.model.state import STATE_SIZE
 from hco_core.solver.between_steps import Even, interpolated
 from hco_core.solver.lane import TOLERANCE, Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes, carry_on
@@ -21,7 +20,7 @@ _MOST_AT_ONCE = 20_000  # even samples, which bounds the memory that interpolati
 def integrate(
     scenario: Scenario, sampling: Sampling, tolerance: float = TOLERANCE, checkpoint: Checkpoint = carry_on
 ) -> Solved:
-    lanes = Lanes(1, checkpoint, scenario.neurons)
+    lanes = Lanes(1, scenario, checkpoint)
     return lanes.run([lambda lane: record_run(lane, scenario, sampling, tolerance)])[0]
 
 
@@ -34,9 +33,9 @@ def record_run(
         outcome = yield from _stepped(
             lane, scenario, sampling, tolerance, lambda more: taken.extend(more.data)
         )
-        return outcome, np.frombuffer(taken).reshape(-1, 1 + scenario.neurons * STATE_SIZE)
+        return outcome, np.frombuffer(taken).reshape(-1, 1 + scenario.neurons * lane.equations.size)
     times_ms = sampling.times_ms(scenario)
-    samples, filled = np.empty((len(times_ms), 1 + scenario.neurons * STATE_SIZE)), 0
+    samples, filled = np.empty((len(times_ms), 1 + scenario.neurons * lane.equations.size)), 0
     steps = samples[:0]
 
     def fill(more: np.ndarray) -> None:

@@ -2,10 +2,10 @@
 
 from operator import add
 
-from hco_core.model.state import SPIKE_THRESHOLD_MV, V
+from hco_core.model.state import V
 from hco_core.solver import layout
+from hco_core.solver.neighbours import over_lane
 from hco_core.solver.simd import Pack, Rows, maximum, minimum, where
-from hco_core.solver.slope import over_lane
 
 _TURN_WORTH_KEEPING_MV = 0.5
 _GRAZING_MV = 5.0  # a step with a turn in it ends well within this of the turn
@@ -14,23 +14,29 @@ _GRAZING_MV = 5.0  # a step with a turn in it ends well within this of the turn
 def _sample_is_due(time: Pack, v: Pack, turned: Pack, rows: Rows) -> Pack:
     """Enough time has passed, or a voltage has just turned: so every peak and trough is kept."""
     since_ms = time - rows[layout.SAMPLED_TIME]
-    stands_out = (abs(v - rows[layout.SAMPLED_V]) > _TURN_WORTH_KEEPING_MV) | (v > SPIKE_THRESHOLD_MV)
+    stands_out = (abs(v - rows[layout.SAMPLED_V]) > _TURN_WORTH_KEEPING_MV) | (
+        v > rows.constant(layout.THRESHOLD)
+    )
     wanted = (since_ms > rows.constant(layout.SPACING)) | (turned & stands_out & (since_ms > 0))
     votes = over_lane(add, where(wanted, rows.constant(layout.SAMPLING), 0), rows.lane_width)
     rows[layout.SAMPLE_DUE] = votes
     return votes > 0
 
 
-def detect_events(rows: Rows) -> Pack:
+def detect_events(rows: Rows, v_slope: Pack, times_falls: bool) -> Pack:
     """Where the kernel's scalar part has something to do."""
     time, v = rows[layout.TIME], rows[layout.STATE + V]
     rows[layout.V_MIN] = minimum(v, rows[layout.V_MIN])
     rows[layout.TROUGH] = minimum(v, rows[layout.TROUGH])
     rows[layout.V_MAX] = maximum(v, rows[layout.V_MAX])
-    turned = rows[layout.SLOPE + V] * rows[layout.LAST_V_SLOPE] < 0
-    before, after = rows[layout.LAST_V] - SPIKE_THRESHOLD_MV, v - SPIKE_THRESHOLD_MV
+    turned = v_slope * rows[layout.LAST_V_SLOPE] < 0
+    threshold = rows.constant(layout.THRESHOLD)
+    before, after = rows[layout.LAST_V] - threshold, v - threshold
     may_graze = turned & (before * after > 0) & (abs(after) < _GRAZING_MV)
     spiked = ((before < 0) & ~(after < 0)) | may_graze
+    if times_falls:
+        fell_ms = time - (time - rows[layout.LAST_TIME]) * after / (after - before)
+        rows[layout.FELL] = where((after < 0) & ~(before < 0), fell_ms, rows[layout.FELL])
     rows[layout.MAY_HAVE_SPIKED] = where(spiked, 1, 0)
     next_mark = minimum(minimum(rows[layout.STOP], rows[layout.PAUSE]), rows[layout.BLOCK_END])
     return spiked | ~(time < next_mark) | _sample_is_due(time, v, turned, rows)

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from hco_core.model.scenario import Scenario, wiring_of
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.scenario import Scenario, start_of, wiring_of
 
 
 def _ranks(marks: list[Any]) -> list[int]:
@@ -37,9 +36,10 @@ def _refined(scenario: Scenario, ranks: list[int], by_outputs_too: bool) -> list
 
 def likeness(scenario: Scenario) -> list[int]:
     """A rank for each neuron. Those that share one are exact copies, which stay equal whatever happens."""
+    start = start_of(scenario).tolist()
     own = [
         (
-            scenario.initial[index * STATE_SIZE :][:STATE_SIZE],
+            start[index],
             tuple(vars(scenario.of_neuron(index)).values()),
             sorted(pulse[1:] for pulse in scenario.pulses if pulse.neuron == index + 1),
         )

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hco_core.model.parameters import MAX_NEURONS, NEURON_CONSTANTS, NeuronConstants
-from hco_core.model.scenario import Scenario
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.equations import Equations
+from hco_core.model.parameters import MAX_NEURONS, NeuronConstants
+from hco_core.model.scenario import Scenario, equations_of
 from hco_core.solver import layout, tableau
 from hco_core.solver.lane import load_constants
 
@@ -24,15 +24,15 @@ class Derivatives(NamedTuple):
 
 
 @cache
-def tangent_kernel() -> Any:
+def tangent_kernel(equations: Equations) -> Any:
     from hco_core.solver.tangent_kernel import kernel  # Numba is slow to import
 
-    return kernel()
+    return kernel(equations)
 
 
 def constants_of(scenario: Scenario) -> np.ndarray:
     """The constants of its neurons and wires, in the rows that the tangent kernel reads."""
-    rows = np.zeros((layout.ROW_COUNT, MAX_NEURONS))
+    rows = np.zeros((layout.model_rows(equations_of(scenario)).end, MAX_NEURONS))
     load_constants(rows, scenario, list(range(scenario.neurons)))
     return rows
 
@@ -40,18 +40,21 @@ def constants_of(scenario: Scenario) -> np.ndarray:
 class Tangent:
     """The tangent equations of a circuit without pulses, given its constants and their derivatives."""
 
-    def __init__(self, neurons: int, constants: np.ndarray, by_parameter: np.ndarray | float = 0) -> None:
-        self._work = np.zeros((layout.TANGENT_ROW_COUNT, MAX_NEURONS))
-        self._work[: layout.ROW_COUNT] = constants
-        self._work[layout.BY_PARAMETER : layout.JACOBIAN] = by_parameter
-        self._work[layout.STATE : layout.STATE + STATE_SIZE] = 1  # spare columns must hold numbers too
-        self._identity = np.eye(neurons * STATE_SIZE, neurons * STATE_SIZE + 2)
+    def __init__(
+        self, equations: Equations, neurons: int, constants: np.ndarray, by_parameter: np.ndarray | float = 0
+    ) -> None:
+        rows, size, self._kernel = layout.model_rows(equations), equations.size, tangent_kernel(equations)
+        self._work = np.zeros((rows.jacobian + size * rows.partials, MAX_NEURONS))
+        self._work[: rows.end] = constants
+        self._work[rows.by_parameter : rows.jacobian] = by_parameter
+        self._work[layout.STATE : rows.slope] = 1  # spare columns must hold numbers too
+        self._identity = np.eye(neurons * size, neurons * size + 2)
         self._stage = np.empty(self._identity.size)
         self._slopes = np.empty((len(_TABLEAU) - 1, *self._identity.shape))
         self._steps_per_call = _NEURON_STEPS_PER_CALL // neurons
 
     def _retrace(self, samples: np.ndarray, bundle: np.ndarray) -> None:
-        tangent_kernel()(self._work, _TABLEAU, samples, bundle.ravel(), self._stage, self._slopes.ravel())
+        self._kernel(self._work, _TABLEAU, samples, bundle.ravel(), self._stage, self._slopes.ravel())
 
     def along(self, samples: np.ndarray, checkpoint: Callable[[], None]) -> Derivatives:
         """The derivatives of the last state by the first. `samples` must have every step between them."""
@@ -67,9 +70,10 @@ class Tangent:
         return Derivatives(self._slopes[0, :, :-1].copy(), self._slopes[0, :, -1].copy())
 
 
-def lone_tangent(constants: NeuronConstants) -> Tangent:
+def lone_tangent(equations: Equations, constants: NeuronConstants) -> Tangent:
     """The tangent equations of one neuron without inputs."""
-    rows = np.zeros((layout.ROW_COUNT, MAX_NEURONS))
-    for row, name in enumerate(NEURON_CONSTANTS, layout.CONSTANTS):
+    own = layout.model_rows(equations)
+    rows = np.zeros((own.end, MAX_NEURONS))
+    for row, name in enumerate(equations.constants, own.constants):
         rows[row] = getattr(constants, name)
-    return Tangent(1, rows)
+    return Tangent(equations, 1, rows)

@@ -3,10 +3,12 @@
 import math
 import struct
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from hco_core.model.maths import Maths
+from hco_core.model.parameters import NeuronConstants
 from hco_core.solver.simd import Pack, maximum, minimum, where, where_needed
 
 _LN2 = math.log(2)
@@ -70,25 +72,33 @@ class VectorMaths(Maths[Pack]):
     def where(self, condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
         return where(condition, then, otherwise)
 
+    def expecting_log(self, x: Pack) -> Maths[Pack]:
+        return _LogInHand(x)
+
+    def at_both(self, gates: Callable[[Pack, Any, Any], Any], v: Pack, v_next: Pack, p: Any) -> list[Any]:
+        doubled = NeuronConstants(**{name: value.joined(value) for name, value in vars(p).items()})
+        both = gates(v.joined(v_next), doubled, self)
+        return [both._make(gate._make(part.half(k) for part in gate) for gate in both) for k in range(2)]
+
     def switch(self, x: Pack) -> Pack:
         return where_needed(abs(x) < _SATURATED, lambda: self.logistic(x), where(x > 0, 1, 0))
 
-    def exponentials(self, v: Pack, common_mv: int) -> Callable[[float, int], Pack]:
+    def exponentials(self, v: Pack, common_mv: int) -> Callable[[float, float], Pack]:
         # exp(x) and exp(−x) share their even and their odd terms.
         fraction, exponent = _split((minimum(maximum(v, -2000), 2000) / common_mv / _LN2).rounded())
         even, odd = (_polynomial(fraction * fraction, _EXP2[first::2]) for first in (0, 1))
         rising = (even + fraction * odd).on_bits("add", exponent)
         falling = (even - fraction * odd).on_bits("sub", exponent)
 
-        def exponential(offset_mv: float, slope_mv: int) -> Pack:
+        def exponential(offset_mv: float, slope_mv: float) -> Pack:
             power, remainder = divmod(common_mv, abs(slope_mv))
             assert remainder == 0
-            return math.exp(-offset_mv / slope_mv) * (rising if slope_mv > 0 else falling) ** power
+            return math.exp(-offset_mv / slope_mv) * (rising if slope_mv > 0 else falling) ** int(power)
 
         return exponential
 
 
-class LogInHand(VectorMaths):
+class _LogInHand(VectorMaths):
     """Takes the logarithm of x at once, so that the CPU is done with it when the equations need it."""
 
     def __init__(self, x: Pack) -> None:

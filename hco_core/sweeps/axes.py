@@ -2,33 +2,46 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
 
 from hco_core.base.errors import InputError
-from hco_core.model.parameters import CURRENT, CURRENT_KEYS, PARAMETERS, Quantity, plain, quoted
-from hco_core.model.scenario import Scenario, unknown_name
+from hco_core.model.equations import equations_for
+from hco_core.model.parameters import CURRENT, CURRENT_KEYS, Quantity, plain, quoted
+from hco_core.model.scenario import Scenario, equations_of, unknown_parameter
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.wire_axes import WIRE_AXES
 
-AXES = {
-    **{name: PARAMETERS[name] for name in ("i1", "i2", "g", "g_ca")},
-    "i_both": Quantity("I_ext 1, at fixed ΔI", CURRENT, -10, 20, "All currents together"),
-    "delta_i": Quantity("ΔI", CURRENT, -30, 30, "I_ext 1 − I_ext 2, set through I_ext 2"),
-    **{name: PARAMETERS[name] for name in CURRENT_KEYS},
-    **{name: axis.quantity for name, axis in WIRE_AXES.items()},
-    **PARAMETERS,
-}
 _CLASHES = (*({"i_both", key} for key in CURRENT_KEYS), {"delta_i", "i2"})
-# The fewest neurons with which each has an effect.
-NEURONS_NEEDED = {
-    **dict.fromkeys(AXES, 1),
-    **dict.fromkeys(("g", "g_ca2", "delta_i", "e_syn", "syn_threshold", "syn_slope"), 2),
+_NEURONS_NEEDED = {
+    **dict.fromkeys(("g", "delta_i", "e_syn", "syn_threshold", "syn_slope", "syn_rise", "syn_decay"), 2),
     **{key: number for number, key in enumerate(CURRENT_KEYS, 1)},
     **{name: max((2, *axis.ends)) for name, axis in WIRE_AXES.items()},
 }
+
+
+@cache
+def axes_of(model: str) -> dict[str, Quantity]:
+    """All that can be varied in the model of this name, the most used first."""
+    parameters = SHELF[model].parameters
+    low, high = parameters["i1"].low, parameters["i1"].high
+    return {
+        **{name: parameters[name] for name in ("i1", "i2", *SHELF[model].sliders)},
+        "i_both": Quantity("I_ext 1, at fixed ΔI", CURRENT, low, high, "All currents together"),
+        "delta_i": Quantity("ΔI", CURRENT, low - high, high - low, "I_ext 1 − I_ext 2, set through I_ext 2"),
+        **{name: parameters[name] for name in CURRENT_KEYS},
+        **{name: axis.quantity for name, axis in WIRE_AXES.items()},
+        **parameters,
+    }
+
+
+def neurons_needed(model: str, name: str) -> int:
+    """The fewest with which this axis has an effect."""
+    return 2 if name in equations_for(model, False).of_second.values() else _NEURONS_NEEDED.get(name, 1)
 
 
 def _rounded(value: float) -> float:
@@ -42,8 +55,9 @@ def axis_value(scenario: Scenario, name: str) -> float | None:
         return WIRE_AXES[name].value_in(scenario)
     if name == "delta_i":
         return _rounded(scenario.i1 - scenario.i2)
-    if name == "g_ca2":
-        return scenario.of_neuron(1).g_ca
+    for shared, own in equations_of(scenario).of_second.items():
+        if name == own:
+            return getattr(scenario.of_neuron(1), shared)
     return getattr(scenario, "i1" if name == "i_both" else name)
 
 
@@ -68,19 +82,22 @@ def moved_to(scenario: Scenario, values: dict[str, float]) -> Scenario:
     return scenario.replace(**changes)
 
 
-def _check_known(name: str) -> None:
-    if name not in AXES:
-        raise unknown_name("parameter", str(name), AXES)
+def axis_quantity(model: str, name: str) -> Quantity:
+    if not isinstance(name, str) or name not in axes_of(model):
+        raise unknown_parameter(SHELF[model], str(name), axes_of(model))
+    return axes_of(model)[name]
 
 
 def check_axis_names(scenario: Scenario, *names: str) -> None:
     for name in names:
-        _check_known(name)
-        if scenario.neurons == 1 < NEURONS_NEEDED[name]:
-            raise InputError(f"{AXES[name].symbol} has no effect on a lone neuron: vary something else")
-        if scenario.neurons < NEURONS_NEEDED[name]:
-            needs = f"needs neuron {NEURONS_NEEDED[name]}, but {neurons_text(scenario.neurons)}"
+        symbol, needed = axis_quantity(scenario.model, name).symbol, neurons_needed(scenario.model, name)
+        if scenario.neurons == 1 < needed:
+            raise InputError(f"{symbol} has no effect on a lone neuron: vary something else")
+        if scenario.neurons < needed:
+            needs = f"needs neuron {needed}, but {neurons_text(scenario.neurons)}"
             raise InputError(f"{name} {needs}: vary something else")
+    if "syn_rise" in names and "syn_decay" not in names and not scenario.syn_decay:
+        raise InputError("syn_rise has no effect on a synapse that follows V at once: set syn_decay above 0")
     wires = {name: WIRE_AXES[name].labels_in(scenario) for name in names if name in WIRE_AXES}
     for name, labels in wires.items():
         if not labels:
@@ -103,9 +120,9 @@ class Axis:
     stop: float
     count: int
     log: bool = False
+    model: str = DEFAULT_MODEL
 
     def __post_init__(self) -> None:
-        _check_known(self.name)
         for end in ("start", "stop"):
             object.__setattr__(
                 self, end, self.quantity.check(f"the {end} of {self.name}", getattr(self, end))
@@ -121,7 +138,7 @@ class Axis:
 
     @property
     def quantity(self) -> Quantity:
-        return AXES[self.name]
+        return axis_quantity(self.model, self.name)
 
     @property
     def values(self) -> list[float]:
@@ -140,14 +157,14 @@ class ListedAxis(Axis):
     asked: tuple[float, ...] = ()
 
     @classmethod
-    def of(cls, name: str, values: Any, most: int, log: bool) -> "ListedAxis":
-        _check_known(name)
+    def of(cls, name: str, values: Any, most: int, log: bool, model: str) -> "ListedAxis":
+        quantity = axis_quantity(model, name)
         if isinstance(values := plain(values), str) or not isinstance(values, Iterable):
             raise InputError(f"values must be a list of numbers, not {quoted(values)}")
-        asked = tuple(AXES[name].check(f"a value of {name}", value) for value in islice(values, most + 1))
+        asked = tuple(quantity.check(f"a value of {name}", value) for value in islice(values, most + 1))
         if not 1 <= len(asked) <= most:
             raise InputError(f"values must have 1 to {most} numbers")
-        return cls(name, min(asked), max(asked), len(set(asked)), log, asked)
+        return cls(name, min(asked), max(asked), len(set(asked)), log, model, asked)
 
     def __post_init__(self) -> None:
         if self.log and self.start <= 0:

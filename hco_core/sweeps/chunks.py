@@ -12,7 +12,7 @@ from hco_core.base.errors import NotApplicable, SolverError
 from hco_core.base.version import SOLVER_VERSION
 from hco_core.model.scenario import Scenario
 from hco_core.solver.lane import Lane, Task
-from hco_core.solver.lanes import Checkpoint, Lanes, carry_on, native_lane_count
+from hco_core.solver.lanes import Checkpoint, carry_on, side_by_side
 from hco_core.solver.outcome import record_outcome
 from hco_core.sweeps.early_stop import skip_ahead
 
@@ -38,9 +38,7 @@ class ExponentResult(TypedDict):
 
 
 def rhythms(scenarios: list[Scenario], checkpoint: Checkpoint = carry_on) -> list[RhythmResult | Failure]:
-    neurons = max(scenario.neurons for scenario in scenarios)
-    lanes = Lanes(native_lane_count(neurons) if len(scenarios) > 1 else 1, checkpoint, neurons)
-    return lanes.run(partial(_rhythm, scenario) for scenario in scenarios)
+    return side_by_side(scenarios, [partial(_rhythm, scenario) for scenario in scenarios], checkpoint)
 
 
 def _rhythm(scenario: Scenario, lane: Lane) -> Task[RhythmResult | Failure]:

@@ -12,7 +12,7 @@ from hco_core.solver.layout import BLOCKS
 
 _AT_REST_MV = 1e-3
 _SYNAPSE_SHUT = 30  # widths of the switch below its threshold
-_SAME_H_T = 1e-3  # relative
+_SAME_SLOW = 1e-3  # relative
 _FORETOLD_WITHIN_MS = 0.05
 _CANDIDATES = 3
 
@@ -49,7 +49,10 @@ def _at_rest(lane: Lane, v_range: np.ndarray, block_ms: float) -> bool:
     wiring = wiring_of(scenario)
     if any(wiring.gaps) or (any(wiring.synapses) and opening > -_SYNAPSE_SHUT):
         return False  # the stability of each neuron alone would not settle it
-    growth = max(eigenvalues(state[i], scenario.of_neuron(i)).real.max() for i in range(scenario.neurons))
+    growth = max(
+        eigenvalues(lane.equations, state[i], scenario.of_neuron(i)).real.max()
+        for i in range(scenario.neurons)
+    )
     return bool(swing_mv / block_ms < -growth * _AT_REST_MV)
 
 
@@ -59,8 +62,8 @@ def _repeat_ms(lane: Lane, shortest_ms: float, longest_ms: float) -> float | Non
     lead = max(records, key=len)
     if len(lead) < 3:
         return None
-    spans_ms, h_t = lead[-1, 0] - lead[:, 0], lead[:, 1:-1]
-    same_state = (np.abs(h_t - h_t[-1]) <= _SAME_H_T * h_t[-1]).all(axis=1)
+    spans_ms, slow = lead[-1, 0] - lead[:, 0], lead[:, 1:-2]
+    same_state = (np.abs(slow - slow[-1]) <= _SAME_SLOW * slow[-1]).all(axis=1)
     fitting = same_state & (spans_ms >= shortest_ms) & (spans_ms <= longest_ms)
     for earlier in np.flatnonzero(fitting)[::-1][:_CANDIDATES]:
         span_ms, earliest = spans_ms[earlier], 2 * earlier - (len(lead) - 1)

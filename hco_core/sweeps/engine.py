@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, TypeVarTuple
 
 from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.errors import NotApplicable, SolverError
-from hco_core.model.scenario import Scenario, cost_in_pairs
+from hco_core.model.scenario import Scenario, work_per_ms
 from hco_core.runs.run import Run, cached_run
 from hco_core.solver.lanes import Checkpoint, carry_on, native_lane_count
 from hco_core.solver.single import Sampling
@@ -137,5 +137,5 @@ def _is_full(chunk: list[_Step], share: int, submitted: int, measure: Measure) -
         return bool(chunk)
     first = chunk[0].scenario
     lanes = native_lane_count(first.neurons)
-    fitting = int(_CHUNK_SIMULATED_MS / first.duration / int(cost_in_pairs(first)))
+    fitting = int(_CHUNK_SIMULATED_MS / first.duration / work_per_ms(first))
     return len(chunk) >= min(share, max(lanes, min(fitting, submitted, share // 2) // lanes * lanes))

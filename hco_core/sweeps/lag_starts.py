@@ -6,8 +6,7 @@ import numpy as np
 
 from hco_core.analysis.rhythm import firing
 from hco_core.base.errors import NotApplicable
-from hco_core.model.scenario import Scenario
-from hco_core.model.state import STATE_SIZE
+from hco_core.model.scenario import Scenario, paced_ms
 from hco_core.solver.single import integrate
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.probes import lone_neuron, settle
@@ -53,7 +52,7 @@ def _before_onset(point: Point, index: int, lags: np.ndarray, engine: Engine) ->
     period_ms = onset_ms - before_ms
     _, samples = integrate(point.scenario, ((0, np.inf), (before_ms - 5, 0)), checkpoint=engine.checkpoint)
     rows = np.searchsorted(samples[:, 0], onset_ms - (lags + 0.02) * period_ms)
-    return samples[rows, 1 + index * STATE_SIZE :][:, :STATE_SIZE], period_ms
+    return samples[rows, 1:].reshape(len(rows), point.scenario.neurons, -1)[:, index], period_ms
 
 
 def compute_lags(scenario: Scenario, engine: Engine) -> Iterator[Progress[list[Point | None]]]:
@@ -61,6 +60,9 @@ def compute_lags(scenario: Scenario, engine: Engine) -> Iterator[Progress[list[P
     if scenario.neurons == 1:
         raise NotApplicable("a phase lag needs two neurons")
     states, periods_ms = states_at_lags(scenario, np.outer(range(LAG_STARTS), (0, 1)) / LAG_STARTS, engine)
-    duration_ms = min(max(scenario.duration, round(_PAIR_CYCLES * periods_ms[0], -2)), _LONGEST_PAIR_RUN_MS)
+    duration_ms = min(
+        max(scenario.duration, round(_PAIR_CYCLES * periods_ms[0], -2)),
+        paced_ms(scenario, _LONGEST_PAIR_RUN_MS),
+    )
     starts = [scenario.replace(initial=state, pulses=(), duration=duration_ms) for state in states]
     yield from compute_points(starts, engine)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hco_core.base.errors import InputError
 from hco_core.model.scenario import Scenario, unknown_name
-from hco_core.sweeps.axes import AXES, Axis, check_axis_names, moved_to
+from hco_core.sweeps.axes import Axis, axes_of, check_axis_names, moved_to
 
 MAX_POINTS = 100_000
 MAX_MAP_SIZE = 1024
@@ -42,7 +42,10 @@ class SweepPlan:
         values: tuple[float, ...] = ()
         if self.overlay:
             values = tuple(
-                dict.fromkeys(AXES[self.overlay].check(self.overlay, v) for v in self.overlay_values)
+                dict.fromkeys(
+                    axes_of(self.scenario.model)[self.overlay].check(self.overlay, v)
+                    for v in self.overlay_values
+                )
             )
             if not 1 <= len(values) <= MAX_OVERLAYS:
                 raise InputError(

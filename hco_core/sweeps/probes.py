@@ -12,7 +12,7 @@ from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.base.errors import SolverError
 from hco_core.model.parameters import CURRENT_KEYS
-from hco_core.model.scenario import Scenario
+from hco_core.model.scenario import Scenario, defaults_of, equations_of, model_of, paced_ms
 from hco_core.runs.run import Run, looking_further
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import Sampling
@@ -22,7 +22,7 @@ from hco_core.sweeps.study import Point, compute_points, continuation
 
 EXPONENT_MS = 20_000.0
 _BAND_RUN_MS = 6000.0
-_NOT_OF_ONE_NEURON = ("g", "g_ca2", "initial", "pulses", "synapses", "gaps")
+_NOT_OF_ONE_NEURON = ("g", "initial", "pulses", "synapses", "gaps")
 
 
 class Band(NamedTuple):
@@ -52,9 +52,9 @@ def checked_run(scenario: Scenario, engine: Engine, sampling: Sampling | None = 
     return run
 
 
-def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float = EXPONENT_MS) -> Exponent:
+def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float | None = None) -> Exponent:
     """The largest Lyapunov exponent, measured onward from the end of the scenario's run."""
-    onward = continuation(settle(scenario, engine), duration=duration_ms)
+    onward = continuation(settle(scenario, engine), duration=duration_ms or paced_ms(scenario, EXPONENT_MS))
     for _, _, result in engine.stream(exponents, [(0,)], lambda _: onward):
         if "error" in result:
             raise SolverError(result["error"])
@@ -64,9 +64,11 @@ def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float = 
 
 def lone_neuron(scenario: Scenario, index: int) -> Scenario:
     """This neuron on its own. Settings that cannot affect it are reset, so that cached runs are reused."""
-    own = scenario.of_neuron(index)
-    unrelated = {name: getattr(Scenario, name) for name in (*CURRENT_KEYS[1:], *_NOT_OF_ONE_NEURON)}
-    return scenario.replace(**unrelated, i1=own.i_ext, g_ca=own.g_ca, neurons=1, duration=_BAND_RUN_MS)
+    own, usual = scenario.of_neuron(index), defaults_of(model_of(scenario))
+    differing = equations_of(scenario).of_second
+    changes = {name: usual[name] for name in (*CURRENT_KEYS[1:], *_NOT_OF_ONE_NEURON, *differing.values())}
+    changes |= {name: getattr(own, name) for name in differing}
+    return scenario.replace(**changes, i1=own.i_ext, neurons=1, duration=paced_ms(scenario, _BAND_RUN_MS))
 
 
 def _bifurcation_currents(lone: Scenario, checkpoint: Checkpoint) -> dict[str, list[float]]:

@@ -6,10 +6,11 @@ from typing import Any
 
 from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.analysis.rhythm import Rhythm, unpack_rhythm
+from hco_core.analysis.turns import mechanism, why_no_turns
 from hco_core.base.displayable import Displayable
 from hco_core.model.scenario import Scenario
 from hco_core.sweeps.axes import moved_to
-from hco_core.sweeps.chunks import Failure, RhythmResult, exponents, rhythms
+from hco_core.sweeps.chunks import Call, Failure, RhythmResult, exponents, rhythms
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.plans import Cell, MapPlan, SweepPlan
 
@@ -27,6 +28,7 @@ class Point(Displayable):
     final_state: tuple[float, ...] | None
     error: str | None = None
     exponent: Exponent | None = None
+    handover: str | None = None  # its mechanism, if that was asked for and the pair takes turns
 
     @property
     def value(self) -> float:
@@ -61,11 +63,11 @@ def _point(cell: Cell, scenario: Scenario, result: RhythmResult | Failure) -> Po
 
 
 def compute_study(
-    plan: SweepPlan | MapPlan, engine: Engine, with_exponents: bool = False
+    plan: SweepPlan | MapPlan, engine: Engine, with_exponents: bool = False, with_handovers: bool = False
 ) -> Iterator[Progress[Study]]:
     cells, chains = plan.cells(), plan.chains()
     study = Study(plan, [None] * plan.size)
-    done, total = 0, plan.size * (1 + EXPONENT_COST * with_exponents)
+    done, total = 0, plan.size * (1 + EXPONENT_COST * with_exponents + with_handovers)
     yield Progress(done, total, study)
     for cell, scenario, result in engine.stream(
         rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)
@@ -83,7 +85,27 @@ def compute_study(
                 study.points[cell] = replace(points[cell], exponent=unpack_exponent(found["exponent"]))
             done += EXPONENT_COST
             yield Progress(done, total, study)
+    if with_handovers:
+        yield from (
+            Progress(done + count, total, study) for count, _ in enumerate(_handovers(study, engine), 1)
+        )
+    if with_exponents or with_handovers:
         yield Progress(total, total, study)
+
+
+def _handovers(study: Study, engine: Engine) -> Iterator[None]:
+    """Gives each point whose pair takes turns its mechanism, and yields after each."""
+    asked = {
+        cell: (point, point.rhythm.period_ms)
+        for cell, point in enumerate(study.points)
+        if point and point.rhythm and not why_no_turns(point.scenario, point.rhythm)
+    }
+    cells = [(cell,) for cell in asked]
+    for cell, _, found in engine.stream(
+        Call(mechanism), cells, lambda k: (continuation(asked[k][0]), asked[k][1])
+    ):
+        study.points[cell] = replace(asked[cell][0], handover=found.get("mechanism"))
+        yield
 
 
 def continuation(point: Point, **changes: Any) -> Scenario:

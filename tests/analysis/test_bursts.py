@@ -3,8 +3,9 @@ import pytest
 
 from hco_core import Scenario
 from hco_core.analysis.bursts import Train, find_groups, shortest_pause_ms, without_strays
+from hco_core.model.scenario import scales_of
 
-P = Scenario()
+P = scales_of(Scenario())
 AFTER_SPIKE_MV, HELD_DOWN_MV, PLATEAU_MV = -15, -75, 19
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.integrate import odeint
 
 from hco_core import Scenario, equilibria, lyapunov, simulate
-from hco_core.analysis.equilibrium import steady_state
 from hco_core.analysis.exponent import Transient, measure_exponent, pack_exponent, unpack_exponent
+from hco_core.model.shelf.nagornov import MODEL
 from hco_core.sweeps.probes import lone_neuron, regime_bands
 from tests import reference
 
@@ -149,7 +149,7 @@ def test_the_exponent_of_a_symmetric_equilibrium_is_its_leading_eigenvalue():
 def test_a_rest_that_is_slowly_left_is_not_chaos():
     branch = equilibria(Scenario())
     place = np.flatnonzero(~branch.stable & (branch.i_ext < 1) & (branch.v_mv < -40))[-1]
-    state = tuple(map(float, steady_state(branch.v_mv[place], Scenario().of_neuron(0))))
+    state = tuple(map(float, MODEL.steady_state(branch.v_mv[place], Scenario().of_neuron(0))))
     exponent = lyapunov(Scenario(neurons=1, i1=branch.i_ext[place], initial=state * 2), measure_ms=60_000)
     assert exponent.per_s == pytest.approx(1000 * branch.growth_per_ms[place], abs=exponent.uncertainty_per_s)
     assert exponent.verdict.startswith("unstable, not chaotic")

@@ -125,7 +125,7 @@ class Tab:
     def settled(self):
         """Until all that comes late and takes room is there, and Plotly has caught up with it."""
         self.idle()
-        for late in ("#bands-key span", "#circuit > svg"):
+        for late in ("#bands-key span, #bands-key[hidden]", "#circuit > svg"):
             self.wait_for_selector(late, state="attached")
         expect(self.locator(".sketched, #reason.stale, .looking-further")).to_have_count(0)
         self.evaluate("afterLayout()")

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from components.panels.controls import SLIDER_STOPS
+from components.panels.controls import slider_stops
 from components.panels.lesson_files import read_lesson
+from hco_core.formats.settings import model_in
 from tests.rig import ROOT
 
 FAULTS = Path(__file__).with_name("geometry.js").read_text(encoding="utf-8")
@@ -76,7 +77,7 @@ def test_the_traces_stay_in_view_beside_the_last_of_the_settings(visit):
 
 
 @on_every_screen
-@pytest.mark.parametrize("lesson", ["half-center", "three-cells"])
+@pytest.mark.parametrize("lesson", ["half-center", "three-cells", "who-ends-the-turn"])
 def test_every_lesson_step_and_move(visit, screen, lesson):
     tab = visit(f"?page=lesson&lesson={lesson}", **screen)
 
@@ -91,7 +92,7 @@ def test_every_lesson_step_and_move(visit, screen, lesson):
     for number, step in enumerate(read_lesson(ROOT / "lessons", lesson).steps, 1):
         tab.says(f"{number}. ", "#lesson h2")
         expect(tab.locator(".open .outdated")).to_have_count(0)
-        used = {key for move in step.moves for key in move.set if key in SLIDER_STOPS}
+        used = {key for move in step.moves for key in move.set if key in slider_stops(model_in(step.scene))}
         sliders = [f"#{key}-slider" for key in used]
         expect(tab.locator("[data-slider]:visible")).to_have_count(len(used))
         if screen != SCREENS["200% zoom"]:

@@ -121,7 +121,10 @@ def test_a_pair_within_a_circuit_keeps_its_ratio():
     run = simulate(neurons=3, i1=0.2, i2=0, g=0.0445, duration=20_000, synapses=[(1, 2), (2, 1)])
     assert (run.rhythm.name, run.rhythm.frequency_ratio) == ("4:3 locked", 4 / 3)
     assert "neuron 1 has 4 cycles for every 3 of neuron 2. Neuron 3 is silent" in run.summary
-    assert alone_sentence(run.rhythm.neurons) == "Alone, neurons 1 and 2 would burst and neuron 3 would rest."
+    assert (
+        alone_sentence(run.scenario, run.rhythm.neurons)
+        == "Alone, neurons 1 and 2 would burst and neuron 3 would rest."
+    )
 
 
 def test_a_pair_locks_through_one_synapse_or_a_gap_junction_alone():

@@ -103,7 +103,7 @@ def test_neurons_with_no_wire_to_a_pair_leave_it_alone():
 @pytest.mark.parametrize("neurons", [3, 6])
 def test_lanes_give_the_very_bits_of_single_runs(neurons):
     scenarios = [random_circuit(seed, neurons, 300) for seed in range(3)]
-    outcomes = Lanes(2, neurons=neurons).run(partial(record_outcome, scenario=s) for s in scenarios)
+    outcomes = Lanes(2, scenarios[0]).run(partial(record_outcome, scenario=s) for s in scenarios)
     assert [o.final_state for o in outcomes] == [simulate(s, cache=False).final_state for s in scenarios]
 
 
@@ -116,7 +116,7 @@ def test_lanes_give_the_very_bits_of_single_runs(neurons):
     ],
 )
 def test_stopping_early_changes_no_spike(scenario, stops_early):
-    groups = [Lanes(1, neurons=scenario.neurons) for _ in range(2)]
+    groups = [Lanes(1, scenario) for _ in range(2)]
     (whole,), (short,) = (
         group.run([partial(record_outcome, scenario=scenario, skip_ahead=skip)])
         for group, skip in zip(groups, (None, skip_ahead), strict=True)

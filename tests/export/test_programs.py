@@ -11,6 +11,7 @@ import pytest
 from hco_core import Scenario, load_scenario, simulate
 from hco_core.export.programs import brian2_script, xppaut_file
 from hco_core.export.stepping import cautions
+from hco_core.model.scenario import equations_of, scales_of
 from tests.reference import crossings_ms, worst_error_ms
 from tests.rig import brian_python
 
@@ -37,6 +38,10 @@ SCENARIOS = {
         gaps=[(1, 3, 0.005)],
         pulses=[(3, 300, 80, -1)],
     ),
+    "decaying synapse": Scenario(i1=0.2, i2=0.15, g=0.02, syn_rise=0.5, syn_decay=10, duration=500),
+    "wang-rinzel": Scenario(model="wang-rinzel", g_ca=1, duration=800, pulses=[(1, 300, 20, -1)]),
+    "morris-lecar": Scenario(model="morris-lecar", syn_threshold=30, syn_decay=20, duration=14_000),
+    "matveev": Scenario(model="matveev", initial="seven", duration=150),
 }
 EVERY_WIRE = Scenario(
     neurons=8,
@@ -90,7 +95,8 @@ def test_xppaut_gets_through_strong_excitation(xppaut):
 @pytest.mark.parametrize("scenario", FOR_XPPAUT.values(), ids=FOR_XPPAUT)
 def test_xppaut(scenario, xppaut, tmp_path):
     output = xppaut(scenario)
-    spikes = [crossings_ms(output[:, 0], output[:, 1 + 8 * index]) for index in range(scenario.neurons)]
+    voltages = output[:, 1 :: equations_of(scenario).size].T
+    spikes = [crossings_ms(output[:, 0], v, scales_of(scenario).threshold_mv) for v in voltages]
     assert (len(spikes[0]) > 5, output[-1, 0]) == (True, pytest.approx(scenario.duration, abs=0.06))
     assert worst_error_ms(spikes, simulate(scenario).spikes) < 0.25
     assert load_scenario(tmp_path / "model.ode") == scenario

@@ -9,8 +9,8 @@ from hco_core.formats.links import read_link
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import DEFAULTS, settings_text, strict_settings
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import QUANTITIES
-from hco_core.model.state import VARIABLES
+from hco_core.model.scenario import quantities_of
+from hco_core.model.shelf.nagornov import MODEL
 from tests.rig import ROOT
 
 # Frozen with link format 1. Add to this file, but never change what is in it.
@@ -35,8 +35,10 @@ def test_what_a_link_leaves_out_has_not_changed():
 
 
 @given(
-    st.fixed_dictionaries({}, optional={name: st.floats(q.low, q.high) for name, q in QUANTITIES.items()}),
-    st.tuples(*(st.floats(q.low, q.high) for q in VARIABLES * 2)),
+    st.fixed_dictionaries(
+        {}, optional={name: st.floats(q.low, q.high) for name, q in quantities_of(MODEL).items()}
+    ),
+    st.tuples(*(st.floats(q.low, q.high) for q in [*MODEL.variables.values()] * 2)),
     st.lists(
         st.tuples(st.sampled_from([1, 2]), st.floats(0, 1e4), st.floats(0.001, 1e4), st.floats(-50, 50)),
         max_size=3,
@@ -47,7 +49,14 @@ def test_a_link_keeps_every_bit(values, initial, pulses):
     assert from_link(to_link(scenario)) == scenario
 
 
-@given(st.lists(st.tuples(st.sampled_from(list(DEFAULTS)), st.text("0123456789.,:;-e %&=−x", max_size=12))))
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from([key for key in DEFAULTS if key != "model"]),
+            st.text("0123456789.,:;-e %&=−x", max_size=12),
+        )
+    )
+)
 def test_no_link_crashes_the_reader(pairs):
     settings, _ = read_link("/?" + "&".join(f"{key}={text}" for key, text in pairs))
     assert strict_settings(settings_text(settings).items()) == settings

@@ -42,7 +42,7 @@ def test_runs_that_share_lanes_have_the_very_bits_of_single_runs(monkeypatch):
     ]
     company, step, cores = [], Lanes.step, Cores(1)
     monkeypatch.setattr(Lanes, "step", lambda lanes, busy: company.append(len(busy)) or step(lanes, busy))
-    lanes = {width: SharedLanes(width) for width in (2, 4)}
+    lanes = {width: SharedLanes(Scenario(neurons=width)) for width in (2, 4)}
     with ThreadPoolExecutor(12) as pool:
         with cores.hold(Priority.PICTURE, carry_on):
             solving = [pool.submit(solve, lanes[lane_width(s.neurons)], s, cores) for s in scenarios]
@@ -54,7 +54,7 @@ def test_runs_that_share_lanes_have_the_very_bits_of_single_runs(monkeypatch):
 
 
 def test_a_run_that_fails_leaves_the_other_lanes_alone(monkeypatch):
-    record_run, lanes, cores = shared_lanes.record_run, SharedLanes(2), Cores(1)
+    record_run, lanes, cores = shared_lanes.record_run, SharedLanes(Scenario()), Cores(1)
 
     def fail_at_one(lane, scenario, sampling):
         task = record_run(lane, scenario, sampling)
@@ -75,7 +75,7 @@ def test_a_run_that_fails_leaves_the_other_lanes_alone(monkeypatch):
 
 
 def test_a_kernel_that_fails_is_told_and_the_next_run_is_served(monkeypatch):
-    lanes, cores = SharedLanes(2), Cores(1)
+    lanes, cores = SharedLanes(Scenario()), Cores(1)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr(Lanes, "step", lambda *_: 1 / 0)
         solve(lanes, Scenario(), cores)
@@ -83,7 +83,12 @@ def test_a_kernel_that_fails_is_told_and_the_next_run_is_served(monkeypatch):
 
 
 def test_endless_runs_in_every_lane_do_not_keep_a_short_one_waiting(monkeypatch):
-    record_run, lanes, cores, over = shared_lanes.record_run, SharedLanes(2), Cores(1), threading.Event()
+    record_run, lanes, cores, over = (
+        shared_lanes.record_run,
+        SharedLanes(Scenario()),
+        Cores(1),
+        threading.Event(),
+    )
 
     def endless_at_one(lane, scenario, sampling):
         while scenario.g == 1 and not over.is_set():

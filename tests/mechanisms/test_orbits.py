@@ -7,11 +7,9 @@ from hco_core.base.errors import Cancelled
 from hco_core.mechanisms.branch import compute_branch
 from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import held_run
-from hco_core.model.neuron import Inputs, derivatives, synaptic_activation
-from hco_core.model.scenario import wiring_of
-from hco_core.model.state import State
+from hco_core.model.scenario import equations_of, inputs_to, model_of
 from hco_core.solver.lanes import carry_on
-from hco_core.sweeps.axes import AXES, NEURONS_NEEDED, axis_value, moved_to
+from hco_core.sweeps.axes import axes_of, axis_value, moved_to, neurons_needed
 from hco_core.sweeps.engine import Engine, finish
 from tests import reference
 
@@ -25,36 +23,66 @@ WIRED = Scenario(
 
 def model_slope(scenario, state):
     """Straight from the model, on NumPy."""
-    ys, wiring = [State(*y) for y in state.reshape(-1, 8)], wiring_of(scenario)
-    slopes = []
-    for k, y in enumerate(ys):
-        p = scenario.of_neuron(k)
-        synapses = [(g, e, synaptic_activation(ys[j].v, p)) for j, g, e in wiring.synapses[k]]
-        slopes += derivatives(y, Inputs(synapses, [(g, ys[j].v) for j, g in wiring.gaps[k]]), p)
-    return np.array(slopes)
+    ys, equations = state.reshape(scenario.neurons, -1), equations_of(scenario)
+    return np.ravel(
+        [
+            equations.derivatives(y, inputs_to(scenario, k, ys), scenario.of_neuron(k))
+            for k, y in enumerate(ys)
+        ]
+    )
 
 
 # Two synapses are half open, and α_m is at its 0/0. Neuron 2 releases nothing.
 STATE = np.array([[v, 0.3, 0.4, 0.35, 0.6, 0.05, 3e-4, 0.01] for v in (20.004, 13, 19.99)]).ravel()
 
 
-def test_the_tangent_equations_are_the_derivative_of_the_model():
-    matrix, slope = Family(WIRED).tangent(0).at(STATE)
-    nudges = np.diag(1e-7 * np.minimum(STATE, 1))
+def wired(model, **changes):
+    """The same circuit, with a state at which every term of the equations acts."""
+    scenario = WIRED.replace(model=model, **changes)
+    states = STATE.reshape(3, 8)[:, : len(model_of(scenario).variables)].copy()
+    if model != "nagornov":
+        states[:, 0] = scenario.syn_threshold + 0.1, -51.9, scenario.syn_threshold - 0.2
+    return scenario, np.hstack([states, [[0.2], [0.5], [0.7]]] if scenario.syn_decay else [states]).ravel()
+
+
+OTHER_EQUATIONS = [("nagornov", {"syn_decay": 7}), ("wang-rinzel", {}), ("morris-lecar", {}), ("matveev", {})]
+
+
+@pytest.mark.parametrize(
+    ("model", "changes"),
+    [("nagornov", {}), *(pytest.param(*each, marks=pytest.mark.slow) for each in OTHER_EQUATIONS)],
+)
+def test_the_tangent_equations_are_the_derivative_of_the_model(model, changes):
+    scenario, state = wired(model, **changes)
+    matrix, slope = Family(scenario).tangent(0).at(state)
+    nudges = np.diag(1e-7 * np.minimum(abs(state), 1))
     columns = [
-        (model_slope(WIRED, STATE + d) - model_slope(WIRED, STATE - d)) / (2 * d.sum()) for d in nudges
+        (model_slope(scenario, state + d) - model_slope(scenario, state - d)) / (2 * d.sum()) for d in nudges
     ]
-    assert slope == pytest.approx(model_slope(WIRED, STATE), rel=1e-9)
+    assert slope == pytest.approx(model_slope(scenario, state), rel=1e-9)
     assert matrix[:, :-1] == pytest.approx(np.transpose(columns), rel=2e-4, abs=1e-5)
 
 
-@pytest.mark.parametrize("name", [name for name in AXES if NEURONS_NEEDED[name] <= 3 and name[:3] != "w_2"])
-def test_and_its_derivative_by_every_parameter(name):
-    value = axis_value(WIRED, name)
+def parameters_of(model):
+    return [name for name in axes_of(model) if neurons_needed(model, name) <= 3 and name[:3] != "w_2"]
+
+
+@pytest.mark.parametrize(
+    ("model", "name"),
+    [
+        *(("nagornov", name) for name in parameters_of("nagornov") if name not in ("syn_rise", "syn_decay")),
+        *(pytest.param("matveev", name, marks=pytest.mark.slow) for name in parameters_of("matveev")),
+    ],
+)
+def test_and_its_derivative_by_every_parameter(model, name):
+    scenario, state = wired(model)
+    value = axis_value(scenario, name)
     step = 1e-5 * max(abs(value), 1e-3)
-    span = Span(name, value, value + step)
-    difference = (model_slope(moved_to(WIRED, {name: span.stop}), STATE) - model_slope(WIRED, STATE)) / step
-    by_parameter = Family(WIRED, span).tangent(value + step / 2).at(STATE).matrix[:, -1]
+    span = Span(name, value, value + step, model)
+    difference = (
+        model_slope(moved_to(scenario, {name: span.stop}), state) - model_slope(scenario, state)
+    ) / step
+    by_parameter = Family(scenario, span).tangent(value + step / 2).at(state).matrix[:, -1]
     assert abs(difference).max() > 0
     assert by_parameter == pytest.approx(difference, rel=1e-3, abs=1e-4 * abs(difference).max())
 

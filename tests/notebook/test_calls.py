@@ -1,5 +1,6 @@
 """What the public functions take."""
 
+import dataclasses
 import inspect
 
 import numpy as np
@@ -10,7 +11,6 @@ import hco_core as hco
 from hco_core import InputError, Pulse, Scenario
 from hco_core.api import progress
 from hco_core.model.changes import Changes
-from hco_core.model.scenario import SCENARIO_FIELDS
 
 SHORT = Scenario(duration=1500)
 PULSES = (Pulse(1, 100, 50, -2), Pulse(2, 300, 20.5, 1))
@@ -65,10 +65,12 @@ def test_keywords_change_the_scenario():
 
 
 def test_editors_and_jupyter_know_every_keyword():
-    assert list(Changes.__annotations__) == list(SCENARIO_FIELDS)
-    assert len(COMPUTING) == 12
+    fields = [field.name for field in dataclasses.fields(Scenario)]
+    assert list(Changes.__annotations__) == fields
+    assert len(COMPUTING) == 13
+    assert list(inspect.signature(Scenario).parameters) == fields
     for function in COMPUTING:
-        assert inspect.signature(function).parameters.keys() >= SCENARIO_FIELDS.keys()
+        assert inspect.signature(function).parameters.keys() >= set(fields)
         assert "Changes" in str(function.__annotations__["changes"])
 
 

@@ -40,6 +40,7 @@ RESULTS = {
     "LagMap": lambda: hco.phase_lag_map(hco.preset("motif"), 2, cycles=8),
     "LagMap of a pair": lambda: hco.phase_lag_map(TONIC, 3, cycles=8),
     "Dissection": lambda: hco.dissect(LONE),
+    "Handover": hco.handover,
     "PhaseResponse": lambda: hco.phase_response(LONE, phases=4),
     "LagDrift": lambda: hco.lag_drift(TONIC, g=0.01),
     "Orbit": lambda: hco.periodic_orbit(LONE),
@@ -47,7 +48,7 @@ RESULTS = {
     "EquilibriumCurves": lambda: hco.follow_equilibria(LONE, "i1", -0.5, 1),
     "EquilibriumCurve": lambda: hco.follow_equilibria(PAIR, "g_ca", 1, 2)[0],
 }
-WORDS = re.compile(r"regime\d?|direction|pattern|reaches|curve|bifurcation|verdict")
+WORDS = re.compile(r"regime\d?|direction|pattern|reaches|curve|bifurcation|verdict|run")
 
 
 @pytest.mark.parametrize("name", RESULTS)

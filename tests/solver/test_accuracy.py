@@ -33,7 +33,9 @@ def test_the_scipy_reference_reproduces_a_stored_case():
 def test_lanes_give_the_very_bits_of_single_runs(width):
     scenarios = [Scenario(**case["scenario"]) for case in CASES.values()]
     for scenario, outcome in zip(
-        scenarios, Lanes(width).run(partial(record_outcome, scenario=s) for s in scenarios), strict=True
+        scenarios,
+        Lanes(width, Scenario()).run(partial(record_outcome, scenario=s) for s in scenarios),
+        strict=True,
     ):
         run = simulate(scenario, cache=False)
         assert worst_error_ms(outcome.spikes, run.spikes) == 0
@@ -73,7 +75,7 @@ def test_order_of_convergence_is_eight():
     scenario = Scenario(g=0, duration=10, initial=(22, 0.15, 0.6, 0.15, 0.9, 0.01, 1e-4, 0) * 2)
 
     def final_v(step_ms):
-        lanes = Lanes(1)
+        lanes = Lanes(1, Scenario())
         lane = lanes.lanes[0]
         lane.load(scenario, tolerance=1e6)
         for stop_ms in np.linspace(0, 0.64, round(0.64 / step_ms) + 1)[1:]:
@@ -96,7 +98,7 @@ def steps_and_spikes(scenario, tolerance, leaps):
         outcome = yield from record_outcome(lane, scenario, tolerance, run_past)
         return lane.steps, outcome.spikes
 
-    return Lanes(1).run([task])[0]
+    return Lanes(1, Scenario()).run([task])[0]
 
 
 @pytest.mark.parametrize("g", [0.2, 2, 4])

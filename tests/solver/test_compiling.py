@@ -1,6 +1,9 @@
+import sys
+
 import numba
 import pytest
 
+from hco_core.api.progress import open_bar
 from hco_core.solver.compiling import compiled
 
 
@@ -29,3 +32,12 @@ def test_a_damaged_kernel_file_is_replaced(pattern, damage, tmp_path, monkeypatc
     (path,) = tmp_path.rglob(pattern)
     path.write_bytes(damage(path.read_bytes()))
     assert [is_loaded_from_disk(), is_loaded_from_disk()] == [False, True]
+
+
+def test_a_terminal_is_told_of_the_first_compilation_only(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    for _ in range(2):
+        with open_bar("simulate", after_s=1e9):
+            is_loaded_from_disk()
+    assert capsys.readouterr().err.count("Compiling the solver") == 1

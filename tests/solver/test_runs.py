@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hco_core import InputError, SolverError, simulate
-from hco_core.model.parameters import PARAMETERS
-from hco_core.model.state import VARIABLES
+from hco_core.model.shelf.nagornov.neuron import VARIABLES
+from hco_core.model.shelf.nagornov.parameters import PARAMETERS
 from hco_core.solver import lane
 from tests.reference import worst_error_ms
 
@@ -14,8 +14,11 @@ def within(quantity):
     return st.floats(quantity.low, quantity.high)
 
 
-any_parameters = st.fixed_dictionaries({name: within(quantity) for name, quantity in PARAMETERS.items()})
-any_neuron = st.tuples(*map(within, VARIABLES))
+any_parameters = st.fixed_dictionaries(
+    {name: within(quantity) for name, quantity in PARAMETERS.items()}
+    | {"syn_decay": st.just(0.0) | st.floats(0.01, 1000)}
+)
+any_neuron = st.tuples(*map(within, VARIABLES.values()))
 any_pulses = st.lists(
     st.tuples(st.sampled_from([1, 2]), st.floats(0, 80), st.floats(0.001, 80), st.floats(-50, 50)), max_size=2
 )
@@ -32,7 +35,8 @@ def test_any_allowed_scenario_stays_in_range_and_is_symmetric(values, first, sec
     mirrored = [(3 - neuron, *rest) for neuron, *rest in pulses]
     swapped = simulate(**values, initial=second + first, pulses=mirrored, duration=100, cache=False)
     assert worst_error_ms(swapped.spikes[::-1], run.spikes) == 0
-    assert swapped.final_state == run.final_state[8:] + run.final_state[:8]
+    half = len(run.final_state) // 2
+    assert swapped.final_state == run.final_state[half:] + run.final_state[:half]
 
 
 def test_a_run_continues_from_a_final_state():

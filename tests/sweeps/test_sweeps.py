@@ -56,7 +56,7 @@ def test_results_depend_on_neither_workers_nor_company():
 def test_stopping_early_changes_no_spike(changes, stops_early):
     steps, outcomes = [], []
     for skip in (None, skip_ahead):
-        group = Lanes(1)
+        group = Lanes(1, Scenario())
         outcomes += group.run(
             [partial(record_outcome, scenario=Scenario(duration=12_000, **changes), skip_ahead=skip)]
         )

@@ -52,7 +52,7 @@ export function svgElement(tag, attributes, ...children) {
   return made;
 }
 
-/** What follows an underscore, as in g_Ca. */
+/** What follows an underscore, as in g_Na. */
 export const SUBSCRIPT = /_([A-Za-z0-9]+)/g;
 
 /** The text with its subscripts. @param {string} text */

@@ -11,6 +11,8 @@ const REMEMBERED = 150;
 const GRACE_MS = 250;
 const RETRY_MS = 700;
 const FIRST_RESEND_MS = 2500;
+const COMPILING_AFTER_MS = 800;
+const COMPILING = "Preparing the solver for these equations. That takes a few seconds, the first time only.";
 
 /** @typedef {{key: string, settings: Settings, order: number, sentMs: number, watchdog: number}} Flight */
 /** @type {Map<string, LiveAnswer>} least recently shown first */
@@ -19,6 +21,10 @@ const answers = new Map();
 const listeners = [];
 /** @type {Flight | null} */
 let flight = null;
+/** The equations that the server is known to have compiled. It starts with those of the default model. */
+const compiled = new Set([`${setup.defaults.model} false`]);
+/** @param {Settings} settings */
+const equationsOf = (settings) => `${setup.model.name} ${Number(settings.syn_decay ?? setup.defaults.syn_decay) > 0}`;
 let [order, shownOrder, timer, newestKey, shownKey] = [0, 0, 0, "", ""];
 
 export const live = {
@@ -80,6 +86,9 @@ function request() {
   clearTimeout(flight?.watchdog);
   flight = { key, settings, order: ++order, sentMs: performance.now(), watchdog: 0 };
   send(flight, 0);
+  const sent = flight;
+  if (compiled.has(equationsOf(settings))) return;
+  setTimeout(() => flight === sent && say("compiling", COMPILING), COMPILING_AFTER_MS);
 }
 
 /**
@@ -91,7 +100,7 @@ function send(sent, attempt) {
   dash_clientside.set_props("live-request", { data: { settings: sent.settings, order: sent.order, ...sender, attempt } });
   sent.watchdog = setTimeout(async () => {
     if (!(await checkServer()) || flight !== sent) return;
-    say("server", "No answer yet: the server is busy, or was interrupted. Asking again.");
+    if (compiled.has(equationsOf(sent.settings))) say("server", "No answer yet: the server is busy, or was interrupted. Asking again.");
     send(sent, attempt + 1);
   }, FIRST_RESEND_MS * 2 ** Math.min(attempt, 3));
 }
@@ -99,12 +108,16 @@ function send(sent, attempt) {
 /** @type {Window["hcoReceive"]} */
 function receive(reply) {
   if (!flight || reply.order !== flight.order) return;
-  const { key, watchdog } = flight;
+  const { key, watchdog, settings } = flight;
   const answer = reply.figures ? /** @type {LiveAnswer} */ (reply) : null;
   clearTimeout(watchdog);
   flight = null;
   say("server");
-  if (answer) remember(key, answer);
+  say("compiling");
+  if (answer) {
+    remember(key, answer);
+    compiled.add(equationsOf(settings));
+  }
   if (shownKey === newestKey && answers.has(shownKey)) return;
   if (key !== newestKey) {
     request();

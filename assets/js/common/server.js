@@ -16,6 +16,12 @@ remembered("visitor", visitor);
 /** Who asks. A frame on another site gets no cookie, so there the server goes by this name. */
 export const sender = { visitor, tab: randomName() };
 
+/** A part of the view means nothing without its model. @param {{settings?: object}} body */
+function forThisModel(body) {
+  const isUsual = setup.model.name === setup.defaults.model;
+  return body.settings && !isUsual ? { ...body, settings: { model: setup.model.name, ...body.settings } } : body;
+}
+
 /**
  * The answer as JSON or as {file, caution}.
  * @param {string} route @param {object} body @returns {Promise<Reply<any>>}
@@ -27,7 +33,7 @@ export async function ask(route, body) {
     const response = await fetch(`${setup.prefix}_hco/${route}`, {
       method: "POST",
       headers: body instanceof Blob ? {} : { "Content-Type": "application/json" },
-      body: body instanceof Blob ? body : JSON.stringify({ ...body, ...sender }),
+      body: body instanceof Blob ? body : JSON.stringify({ ...forThisModel(body), ...sender }),
       keepalive: route === "leave" && !("tool" in body), // it must outlive the page
     });
     if (response.headers.get("Content-Type")?.includes("json")) return await response.json();

@@ -12,6 +12,8 @@ interface Opened {
 
 interface Setup {
   prefix: string;
+  /** The page is made for one model. `pace` is its usual run against one of 4 s, and a link has `alwaysStated` even at their defaults. */
+  model: { name: string; markup: string | null; pace: number; hasPlane: boolean; alwaysStated: string[] };
   linkVersion: number;
   formerFloorMs: number;
   defaults: Settings;
@@ -27,6 +29,8 @@ interface Setup {
     opening: Settings;
     /** The usual start of each neuron, as text. */
     starts: string[];
+    /** The keys that give neuron 2 a constant of its own. */
+    ofSecond: string[];
     axes: Record<string, string>;
     excitesAboveMv: number;
     excitatoryMv: number;
@@ -126,12 +130,14 @@ interface Naming {
 
 interface LiveAnswer extends Naming {
   order: number;
-  figures: { voltage: Figure; lissajous?: Figure; gait?: Figure; returns?: Figure; unkicked?: Figure };
+  figures: { voltage: Figure; lissajous?: Figure; gait?: Figure; plane?: Figure; returns?: Figure; unkicked?: Figure };
   /** If the run cannot tell whether its rhythm lasts: what to ask about, and what to say meanwhile. */
   further: { settings: Settings; summary: string } | null;
   /** By graph id. */
   meanings: Record<string, string>;
   axes: Record<string, number | null>;
+  /** A row for each neuron. */
+  start: number[][];
   finalState: string;
   periodMs: number | null;
   hasCycle: boolean;

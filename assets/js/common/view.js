@@ -35,8 +35,12 @@ function withoutDefaults(values) {
 }
 
 /** @param {Settings} values */
+const isOfAnotherModel = (values) => (values.model ?? setup.defaults.model) !== setup.model.name;
+
+/** Another model's defaults are not known here, so its values are all written. @param {Settings} values */
 export function toQuery(values) {
-  const written = { v: String(setup.linkVersion), tau_h_floor: setup.defaults.tau_h_floor, ...withoutDefaults(values) };
+  const stated = isOfAnotherModel(values) ? values : { ...pick(setup.model.alwaysStated, setup.defaults), ...withoutDefaults(values) };
+  const written = { v: String(setup.linkVersion), ...stated };
   return Object.entries(written)
     .map(([key, text]) => `${key}=${encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent)}`)
     .join("&");
@@ -69,10 +73,14 @@ export function settleAddress() {
 }
 
 /**
- * Make this the view. An embedded view stays embedded.
+ * Make this the view. An embedded view stays embedded. One of another model loads that model's page.
  * @param {Settings} values @param {object} [gesture] changes that pass the same one share a history entry
  */
 export function open(values, gesture) {
+  if (isOfAnotherModel(values)) {
+    settleAddress();
+    return location[window.top === window ? "assign" : "replace"](`?${toQuery({ ...values, ...pick(["embed"]) })}`);
+  }
   const before = toQuery(settings);
   const continues = gesture && gesture === lastGesture;
   if (!continues) settleAddress();

@@ -2,7 +2,6 @@
 import { setup } from "./dom.js";
 import * as view from "./view.js";
 
-const STATE_SIZE = 8;
 export const MOST_NEURONS = setup.circuits.starts.length;
 
 export const neuronCount = () => Number(view.get("neurons"));
@@ -64,15 +63,22 @@ export function varies(axis, { isGap, from, to }) {
 /** Each neuron's numbers; none for a start that has a name, which suits any circuit. */
 function startsOfNeurons() {
   const numbers = view.get("initial").split(",");
-  return numbersUpTo(Math.floor(numbers.length / STATE_SIZE)).map((k) => numbers.slice((k - 1) * STATE_SIZE, k * STATE_SIZE).join(","));
+  if (numbers.length === 1) return [];
+  const isOneNeuron = numbers.length <= setup.circuits.starts[0].split(",").length + 1 && neuronCount() === 1;
+  const count = isOneNeuron ? 1 : Math.max(neuronCount(), 2);
+  const size = numbers.length / count;
+  return numbersUpTo(count).map((k) => numbers.slice((k - 1) * size, k * size).join(","));
 }
+
+/** The usual start of a neuron, counted from 0: with or without its synaptic gate, like this one. @param {number} index @param {string} like */
+const usualStart = (index, like) => [...setup.circuits.starts[index].split(","), "0"].slice(0, like.split(",").length).join(",");
 
 /** The new neuron has no wires, and the current of the last one. @returns {Settings} */
 export function withNewNeuron() {
   const [count, starts] = [neuronCount(), startsOfNeurons()];
   return {
     ...holding(wiresIn(), count + 1),
-    ...(starts.length === count ? { initial: [...starts, setup.circuits.starts[count]].join(",") } : {}),
+    ...(starts.length === count ? { initial: [...starts, usualStart(count, starts[0])].join(",") } : {}),
     neurons: String(count + 1),
     [`i${count + 1}`]: view.get(`i${count}`),
   };
@@ -90,7 +96,7 @@ export function withoutNeuron(gone) {
     ...Object.fromEntries(kept.map((number) => [`i${moved(number)}`, view.get(`i${number}`)])),
     ...holding(wires.filter(({ from, to }) => from && to), count - 1),
     ...(starts.length ? { initial: kept.map((number) => starts[number - 1]).join(",") } : {}),
-    ...(gone <= 2 ? { g_ca2: "" } : {}),
+    ...(gone <= 2 ? Object.fromEntries(setup.circuits.ofSecond.map((key) => [key, ""])) : {}),
     [`i${count}`]: setup.defaults[`i${count}`],
     neurons: String(count - 1),
     pulses: pulses.filter(([neuron]) => neuron).map((pulse) => pulse.join(":")).join(";"),
@@ -100,6 +106,6 @@ export function withoutNeuron(gone) {
 /** What must go with a switch between a lone neuron and the pair. @returns {Settings} */
 export function asPlain() {
   const starts = startsOfNeurons();
-  const initial = starts.length === 1 ? `${starts[0]},${setup.circuits.starts[1]}` : view.get("initial");
+  const initial = starts.length === 1 ? `${starts[0]},${usualStart(1, starts[0])}` : view.get("initial");
   return { ...view.pick(["synapses", "gaps"], setup.defaults), initial };
 }

@@ -15,6 +15,7 @@ const views = { explore: {}, circuits: {} };
 /** The page that the scenario in hand belongs to. */
 let home = "explore";
 
+const alwaysStated = () => view.pick(setup.model.alwaysStated, { ...setup.defaults, ...view.current() });
 export const isCircuit = () => view.get("page") === "circuits" || neuronCount() > 2;
 
 function showParts() {
@@ -47,8 +48,8 @@ function remember() {
 /** @param {string} page */
 function goTo(page) {
   if (page === home) return view.update({ page });
-  const first = page === "circuits" && !views.circuits.page ? { ...setup.circuits.opening, tau_h_floor: view.get("tau_h_floor") } : {};
-  view.open({ ...views[page], ...first, page });
+  const first = page === "circuits" && !views.circuits.page ? { ...setup.circuits.opening, ...alwaysStated() } : {};
+  view.open({ ...view.pick(["model"]), ...views[page], ...first, page });
 }
 
 async function saveDrawing() {
@@ -70,7 +71,7 @@ export function startCircuits() {
   }
   byId("wiring-key").replaceChildren(...keyToWires());
   byId("drawing-save").onclick = saveDrawing;
-  byId("circuit-new").onclick = () => view.update({ ...setup.circuits.blank, tau_h_floor: view.get("tau_h_floor") });
+  byId("circuit-new").onclick = () => view.update({ ...setup.circuits.blank, ...alwaysStated() });
   startUndo();
   startEditor();
   startPairGap();

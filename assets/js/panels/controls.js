@@ -99,7 +99,9 @@ export function startControls() {
   view.subscribe(["neurons"], () => {
     const lone = view.get("neurons") === "1";
     document.body.classList.toggle("lone", lone);
-    for (const id of ["i2-slider", "i2-box", "g-slider", "g-box"]) byId(id, HTMLInputElement).disabled = lone;
+    for (const input of /** @type {HTMLInputElement[]} */ (all(".slider input[data-key]"))) {
+      input.disabled = lone && setup.needTwo.includes(dataOf(input, "key"));
+    }
   });
-  startBands();
+  if ("i1" in setup.stops) startBands();
 }

@@ -155,7 +155,7 @@ export function startLesson() {
     if (before.page === "lesson" && !isOpen()) left = before;
     const place = new URLSearchParams({ page: "lesson", ...view.pick(["lesson", "step"], left ?? view.current()) });
     for (const link of all("[data-resume]")) link.setAttribute("href", `?${place}`);
-    setText(byId("lesson-offer"), left ? "Back to the lesson" : "Start the lesson");
+    for (const offer of all("#lesson-offer")) setText(offer, left ? "Back to the lesson" : "Start the lesson");
     wantsFocus ||= isOpen() && Boolean(live.answer); // not as the page opens, which may be inside another
     follow();
   });

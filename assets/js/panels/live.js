@@ -9,6 +9,7 @@ import { startAhead } from "./live-ahead.js";
 import { startExponent } from "./live-exponent.js";
 import { showNaming, startNaming } from "./live-naming.js";
 import { withPinned } from "./live-pin.js";
+import { startPlane } from "./live-plane.js";
 import { startZoom } from "./live-zoom.js";
 import { player } from "./play.js";
 
@@ -25,6 +26,7 @@ function draw({ figures, stamp }) {
   plot("voltage").show(live.override?.traces(figures.voltage) ?? traces, stamp, traces);
   if (figures.lissajous) plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
   else plot("lissajous").clear();
+  if (figures.plane) plot("plane").show(figures.plane, stamp);
   if (figures.gait) plot("gait").show(figures.gait, stamp);
 }
 
@@ -67,6 +69,7 @@ export function startLive() {
   startZoom();
   startExponent();
   startAlone();
+  if (setup.model.hasPlane) startPlane();
   pin.onclick = () => {
     if (!live.answer) return;
     pinned = isPressed(pin) ? null : live.answer.figures;

@@ -8,7 +8,7 @@ import * as view from "../common/view.js";
 async function fillIfOpen() {
   if (view.get("page") !== "model" || plot("gates-0").figure) return;
   /** @type {{equations: string, notes: string, figures: Figure[]} | null} */
-  const reply = await askOrSay("model", "model", {});
+  const reply = await askOrSay("model", "model", { settings: {} });
   if (!reply) return;
   byId("model-equations").innerHTML = reply.equations;
   byId("model-notes").innerHTML = reply.notes;

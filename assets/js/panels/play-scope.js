@@ -1,4 +1,5 @@
 // The moving picture of play, on canvases laid over Plotly's axes.
+import { setup } from "../common/dom.js";
 import { within } from "../common/paint.js";
 import { plot } from "../common/plots.js";
 import * as view from "../common/view.js";
@@ -84,19 +85,22 @@ function drawTraces(run, neurons) {
   });
 }
 
-/** @param {Playback} run @param {string} id of the plot @param {Range2 | null} traces which of a chunk's go across and up */
-function drawDot({ chunks, nowMs, windowMs }, id, traces) {
-  const [curve, pen] = [plot(id), cleanSheet(id)];
+/**
+ * @param {Playback} run @param {string} id of the plot @param {Range2 | null} traces which of a chunk's go across and up
+ * @param {{pen?: Pen, colour?: string}} options for one of several dots
+ */
+function drawDot({ chunks, nowMs, windowMs }, id, traces, { pen = cleanSheet(id), colour } = {}) {
+  const curve = plot(id);
   const axes = curve.axes();
   if (!axes || !traces) return;
   const { color, size } = curve.graph.layout.font;
   const [across, up] = traces;
-  Object.assign(pen, { strokeStyle: color, fillStyle: color, lineWidth: size / 5 });
+  Object.assign(pen, { strokeStyle: colour ?? color, fillStyle: colour ?? color, lineWidth: size / 5 });
   const dot = stroke(pen, chunks, [nowMs - TRAIL_SHARE * windowMs, nowMs], axes, (chunk, i) => [chunk.traces[across][i], chunk.traces[up][i]]);
   if (!dot) return;
   const [x, y] = axes.map(({ from, length }, k) => Math.min(Math.max(dot[k], from), from + length));
   pen.beginPath();
-  pen.arc(x, y, size / 2, 0, 2 * Math.PI);
+  pen.arc(x, y, size * (colour ? 0.65 : 0.5), 0, 2 * Math.PI);
   pen.fill();
 }
 
@@ -107,9 +111,12 @@ export function drawScope(run) {
   drawTraces(run, neurons);
   drawDot(run, "lissajous", neurons > 2 ? null : neurons === 2 ? [2, 3] : [1, 0]);
   if (cell && cell <= neurons && shownTool() === "dissection") drawDot(run, "dissection", [neurons + cell - 1, cell - 1]);
+  if (shownTool() !== "plane") return;
+  const pen = cleanSheet("plane");
+  for (let k = 0; k < neurons; k++) drawDot(run, "plane", [k, neurons + k], { pen, colour: plot("plane").figure?.data[k]?.line?.color });
 }
 
 export function clearScope() {
   lastRun = null;
-  for (const id of ["voltage", "lissajous", "dissection"]) cleanSheet(id);
+  for (const id of ["voltage", "lissajous", "dissection", ...(setup.model.hasPlane ? ["plane"] : [])]) cleanSheet(id);
 }

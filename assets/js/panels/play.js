@@ -8,7 +8,7 @@ import { clearScope, drawScope, emptied } from "./play-scope.js";
 import { lightCircuit, startSignals } from "./play-signals.js";
 
 const CHUNK_WALL_MS = 250; // also about how long a slider takes to act
-const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000];
+const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * Math.min(setup.model.pace, 8));
 const LEAD_IN_MS = 1000;
 const RESTARTING = ["initial", "neurons", "pulses"];
 

@@ -23,7 +23,7 @@ function besideTheTraces() {
   if (beside === "tool" || (beside === "auto" && tool !== setup.defaults.tool)) return tool;
   const own = ownPicture();
   if (beside !== "auto") return beside === "none" ? beside : own;
-  return setup.keys.nested.find(view.get) ?? (roomForTheCurve.matches ? own : "none");
+  return setup.keys.nested.find(view.get) ?? (roomForTheCurve.matches ? (setup.model.hasPlane && !isCircuit() ? "plane" : own) : "none");
 }
 
 /** @param {string} name of a tool, or curve, gait or none */

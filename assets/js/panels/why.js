@@ -1,4 +1,4 @@
-// The Why tab. The dissection and the orbit follow the sliders; the other two are drawn when first opened.
+// The Why tab. The dissection, the handover and the orbit follow the sliders; the other two are drawn when first opened.
 import { bindText } from "../common/bindings.js";
 import { byId, rich, setup } from "../common/dom.js";
 import { refuse, showMeaning } from "../common/panes.js";
@@ -105,6 +105,7 @@ function startKick() {
 export function startWhy() {
   startKick();
   new FollowingPicture("dissection", ["cell", "h_scale"], 0);
+  new FollowingPicture("handover", ["cell"], 0);
   startFollowing(new FollowingPicture("orbit", ["orbit_ms"], ORBIT_REST_MS));
   const drawn = [new DrawnPicture("prc", { keys: setup.keys.response }), new DrawnPicture("drift")];
   onToolShown((tool) => {
@@ -112,8 +113,9 @@ export function startWhy() {
     if (picture && !view.get(tool)) queueMicrotask(() => view.amend({ [tool]: picture.query() }));
   });
   view.subscribe(["neurons", "cell"], () => {
-    const choice = byId("cell-select", HTMLSelectElement);
-    for (const option of choice.options) option.disabled = option.hidden = !(Number(option.value) <= neuronCount());
-    choice.value = String(Math.min(Number(view.get("cell")), neuronCount()));
+    for (const choice of ["cell-select", "turn-select"].map((id) => byId(id, HTMLSelectElement))) {
+      for (const option of choice.options) option.disabled = option.hidden = !(Number(option.value) <= neuronCount());
+      choice.value = String(Math.min(Number(view.get("cell")), neuronCount()));
+    }
   });
 }

@@ -2,39 +2,12 @@
 
 from typing import Generic, NamedTuple
 
+from hco_core.model.gates import Rates, Relaxation
 from hco_core.model.maths import Maths, N
 from hco_core.model.parameters import NeuronConstants
 
 FARADAY_C_PER_MOL = 96469.0
 GAS_CONSTANT_J_PER_MOL_K = 8.31441
-
-
-class Rates(NamedTuple, Generic[N]):
-    """A gate with x' = alpha (1 − x) − beta x."""
-
-    alpha: N
-    beta: N
-
-    @property
-    def rate(self) -> N:
-        return self.alpha + self.beta
-
-    @property
-    def steady(self) -> N:
-        return self.alpha / self.rate
-
-    def derivative(self, x: N) -> N:
-        return self.alpha * (1 - x) - self.beta * x
-
-
-class Relaxation(NamedTuple, Generic[N]):
-    """A gate with x' = (steady − x) / τ, where rate = 1 / τ."""
-
-    steady: N
-    rate: N
-
-    def derivative(self, x: N) -> N:
-        return (self.steady - x) * self.rate
 
 
 def _spike_gates(v_mv: N, p: NeuronConstants, maths: Maths[N]) -> tuple[Rates[N], Rates[N], Rates[N]]:

@@ -1,0 +1,90 @@
+"""Escape or release: the answer of the two experiments in `analysis.turns`, and its words."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hco_core.analysis import turns
+from hco_core.base.displayable import Displayable
+from hco_core.base.errors import InputError, NotApplicable
+from hco_core.model.parameters import checked_neuron
+from hco_core.model.scenario import Scenario
+from hco_core.model.wiring import neurons_text
+from hco_core.sweeps.engine import Engine
+from hco_core.sweeps.probes import settle
+from hco_core.sweeps.study import continuation
+
+_VERDICTS = {
+    turns.RELEASE: "Release: neuron {own} lets go by itself, and neuron {other} waits for that.",
+    turns.ESCAPE: "Escape: neuron {other} breaks out by itself, and so ends the turn of neuron {own}.",
+    turns.MUTUAL: "Mutual: neither neuron ends the turn alone, and it takes both.",
+    turns.INDEPENDENT: "Independent: each neuron keeps its time whatever the other does.",
+}
+
+
+class Experiment(NamedTuple):
+    """Times count from the start of the turn. `v_mv` has a row for each neuron."""
+
+    delay: float  # as a share of the turn; infinite for never
+    due_ms: float  # when it happens in the plain run
+    t: np.ndarray
+    v_mv: np.ndarray
+
+    @property
+    def is_on_time(self) -> bool:
+        return self.delay < turns.ON_TIME
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Handover(Displayable):
+    """How a turn of neuron `cell` ends. `t` and `v_mv` are the plain run."""
+
+    scenario: Scenario
+    cell: int
+    mechanism: str  # "release", "escape", "mutual" or "independent"
+    cut: Experiment
+    hold: Experiment
+    begins_ms: float  # both experiments
+    t: np.ndarray
+    v_mv: np.ndarray
+
+    @property
+    def verdict(self) -> str:
+        return _VERDICTS[self.mechanism].format(own=self.cell, other=3 - self.cell)
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"{self.verdict} With the synapse back onto neuron {self.cell} cut, "
+            f"its turn {timing(self.cut, 'end')}. "
+            f"With its inhibition held, neuron {3 - self.cell} {timing(self.hold, 'start')}."
+        )
+
+    def __repr__(self) -> str:
+        return f"<Handover. {self.summary}>"
+
+
+def timing(experiment: Experiment, verb: str) -> str:
+    if np.isinf(experiment.delay):
+        return f"does not {verb} within {turns.PATIENCE:g} more turns"
+    share = f"{abs(experiment.delay):.2f} of a turn {'late' if experiment.delay > 0 else 'early'}"
+    if abs(experiment.delay) >= turns.ON_TIME:
+        return f"{verb}s {share}"
+    return f"{verb}s on time" + f" ({share})" * (abs(experiment.delay) >= 0.005)
+
+
+def compute_handover(scenario: Scenario, cell: int, engine: Engine) -> Handover:
+    if (cell := checked_neuron("cell", cell)) > scenario.neurons:
+        raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
+    point = settle(scenario, engine)
+    assert point.rhythm
+    if reason := turns.why_no_turns(scenario, point.rhythm):
+        raise NotApplicable(reason)
+    found = engine.call(turns.experiments, continuation(point), point.rhythm.period_ms or 0.0, cell - 1)
+    plain, *traces = found["traces"]
+    cut, hold = (
+        Experiment(np.inf if delay is None else delay, due_ms, trace[0], trace[1:])
+        for delay, due_ms, trace in zip(found["delays"], found["due_ms"], traces, strict=True)
+    )
+    return Handover(scenario, cell, found["mechanism"], cut, hold, found["begins_ms"], plain[0], plain[1:])

@@ -1,0 +1,203 @@
+"""What a model states, and the equations that follow from it."""
+
+from collections import namedtuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from hco_core.base.cached_property import cached_property
+from hco_core.model.coupling import Coupling, total
+from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Rates, Relaxation
+from hco_core.model.maths import NUMPY, Maths, N
+from hco_core.model.parameters import NeuronConstants, Parameter
+from hco_core.model.state import State, Variable
+
+_USUAL_DURATION_MS = 4000.0
+_FURTHER_NEURON_MV = 2.0
+
+
+class Scales(NamedTuple):
+    """What the analysis must know of a cell to tell a pause from an interval, and rest from block."""
+
+    threshold_mv: float  # a spike or an active phase begins where V rises through this
+    slow_ms: float  # the shortest time constant of the slow variable
+    recovery_ms: float  # a longer gap parts two bursts, and after it a neuron counts as silent
+    refill_mv: float = -np.inf  # below this the slow variable recovers
+    plateau_mv: float = np.inf  # above this the neuron is too depolarized to spike
+
+
+class Example(NamedTuple):
+    """A preset."""
+
+    title: str
+    changes: Mapping[str, Any]  # to the model's usual scenario
+    diagram: tuple[str, float, float, int]  # the parameter, its range and the number of points
+
+
+class Slider(NamedTuple):
+    role: str  # in a word
+    start: float
+    stretches: Sequence[tuple[float, float]]  # each is (up to, in steps of); every step takes the same room
+    ticks: Sequence[float]
+
+
+class TwoSlopes(NamedTuple):
+    first: Sequence[Any]
+    state: Sequence[Any]  # at the second stage
+    second: Sequence[Any]
+    fastest_per_ms: Any
+
+
+class Model:
+    """A conductance-based cell. A subclass states the attributes, `currents`, `gates` and `scales`.
+
+    The equations compute with any `Number` and its `Maths`, so the same lines run on NumPy, become the
+    solver's kernel, and are printed for other simulators. Units are mV, ms, µA/cm² and mS/cm².
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    citation: ClassVar[str]
+    about: ClassVar[str]  # a sentence for a student
+    own_page: ClassVar[str] = ""  # a text in assets, in place of the equations as they are printed from here
+    # They must include c_m, g_leak and e_leak. Links leave defaults out, so a default can never change.
+    parameters: ClassVar[dict[str, Parameter]]
+    variables: ClassVar[dict[str, Variable]]
+    slow: ClassVar[str]  # the variable that paces the rhythm, from 0 to 1
+    slow_in_words: ClassVar[str] = "readiness to rebound"
+    slow_conductance: ClassVar[str]  # the parameter through which it acts
+    frozen: ClassVar[dict[str, float]]  # constants that hold the slow variable still
+    current_symbols: ClassVar[dict[str, str]]  # the first is drawn unless another is asked for
+    starts: ClassVar[Mapping[str, Sequence[tuple[float, ...]]]]  # of neurons 1 and 2; the first is the usual
+    duration_ms: ClassVar[float]  # a dozen cycles or more
+    fixed_step_ms: ClassVar[float]  # what Runge–Kutta 4 needs in another simulator
+    has_spikes: ClassVar[bool]  # or else each cycle has one smooth active phase
+    sliders: ClassVar[dict[str, Slider]]  # of the first screen. That of `i1` is repeated for each neuron
+    examples: ClassVar[dict[str, Example]] = {}
+    tool_defaults: ClassVar[dict[str, Any]]  # link keys of the diagram, the map and the kick
+    usual_ranges: ClassVar[dict[str, tuple[float, float]]] = {}  # of an axis, where not its slider's
+    usual_overlays: ClassVar[dict[str, tuple[float, ...]]] = {}  # where values around the default do not suit
+    usual_pulse: ClassVar[tuple[float, float]]  # its length in ms and its amplitude
+    play_speed: ClassVar[float]  # against real time
+    usual_currents: ClassVar[tuple[float, float]]  # a range of I_ext that is worth a diagram
+    usual_top_mv: ClassVar[float] = 60  # of a voltage axis
+    other_readings: ClassVar[dict[str, dict[str, float]]] = {}  # of the slow gate, drawn beside its own
+    always_cited: ClassVar[tuple[str, ...]] = ()  # parameters that every caption and link states
+    highest_rest_mv: ClassVar[float] = 150.0  # equilibria are looked for up to here
+    leaps: ClassVar[bool] = False  # whether the solver may cross the synaptic switch in one step
+
+    def currents(self, y: State, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, N]:
+        """Through its own channels, outward positive."""
+        raise NotImplementedError
+
+    def gates(self, v: N, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, Gate]:
+        """By variable, in their order."""
+        raise NotImplementedError
+
+    def scales(self, p: NeuronConstants) -> Scales:
+        raise NotImplementedError
+
+    def synaptic_gate(self, switch: N, p: NeuronConstants) -> Rates[N]:
+        """Of a synapse that rises and decays."""
+        return Rates(switch / p.syn_rise, 1 / p.syn_decay)
+
+    def carries_a_burst(self, slow: float, p: NeuronConstants) -> bool:
+        """Whether this much of the slow variable raises a wave that spikes ride on."""
+        return False
+
+    def spiking_trials(self, p: NeuronConstants) -> tuple[list[float], Sequence[float]]:
+        """Frozen values of the slow variable at which to look for spiking, and a state inside a spike."""
+        return [], ()
+
+    # The rest follows from the above, and is replaced only by a cell that has more than gates.
+
+    def derivatives(self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> list[N]:
+        """The right-hand side per ms, with no gate faster than FASTEST_GATE_PER_MS."""
+        outward = total([*self.currents(y, p, maths).values()])
+        slopes = [(p.i_ext - i.gap - outward - i.syn) / p.c_m]
+        for name, gate in self.gates(y.v, p, maths).items():
+            if isinstance(gate, Relaxation):
+                gate = Relaxation(gate.steady, maths.at_most(gate.rate, FASTEST_GATE_PER_MS))
+            slopes.append(gate.derivative(getattr(y, name)))
+        return slopes
+
+    def kernel_slope(
+        self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N]
+    ) -> tuple[Sequence[N], N | None]:
+        """The right-hand side as the solver takes it, and a rate per ms that must limit the step, if any."""
+        return self.derivatives(y, i, p, maths), None
+
+    def two_slopes(
+        self,
+        y: State,
+        so_far: State,
+        weight: N,
+        couplings: tuple[Coupling[N], Callable[[N], Coupling[N]]],
+        at_start: State,
+        p: NeuronConstants,
+        maths: Maths[N],
+    ) -> TwoSlopes:
+        """Two stages of a step. The second is at `so_far` plus `weight` times the slope at `y`.
+
+        The second coupling is a function of V. `at_start` is the state at which the step began.
+        """
+        first, _ = self.kernel_slope(y, couplings[0], p, maths)
+        moved = self.state([x + weight * dx for x, dx in zip(so_far, first, strict=True)])
+        return TwoSlopes(first, moved, *self.kernel_slope(moved, couplings[1](moved.v), p, maths))
+
+    def named_terms(self, y: State, p: NeuronConstants, maths: Maths[N]) -> dict[str, N]:
+        """The parts of the equations that get a line of their own in an exported program."""
+        gates = self.gates(y.v, p, maths).items()
+        return {f"{part}_{name}": term for name, gate in gates for part, term in gate._asdict().items()}
+
+    def steady_state(self, v_mv: Any, p: NeuronConstants) -> State:
+        """With V held."""
+        return self.state([v_mv, *(gate.steady for gate in self.gates(v_mv, p).values())])
+
+    def holding_current(self, y: State, p: NeuronConstants) -> np.ndarray:
+        return np.asarray(sum(self.currents(y, p).values()))
+
+    def frozen_equilibria(self, v_mv: np.ndarray, p: NeuronConstants) -> State:
+        """With the value of the slow variable that holds V there: outside 0 to 1, or NaN, if none can."""
+        y = self.steady_state(v_mv, p)
+        empty, full = (self.holding_current(y._replace(**{self.slow: x}), p) for x in (0, 1))
+        with np.errstate(all="ignore"):
+            return y._replace(**{self.slow: (p.i_ext - empty) / (full - empty)})
+
+    def start_of_neuron(self, name: str, index: int) -> tuple[float, ...]:
+        """Beyond the pair each starts a little lower, or equal neurons would be exact copies for ever."""
+        v_mv, *others = map(float, self.starts[name][min(index, 1)])
+        return (v_mv - _FURTHER_NEURON_MV * max(index - 1, 0), *others)
+
+    @cached_property
+    def state(self) -> Callable[[Sequence[Any]], State]:
+        """Names its variables. A synaptic gate after them is left out."""
+        named: Any = namedtuple("State", self.variables)  # type: ignore[misc]
+        return lambda values: named._make(values[: len(self.variables)])
+
+    @property
+    def slow_symbol(self) -> str:
+        return self.variables[self.slow].symbol
+
+    @property
+    def event(self) -> str:
+        """What a rise through the threshold is called."""
+        return "spike" if self.has_spikes else "active phase"
+
+    @property
+    def an_event(self) -> str:
+        return "a spike" if self.has_spikes else "an active phase"
+
+    @property
+    def usual_current(self) -> str:
+        return next(iter(self.current_symbols))
+
+    @property
+    def usual_start(self) -> str:
+        return next(iter(self.starts))
+
+    @property
+    def pace(self) -> float:
+        """How long to watch it, against a cell whose usual run lasts 4 s."""
+        return self.duration_ms / _USUAL_DURATION_MS

@@ -1,0 +1,82 @@
+"""One neuron's whole system: a model, and the gate of its synapses where they rise and decay."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from hco_core.model.coupling import Inputs, coupling, synaptic_activation
+from hco_core.model.definition import Model
+from hco_core.model.maths import NUMPY, Maths, N
+from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
+from hco_core.model.shelf import SHELF
+from hco_core.model.state import SYNAPTIC_GATE, State, V
+
+_GATED = "+s"
+_OF_THE_WIRES = ("g", "e_syn")
+_OF_THE_GATE = ("syn_rise", "syn_decay")
+
+
+class Equations:
+    """Each has a kernel of its own, so a synapse that follows V at once pays nothing for the gate."""
+
+    def __init__(self, model: Model, is_gated: bool) -> None:
+        self.model, self.is_gated = model, is_gated
+        self.name = model.name + _GATED * is_gated
+        self.leaps = model.leaps and not is_gated
+        self.variables = model.variables | ({"s": SYNAPTIC_GATE} if is_gated else {})
+        self.size, self.slow = len(self.variables), list(self.variables).index(model.slow)
+        self.lowest, self.highest = np.array([(x.low, x.high) for x in self.variables.values()], float).T
+        self.positive = [k for k, variable in enumerate(self.variables.values()) if variable.is_positive]
+        # By the name of a constant, the parameter that gives neuron 2 a value of its own.
+        self.of_second = {name[:-1]: name for name, x in model.parameters.items() if x.default is None}
+        elsewhere = {*CURRENT_KEYS, *_OF_THE_WIRES, *self.of_second.values(), *_OF_THE_GATE * (not is_gated)}
+        self.constants = ("i_ext", *(name for name in model.parameters if name not in elsewhere))
+
+    def opening(self, y: Sequence[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> N:
+        """The share of this neuron's synapses that is open."""
+        return y[-1] if self.is_gated else synaptic_activation(y[V], p, maths)
+
+    def gate_slope(self, v: N, s: N, p: NeuronConstants, maths: Maths[N]) -> list[N]:
+        """Empty without a gate."""
+        if not self.is_gated:
+            return []
+        return [self.model.synaptic_gate(synaptic_activation(v, p, maths), p).derivative(s)]
+
+    def derivatives(
+        self, y: Sequence[N], inputs: Inputs[N], p: NeuronConstants, maths: Maths[N] = NUMPY
+    ) -> list[N]:
+        """The right-hand side, per ms."""
+        own = self.model.derivatives(self.model.state(y), coupling(y[V], inputs), p, maths)
+        return [*own, *self.gate_slope(y[V], y[-1], p, maths)]
+
+    def kernel_slope(
+        self, y: Sequence[N], inputs: Inputs[N], p: NeuronConstants, maths: Maths[N]
+    ) -> tuple[list[N], N | None]:
+        own, fastest = self.model.kernel_slope(self.model.state(y), coupling(y[V], inputs), p, maths)
+        return [*own, *self.gate_slope(y[V], y[-1], p, maths)], fastest
+
+    def steady_states(self, v_mv: Any, p: NeuronConstants) -> np.ndarray:
+        """With V held: a row for each voltage."""
+        return self.rows(self.model.steady_state(v_mv, p), p)
+
+    def rows(self, y: State, p: NeuronConstants) -> np.ndarray:
+        """The model's variables side by side, then the steady value of the synaptic gate if there is one."""
+        gate = [self.model.synaptic_gate(synaptic_activation(y.v, p), p).steady] if self.is_gated else []
+        return np.stack([*y, *gate], axis=-1)
+
+    def holding_current(self, states: np.ndarray, p: NeuronConstants) -> np.ndarray:
+        return self.model.holding_current(self.model.state([*states.T]), p)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return equations_named, (self.name,)
+
+
+@cache
+def equations_named(name: str) -> Equations:
+    return Equations(SHELF[name.removesuffix(_GATED)], name.endswith(_GATED))
+
+
+def equations_for(model: str, is_gated: bool) -> Equations:
+    return equations_named(model + _GATED * is_gated)

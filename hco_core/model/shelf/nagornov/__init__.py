@@ -1,0 +1,5 @@
+"""The paper's cell: Hodgkin–Huxley spikes on a wave of low-threshold calcium."""
+
+from hco_core.model.shelf.nagornov.cell import Nagornov
+
+MODEL = Nagornov()

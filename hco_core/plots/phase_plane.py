@@ -1,0 +1,101 @@
+"""The phase plane of a two-variable cell: its nullclines, and each neuron's path among them."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hco_core.analysis.nullclines import (
+    has_a_phase_plane,
+    plane_equilibria,
+    slow_nullcline,
+    under_full_input,
+    v_nullcline,
+)
+from hco_core.base.errors import NotApplicable
+from hco_core.model.scenario import model_of, wiring_of
+from hco_core.model.wiring import EXCITES_ABOVE_MV
+from hco_core.plots.captions import about
+from hco_core.plots.style import GREY, NEURON_COLOURS, PAIR_COLOURS, Figure, Trace, axis, dots, figure, line
+from hco_core.runs.run import Run
+
+_FREE_COLOUR, _INHIBITED_COLOUR, _SLOW_COLOUR = PAIR_COLOURS[0], PAIR_COLOURS[4], PAIR_COLOURS[2]
+_POINTS, _FINE_POINTS = 400, 4000
+_ROUND_MV = 10
+_TOPS = (0.25, 0.5, 1.0)  # of the slow axis; few, so that it keeps still as a slider moves
+_HOVER: dict[str, Any] = {"hovertemplate": "%{x:.1f} mV, %{y:.3g}"}
+
+
+def _nullclines(run: Run, v_range_mv: list[float], top: float) -> Iterator[Trace]:
+    """Neuron 1's and, drawn thin, those of each neuron that differs from it."""
+    scenario, model = run.scenario, model_of(run.scenario)
+    v_mv, fine_mv = (np.linspace(v_range_mv[0], v_range_mv[1], count) for count in (_POINTS, _FINE_POINTS))
+    excites = any(e_mv > EXCITES_ABOVE_MV for into in wiring_of(scenario).synapses for *_, e_mv in into)
+    kinds = (
+        ("free", _FREE_COLOUR, scenario.of_neuron),
+        (
+            "under input" if excites else "inhibited",
+            _INHIBITED_COLOUR,
+            lambda k: under_full_input(scenario, k),
+        ),
+    )
+    rests = []
+    for word, colour, constants_of in kinds:
+        distinct = {tuple(vars(p).values()): p for p in map(constants_of, range(scenario.neurons)) if p}
+        for place, p in enumerate(distinct.values()):
+            slow = v_nullcline(model, v_mv, p)
+            slow = np.where(abs(slow) < 3 * top, slow, np.nan)  # it may pass through infinity
+            options: dict[str, Any] = {"legendgroup": word, "showlegend": not place, **_HOVER}
+            yield line(v_mv, slow, colour, f"V still, {word}", 1 if place else 2.2, **options)
+            rests += plane_equilibria(model, fine_mv, p)
+    slow = slow_nullcline(model, v_mv, scenario.of_neuron(0))
+    yield line(v_mv, slow, _SLOW_COLOUR, f"{model.slow_symbol} still", 2.2, **_HOVER)
+    for name, symbol, stable in (("stable rest", "circle", True), ("unstable", "circle-open", False)):
+        own = np.reshape([rest[:2] for rest in rests if rest.stable == stable], (-1, 2))
+        yield dots(own[:, 0], own[:, 1], GREY, name, symbol, 11, **_HOVER)
+
+
+def phase_plane_figure(run: Run) -> Figure:
+    """The paths are whole, so that the way from the start shows too. The axes fit their later part."""
+    scenario, model = run.scenario, model_of(run.scenario)
+    if not has_a_phase_plane(model):
+        raise NotApplicable(
+            f"this cell has {len(model.variables)} variables, too many for a plane: dissect it"
+        )
+    late = run.t >= run.rhythm.transient_ms
+    low_mv, high_mv = (
+        min(run.v[:, late].min() - 2, -80),
+        max(run.v[:, late].max() + 2, model.usual_top_mv - 20),
+    )
+    v_range_mv = [
+        _ROUND_MV * float(math.floor(low_mv / _ROUND_MV)),
+        _ROUND_MV * float(math.ceil(high_mv / _ROUND_MV)),
+    ]
+    top = next((top for top in _TOPS if top > 1.1 * run.slow[:, late].max()), 1.0)
+    data = [
+        line(
+            v,
+            slow,
+            NEURON_COLOURS[k],
+            f"Neuron {k + 1}",
+            1.3 if k else 4,
+            opacity=1 if k else 0.6,
+            showlegend=False,
+            **_HOVER,
+        )
+        for k, (v, slow) in enumerate(zip(run.v, run.slow, strict=True))
+    ]
+    data += _nullclines(run, v_range_mv, top)
+    if any(wiring_of(scenario).synapses):
+        data.append(
+            line([scenario.syn_threshold] * 2, [-1, 2], GREY, "threshold θ", 1.5, dash="dash", **_HOVER)
+        )
+    return figure(
+        data,
+        f"Phase plane of V and {model.slow_symbol}, with the nullclines: {run.rhythm.name}.",
+        about("phase-plane", scenario),
+        xaxis=axis("V (mV)", range=v_range_mv, fixedrange=True),
+        yaxis=axis(f"{model.slow_symbol} (0 to 1)", range=[-0.03 * top, 1.03 * top], fixedrange=True),
+        showlegend=True,
+    )
