@@ -8,7 +8,18 @@ from llvmlite.binding import get_host_cpu_name
 
 from benchmarks import report
 
-PARTS = ("solvers", "sweeps", "circuits", "mechanisms", "browser", "internals", "load", "naming")
+PARTS = (
+    "solvers",
+    "sweeps",
+    "circuits",
+    "mechanisms",
+    "browser",
+    "internals",
+    "load",
+    "naming",
+    "classics",
+    "classic_naming",
+)
 
 parser = argparse.ArgumentParser(prog="run.py bench", description="Run on an otherwise idle machine.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
