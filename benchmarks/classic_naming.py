@@ -14,7 +14,7 @@ from hco_core import Rhythm, Scenario, simulate
 from hco_core.model.definition import Model
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
-_SEED, _SAMPLES, _LONGER = 2025, 300, 8
+_SEED, _SAMPLES, _LONGER = 2026, 300, 8
 _LEAST_SWING_MV = 15.0
 _HYSTERESIS = 0.15  # of the swing, to each side of its middle
 _PAUSE_IN_INTERVALS = 2.5
@@ -35,8 +35,8 @@ def _onsets_ms(t: np.ndarray, v: np.ndarray, has_spikes: bool) -> np.ndarray:
     level_mv = middle_mv + _HYSTERESIS * np.ptp(v)
     times_ms = t[rises] - (t[rises] - t[rises - 1]) * (v[rises] - level_mv) / (v[rises] - v[rises - 1])
     gaps_ms = np.diff(times_ms)
-    is_pause = gaps_ms > _PAUSE_IN_INTERVALS * np.median(gaps_ms) if has_spikes and len(gaps_ms) else []
-    return times_ms[1:][is_pause] if np.any(is_pause) else times_ms
+    has_pauses = has_spikes and len(gaps_ms) and gaps_ms.max() > _PAUSE_IN_INTERVALS * gaps_ms.min()
+    return times_ms[1:][gaps_ms > gaps_ms.max() / 2] if has_pauses else times_ms
 
 
 def _read(scenario: Scenario, model: Model) -> Reading:
@@ -48,7 +48,7 @@ def _read(scenario: Scenario, model: Model) -> Reading:
         return Reading(periods_ms, None)
     inside_ms = trains[1][(trains[1] > trains[0][0]) & (trains[1] < trains[0][-1])]
     turns = np.exp(2j * np.pi * np.interp(inside_ms, trains[0], np.arange(len(trains[0])))).mean()
-    is_locked = abs(turns) > 0.99 and abs(periods_ms[0] / periods_ms[1] - 1) < _SAME_PERIOD
+    is_locked = scenario.g > 0 and abs(turns) > 0.99 and abs(periods_ms[0] / periods_ms[1] - 1) < _SAME_PERIOD
     return Reading(periods_ms, float(np.angle(turns) / (2 * np.pi) % 1) if is_locked else None)
 
 
