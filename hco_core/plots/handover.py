@@ -72,9 +72,7 @@ def handover_figure(found: Handover) -> Figure:
         data,
         f"The two experiments over the plain run. {found.verdict}",
         about("handover", found.scenario),
-        xaxis=axis(
-            "Time from the start of the turn (ms)", range=found.t[[0, -1]].tolist(), anchor=row_axis(1)
-        ),
+        xaxis=axis("Time in the turn (ms)", range=found.t[[0, -1]].tolist(), anchor=row_axis(1)),
         annotations=notes,
         shapes=shapes,
         showlegend=True,
