@@ -1,0 +1,71 @@
+"""From a `global` line to a Reset."""
+
+from graphlib import CycleError, TopologicalSorter
+from itertools import combinations
+from typing import NamedTuple
+
+from hco_core.ode.declarations import Declarations, Global
+from hco_core.ode.expansion import Expander
+from hco_core.ode.spans import unknown
+from hco_core.ode.system import Reset
+from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term
+
+_SWITCHES = {
+    "out_put": "out_put is left out: every point of the run is kept",
+    "arret": "arret is left out: the run goes on where XPPAUT would stop",
+    "no_interp": "no_interp is left out: the reset comes at the crossing, not at the end of a step",
+}
+
+
+class _Assignment(NamedTuple):
+    target: str
+    term: Term
+    sees_new: set[str]  # the variables that it names
+    sees_old: set[str]  # parameters, and the variables behind fixed quantities
+
+
+def reset_of(written: Global, file: Declarations, expander: Expander) -> Reset:
+    condition = expander.term(written.condition)
+    if written.direction == 0 and expander.names_in([condition], VARIABLE):
+        raise written.span.refusal(
+            "global 0 acts in XPPAUT only if a step ends exactly on 0: write global 1, global -1 or both"
+        )
+    if written.direction == 0 and condition.operation != TIME:
+        file.notes.add(written.span, "XPPAUT misses this reset unless a step ends exactly on its time")
+    assignments = []
+    for name, formula, _ in written.assignments:
+        if name.key in file.slopes or name.key in file.parameters:
+            term, used = expander.term_and_names(formula)
+            fixed = [expander.quantity(key) for key in used if key in file.fixed]
+            sees_old = expander.names_in([term], PARAMETER) | expander.names_in(fixed, VARIABLE)
+            assignments.append(_Assignment(name.key, term, used & file.slopes.keys(), sees_old))
+        elif name.key in _SWITCHES:
+            file.notes.add(name, _SWITCHES[name.key])
+        elif name.key in file.names:
+            raise name.refusal(f"a reset can set only variables and parameters, and {name.quoted} is neither")
+        else:
+            known = (file.names[key].text for key in (*file.slopes, *file.parameters))
+            raise unknown("variable or parameter", name, known)
+    try:
+        ordered = tuple((one.target, one.term) for one in _in_sequence(assignments))
+    except CycleError:
+        raise written.span.refusal(
+            "these assignments need both the old and the new value of a name: in XPPAUT, parameters and "
+            "fixed quantities change only after the last of them"
+        ) from None
+    return Reset(written.direction, condition, ordered, written.span.line)
+
+
+def _in_sequence(assignments: list[_Assignment]) -> list[_Assignment]:
+    """An order in which each may see all before it, and yet gets the values that XPPAUT gives it."""
+    before: dict[int, list[int]] = {index: [] for index in range(len(assignments))}
+    is_reordered = False
+    for (i, early), (j, late) in combinations(enumerate(assignments), 2):
+        if early.target in late.sees_old:
+            before[i].append(j)
+            is_reordered = True
+        needs_earlier = early.target == late.target or early.target in late.sees_new
+        if needs_earlier or late.target in early.sees_new or late.target in early.sees_old:
+            before[j].append(i)
+    order = TopologicalSorter(before).static_order() if is_reordered else before
+    return [assignments[index] for index in order]

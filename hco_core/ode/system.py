@@ -1,0 +1,32 @@
+"""What a file states, once its arrays, functions and fixed quantities have been written out."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hco_core.ode.terms import Term
+
+
+class Reset(NamedTuple):
+    """A `global` line."""
+
+    direction: int  # 1 as the condition rises through 0, −1 as it falls, 0 either way or from exactly 0
+    condition: Term
+    assignments: tuple[tuple[str, Term], ...]  # to variables or parameters, each seeing those before it
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Keys are names in lower case, in the order of the file. Times are in the file's own unit."""
+
+    slopes: dict[str, Term]  # by variable
+    start: dict[str, float]  # of every variable
+    parameters: dict[str, float]  # those of `par`; a `number` is part of the terms
+    outputs: dict[str, Term]  # each `aux`, then each fixed or derived quantity of another name
+    resets: tuple[Reset, ...]
+    sets: dict[str, dict[str, float]]  # by title: values of parameters, starts of variables, and "@total"
+    spellings: dict[str, str]  # each name as it is first declared
+    total: float
+    t0: float
+    dt: float
+    notes: tuple[str, ...]  # on what was left out or could be read in two ways, each with its line

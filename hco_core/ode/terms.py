@@ -1,0 +1,38 @@
+"""A formula as a graph of a few simple operations, in which a part that is used twice stands once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+NUMBER, PARAMETER, VARIABLE, TIME = "number", "parameter", "variable", "time"
+# Each means what it does in C. A comparison gives 1 or 0, and `if` takes any number but 0 as true.
+OPERAND_COUNTS = {
+    **dict.fromkeys(("neg", "abs", "floor", "sqrt", "exp", "log", "erf", "erfc", "lgamma"), 1),
+    **dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"), 1),
+    **dict.fromkeys(("+", "-", "*", "/", "pow", "<", "==", "min", "max", "atan2"), 2),
+    "if": 3,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Term:
+    operation: str  # one of the four kinds of leaf, or a key of OPERAND_COUNTS
+    operands: tuple["Term", ...] = ()
+    value: float = 0.0  # of a number
+    name: str = ""  # of a parameter or a variable, in lower case
+
+
+def in_order(roots: Iterable[Term]) -> list[Term]:
+    """Every term that these need, once each and after its operands. A long sum is too deep for recursion."""
+    done: dict[Term, None] = {}
+    waiting = [*roots][::-1]
+    while waiting:
+        if missing := [operand for operand in waiting[-1].operands if operand not in done]:
+            waiting += missing[::-1]
+        else:
+            done[waiting.pop()] = None
+    return list(done)
+
+
+def names_in(roots: Iterable[Term], kind: str) -> list[str]:
+    """The parameters or the variables that these terms depend on."""
+    return list(dict.fromkeys(term.name for term in in_order(roots) if term.operation == kind))
