@@ -3,7 +3,7 @@
 import gc
 import json
 import mimetypes
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 from urllib.parse import quote
 
@@ -15,8 +15,10 @@ from components.common import rounding, watch
 from components.hosting.config import bundled, read_config
 from components.hosting.delivery import files_version
 from components.hosting.manager import ThreadManager
+from components.hosting.models import Listed
 from components.hosting.open_files import claim_connections
 from components.hosting.service import Service
+from components.hosting.trust import may_bring_models
 from components.hosting.web import is_reserved, prepare_server
 from components.panels import (
     circuits,
@@ -27,6 +29,7 @@ from components.panels import (
     live_answers,
     maps,
     model,
+    opening,
     paper,
     play,
     rhythms,
@@ -46,6 +49,7 @@ from hco_core.formats.fields import (
 from hco_core.formats.settings import model_in, settings_text, usual_settings
 from hco_core.formats.versions import FORMAT
 from hco_core.model.definition import Model
+from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.scenario import quantities_of
 from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.sweeps.axes import axes_of, neurons_needed
@@ -82,7 +86,8 @@ class _Dashboard(dash.Dash):
         if is_reserved(flask.request.path):
             flask.abort(404)
         opened = share.opened_link(self.service, "?" + flask.request.query_string.decode(errors="replace"))
-        setup = _setup(model_in(opened["settings"])) | {
+        setup = _setup(model_in(opened["settings"]), self.service.models.listed) | {
+            "takesModels": may_bring_models(self.service),
             "prefix": self.service.config.prefix,
             "opened": opened,
         }
@@ -91,17 +96,19 @@ class _Dashboard(dash.Dash):
         return _INDEX.format(**parts, prefix=prefix, version=files_version(), setup=text, icon=_icon())
 
 
-@cache
-def _setup(chosen: Model) -> dict[str, Any]:
+@lru_cache(MODELS_KEPT)
+def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
     """What the scripts need to know. `Setup` in assets/js/common/types.d.ts has the types."""
     axes = axes_of(chosen.name)
     return {
         "model": {
             "name": chosen.name,
-            "markup": page.markup_in_place_of_the_layout(chosen),
+            "markup": page.markup_in_place_of_the_layout(chosen, listed),
             "pace": chosen.pace,
             "alwaysStated": chosen.always_cited,
             "hasPlane": has_a_phase_plane(chosen),
+            "isFromAFile": chosen.is_from_a_file,
+            "isACircuit": chosen.is_a_circuit,
         },
         "linkVersion": FORMAT,
         "formerFloorMs": FORMER_FLOOR_MS,
@@ -114,7 +121,7 @@ def _setup(chosen: Model) -> dict[str, Any]:
             "response": RESPONSE_KEYS,
             "nested": NESTED_LINK_KEYS,
         },
-        "stops": controls.slider_stops(chosen) | controls.WIRE_STOPS,
+        "stops": controls.slider_stops(chosen) | controls.wire_stops(chosen),
         "circuits": circuits.setup(chosen) | {"axes": diagram.circuit_axes(chosen)},
         "ranges": diagram.usual_ranges(chosen),
         "limits": {name: (quantity.low, quantity.high) for name, quantity in axes.items()},
@@ -134,6 +141,7 @@ def create_server() -> flask.Flask:
     """The WSGI application, set up from the environment and ready to compute."""
     claim_connections()
     service = Service(read_config())
+    service.models.start(service.cache, is_local=False)  # only the WSGI server knows where it listens
     server = build_server(service)
     warm_up(service)
     return server
@@ -162,13 +170,14 @@ def build_server(service: Service) -> flask.Flask:
         background_callback_manager=ThreadManager(service, server),
     )
     app.service = service
-    app.layout = page.layout()
+    app.layout = page.layout(service.models.listed)
     live_answers.add_callbacks(app, service)
     circuits.add_routes(server)
     model.add_routes(server)
     scorecard.add_routes(server)
     play.add_routes(server, service)
     lesson.add_routes(server, service)
+    opening.add_routes(server, service)
     share.add_routes(server, service, _TOOLS)
     watch.add_routes(server, service, _TOOLS)
     return server

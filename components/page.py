@@ -1,11 +1,13 @@
 """The frame that the panels sit in. `data-when` shows a part for a link's value."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
 
 from components.common.markup import markup, static
 from components.common.widgets import data
+from components.hosting.models import Listed
 from components.panels import (
     controls,
     export,
@@ -14,6 +16,7 @@ from components.panels import (
     live,
     live_answers,
     model,
+    own_model,
     paper,
     play,
     scorecard,
@@ -21,29 +24,31 @@ from components.panels import (
     tools,
 )
 from hco_core.model.definition import Model
+from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 
-def _explorer(chosen: Model) -> html.Div:
-    causes = html.Div([lesson.layout(), controls.layout(chosen), lesson.turning()], id="side")
+def _explorer(chosen: Model, listed: Sequence[Listed]) -> html.Div:
+    causes = html.Div([lesson.layout(), controls.layout(chosen, listed), lesson.turning()], id="side")
     run = html.Div([live.readout(chosen), live.traces(chosen), play.layout(chosen)], id="run")
     effects = html.Div([run, tools.layout(chosen)], id="live")
     return html.Div([causes, effects], id="explorer", **data(when="page=explore,lesson,circuits"))
 
 
-def _parts(chosen: Model) -> list[Any]:
+def _parts(chosen: Model, listed: Sequence[Listed]) -> list[Any]:
     pages = [
-        _explorer(chosen),
+        _explorer(chosen, listed),
         html.Div(paper.layout(), id="paper", hidden=True, **data(when="page=paper")),
         *(
             html.Div(content, id=name, className="card sheet", hidden=True, **data(when=f"page={name}"))
-            for name, content in (("scorecard", scorecard.layout()), ("model", model.layout(chosen)))
+            for name, content in (("scorecard", scorecard.layout()), ("model", model.layout(chosen, listed)))
         ),
     ]
     floating = [
         html.Div(id="messages"),
         html.Div(id="tip", hidden=True),
-        share.dialogs(),
+        share.dialogs(chosen),
+        own_model.roles_dialog(chosen) if isinstance(chosen, FileModel) else None,
         export.dialog_box(),
     ]
     return [
@@ -55,12 +60,14 @@ def _parts(chosen: Model) -> list[Any]:
     ]
 
 
-def layout() -> html.Div:
+def layout(listed: Sequence[Listed] = ()) -> html.Div:
     """Dash has one layout, which is the default model's."""
     return html.Div(
-        [static(*_parts(SHELF[DEFAULT_MODEL])), *live_answers.stores()], id="frame", disable_n_clicks=True
+        [static(*_parts(SHELF[DEFAULT_MODEL], listed)), *live_answers.stores()],
+        id="frame",
+        disable_n_clicks=True,
     )
 
 
-def markup_in_place_of_the_layout(chosen: Model) -> str | None:
-    return None if chosen.name == DEFAULT_MODEL else markup(_parts(chosen))
+def markup_in_place_of_the_layout(chosen: Model, listed: Sequence[Listed] = ()) -> str | None:
+    return None if chosen.name == DEFAULT_MODEL else markup(_parts(chosen, listed))

@@ -17,11 +17,12 @@ from components.hosting.config import SETTINGS, Config, flag_of, read_config
 from components.hosting.connections import close_idle_when_crowded
 from components.hosting.open_files import claim_connections
 from components.hosting.service import Service
+from components.hosting.trust import is_loopback
 from components.panels.lesson_check import check_lessons
 from hco_core.base.errors import InputError
 from hco_core.cli.console import Parser, exit_status
 
-_MOST_USED = ("host", "port", "lessons")
+_MOST_USED = ("host", "port", "lessons", "model", "voltage", "current", "models")
 _SPARE_THREADS = 16  # for polls and files while the queue is full of runs
 
 
@@ -56,6 +57,9 @@ def serve(config: Config, opens: bool = False) -> None:
     service = Service(config)
     try:
         service.workers()  # a wrong scheduler is better reported now than on a click
+        if config.model:
+            print(f"Opening {config.model}. A new model takes some seconds to compile…", flush=True)
+        service.models.start(service.cache, is_loopback(listener.getsockname()[0]) and not config.proxies)
         application = build_server(service)
         if service.has_run_before:  # done before a browser has loaded the page
             threading.Thread(target=warm_up, args=(service,)).start()
@@ -70,7 +74,7 @@ def serve(config: Config, opens: bool = False) -> None:
             asyncore_use_poll=True,  # select() fails once more than 1024 files are open
             max_request_body_size=20_000 * config.max_body_kb,  # below this, the app refuses in its own words
             outbuf_overflow=2**23,  # keep answers in memory: the disk may be full
-            clear_untrusted_proxy_headers=not config.proxies,
+            clear_untrusted_proxy_headers=False,  # unbelieved without --proxies, but they give a tunnel away
             ident="hco-lab",
         )
         close_idle_when_crowded(server)

@@ -17,6 +17,8 @@ import { startLesson } from "./panels/lesson.js";
 import { startLive } from "./panels/live.js";
 import { startMaps } from "./panels/maps.js";
 import { startModel } from "./panels/model.js";
+import { startOpening } from "./panels/opening.js";
+import { startOwnModel } from "./panels/own-model.js";
 import { startPaper } from "./panels/paper.js";
 import { startPlay } from "./panels/play.js";
 import { startPulses } from "./panels/pulses.js";
@@ -51,6 +53,8 @@ function start() {
   startScorecard();
   startModel();
   startShare();
+  startOpening();
+  startOwnModel();
   startExport();
   startView();
 }

@@ -17,7 +17,7 @@ from hco_core.base.errors import InputError
 from hco_core.export.tables import Table, csv_bytes, npz_bytes
 from hco_core.formats.settings import Settings, completed, settings_text, strict_settings
 from hco_core.formats.stamps import stamp
-from hco_core.model.scenario import Scenario
+from hco_core.model.scenario import Scenario, model_of
 from hco_core.plots.style import Figure
 
 _FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second poll
@@ -44,7 +44,10 @@ def table_response(table: Table, kind: str, settings: Settings) -> flask.Respons
 def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
     """How far a picture is, and the values that it was drawn at."""
     who = {1: "a lone neuron", 2: "the pair"}.get(scenario.neurons, f"{scenario.neurons} neurons")
-    values = [*figure["layout"]["meta"]["brief"], f"{scenario.duration:g} ms a run"]
+    values = [
+        *figure["layout"]["meta"]["brief"],
+        f"{model_of(scenario).amount(scenario.duration, 'ms')} a run",
+    ]
     return f"{done}. Drawn for {who} at {', '.join(values)}."
 
 

@@ -21,8 +21,10 @@ def bundled(folder: str) -> Path:
     return _PACKAGE / folder if (_PACKAGE / folder).is_dir() else _PACKAGE.parent / folder
 
 
-def _setting(default: Any, meaning: str, low: int = 1, high: int = 10**9) -> Any:
-    return field(default=default, metadata={"meaning": meaning, "range": (low, high)})
+def _setting(
+    default: Any, meaning: str, low: int = 1, high: int = 10**9, choices: tuple[str, ...] = ()
+) -> Any:
+    return field(default=default, metadata={"meaning": meaning, "range": (low, high), "choices": choices})
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,16 @@ class Config:
     cache_dir: str = _setting("", "Cache folder; by default in the user's cache directory")
     cache_mb: int = _setting(int(DEFAULT_CACHE_MB), "Size of the cache in MB; 0 turns it off", 0, 10**6)
     lessons: str = _setting("", "Folder of lesson files; by default the bundled one")
+    model: str = _setting("", "An XPPAUT file (.ode), which the bare address then opens")
+    voltage: str = _setting("", "That file's voltage, or several for a whole circuit; by default a guess")
+    current: str = _setting("", "That file's parameter for the injected current, or none; by default a guess")
+    models: str = _setting("", "Folder of .ode files to list beside the built-in models")
+    visitor_models: str = _setting(
+        "local",
+        "Whether visitors may open .ode files of their own: yes, no, or local for this computer only",
+        choices=("local", "yes", "no"),
+    )
+    max_models: int = _setting(64, "Most models that visitors have compiled, until a restart", 0, 10_000)
     max_duration: int = _setting(60_000, "Longest run of a pair, in ms")
     max_points: int = _setting(
         4000, "Most points in a diagram, all series together, or starts in a phase-lag map"
@@ -82,10 +94,17 @@ def read_config(flags: Mapping[str, str | None] | None = None) -> Config:
             continue
         if isinstance(setting.default, int):
             values[name] = read_whole_number(text, Quantity(source, "", *setting.metadata["range"]), source)
+        elif choices := setting.metadata["choices"]:
+            if (choice := text.strip().lower()) not in choices:
+                raise InputError(f"{source} must be one of {', '.join(choices)}, not {quoted(text)}")
+            values[name] = choice
         elif name == "prefix":
             if not re.fullmatch(r"[\w./~-]*", text, re.ASCII):
                 raise InputError(f"{source} must be a path such as /lab/, not {quoted(text)}")
             values[name] = re.sub("/+", "/", f"/{text}/")
         else:
             values[name] = text.strip().strip("[]") if name == "host" else text.strip()
+    for name in ("voltage", "current"):
+        if name in values and "model" not in values:
+            raise InputError(f"{flag_of(name)} is about the file that --model names, so give that too")
     return Config(**values)

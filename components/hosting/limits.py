@@ -4,7 +4,7 @@ from components.hosting.config import Config, flag_of
 from hco_core.base.errors import InputError
 from hco_core.mechanisms.kicked_run import least_wait_ms
 from hco_core.mechanisms.phase_response import ResponsePlan
-from hco_core.model.scenario import Scenario, cost_in_pairs, work_per_ms
+from hco_core.model.scenario import Scenario, cost_in_pairs, model_of, work_per_ms
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import EXPONENT_COST
 
@@ -28,11 +28,19 @@ def _counted(scenario: Scenario) -> str:
 
 def check_scenario(config: Config, scenario: Scenario) -> None:
     asked_ms = scenario.duration * work_per_ms(scenario)
+    if model_of(scenario).is_from_a_file and asked_ms > config.max_duration:  # in its own unit of time
+        most = config.max_duration / work_per_ms(scenario)
+        raise InputError(
+            f"this server allows a duration of at most {most:.6g} for this circuit (--max-duration), "
+            f"not {scenario.duration:.6g}"
+        )
     _check(config, "max_duration", asked_ms, "a duration of at most {} ms" + _counted(scenario))
 
 
 def _check_work(config: Config, scenario: Scenario, runs: int) -> None:
     what = "at most {} simulated seconds of solver work, points times duration" + _counted(scenario)
+    if model_of(scenario).is_from_a_file:  # which has no known seconds
+        what = "at most {} units of solver work, which grows with the points and the duration"
     _check(config, "max_work", runs * scenario.duration / 1000 * work_per_ms(scenario), what)
 
 

@@ -31,7 +31,8 @@ class RunSource:
         self._config = config
         self.cache = CacheOnFewThreads(config.cache_folder, config.cache_mb)
         self._recent = RecentRuns()
-        self._lanes = dict[tuple[Equations, int], SharedLanes]()
+        # One that nobody is using holds nothing but its model, which may then be forgotten.
+        self._lanes: WeakValueDictionary[tuple[Equations, int], SharedLanes] = WeakValueDictionary()
         self._lock = threading.Lock()
         self._solving: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()  # by key
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from components.hosting.config import Config
 from components.hosting.crowd import Crowd
 from components.hosting.jobs import Jobs
+from components.hosting.models import Models
 from components.hosting.run_source import run_source
 from components.hosting.runs import Runs
 from hco_core.model.scenario import Scenario
@@ -25,6 +26,7 @@ class Service:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.cache = run_source(config).cache
+        self.models = Models(config)
         self.pool = Pool(config.cores, _THREADS_FOR_S)
         self.pool.preparations.append(warm_up)
         self.crowd = Crowd(self.pool.count)

@@ -1,6 +1,6 @@
 """The Circuits page: a drawing of the circuit that is also its editor."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import flask
@@ -23,16 +23,18 @@ from components.common.widgets import (
 from components.hosting.web import Body, json_route, settings_in
 from hco_core.formats.fields import KEYS
 from hco_core.formats.numbers import number_text
-from hco_core.formats.settings import Settings, completed, scenario_of, settings_text
+from hco_core.formats.settings import Settings, completed, model_in, scenario_of, settings_text
 from hco_core.formats.stamps import stamp
 from hco_core.model.definition import Model
 from hco_core.model.equations import equations_for
+from hco_core.model.from_file.file_model import FileModel
+from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS
+from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.scenario import Scenario
 from hco_core.model.shelf import DEFAULT_MODEL
-from hco_core.model.wiring import EXCITES_ABOVE_MV
 from hco_core.paper.circuits import EXCITATORY_MV, GAP_PAIR
-from hco_core.paper.presets import CIRCUIT_PRESETS, preset_settings
+from hco_core.paper.presets import CIRCUIT_PRESETS, examples_of, preset_settings
 from hco_core.plots.circuit import circuit_figure, circuit_shapes
 
 _PAIR_SYNAPSES = {
@@ -42,6 +44,7 @@ _PAIR_SYNAPSES = {
     "none": "None",
 }
 _BLANK = GAP_PAIR.replace(synapses=(), gaps=())  # two bursters, so that a first wire has an effect
+_USUAL_CONDUCTANCE = 0.1  # of a membrane on the shelf
 _NEW_WIRES = {
     "inhibits": ("Inhibit…", "Add an inhibitory synapse from this neuron"),
     "excites": ("Excite…", "Add an excitatory synapse from this neuron"),
@@ -49,7 +52,28 @@ _NEW_WIRES = {
 }
 
 
+def gap_scale(model: Model) -> float:
+    """Gap junctions that suit this model, against those that suit the shelf's."""
+    return model.survey.conductance / _USUAL_CONDUCTANCE if isinstance(model, FileModel) else 1
+
+
+def _blank(model: Model) -> Scenario:
+    if model.is_a_circuit:
+        return Scenario(model=model.name)
+    if model.is_from_a_file:
+        return examples_of(model)["half-center"].scenario.replace(synapses=(), gaps=())
+    return _BLANK if model.name == DEFAULT_MODEL else _BLANK.replace(model=model.name)
+
+
 def opening_view(model: Model) -> Settings:
+    if model.is_a_circuit:
+        return {"model": model.name}
+    if model.is_from_a_file:
+        pair = _blank(model)
+        three = Scenario(
+            model=model.name, neurons=3, duration=pair.duration, i1=pair.i1, i2=pair.i1, i3=pair.i1
+        )
+        return vars(three) | {"page": "circuits"}
     if model.name != DEFAULT_MODEL:
         return vars(Scenario(model=model.name, neurons=3)) | {"page": "circuits"}
     return preset_settings(CIRCUIT_PRESETS["motif"]) | {"page": "circuits"}
@@ -58,28 +82,29 @@ def opening_view(model: Model) -> Settings:
 def on_its_page(settings: Settings) -> Settings:
     """Explore shows only what its own controls can set. Any other circuit opens on this page."""
     view = completed(settings)
+    if model_in(view).is_a_circuit:  # whose wires are the file's, and cannot be edited
+        return settings | {"page": "explore"} if view["page"] == "circuits" else settings
     is_simple = view["neurons"] <= 2 and KEYS["synapses"].write(view["synapses"]) in _PAIR_SYNAPSES
     return settings | {"page": "circuits"} if view["page"] == "explore" and not is_simple else settings
 
 
-@cache
+@lru_cache(MODELS_KEPT)
 def setup(model: Model) -> dict[str, Any]:
     """What the editor's script needs to know of the model."""
     starts = (model.start_of_neuron(model.usual_start, index) for index in range(MAX_NEURONS))
-    blank = _BLANK if model.name == DEFAULT_MODEL else _BLANK.replace(model=model.name)
     return {
         "opening": settings_text(opening_view(model)),
         "starts": [",".join(map(number_text, start)) for start in starts],
-        "ofSecond": list(equations_for(model.name, False).of_second.values()),
-        "excitesAboveMv": EXCITES_ABOVE_MV,
-        "excitatoryMv": EXCITATORY_MV,
-        "usualGap": GAP_PAIR.gaps[0].g_el,
+        "ofSecond": list(equations_for(model, False).of_second.values()),
+        "excitesAboveMv": model.excites_above_mv,
+        "excitatoryMv": model.usual_top_mv if model.is_from_a_file else EXCITATORY_MV,
+        "usualGap": round_number(GAP_PAIR.gaps[0].g_el * gap_scale(model), 6),
         "shapes": [circuit_shapes(count) for count in range(1, MAX_NEURONS + 1)],
-        "blank": settings_text(vars(blank) | {"zoom": ()}),
+        "blank": settings_text(vars(_blank(model)) | {"zoom": ()}),
     }
 
 
-def editor() -> html.Div:
+def editor(model: Model) -> html.Div:
     choosing = [
         html.Select(id="part", **aria(label="Neuron or wire to edit")),
         button("Remove", "part-remove", "small"),
@@ -90,12 +115,12 @@ def editor() -> html.Div:
         html.Label(id="wire-label", htmlFor="wire-box"),
         native_input(type="range", id="wire-slider", **aria(labelledby="wire-label")),
         text_box("wire"),
-        html.Span(CONDUCTANCE, id="wire-unit", className="unit"),
+        html.Span(model.unit(CONDUCTANCE), id="wire-unit", className="unit"),
         html.Span(
             [
                 html.Label(rich("E_syn"), htmlFor="reversal-box"),
                 text_box("reversal"),
-                html.Span("mV", className="unit"),
+                html.Span(model.unit("mV"), className="unit"),
             ],
             id="reversal",
         ),
@@ -126,11 +151,11 @@ def editor() -> html.Div:
     )
 
 
-def folded() -> list[html.Div]:
+def folded(model: Model) -> list[html.Div]:
     """Under More settings: the little that a pair can be rewired, and a circuit's wires as text."""
     pair = [
         select("Inhibition", "synapses", _PAIR_SYNAPSES),
-        labelled(f"Gap junction g_el ({CONDUCTANCE})", "pair-gap-box", text_box("pair-gap")),
+        labelled(model.titled("Gap junction g_el", CONDUCTANCE), "pair-gap-box", text_box("pair-gap")),
     ]
     circuit = [
         button("Let all inhibit all", "all-inhibit"),
@@ -138,8 +163,8 @@ def folded() -> list[html.Div]:
         box("Gap junctions as text", "gaps", "neuron:neuron:g_el, with ; between them"),
     ]
     return [
-        html.Div(pair, className="stack pair-only simple-only"),
-        html.Div(circuit, className="stack circuit-only"),
+        html.Div(pair, className="stack pair-only simple-only", hidden=model.is_a_circuit),
+        html.Div(circuit, className="stack circuit-only", hidden=model.is_a_circuit),
     ]
 
 

@@ -1,8 +1,9 @@
 """Presets, the four sliders and the folded settings."""
 
 import json
-from collections.abc import Iterator
-from functools import cache
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,17 @@ from components.common.watch import Tool
 from components.common.widgets import aria, box, button, data, floor_select, rich, select, text_input
 from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
+from components.hosting.models import Listed
 from components.hosting.web import Body
 from components.panels import circuits, pulses, shelf
 from hco_core.base.cache import cache_key
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, model_in, scenario_of, settings_text
 from hco_core.model.definition import Model, Slider
+from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, Parameter
-from hco_core.model.scenario import DURATION, Scenario
+from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.scenario import Scenario
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, examples_of, preset_settings
 from hco_core.plots.maps import REGIME_COLOURS
@@ -28,30 +32,52 @@ from hco_core.runs.run import current_symbols
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.probes import Band, lone_neuron, regime_bands
 
+_MOST_PRESETS = 6  # above the sliders; a file's further sets are under More settings
+
 
 def _stops(start: float, *stretches: tuple[float, float]) -> list[float]:
     """A slider's values. Each stretch is (up to, in steps of), and each step takes the same room."""
     values = [start]
     for end, step in stretches:
-        values += np.round(np.arange(values[-1] + step, end + step / 2, step), 6).tolist()
+        digits = max(6, 3 - math.floor(math.log10(step)))
+        values += [round(x, digits) for x in np.arange(values[-1] + step, end + step / 2, step).tolist()]
     return [value + 0.0 for value in values]
+
+
+def _neuron_of(model: Model, key: str) -> int:
+    """Whose current it is, or 0. In a whole circuit, i1 is a name like any other."""
+    return CURRENT_KEYS.index(key) + 1 if key in CURRENT_KEYS and not model.is_a_circuit else 0
+
+
+def _has_bands(model: Model) -> bool:
+    return "i1" in model.sliders and not model.is_a_circuit
 
 
 def _sliders(model: Model) -> dict[str, Slider]:
     """With one for each neuron's current, if the model has one for the first."""
-    keys = {name: CURRENT_KEYS if name == "i1" else (name,) for name in model.sliders}
+    keys = {name: CURRENT_KEYS if _neuron_of(model, name) == 1 else (name,) for name in model.sliders}
     return {key: slider for name, slider in model.sliders.items() for key in keys[name]}
 
 
-@cache
+@lru_cache(MODELS_KEPT)
 def slider_stops(model: Model) -> dict[str, list[float]]:
-    return {key: _stops(slider.start, *slider.stretches) for key, slider in _sliders(model).items()}
+    sliders = _sliders(model) | model.further_sliders
+    stops = {key: _stops(slider.start, *slider.stretches) for key, slider in sliders.items()}
+    if model.is_from_a_file:  # whose values need not be round, but a slider must find back to them
+        for key, values in stops.items():
+            written = model.parameters[key].default or 0.0
+            values[int(np.abs(np.subtract(values, written)).argmin())] = written
+    return stops
 
 
-WIRE_STOPS = {
-    "weight": _stops(0, (0.2, 0.02), (2, 0.1), (10, 1), (50, 5)),
-    "g_el": _stops(0, (0.01, 0.0005), (0.05, 0.005), (0.2, 0.05), (1, 0.2)),
-}
+def wire_stops(model: Model) -> dict[str, list[float]]:
+    gaps = _stops(0, (0.01, 0.0005), (0.05, 0.005), (0.2, 0.05), (1, 0.2))
+    return {
+        "weight": _stops(0, (0.2, 0.02), (2, 0.1), (10, 1), (50, 5)),
+        "g_el": [round_number(stop * circuits.gap_scale(model), 6) for stop in gaps],
+    }
+
+
 _CURRENTS = {
     "t": "Calcium (rebound)",
     "syn": "Synaptic",
@@ -73,6 +99,7 @@ _STARTS = {
     "primed2": "Neuron 2 primed",
     "both": "Both primed alike",
     "calm": "Both calm",
+    "written": "As written",
 }
 
 
@@ -89,71 +116,81 @@ def _slider(model: Model, key: str, slider: Slider) -> html.Div:
     ]
     heading: list[Any] = [
         html.Label(rich(quantity.symbol), htmlFor=f"{key}-slider"),
-        html.Span(slider.role, className="role", title=quantity.meaning),
+        html.Span(slider.role or "in the file" * (key == "file_g"), className="role", title=quantity.meaning),
         text_input(key, **aria(label=f"{quantity.title}, exact value")),
-        html.Span(quantity.unit, className="unit"),
+        None if model.is_from_a_file else html.Span(quantity.unit, className="unit"),
     ]
-    neuron = CURRENT_KEYS.index(key) + 1 if key in CURRENT_KEYS else 0
+    neuron, is_further = _neuron_of(model, key), key in model.further_sliders
     return html.Div(
         [
             html.Div(heading, className="heading"),
             native_input(type="range", id=f"{key}-slider", **data(key=key, unit=quantity.unit)),
             html.Div(ticks, className="ticks", **aria(hidden="true")),
-            html.P(quantity.meaning, className="help"),
+            html.P(quantity.meaning, className="help") if slider.role or not model.is_from_a_file else None,
         ],
         className=f"slider neuron-{neuron}" if neuron else "slider",
         hidden=neuron > 2,
-        **data(slider=key),
+        **(data(further=key) if is_further else data(slider=key)),
         **(data(neurons=f"{neuron}-{MAX_NEURONS}") if neuron > 2 else {}),
     )
 
 
-def _constant(name: str, parameter: Parameter) -> html.Div:
+def _constant(model: Model, name: str, parameter: Parameter) -> html.Div:
     field = box(
         parameter.title,
         name,
         f"{parameter.meaning}: {parameter.allowed}",
         "same" * (parameter.default is None),
     )
-    if name not in CURRENT_KEYS:
-        return field
-    return html.Div(field, **data(neurons=f"{CURRENT_KEYS.index(name) + 1}-{MAX_NEURONS}"))
+    neuron = _neuron_of(model, name)
+    return html.Div(field, **data(neurons=f"{neuron}-{MAX_NEURONS}")) if neuron else field
 
 
-def _folded(model: Model) -> html.Details:
+def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
     constants = [
-        _constant(name, x) for name, x in model.parameters.items() if name not in slider_stops(model)
+        _constant(model, name, x) for name, x in model.parameters.items() if name not in slider_stops(model)
     ]
     starts = {name: _STARTS.get(name, name.capitalize()) for name in model.starts}
     symbols = ", ".join(variable.symbol for variable in model.variables.values())
     shown = [*current_symbols(model), "none"]
     currents = {name: text for name, text in _CURRENTS.items() if name in shown}
     currents |= {name: symbol for name, symbol in current_symbols(model).items() if name not in currents}
+    further = [_slider(model, key, slider) for key, slider in model.further_sliders.items()]
+    neurons = select("Neurons", "neurons", {"2": "The pair", "1": "Neuron 1 alone"})
     return html.Details(
         [
             html.Summary("More settings"),
-            html.Div(
-                select("Neurons", "neurons", {"2": "The pair", "1": "Neuron 1 alone"}),
-                className="simple-only",
-            ),
-            *circuits.folded(),
+            _presets(presets, "simple-only") if presets else None,
+            html.Div(neurons, className="simple-only", hidden=model.is_a_circuit),
+            *circuits.folded(model),
             floor_select() if model.name == DEFAULT_MODEL else None,
-            box(DURATION.title, "duration"),
+            box(model.duration.title, "duration"),
             select(
                 "Start", "initial", starts, "A primed neuron starts ready to rebound" * ("primed" in starts)
             ),
-            box("Start as numbers", "initial", f"{symbols} of each neuron, and at will the synapse's s"),
+            box(
+                "Start as numbers",
+                "initial",
+                f"{symbols} of each neuron, and at will the synapse's s"
+                if not model.is_a_circuit
+                else "Neuron by neuron, each with its voltage first",
+            ),
             button("Start from where this run ends", "carry-on"),
             pulses.layout(model),
             html.H2("Traces"),
-            select("Current shown", "current", currents),
-            box("Zoom (ms)", "zoom", placeholder="1000:1500"),
+            select("Also shown" if model.is_from_a_file else "Current shown", "current", currents),
+            box(
+                model.titled("Zoom", "ms"),
+                "zoom",
+                placeholder="from:to" if model.is_from_a_file else "1000:1500",
+            ),
             select(
                 f"Scale of {model.slow_symbol}",
                 "h_scale",
                 {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"},
             ),
-            html.H2("Constants"),
+            *([html.H2("The file’s other parameters"), *further] if further else []),
+            html.H2("Added to the file" if model.is_from_a_file else "Constants") if constants else None,
             *constants,
         ],
         id="more",
@@ -170,17 +207,19 @@ def _presets(presets: dict[str, Preset], kind: str) -> html.Div:
     return html.Div(buttons, className=f"presets {kind}", role="group", **aria(label="Presets"))
 
 
-def layout(model: Model) -> html.Section:
+def layout(model: Model, listed: Sequence[Listed]) -> html.Section:
     is_papers = model.name == DEFAULT_MODEL
+    presets = [*(PRESETS if is_papers else examples_of(model)).items()]
+    shown = _MOST_PRESETS if model.is_from_a_file else len(presets)
     return html.Section(
         [
-            _presets(PRESETS if is_papers else examples_of(model), "simple-only"),
+            _presets(dict(presets[:shown]), "simple-only"),
             _presets(CIRCUIT_PRESETS if is_papers else {}, "circuit-only"),
-            circuits.editor(),
+            circuits.editor(model),
             *(_slider(model, key, slider) for key, slider in _sliders(model).items()),
-            html.P(id="bands-key", className="help", hidden="i1" not in model.sliders),
-            shelf.chooser(model, "explore"),
-            _folded(model),
+            html.P(id="bands-key", className="help", hidden=not _has_bands(model)),
+            shelf.chooser(model, "explore", listed),
+            _folded(model, dict(presets[shown:])),
         ],
         id="controls",
         className="card",
@@ -189,8 +228,9 @@ def layout(model: Model) -> html.Section:
 
 
 def _bands_job(settings: Settings, config: Config) -> JobSpec:
-    if not (stops := slider_stops(model_in(settings)).get("i1")):
+    if not _has_bands(model := model_in(settings)):
         raise InputError("this model has no slider for its current")
+    stops = slider_stops(model)["i1"]
     lones = [lone_neuron(scenario_of(settings), index).replace(i1=0) for index in range(2)]
 
     def bands_of(lone: Scenario, engine: Engine) -> list[Band]:
@@ -208,13 +248,14 @@ def _bands_job(settings: Settings, config: Config) -> JobSpec:
 
 
 def _render_bands(of_neurons: list[list[Band]], settings: Settings) -> Body:
-    stops = slider_stops(model_in(settings))["i1"]
+    model = model_in(settings)
+    stops, form = slider_stops(model)["i1"], ".3g" if model.is_from_a_file else ".2f"
 
     def drawn(band: Band) -> dict[str, Any]:
         ends = {"from": _position(stops, band.low), "to": _position(stops, band.high)}
         words = {
             "name": _BAND_NAMES.get(band.regime, band.regime),
-            "text": f"{band.regime} from {band.low:.2f} to {band.high:.2f}",
+            "text": f"{band.regime} from {band.low:{form}} to {band.high:{form}}",
         }
         return ends | words | {"colour": REGIME_COLOURS[band.regime]}
 

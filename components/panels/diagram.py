@@ -1,7 +1,9 @@
 """The diagram along one parameter."""
 
 import json
-from functools import partial
+from functools import lru_cache, partial
+
+from dash import html
 
 from components.common.panes import Caption, drawn_pane, how_to_read
 from components.common.watch import Tool, drawn_note
@@ -10,7 +12,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
-from components.panels import meanings
+from components.panels import circuits, meanings
 from hco_core.base.cache import cache_key
 from hco_core.export.mechanism_tables import branch_table
 from hco_core.export.tables import Table, isi_table, point_table
@@ -18,9 +20,12 @@ from hco_core.formats.links import drawn_settings, write_query
 from hco_core.formats.settings import Settings, axis_settings, plan_settings, settings_text, sweep_plan_of
 from hco_core.formats.stamps import stamp
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch, compute_diagram_with_branch
-from hco_core.model.definition import Model
+from hco_core.model.definition import Model, Slider
+from hco_core.model.from_file.controls import slider_around
+from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CURRENT_KEYS
-from hco_core.model.scenario import Scenario, paced_ms
+from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.scenario import Scenario, model_of, paced_ms
 from hco_core.plots.diagrams import VIEWS, diagram_figure, measures_for
 from hco_core.sweeps.axes import Axis, axes_of, axis_value, moved_to, neurons_needed
 from hco_core.sweeps.study import Study, compute_study
@@ -42,8 +47,38 @@ def axis_options(model: Model) -> dict[str, str]:
     return {name: quantity.title for name, quantity in axes_of(model.name).items() if name not in of_circuits}
 
 
+def round_time(scenario: Scenario, ms: float) -> float:
+    """A file's whole run may be shorter than 1."""
+    return round_number(ms, 4) if model_of(scenario).is_from_a_file else round(ms)
+
+
+def _ranges_of_a_file(model: Model) -> dict[str, tuple[float, float]]:
+    """Its parameters may take any value, so their limits are no guide."""
+    sliders: dict[str, Slider] = {name: slider_around(x.default or 0) for name, x in model.parameters.items()}
+    sliders |= model.sliders | model.further_sliders
+    ranges = {name: (slider.start, slider.stretches[-1][0]) for name, slider in sliders.items()}
+    swing = (model.usual_bottom_mv, model.usual_top_mv)
+    ranges |= {} if "v_active" in model.sliders else {"v_active": swing}
+    if model.is_a_circuit:
+        return ranges
+    (low, high), slow = model.usual_currents, round_number(100 * model.pace, 1)
+    gaps, slope = round_number(0.02 * circuits.gap_scale(model)), ranges["syn_slope"][1]
+    return (
+        ranges
+        | dict.fromkeys((*CURRENT_KEYS, "i_both", *model.aliases), (low, high))
+        | {name: (0, gaps) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()}
+        | {"delta_i": (0, round_number((high - low) / 10)), "syn_threshold": swing}
+        | {"e_syn": (min(swing[0], model.parameters["e_syn"].default or 0), swing[1])}
+        | {"syn_slope": (round_number(slope / 20), slope), "syn_decay": (0, slow)}
+        | {"syn_rise": (round_number(slow / 1000), round_number(slow / 10))}
+    )
+
+
+@lru_cache(MODELS_KEPT)
 def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
     """What the range boxes are filled with when a parameter is chosen."""
+    if model.is_from_a_file:
+        return _ranges_of_a_file(model)
     return (
         {name: (quantity.low, quantity.high) for name, quantity in axes_of(model.name).items()}
         | {name: (slider.start, slider.stretches[-1][0]) for name, slider in model.sliders.items()}
@@ -56,6 +91,10 @@ def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
 
 def suggested_values(model: Model, name: str) -> str:
     """What an overlay's box is filled with: for a constant, its default and a value to each side."""
+    if model.is_from_a_file:
+        low, high = usual_ranges(model)[name]
+        inside = (round_number(low + share * (high - low), 3) for share in (0.25, 0.5, 0.75))
+        return settings_text({"values": dict.fromkeys(inside)})["values"]
     usual: dict[str, tuple[float, ...]] = {
         key: (0, 0.002, 0.01) if axis.key == "gaps" else (0.5, 1, 2) for key, axis in WIRE_AXES.items()
     }
@@ -67,11 +106,20 @@ def suggested_values(model: Model, name: str) -> str:
     return settings_text({"values": dict.fromkeys(values)})["values"]
 
 
-def layout(model: Model) -> list:
+def _lone_shortcut(model: Model) -> html.Button:
     usual = Scenario(model=model.name)
     lone = axis_settings(Axis("i1", *model.usual_currents, _LONE_POINTS, model=model.name))
     lone |= {"neurons": 1, "synapses": None, "gaps": (), "pulses": (), "duration": paced_ms(usual, _LONE_MS)}
     lone |= {"show": "voltage", "initial": usual.initial, "overlay": "none", "carry": "same", "follow": False}
+    return button(
+        "Equilibria of a lone neuron",
+        "diagram-lone",
+        "small simple-only",
+        **data(settings=json.dumps(settings_text(lone, model))),
+    )
+
+
+def layout(model: Model) -> list:
     fields = [
         select("Against", "param", axis_options(model)),
         box("From", "start"),
@@ -94,12 +142,7 @@ def layout(model: Model) -> list:
         "double-click to zoom out. The strip at the bottom marks runs with nothing to plot. Terms: "
         "[interspike interval], [hysteresis], [Hopf], [fold], [bifurcation], [periodic orbit]."
     )
-    shortcut = button(
-        "Equilibria of a lone neuron",
-        "diagram-lone",
-        "small simple-only",
-        **data(settings=json.dumps(settings_text(lone, model))),
-    )
+    shortcut = None if model.is_a_circuit else _lone_shortcut(model)
     refine = button("Refine this range", "diagram-refine", hidden=True)
     caption = Caption("Diagram", "diagram", "It shows how the rhythm changes as one setting is turned up.")
     return drawn_pane("diagram", caption, [*fields, shortcut], how_to_read(help_text), refine)
@@ -138,7 +181,7 @@ def view_at(study: Study, cell: int) -> Settings | None:
     orbits = study.branch.points if isinstance(study, DiagramWithBranch) and study.branch else []
     if 0 <= cell - study.plan.size < len(orbits):
         orbit = orbits[cell - study.plan.size]
-        shown_ms = round(_PERIODS_SHOWN * orbit.period_ms)
+        shown_ms = round_time(orbit.scenario, _PERIODS_SHOWN * orbit.period_ms)
         scenario = orbit.scenario.replace(duration=max(orbit.scenario.duration, shown_ms))
         return vars(scenario) | {"orbit_ms": orbit.period_ms, "zoom": (0, shown_ms)}
     if not 0 <= cell < study.plan.size:

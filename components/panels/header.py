@@ -5,8 +5,9 @@ from typing import Any
 from dash import html
 
 from components.common.widgets import aria, button, data, term, toggle
-from components.panels import share
+from components.panels import own_model, share
 from hco_core.model.definition import Model
+from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.parameters import MAX_NEURONS
 from hco_core.model.shelf import DEFAULT_MODEL
 
@@ -27,7 +28,7 @@ def _to_the_lesson(label: str, name: str, kind: str) -> html.A:
 def _tab(model: Model, name: str, label: str) -> Any:
     if name in share.PAGES_OF_THE_PAPER and model.name != DEFAULT_MODEL:
         return html.A(label, href=f"?page={name}", className="button")
-    return html.Button(label, **data(set=f"page={name}"))
+    return html.Button(label, hidden=name == "circuits" and model.is_a_circuit, **data(set=f"page={name}"))
 
 
 def layout(model: Model) -> html.Header:
@@ -52,7 +53,9 @@ def layout(model: Model) -> html.Header:
         " is two neurons that inhibit each other, and so fire in turn. ",
         _to_the_lesson("Start the lesson", "lesson-offer", ""),
     ]
-    if model.name != DEFAULT_MODEL:
+    if isinstance(model, FileModel):
+        introduction = own_model.introduction(model)
+    elif model.name != DEFAULT_MODEL:
         lesson = html.A("Who ends the turn?", href="?page=lesson&lesson=who-ends-the-turn", **data(open=""))
         introduction = [html.B(f"{model.title}. "), f"{model.about} A lesson: ", lesson]
     of_circuits: list[Any] = [

@@ -28,6 +28,7 @@ from hco_core.analysis.wording import alone_sentence, chaos_note
 from hco_core.base.cache import cache_key
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.model.definition import Model
+from hco_core.model.scenario import model_of
 from hco_core.sweeps.engine import Engine, Progress, once
 from hco_core.sweeps.probes import attractor_exponent, checked_run, lone_neuron, settle
 
@@ -68,10 +69,14 @@ def readout(model: Model) -> html.Section:
 
 def traces(model: Model) -> html.Section:
     symbol = model.slow_symbol
-    slow = symbol if symbol.lower() in GLOSSARY else f"{symbol}|slow variable"
+    slow = symbol if symbol.lower() in GLOSSARY and not model.is_from_a_file else f"{symbol}|slow variable"
     buttons = [
         toggle(
-            "Explain a cycle", "cycle", "Mark the stages of one burst", "small", hidden=not model.has_spikes
+            "Explain a cycle",
+            "cycle",
+            "Mark the stages of one burst",
+            "small",
+            hidden=model.is_from_a_file or not model.has_spikes,
         ),
         html.Span(rich(f"Terms: [{slow}], [transient]"), className="help"),
         html.Span(
@@ -123,6 +128,7 @@ def _exponent_job(settings: Settings, config: Config) -> JobSpec:
 
 def _alone_job(settings: Settings, config: Config) -> JobSpec:
     scenario = scenario_of(settings)
+    model_of(scenario).check_fit_for("one cell")
     lones = [lone_neuron(scenario, index) for index in range(scenario.neurons)]
 
     def compute(engine: Engine) -> Iterator[Progress[str]]:

@@ -154,7 +154,7 @@ def of_lag_map(rhythm_count: int, is_complete: bool) -> str:
 
 def of_dissection(found: Dissection) -> str:
     who, model = f"Neuron {found.cell}", model_of(found.scenario)
-    if not model.has_spikes:
+    if model.is_from_a_file or not model.has_spikes:
         return f"The lines show where V can stay, at each level of its {model.slow_in_words}."
     if found.regime == activity.BURSTING and found.inhibited:
         return (

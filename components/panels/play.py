@@ -19,9 +19,21 @@ _SPEEDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 4)
 _SPEEDS_EACH_WAY = 2
 
 
+def _speeds(model: Model) -> html.Select:
+    """A file's time may have any unit, so its speeds are against one that suits it."""
+    unit, title = (model.play_speed, "Speed") if model.is_from_a_file else (1, "Speed; 1× is real time")
+    usual = min(range(len(_SPEEDS)), key=lambda k: abs(_SPEEDS[k] - model.play_speed / unit))
+    offered = _SPEEDS[max(usual - _SPEEDS_EACH_WAY, 0) : usual + _SPEEDS_EACH_WAY + 1]
+    options = [
+        html.Option(f"{speed:g}×", value=str(speed * unit), selected=speed == _SPEEDS[usual])
+        for speed in offered
+    ]
+    return html.Select(options, id="speed", title=title, **aria(label="Speed"))
+
+
 def layout(model: Model) -> html.Section:
     length_ms, amplitude = model.usual_pulse
-    hold = f"by {-amplitude:g} {CURRENT} for {length_ms:g} ms"
+    hold = f"by {model.amount(abs(amplitude), CURRENT)} for {model.amount(length_ms, 'ms')}"
     kicks = [
         button(
             [html.Span("Pulse "), str(neuron)],
@@ -35,16 +47,11 @@ def layout(model: Model) -> html.Section:
         )
         for neuron in range(1, MAX_NEURONS + 1)
     ]
-    usual = min(range(len(_SPEEDS)), key=lambda k: abs(_SPEEDS[k] - model.play_speed))
-    offered = _SPEEDS[max(usual - _SPEEDS_EACH_WAY, 0) : usual + _SPEEDS_EACH_WAY + 1]
-    speeds = [
-        html.Option(f"{speed:g}×", value=str(speed), selected=speed == _SPEEDS[usual]) for speed in offered
-    ]
     return html.Section(
         [
             button("Play", "play", "primary"),
             button("Stop", "stop", hidden=True),
-            html.Select(speeds, id="speed", title="Speed; 1× is real time", **aria(label="Speed")),
+            _speeds(model),
             *kicks,
             toggle("Sound", "sound", f"A click for each {model.event}, one pitch for each neuron"),
             html.Span(rich("Pulses are [hyperpolarizing]."), className="help"),

@@ -18,10 +18,12 @@ _SAMPLES_PER_CHUNK, _COARSEST_MS = 60, 4.0
 
 def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]:
     scenario = scenario_of(settings)
-    if scenario.duration > _LONGEST_CHUNK_MS:
-        raise InputError(f"a chunk of play lasts at most {_LONGEST_CHUNK_MS} ms")
-    spacing_ms = min(scenario.duration / _SAMPLES_PER_CHUNK, _COARSEST_MS)
-    is_fast = settings["current"] in FAST_CURRENTS and model_of(scenario).has_spikes
+    model = model_of(scenario)
+    unit = model.pace if model.is_from_a_file else 1
+    if scenario.duration > _LONGEST_CHUNK_MS * unit:
+        raise InputError(f"a chunk of play lasts at most {model.amount(_LONGEST_CHUNK_MS * unit, 'ms')}")
+    spacing_ms = min(scenario.duration / _SAMPLES_PER_CHUNK, _COARSEST_MS * unit)
+    is_fast = settings["current"] in FAST_CURRENTS and model.has_spikes
     sampling = screen_sampling(scenario, current=settings["current"]) if is_fast else ((0, spacing_ms),)
     run = run_source(config).alone(turn, scenario, sampling)
     currents = () if settings["current"] == "none" else run.current(settings["current"])
@@ -33,8 +35,8 @@ def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]
         "traces": [packed(y[kept]) for y in (*run.v, *run.slow, *currents)],
         "spikes": [train.tolist() for train in run.spikes],
         "releases": [
-            bool(wiring.releases(k) and synaptic_activation(v.max(), switch) > 0.5)
+            bool(not model.is_a_circuit and wiring.releases(k) and synaptic_activation(v.max(), switch) > 0.5)
             for k, v in enumerate(run.v)
         ],
-        "finalState": settings_text({"initial": run.final_state}, model_of(scenario))["initial"],
+        "finalState": settings_text({"initial": run.final_state}, model)["initial"],
     }

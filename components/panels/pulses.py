@@ -12,14 +12,18 @@ _COLUMNS = {"Start": "ms", "Length": "ms", "Current": CURRENT}
 
 def layout(model: Model) -> html.Div:
     length_ms, amplitude = model.usual_pulse
+    units = {name: model.unit(unit) for name, unit in _COLUMNS.items()}
     neuron = html.Select(**aria(label="Neuron"))
     boxes = [
-        native_input(type="text", autocomplete="off", **aria(label=f"{name} of the pulse, in {unit}"))
-        for name, unit in _COLUMNS.items()
+        native_input(
+            type="text", autocomplete="off", **aria(label=f"{name} of the pulse{unit and ', in '}{unit}")
+        )
+        for name, unit in units.items()
     ]
     row = html.Div([neuron, *boxes, html.Button("×", **aria(label="Remove this pulse"))], className="pulse")
     headings = [
-        html.Span(text) for text in ("Neuron", *(f"{name}, {unit}" for name, unit in _COLUMNS.items()))
+        html.Span(text)
+        for text in ("Neuron", *(f"{name}{unit and ', '}{unit}" for name, unit in units.items()))
     ]
     usual = data(length=f"{length_ms:g}", amplitude=f"{amplitude:g}")
     return html.Div(

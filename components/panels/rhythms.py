@@ -18,7 +18,7 @@ from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, scenario_of, search_plan_of
 from hco_core.formats.stamps import stamp
 from hco_core.model.parameters import MAX_NEURONS
-from hco_core.model.scenario import DURATION, paced_ms
+from hco_core.model.scenario import model_of, paced_ms
 from hco_core.plots.lag_map import lag_map_figure, named_count
 from hco_core.plots.recurrence import lag_figure
 from hco_core.sweeps.lag_starts import LAG_STARTS, compute_lags
@@ -61,7 +61,8 @@ def _job_spec(settings: Settings, config: Config) -> JobSpec:
     if scenario.neurons <= 2:
         return JobSpec(cache_key("lags", scenario), partial(compute_lags, scenario))
     plan = search_plan_of(settings)
-    check_starts(config, plan.size, scenario.replace(duration=DURATION.low))  # their length is not known yet
+    shortest = scenario.replace(duration=model_of(scenario).duration.low)
+    check_starts(config, plan.size, shortest)  # their length is not known yet
     search = partial(search_rhythms, plan, check=partial(check_starts, config, plan.size))
     return JobSpec(cache_key("lag map", plan), search)
 

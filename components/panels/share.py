@@ -22,7 +22,6 @@ from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.api.simulations import usual_sample_ms
 from hco_core.base.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
-from hco_core.export.reopening import read_file
 from hco_core.export.stepping import cautions
 from hco_core.export.tables import spike_table, trace_table
 from hco_core.formats.files import scenario_json
@@ -30,6 +29,7 @@ from hco_core.formats.links import parse_link
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import DEFAULTS, Settings, fitted, merged, model_in, scenario_of, settings_text
 from hco_core.formats.versions import upgraded
+from hco_core.model.definition import Model
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.shelf.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 from hco_core.reports.view import view_html
@@ -45,12 +45,13 @@ def buttons() -> list:
     return [button("Copy link", "copy-link"), button("QR code", "qr-open"), button("Files", "files-open")]
 
 
-def dialogs() -> list:
+def dialogs(model: Model) -> list:
     def saves(label: str, name: str) -> html.Button:
         return html.Button(label, className="small", **data(download=name))
 
-    step_box = native_input(type="text", id="even-step", value="0.05", inputmode="decimal", size="5")
-    step = html.Label(["Traces, every ", step_box, " ms"])
+    usual_step = f"{model.fixed_step_ms:g}" if model.is_from_a_file else "0.05"
+    step_box = native_input(type="text", id="even-step", value=usual_step, inputmode="decimal", size="5")
+    step = html.Label(["Traces, every ", step_box, model.unit(" ms")])
     rows: list[tuple[Any, list[html.Button]]] = [
         ("This view, to zoom offline", [saves("HTML", "view.html")]),
         ("Scenario", [saves("Save JSON", "scenario.json")]),
@@ -62,6 +63,13 @@ def dialogs() -> list:
     opening = [
         html.Label("Open a scenario or any export", htmlFor="file-input"),
         native_input(type="file", id="file-input"),
+        html.P(
+            [
+                "Or drop it on the page. ",
+                html.Span("An XPPAUT file (.ode) opens as a model.", id="takes-models"),
+            ],
+            className="help",
+        ),
     ]
     embedding = [
         html.P(id="link-outcome", role="status"),
@@ -91,7 +99,7 @@ def dialogs() -> list:
     ]
 
 
-def _opened(settings: Settings, from_format_1: bool) -> Body:
+def opened(settings: Settings, from_format_1: bool = False) -> Body:
     if settings.get("page") in PAGES_OF_THE_PAPER and "model" in settings:
         settings = merged(settings, {"model": DEFAULT_MODEL})
     if settings.get("tool") == "plane" and not has_a_phase_plane(model_in(settings)):
@@ -105,6 +113,9 @@ def opened_link(service: Service, text: str) -> Body:
     except InputError as error:
         return {"settings": {}, "problems": [str(error)]}
     settings, problems, older = link.settings(), link.problems, link.format() == 1 or link.holds_older_links
+    is_bare = link.version is None and not problems and settings.keys() <= {"embed"}
+    if is_bare and service.models.opening:
+        settings = settings | {"model": service.models.opening.name}
     if settings.get("tool") == DEFAULTS["tool"]:  # the page would not know that it was asked for
         settings = {"beside": "tool"} | settings
     if settings.get("page") == "circuits" and not link.states_a_scenario:
@@ -123,7 +134,7 @@ def opened_link(service: Service, text: str) -> Body:
                 )
         except InputError as error:
             problems += [str(error)] * by_hand  # the lesson's own panel says it too
-    return _opened(settings, older) | {"problems": problems[:8]}
+    return opened(settings, older) | {"problems": problems[:8]}
 
 
 def former_floor_notice() -> html.Div:
@@ -163,11 +174,6 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         lambda body: _qr_code(part(body, "link", str), takes_every_ipv4(service.config.host))
     )
 
-    @server.post("/_hco/open")
-    def open_file() -> Body:
-        stored = read_file(flask.request.get_data(), flask.request.args.get("name", "")[-255:])
-        return _opened(stored.settings, stored.version == 1) | {"notes": stored.notes}
-
     @json_route(server, "download")
     def download(body: Body) -> flask.Response:
         settings = settings_in(body)
@@ -190,7 +196,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             raise InputError("there is no such download")
         sampling: Sampling = ((0, usual_sample_ms(scenario) if name == "traces" else scenario.duration),)
         if name == "even":
-            step_ms = read_number(part(body, "stepMs", str), STEP, "the step")
+            step_ms = read_number(part(body, "stepMs", str), model_in(settings).range_of(STEP), "the step")
             sampling = checked_even(step_ms, scenario, _MOST_EVEN_NUMBERS)
         run = runner(scenario, sampling)
         return table_response(_RUN_TABLES[name](run), kind, vars(scenario) | {"orbit_ms": orbit_ms})

@@ -1,28 +1,50 @@
 """The choice of a model. Each has a page of its own, so this is a row of links."""
 
+from collections.abc import Sequence
 from urllib.parse import urlencode
 
 from dash import html
 
-from components.common.widgets import aria
+from components.common.widgets import aria, data
+from components.hosting.models import Listed
 from hco_core.formats.versions import FORMAT
 from hco_core.model.definition import Model
 from hco_core.model.shelf import SHELF
 
+_MOST_UNFOLDED = 4
 
-def chooser(current: Model, page: str) -> html.Nav:
-    links = [
-        html.A(
-            model.title,
-            href=f"?{urlencode({'v': FORMAT, 'model': model.name, 'page': page})}",
-            title=model.about,
+
+def _file_in(name: str) -> tuple[str, str]:
+    """Its stem and its digest, whatever its roles."""
+    return name.partition(":")[0], name.rpartition(":")[2]
+
+
+def chooser(current: Model, page: str, listed: Sequence[Listed]) -> html.Nav:
+    def link(name: str, title: str, about: str) -> html.A:
+        return html.A(
+            title,
+            href=f"?{urlencode({'v': FORMAT, 'model': name, 'page': page}, safe=':,')}",
+            title=about,
             className="button small",
-            **aria(current=str(model is current).lower()),
+            **aria(current=str(name == current.name).lower()),
+            **({} if name in SHELF else data(model_file="")),
         )
-        for model in SHELF.values()
-    ]
+
+    def of_a_file(name: str, title: str) -> html.A:
+        return link(name, title, f"From the file {title}.ode")
+
+    own = [of_a_file(current.name, current.title)] if current.is_from_a_file else []
+    others = [of_a_file(*each) for each in listed if _file_in(each.name) != _file_in(current.name)]
+    folded = html.Details(
+        [html.Summary(f"{len(others)} more, from files"), html.Div(others, className="shelf")]
+    )
     return html.Nav(
-        [html.Span("The neurons’ model", className="help"), *links],
+        [
+            html.Span("The neurons’ model", className="help"),
+            *(link(model.name, model.title, model.about) for model in SHELF.values()),
+            *own,
+            *([folded] if len(others) > _MOST_UNFOLDED else others),
+        ],
         className="shelf",
         **aria(label=f"Models to {'explore' if page == 'explore' else 'read about'}"),
     )

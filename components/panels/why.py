@@ -13,7 +13,7 @@ from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_kicks, check_scenario
 from components.hosting.web import Body
 from components.panels import meanings
-from components.panels.diagram import axis_options
+from components.panels.diagram import axis_options, round_time
 from hco_core.analysis.readings import pair_lag_text
 from hco_core.base.cache import cache_key
 from hco_core.export import mechanism_tables as tables
@@ -81,8 +81,8 @@ def panes(model: Model) -> dict[str, list[Any]]:
         labelled(label, f"kick-{part}-box", text_box(f"kick-{part}"))
         for part, label in (
             ("neuron", "Neuron"),
-            ("length", "Length (ms)"),
-            ("current", f"Current ({CURRENT})"),
+            ("length", model.titled("Length", "ms")),
+            ("current", model.titled("Current", CURRENT)),
         )
     ]
     # The first three follow the sliders, and the others are drawn on request.
@@ -164,7 +164,7 @@ def _kicked_view(response: PhaseResponse, number: int) -> Settings | None:
     if number not in response.numbers:
         return None
     kicked = response.kicked(response.phase[response.numbers == number][0])
-    shown_ms = round(kicked.pulses[0].end_ms + _CYCLES_SHOWN * response.period_ms)
+    shown_ms = round_time(kicked, kicked.pulses[0].end_ms + _CYCLES_SHOWN * response.period_ms)
     scenario = kicked.replace(duration=max(kicked.duration, shown_ms))
     return vars(scenario) | {"compare": True, "zoom": (0, shown_ms), "cycle": False}
 

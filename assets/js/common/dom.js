@@ -19,6 +19,12 @@ export const all = (selector, root = document) => /** @type {T[]} */ ([...root.q
 /** @type {Setup} */
 export const setup = JSON.parse(byId("hco-setup").textContent ?? "");
 
+/** What stands for a millisecond in this model's time. */
+export const TIME_UNIT = setup.model.isFromAFile ? setup.model.pace : 1;
+
+/** A time of the model with this many decimals, or with as many more as its unit needs. @param {number} time @param {number} decimals */
+export const timeText = (time, decimals) => time.toFixed(Math.min(decimals + Math.max(-Math.floor(Math.log10(TIME_UNIT)), 0), 20));
+
 /** @param {HTMLElement} target @param {string} name */
 export const dataOf = (target, name) => target.dataset[name] ?? "";
 
@@ -103,15 +109,16 @@ export function closeDialogs() {
 /**
  * Show a message, in place of the last on this topic. No text takes it away.
  * @param {string} topic @param {string} [text]
+ * @param {{passing?: boolean, waiting?: boolean, offer?: HTMLElement}} options one that is `waiting` tells of work under way
  */
-export function say(topic, text, { passing = false } = {}) {
+export function say(topic, text, { passing = false, waiting = false, offer } = {}) {
   const old = all("#messages > *").find((message) => message.dataset.topic === topic);
-  if (old?.firstChild?.textContent === text && !passing) return;
+  if (old?.firstChild?.textContent === text && !passing && !offer) return;
   old?.remove();
   if (!text) return;
   const dismiss = element("button", { "aria-label": "Dismiss" }, "×");
-  const attributes = { role: passing ? "status" : "alert", "data-topic": topic };
-  const message = element("div", attributes, element("span", {}, text), dismiss);
+  const attributes = { role: passing || waiting ? "status" : "alert", "data-topic": topic };
+  const message = element("div", attributes, element("span", {}, text), offer ?? "", waiting ? element("progress", { "aria-label": "Working" }) : dismiss);
   dismiss.onclick = () => message.remove();
   byId("messages").append(message);
   if (passing) setTimeout(() => message.remove(), 3000);

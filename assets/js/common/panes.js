@@ -1,5 +1,5 @@
 // The words around a picture beside the traces: its meaning, or why there is none and what would work.
-import { all, byId, dataOf, element, rich } from "./dom.js";
+import { all, byId, dataOf, element, rich, setup } from "./dom.js";
 import { plot } from "./plots.js";
 import * as view from "./view.js";
 
@@ -15,7 +15,8 @@ export function showMeaning(id, meaning) {
  * @param {string} id of a plot @param {string} reason @param {() => void} [onExample] once the example is set
  */
 export function refuse(id, reason, onExample) {
-  const offers = all(`[data-preset="${dataOf(plot(id).frame, "example")}"]`).map((preset) => {
+  const ofAFile = view.get("neurons") === "1" ? "half-center" : "";
+  const offers = all(`[data-preset="${setup.model.isFromAFile ? ofAFile : dataOf(plot(id).frame, "example")}"]`).map((preset) => {
     const button = element("button", { class: "primary" }, `Try ${preset.textContent}`);
     button.onclick = () => {
       view.update(JSON.parse(dataOf(preset, "settings")));

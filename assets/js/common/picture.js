@@ -100,7 +100,7 @@ export class DrawnPicture {
   #changedSince() {
     if (!this.picture) return [];
     const { varied, deltaI } = this.picture.figure.layout.meta;
-    const [drawn, now] = [view.fromQuery(this.picture.stamp.split("?")[1]), view.current()].map((settings) => {
+    const [drawn, now] = [view.fromQuery(this.picture.stamp.split("?")[1].split(" ")[0]), view.current()].map((settings) => {
       const unvaried = wiresIn(settings).filter((wire) => !varied.some((axis) => varies(axis, wire)));
       /** @type {Settings} */
       const whole = { ...setup.defaults, ...settings };

@@ -13,7 +13,19 @@ interface Opened {
 interface Setup {
   prefix: string;
   /** The page is made for one model. `pace` is its usual run against one of 4 s, and a link has `alwaysStated` even at their defaults. */
-  model: { name: string; markup: string | null; pace: number; hasPlane: boolean; alwaysStated: string[] };
+  model: {
+    name: string;
+    markup: string | null;
+    pace: number;
+    hasPlane: boolean;
+    alwaysStated: string[];
+    /** Its units are unknown, so what the scripts call ms may be of any size. */
+    isFromAFile: boolean;
+    /** A file with several neurons and wires of its own. */
+    isACircuit: boolean;
+  };
+  /** Whether this visitor may open .ode files. */
+  takesModels: boolean;
   linkVersion: number;
   formerFloorMs: number;
   defaults: Settings;

@@ -4,7 +4,7 @@ import * as view from "../common/view.js";
 import { Watch } from "../common/watch.js";
 
 const AFTER_MS = 500; // so that a drag asks once, and the first plot comes first
-const UNRELATED = /^(i\d|g|initial|pulses|duration|neurons|synapses|gaps)$/;
+const UNRELATED = /^(i[1-8]|g|initial|pulses|duration|neurons|synapses|gaps)$/;
 
 /** @param {Record<string, {name: string, text: string, colour: string, from: number, to: number}[]>} tracks */
 function paint(tracks) {

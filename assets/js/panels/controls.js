@@ -103,5 +103,5 @@ export function startControls() {
       input.disabled = lone && setup.needTwo.includes(dataOf(input, "key"));
     }
   });
-  if ("i1" in setup.stops) startBands();
+  if (!byId("bands-key").hidden) startBands();
 }

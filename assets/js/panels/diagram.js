@@ -1,5 +1,5 @@
 // The diagram along one parameter.
-import { byId, dataOf, setup } from "../common/dom.js";
+import { byId, dataOf, onClick, setup } from "../common/dom.js";
 import { DrawnPicture } from "../common/picture.js";
 import * as view from "../common/view.js";
 
@@ -38,13 +38,12 @@ function startSuggesting(diagram) {
 
 export function startDiagram() {
   const diagram = new DrawnPicture("diagram", { keys: [...setup.keys.diagram, "follow", "orbit_ms"], viewKeys: ["show"] });
-  const lone = byId("diagram-lone");
   // A followed diagram opens on its branch, so a double-click goes on to all the runs.
   view.subscribe(["diagram"], () => (diagram.plot.config = view.fromQuery(view.get("diagram")).follow ? { doubleClick: "reset+autosize" } : {}));
   startRefining(diagram);
   startSuggesting(diagram);
-  lone.onclick = () => {
-    view.update(JSON.parse(dataOf(lone, "settings")));
+  onClick("#diagram-lone", (button) => {
+    view.update(JSON.parse(dataOf(button, "settings")));
     diagram.draw();
-  };
+  });
 }

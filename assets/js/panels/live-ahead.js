@@ -33,11 +33,12 @@ function likelyInMotion() {
   return isHeld() ? beside(drag.key, drag.direction, [1, 2, 3, 4]) : [];
 }
 
-/** The most likely first. A larger circuit has too many sliders to guess among. */
+/** The most likely first. A larger circuit, like More settings, has too many sliders to guess among. */
 function likelyAtRest() {
   const usable = all("input[type=range][data-key]:enabled").filter((slider) => slider.offsetParent);
   const keys = usable.map((slider) => dataOf(slider, "key"));
-  const others = Number(view.get("neurons")) > 2 ? [] : keys.filter((key) => key !== drag.key);
+  const first = usable.filter((slider) => !slider.closest("#more")).map((slider) => dataOf(slider, "key"));
+  const others = Number(view.get("neurons")) > 2 ? [] : first.filter((key) => key !== drag.key);
   const onward = keys.includes(drag.key) ? beside(drag.key, drag.direction, [1, -1, 2, 3]) : [];
   return [...onward, ...others.flatMap((key) => beside(key, 1, [1, -1]))];
 }

@@ -1,4 +1,5 @@
 // The phase plane: a click starts neuron 1 there.
+import { setup } from "../common/dom.js";
 import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
 import * as view from "../common/view.js";
@@ -14,6 +15,6 @@ export function startPlane() {
     if (!live.answer || !axes?.every(({ from, length }, k) => pixels[k] >= from && pixels[k] <= from + length)) return;
     const [v, slow] = axes.map((axis, k) => Number(axis.value(pixels[k]).toPrecision(DIGITS)));
     const [first, ...others] = live.answer.start;
-    view.update({ initial: [v, Math.min(Math.max(slow, 0), 1), ...first.slice(2), ...others.flat()].join(",") });
+    view.update({ initial: [v, setup.model.isFromAFile ? slow : Math.min(Math.max(slow, 0), 1), ...first.slice(2), ...others.flat()].join(",") });
   });
 }

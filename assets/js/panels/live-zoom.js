@@ -1,11 +1,11 @@
 // Zooms the traces: by a drag of the mouse or of one finger, or by a pinch. The server adds the detail.
-import { byId, element } from "../common/dom.js";
+import { byId, element, TIME_UNIT, timeText } from "../common/dom.js";
 import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
 import * as view from "../common/view.js";
 
 const LEAST_STROKE_PX = 16;
-const LEAST_WINDOW_MS = 1;
+const LEAST_WINDOW_MS = TIME_UNIT;
 const DOUBLE_TAP_MS = 350;
 
 const zoomOut = () => view.update({ zoom: "", cycle: "0" });
@@ -13,7 +13,7 @@ const zoomOut = () => view.update({ zoom: "", cycle: "0" });
 /** @param {number[]} endsMs @param {object} [gesture] */
 function zoomTo(endsMs, gesture) {
   const durationMs = Number(view.get("duration"));
-  const [from, to] = endsMs.map((ms) => Number(Math.min(Math.max(ms, 0), durationMs).toFixed(2)));
+  const [from, to] = endsMs.map((ms) => Number(timeText(Math.min(Math.max(ms, 0), durationMs), 2)));
   if (from < to) view.update({ zoom: to - from < durationMs ? `${from}:${to}` : "", cycle: "0" }, gesture);
 }
 

@@ -1,6 +1,6 @@
 // The page that states the model. Its text and curves are fetched the first time that it is opened.
 import { onServerBack } from "../common/connection.js";
-import { byId } from "../common/dom.js";
+import { byId, setup } from "../common/dom.js";
 import { plot } from "../common/plots.js";
 import { askOrSay } from "../common/server.js";
 import * as view from "../common/view.js";
@@ -16,6 +16,7 @@ async function fillIfOpen() {
 }
 
 export function startModel() {
+  if (setup.model.isFromAFile) return; // its page comes whole
   view.subscribe(["page"], fillIfOpen);
   onServerBack(fillIfOpen);
 }

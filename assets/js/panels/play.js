@@ -1,5 +1,5 @@
 // Play: keeps a chunk or two computed ahead of the clock. Frames drive it, so a hidden tab asks for nothing.
-import { all, byId, dataOf, say, sentence, setText, setup, sleep } from "../common/dom.js";
+import { all, byId, dataOf, say, sentence, setText, setup, sleep, TIME_UNIT, timeText } from "../common/dom.js";
 import { unpacked } from "../common/figures.js";
 import { live } from "../common/runs.js";
 import { ask } from "../common/server.js";
@@ -8,7 +8,7 @@ import { clearScope, drawScope, emptied } from "./play-scope.js";
 import { lightCircuit, startSignals } from "./play-signals.js";
 
 const CHUNK_WALL_MS = 250; // also about how long a slider takes to act
-const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * Math.min(setup.model.pace, 8));
+const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * (setup.model.isFromAFile ? TIME_UNIT : Math.min(setup.model.pace, 8)));
 const LEAD_IN_MS = 1000;
 const RESTARTING = ["initial", "neurons", "pulses"];
 
@@ -39,7 +39,7 @@ const frontier = (of) => of.chunks.at(-1) ?? { endMs: 0, finalState: view.get("i
 function onward(of) {
   const { endMs, finalState } = frontier(of);
   const pulses = of.pulses
-    .filter(({ startMs, lengthMs }) => startMs + lengthMs > endMs + 0.001)
+    .filter(({ startMs, lengthMs }) => startMs + lengthMs > endMs + 0.001 * TIME_UNIT)
     .map(({ neuron, startMs, lengthMs, amplitude }) =>
       [neuron, Math.max(startMs - endMs, 0), lengthMs - Math.max(endMs - startMs, 0), amplitude].join(":"),
     );
@@ -49,7 +49,7 @@ function onward(of) {
 /** @param {Run} of */
 async function fetchChunk(of) {
   const [asked, startMs, current] = [(of.asked = {}), frontier(of).endMs, view.get("current")];
-  const lengthMs = of.leadIn ? LEAD_IN_MS : Math.max(10, CHUNK_WALL_MS * speed());
+  const lengthMs = of.leadIn ? LEAD_IN_MS : Math.max(10 * TIME_UNIT, CHUNK_WALL_MS * speed());
   const settings = { ...(of.leadIn ?? view.scenario()), ...onward(of), current, duration: String(lengthMs) };
   const scenarioAsked = JSON.stringify(view.scenario());
   const answer = await ask("play", { settings });
@@ -92,7 +92,7 @@ function frame(wallMs) {
   run.pulses = run.pulses.filter((pulse) => pulse.startMs + pulse.lengthMs > nowMs - windowMs);
   drawScope(run);
   lightCircuit(run.chunks, beforeMs, nowMs, speed());
-  setText(byId("clock"), `t = ${(nowMs / 1000).toFixed(1)} s`);
+  setText(byId("clock"), `t = ${setup.model.isFromAFile ? timeText(nowMs, 0) : `${(nowMs / 1000).toFixed(1)} s`}`);
 }
 
 /** As much as the still picture shows if it is zoomed, and else about four cycles. */

@@ -1,5 +1,5 @@
 // The list of pulses: a row of boxes for each.
-import { all, around, byId, dataOf, element, say, sentence, setAria } from "../common/dom.js";
+import { all, around, byId, dataOf, element, say, sentence, setAria, timeText } from "../common/dom.js";
 import { ask } from "../common/server.js";
 import * as view from "../common/view.js";
 import { neuronCount, numbersUpTo } from "../common/wiring.js";
@@ -41,7 +41,7 @@ async function commit(pulses, edited = null) {
 function add(button) {
   const pulses = view.pulses();
   const lastEndMs = Math.max(0, ...pulses.map(([, start, length]) => Number(start) + Number(length)));
-  const startMs = Math.round(lastEndMs + (Number(view.get("duration")) - lastEndMs) / 5);
+  const startMs = Number(timeText(lastEndMs + (Number(view.get("duration")) - lastEndMs) / 5, 0));
   commit([...pulses, ["1", String(startMs), dataOf(button, "length"), dataOf(button, "amplitude")]]);
 }
 

@@ -2,12 +2,11 @@
 import { around, byId, closeDialogs, dataOf, element, onClick, openDialog, saveFile, say, sentence, setText } from "../common/dom.js";
 import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
-import { ask, askOrSay } from "../common/server.js";
+import { askOrSay } from "../common/server.js";
 import * as view from "../common/view.js";
 import { Watch } from "../common/watch.js";
 import { startFormerFloor } from "./share-former-floor.js";
 
-const EXPORT_HEAD_BYTES = 100_000; // an export's stamp is near its start
 const FRAME_HEIGHT_PX = "640";
 
 /** Whether the browser did. @param {string} text */
@@ -68,47 +67,11 @@ async function download(name) {
   say("share", `Saved, with a warning. ${sentence(answer.caution)}`);
 }
 
-/** A spreadsheet may have saved it as UTF-16, which begins with one of two marks. @param {File} file */
-async function textOf(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8";
-  return new TextDecoder(encoding).decode(bytes);
-}
-
-/** An export may be too large to send, so its data is left out: only stamps and captions are read. @param {File} file */
-async function partToOpen(file) {
-  if (file.size <= EXPORT_HEAD_BYTES) return file;
-  if (/\.csv$/i.test(file.name)) {
-    const text = await textOf(file);
-    const stamped = new Set(text.match(/^.*hco-lab \S+ solver .*/gm)); // sorting the rows moves a stamp
-    return new Blob([[...text.slice(0, EXPORT_HEAD_BYTES).split(/[\r\n]+/, 1), ...stamped].join("\n")]).slice(0, EXPORT_HEAD_BYTES);
-  }
-  if (/\.(svg|html?)$/i.test(file.name)) {
-    const words = (await textOf(file)).replace(/<script\b[^]*?<\/script>|<(path|image|g|rect)\b[^>]*>|<\/g>/g, "");
-    return new Blob([words]).slice(0, EXPORT_HEAD_BYTES);
-  }
-  return /\.(npz|png)$/i.test(file.name) ? file.slice(0, EXPORT_HEAD_BYTES) : file;
-}
-
-async function openFile() {
-  const input = byId("file-input", HTMLInputElement);
-  const file = input.files?.[0];
-  if (!file) return;
-  const answer = await ask(`open?${new URLSearchParams({ name: file.name })}`, await partToOpen(file));
-  input.value = "";
-  closeDialogs();
-  if (answer.error) return say("file", `${file.name} was not opened. ${sentence(answer.error)}`);
-  view.open(answer.settings);
-  view.reportOpened(answer);
-  say("file", [`Opened ${file.name}.`, ...answer.notes.map(sentence)].join(" "), { passing: !answer.notes.length });
-}
-
 export function startShare() {
   byId("copy-link").onclick = copyLink;
   byId("copy-embed").onclick = copyEmbedCode;
   byId("qr-open").onclick = showQrCode;
   byId("files-open").onclick = () => openDialog("files");
-  byId("file-input").onchange = openFile;
   onClick("[data-download]", (button) => download(dataOf(button, "download")));
   document.addEventListener("pointerdown", (event) => around(event, "#link-note") || (byId("link-note").hidden = true));
   document.addEventListener("keydown", (event) => event.key === "Escape" && (byId("link-note").hidden = true));

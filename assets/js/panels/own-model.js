@@ -1,0 +1,37 @@
+// A model from a file: the wait while it is compiled, and the choice of its voltage and current.
+import { all, byId, closeDialogs, dataOf, onClick, openDialog, say, sentence, setup, wantsNewTab } from "../common/dom.js";
+import { ask } from "../common/server.js";
+import * as view from "../common/view.js";
+
+/** @param {string} what */
+export const sayCompiling = (what) => say("file", `Compiling ${what} and trying it out. The first time, this takes some seconds.`, { waiting: true });
+
+/** @param {string} voltage @param {string} current empty for a guess */
+async function changeRoles(voltage, current) {
+  closeDialogs();
+  sayCompiling("the model");
+  const answer = await ask("roles", { settings: {}, voltage, current });
+  say("file", answer.error && `Nothing was changed. ${sentence(answer.error)}`);
+  if (!answer.error && answer.settings.model !== setup.model.name) view.open(answer.settings);
+}
+
+function startRoles() {
+  const current = byId("roles-current", HTMLSelectElement);
+  const ticked = () => /** @type {HTMLInputElement[]} */ (all("#roles-voltages :checked")).map((box) => box.value);
+  current.disabled = setup.model.isACircuit;
+  byId("roles-voltages").onchange = () => {
+    // The current of one voltage need not act on another.
+    Object.assign(current, { value: "", disabled: ticked().length > 1 });
+    byId("roles-apply", HTMLButtonElement).disabled = !ticked().length;
+  };
+  byId("roles-apply").onclick = () => changeRoles(ticked().join(","), current.value);
+  onClick("[data-roles-open]", () => openDialog("roles"));
+  onClick("[data-voltages]", (button) => changeRoles(dataOf(button, "voltages"), ""));
+}
+
+export function startOwnModel() {
+  document.body.classList.toggle("from-a-file", setup.model.isFromAFile);
+  onClick("a[data-model-file][aria-current=false]", (link, event) => wantsNewTab(event) || sayCompiling(link.textContent ?? ""));
+  addEventListener("pageshow", (event) => event.persisted && say("file")); // Back restores a page as it was left
+  if (setup.model.isFromAFile) startRoles();
+}

@@ -1,0 +1,127 @@
+"""The model files of a server: those of its host, and those that visitors open."""
+
+import logging
+import threading
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from components.hosting.config import Config
+from components.hosting.limits import Busy
+from hco_core.base.cache import ResultCache
+from hco_core.base.errors import InputError
+from hco_core.model import registry
+from hco_core.model.from_file.file_model import FileModel, Recipe, digest_of
+from hco_core.model.from_file.roles import checked_roles
+from hco_core.ode.reading import MAX_BYTES, decoded, read_system
+from hco_core.opening.library import LIBRARY, stem_of
+
+_MOST_AT_ONCE = 3  # they are compiled one after another, and each keeps its requests waiting
+_log = logging.getLogger("hco")
+
+
+class Listed(NamedTuple):
+    """One of the host's models, which need not have been compiled yet."""
+
+    name: str
+    title: str
+
+
+def _recipe(text: str, stem: str, voltage: Any = None, current: Any = None) -> Recipe:
+    """Checked, but not compiled."""
+    return Recipe(stem, text, checked_roles(read_system(text), voltage, current), None)
+
+
+def _equations_in(recipe: Recipe) -> str:
+    """Files that differ only in their names share one compile."""
+    return recipe._replace(stem="").name
+
+
+def _recipes_in(folder: Path) -> list[Recipe]:
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".ode" and path.is_file())
+    except OSError as error:
+        raise InputError(f"cannot read the folder {str(folder)!r} (--models): {error.strerror}") from None
+    if not paths:
+        _log.warning("The folder %r (--models) has no .ode files", str(folder))
+    recipes = []
+    for path in paths:
+        try:
+            with path.open("rb") as file:
+                recipes.append(_recipe(decoded(file.read(MAX_BYTES + 1)), stem_of(path.name)))
+        except (InputError, OSError) as error:
+            _log.warning("The model %r is left out: %s", str(path), error)
+    return recipes
+
+
+class Models:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.opening: FileModel | None = None  # what the bare address shows
+        self.listed: tuple[Listed, ...] = ()
+        self.is_local = False
+        self._texts: dict[str, str] = {}  # the host's, by digest
+        self._lock = threading.Lock()
+        # These three are by equations. Machine code is never freed, so nothing is gained by forgetting one.
+        self._of_the_host: set[str] = set()
+        self._of_visitors: dict[str, bool] = {}  # whether its first opening has ended
+        self._held: dict[str, FileModel] = {}
+
+    def start(self, cache: ResultCache, is_local: bool) -> None:
+        """From now on, this process opens the name of a model only by this server's rules."""
+        config, self.is_local, LIBRARY.store = self._config, is_local, cache
+        recipes = _recipes_in(Path(config.models).expanduser()) if config.models else []
+        if config.model:
+            self.opening = LIBRARY.from_path(config.model, config.voltage or None, config.current or None)
+            first = self.opening.recipe
+            recipes = [first, *(x for x in recipes if (x.stem, x.text) != (first.stem, first.text))]
+        for recipe in recipes:
+            self._texts[digest_of(recipe.text)] = recipe.text
+            self._of_the_host.add(_equations_in(recipe))
+            LIBRARY.remember(recipe.text)
+        self.listed = tuple(Listed(recipe.name, recipe.stem) for recipe in recipes)
+        registry.register_opener(registry.Opener(LIBRARY.from_path, self._by_name))
+
+    @property
+    def takes_files(self) -> bool:
+        """From anyone at all. `trust` says from whom."""
+        return {"yes": True, "no": False, "local": self.is_local}[self._config.visitor_models]
+
+    def _by_name(self, name: str) -> FileModel:
+        if not (parts := registry.FILE_MODEL_NAME.fullmatch(name)):
+            return LIBRARY.by_name(name)  # which refuses it
+        stem, voltages, current, digest = parts.groups()
+        # The cache may hold files from a time when the server took them.
+        if text := self._texts.get(digest) or (LIBRARY.text_of(digest) if self.takes_files else None):
+            return self.open(text, stem, voltages, current)
+        advice = (
+            "Drop that file on the page, or a scenario file or an export, which carries it"
+            if self.takes_files
+            else "It opens only its host's models"
+        )
+        raise InputError(f"this server lacks the model file {stem}.ode with the digest {digest}. {advice}")
+
+    def open(self, text: str, stem: str, voltage: Any = None, current: Any = None) -> FileModel:
+        """Another voltage or current makes other equations, so it counts like another file."""
+        equations = _equations_in(_recipe(text, stem, voltage, current))
+        if is_a_visitors := equations not in self._of_the_host:
+            self._admit(equations)
+        try:
+            model = LIBRARY.from_text(text, stem, voltage, current)
+        finally:
+            if is_a_visitors:
+                self._of_visitors[equations] = True
+        self._held.setdefault(equations, model)
+        return model
+
+    def _admit(self, equations: str) -> None:
+        with self._lock:
+            if equations in self._of_visitors:
+                return
+            if len(self._of_visitors) >= (most := self._config.max_models):
+                raise InputError(
+                    f"this server has reached its limit of {most} for models that visitors open or change "
+                    "(--max-models). A restart makes room"
+                )
+            if [*self._of_visitors.values()].count(False) >= _MOST_AT_ONCE:
+                raise Busy("the server is compiling other models: try again in a minute")
+            self._of_visitors[equations] = False
