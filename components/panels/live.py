@@ -23,12 +23,14 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_scenario
 from components.hosting.web import Body
+from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.readings import readings
 from hco_core.analysis.wording import alone_sentence, chaos_note
 from hco_core.base.cache import cache_key
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.model.definition import Model
 from hco_core.model.scenario import model_of
+from hco_core.runs.run import Run
 from hco_core.sweeps.engine import Engine, Progress, once
 from hco_core.sweeps.probes import attractor_exponent, checked_run, lone_neuron, settle
 
@@ -121,7 +123,9 @@ def _exponent_job(settings: Settings, config: Config) -> JobSpec:
     def compute(engine: Engine) -> Iterator[Progress[Body]]:
         exponent = attractor_exponent(scenario, engine)
         note = chaos_note(checked_run(scenario, engine).rhythm, exponent) if exponent.chaotic else ""
-        yield Progress(1, 1, {"text": f"{exponent}, {exponent.verdict}", "note": note})
+        yield Progress(
+            1, 1, {"text": f"{exponent_text(exponent, model_of(scenario))}, {exponent.verdict}", "note": note}
+        )
 
     return JobSpec(cache_key("exponent", scenario), compute)
 
@@ -146,6 +150,10 @@ def _lasting_job(settings: Settings, config: Config) -> JobSpec:
     )
 
 
-LASTING = Tool(_lasting_job, lambda run, _: {"summary": run.summary, "readings": readings(run.rhythm)})
+def _render_lasting(run: Run, _: Settings) -> Body:
+    return {"summary": run.summary, "readings": readings(run.rhythm, model=model_of(run.scenario))}
+
+
+LASTING = Tool(_lasting_job, _render_lasting)
 ALONE = Tool(_alone_job, lambda text, _: {"text": text})
 EXPONENT = Tool(_exponent_job, lambda words, _: words)

@@ -43,7 +43,7 @@ def _described(run: Run, settings: Settings) -> Body:
         "summary": f"On a periodic orbit: {run.summary[0].lower()}{run.summary[1:]}"
         if settings["orbit_ms"]
         else run.summary,
-        "readings": readings(run.rhythm),
+        "readings": readings(run.rhythm, model=model),
         "meanings": {
             "lissajous": meanings.of_curve(model, run.rhythm),
             **({"plane": meanings.of_plane(model, run.rhythm)} if has_a_phase_plane(model) else {}),

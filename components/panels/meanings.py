@@ -158,7 +158,7 @@ def of_dissection(found: Dissection) -> str:
         return f"The lines show where V can stay, at each level of its {model.slow_in_words}."
     if found.regime == activity.BURSTING and found.inhibited:
         return (
-            f"{who} moves right under {input_name(found.inhibited)} or at rest, as it gets ready to rebound, "
+            f"{who} moves right under {input_name(found)} or at rest, as it gets ready to rebound, "
             "and its burst carries it back."
         )
     if found.regime == activity.BURSTING:

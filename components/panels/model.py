@@ -13,6 +13,7 @@ from components.hosting.config import bundled
 from components.hosting.models import Listed
 from components.hosting.web import Body, json_route, settings_in
 from components.panels import own_model, shelf
+from hco_core.base.errors import InputError
 from hco_core.export.latex import cell_markdown
 from hco_core.formats.settings import model_in
 from hco_core.model.definition import Model
@@ -83,7 +84,8 @@ def add_routes(server: flask.Flask) -> None:
     @json_route(server, "model")
     def contents(body: Body) -> Body:
         model = model_in(settings_in(body) if "settings" in body else {})
-        model.check_fit_for("gates")
+        if model.is_from_a_file:
+            raise InputError("a model from a file has no typeset equations or gating curves")
         text = (
             (bundled("assets") / model.own_page).read_text(encoding="utf-8")
             if model.own_page

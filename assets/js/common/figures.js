@@ -91,7 +91,7 @@ function fitRows({ data, layout }, { width, height, zoom, complete }) {
   layout.annotations ??= [];
   rows.forEach((name, row) => {
     const axis = layout[axisKey(name)];
-    const [symbol, unit] = axis.title.text.split("<br>");
+    const [symbol, unit = ""] = axis.title.text.split("<br>");
     const own = data.find((trace) => trace.yaxis === name && !trace.meta);
     axis.domain = [Math.max(top - weights[row] * perWeight, 0), top];
     const rowPx = (weights[row] * perWeight * innerPx) / zoom;
