@@ -1,4 +1,4 @@
-"""Half-center oscillators: that of Nagornov et al. (arXiv:1412.2058), and the classic ones.
+"""Half-center oscillators: that of Nagornov et al. (arXiv:1412.2058), the classic ones, and your own.
 
 The names here are the public interface. Submodules are private and may change.
 """
@@ -19,6 +19,7 @@ from hco_core.api.mechanisms import (
 from hco_core.api.simulations import (
     equilibria,
     from_link,
+    load_model,
     load_scenario,
     lyapunov,
     parameter_map,
@@ -38,6 +39,7 @@ from hco_core.mechanisms.handover import Handover
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse
+from hco_core.model.definition import Model
 from hco_core.model.scenario import Pulse, Scenario
 from hco_core.model.wiring import Gap, Synapse
 from hco_core.notebook import display as _display
@@ -61,6 +63,7 @@ __all__ = [
     "InputError",
     "LagDrift",
     "LagMap",
+    "Model",
     "Orbit",
     "OrbitBranch",
     "ParameterMap",
@@ -81,6 +84,7 @@ __all__ = [
     "from_link",
     "handover",
     "lag_drift",
+    "load_model",
     "load_scenario",
     "lyapunov",
     "parameter_map",

@@ -10,6 +10,7 @@ from hco_core.model.definition import Scales
 _SHARE_OF_USUAL_PAUSE, _LIKE_A_PAUSE = 0.35, 0.7
 _INTERVALS_IN_A_PAUSE = 2.5
 _FALSE_START_SHARE, _STRAY_SHARE = 1 / 8, 1 / 4  # of the spikes in a usual burst
+_LEAST_JUMP = 1.8
 _STRAY_GAP = 0.6  # of the usual pause
 
 
@@ -52,7 +53,7 @@ def _gaps(train: Train, partner_ms: np.ndarray, scales: Scales) -> tuple[np.ndar
     troughs_mv = train.troughs_mv[1:]
     sinks = troughs_mv < scales.refill_mv
     partner_fires = steps(partner_ms.searchsorted(train.times_ms)) > 0
-    possible = (sinks | partner_fires) & (troughs_mv < scales.plateau_mv)
+    possible = (sinks | partner_fires | scales.has_no_known_pause) & (troughs_mv < scales.plateau_mv)
     return possible, possible & sinks & (train.isis_ms > scales.recovery_ms)
 
 
@@ -61,6 +62,8 @@ def shortest_pause_ms(train: Train, partner_ms: np.ndarray, scales: Scales) -> f
 
     Shorter gaps come from a stray spike as the neurons change over, or from bursts that overlap.
     """
+    if scales.has_no_known_pause:
+        return _widest_gap_ms(train.isis_ms)
     isis_ms, (possible, certain) = train.isis_ms, _gaps(train, partner_ms, scales)
     if not possible.any():
         return None
@@ -70,6 +73,15 @@ def shortest_pause_ms(train: Train, partner_ms: np.ndarray, scales: Scales) -> f
     if usual_ms < least_ms:  # most of them only slow the neuron down
         return least_ms if (certain | possible & (isis_ms > least_ms)).any() else None
     return min(max(_SHARE_OF_USUAL_PAUSE * usual_ms, least_ms), _LIKE_A_PAUSE * usual_ms)
+
+
+def _widest_gap_ms(isis_ms: np.ndarray) -> float | None:
+    """The middle of the widest range, in proportion, in which no interval falls."""
+    ordered = np.sort(isis_ms[isis_ms > 0])
+    ratios = ordered[1:] / ordered[:-1]
+    if not len(ratios) or ratios.max() < _LEAST_JUMP:
+        return None
+    return float(ordered[ratios.argmax()] * np.sqrt(ratios.max()))
 
 
 def find_groups(train: Train, partner_ms: np.ndarray, pause_ms: float, scales: Scales) -> Groups:

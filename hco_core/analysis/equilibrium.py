@@ -11,6 +11,7 @@ import numpy as np
 
 from hco_core.analysis.stability import HOPF, bifurcations_along, eigenvalues
 from hco_core.base.displayable import Displayable
+from hco_core.base.errors import NotApplicable
 from hco_core.model.scenario import Scenario, equations_of
 from hco_core.model.shelf import DEFAULT_MODEL
 
@@ -43,9 +44,9 @@ class Branch(Displayable):
 def equilibria(scenario: Scenario) -> Branch:
     """The equilibria of neuron 1 on its own, for every I_ext."""
     p, equations = scenario.of_neuron(0), equations_of(scenario)
-    grid_mv = np.concatenate(
-        [np.arange(-300, -100, 5.0), np.arange(-100, equations.model.highest_rest_mv, 0.2)]
-    )
+    equations.model.check_fit_for("one cell")
+    equations.model.check_fit_for("equilibria")
+    grid_mv = equations.model.voltage_grid(-300, 0, (5.0, 0.2))
 
     def spectrum_at(v_mv: np.ndarray) -> np.ndarray:
         return eigenvalues(equations, equations.steady_states(v_mv, p), p)
@@ -54,6 +55,9 @@ def equilibria(scenario: Scenario) -> Branch:
         return float(equations.holding_current(equations.steady_states(v_mv, p), p))
 
     branch = equations.steady_states(grid_mv, p)
+    if not (is_found := np.isfinite(branch).all(axis=1)).all():
+        where = f"with the voltage held at {grid_mv[~is_found][0]:.4g}"
+        raise NotApplicable(f"{where}, the other variables have no steady state that could be found")
     spectra = eigenvalues(equations, branch, p)
     found = tuple(
         Bifurcation("Hopf" if kind == HOPF else kind, current_at(v), float(v))

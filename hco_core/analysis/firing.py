@@ -91,8 +91,9 @@ def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) 
     several = late.sizes[:-1].mean() >= _SEVERAL_SPIKES
     slow = steps(train.times_ms[late.firsts]).mean() > scales.slow_ms
     on_wave = (several or slow) and rides_a_wave(scenario, index, train.slow[late.firsts])
+    may_be_bursts = bool(on_wave or (several and stand_apart(late, train)))
     return _Grouping(
-        groups, len(late.firsts), bool(on_wave or (several and stand_apart(late, train))), bool(on_wave)
+        groups, len(late.firsts), may_be_bursts, may_be_bursts if scales.has_no_known_pause else bool(on_wave)
     )
 
 

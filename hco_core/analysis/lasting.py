@@ -10,7 +10,7 @@ from hco_core.analysis.locking import nearest_way
 from hco_core.analysis.rhythm import Rhythm, are_named_alike
 from hco_core.analysis.trends import LAG_WITHIN, PERIOD_WITHIN, Evidence
 from hco_core.analysis.window import window_of
-from hco_core.model.scenario import DURATION, Scenario, paced_ms
+from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms
 
 _FURTHER_MS = (12_000, 60_000)
 # A shorter run is not about the rhythm, and a longer one would have to be solved again for little gain.
@@ -20,10 +20,11 @@ _GOOD_ENOUGH = 0.25  # of the tolerances: a run this near the lasting numbers ke
 
 def longer_runs(scenario: Scenario, rhythm: Rhythm) -> list[Scenario]:
     """Those to try in turn. They start from t = 0, so even in chaos they are what a longer duration shows."""
+    if model_of(scenario).has_a_clock:  # a longer run may hold another stimulus
+        return []
     is_open = rhythm.evidence < Evidence.REPEATING and window_of(scenario).late_edge_ms is None
-    if not is_open or not paced_ms(scenario, _SHORTEST_MS) <= scenario.duration <= paced_ms(
-        scenario, _LONGEST_MS
-    ):
+    shortest_ms = min(paced_ms(scenario, _SHORTEST_MS), model_of(scenario).duration_ms)
+    if not is_open or not shortest_ms <= scenario.duration <= paced_ms(scenario, _LONGEST_MS):
         return []
     # A pulse that starts or ends after the run would make it another experiment.
     pulses = [pulse for pulse in scenario.pulses if pulse.neuron <= scenario.neurons]

@@ -28,7 +28,7 @@ from hco_core.analysis.rhythm import (
 )
 from hco_core.analysis.trends import Evidence
 from hco_core.analysis.window import Window, window_of
-from hco_core.model.scenario import Scenario, wiring_of
+from hco_core.model.scenario import Scenario, model_of, wiring_of
 from hco_core.model.wiring import Wiring
 from hco_core.solver.outcome import Outcome
 
@@ -42,6 +42,8 @@ _SYNAPSE_SHUT = 30  # widths of the switch below its threshold
 
 def carrying_wires(scenario: Scenario, neurons: tuple[Activity, ...]) -> Wiring:
     """Those that pass a signal in this run."""
+    if model_of(scenario).is_a_circuit:
+        return wiring_of(scenario)
     shut_mv = scenario.syn_threshold - _SYNAPSE_SHUT / scenario.syn_slope
     return wiring_of(scenario).carrying([k for k, neuron in enumerate(neurons) if neuron.v_max_mv > shut_mv])
 

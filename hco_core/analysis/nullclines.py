@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hco_core.model.conditions import OF_RESETS
 from hco_core.model.coupling import Coupling
 from hco_core.model.definition import Model
-from hco_core.model.parameters import NeuronConstants, merged_leak
+from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import Scenario, model_of, wiring_of
 
 _NUDGES = (1e-4, 1e-7)  # of V in mV, and of the slow variable
@@ -19,7 +20,9 @@ class Equilibrium(NamedTuple):
 
 
 def has_a_phase_plane(model: Model) -> bool:
-    return len(model.variables) == 2
+    return len(model.variables) == 2 and not (
+        model.is_a_circuit or model.has_a_clock or set(model.condition_kinds) & set(OF_RESETS)
+    )
 
 
 def under_full_input(scenario: Scenario, index: int) -> NeuronConstants | None:
@@ -27,7 +30,7 @@ def under_full_input(scenario: Scenario, index: int) -> NeuronConstants | None:
     p, synapses = scenario.of_neuron(index), wiring_of(scenario).synapses[index]
     opening = model_of(scenario).synaptic_gate(1.0, p).steady if scenario.syn_decay else 1.0
     for _, g, e_mv in synapses:
-        vars(p).update(merged_leak(p, g * opening, e_mv))
+        vars(p).update(model_of(scenario).with_conductance(p, g * opening, e_mv))
     return p if synapses else None
 
 
@@ -43,7 +46,7 @@ def slow_nullcline(model: Model, v_mv: np.ndarray, p: NeuronConstants) -> np.nda
 def plane_equilibria(model: Model, v_mv: np.ndarray, p: NeuronConstants) -> list[Equilibrium]:
     """Those within this fine grid of voltages."""
     excess = model.holding_current(model.steady_state(v_mv, p), p) - p.i_ext
-    (before,) = np.nonzero(np.diff(excess > 0))
+    (before,) = np.nonzero(np.diff(excess > 0) & np.isfinite(np.diff(excess)))
     roots_mv = v_mv[before] - excess[before] * np.diff(v_mv)[before] / np.diff(excess)[before]
     states = np.transpose(model.steady_state(roots_mv, p))
     return [Equilibrium(float(y[0]), float(y[1]), _is_stable(model, y, p)) for y in states]
@@ -51,6 +54,7 @@ def plane_equilibria(model: Model, v_mv: np.ndarray, p: NeuronConstants) -> list
 
 def _is_stable(model: Model, state: np.ndarray, p: NeuronConstants) -> bool:
     """By differences, so that a first picture need not wait for the tangent equations to be compiled."""
-    nudged = state[:, None] + np.hstack([np.diag(_NUDGES), -np.diag(_NUDGES)])
-    slopes = np.array(model.derivatives(model.state([*nudged]), Coupling(0.0, 0.0), p))
-    return bool(np.linalg.eigvals((slopes[:, :2] - slopes[:, 2:]) / _NUDGES).real.max() < 0)
+    nudges = np.multiply(_NUDGES, (model.mv, 1))
+    nudged = state[:, None] + np.hstack([np.diag(nudges), -np.diag(nudges)])
+    slopes = np.array(np.broadcast_arrays(*model.derivatives(model.state([*nudged]), Coupling(0.0, 0.0), p)))
+    return bool(np.linalg.eigvals((slopes[:, :2] - slopes[:, 2:]) / nudges).real.max() < 0)

@@ -4,26 +4,31 @@ import numpy as np
 
 from hco_core.analysis.cohorts import Lag
 from hco_core.analysis.rhythm import UNLOCKED, Rhythm, cycles_ratio_text, firing, lags_behind_first
+from hco_core.model.definition import Model
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 NONE = "–"
 READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle"}  # where the key does not say it
 _MOST_LISTED = 4  # neurons; beyond that, their range
 
 
-def readings(rhythm: Rhythm, pi_alone: bool = False) -> dict[str, str]:
+def readings(rhythm: Rhythm, pi_alone: bool = False, model: Model = SHELF[DEFAULT_MODEL]) -> dict[str, str]:
     """The numbers shown beside the sentence; several values are those of the neurons in turn.
 
     `pi_alone` gives a pair's lag as `hco run` prints it, without its value in cycles.
     """
     rhythm = rhythm.lasting if rhythm.lasting and rhythm.is_revised else rhythm
     lags = lags_behind_first(rhythm)
-    periods = [
-        f"{n.period_ms:.{0 if n.period_ms >= 100 else 1}f}" if n.period_ms else NONE for n in rhythm.neurons
-    ]
+    unit = " ms" * bool(model.unit("ms"))
+
+    def period_text(period_ms: float) -> str:
+        return f"{period_ms:.{0 if period_ms >= 100 else 1}f}" if unit else f"{period_ms:.5g}"
+
+    periods = [period_text(n.period_ms) if n.period_ms else NONE for n in rhythm.neurons]
     duty_cycles = [NONE if n.duty_cycle is None else f"{n.duty_cycle:.0%}" for n in rhythm.neurons]
     ratio = rhythm.frequency_ratio
     numbers = {
-        "period": _each([periods[firing(rhythm.neurons)[0]]] if rhythm.locking == (1, 1) else periods, " ms"),
+        "period": _each([periods[firing(rhythm.neurons)[0]]] if rhythm.locking == (1, 1) else periods, unit),
         "spikes": _each([span_text(neuron.spikes_per_burst) for neuron in rhythm.neurons]),
         "duty": _each(duty_cycles),
         "lag": pair_lag_text(lags[-1].shown, pi_alone) if lags[-1] else NONE,
@@ -37,9 +42,10 @@ def readings(rhythm: Rhythm, pi_alone: bool = False) -> dict[str, str]:
             numbers["locking"] = groups_text(rhythm) or "none"
     if len(rhythm.neurons) > _MOST_LISTED:
         if rhythm.locking != (1, 1) and firing(rhythm.neurons):
-            numbers["period"] = (
-                f"{span_text(np.array([round(n.period_ms) for n in rhythm.neurons if n.period_ms]))} ms"
+            spread = np.array(
+                [round(x) if unit else float(f"{x:.4g}") for n in rhythm.neurons if (x := n.period_ms)]
             )
+            numbers["period"] = span_text(spread) + unit
         numbers["spikes"] = span_text(
             np.concatenate([n.spikes_per_burst for n in rhythm.neurons]).astype(int)
         )

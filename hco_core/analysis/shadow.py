@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.base.errors import SolverError
-from hco_core.model.scenario import Scenario, paced_ms
+from hco_core.base.errors import NotApplicable, SolverError
+from hco_core.model.scenario import Scenario, model_of, paced_ms
 from hco_core.model.state import V
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes
@@ -37,15 +37,18 @@ class Shadowed(NamedTuple):
     speed: np.ndarray
     v_mv: np.ndarray  # a mix of all voltages
     spike_records: list[np.ndarray]
+    mv: float = 1  # what counts as a millivolt
 
 
 def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, widened: float = 1) -> Shadowed:
     """With `alike`, exact copies get the same disturbance. `widened` multiplies the separation."""
+    model_of(scenario).check_fit_for("smoothness")
     lanes = Lanes(2, scenario, checkpoint)
     lane, shadow = lanes.lanes
     direction = np.zeros((scenario.neurons, lane.equations.size))
     direction[:, V] = _NUDGES_OF_V[likeness(scenario) if alike else slice(scenario.neurons)]
-    direction[:, lane.equations.slow] = -0.004
+    direction[:, V] *= model_of(scenario).mv
+    direction[:, lane.equations.slow] += -0.004 * (not model_of(scenario).is_from_a_file)
     history: list[tuple[float, ...]] = []
     lane.load(scenario, _TOLERANCE)
     shadow.load(scenario)
@@ -53,7 +56,12 @@ def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, wi
         lanes.step()
     time_ms, log_growth, speed, v_mv = np.transpose(history)
     return Shadowed(
-        time_ms, log_growth, speed, v_mv, [lane.spike_records(k) for k in range(scenario.neurons)]
+        time_ms,
+        log_growth,
+        speed,
+        v_mv,
+        [lane.spike_records(k) for k in range(scenario.neurons)],
+        model_of(scenario).mv,
     )
 
 
@@ -74,6 +82,8 @@ def _follow(
         lane.limit_steps(span_ms / 2)  # error control sees the run alone, not a disturbance that outruns it
         shadow.state = lane.state + separation * direction
         for _ in lane.run_past(lane.time_ms + span_ms):
+            if lane.is_stiff:
+                raise NotApplicable("the exponent cannot be measured for equations as stiff as these")
             shadow.follow(lane)
             yield
         difference = shadow.state - lane.state

@@ -12,10 +12,8 @@ import numpy as np
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.base.errors import NotApplicable
 from hco_core.model.coupling import synaptic_activation
-from hco_core.model.parameters import merged_leak
-from hco_core.model.scenario import DURATION, Scenario, equations_of, synapses_of, wiring_of
+from hco_core.model.scenario import DURATION, Scenario, equations_of, model_of, synapses_of, wiring_of
 from hco_core.model.state import V
-from hco_core.model.wiring import EXCITES_ABOVE_MV
 from hco_core.solver.lanes import Checkpoint, Lanes
 
 RELEASE, ESCAPE, MUTUAL, INDEPENDENT = "release", "escape", "mutual", "independent"
@@ -38,7 +36,11 @@ _LEAST_SWITCHING = 0.01  # the range of the synaptic switch
 def why_no_turns(scenario: Scenario, rhythm: Rhythm) -> str | None:
     if scenario.neurons != 2:
         return "escape and release are told for a pair of neurons"
-    if not all(any(e_mv < EXCITES_ABOVE_MV for *_, e_mv in into) for into in wiring_of(scenario).synapses):
+    if (model := model_of(scenario)).is_a_circuit:
+        return "the experiments cut and hold the laboratory's synapses, and this file has wires of its own"
+    if not all(
+        any(e_mv < model.excites_above_mv for *_, e_mv in into) for into in wiring_of(scenario).synapses
+    ):
         return "these neurons do not inhibit each other both ways, so there is no turn to hand over"
     lag = rhythm.lags[1] if rhythm.locking == (1, 1) else None
     if lag is None or not _LEAST_LAG < lag < 1 - _LEAST_LAG:
@@ -148,7 +150,9 @@ def experiments(onward: Scenario, period_ms: float, index: int, checkpoint: Chec
     opened_ms = np.append(0, np.cumsum(np.diff(t) * (opening[1:] + opening[:-1]) / 2))
     mean = np.ptp(np.interp(start_ms + turn_ms * np.array([0.25, 0.75]), t, opened_ms)) / (turn_ms / 2)
     ((_, g, e_mv),) = wiring_of(onward).synapses[other]
-    hold = without_synapse_into(other, **merged_leak(onward.of_neuron(other), g * mean, e_mv))
+    hold = without_synapse_into(
+        other, **equations.model.with_conductance(onward.of_neuron(other), g * mean, e_mv)
+    )
 
     delays = [(ended_ms - end_ms) / turn_ms, (partner_starts_ms(hold) - next_ms) / turn_ms]
     from_ms = start_ms - turn_ms / 2

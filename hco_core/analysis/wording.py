@@ -42,7 +42,9 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
         where = " between the pulses" * (window_of(scenario).late_edge_ms is not None)
         parts = [f"Too few cycles{where} to tell what the rhythm is."]
         parts += [f"So far, {'; '.join(group_clauses(rhythm))}."] * bool(rhythm.locked_groups)
-        return " ".join([*parts, _outlook(rhythm, is_looking_further) or "A longer run will show it."])
+        return " ".join(
+            [*parts, _outlook(scenario, rhythm, is_looking_further) or "A longer run will show it."]
+        )
     cautions = _cautions(scenario, rhythm, is_looking_further)
     return " ".join([_naming(scenario, rhythm), *_answers(scenario, rhythm, outcome), *cautions])
 
@@ -65,9 +67,12 @@ def chaos_note(rhythm: Rhythm, exponent: Exponent) -> str:
 
 
 def _doing(scenario: Scenario, neuron: Activity) -> str:
-    level = f"{neuron.v_max_mv:.0f} mV".replace("-", "−")
+    model = model_of(scenario)
+    level = model.amount(neuron.v_max_mv, "mV", ".0f").replace("-", "−")
     if neuron.regime == one.SUBTHRESHOLD and not model_of(scenario).has_spikes:
-        ends = f"{neuron.v_min_mv:.0f} to {neuron.v_max_mv:.0f} mV".replace("-", "−")
+        ends = f"{model.amount(neuron.v_min_mv, 'mV', '.0f').removesuffix(' mV')} to {level}".replace(
+            "-", "−"
+        )
         return f"swings from {ends}, without passing between a silent and an active phase"
     return {
         one.OSCILLATING: "alternates between an active and a silent phase",
@@ -137,18 +142,19 @@ def _cautions(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> I
     if window.holds_a_pulse:
         yield "A pulse falls in the measured window: a longer run leaves it out."
     elif window.late_edge_ms is not None:
-        yield f"This is before a pulse starts or ends at {window.late_edge_ms:g} ms: run longer for the rest."
-    elif outlook := _outlook(rhythm, is_looking_further):
+        edge = model_of(scenario).amount(window.late_edge_ms, "ms")
+        yield f"This is before a pulse starts or ends at {edge}: run longer for the rest."
+    elif outlook := _outlook(scenario, rhythm, is_looking_further):
         yield outlook
     elif not rhythm.settled:
         yield "It may not have settled: try a longer run."
 
 
-def _outlook(rhythm: Rhythm, is_looking_further: bool) -> str:
+def _outlook(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> str:
     """What a longer run adds to this one."""
     if not (lasting := rhythm.lasting):
         return "Running on to see whether this lasts…" * (is_looking_further and not rhythm.settled)
-    longer = f"a run of {lasting.end_ms / 1000:g} s"
+    longer = f"a run of {model_of(scenario).long_time(lasting.end_ms)}"
     if rhythm.settled:
         return f"The numbers are the lasting ones, from {longer}." * rhythm.is_revised
     if name_lasts(rhythm) and rhythm.cohorts and rhythm.regime != one.UNDETERMINED:
@@ -156,7 +162,7 @@ def _outlook(rhythm: Rhythm, is_looking_further: bool) -> str:
     if not lasting.settled:
         is_alike = lasting.regime in (rhythm.regime, one.UNDETERMINED)
         return f"It has not settled even in {longer}{f', which ends up {_state(lasting)}' * (not is_alike)}."
-    return f"This has not settled: {longer} ends up {_ending(lasting)}."
+    return f"This has not settled: {longer} ends up {_ending(scenario, lasting)}."
 
 
 def _state(rhythm: Rhythm) -> str:
@@ -164,14 +170,14 @@ def _state(rhythm: Rhythm) -> str:
     return rhythm.name if rhythm.regime in _ADJECTIVES else _ENDS_UP.get(rhythm.regime, f"in {rhythm.name}")
 
 
-def _ending(lasting: Rhythm) -> str:
+def _ending(scenario: Scenario, lasting: Rhythm) -> str:
     text = _state(lasting)
     if len(lasting.neurons) > 2 and lasting.locked_groups:
         text += f" ({lasting.pattern or '; '.join(group_clauses(lasting))})"
     elif lasting.regime == whole.ONE_SIDED:
         text += f" (only {who(firing_and_silent(lasting)[0])} fires)"
     if lasting.locking == (1, 1):
-        numbers = readings(lasting)
+        numbers = readings(lasting, model=model_of(scenario))
         text += f", with a period of {numbers['period']}"
         text += f" and a lag of {numbers['lag']}" * (len(lasting.neurons) == 2)
     return text
@@ -184,7 +190,11 @@ def _answers(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[s
         (each for index in silent for each in answers(scenario, outcome, index)), key=lambda a: a.start_ms
     )
     for answer in found[:_MOST_ANSWERS]:
-        pulse = "the pulse" if len(scenario.pulses) == 1 else f"the pulse at {answer.start_ms:g} ms"
+        pulse = (
+            "the pulse"
+            if len(scenario.pulses) == 1
+            else f"the pulse at {model_of(scenario).amount(answer.start_ms, 'ms')}"
+        )
         subject = "it" if scenario.neurons == 1 else f"neuron {answer.neuron}"
         yield from _answer(answer, pulse, subject, model_of(scenario).has_spikes)
     if len(found) > _MOST_ANSWERS:

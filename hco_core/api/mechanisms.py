@@ -72,7 +72,9 @@ def phase_response(
     """
     scenario = changed(scenario, changes)
     plan = ResponsePlan(
-        scenario, usual_kick(model_of(scenario)) if kick is None else checked_kick(kick), phases
+        scenario,
+        usual_kick(model_of(scenario)) if kick is None else checked_kick(model_of(scenario), kick),
+        phases,
     )
     with computing(f"{plan.phases} phases", workers, cache, progress) as (engine, bar):
         return bar.follow(compute_response(plan, engine))

@@ -18,8 +18,10 @@ from hco_core.formats.files import scenario_json
 from hco_core.formats.links import LOCAL_ADDRESS, parse_link, write_query
 from hco_core.formats.settings import scenario_of
 from hco_core.model.changes import Changes, lists_its_changes
+from hco_core.model.definition import Model
 from hco_core.model.parameters import Quantity, quoted
-from hco_core.model.scenario import DURATION, Scenario, paced_ms
+from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms
+from hco_core.opening import library
 from hco_core.runs.run import Run, looking_further
 from hco_core.sweeps.axes import Axis, ListedAxis, checked_count
 from hco_core.sweeps.plans import MAX_MAP_SIZE, MAX_POINTS, MapPlan, SweepPlan
@@ -33,6 +35,8 @@ _USUAL_POINTS = 100
 
 
 def usual_sample_ms(scenario: Scenario) -> float:
+    if (model := model_of(scenario)).is_from_a_file:
+        return max(min(paced_ms(scenario, 0.1), model.fixed_step_ms), scenario.duration / 200_000)
     return max(min(paced_ms(scenario, 0.1), 0.1), scenario.duration / 200_000)
 
 
@@ -156,9 +160,10 @@ def lyapunov(
 
     The usual time is five of the model's usual runs, which is 20 s for the default one.
     """
-    measure_ms = None if measure_ms is None else DURATION.check("measure_ms", measure_ms)
+    scenario = changed(scenario, changes)
+    measure_ms = None if measure_ms is None else model_of(scenario).duration.check("measure_ms", measure_ms)
     with computing("lyapunov", 1, cache, progress) as (engine, _):
-        return attractor_exponent(changed(scenario, changes), engine, measure_ms)
+        return attractor_exponent(scenario, engine, measure_ms)
 
 
 @lists_its_changes
@@ -184,6 +189,17 @@ def from_link(link: str) -> Scenario:
 
 def save_scenario(scenario: Scenario, path: str | Path) -> None:
     write_whole(Path(path), scenario_json(checked_scenario(scenario)).encode())
+
+
+def load_model(
+    path: str | Path, voltage: str | Sequence[str] | None = None, current: str | None = None
+) -> Model:
+    """An XPPAUT .ode file, to pass as `model`. What is not given is guessed, and the model's repr shows it.
+
+    `voltage` is a variable, or several for a file that is a whole circuit. `current` is the parameter
+    to which synapses and pulses add, or "none" to add them to the voltage's slope.
+    """
+    return library.load(path, voltage, current)
 
 
 def load_scenario(path: str | Path) -> Scenario:

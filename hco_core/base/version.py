@@ -16,4 +16,4 @@ def source_digest(*folders: str) -> str:
 
 
 # Part of every cache key, so no edit to the numerics can be answered with an old result.
-SOLVER_VERSION = source_digest("model", "solver", "analysis", "sweeps", "mechanisms")
+SOLVER_VERSION = source_digest("ode", "model", "solver", "analysis", "opening", "sweeps", "mechanisms")

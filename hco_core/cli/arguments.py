@@ -11,7 +11,15 @@ from hco_core.base.version import __version__
 from hco_core.cli.console import Parser
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.reopening import read_file, read_path
-from hco_core.formats.fields import DIAGRAM_KEYS, KEYS, MAP_KEYS, RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS
+from hco_core.formats.fields import (
+    DIAGRAM_KEYS,
+    KEYS,
+    MAP_KEYS,
+    RESPONSE_KEYS,
+    SCENARIO_KEYS,
+    SEARCH_KEYS,
+    scenario_keys,
+)
 from hco_core.formats.links import parse_link
 from hco_core.formats.settings import (
     DEFAULTS,
@@ -23,11 +31,15 @@ from hco_core.formats.settings import (
     strict_settings,
 )
 from hco_core.formats.versions import FORMER_FLOOR_NOTICE
+from hco_core.model.definition import Model
+from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS
+from hco_core.model.registry import is_a_path, model_named
 from hco_core.model.scenario import quantities_of
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.shelf.nagornov.parameters import FLOOR_MS
 from hco_core.model.wiring import neurons_text
+from hco_core.opening.library import LIBRARY
 from hco_core.paper.presets import EVERY_PRESET, named_preset
 
 STREAM = Path("-")
@@ -105,7 +117,20 @@ def _add_keys(group: Any, keys: Iterable[str]) -> None:
 
 def _add_models(parser: Parser) -> None:
     group = parser.add_argument_group("other models, which have their own defaults and ranges")
-    group.add_argument("--model", metavar="NAME", help=f"{', '.join(SHELF)} (default {DEFAULT_MODEL})")
+    group.add_argument(
+        "--model", metavar="NAME", help=f"{', '.join(SHELF)}, or an .ode file (default {DEFAULT_MODEL})"
+    )
+    group.add_argument(
+        "--voltage",
+        metavar="NAMES",
+        help="a file's voltage, or several for a whole circuit (default: guessed)",
+    )
+    group.add_argument(
+        "--current",
+        dest="injected",
+        metavar="NAME",
+        help="the parameter that is a file's injected current, or none (default: guessed)",
+    )
     group.add_argument(
         "--set", action="append", metavar="NAME=VALUE", help="any parameter; may be repeated (default none)"
     )
@@ -240,6 +265,27 @@ def _read_scenario(path: Path, tell: Callable[[str], Any]) -> Settings:
     return stored.settings
 
 
+def _chosen_model(arguments: argparse.Namespace, notices: list[str]) -> Model | None:
+    """It comes first, so that a link finds the file that it names."""
+    roles = arguments.voltage, arguments.injected
+    if arguments.model is None or not is_a_path(arguments.model):
+        if any(role is not None for role in roles):
+            raise InputError("--voltage and --current are for an .ode file: give it with --model")
+        return None if arguments.model is None else model_named(arguments.model)
+    model = LIBRARY.from_path(arguments.model, *roles)
+    is_guessed = arguments.voltage is None or (arguments.injected is None and not model.is_a_circuit)
+    notices += [f"{model.about} --voltage and --current change that."] * is_guessed
+    notices += [f"{model.citation}: {note}" for note in model.notes]
+    return model
+
+
+def _is_of_that_file(settings: Settings, model: Model) -> bool:
+    own = model_in(settings)
+    return (
+        isinstance(own, FileModel) and isinstance(model, FileModel) and own.recipe.text == model.recipe.text
+    )
+
+
 def settings_of(arguments: argparse.Namespace) -> Settings:
     """The source's settings, changed by the flags. What the user should know of the source goes to stderr."""
     base: Settings = {}
@@ -247,27 +293,36 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
     sources = [f"--{name}" for name in ("preset", "scenario", "link") if getattr(arguments, name) is not None]
     if len(sources) > 1:
         raise InputError(f"argument {sources[1]}: not allowed with argument {sources[0]}")
+    model = _chosen_model(arguments, of_the_model := list[str]())
     if arguments.preset is not None:
-        preset = named_preset(arguments.preset)
+        preset = named_preset(arguments.preset, model)
         base = vars(preset.scenario) | axis_settings(preset.axis)
     elif arguments.scenario is not None:
         base = _read_scenario(arguments.scenario, notices.append)
     elif arguments.link is not None:
         stored = parse_link(arguments.link).stored()
         base, notices = stored.settings, stored.notices()
-    known = {*KEYS, *SCENARIO_KEYS}
+    known = {*KEYS, *SCENARIO_KEYS} - {"model"}
     flags = [(key, value) for key, value in vars(arguments).items() if key in known and value is not None]
+    if model and _is_of_that_file(base, model) and arguments.voltage is None and arguments.injected is None:
+        model, of_the_model = None, []  # the source's own voltage and current count, and not a guess
+    flags += [("model", model.name)] if model else []
     repeatable = ("pulse", "synapse", "gap", "set")
     repeated = [(key, item) for key in repeatable for item in getattr(arguments, key) or ()]
     changes = strict_settings([*flags, *repeated], model_in(base))
-    if changes.keys() & SCENARIO_KEYS:  # its start no longer lies on that orbit
+    if changes.keys() & scenario_keys(model_in(base | changes)):  # its start no longer lies on that orbit
         base.pop("orbit_ms", None)
     settings = merged(base, changes)
     neurons = completed(settings)["neurons"]
+
+    def is_named(key: str) -> bool:
+        """A file's injected current sets them all, and a whole circuit may have an i3 of its own."""
+        return not model_in(settings).is_from_a_file or getattr(arguments, key) is not None
+
     for number, key in enumerate(CURRENT_KEYS, 1):
-        if number > max(neurons, 2) and key in changes:
+        if number > max(neurons, 2) and key in changes and is_named(key):
             raise InputError(f"--{key} is for neuron {number}, but {neurons_text(neurons)}: set --neurons")
-    for notice in notices:
+    for notice in (*of_the_model, *notices):
         if not (notice.endswith(FORMER_FLOOR_NOTICE) and "tau_h_floor" in changes):
             print(f"hco: {notice}", file=sys.stderr)
     return settings

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from hco_core.analysis.activity import Activity
+from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.readings import READING_NAMES, readings
 from hco_core.analysis.rhythm import Rhythm, lags_behind_first
 from hco_core.api import simulations
@@ -30,6 +31,7 @@ from hco_core.formats.links import drawn_settings
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import map_plan_of, scenario_of, search_plan_of, sweep_plan_of
 from hco_core.mechanisms.orbit_search import held_on_orbit
+from hco_core.model.scenario import model_of
 from hco_core.paper.figures import FIGURES
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
@@ -81,7 +83,11 @@ def simulate(arguments: Namespace) -> None:
     scenario, cached = scenario_of(settings_of(arguments)), not arguments.no_cache
     check_out(arguments)
     needs_traces = arguments.out and arguments.table == "traces"
-    step_ms = None if arguments.step_ms is None else read_number(arguments.step_ms, STEP, "--step-ms")
+    step_ms = (
+        None
+        if arguments.step_ms is None
+        else read_number(arguments.step_ms, model_of(scenario).range_of(STEP), "--step-ms")
+    )
     if step_ms and not needs_traces:
         raise InputError(
             "--step-ms spaces the traces that --out writes, so it needs --out and --table traces"
@@ -108,8 +114,10 @@ def simulate(arguments: Namespace) -> None:
             }
         print(json.dumps(result, default=lambda array: array.tolist(), allow_nan=False))
         return
-    numbers = readings(run.rhythm, pi_alone=True) | (
-        {"Lyapunov exponent": f"{exponent}, {exponent.verdict}"} if exponent else {}
+    numbers = readings(run.rhythm, True, model_of(scenario)) | (
+        {"Lyapunov exponent": f"{exponent_text(exponent, model_of(scenario))}, {exponent.verdict}"}
+        if exponent
+        else {}
     )
     tell(arguments, [run.summary, *(f"{READING_NAMES.get(name, name):18}{x}" for name, x in numbers.items())])
 

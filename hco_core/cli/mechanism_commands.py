@@ -21,6 +21,7 @@ from hco_core.mechanisms.lag_drift import compute_drift
 from hco_core.mechanisms.orbit import multiplier_text
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import compute_response
+from hco_core.model.scenario import model_of
 from hco_core.sweeps.axes import keys_set_by, moved_to
 from hco_core.sweeps.engine import Engine
 
@@ -52,7 +53,8 @@ def dissect(arguments: Namespace) -> None:
     lines = [
         found.summary,
         *(
-            f"{kind:6}{found.free.symbol} = {slow:.5g} at {v_mv:.2f} mV"
+            f"{kind:6}{found.free.symbol} = {slow:.5g} at "
+            + model_of(found.scenario).amount(v_mv, "mV", ".2f")
             for kind, slow, v_mv in found.bifurcations
         ),
         *(

@@ -50,6 +50,16 @@ class Formula:
     def __neg__(self) -> "Formula":
         return Formula(f"(-{self.within(_POWER)})")
 
+    def __abs__(self) -> "Formula":
+        return Formula(f"abs({self.text})")
+
+    def __lt__(self, other: Any) -> "Formula":
+        return Formula(f"({self.within(_ATOM)}<{Formula.of(other).within(_ATOM)})")
+
+    def __gt__(self, other: Any) -> "Formula":
+        return Formula.of(other) < self
+
+    __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to this one
     __add__, __radd__ = _operator("+", _SUM), _operator("+", _SUM, reflected=True)
     __sub__, __rsub__ = _operator("-", _SUM), _operator("-", _SUM, reflected=True)
     __mul__, __rmul__ = _operator("*", _PRODUCT), _operator("*", _PRODUCT, reflected=True)
@@ -92,7 +102,7 @@ class System(NamedTuple):
     initial: dict[str, float]
 
 
-def _inputs(
+def traced_inputs(
     scenario: Scenario, states: list[list[Formula]], dialect: Dialect, system: System
 ) -> list[Inputs]:
     """For each neuron. A wire's own numbers become constants of the system, so that they can be varied."""
@@ -108,8 +118,9 @@ def _inputs(
     synapses: list[list[Any]] = [[] for _ in states]
     gaps: list[list[Any]] = [[] for _ in states]
     for source, target, weight, own_e_syn in synapses_of(scenario):
-        activation = dialect.name(f"s{source}")
-        if not equations_of(scenario).is_gated:  # or else that is the name of a variable
+        activation = states[source - 1][-1].text
+        if not equations_of(scenario).is_gated:
+            activation = dialect.name(f"s{source}" + " open" * model_of(scenario).is_from_a_file)
             system.helpers[activation] = synaptic_activation(states[source - 1][V], switch, dialect).text
         ends = f"{source}_{target}"
         conductance = g if scenario.synapses is None else constant(f"w_{ends}", weight, WEIGHT) * g
@@ -131,7 +142,9 @@ def traced_system(scenario: Scenario, dialect: Dialect) -> System:
     )
     numbers = range(1, scenario.neurons + 1)
     states = [[Formula(dialect.name(f"{name}{k}")) for name in equations.variables] for k in numbers]
-    for index, (y, inputs) in enumerate(zip(states, _inputs(scenario, states, dialect, system), strict=True)):
+    for index, (y, inputs) in enumerate(
+        zip(states, traced_inputs(scenario, states, dialect, system), strict=True)
+    ):
         own = {name: key for name, key in equations.of_second.items() if index == 1 and key in values}
         own["i_ext"] = f"i{index + 1}"
         p: Any = NeuronConstants(

@@ -111,7 +111,7 @@ def _stated_scenario(program: Program, exported: Program, before: Scenario, dial
     durations = [("duration", text) for text in _of_role(program, "duration").values()]
     wires = _wires(program, neurons, before, dialect)
     settings = strict_settings([("model", model.name), *stated.items(), *durations, *wires.items()])
-    variables = equations_for(model.name, completed(settings)["syn_decay"] > 0).variables
+    variables = equations_for(model, completed(settings)["syn_decay"] > 0).variables
     initial = [
         read_number(starts[name], variable, f"the initial value of {name}")
         if name in starts

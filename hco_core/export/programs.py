@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from hco_core.base.errors import NotApplicable
+from hco_core.export.file_program import xppaut_file_of_a_file
 from hco_core.export.formulas import Dialect, traced_system
 from hco_core.export.stepping import fixed_step_ms, output_step_ms, xppaut_can_adapt
 from hco_core.formats.files import scenario_json
@@ -33,6 +35,8 @@ BRIAN = Dialect(
 
 
 def xppaut_file(scenario: Scenario) -> str:
+    if model_of(scenario).is_from_a_file:
+        return xppaut_file_of_a_file(scenario)
     system = traced_system(scenario, XPP)
     output_ms = output_step_ms(scenario)
     rows = int(scenario.duration / output_ms) + 10
@@ -59,6 +63,8 @@ def xppaut_file(scenario: Scenario) -> str:
 
 
 def brian2_script(scenario: Scenario) -> str:
+    if model_of(scenario).is_from_a_file:
+        raise NotApplicable("a model from a file can be written for XPPAUT, but not for Brian2")
     system = traced_system(scenario, BRIAN)
     equations = [
         *(f"{name} = {formula} : 1" for name, formula in system.helpers.items()),

@@ -7,14 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from hco_core.base.errors import InputError
+from hco_core.export.file_program import check_unedited
 from hco_core.export.program_reading import read_program
 from hco_core.formats.captions import notes_on_captions
+from hco_core.formats.carried import CARRIED, carried_texts
 from hco_core.formats.files import sidecar_of
 from hco_core.formats.json_reading import FILE_FORMAT, read_json, start_of_object
 from hco_core.formats.links import Stored
 from hco_core.formats.pasted import ANY_KEY, as_typed, line_at
-from hco_core.formats.settings import Settings
+from hco_core.formats.settings import Settings, scenario_of
 from hco_core.formats.stamps import STAMP, STAMP_NAME, read_stamp
+from hco_core.model.from_file.file_model import digest_of
+from hco_core.model.registry import FILE_MODEL_NAME
+from hco_core.ode.reading import MAX_BYTES
+from hco_core.opening.library import LIBRARY
 
 _MAX_STAMP_BYTES = 200_000
 # Names of columns on the first line, or the stamp's column under any title.
@@ -25,6 +31,10 @@ _MARKS_OF_PROGRAMS = {
     "ode": re.compile(r"^[ \t]*+(?:v1'|par +i1) *=", re.I | re.M),
     "py": re.compile(r"^[ \t]*+(?:dv1/dt|CONSTANTS) *=", re.M),
 }
+_OPTIONS, _FILE_MODEL = (
+    re.compile(r"^[ \t]*+(@ |done[ \t]*$)", re.M),
+    re.compile(f"model={FILE_MODEL_NAME.pattern}"),
+)
 _KEY = re.compile(rf"\b(?:{ANY_KEY})\b", re.I)
 _KEY_WITH_NUMBER = re.compile(rf"\b(?:{ANY_KEY}|total|duration_ms)\b\W{{1,20}}\d", re.I)
 _MOST_KEYS_IN_A_TABLE = 4  # as the names of columns; more are a scenario
@@ -51,20 +61,34 @@ def _decoded(data: bytes) -> str:
     return data.decode(json.detect_encoding(data), "replace").lstrip("\ufeff")
 
 
-def read_file(data: bytes, name: str = "") -> Stored:
-    """A scenario file or an export. Its stamp alone will do only where it shows no values to edit."""
+def read_file(data: bytes, name: str = "", takes_models: bool = True) -> Stored:
+    """A scenario file or an export. Its stamp alone will do only where it shows no values to edit.
+
+    Unless it `takes_models`, one that carries a model opens only if that model's file is already open.
+    """
+    read: Callable[[str], Stored] = _read_stamped
     if data.startswith(b"\x89PNG"):
-        return _read_stamped(data.decode("ascii", "replace"))
-    if data.startswith(b"PK") and f"{STAMP_NAME}.npy".encode() in data[:_MAX_STAMP_BYTES]:
+        text = data.decode("ascii", "replace")
+    elif data.startswith(b"PK") and f"{STAMP_NAME}.npy".encode() in data[:_MAX_STAMP_BYTES]:
         # An NPZ export opens with its stamp, uncompressed, at four bytes a letter.
-        head = data[:_MAX_STAMP_BYTES].replace(b"\0", b"").replace(b"PK\x03", b"\n")
-        return _read_stamped(head.decode("ascii", "replace"))
-    return _read_text(as_typed(_decoded(data)), name)
+        head = data[: _MAX_STAMP_BYTES + 6 * MAX_BYTES].replace(b"\0", b"").replace(b"PK\x03", b"\n")
+        text = head.decode("ascii", "replace")
+    else:
+        text, read = _decoded(data), lambda text: _read_text(as_typed(text), name)
+    for model_text in carried_texts(text):
+        if takes_models:
+            LIBRARY.remember(model_text)
+        elif not LIBRARY.text_of(digest_of(model_text)):
+            raise InputError("it carries a model of its own, and this server opens only its host's models")
+    return read(CARRIED.sub("", text))
 
 
 def _read_text(text: str, name: str) -> Stored:
     if not text.strip():
         raise InputError("the file is empty")
+    if _OPTIONS.search(text) and _FILE_MODEL.search(text) and (stamped := read_stamp(text)):
+        check_unedited(text, scenario_of(stamped.settings()))
+        return stamped.stored()
     for kind, mark in _MARKS_OF_PROGRAMS.items():
         if mark.search(text):
             return read_program(kind, text)

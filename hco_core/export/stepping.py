@@ -75,7 +75,7 @@ def xppaut_can_adapt(scenario: Scenario) -> bool:
 
 def cautions(kind: str, scenario: Scenario) -> list[str]:
     """Why an export of this kind may not run to its end."""
-    if kind not in ("ode", "py"):
+    if kind not in ("ode", "py") or model_of(scenario).is_from_a_file:
         return []
     found, simulator = [], "XPPAUT" if kind == "ode" else "Brian2"
     lowest_mv = scenario.e_leak + _currents(scenario).min() / scenario.g_leak

@@ -14,7 +14,7 @@ from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.readings import groups_text
 from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.stamps import STAMP_NAME
-from hco_core.model.scenario import equations_of
+from hco_core.model.scenario import equations_of, model_of
 from hco_core.runs.run import Run
 from hco_core.sweeps.axes import axis_quantity
 from hco_core.sweeps.rhythm_search import LagMap
@@ -28,8 +28,19 @@ def column_name(name: str, unit: str) -> str:
     return "_".join([name, *re.findall(r"\w+", unit.removeprefix("1").translate(_UNIT_IN_ASCII))])
 
 
+def _traces_of_a_file(run: Run) -> Table:
+    """By the file's own names, with the neuron's number where the cell is there several times."""
+    model = model_of(run.scenario)
+    gate = [*equations_of(run.scenario).variables][len(model.variables) :]
+    traces = {name: run.variable(name) for name in (*model.own_names, *gate)}
+    count = len(next(iter(traces.values())))
+    return {name + f"_{k + 1}" * (count > 1): rows[k] for k in range(count) for name, rows in traces.items()}
+
+
 def trace_table(run: Run) -> Table:
-    table = {"t_ms": run.t}
+    table, model = {"t_ms": run.t}, model_of(run.scenario)
+    if model.is_from_a_file:
+        return table | _traces_of_a_file(run)
     for index in range(run.scenario.neurons):
         for name, variable in equations_of(run.scenario).variables.items():
             table[column_name(f"{name}{index + 1}", variable.unit)] = run.variable(name)[index]

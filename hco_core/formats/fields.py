@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from hco_core.base.errors import InputError
@@ -19,10 +19,9 @@ from hco_core.mechanisms.orbit_search import orbit_period
 from hco_core.mechanisms.phase_response import MAX_PHASES, ResponsePlan, usual_kick
 from hco_core.model.definition import Model
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
+from hco_core.model.registry import MODELS_KEPT, model_named
 from hco_core.model.scenario import (
-    DURATION,
     defaults_of,
-    model_named,
     quantities_of,
     unknown_name,
 )
@@ -85,7 +84,15 @@ def _switch() -> Field:
 
 
 def _axis(model: Model, default: str) -> Field:
-    return _choice(*dict.fromkeys([default, *axes_of(model.name)]))
+    field = _choice(*dict.fromkeys([default, *axes_of(model.name)]))
+
+    def read(value: Any, key: str) -> str:
+        name = normal_key(str(value))
+        return field.read(
+            value if name in field.choices or not model.is_from_a_file else model.key_of(name), key
+        )
+
+    return field._replace(read=read)
 
 
 def _read_initial(model: Model, value: Any, key: str) -> tuple[float, ...]:
@@ -93,14 +100,16 @@ def _read_initial(model: Model, value: Any, key: str) -> tuple[float, ...]:
     if isinstance(value, str):
         value = split_numbers(value) if re.search(r"\d.*\d", value, re.S) else normal_key(value)
     if isinstance(value, str) and value in model.starts:
-        return named_start(model, value)
+        return named_start(model, value, model.usual_neurons)
     size = len(model.starts[model.usual_start][0])
     names = ", ".join(model.starts)
     expected = f"initial must be {size} numbers a neuron ({2 * size} numbers for a pair) or one of {names}"
     if not isinstance(value, list | tuple):
         raise InputError(f"{expected}, not {quoted(value)}")
     variables, refusals = [*model.variables.values(), SYNAPTIC_GATE], []
-    for each in (len(variables) - 1, len(variables)):  # without the synaptic gate, and with it
+    for each in (len(variables) - 1, len(variables))[
+        : 2 - model.is_a_circuit
+    ]:  # without the synaptic gate, and with it
         if len(value) % each == 0 and 1 <= len(value) // each <= MAX_NEURONS:
             try:
                 return tuple(
@@ -119,21 +128,21 @@ def _write_initial(model: Model, state: tuple[float, ...]) -> str:
     return name_of_start(model, state) or ",".join(map(number_text, state))
 
 
-def _read_all_wires(value: Any, key: str) -> Any:
-    wires, problems = read_wires(key, [value])
+def _read_all_wires(model: Model, value: Any, key: str) -> Any:
+    wires, problems = read_wires(model, key, [value])
     if problems:
         raise InputError(problems[0])
     return wires
 
 
-def _read_values(value: Any, key: str) -> tuple[float, ...]:
+def _read_values(model: Model, value: Any, key: str) -> tuple[float, ...]:
     if re.fullmatch(r"[^,;. ]+,[^,;. ]+", text := tidy(str(value))) or re.search(r"(^|,)-?0,\d+,", text):
         raise InputError(f"{key} {quoted(value)} is ambiguous: divide the numbers by semicolons")
-    return tuple(read_number(number, _ANY_AXIS, key) for number in split_numbers(text))
+    return tuple(read_number(number, model.range_of(_ANY_AXIS), key) for number in split_numbers(text))
 
 
-def _read_zoom(value: Any, key: str) -> tuple[float, ...]:
-    span = Quantity("zoom", "ms", 0, DURATION.high)
+def _read_zoom(model: Model, value: Any, key: str) -> tuple[float, ...]:
+    span = Quantity("zoom", model.duration.unit, 0, model.duration.high)
     ends = () if _is_blank(value) else tuple(read_number(end, span, key) for end in str(value).split(":"))
     if ends and not (len(ends) == 2 and ends[0] < ends[1]):
         raise InputError(f"zoom must be FROM:TO in ms, such as 1000:1500, not {quoted(value)}")
@@ -153,17 +162,17 @@ def _nested_link() -> Field:
     return _text(rf"(v=[!-~]{{1,{_MAX_NESTED_LINK}}})?", "the settings of a link")
 
 
-@cache
+@lru_cache(MODELS_KEPT)
 def scenario_keys(model: Model) -> dict[str, Field]:
     usual = defaults_of(model)
     initial = partial(_read_initial, model), partial(_write_initial, model), tuple(model.starts)
     return {
         "model": Field(DEFAULT_MODEL, lambda value, _: model_named(value).name, str, tuple(SHELF)),
         **{name: _number(usual[name], quantity) for name, quantity in quantities_of(model).items()},
-        "neurons": _whole_number(2, "neurons", 1, MAX_NEURONS),
-        "synapses": Field(None, _read_all_wires, synapses_text),
-        "gaps": Field((), _read_all_wires, items_text),
-        "pulses": Field((), read_pulses, items_text),
+        "neurons": _whole_number(model.usual_neurons, "neurons", 1, MAX_NEURONS),
+        "synapses": Field(None, partial(_read_all_wires, model), synapses_text),
+        "gaps": Field((), partial(_read_all_wires, model), items_text),
+        "pulses": Field((), partial(read_pulses, model), items_text),
         "initial": Field(usual["initial"], *initial),
     }
 
@@ -173,13 +182,13 @@ def _diagram_keys(model: Model) -> dict[str, Field]:
     usual = model.tool_defaults
     return {
         "param": _axis(model, usual["param"]),
-        "start": _number(usual["start"], _ANY_AXIS),
-        "stop": _number(usual["stop"], _ANY_AXIS),
+        "start": _number(usual["start"], model.range_of(_ANY_AXIS)),
+        "stop": _number(usual["stop"], model.range_of(_ANY_AXIS)),
         "points": _whole_number(141, "points", 2, MAX_POINTS),
         "spacing": _choice("linear", "log"),
         "carry": _choice(*DIRECTIONS),
         "overlay": _axis(model, "none"),
-        "values": Field((), _read_values, lambda values: ";".join(map(number_text, values))),
+        "values": Field((), partial(_read_values, model), lambda values: ";".join(map(number_text, values))),
     }
 
 
@@ -187,13 +196,15 @@ def _map_keys(model: Model) -> dict[str, Field]:
     usual, keys = model.tool_defaults, {}
     for side in "xy":
         keys[side] = _axis(model, usual[side])
-        keys |= {key: _number(usual[key], _ANY_AXIS) for key in (f"{side}_start", f"{side}_stop")}
+        keys |= {
+            key: _number(usual[key], model.range_of(_ANY_AXIS)) for key in (f"{side}_start", f"{side}_stop")
+        }
     return keys | {"size": _whole_number(32, "size", 2, MAX_MAP_SIZE)}
 
 
 def _response_keys(model: Model) -> dict[str, Field]:
     return {
-        "kick": Field(usual_kick(model), read_kick, lambda kick: items_text([kick])),
+        "kick": Field(usual_kick(model), partial(read_kick, model), lambda kick: items_text([kick])),
         "phases": _whole_number(ResponsePlan.phases, "phases", 1, MAX_PHASES),
     }
 
@@ -217,7 +228,7 @@ def _page_keys(model: Model) -> dict[str, Field]:
         "figure": _whole_number(1, "figure", 1, 13),
         "current": _choice(*current_symbols(model), "none"),
         "h_scale": _choice("auto", "linear", "log"),
-        "zoom": Field((), _read_zoom, lambda ends: ":".join(map(number_text, ends))),
+        "zoom": Field((), partial(_read_zoom, model), lambda ends: ":".join(map(number_text, ends))),
         "cycle": _switch(),
         "compare": _switch(),
         "orbit_ms": _number(None, orbit_period(model)),
@@ -237,7 +248,7 @@ def _page_keys(model: Model) -> dict[str, Field]:
     }
 
 
-@cache
+@lru_cache(MODELS_KEPT)
 def keys_of(model: Model) -> dict[str, Field]:
     """Only those of the scenario differ in name from one model to the next."""
     tools = _diagram_keys(model) | _map_keys(model) | SEARCH_KEYS | _response_keys(model)
@@ -249,4 +260,4 @@ KEYS, DIAGRAM_KEYS, MAP_KEYS = keys_of(_USUAL), tuple(_diagram_keys(_USUAL)), tu
 RESPONSE_KEYS = tuple(_response_keys(_USUAL))
 SCENARIO_KEYS = tuple(
     dict.fromkeys(key for model in SHELF.values() for key in scenario_keys(model))
-)  # of any
+)  # of any on the shelf

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from hco_core.base.errors import InputError
-from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS
+from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS, scenario_keys
 from hco_core.formats.numbers import tidy
 from hco_core.formats.settings import (
     LISTS_OF_PARAMETERS,
@@ -29,6 +29,7 @@ from hco_core.formats.versions import (
 )
 from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.definition import Model
+from hco_core.model.from_file.keys import TRACKING
 from hco_core.model.parameters import quoted
 from hco_core.model.scenario import Scenario
 from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
@@ -36,9 +37,7 @@ from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 
 LOCAL_ADDRESS = "http://127.0.0.1:8050/"
-_TRACKING = re.compile(
-    r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|si|ref(_\w+)?|mkt_tok|srsltid"
-)
+_TRACKING = re.compile(TRACKING)
 _CLOSING_MARKS = ".,;:!?)]}>\"'`*_»”’…。， "
 
 
@@ -108,7 +107,8 @@ def parse_link(link: str, changes: Model | None = None) -> Link:
         except InputError as error:
             problems.append(f"{key}: {error}")
     states_a_scenario = any(
-        key in (*SCENARIO_KEYS, *LISTS_OF_PARAMETERS) and key != "model" for key, _ in pairs
+        key in (*SCENARIO_KEYS, *scenario_keys(model_in(written)), *LISTS_OF_PARAMETERS) and key != "model"
+        for key, _ in pairs
     )
     older = any(value != written[key] for key, value in stated.items())
     return Link(stated, problems, min(versions, default=None), states_a_scenario, older)

@@ -7,6 +7,7 @@ from typing import Any
 from hco_core.base.errors import InputError
 from hco_core.formats.numbers import normal_key, number_text, read_number, read_whole_number, tidy
 from hco_core.mechanisms.phase_response import KICK_AMPLITUDE, KICK_LENGTH, Kick
+from hco_core.model.definition import Model
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
 from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, checked_pulses, unknown_name
 from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT, Gap, Synapse, checked_gap, sound_wires
@@ -52,23 +53,29 @@ def _neuron(text: Any, name: str) -> int:
     return read_whole_number(text, Quantity(name, "", 1, MAX_NEURONS), name)
 
 
-def _pulse(item: Any) -> Pulse:
+def _pulse(model: Model, item: Any) -> Pulse:
     neuron, *rest = _parts(
         item, "pulse", Pulse._fields, 4, "NEURON:START:LENGTH:AMPLITUDE, such as 1:500:300:-2"
     )
-    numbers = (read_number(x, q, q.symbol) for x, q in zip(rest, PULSE_QUANTITIES.values(), strict=True))
+    numbers = (
+        read_number(x, q, q.symbol)
+        for x, q in zip(rest, map(model.range_of, PULSE_QUANTITIES.values()), strict=True)
+    )
     return Pulse(_neuron(neuron, "pulse neuron"), *numbers)
 
 
-def read_pulses(value: Any, key: str) -> tuple[Pulse, ...]:
-    return checked_pulses([_pulse(item) for item in _items(value, key, 3)])
+def read_pulses(model: Model, value: Any, key: str) -> tuple[Pulse, ...]:
+    return checked_pulses(model, [_pulse(model, item) for item in _items(value, key, 3)])
 
 
-def read_kick(value: Any, key: str) -> Kick:
+def read_kick(model: Model, value: Any, key: str) -> Kick:
     neuron, length, amplitude = _parts(
         value, "kick", Kick._fields, 3, "NEURON:LENGTH:AMPLITUDE, such as 1:20:-0.5"
     )
-    numbers = (read_number(x, q, q.symbol) for x, q in ((length, KICK_LENGTH), (amplitude, KICK_AMPLITUDE)))
+    numbers = (
+        read_number(x, model.range_of(q), q.symbol)
+        for x, q in ((length, KICK_LENGTH), (amplitude, KICK_AMPLITUDE))
+    )
     return Kick(_neuron(neuron, "kick neuron"), *numbers)
 
 
@@ -77,25 +84,27 @@ def _ends(parts: list[Any], kind: str) -> tuple[int, int]:
     return _neuron(parts[0], name), _neuron(parts[1], name)
 
 
-def _synapse(item: Any) -> Synapse:
+def _synapse(model: Model, item: Any) -> Synapse:
     parts = _parts(item, "synapse", Synapse._fields, 3, "FROM:TO:WEIGHT[:E_SYN], such as 1:2:0.5")
     wire, e_syn = Synapse(*_ends(parts, "synapse")), [*parts, None][3]
     return wire._replace(
         weight=read_number(parts[2], WEIGHT, f"the weight of {wire.label}"),
-        e_syn=None if e_syn in (None, "") else read_number(e_syn, REVERSAL, f"E_syn of {wire.label}"),
+        e_syn=None
+        if e_syn in (None, "")
+        else read_number(e_syn, model.range_of(REVERSAL), f"E_syn of {wire.label}"),
     )
 
 
-def _gap(item: Any) -> Gap:
+def _gap(model: Model, item: Any) -> Gap:
     parts = _parts(item, "gap junction", Gap._fields, 3, "A:B:G_EL, such as 1:2:0.005")
-    wire = checked_gap((*_ends(parts, "gap junction"), 0))
-    return wire._replace(g_el=read_number(parts[2], G_EL, f"g_el of {wire.label}"))
+    wire = checked_gap(model, (*_ends(parts, "gap junction"), 0))
+    return wire._replace(g_el=read_number(parts[2], model.range_of(G_EL), f"g_el of {wire.label}"))
 
 
-WIRE_READERS: dict[str, Callable[[Any], Any]] = {"synapses": _synapse, "gaps": _gap}
+WIRE_READERS: dict[str, Callable[[Model, Any], Any]] = {"synapses": _synapse, "gaps": _gap}
 
 
-def read_wires(key: str, values: Iterable[Any]) -> tuple[tuple[Any, ...] | None, list[str]]:
+def read_wires(model: Model, key: str, values: Iterable[Any]) -> tuple[tuple[Any, ...] | None, list[str]]:
     """The wires that can be read, and a message for each other one. None is every inhibitory synapse."""
     wires, problems, words = [], [], set()
     for value in values:
@@ -105,7 +114,7 @@ def read_wires(key: str, values: Iterable[Any]) -> tuple[tuple[Any, ...] | None,
             continue
         for item in _items(value, key, 2):
             try:
-                wires.append(WIRE_READERS[key](item))
+                wires.append(WIRE_READERS[key](model, item))
             except InputError as error:
                 problems.append(str(error))
     if key == "synapses" and words and (wires or len(words) > 1):

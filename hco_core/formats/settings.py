@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from hco_core.base.errors import InputError
-from hco_core.formats.fields import RESPONSE_KEYS, SCENARIO_KEYS, SEARCH_KEYS, keys_of
+from hco_core.formats.fields import RESPONSE_KEYS, SEARCH_KEYS, keys_of, scenario_keys
 from hco_core.formats.lists import WIRE_READERS, read_wires
 from hco_core.formats.numbers import normal_key
 from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.definition import Model
 from hco_core.model.parameters import quoted
-from hco_core.model.scenario import Scenario, stray_pulses, unknown_parameter
+from hco_core.model.registry import MODELS_KEPT, model_called
+from hco_core.model.scenario import (
+    Scenario,
+    kept_for,
+    misfits_of_a_circuit,
+    stray_pulses,
+    unknown_parameter,
+    with_aliases,
+)
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.starts import checked_start
 from hco_core.model.wiring import sound_wires
@@ -24,10 +32,10 @@ Settings = dict[str, Any]
 _ALIASES = {"pulse": "pulses", "synapse": "synapses", "gap": "gaps", "color": "colour"}
 LISTS_OF_PARAMETERS = ("parameters", "set")
 # What says how to look, and not at what, so that it holds for another model too.
-_OF_ANY_MODEL = ("neurons", "synapses", "gaps", "pulses", "page", "lesson", "step", "embed")
+_OF_ANY_MODEL = ("page", "lesson", "step", "embed")
 
 
-@cache
+@lru_cache(MODELS_KEPT)
 def usual_settings(model: Model) -> Settings:
     return {key: field.default for key, field in keys_of(model).items()}
 
@@ -36,7 +44,7 @@ DEFAULTS = usual_settings(SHELF[DEFAULT_MODEL])
 
 
 def model_in(settings: Settings) -> Model:
-    return SHELF[settings.get("model", DEFAULT_MODEL)]
+    return model_called(settings.get("model", DEFAULT_MODEL))
 
 
 def completed(settings: Settings) -> Settings:
@@ -47,7 +55,8 @@ def completed(settings: Settings) -> Settings:
 def merged(settings: Settings, changes: Settings) -> Settings:
     """A change of model keeps only the circuit and the pulses, as in `Scenario.replace`."""
     if "model" in changes and model_in(changes) is not model_in(settings):
-        settings = {key: value for key, value in settings.items() if key in _OF_ANY_MODEL}
+        circuit = kept_for(model_in(changes), model_in(settings), settings)
+        settings = circuit | {key: value for key, value in settings.items() if key in _OF_ANY_MODEL}
     return settings | changes
 
 
@@ -65,9 +74,10 @@ def _listed_parameters(model: Model, listed: Any) -> Iterator[tuple[str, Any]]:
     for pair in pairs:
         if len(pair) != 2:
             raise InputError(f"a parameter is set as NAME=VALUE, not {quoted(pair[0])}")
-        if key_of(pair[0]) not in model.parameters:
-            raise unknown_parameter(model, key_of(pair[0]), model.parameters)
-        yield key_of(pair[0]), pair[1]
+        key = model.key_of(normal_key(pair[0]))
+        if key not in (known := [*model.parameters, *model.aliases]):
+            raise unknown_parameter(model, key, known)
+        yield key, pair[1]
 
 
 def read_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) -> tuple[Settings, list[str]]:
@@ -81,7 +91,7 @@ def read_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) 
         given.setdefault(key_of(written), []).append(value)
     model = model or model_in({})
     if "model" in given:
-        model = SHELF[_read_one(model, "model", given["model"])]
+        model = model_called(_read_one(model, "model", given["model"]))
     settings: Settings = {}
     problems = []
     for listed in (each for key in LISTS_OF_PARAMETERS for each in given.pop(key, ())):
@@ -90,10 +100,10 @@ def read_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) 
                 given.setdefault(key, []).append(value)
         except InputError as error:
             problems.append(str(error))
-    for key, values in given.items():
+    for key, values in with_aliases(model, given).items():
         try:
             if key in WIRE_READERS:  # one bad wire does not take the others with it
-                wires, faults = read_wires(key, values)
+                wires, faults = read_wires(model, key, values)
                 settings |= {key: wires} if wires or not faults else {}
                 problems += faults
             else:
@@ -116,10 +126,12 @@ def _read_one(model: Model, key: str, values: list[Any]) -> Any:
 
 def fitted(settings: Settings) -> tuple[Settings, list[str]]:
     """Without what does not fit the number of neurons, and a message for each such part."""
-    kept, whole = dict(settings), completed(settings)
+    misfits = misfits_of_a_circuit(model_in(settings), completed(settings))
+    kept = {key: value for key, value in settings.items() if key not in misfits}
+    settings, whole = dict(kept), completed(kept)
     neurons = whole["neurons"]
     stray = stray_pulses(whole["pulses"], neurons)
-    problems = list(dict.fromkeys(stray.values()))
+    problems = list(dict.fromkeys([*misfits.values(), *stray.values()]))
     if stray:
         kept["pulses"] = tuple(pulse for pulse in settings["pulses"] if pulse not in stray)
     for key in filter(settings.get, WIRE_READERS):
@@ -146,7 +158,8 @@ def settings_text(settings: Settings, model: Model | None = None) -> dict[str, s
 
 
 def scenario_of(settings: Settings) -> Scenario:
-    return Scenario(**{key: value for key, value in settings.items() if key in SCENARIO_KEYS})
+    keys = scenario_keys(model_in(settings))
+    return Scenario(**{key: value for key, value in settings.items() if key in keys})
 
 
 def sweep_plan_of(settings: Settings) -> SweepPlan:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from hco_core.base.errors import InputError
 from hco_core.base.version import SOLVER_VERSION, __version__
+from hco_core.formats.carried import carried
 from hco_core.formats.links import Link, parse_link, write_query
-from hco_core.formats.settings import Settings, scenario_of
+from hco_core.formats.settings import Settings, model_in, scenario_of
 from hco_core.model.scenario import Scenario
 
 STAMP_NAME = "made_by"
@@ -17,7 +18,8 @@ _MOST_STAMPS = 100
 
 
 def stamp(settings: Settings) -> str:
-    return f"hco-lab {__version__} solver {SOLVER_VERSION} link ?{write_query(settings)}"
+    link = f"?{write_query(settings)}{carried(model_in(settings))}"
+    return f"hco-lab {__version__} solver {SOLVER_VERSION} link {link}"
 
 
 def _query_in_cell(text: str, found: re.Match[str]) -> str:

@@ -54,9 +54,8 @@ def ending_when_stuck(
 def _reason(family: Family, about: Linearized, beyond: Shot | None, checkpoint: Checkpoint) -> str:
     shot, leading, model = about.shot, abs(about.multipliers[1]), model_of(family.scenario)
     if shot.mesh.period_ms > longest_period_ms(model) / 2:
-        return (
-            f"its period has grown to {shot.mesh.period_ms / 1000:.1f} s, as on the way into an equilibrium"
-        )
+        period = model.long_time(shot.mesh.period_ms, ".1f")
+        return f"its period has grown to {period}, as on the way into an equilibrium"
     if grazing := _grazing(family.at(shot.mesh.value), shot):
         return grazing
     if changed := _spike_change(shot, beyond) if beyond else _nearby_spike_change(family, shot, checkpoint):
@@ -73,11 +72,12 @@ def _grazing(scenario: Scenario, shot: Shot) -> str | None:
         turns_mv = v[1:-1][rises[:-1] * rises[1:] < 0]
         if (
             wiring_of(scenario).releases(index)
-            and (abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV).any()
+            and (abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV * shot.coordinates.mv).any()
         ):
             return f"{event} of neuron {index + 1} grazes the synaptic threshold"
-        if (abs(turns_mv - threshold_mv) < _GRAZING_MV).any():
-            return f"{event} is added to neuron {index + 1} or lost, as it grazes {threshold_mv:g} mV"
+        if (abs(turns_mv - threshold_mv) < _GRAZING_MV * shot.coordinates.mv).any():
+            level = model_of(scenario).amount(threshold_mv, "mV")
+            return f"{event} is added to neuron {index + 1} or lost, as it grazes {level}"
     return None
 
 

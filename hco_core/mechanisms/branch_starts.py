@@ -25,6 +25,7 @@ from hco_core.mechanisms.shooting import (
     mesh_from,
     shot_at,
 )
+from hco_core.model.scenario import model_of
 from hco_core.model.state import MV_PER_UNIT, V
 from hco_core.solver.lanes import Checkpoint
 from hco_core.sweeps.axes import axis_value
@@ -85,6 +86,7 @@ def first_orbit_of(family: Family, engine: Engine, period_ms: float | None) -> d
     """The scenario's own orbit if it is in the range; else one at the start, a Hopf point or the stop."""
     span = family.span
     assert span
+    model_of(family.scenario).check_fit_for("orbits")
     own, reasons = axis_value(family.scenario, span.name), []
 
     def from_run(value: float) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 """The coordinates in which a circuit's states are compared. One unit of V is 10 mV."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
 from hco_core.model.equations import Equations
+from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.scenario import Scenario, equations_of
 
 
@@ -14,6 +15,7 @@ class Coordinates:
     def __init__(self, equations: Equations) -> None:
         self.size, self.slow, self._equations = equations.size, equations.slow, equations
         variables = list(equations.variables.values())
+        self.mv = equations.model.mv
         self._spans = np.array([variable.span for variable in variables], float)
         self._log_offsets = {k: x.log_offset for k, x in enumerate(variables) if x.log_offset is not None}
 
@@ -52,7 +54,7 @@ class Coordinates:
         return (floors > 0) & (state < 2 * floors)
 
 
-_coordinates = cache(Coordinates)
+_coordinates = lru_cache(MODELS_KEPT)(Coordinates)
 
 
 def coordinates_for(scenario: Scenario) -> Coordinates:

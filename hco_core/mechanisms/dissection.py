@@ -10,12 +10,13 @@ import numpy as np
 
 from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED
 from hco_core.analysis.naming import measure_rhythm
+from hco_core.analysis.pattern import in_words
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.mechanisms.fast_subsystem import Held, fast_subsystem
 from hco_core.model.parameters import CONDUCTANCE, checked_neuron
-from hco_core.model.scenario import Scenario, model_of, paced_ms, scales_of, wiring_of
-from hco_core.model.wiring import EXCITES_ABOVE_MV, neurons_text
+from hco_core.model.scenario import Scenario, equations_of, model_of, paced_ms, scales_of, wiring_of
+from hco_core.model.wiring import neurons_text
 from hco_core.runs.cycle import burst_spikes_ms
 from hco_core.runs.run import Run, openings_of
 from hco_core.solver.lanes import Checkpoint
@@ -25,6 +26,7 @@ from hco_core.sweeps.probes import lone_neuron
 
 _CYCLES, _LEAST_MS, _LONGEST_MS = 3, 300.0, 4000.0
 _SPACING_MS, _MOST_SAMPLES = 0.1, 20_000
+_ROUND_OFF = 1e-6
 _LEAST_HELD = 1e-6  # mS/cm²
 
 
@@ -98,18 +100,34 @@ class Dissection(Displayable):
 
     def nullcline(self, v_mv: np.ndarray) -> np.ndarray:
         """The steady value of the slow variable at each V."""
-        model = model_of(self.scenario)
-        return model.gates(v_mv, self.scenario.of_neuron(self.cell - 1))[model.slow].steady
+        steady = model_of(self.scenario).steady_state(v_mv, self.scenario.of_neuron(self.cell - 1))
+        return steady[equations_of(self.scenario).slow]
 
     @property
     def summary(self) -> str:
-        if model_of(self.scenario).has_spikes:
+        if model_of(self.scenario).is_from_a_file:
+            remarks = self._of_any_cell()
+        elif model_of(self.scenario).has_spikes:
             remarks = [self._structure(), self._under_input(), self._path()]
         else:
             remarks = self._without_spikes()
         if wiring_of(self.scenario).gaps[self.cell - 1]:
             remarks.append("The branches leave out its gap junctions.")
         return " ".join(filter(None, remarks))
+
+    def _of_any_cell(self) -> list[str]:
+        """Its slow variable may as well end a burst as begin one, so no story is told."""
+        symbol, spiking = self.free.symbol, self.free.spiking_h_t[np.isfinite(self.free.spiking_v_min_mv)]
+        points = (
+            in_words(
+                f"a {'Hopf point' if x.kind == 'hopf' else x.kind} at {x.h_t:.3g}" for x in self.bifurcations
+            )
+            if self.bifurcations
+            else "no fold or Hopf point from 0 to 1"
+        )
+        remarks = [f"With {symbol} frozen, neuron {self.cell} has {points}."]
+        remarks += [f"It can spike from {spiking.min():.3g} to {spiking.max():.3g}."] if len(spiking) else []
+        return [*remarks, f"In the run, {symbol} goes from {self.h_t.min():.2g} to {self.h_t.max():.2g}."]
 
     def _without_spikes(self) -> list[str]:
         def levels(subsystem: FastSubsystem) -> str:
@@ -122,7 +140,7 @@ class Dissection(Displayable):
         symbol = self.free.symbol
         remarks = [f"With {symbol} frozen, neuron {self.cell} {levels(self.free)}."]
         if self.inhibited:
-            remarks.append(f"Under its mean {input_name(self.inhibited)}, it {levels(self.inhibited)}.")
+            remarks.append(f"Under its mean {input_name(self)}, it {levels(self.inhibited)}.")
         if self.regime == OSCILLATING:
             return [
                 *remarks,
@@ -144,7 +162,7 @@ class Dissection(Displayable):
     def _under_input(self) -> str:
         if not self.inhibited:
             return ""
-        rest, kind = self.inhibited.rest_ends_h_t, input_name(self.inhibited)
+        rest, kind = self.inhibited.rest_ends_h_t, input_name(self)
         effect = "it still cannot rest"
         if rest is not None:
             effect = "it always can rest" if rest > 1 else f"rest lasts up to {rest:.3g}"
@@ -183,8 +201,9 @@ class Dissection(Displayable):
         return f"<Dissection. {self.summary}>"
 
 
-def input_name(subsystem: FastSubsystem | None) -> str:
-    return "excitation" if subsystem and subsystem.e_syn_mv > EXCITES_ABOVE_MV else "inhibition"
+def input_name(found: Dissection) -> str:
+    excites = found.inhibited and found.inhibited.e_syn_mv > model_of(found.scenario).excites_above_mv
+    return "excitation" if excites else "inhibition"
 
 
 def _active(run: Run, source: int) -> np.ndarray:
@@ -220,7 +239,7 @@ def _mean_input(run: Run, index: int) -> Held:
 
 def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[str, Any]:
     """Every step is needed for the mean of a synapse, which is open for a fraction of each spike."""
-    spacing_ms = max(scenario.duration / _MOST_SAMPLES, _SPACING_MS)
+    spacing_ms = max(scenario.duration / _MOST_SAMPLES, min(_SPACING_MS, paced_ms(scenario, 1)))
     least_ms, longest_ms = paced_ms(scenario, _LEAST_MS), paced_ms(scenario, _LONGEST_MS)
     late_ms = max(scenario.duration - longest_ms, 0)
     outcome, samples = integrate(scenario, ((0, spacing_ms), (late_ms, 0)), checkpoint=checkpoint)
@@ -230,7 +249,9 @@ def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[st
     late = Run(scenario, outcome, samples[min(np.searchsorted(samples[:, 0], from_ms), len(samples) - 2) :])
     shown = late if rhythm.period_ms else Run(scenario, outcome, samples)
     path = np.array([shown.slow[index], shown.v[index]])
-    travelled = np.cumsum(abs(np.diff(path / [[path[0].max() + 1e-9], [130]], prepend=-1)).sum(axis=0))
+    travelled = np.cumsum(
+        abs(np.diff(path / [[path[0].max() + 1e-9], [130 * model_of(scenario).mv]], prepend=-1)).sum(axis=0)
+    )
     kept = np.diff(np.floor(travelled / 0.01), prepend=-1) > 0  # a point for each hundredth of the picture
     kept[1:-1] |= (np.diff(path)[:, 1:] * np.diff(path)[:, :-1] < 0).any(axis=0)
     kept[-1] = True
@@ -250,14 +271,19 @@ def compute_dissection(scenario: Scenario, cell: int, engine: Engine) -> Dissect
     cell = checked_neuron("cell", cell)
     if cell > scenario.neurons:
         raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
-    lone = lone_neuron(scenario, cell - 1)
-    model = model_of(scenario)
-    if not lone.parameters[model.slow_conductance]:
+    lone, model = lone_neuron(scenario, cell - 1), model_of(scenario)
+    model.check_fit_for("a slow variable")
+    model.check_fit_for("equilibria")
+    if not model.is_from_a_file and not lone.parameters[model.slow_conductance]:
         without = f"with {model.parameters[model.slow_conductance].symbol} = 0"
         raise NotApplicable(
             f"{without}, {model.slow_symbol} has no effect on V, so there is nothing to draw against it"
         )
     run = engine.call(late_path, scenario, cell - 1)
+    if not -_ROUND_OFF <= run["path"][0].min() <= run["path"][0].max() <= 1 + _ROUND_OFF:
+        raise NotApplicable(
+            f"this needs a slow variable that stays from 0 to 1, and {model.slow_symbol} does not"
+        )
     inputs = list(dict.fromkeys([Held(), Held(*run["held"])]))
     found = dict(engine.each(fast_subsystem, [(lone, held) for held in inputs]))
     if len(found) < len(inputs):

@@ -10,10 +10,11 @@ from hco_core.analysis.stability import BRANCH_POINT, FOLD, HOPF, bifurcations_a
 from hco_core.base.displayable import Displayable
 from hco_core.mechanisms.family import Family
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import equations_of
+from hco_core.model.scenario import equations_of, model_of, start_of
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.state import MV_PER_UNIT, V
 from hco_core.solver.lanes import Checkpoint, carry_on
+from hco_core.solver.single import integrate
 from hco_core.sweeps.axes import axis_quantity
 
 _SEEDS = (0.5, 0.02, 0.98, 0.25, 0.75)  # shares of the range
@@ -105,16 +106,20 @@ class _Tracer:
     def seeds(self) -> Iterator[np.ndarray]:
         """Starts: all of a lone neuron's equilibria, or the one nearest a circuit's lowest rests."""
         equations = equations_of(self.family.scenario)
-        top_mv = equations.model.highest_rest_mv + 25
-        grid_mv = np.concatenate([np.arange(-1000, -100, 2.0), np.arange(-100, top_mv, 0.1)])
+        model = equations.model
+        grid_mv = model.voltage_grid(-1000, 25, (2.0, 0.1))
         for value in self.span.ends[0] + self.span.width * np.array(_SEEDS):
             scenario, roots = self.family.at(value), []
-            for index in range(scenario.neurons):
+            if model.is_a_circuit:  # from its start, and from where its run ends
+                ends = integrate(scenario, ((0, np.inf),), checkpoint=self.checkpoint)[0].final_state
+                roots = [*np.stack([np.reshape(ends, start_of(scenario).shape), start_of(scenario)], axis=1)]
+            for index in range(scenario.neurons * (not roots)):
                 p = scenario.of_neuron(index)
                 y = equations.steady_states(grid_mv, p)
                 roots.append(y[np.flatnonzero(np.diff(equations.holding_current(y, p) > p.i_ext))])
             for states in zip(
-                *(found[: None if scenario.neurons == 1 else 1] for found in roots), strict=False
+                *(found[: None if scenario.neurons == 1 or model.is_a_circuit else 1] for found in roots),
+                strict=False,
             ):
                 guess = np.append(self.coordinates.of(np.concatenate(states)), value)
                 if (seed := self._solved(guess, self.along_the_parameter, 40)) is not None:
@@ -168,7 +173,7 @@ class _Tracer:
                 kind = BRANCH_POINT
             state = tuple(self.coordinates.states_at(found[:-1]).tolist())
             special.append(SpecialPoint(kind, float(found[-1]), state[V :: self.size], state))
-        v_mv = points[:, V : -1 : self.size].T * MV_PER_UNIT
+        v_mv = points[:, V : -1 : self.size].T * MV_PER_UNIT * self.coordinates.mv
         return EquilibriumCurve(
             self.span.name,
             np.clip(points[:, -1], *self.span.ends),
@@ -179,8 +184,8 @@ class _Tracer:
         )
 
 
-def _passes(curve: EquilibriumCurve, seed: np.ndarray) -> bool:
-    offsets, v_mv = curve.values - seed[-1], curve.v_mv.T
+def _passes(curve: EquilibriumCurve, seed: np.ndarray, mv: float) -> bool:
+    offsets, v_mv = curve.values - seed[-1], curve.v_mv.T / mv
     for k in np.flatnonzero(np.diff(offsets > 0)):
         there = v_mv[k] + (v_mv[k + 1] - v_mv[k]) * offsets[k] / (offsets[k] - offsets[k + 1])
         if abs(there - seed[V : -1 : len(seed[:-1]) // len(curve.v_mv)] * MV_PER_UNIT).max() < _SAME_MV:
@@ -189,9 +194,10 @@ def _passes(curve: EquilibriumCurve, seed: np.ndarray) -> bool:
 
 
 def equilibrium_curves(family: Family, checkpoint: Checkpoint = carry_on) -> list[EquilibriumCurve]:
+    model_of(family.scenario).check_fit_for("equilibria")
     tracer, curves = _Tracer(family, checkpoint), list[EquilibriumCurve]()
     for seed in tracer.seeds():
-        if not any(_passes(curve, seed) for curve in curves):
+        if not any(_passes(curve, seed, family.coordinates.mv) for curve in curves):
             upward, closes = tracer.walk(seed, 1)
             downward = [] if closes else tracer.walk(seed, -1)[0]
             curves.append(tracer.curve(np.array([*reversed(downward), seed, *upward])))

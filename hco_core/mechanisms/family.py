@@ -11,7 +11,7 @@ from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import Scenario, equations_of
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.solver.tangent import Tangent, constants_of
-from hco_core.sweeps.axes import axis_quantity, check_axis_names, moved_to
+from hco_core.sweeps.axes import axis_name, axis_quantity, check_axis_names, moved_to
 
 
 def started_at(scenario: Scenario, state: np.ndarray) -> Scenario:
@@ -28,6 +28,7 @@ class Span:
     model: str = DEFAULT_MODEL
 
     def __post_init__(self) -> None:
+        vars(self)["name"] = axis_name(self.model, self.name)
         for end in ("start", "stop"):
             vars(self)[end] = self.quantity.check(f"the {end} of {self.name}", getattr(self, end))
 

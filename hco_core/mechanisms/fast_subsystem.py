@@ -7,8 +7,8 @@ import numpy as np
 
 from hco_core.analysis.stability import FOLD, HOPF, bifurcations_along, eigenvalues
 from hco_core.model.equations import Equations
-from hco_core.model.parameters import NeuronConstants, merged_leak
-from hco_core.model.scenario import Scenario, equations_of
+from hco_core.model.parameters import NeuronConstants
+from hco_core.model.scenario import Scenario, equations_of, model_of
 from hco_core.model.state import V, resized
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes, native_lane_count
@@ -32,8 +32,7 @@ class _Equilibria:
 
     def __init__(self, equations: Equations, p: NeuronConstants) -> None:
         self._equations, self._p, self._slow = equations, p, equations.slow
-        top_mv = equations.model.highest_rest_mv + 25
-        self._grid_mv = np.concatenate([np.arange(-300, -100, 2.0), np.arange(-100, top_mv, 0.2)])
+        self._grid_mv = equations.model.voltage_grid(-300, 25, (2.0, 0.2))
 
     def _at(self, v_mv: np.ndarray) -> np.ndarray:
         """A row for each V. The slow variable is out of its range, or NaN, where none will do."""
@@ -61,7 +60,7 @@ class _Equilibria:
         """Its states by rising V, ever closer toward a slow variable of 0, which may span decades."""
         pieces = [self._at(self._grid_mv)]
         for v_mv, side in self._empty_at_mv():
-            beside = self._at(v_mv + side * np.geomspace(1e-6, 2, 40))
+            beside = self._at(v_mv + side * np.geomspace(1e-6, 2, 40) * self._equations.model.mv)
             flat = self._at(v_mv + side * np.array([1e-8, 2e-8]))  # far below threshold, it cannot move V
             flat[:, self._slow] = np.minimum(beside[0, self._slow], 1) * np.array([1e-9, 1])
             pieces += [flat, beside]
@@ -93,20 +92,27 @@ class _Spiking(NamedTuple):
     state: np.ndarray
 
 
+def _looks_ms(scenario: Scenario) -> list[float]:
+    model = model_of(scenario)
+    return [ms * (min(model.pace, 1) if model.is_from_a_file else 1) for ms in _LOOKS_MS]
+
+
 def _spiking(
     scenario: Scenario, held: Held, slow: float, start: np.ndarray, lane: Lane
 ) -> Task[_Spiking | None]:
     """Watched in ever longer spells, until V is flat or its range repeats."""
     lane.load(scenario)
-    lane.set_constants(**lane.equations.model.frozen, **merged_leak(scenario.of_neuron(0), *held))
+    lane.set_constants(
+        **lane.equations.model.frozen, **lane.equations.model.with_conductance(scenario.of_neuron(0), *held)
+    )
     state = np.array([resized(start.tolist(), lane.equations.size)])
     state[0, lane.equations.slow] = slow
     lane.state = state
     before = np.zeros(2)
-    for time_ms in _LOOKS_MS:
+    for time_ms in _looks_ms(scenario):
         yield from lane.run_past(time_ms)
         (v_range_mv,) = lane.take_voltage_range()
-        if np.ptp(v_range_mv) < _FLAT_MV:
+        if np.ptp(v_range_mv) < _FLAT_MV * lane.equations.model.mv:
             break
         if abs(v_range_mv - before).max() < _REPEATS * np.ptp(v_range_mv):
             return _Spiking(v_range_mv, lane.state[0])
@@ -116,8 +122,9 @@ def _spiking(
 
 class _SpikingBranch:
     def __init__(self, scenario: Scenario, held: Held, checkpoint: Checkpoint) -> None:
-        self._task = partial(_spiking, scenario.replace(duration=_LOOKS_MS[-1]), held)
+        self._task = partial(_spiking, scenario.replace(duration=_looks_ms(scenario)[-1]), held)
         self._lanes = Lanes(native_lane_count(1), scenario, checkpoint)
+        self._small_mv = _SMALL_MV * model_of(scenario).mv
         self.tried: dict[float, _Spiking | None] = {}
 
     def attempt(self, values: Any, start: np.ndarray) -> list[bool]:
@@ -152,7 +159,7 @@ class _SpikingBranch:
         )
         return (
             (SHRINKS, hopfs[0])
-            if hopfs and last and np.ptp(last.v_range_mv) < _SMALL_MV
+            if hopfs and last and np.ptp(last.v_range_mv) < self._small_mv
             else (BREAKS, inside)
         )
 
@@ -160,7 +167,7 @@ class _SpikingBranch:
 def fast_subsystem(scenario: Scenario, held: Held, checkpoint: Checkpoint) -> dict[str, Any]:
     """Of a lone neuron."""
     own, equations = scenario.of_neuron(0), equations_of(scenario)
-    p = NeuronConstants(**vars(own) | merged_leak(own, *held))
+    p = NeuronConstants(**vars(own) | model_of(scenario).with_conductance(own, *held))
     curve = _Equilibria(equations, p)
     states = curve.whole_curve()
     v_mv, (slow, spectra) = states[:, V], curve.stability(states)

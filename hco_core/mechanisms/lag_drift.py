@@ -227,7 +227,7 @@ def _speeding(scenario: Scenario, index: int, own: _Oscillator, other: _Oscillat
     def averaged(current: np.ndarray | float, factor: np.ndarray) -> np.ndarray:
         """Of an outward current that is this neuron's part times the other's."""
         spectrum = (
-            np.fft.rfft(own.binned(-own.ms_per_mv * current / p.c_m))
+            np.fft.rfft(own.binned(-own.ms_per_mv * current / equations_of(scenario).model.capacitance(p)))
             * np.fft.rfft(other.binned(factor)).conj()
         )
         return np.fft.irfft(spectrum) / _BINS
@@ -265,6 +265,8 @@ def _alone(scenario: Scenario, index: int, engine: Engine) -> _Oscillator:
 
 
 def predicted_drift(scenario: Scenario, engine: Engine) -> LagDrift:
+    for need in ("our synapses", "orbits", "smoothness"):
+        model_of(scenario).check_fit_for(need)
     if scenario.neurons != 2:
         raise NotApplicable("the drift of a lag is predicted for a pair of neurons")
     if not wiring_of(scenario).are_wired(0, 1):

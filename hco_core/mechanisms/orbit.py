@@ -80,7 +80,7 @@ class Orbit(Displayable):
         manner = " as it circles" if leading.imag else ", changing sides each time" * int(leading.real < 0)
         kind = "A stable" if self.stable else "An unstable"
         return (
-            f"{kind} orbit, with {spikes} in {self.period_ms:.3f} ms. "
+            f"{kind} orbit, with {spikes} in {model_of(self.scenario).amount(self.period_ms, 'ms', '.3f')}. "
             f"Each period multiplies a small disturbance by {multiplier_text(leading)}, so it {fate}{manner}."
         )
 

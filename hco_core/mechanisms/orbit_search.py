@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST
-from hco_core.analysis.exponent import measure_exponent
+from hco_core.analysis.exponent import exponent_text, measure_exponent
 from hco_core.analysis.naming import measure_rhythm
 from hco_core.analysis.rhythm import UNLOCKED, Rhythm, firing
 from hco_core.base.cache import ResultCache, cache_key
@@ -51,7 +51,7 @@ _LEAST_SWING_MV = 0.05
 
 
 def orbit_period(model: Model) -> Quantity:
-    return Quantity("period", "ms", 0.1, 2 * longest_period_ms(model))
+    return model.range_of(Quantity("period", "ms", 0.1, 2 * longest_period_ms(model)))
 
 
 class Aperiodic(NotApplicable):
@@ -154,12 +154,22 @@ def _uncoupled(scenario: Scenario, rhythm: Rhythm) -> str | None:
     return None
 
 
+def _chaos(onward: Scenario, checkpoint: Checkpoint) -> str | None:
+    with suppress(NotApplicable):  # a file's exponent may not be measurable
+        exponent = measure_exponent(onward.replace(duration=paced_ms(onward, _EXPONENT_MS)), checkpoint)
+        if exponent.chaotic:
+            size = exponent_text(exponent, model_of(onward))
+            return f"this run is chaotic (λ = {size}), so it never repeats a cycle"
+    return None
+
+
 def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
     """The packed orbit. If the run goes on without one: the reason, and the state that it has come to."""
 
     def aperiodic(reason: str) -> dict[str, Any]:
         return {"aperiodic": reason, "state": outcome.final_state}
 
+    model_of(scenario).check_fit_for("orbits")
     outcome, _ = integrate(scenario, ((0, np.inf),), checkpoint=checkpoint)
     longest_ms = longest_period_ms(model_of(scenario))
     for look, usual in enumerate(_LOOKS_MS):
@@ -175,28 +185,24 @@ def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
             return aperiodic(reason)
         if found := _approached(onward, samples[samples[:, 0] >= watched_from_ms], within_ms, checkpoint):
             return found
-        if look == 1:
-            exponent = measure_exponent(
-                onward.replace(initial=outcome.final_state, duration=paced_ms(scenario, _EXPONENT_MS)),
-                checkpoint,
-            )
-            if exponent.chaotic:
-                return aperiodic(f"this run is chaotic (λ = {exponent}), so it never repeats a cycle")
+        if look == 1 and (reason := _chaos(onward.replace(initial=outcome.final_state), checkpoint)):
+            return aperiodic(reason)
     if rhythm.regime == UNLOCKED:
         return aperiodic(
             "these neurons are not locked, so they share no cycle. Stronger coupling may lock them"
         )
-    return aperiodic(
-        f"this run ({rhythm.name}) does not settle on a cycle shorter than {longest_ms / 1000:g} s"
-    )
+    longest = model_of(scenario).long_time(longest_ms)
+    return aperiodic(f"this run ({rhythm.name}) does not settle on a cycle shorter than {longest}")
 
 
 def confirm_orbit(scenario: Scenario, period_ms: float, checkpoint: Checkpoint) -> dict[str, Any]:
+    model_of(scenario).check_fit_for("orbits")
     start = start_of(scenario)[: scenario.neurons].ravel()
     try:
         return pack_orbit(_orbit_near(scenario, _turn(scenario, start, period_ms, checkpoint), checkpoint))
     except NotConverged:
-        raise NotApplicable(f"no orbit of about {period_ms:g} ms passes near this start") from None
+        period = model_of(scenario).amount(period_ms, "ms")
+        raise NotApplicable(f"no orbit of about {period} passes near this start") from None
 
 
 def held_on_orbit(

@@ -24,6 +24,7 @@ from hco_core.mechanisms.orbit_search import Aperiodic, find_orbit
 from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, Quantity, checked_neuron, plain, quoted
 from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, Scenario, cost_in_pairs, model_of
+from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.axes import checked_count
 from hco_core.sweeps.engine import Engine, Progress
@@ -44,20 +45,23 @@ class Kick(NamedTuple):
     length_ms: float = 20.0
     amplitude: float = -0.5
 
+    def in_words(self, model: Model) -> str:
+        amplitude = model.amount(self.amplitude, CURRENT).replace("-", "−")
+        return f"{amplitude} into neuron {self.neuron} for {model.amount(self.length_ms, 'ms')}"
+
     def __str__(self) -> str:
-        amplitude = f"{self.amplitude:g}".replace("-", "−")
-        return f"{amplitude} {CURRENT} into neuron {self.neuron} for {self.length_ms:g} ms"
+        return self.in_words(SHELF[DEFAULT_MODEL])
 
 
 def usual_kick(model: Model) -> Kick:
     return Kick(*model.tool_defaults["kick"])
 
 
-def checked_kick(kick: Any) -> Kick:
+def checked_kick(model: Model, kick: Any) -> Kick:
     if not isinstance(kick := plain(kick), tuple | list) or len(kick) != len(Kick._fields):
         raise InputError(f"a kick is (neuron, length in ms, amplitude), not {quoted(kick)}")
     numbers = (
-        quantity.check(quantity.symbol, x)
+        model.range_of(quantity).check(quantity.symbol, x)
         for quantity, x in zip((KICK_LENGTH, KICK_AMPLITUDE), kick[1:], strict=True)
     )
     return Kick(checked_neuron("kick neuron", kick[0]), *numbers)
@@ -71,7 +75,8 @@ class ResponsePlan:
 
     def __post_init__(self) -> None:
         vars(self).update(
-            kick=checked_kick(self.kick), phases=checked_count("phases", self.phases, MAX_PHASES, 1)
+            kick=checked_kick(model_of(self.scenario), self.kick),
+            phases=checked_count("phases", self.phases, MAX_PHASES, 1),
         )
         if self.kick.neuron > self.scenario.neurons:
             raise InputError(
@@ -181,7 +186,8 @@ def _effect(response: PhaseResponse, shifts: np.ndarray, subject: str, in_ms: bo
         if (size := sign * shifts[k]) > NO_SHIFT:
             amount = f"{size:.3f} {'of a cycle' if size < 1 else 'cycles'}"
             if in_ms:
-                amount = f"{size * response.period_ms:.{1 + (size * response.period_ms < 1)}f} ms"
+                time_ms = size * response.period_ms
+                amount = model_of(response._control.scenario).amount(time_ms, "ms", f".{1 + (time_ms < 1)}f")
             parts.append(
                 f"{verb} {'it' if parts else subject} by up to {amount} (at phase {response.phase[k]:.2f})"
             )
@@ -195,9 +201,10 @@ def _shift_sentences(response: PhaseResponse) -> list[str]:
         (response.next_advance, f"the next {onset_name(response, response._control.timed)}{whose}", True),
     )
     effects = [_effect(response, *curve) for curve in curves if np.isfinite(curve[0]).any()]
+    kick = response.kick.in_words(model_of(response._control.scenario))
     if not effects:
-        return [f"The kick is {response.kick}."]
-    return [f"A kick of {response.kick} {effects[0]}.", *(f"It {effect}." for effect in effects[1:])]
+        return [f"The kick is {kick}."]
+    return [f"A kick of {kick} {effects[0]}.", *(f"It {effect}." for effect in effects[1:])]
 
 
 def _remarks(response: PhaseResponse) -> list[str]:
@@ -205,8 +212,12 @@ def _remarks(response: PhaseResponse) -> list[str]:
     paced_by = onset_name(response, control.pacer)
     slip = f"one neuron gains a whole {paced_by} on another, and the shift is neuron {control.pacer + 1}'s"
     similar = f"the rhythm goes on slightly changed, and its shift is read from the next few {paced_by}s"
-    wait_s = least_wait_ms(control.scenario) / 1000
-    wanders = f"the rhythm takes over {wait_s:g} s to recover, and its shift builds up meanwhile"
+    model = model_of(control.scenario)
+    wait, period = (
+        model.long_time(least_wait_ms(control.scenario)),
+        model.amount(control.period_ms, "ms", ".1f"),
+    )
+    wanders = f"the rhythm takes over {wait} to recover, and its shift builds up meanwhile"
     counts = {
         f"it changes the number of {model_of(control.scenario).event}s": np.count_nonzero(
             response.spike_change
@@ -221,13 +232,12 @@ def _remarks(response: PhaseResponse) -> list[str]:
     remarks = [f"At {count} of {len(fate)} phases {text}." for text, count in counts.items() if count]
     if not control.is_periodic:
         remarks.append(
-            f"This is for one typical cycle, of {control.period_ms:.1f} ms. "
+            f"This is for one typical cycle, of {period}. "
             f"There is no lasting shift to read: {response._why_no_orbit}."
         )
     elif (count := control.cycles_in_period(control.pacer)) > 1:
         remarks.append(
-            f"A cycle is the orbit's {control.period_ms:.1f} ms, "
-            f"with {count} {paced_by}s of neuron {control.pacer + 1}."
+            f"A cycle is the orbit's {period}, with {count} {paced_by}s of neuron {control.pacer + 1}."
         )
     return remarks
 

@@ -20,6 +20,7 @@ from hco_core.model.definition import Model
 from hco_core.model.scenario import DURATION, Scenario, model_of
 from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint, Lanes
+from hco_core.solver.tangent import Differences, Tangent
 
 _TOLERANCE = 1e-12
 _LONGEST_PERIOD_MS = 10_000.0
@@ -28,6 +29,7 @@ _CLOSED, _STILL = 1e-7, 1e-6
 _SAME_STATE = 1e-4  # in coordinates too: an orbit that comes this near its start has gone round
 _STRETCH_MS, _FEWEST_STRETCHES, _MOST_STRETCHES = 40, 3, 12
 _NEIGHBOURS, _SMALL_SWING_MV = 3, 25
+_NUDGE = 1e-5  # in coordinates, for derivatives by differences
 _ITERATIONS, _LONGEST_CORRECTION = 12, 2.0
 
 
@@ -74,6 +76,7 @@ class Shot(NamedTuple):
     spike_records: list[np.ndarray]  # as `Lane.spike_records`
     v_range_mv: np.ndarray  # a row for each neuron
     coordinates: Coordinates
+    is_stiff: bool = False
 
     @property
     def unknowns(self) -> np.ndarray:
@@ -119,7 +122,7 @@ class Shot(NamedTuple):
 
     @property
     def swing_mv(self) -> float:
-        return float(np.ptp(self.v_range_mv, axis=1).max())
+        return float(np.ptp(self.v_range_mv, axis=1).max()) / self.coordinates.mv
 
 
 def shoot(
@@ -149,7 +152,7 @@ def shoot(
     for of_neuron, trough_mv, silent_ms in zip(records, lane.troughs_mv, lane.silent_ms, strict=True):
         of_neuron[:1, -1] = np.minimum(of_neuron[:1, -1], trough_mv)  # the one before the first spike
         of_neuron[:1, -2] += silent_ms * (of_neuron[:1, -2] == of_neuron[:1, 0])  # if it began in silence
-    return Shot(mesh, stretches, records, lane.take_voltage_range(), coordinates_for(scenario))
+    return Shot(mesh, stretches, records, lane.take_voltage_range(), coordinates_for(scenario), lane.is_stiff)
 
 
 def turns_in(scenario: Scenario, closed: Shot, checkpoint: Checkpoint) -> int:
@@ -191,12 +194,26 @@ def mesh_along(samples: np.ndarray, value: float, coordinates: Coordinates) -> M
     return Mesh(samples[places, 1:], np.diff(times_ms[places], append=period_ms), value)
 
 
+def _tangent(family: Family, shot: Shot, checkpoint: Checkpoint) -> Tangent | Differences:
+    value = shot.mesh.value
+    if not (shot.is_stiff or model_of(family.scenario).condition_kinds):
+        return family.tangent(value)
+
+    def end_of(state: np.ndarray, length_ms: float, moved: float) -> np.ndarray:
+        return shoot(
+            family.at(value + moved), Mesh(state[None], np.array([length_ms])), checkpoint, np.inf
+        ).samples[-1, 1:]
+
+    units = np.append(shot.coordinates.units_at(shot.mesh.states[0]), family.span.width if family.span else 0)
+    return Differences(family.at(value), end_of, _NUDGE * units)
+
+
 class Linearized:
     """The shooting equations about a shot that has every step."""
 
     def __init__(self, family: Family, shot: Shot, checkpoint: Checkpoint) -> None:
         self.shot, self.mesh = shot, shot.mesh
-        tangent = family.tangent(shot.mesh.value)
+        tangent = _tangent(family, shot, checkpoint)
         units_at, on_floor = shot.coordinates.units_at, shot.coordinates.on_floor
         # For each stretch, in coordinates: its end by its start and the parameter, and the flow at both ends.
         self.transfers, self.flows, self.end_flows = [], [], []

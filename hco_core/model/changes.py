@@ -2,9 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
 from typing import Any, SupportsFloat, SupportsIndex, TypedDict, TypeVar
 
 import numpy as np
+
+from hco_core.model.definition import Model
 
 Rows = Sequence[Any] | np.ndarray  # one item, or several
 F = TypeVar("F", bound=Callable[..., Any])
@@ -56,7 +59,7 @@ class Changes(TypedDict, total=False):
     neurons: SupportsIndex
     synapses: Rows | None
     gaps: Rows
-    model: str
+    model: str | PathLike[str] | Model
     parameters: Mapping[str, SupportsFloat | None]
 
 

@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from hco_core.base.cached_property import cached_property
 from hco_core.model.coupling import Coupling, total
 from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Rates, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
-from hco_core.model.parameters import NeuronConstants, Parameter
+from hco_core.model.parameters import DURATION, NeuronConstants, Parameter, Quantity
 from hco_core.model.state import State, Variable
+from hco_core.model.wiring import Wiring
 
 _USUAL_DURATION_MS = 4000.0
 _FURTHER_NEURON_MV = 2.0
+OF_A_FILE = "of_"  # before the name of a file's quantity, where it is drawn in place of a current
+Need = Literal["a slow variable", "one cell", "our synapses", "orbits", "equilibria", "smoothness"]
 
 
 class Scales(NamedTuple):
@@ -25,6 +28,7 @@ class Scales(NamedTuple):
     recovery_ms: float  # a longer gap parts two bursts, and after it a neuron counts as silent
     refill_mv: float = -np.inf  # below this the slow variable recovers
     plateau_mv: float = np.inf  # above this the neuron is too depolarized to spike
+    has_no_known_pause: bool = False  # so that bursts are told from the intervals alone
 
 
 class Example(NamedTuple):
@@ -86,6 +90,24 @@ class Model:
     always_cited: ClassVar[tuple[str, ...]] = ()  # parameters that every caption and link states
     highest_rest_mv: ClassVar[float] = 150.0  # equilibria are looked for up to here
     leaps: ClassVar[bool] = False  # whether the solver may cross the synaptic switch in one step
+    usual_bottom_mv: ClassVar[float] = -90
+    excites_above_mv: ClassVar[float] = -40.0  # about where a quiescent neuron rests
+    duration: ClassVar[Quantity] = DURATION
+
+    # What only a file's model changes.
+    is_from_a_file: ClassVar[bool] = False  # so it has no gates or known units, and may be stiff
+    is_a_circuit: ClassVar[bool] = False  # with wires of its own. Its variables are shared out to its neurons
+    usual_neurons: ClassVar[int] = 2
+    has_a_clock: ClassVar[bool] = False  # its equations depend on the time
+    own_names: ClassVar[Sequence[str]] = ()  # of all that `traces` can give
+    mv: ClassVar[float] = 1  # what counts as a millivolt
+    aliases: ClassVar[Mapping[str, Sequence[str]]] = {}  # names that each set several parameters
+    further_sliders: ClassVar[dict[str, Slider]] = {}  # under More settings
+    condition_kinds: ClassVar[tuple[str, ...]] = ()  # one for each of `conditions`
+    timed_conditions: ClassVar[tuple[bool, ...]] = ()  # whether each depends on the time alone
+    spare_places: ClassVar[list[int]] = []  # in the state of a whole circuit whose neurons differ in size
+    longest_step_ms: ClassVar[float] = np.inf
+    compiles_as: ClassVar[str] = ""  # the name of a model whose kernels serve this one too
 
     def currents(self, y: State, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, N]:
         """Through its own channels, outward positive."""
@@ -165,10 +187,77 @@ class Model:
         with np.errstate(all="ignore"):
             return y._replace(**{self.slow: (p.i_ext - empty) / (full - empty)})
 
+    def with_conductance(self, p: NeuronConstants, g: float, e_mv: float) -> dict[str, float]:
+        """The constants that add this steady conductance: one leak that passes both currents."""
+        g_leak = p.g_leak + g
+        return {"g_leak": g_leak, "e_leak": (p.g_leak * p.e_leak + g * e_mv) / g_leak}
+
+    def capacitance(self, p: NeuronConstants) -> float:
+        return p.c_m
+
+    def voltage_grid(self, lowest_mv: float, spare_mv: float, steps_mv: tuple[float, float]) -> np.ndarray:
+        """Along which equilibria are looked for: in the first step up to −100 mV, and then in the second."""
+        top_mv = self.highest_rest_mv + spare_mv
+        return np.concatenate([np.arange(lowest_mv, -100, steps_mv[0]), np.arange(-100, top_mv, steps_mv[1])])
+
+    def conditions(self, y: State, p: NeuronConstants, maths: Maths[N]) -> list[N]:
+        """At whose zeros the state is reset, and then those at which the equations jump."""
+        return []
+
+    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> None:
+        """Apply these resets to a cell's one row, or to the rows of a whole circuit."""
+        raise NotImplementedError
+
+    def traces(
+        self, name: str, states: np.ndarray, t: np.ndarray, constants_of: Callable[[int], NeuronConstants]
+    ) -> np.ndarray:
+        """A row for each neuron, or one for a whole circuit. `states` is by neuron, variable and sample."""
+        raise NotImplementedError
+
+    @property
+    def own_wiring(self) -> Wiring:
+        """Of a whole circuit."""
+        raise NotImplementedError
+
+    def check_fit_for(self, need: Need) -> None:
+        """Raises NotApplicable, with the reason, if a tool with this need cannot work on it."""
+
+    def range_of(self, quantity: Quantity) -> Quantity:
+        """A time, voltage, current or conductance, as it may be for this model."""
+        return quantity
+
+    def unit(self, usual: str) -> str:
+        """A file does not say what its units are, so none is shown."""
+        return "" if self.is_from_a_file else usual
+
+    def titled(self, title: str, unit: str) -> str:
+        """Such as "Time (ms)"."""
+        return f"{title} ({unit})" if self.unit(unit) else title
+
+    def amount(self, value: float, unit: str, form: str = "g") -> str:
+        """Such as "12.5 ms". A file's may be of any size, so it keeps its digits whatever the `form`."""
+        return f"{value:{form}} {unit}" if self.unit(unit) else f"{value:{'+' * ('+' in form)}.5g}"
+
+    def long_time(self, time_ms: float, form: str = "g") -> str:
+        """In seconds."""
+        return self.amount(time_ms / 1000 if self.unit("s") else time_ms, "s", form)
+
+    def key_of(self, name: str) -> str:
+        """The key of the parameter that `parameters` or `--set` calls by this name."""
+        return name
+
+    def parameters_in(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """A scenario's, by those names."""
+        return {name: values[name] for name in self.parameters}
+
+    def further_constants(self, index: int) -> dict[str, float]:
+        """What a neuron's equations read beyond the parameters."""
+        return {}
+
     def start_of_neuron(self, name: str, index: int) -> tuple[float, ...]:
         """Beyond the pair each starts a little lower, or equal neurons would be exact copies for ever."""
         v_mv, *others = map(float, self.starts[name][min(index, 1)])
-        return (v_mv - _FURTHER_NEURON_MV * max(index - 1, 0), *others)
+        return (v_mv - _FURTHER_NEURON_MV * self.mv * max(index - 1, 0), *others)
 
     @cached_property
     def state(self) -> Callable[[Sequence[Any]], State]:
@@ -179,6 +268,12 @@ class Model:
     @property
     def slow_symbol(self) -> str:
         return self.variables[self.slow].symbol
+
+    def voltage_symbol(self, index: int, neurons: int) -> str:
+        return f"V_{index + 1}"
+
+    def slow_symbol_of(self, index: int, neurons: int) -> str:
+        return f"{self.slow_symbol}{'_' * ('_' not in self.slow_symbol)}{index + 1}"
 
     @property
     def event(self) -> str:
@@ -196,6 +291,11 @@ class Model:
     @property
     def usual_start(self) -> str:
         return next(iter(self.starts))
+
+    @property
+    def crossing_step_ms(self) -> float:
+        """How exactly a switch or a reset is timed."""
+        return 1e-7 * min(self.fixed_step_ms, self.duration_ms / 1000)
 
     @property
     def pace(self) -> float:

@@ -1,7 +1,7 @@
 """One neuron's whole system: a model, and the gate of its synapses where they rise and decay."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from hco_core.model.coupling import Inputs, coupling, synaptic_activation
 from hco_core.model.definition import Model
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
-from hco_core.model.shelf import SHELF
+from hco_core.model.registry import MODELS_KEPT, model_called
 from hco_core.model.state import SYNAPTIC_GATE, State, V
 
 _GATED = "+s"
@@ -23,16 +23,26 @@ class Equations:
 
     def __init__(self, model: Model, is_gated: bool) -> None:
         self.model, self.is_gated = model, is_gated
-        self.name = model.name + _GATED * is_gated
+        self.compiles_as = (model.compiles_as or model.name) + _GATED * is_gated
         self.leaps = model.leaps and not is_gated
-        self.variables = model.variables | ({"s": SYNAPTIC_GATE} if is_gated else {})
+        gate = "s" if "s" not in model.variables else "syn.s"
+        self.variables = model.variables | ({gate: SYNAPTIC_GATE} if is_gated else {})
         self.size, self.slow = len(self.variables), list(self.variables).index(model.slow)
         self.lowest, self.highest = np.array([(x.low, x.high) for x in self.variables.values()], float).T
         self.positive = [k for k, variable in enumerate(self.variables.values()) if variable.is_positive]
         # By the name of a constant, the parameter that gives neuron 2 a value of its own.
         self.of_second = {name[:-1]: name for name, x in model.parameters.items() if x.default is None}
         elsewhere = {*CURRENT_KEYS, *_OF_THE_WIRES, *self.of_second.values(), *_OF_THE_GATE * (not is_gated)}
-        self.constants = ("i_ext", *(name for name in model.parameters if name not in elsewhere))
+        self.from_the_scenario = [
+            name for name in model.parameters if model.is_a_circuit or name not in elsewhere
+        ]
+        self.constants = ("i_ext", *self.from_the_scenario, *model.further_constants(0))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Equations) and (self.model, self.is_gated) == (other.model, other.is_gated)
+
+    def __hash__(self) -> int:
+        return hash((self.model, self.is_gated))
 
     def opening(self, y: Sequence[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> N:
         """The share of this neuron's synapses that is open."""
@@ -69,14 +79,10 @@ class Equations:
     def holding_current(self, states: np.ndarray, p: NeuronConstants) -> np.ndarray:
         return self.model.holding_current(self.model.state([*states.T]), p)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return equations_named, (self.name,)
+
+equations_for = lru_cache(2 * MODELS_KEPT)(Equations)
 
 
-@cache
 def equations_named(name: str) -> Equations:
-    return Equations(SHELF[name.removesuffix(_GATED)], name.endswith(_GATED))
-
-
-def equations_for(model: str, is_gated: bool) -> Equations:
-    return equations_named(model + _GATED * is_gated)
+    """By their `compiles_as`, which is all that a kernel can be told."""
+    return equations_for(model_called(name.removesuffix(_GATED)), name.endswith(_GATED))

@@ -4,7 +4,7 @@ The equations take one of these objects as an argument. `NUMPY` works on floats 
 has one that emits vector instructions, and the exporters one that writes formulas.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 import numpy as np
@@ -38,6 +38,22 @@ class Maths(Generic[N]):
         raise NotImplementedError
 
     def where(self, condition: Any, then: N, otherwise: N) -> N:
+        raise NotImplementedError
+
+    def number(self, value: float, like: N) -> N:
+        """As a number of the same kind."""
+        raise NotImplementedError
+
+    def function(self, name: str, *operands: N) -> N:
+        """The function of this name in C's library, with its NaN outside the domain."""
+        raise NotImplementedError
+
+    def part(self, x: N) -> N:
+        """The same number. A writer of formulas may give it a name, since it can be used many times."""
+        return x
+
+    def whole_circuit(self, y: Sequence[N], neurons: int) -> Sequence[Sequence[N]]:
+        """The variables of every neuron, as seen from the one that has these."""
         raise NotImplementedError
 
     def quotient(self, x: N, y: N) -> N:
@@ -86,12 +102,34 @@ class ArrayMaths(Maths[np.ndarray]):
     def where(self, condition: np.ndarray, then: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
         return np.where(condition, then, otherwise)
 
+    def number(self, value: float, like: np.ndarray) -> Any:
+        return np.float64(value)
+
+    def function(self, name: str, *operands: np.ndarray) -> np.ndarray:
+        if name == "exp":
+            return self.exp(*operands)
+        if name in ("erf", "erfc", "lgamma"):
+            from scipy import special  # slow to import
+
+            return getattr(special, "gammaln" if name == "lgamma" else name)(*operands)
+        return getattr(np, name)(*operands)
+
     def quotient(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.divide(x, y)
 
     def at_most(self, x: np.ndarray, limit: Any) -> np.ndarray:
         return np.minimum(x, limit)
+
+
+class InACircuit(ArrayMaths):
+    """For a model whose neurons read each other's variables. `states` is by neuron, then by variable."""
+
+    def __init__(self, states: Any) -> None:
+        self._states = states
+
+    def whole_circuit(self, y: Sequence[np.ndarray], neurons: int) -> Any:
+        return self._states
 
 
 NUMPY: Maths[Any] = ArrayMaths()  # floats pass for arrays

@@ -1,7 +1,10 @@
 """Numbers with a meaning and a range, and the parameters that every model has."""
 
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
@@ -12,6 +15,7 @@ from hco_core.base.errors import InputError
 CURRENT = "µA/cm²"
 CONDUCTANCE = "mS/cm²"
 MAX_NEURONS = 8
+ANY_SIZE = 1e30  # bounds a number whose unit is not known
 CURRENT_KEYS = tuple(f"i{number}" for number in range(1, MAX_NEURONS + 1))
 
 
@@ -49,6 +53,9 @@ class Quantity:
         return float(value) + 0.0  # −0.0 and 0.0 are one scenario
 
 
+DURATION = Quantity("Duration", "ms", 10, 1_000_000, "How long the run lasts")
+
+
 def plain(value: Any) -> Any:
     """An array of NumPy, pandas or xarray as Python's own number or lists. Anything else as it is."""
     return (
@@ -64,6 +71,18 @@ def quoted(value: object) -> str:
     """A user's value, short and on one line, for a message."""
     text = f"{value:.12g}" if isinstance(value, float) and not math.isnan(value) else repr(value)
     return text if len(text) <= 60 else text[:57] + "…"
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    known = list(known)
+    usual = [each for each in known if not re.search(r"_\d", each)]  # not one for each wire
+    close = get_close_matches(name.lower(), known, n=1)
+    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(usual)}"
+    if not known:
+        hint = "there are none"
+    if len(hint) > 400:
+        hint = "nothing has a name like it"
+    return InputError(f"unknown {kind} {quoted(name)}: {hint}")
 
 
 def checked_neuron(name: str, number: Any) -> int:
@@ -110,9 +129,3 @@ class NeuronConstants:
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name)
-
-
-def merged_leak(p: NeuronConstants, g: float, e_mv: float) -> dict[str, float]:
-    """The one leak that passes the current of the neuron's own and of this steady conductance together."""
-    g_leak = p.g_leak + g
-    return {"g_leak": g_leak, "e_leak": (p.g_leak * p.e_leak + g * e_mv) / g_leak}

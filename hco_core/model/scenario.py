@@ -1,13 +1,11 @@
 """Everything that decides a run."""
 
 import dataclasses
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
-from functools import cache
+from functools import lru_cache, partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
+from typing import Any, NamedTuple, Unpack, overload
 
 import numpy as np
 
@@ -19,12 +17,15 @@ from hco_core.model.equations import Equations, equations_for
 from hco_core.model.parameters import (
     CURRENT,
     CURRENT_KEYS,
+    DURATION,
     NeuronConstants,
     Quantity,
     checked_neuron,
     plain,
     quoted,
+    unknown_name,
 )
+from hco_core.model.registry import MODELS_KEPT, model_called, model_from
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.shelf.nagornov.parameters import PARAMETERS, Parameters
 from hco_core.model.starts import checked_start, named_start
@@ -42,7 +43,6 @@ from hco_core.model.wiring import (
     sound_wires,
 )
 
-DURATION = Quantity("Duration", "ms", 10, 1_000_000, "How long the run lasts")
 MAX_PULSES = 50
 _USUAL = SHELF[DEFAULT_MODEL]
 _USUAL_CIRCUIT: dict[str, Any] = {"pulses": (), "neurons": 2, "synapses": None, "gaps": ()}
@@ -68,12 +68,12 @@ PULSE_QUANTITIES = {
 }
 
 
-def _checked_pulse(pulse: Any) -> Pulse:
+def _checked_pulse(model: Model, pulse: Any) -> Pulse:
     if not isinstance(pulse, tuple | list) or len(pulse) != len(Pulse._fields):
         raise InputError(f"a pulse has four parts (neuron, start, length, amplitude), not {quoted(pulse)}")
     neuron, *numbers = pulse
     neuron = checked_neuron("pulse neuron", neuron)
-    quantities = zip(PULSE_QUANTITIES.values(), numbers, strict=True)
+    quantities = zip(map(model.range_of, PULSE_QUANTITIES.values()), numbers, strict=True)
     return Pulse(neuron, *(quantity.check(quantity.symbol, number) for quantity, number in quantities))
 
 
@@ -85,10 +85,10 @@ def _rows(name: str, items: Any) -> list[Any]:
     return [rows] if rows and isinstance(rows[0], Real) else rows
 
 
-def checked_pulses(pulses: Any) -> tuple[Pulse, ...]:
+def checked_pulses(model: Model, pulses: Any) -> tuple[Pulse, ...]:
     if len(pulses := _rows("pulses", pulses)) > MAX_PULSES:
         raise InputError(f"at most {MAX_PULSES} pulses are allowed, not {len(pulses)}")
-    return tuple(map(_checked_pulse, pulses))
+    return tuple(_checked_pulse(model, pulse) for pulse in pulses)
 
 
 def stray_pulses(pulses: Iterable[Pulse], neurons: int) -> dict[Pulse, str]:
@@ -108,44 +108,28 @@ def _checked_wires(name: str, wires: Any, check: Callable[[Any], Wire], neurons:
     return sound
 
 
-def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
-    known = list(known)
-    usual = [each for each in known if not re.search(r"_\d", each)]  # not one for each wire
-    close = get_close_matches(name.lower(), known, n=1)
-    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(usual)}"
-    if not known:
-        hint = "there are none"
-    if len(hint) > 400:
-        hint = "nothing has a name like it"
-    return InputError(f"unknown {kind} {quoted(name)}: {hint}")
-
-
-def model_named(name: Any) -> Model:
-    key = re.sub(r"[\s_–]+", "-", name.strip().lower()) if isinstance(name, str) else None
-    if key not in SHELF:
-        raise unknown_name("model", str(name), SHELF)
-    return SHELF[key]
-
-
-@cache
+@lru_cache(MODELS_KEPT)
 def defaults_of(model: Model) -> dict[str, Any]:
     """Every field of its usual scenario."""
     return {
         **{name: parameter.default for name, parameter in model.parameters.items()},
         "duration": model.duration_ms,
-        "initial": named_start(model, model.usual_start),
+        "initial": named_start(model, model.usual_start, model.usual_neurons),
         **_USUAL_CIRCUIT,
+        "neurons": model.usual_neurons,
         "model": model.name,
     }
 
 
 def quantities_of(model: Model) -> dict[str, Quantity]:
-    return {**model.parameters, "duration": DURATION}
+    return {**model.parameters, "duration": model.duration}
 
 
 def unknown_parameter(model: Model, name: str, known: Iterable[str], kind: str = "parameter") -> InputError:
     """It may be a slip of the pen, or belong to another model."""
-    if owners := [other.name for other in SHELF.values() if name in other.parameters]:
+    if model.is_a_circuit and name in _USUAL.parameters and all(name in x.parameters for x in SHELF.values()):
+        return InputError(f"{name} is for a cell that is wired here, and {model.title} is a whole circuit")
+    if not model.is_from_a_file and (owners := [x.name for x in SHELF.values() if name in x.parameters]):
         return InputError(
             f"the model {model.name} has no {name}, which is a parameter of {', '.join(owners)}"
         )
@@ -156,14 +140,40 @@ class _UnknownKeyword(InputError, TypeError):
     """Python's own error for one is a TypeError."""
 
 
+def with_aliases(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's injected current sets that of every neuron, unless that is given too."""
+    implied = {key: values[name] for name, keys in model.aliases.items() if name in values for key in keys}
+    return implied | {name: value for name, value in values.items() if name not in model.aliases}
+
+
+def kept_for(model: Model, former: Model, values: Mapping[str, Any]) -> dict[str, Any]:
+    """What a change of model keeps of a scenario: its pulses, and a circuit that was chosen for it."""
+    usual, keys = defaults_of(former), ("pulses",) if model.is_a_circuit else _USUAL_CIRCUIT
+    return {key: values[key] for key in keys if values.get(key, usual[key]) != usual[key]}
+
+
+def misfits_of_a_circuit(model: Model, values: Mapping[str, Any]) -> dict[str, str]:
+    """By key, a message for each attempt to wire a file that is a whole circuit."""
+    usual = defaults_of(model)
+    return {
+        key: f"{key} cannot be changed: {model.title} is a whole circuit of {model.usual_neurons} neurons"
+        for key in ("neurons", "synapses", "gaps")
+        if model.is_a_circuit and values[key] != usual[key]
+    }
+
+
 def _flattened(model: Model, fields: Mapping[str, Any]) -> dict[str, Any]:
     """With the items of `parameters` as keywords. A keyword of the same name wins."""
     given, known = dict(fields), defaults_of(model)
     named = given.pop("parameters", None)
     if not isinstance(named := {} if named is None else named, Mapping):
         raise InputError(f"parameters must be a dictionary such as {{'g': 0.5}}, not {quoted(named)}")
+    named = with_aliases(model, {model.key_of(str(name)): value for name, value in named.items()})
     for name in named.keys() - model.parameters.keys():
-        raise unknown_parameter(model, str(name), model.parameters)
+        raise unknown_parameter(model, name, [*model.parameters, *model.aliases])
+    given = with_aliases(
+        model, {name if name in known else model.key_of(name): x for name, x in given.items()}
+    )
     for name in given.keys() - known.keys():
         if (
             given.pop(name) is not None or name not in PARAMETERS
@@ -177,6 +187,7 @@ class Scenario(Parameters):
     """A model and its parameters, the circuit, pulses, start and duration in ms. Checked when made.
 
     Each parameter of the model is a keyword and an attribute. What is not given has the model's default.
+    `model` is a name on the shelf, the path of an .ode file, or what `load_model` returns.
     `initial` is the variables of each neuron, such as another run's `final_state`, or the name of a start.
     With `neurons=1`, neuron 1 runs alone. With `synapses=None`, every neuron inhibits every other.
     """
@@ -192,7 +203,7 @@ class Scenario(Parameters):
 
     @lists_its_changes
     def __init__(self, **fields: Unpack[Changes]) -> None:
-        model = model_named(fields.get("model", DEFAULT_MODEL))
+        model = model_from(fields.get("model", DEFAULT_MODEL))
         self._become(model, defaults_of(model), _flattened(model, fields))
 
     def _become(self, model: Model, checked: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
@@ -203,16 +214,22 @@ class Scenario(Parameters):
             if parameter and (value is not None or parameter.default is not None):
                 values[name] = parameter.check(name, value)
         neurons = checked_neuron("neurons", self.neurons)
+        for problem in misfits_of_a_circuit(
+            model, values | {"gaps": tuple(_rows("gaps", self.gaps))}
+        ).values():
+            raise InputError(problem)
         values.update(
             model=model.name,
             neurons=neurons,
-            duration=DURATION.check("duration", self.duration),
+            duration=model.duration.check("duration", self.duration),
             initial=checked_start(model, self.initial, neurons),
-            pulses=checked_pulses(self.pulses),
-            gaps=_checked_wires("gaps", self.gaps, checked_gap, neurons),
+            pulses=checked_pulses(model, self.pulses),
+            gaps=_checked_wires("gaps", self.gaps, partial(checked_gap, model), neurons),
         )
         if self.synapses is not None:
-            values["synapses"] = _checked_wires("synapses", self.synapses, checked_synapse, neurons)
+            values["synapses"] = _checked_wires(
+                "synapses", self.synapses, partial(checked_synapse, model), neurons
+            )
         for problem in stray_pulses(self.pulses, neurons).values():
             raise InputError(problem)
 
@@ -222,10 +239,10 @@ class Scenario(Parameters):
     def replace(self, **changes: Any) -> "Scenario": ...  # for a dict of them
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with these fields changed. Another model keeps only the circuit and the pulses."""
-        model = model_named(changes["model"]) if "model" in changes else model_of(self)
+        model = model_from(changes["model"]) if "model" in changes else model_of(self)
         kept = vars(self)
         if model.name != self.model:
-            kept = defaults_of(model) | {name: kept[name] for name in _USUAL_CIRCUIT}
+            kept = defaults_of(model) | kept_for(model, model_of(self), kept)
         copy = object.__new__(type(self))
         copy._become(model, kept, _flattened(model, changes))
         return copy
@@ -233,10 +250,12 @@ class Scenario(Parameters):
     def of_neuron(self, index: int) -> NeuronConstants:
         """The constants that a neuron sees. Neuron 1 has index 0."""
         values, equations = vars(self), equations_of(self)
-        own = {name: values[name] for name in equations.constants[1:]}
+        own = {name: values[name] for name in equations.from_the_scenario}
         if index == 1:
             own |= {name: values[key] for name, key in equations.of_second.items() if values[key] is not None}
-        return NeuronConstants(i_ext=values[CURRENT_KEYS[index]], **own)
+        return NeuronConstants(
+            i_ext=steady_current(self, index), **own, **equations.model.further_constants(index)
+        )
 
     def __eq__(self, other: object) -> bool:
         return vars(self) == vars(other) if isinstance(other, Scenario) else NotImplemented
@@ -251,9 +270,11 @@ class Scenario(Parameters):
         changed += [name for name, default in usual.items() if getattr(self, name) != default]
         return f"Scenario({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
 
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any: ...  # a parameter of another model
+    def __getattr__(self, name: str) -> Any:
+        """Parameters are found without this, but for a file's injected current: that of neuron 1."""
+        if "model" in vars(self) and (keys := model_of(self).aliases.get(name)):
+            return vars(self)[keys[0]]
+        raise AttributeError(f"'Scenario' object has no attribute {name!r}")
 
 
 class _DefaultModelsOwn:
@@ -269,16 +290,17 @@ class _DefaultModelsOwn:
 for _name, _parameter in PARAMETERS.items():
     setattr(Scenario, _name, _DefaultModelsOwn(_parameter.default))
 Scenario.parameters = property(  # type: ignore[assignment]
-    lambda scenario: {name: vars(scenario)[name] for name in model_of(scenario).parameters}
+    lambda scenario: model_of(scenario).parameters_in(vars(scenario))
 )
 
 
 def model_of(scenario: Scenario) -> Model:
-    return SHELF[scenario.model]
+    return model_called(scenario.model)
 
 
 def equations_of(scenario: Scenario) -> Equations:
-    return equations_for(scenario.model, scenario.syn_decay > 0)
+    model = model_of(scenario)
+    return equations_for(model, not model.is_a_circuit and scenario.syn_decay > 0)
 
 
 def scales_of(scenario: Scenario) -> Scales:
@@ -299,9 +321,13 @@ def start_of(scenario: Scenario) -> np.ndarray:
 def stated_fields(scenario: Scenario) -> dict[str, Any]:
     """Without those that only a larger circuit or another synapse uses, unless they were set."""
     optional = (
-        *CURRENT_KEYS[max(scenario.neurons, 2) :],
-        *("synapses", "gaps") * is_plain(scenario),
-        *("syn_rise", "syn_decay") * (not scenario.syn_decay),
+        ("synapses", "gaps")
+        if model_of(scenario).is_a_circuit
+        else (
+            *CURRENT_KEYS[max(scenario.neurons, 2) :],
+            *("synapses", "gaps") * is_plain(scenario),
+            *("syn_rise", "syn_decay") * (not scenario.syn_decay),
+        )
     )
     usual = defaults_of(model_of(scenario))
     stated = {name: x for name, x in vars(scenario).items() if name not in optional or x != usual[name]}
@@ -310,10 +336,14 @@ def stated_fields(scenario: Scenario) -> dict[str, Any]:
 
 
 def synapses_of(scenario: Scenario) -> tuple[Synapse, ...]:
+    if model_of(scenario).is_a_circuit:
+        return ()
     return all_inhibit_all(scenario.neurons) if scenario.synapses is None else scenario.synapses
 
 
 def wiring_of(scenario: Scenario) -> Wiring:
+    if (model := model_of(scenario)).is_a_circuit:
+        return model.own_wiring
     return resolved(scenario.neurons, scenario.synapses, scenario.gaps, scenario.g, scenario.e_syn)
 
 
@@ -338,7 +368,10 @@ def cost_in_pairs(scenario: Scenario) -> float:
 
 def work_per_ms(scenario: Scenario) -> float:
     """Against a pair of the default model. A slow cell takes longer steps, and is allowed fewer."""
-    return cost_in_pairs(scenario) / max(model_of(scenario).pace, 1)
+    model = model_of(scenario)
+    if model.is_from_a_file:  # whose unit of time may be a second, and whose own run must be possible
+        return cost_in_pairs(scenario) / max(model.pace, model.duration_ms / _USUAL.duration_ms)
+    return cost_in_pairs(scenario) / max(model.pace, 1)
 
 
 def pulse_edges_ms(scenario: Scenario) -> list[float]:
@@ -348,9 +381,13 @@ def pulse_edges_ms(scenario: Scenario) -> list[float]:
     return sorted(edge for edge in edges if 0 < edge < scenario.duration)
 
 
+def steady_current(scenario: Scenario, index: int) -> float:
+    return 0.0 if model_of(scenario).is_a_circuit else vars(scenario)[CURRENT_KEYS[index]]
+
+
 def injected_current(scenario: Scenario, index: int, time_ms: Any) -> Any:
     """I_ext plus pulses for a neuron, counted from 0, at a time or an array of times."""
-    return getattr(scenario, CURRENT_KEYS[index]) + sum(
+    return steady_current(scenario, index) + sum(
         pulse.amplitude * ((pulse.start_ms <= time_ms) & (time_ms < pulse.end_ms))
         for pulse in scenario.pulses
         if pulse.neuron == index + 1

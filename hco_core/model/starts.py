@@ -1,7 +1,7 @@
 """The state that a circuit starts from: by name, or as numbers."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import cycle
 
 from hco_core.base.errors import InputError
@@ -16,7 +16,7 @@ class NamedStart(tuple[float, ...]):
     name = ""  # in a copy made from its numbers
 
 
-@cache
+@lru_cache(256)
 def named_start(model: Model, name: str, neurons: int = 2) -> NamedStart:
     """A lone neuron's state has room for a partner."""
     start = NamedStart(x for index in range(max(neurons, 2)) for x in model.start_of_neuron(name, index))
@@ -35,7 +35,7 @@ def checked_start(model: Model, start: str | Iterable[float], neurons: int) -> t
     if isinstance(name, str) and name in model.starts:
         return named_start(model, name, neurons)
     size = len(model.starts[model.usual_start][0])
-    sizes = (len(model.variables), len(model.variables) + 1)
+    sizes = (len(model.variables), len(model.variables) + (not model.is_a_circuit))
     whose = f"for {neurons} neurons" if neurons > 1 else f"or {2 * size}"
     names = ", ".join(model.starts)
     expected = f"initial must be {neurons * size} numbers {whose} ({size} a neuron) or one of {names}"

@@ -95,7 +95,7 @@ CIRCUIT_PRESETS = {
 
 def examples_of(model: Model) -> dict[str, Preset]:
     return {
-        f"{model.name}-{name}": Preset(
+        (name if model.is_from_a_file else f"{model.name}-{name}"): Preset(
             title, Scenario(model=model.name, **changes), Axis(*axis, model=model.name)
         )
         for name, (title, changes, axis) in model.examples.items()
@@ -114,11 +114,19 @@ def preset_settings(chosen: Preset) -> Settings:
     return vars(chosen.scenario) | tools | {"zoom": chosen.zoom_ms}
 
 
-def named_preset(name: str) -> Preset:
-    key = str(name).strip().lower().replace("_", "-")
-    if key not in EVERY_PRESET:
-        raise unknown_name("preset", str(name), EVERY_PRESET)
-    return EVERY_PRESET[key]
+def named_preset(name: str, model: Model | None = None) -> Preset:
+    """A file's model has presets of its own, which are also found by their titles."""
+    presets = EVERY_PRESET
+    if model and model.is_from_a_file:
+        own = examples_of(model)
+        presets = presets | {_key_of(each.title): each for each in own.values()} | own
+    if (key := _key_of(name)) not in presets:
+        raise unknown_name("preset", str(name), presets)
+    return presets[key]
+
+
+def _key_of(name: str) -> str:
+    return str(name).strip().lower().replace("_", "-")
 
 
 def preset(name: str) -> Scenario:

@@ -1,6 +1,7 @@
 """The values that a picture was drawn at: as a caption, and as the name of its file."""
 
 from hco_core.formats.numbers import number_text
+from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, CURRENT_KEYS
 from hco_core.model.scenario import Scenario, model_of, synapses_of
 from hco_core.model.shelf import DEFAULT_MODEL
@@ -15,10 +16,20 @@ _MOST_IN_A_NAME = 6
 _MOST_PULSES = 3
 
 
+def units_of(model: Model) -> Meta:
+    return {"unitless": True} if model.is_from_a_file else {}
+
+
+def _with(unit: str, scenario: Scenario) -> str:
+    """To follow a number."""
+    return f" {unit}" * bool(model_of(scenario).unit(unit))
+
+
 def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
     """A figure's captions and file name. `varied` names the axes and settings that differ within it."""
     neurons, model, axes = scenario.neurons, model_of(scenario), axes_of(scenario.model)
     keys = [key for name in varied for key in _KEYS_OF_AXIS.get(name, (name,))]
+    keys += [key for name in varied for key in model.aliases.get(name, ())]
     keys += [name for name in model.parameters if neurons_needed(model.name, name) > neurons]
     changed = [
         name for name, parameter in model.parameters.items() if getattr(scenario, name) != parameter.default
@@ -37,7 +48,15 @@ def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
     size = {1: ["lone"], 2: []}.get(neurons, [f"{neurons}-neurons"])
     swept = {label for name in varied if name in WIRE_AXES for label in WIRE_AXES[name].labels_in(scenario)}
     return {
-        "fileName": "_".join([f"hco-{subject}", *(each.name for each in other_model), *size, *in_name]),
+        **units_of(model),
+        "fileName": "_".join(
+            [
+                f"hco-{subject}",
+                *(each.title if each.is_from_a_file else each.name for each in other_model),
+                *size,
+                *in_name,
+            ]
+        ),
         "brief": [f"{axes[name].symbol} = {_signed(value)}" for name, value in values.items()],
         "caption": [
             *(each.title for each in other_model),
@@ -48,7 +67,7 @@ def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
             ),
             *_offsets(scenario) * ("i_both" in varied),
             *_wires(scenario, swept),
-            *[f"{scenario.duration:g} ms a run"] * (bool(varied) and "duration" not in keys),
+            *[f"{model.amount(scenario.duration, 'ms')} a run"] * (bool(varied) and "duration" not in keys),
             *([] if "initial" in keys else _start_and_pulses(scenario)),
         ],
         "varied": keys,
@@ -58,7 +77,10 @@ def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
 
 def _offsets(scenario: Scenario) -> list[str]:
     offsets = {k: scenario.i1 - getattr(scenario, f"i{k}") for k in range(3, scenario.neurons + 1)}
-    return [f"I_ext 1 − I_ext {k} = {_signed(round(offset, 12))} {CURRENT}" for k, offset in offsets.items()]
+    return [
+        f"I_ext 1 − I_ext {k} = {_signed(round(offset, 12))}{_with(CURRENT, scenario)}"
+        for k, offset in offsets.items()
+    ]
 
 
 def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
@@ -67,14 +89,17 @@ def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
 
     synapses = [
         f"{s.source} → {s.target}: weight {value(s)}"
-        + ("" if s.e_syn is None else f" at {_signed(s.e_syn)} mV")
+        + ("" if s.e_syn is None else f" at {_signed(s.e_syn)}{_with('mV', scenario)}")
         for s in synapses_of(scenario)
     ]
     if scenario.synapses is None:
         synapses = ["all inhibit all"] * (scenario.neurons > 2)
     elif not synapses:
         synapses = ["no synapses"] * (scenario.neurons > 1)
-    return [*synapses, *(f"g_el {gap.a}–{gap.b} = {value(gap)} {G_EL.unit}" for gap in scenario.gaps)]
+    return [
+        *synapses,
+        *(f"g_el {gap.a}–{gap.b} = {value(gap)}{_with(G_EL.unit, scenario)}" for gap in scenario.gaps),
+    ]
 
 
 def _signed(number: float) -> str:
@@ -84,7 +109,8 @@ def _signed(number: float) -> str:
 def _start_and_pulses(scenario: Scenario) -> list[str]:
     start = name_of_start(model_of(scenario), scenario.initial) or "custom"
     pulses = [
-        f"{_signed(p.amplitude)} {CURRENT} into neuron {p.neuron} from {p.start_ms:g} to {p.end_ms:g} ms"
+        f"{_signed(p.amplitude)}{_with(CURRENT, scenario)} into neuron {p.neuron} "
+        f"from {p.start_ms:g} to {p.end_ms:g}{_with('ms', scenario)}"
         for p in scenario.pulses
         if p.neuron <= scenario.neurons
     ]

@@ -10,8 +10,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario, synapses_of
-from hco_core.model.wiring import EXCITES_ABOVE_MV
+from hco_core.model.scenario import Scenario, model_of, synapses_of
 from hco_core.plots.captions import about
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, dots, figure, line
 
@@ -102,7 +101,7 @@ def circuit_figure(scenario: Scenario) -> Figure:
     for source, target, weight, e_syn in synapses_of(scenario):
         (path, x, y, degrees), colour = geometry["synapses"][f"{source}-{target}"], NEURON_COLOURS[source - 1]
         shapes.append(_path(path, colour, weight))
-        if (scenario.e_syn if e_syn is None else e_syn) > EXCITES_ABOVE_MV:
+        if (scenario.e_syn if e_syn is None else e_syn) > model_of(scenario).excites_above_mv:
             corners = complex(x, y) + _ARROW * np.exp(1j * np.radians(degrees))
             shapes.append(_path(f"M{'L'.join(map(_text, corners))}Z", colour, 1, fillcolor=colour))
             key["excites"] = "triangle-right"

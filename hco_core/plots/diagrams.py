@@ -9,6 +9,7 @@ import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
 from hco_core.analysis.rhythm import Rhythm, lags_behind_first
+from hco_core.base.errors import NotApplicable
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
@@ -310,13 +311,17 @@ def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
 def _rests_in_view(plan: SweepPlan) -> bool:
     """A lone neuron against a current that does not hold it far down."""
     is_lone = plan.scenario.neurons == 1 and model_of(plan.scenario).has_spikes
+    is_lone &= not model_of(plan.scenario).is_from_a_file  # which may have none, and would need a kernel
     return is_lone and plan.axis.name in ("i1", "i_both") and plan.axis.start > -1
 
 
 def _equilibria(plan: SweepPlan, every_series: list[Series]) -> Iterator[Trace]:
-    curves = _curves(
-        Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model))
-    )
+    try:
+        curves = _curves(
+            Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model))
+        )
+    except NotApplicable:
+        return
     for row in dict.fromkeys(series.row for series in every_series):
         neurons = {series.neuron or 0 for series in every_series if series.row == row}
         yield from equilibrium_traces(curves, sorted(neurons), row_axis(row))

@@ -65,7 +65,10 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
     """The scale is logarithmic where the slow variable spans decades, unless asked otherwise."""
     model, symbol = model_of(found.scenario), found.free.symbol
     low, high = _slow_range(found)
-    v_range_mv = [min(-95, found.v_mv.min() - 5), max(model.usual_top_mv - 2, found.v_mv.max() + 5)]
+    v_range_mv = [
+        min(model.usual_bottom_mv, found.v_mv.min()) - 5 * model.mv,
+        max(model.usual_top_mv - 2 * model.mv, found.v_mv.max() + 5 * model.mv),
+    ]
     v_mv = np.linspace(v_range_mv[0], v_range_mv[1], 200)
     data = [
         line(
@@ -81,7 +84,7 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
         *[line(*_spiking(found.free, low), _SPIKING_COLOUR, "spiking", 2.4, **_HOVER)] * model.has_spikes,
     ]
     if found.inhibited:
-        name = f"under {input_name(found.inhibited)}"
+        name = f"under {input_name(found)}"
         data += _equilibria(found.inhibited, _INHIBITED_COLOUR, (name, None))
     data.append(
         line(

@@ -15,8 +15,8 @@ from hco_core.analysis.nullclines import (
 )
 from hco_core.base.errors import NotApplicable
 from hco_core.model.scenario import model_of, wiring_of
-from hco_core.model.wiring import EXCITES_ABOVE_MV
 from hco_core.plots.captions import about
+from hco_core.plots.scales import padded
 from hco_core.plots.style import GREY, NEURON_COLOURS, PAIR_COLOURS, Figure, Trace, axis, dots, figure, line
 from hco_core.runs.run import Run
 
@@ -31,7 +31,11 @@ def _nullclines(run: Run, v_range_mv: list[float], top: float) -> Iterator[Trace
     """Neuron 1's and, drawn thin, those of each neuron that differs from it."""
     scenario, model = run.scenario, model_of(run.scenario)
     v_mv, fine_mv = (np.linspace(v_range_mv[0], v_range_mv[1], count) for count in (_POINTS, _FINE_POINTS))
-    excites = any(e_mv > EXCITES_ABOVE_MV for into in wiring_of(scenario).synapses for *_, e_mv in into)
+    excites = any(
+        e_mv > model_of(scenario).excites_above_mv
+        for into in wiring_of(scenario).synapses
+        for *_, e_mv in into
+    )
     kinds = (
         ("free", _FREE_COLOUR, scenario.of_neuron),
         (
@@ -60,19 +64,26 @@ def phase_plane_figure(run: Run) -> Figure:
     """The paths are whole, so that the way from the start shows too. The axes fit their later part."""
     scenario, model = run.scenario, model_of(run.scenario)
     if not has_a_phase_plane(model):
+        for need in ("one cell", "equilibria", "a slow variable"):
+            model.check_fit_for(need)
         raise NotApplicable(
             f"this cell has {len(model.variables)} variables, too many for a plane: dissect it"
         )
     late = run.t >= run.rhythm.transient_ms
+    mv, round_mv = model.mv, _ROUND_MV * model.mv
     low_mv, high_mv = (
-        min(run.v[:, late].min() - 2, -80),
-        max(run.v[:, late].max() + 2, model.usual_top_mv - 20),
+        min(run.v[:, late].min() - 2 * mv, model.usual_bottom_mv + 10 * mv),
+        max(run.v[:, late].max() + 2 * mv, model.usual_top_mv - 20 * mv),
     )
     v_range_mv = [
-        _ROUND_MV * float(math.floor(low_mv / _ROUND_MV)),
-        _ROUND_MV * float(math.ceil(high_mv / _ROUND_MV)),
+        round_mv * float(math.floor(low_mv / round_mv)),
+        round_mv * float(math.ceil(high_mv / round_mv)),
     ]
     top = next((top for top in _TOPS if top > 1.1 * run.slow[:, late].max()), 1.0)
+    slow_range = [-0.03 * top, 1.03 * top]
+    if model.is_from_a_file:
+        slow_range = padded(run.slow, least_span=2 * model.variables[model.slow].span)
+        top = max(map(abs, slow_range))
     data = [
         line(
             v,
@@ -89,13 +100,21 @@ def phase_plane_figure(run: Run) -> Figure:
     data += _nullclines(run, v_range_mv, top)
     if any(wiring_of(scenario).synapses):
         data.append(
-            line([scenario.syn_threshold] * 2, [-1, 2], GREY, "threshold θ", 1.5, dash="dash", **_HOVER)
+            line(
+                [scenario.syn_threshold] * 2,
+                [-2 * max(top, 0.5), 2 * max(top, 1)],
+                GREY,
+                "threshold θ",
+                1.5,
+                dash="dash",
+                **_HOVER,
+            )
         )
     return figure(
         data,
         f"Phase plane of V and {model.slow_symbol}, with the nullclines: {run.rhythm.name}.",
         about("phase-plane", scenario),
         xaxis=axis("V (mV)", range=v_range_mv, fixedrange=True),
-        yaxis=axis(f"{model.slow_symbol} (0 to 1)", range=[-0.03 * top, 1.03 * top], fixedrange=True),
+        yaxis=axis(f"{model.slow_symbol} (0 to 1)", range=slow_range, fixedrange=True),
         showlegend=True,
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hco_core.model.definition import Model
 from hco_core.plots.style import Figure
 
 _LEAST_SLOW_SHOWN = 0.01  # on the axis of a neuron that does not fire
@@ -16,7 +17,7 @@ def padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list
     low, high = float(values.min()), float(values.max())
     if log:
         return [math.floor(math.log10(max(low, 1e-12))) - 0.1, math.ceil(math.log10(max(high, 1e-12))) + 0.1]
-    spare = max(least_span - (high - low), 1e-12) / 2
+    spare = max(least_span - (high - low), 1e-12, 1e-12 * abs(high)) / 2
     step = 2.0 ** math.floor(math.log2((high - low + 2 * spare) / 3))
     return [
         (math.floor((low - spare) / step) - 0.15) * step,
@@ -24,7 +25,29 @@ def padded(values: np.ndarray, log: bool = False, least_span: float = 0) -> list
     ]
 
 
-def slow_scale(values: np.ndarray, chosen: str, auto_log: bool, still: bool) -> dict[str, Any]:
+def _least_span(values: np.ndarray) -> float:
+    return 0.02 * float(abs(values).max()) or 1
+
+
+def voltage_range(model: Model, v: np.ndarray) -> list[float]:
+    """The model's usual one, or wider by round steps."""
+    step = 10 * model.mv
+    return [
+        min(model.usual_bottom_mv, step * math.floor(v.min() / step)),
+        max(model.usual_top_mv, step * math.ceil(v.max() / step)),
+    ]
+
+
+def slow_scale(
+    values: np.ndarray, chosen: str, auto_log: bool, still: bool, is_a_gate: bool = True
+) -> dict[str, Any]:
+    if not is_a_gate:  # of any size and sign
+        log = chosen == "log" and bool(values.min() > 0)
+        return {
+            "type": "log" if log else "linear",
+            "range": padded(values, log, _least_span(values)),
+            "nticks": 4,
+        }
     log = chosen == "log" or (chosen == "auto" and auto_log and not still)
     if still and not log:
         values = np.append(values, (0, _LEAST_SLOW_SHOWN))

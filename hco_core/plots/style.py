@@ -6,6 +6,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from hco_core.plots.units import axis_without_units, trace_without_units
+
 # Plotly's schema is too wide to restate, so its own parts stay open.
 Trace = dict[str, Any]
 Layout = dict[str, Any]
@@ -29,6 +31,7 @@ class Meta(TypedDict, total=False):
     voltageRows: int  # only traces against time have this
     spareRows: list[str]  # the y axes that a small screen may leave out, first to last
     story: str  # the stages of a marked cycle, in words
+    unitless: bool  # of a file's model
     cell: int  # the neuron that is dissected, from 1
 
 
@@ -96,6 +99,9 @@ def figure(data: list[Trace], description: str, meta: Meta | None = None, **layo
         "hovermode": "closest",
         "meta": {"description": description, **(meta or {})},
     }
+    if meta and meta.get("unitless"):
+        data = list(map(trace_without_units, data))
+        layout = {key: axis_without_units(x) if key[1:5] == "axis" else x for key, x in layout.items()}
     return {"data": data, "layout": shared | layout}
 
 

@@ -1,16 +1,16 @@
 """One run: traces against time, and the Lissajous curve."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST
+from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT
 from hco_core.model.scenario import Scenario, cost_in_pairs, model_of, scales_of
 from hco_core.plots.captions import about
-from hco_core.plots.scales import padded, slow_scale
+from hco_core.plots.scales import padded, slow_scale, voltage_range
 from hco_core.plots.style import (
     FAINT,
     GREY,
@@ -34,16 +34,19 @@ from hco_core.solver.single import Spacings
 FAST_CURRENTS = ("na", "k", "ca", "syn")
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
 _SAMPLES, _SAMPLES_OF_A_FAST_CURRENT = 1500, 100_000
+_SAMPLES_OF_A_FILE = 20_000
 _MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
 _TINY_SLOW = 1e-5
 _ROW_GAP = 0.035
 
 
 def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = (), current: str = "none") -> Spacings:
+    model = model_of(scenario)
     overview_ms = scenario.duration / _SAMPLES
     start_ms, stop_ms = zoom_ms or (0, scenario.duration)
-    needs_every_step = current in FAST_CURRENTS or not model_of(scenario).has_spikes  # it takes few steps
+    needs_every_step = current in FAST_CURRENTS or not model.has_spikes  # it takes few steps
     samples = _SAMPLES_OF_A_FAST_CURRENT / cost_in_pairs(scenario) if needs_every_step else _SAMPLES
+    samples = max(samples, _SAMPLES_OF_A_FILE * model.is_from_a_file)  # any of whose traces may be fast
     in_view = (start_ms, min(overview_ms, (stop_ms - start_ms) / samples))
     return ((0, overview_ms), in_view, (stop_ms, overview_ms)) if zoom_ms else (in_view,)
 
@@ -99,17 +102,22 @@ def trace_figure(
     scaled = slice(run.t.searchsorted(opening_ms), None) if fires and not (zoom_ms or whole) else seen
     tiny = slow[:, run.t.searchsorted(run.rhythm.transient_ms) :].max(axis=1).min() < _TINY_SLOW
     wide = slow[:, scaled].max() > 100 * slow[:, scaled].min()
-    h_axis = slow_scale(slow[:, scaled], h_scale, bool(tiny and wide), still=not fires) | {"nticks": 4}
+    h_axis = slow_scale(
+        slow[:, scaled], h_scale, bool(tiny and wide), not fires, not model.is_from_a_file
+    ) | {"nticks": 4}
 
-    v_range = [
-        min(-90, 10 * math.floor(v[:, seen].min() / 10)),
-        max(model.usual_top_mv, 10 * math.ceil(v[:, seen].max() / 10)),
+    v_range = voltage_range(model, v[:, seen])
+    rows = [
+        (f"{model.voltage_symbol(i, len(neurons))} (mV)", 1.0, {i: v[i]}, {"range": v_range, "nticks": 5})
+        for i in neurons
     ]
-    rows = [(f"V_{i + 1} (mV)", 1.0, {i: v[i]}, {"range": v_range, "nticks": 5}) for i in neurons]
     rows.append((f"{model.slow_symbol} (0 to 1)", 0.75, dict(enumerate(slow)), h_axis))
     if current != "none":
-        values = run.current(current)
-        current_axis = {"range": padded(np.append(values[:, scaled], 0), least_span=0.01), "nticks": 4}
+        values = np.nan_to_num(run.current(current), posinf=0, neginf=0)  # an `aux` may have no value
+        shown, least = np.append(values[:, scaled], 0), 0.01
+        if model.is_from_a_file:
+            shown, least = shown[:-1], 0.02 * abs(shown).max() or 1
+        current_axis = {"range": padded(shown, least_span=least), "nticks": 4}
         rows.append((f"{currents[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
 
     data, layout, top, firsts = [], {}, 1.0, column_starts(run.t, window_ms)
@@ -130,9 +138,10 @@ def trace_figure(
                 "legendgroup": index + 1,
                 "hovertemplate": "%{x:.2f} ms, %{y:.4g}",
             }
-            data.append(
-                line(run.t[kept], y[kept], NEURON_COLOURS[index], f"Neuron {index + 1}", yaxis=name, **label)
-            )
+            look = NEURON_COLOURS[index], f"Neuron {index + 1}"
+            if not is_voltage and len(series) < len(neurons):  # of a whole circuit, and no one neuron's
+                look, label["legendgroup"] = (GREY, currents[current]), 0
+            data.append(line(run.t[kept], y[kept], *look, yaxis=name, **label))
     # What a small screen leaves out first. A current other than the usual one was asked for.
     spare = [row_axis(place) for place in range(len(neurons), len(rows))][
         :: -1 if current == model.usual_current else 1
@@ -181,7 +190,7 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     """One neuron's slow variable against the other's. For a lone neuron, V against it over the whole run."""
     model = model_of(run.scenario)
     symbol = model.slow_symbol
-    first, second = (f"{symbol}{'_' * ('_' not in symbol)}{number}" for number in (1, 2))
+    first, second = (model.slow_symbol_of(index, run.scenario.neurons) for index in range(2))
     lone = run.scenario.neurons == 1
     start_ms = 0 if lone else run.rhythm.transient_ms
     kept = (
@@ -190,11 +199,11 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     late = kept[run.t[kept] >= start_ms]
     x, y = run.slow[0, late], (run.v[0] if lone else run.slow[1])[late]
     still = [neuron.regime in (REST, BLOCKED) for neuron in run.rhythm.neurons]
-    x_axis = _slow_axis(f"{first} (0 to 1)", x, h_scale, still[0])
+    x_axis = _slow_axis(f"{first} (0 to 1)", x, h_scale, still[0], model)
     y_axis = (
-        axis("V (mV)", range=padded(y, least_span=20))
+        axis("V (mV)", range=padded(y, least_span=20 * model.mv))
         if lone
-        else _slow_axis(f"{second} (0 to 1)", y, h_scale, still[1])
+        else _slow_axis(f"{second} (0 to 1)", y, h_scale, still[1], model)
     )
     data = [line(x, y, GREY, "Curve", 1.1, showlegend=False, hoverinfo="skip")]
     for index, (times, slow) in enumerate(zip(run.spikes, run.spike_slow, strict=True)):
@@ -233,10 +242,12 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     )
 
 
-def _slow_axis(title: str, values: np.ndarray, h_scale: str, still: bool) -> dict[str, Any]:
+def _slow_axis(title: str, values: np.ndarray, h_scale: str, still: bool, model: Model) -> dict[str, Any]:
     """Logarithmic where a linear axis would press most of the curve against zero."""
     squashed = np.count_nonzero(values < values.max() / 200) > 0.7 * len(values)
-    return axis(title, tickangle=0, **slow_scale(values, h_scale, bool(squashed), still))
+    return axis(
+        title, tickangle=0, **slow_scale(values, h_scale, bool(squashed), still, not model.is_from_a_file)
+    )
 
 
 def _grid_cell(values: np.ndarray, of_axis: dict[str, Any]) -> np.ndarray:

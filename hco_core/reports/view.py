@@ -25,6 +25,7 @@ from hco_core.mechanisms.handover import compute_handover
 from hco_core.mechanisms.lag_drift import compute_drift
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import compute_response
+from hco_core.model.scenario import model_of
 from hco_core.paper.panels import compute_figure
 from hco_core.plots.circuit import circuit_figure
 from hco_core.plots.diagrams import diagram_figure, measures_for
@@ -94,7 +95,8 @@ def _run_html(settings: Settings, runner: Runner, results: Results) -> Iterator[
     run, figures = run_figures(settings, runner, whole=True)
     run = run if settings["orbit_ms"] else results("lasting", settings)
     numbers = ", ".join(
-        f"{READING_NAMES.get(name, name)} {text}" for name, text in readings(run.rhythm).items()
+        f"{READING_NAMES.get(name, name)} {text}"
+        for name, text in readings(run.rhythm, model=model_of(run.scenario)).items()
     )
     story = meta_of(figures["voltage"]).get("story", "")
     yield f"<h2>{text_html(run.summary)}</h2><p>{text_html(f'Measured: {numbers}. {story}')}</p>"

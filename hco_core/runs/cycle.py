@@ -6,7 +6,7 @@ import numpy as np
 
 from hco_core.analysis.activity import BURSTING
 from hco_core.analysis.firing import merged_ms, rides_a_wave
-from hco_core.model.scenario import scales_of, wiring_of
+from hco_core.model.scenario import model_of, scales_of, wiring_of
 from hco_core.runs.run import Run
 
 _LEAST_INHIBITION_MV = 1.0  # what the partner's spikes add up to, on the membrane's capacitance
@@ -33,6 +33,8 @@ class Stages(NamedTuple):
 
 def last_cycle(run: Run) -> Timing | None:
     """The last whole cycle of the first neuron that bursts. It needs only spike times."""
+    if model_of(run.scenario).is_from_a_file:  # the stages are those of a rebound current
+        return None
     for index, neuron in enumerate(run.rhythm.neurons):
         if neuron.regime == BURSTING and len(neuron.onsets_ms) >= 3:
             before_ms, onset_ms, after_ms = neuron.onsets_ms[-3:]

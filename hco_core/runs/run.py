@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.cached_property import cached_property
 from hco_core.base.displayable import Displayable
 from hco_core.model.coupling import COUPLING_SYMBOLS, coupling
-from hco_core.model.definition import Model
+from hco_core.model.definition import OF_A_FILE, Model
+from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import (
     Scenario,
     equations_of,
@@ -49,12 +51,12 @@ class Run(Displayable):
 
     @property
     def v(self) -> np.ndarray:
-        return self.variable("v")
+        return states_of(self)[:, V]
 
     @property
     def slow(self) -> np.ndarray:
         """The model's slow variable."""
-        return self.variable(model_of(self.scenario).slow)
+        return states_of(self)[:, equations_of(self.scenario).slow]
 
     h_t = slow  # its name in the default model
 
@@ -91,16 +93,24 @@ class Run(Displayable):
         return Run(self.scenario, *solved, self._measure_longer)
 
     def variable(self, name: str) -> np.ndarray:
-        """One of the model's, in any letter case, or s for a synapse that rises and decays."""
+        """One of the model's, in any letter case, or s for a synapse that rises and decays.
+
+        A file also has its `aux` and fixed quantities. In a whole circuit, each name has a single row.
+        """
+        model, key = model_of(self.scenario), str(name).lower()
+        if key in model.own_names:
+            return model.traces(key, states_of(self), self.t, partial(_constants_along, self))
         names = list(equations_of(self.scenario).variables)
-        if str(name).lower() not in names:
-            raise unknown_name("variable", str(name), names)
-        return self._samples[:, 1 + names.index(name.lower()) :: len(names)].T
+        if key not in names:
+            raise unknown_name("variable", str(name), dict.fromkeys([*names, *model.own_names]))
+        return states_of(self)[:, names.index(key)]
 
     def current(self, name: str) -> np.ndarray:
         """In µA/cm²: one of the model's, syn or gap, outward positive; or ext, I_ext with its pulses."""
         if name not in (known := current_symbols(model_of(self.scenario))):
             raise unknown_name("current", name, known)
+        if name.startswith(OF_A_FILE):
+            return self.variable(name.removeprefix(OF_A_FILE))
         return np.array(
             [self._current(name, k) + np.zeros_like(self.t) for k in range(self.scenario.neurons)]
         )
@@ -116,13 +126,21 @@ class Run(Displayable):
     def __repr__(self) -> str:
         steps_ms = np.diff(self.t)
         spacing = "even" if np.allclose(steps_ms, steps_ms[:1], rtol=1e-6, atol=0) else "uneven"
-        return f"<Run of {self.scenario.duration:g} ms in {len(self.t):,} {spacing} samples. {self.summary}>"
+        duration = model_of(self.scenario).amount(self.scenario.duration, "ms")
+        return f"<Run of {duration} in {len(self.t):,} {spacing} samples. {self.summary}>"
+
+
+def _constants_along(run: Run, index: int) -> NeuronConstants:
+    """With I_ext at each sample."""
+    p = run.scenario.of_neuron(index)
+    vars(p)["i_ext"] = injected_current(run.scenario, index, run.t)
+    return p
 
 
 def current_symbols(model: Model) -> dict[str, str]:
     """Of all that a run can show. The first is the usual one."""
     usual, *others = model.current_symbols.items()
-    return dict([usual, ("ext", "I_ext"), *others]) | COUPLING_SYMBOLS
+    return dict([usual, ("ext", "I_ext"), *others]) | ({} if model.is_a_circuit else COUPLING_SYMBOLS)
 
 
 def states_of(run: Run) -> np.ndarray:

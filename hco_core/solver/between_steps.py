@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.base.errors import InputError
+from hco_core.model.maths import InACircuit
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import DURATION, Scenario, equations_of, injected_current, inputs_to
+from hco_core.model.scenario import DURATION, Scenario, equations_of, injected_current, inputs_to, model_of
 
 STEP = Quantity("step_ms", "ms", 0.0001, DURATION.high)
 MOST_NUMBERS = 200_000_000  # 1.6 GB
@@ -24,24 +25,27 @@ class Even(NamedTuple):
 
 
 def checked_even(step_ms: object, scenario: Scenario, most_numbers: int = MOST_NUMBERS) -> Even:
-    step_ms = STEP.check("step_ms", step_ms)
+    step_ms = model_of(scenario).range_of(STEP).check("step_ms", step_ms)
     least_ms = scenario.duration * scenario.neurons * equations_of(scenario).size / most_numbers
     if step_ms < least_ms:
+        amount = model_of(scenario).amount
         raise InputError(
-            f"a step of {step_ms:g} ms gives too many samples of {scenario.duration:g} ms: "
-            f"make it at least {least_ms:.12g} ms, or the run shorter"
+            f"a step of {amount(step_ms, 'ms')} gives too many samples of {amount(scenario.duration, 'ms')}: "
+            f"make it at least {amount(least_ms, 'ms', '.12g')}, or the run shorter"
         )
     return Even(step_ms)
 
 
-def _slopes(scenario: Scenario, states: np.ndarray, middles_ms: np.ndarray) -> np.ndarray:
+def slopes_of(scenario: Scenario, states: np.ndarray, middles_ms: np.ndarray) -> np.ndarray:
     """By row, neuron and variable, like `states`. A pulse is on or off for a whole step."""
-    slopes = np.empty_like(states)
+    slopes, by_neuron = np.empty_like(states), states.transpose(1, 2, 0)
     for index in range(scenario.neurons):
         p = scenario.of_neuron(index)
         vars(p)["i_ext"] = injected_current(scenario, index, middles_ms)
-        inputs = inputs_to(scenario, index, states.transpose(1, 2, 0))
-        slopes[:, index] = np.transpose(equations_of(scenario).derivatives([*states[:, index].T], inputs, p))
+        inputs = inputs_to(scenario, index, by_neuron)
+        own = equations_of(scenario).derivatives([*by_neuron[index]], inputs, p, InACircuit(by_neuron))
+        for place, slope in enumerate(own):
+            slopes[:, index, place] = slope
     return slopes
 
 
@@ -50,12 +54,12 @@ def interpolated(scenario: Scenario, steps: np.ndarray, times_ms: np.ndarray) ->
     equations = equations_of(scenario)
     places = np.clip(np.searchsorted(steps[:, 0], times_ms, "right") - 1, 0, len(steps) - 2)
     used, places = np.unique(places, return_inverse=True)
-    starts_ms, lengths_ms = steps[used, 0], steps[used + 1, 0] - steps[used, 0]
+    starts_ms, lengths_ms = steps[used, 0], np.maximum(np.diff(steps[:, 0])[used], 1e-300)
     before, after = (
         steps[rows, 1:].reshape(-1, scenario.neurons, equations.size) for rows in (used, used + 1)
     )
     leaving, arriving = (
-        (lengths_ms[:, None, None] * _slopes(scenario, end, starts_ms + lengths_ms / 2))[places]
+        (lengths_ms[:, None, None] * slopes_of(scenario, end, starts_ms + lengths_ms / 2))[places]
         for end in (before, after)
     )
     share, rise = (

@@ -1,6 +1,8 @@
 """How a kernel is compiled, and kept for the next start."""
 
+import hashlib
 import logging
+import os
 import sys
 import threading
 import zlib
@@ -15,9 +17,11 @@ import numba
 from hco_core.base.version import source_digest
 
 COMPILING = threading.Lock()
+FILE_KERNELS_KEPT = 200  # on disk, at 0.1 to 1 MB each
+_OF_A_FILE, _SOURCE = "file", source_digest("ode", "model", "solver")
 
 
-def _named_for_the_cache(function: Callable[..., Any], signature: Any) -> FunctionType:
+def _named_for_the_cache(function: Callable[..., Any], signature: Any, mark: str) -> FunctionType:
     """A copy whose name holds the equations' digest, since Numba's cache watches only the function's file.
 
     It holds the signature and the constants that the function encloses too, or two processes that compile at
@@ -25,8 +29,8 @@ def _named_for_the_cache(function: Callable[..., Any], signature: Any) -> Functi
     """
     named = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
     enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-    shape = zlib.crc32(f"{enclosed} {signature} {sys.version_info[:2]}".encode())
-    named.__qualname__ = f"{function.__name__}_{source_digest('model', 'solver')}_{shape:x}"
+    shape = hashlib.sha256(f"{enclosed} {signature} {sys.version_info[:2]}".encode()).hexdigest()[:20]
+    named.__qualname__ = f"{mark}{function.__name__}_{_SOURCE}_{shape}"
     return named
 
 
@@ -37,6 +41,14 @@ def _checksum(folder: Path, name: str) -> bytes:
         return " ".join(f"{zlib.crc32(path.read_bytes()):x}" for path in paths).encode()
     except OSError:
         return b"unreadable"
+
+
+def _forget_the_oldest(folder: Path) -> None:
+    """Of the kernels of files, by when each was last used."""
+    records = sorted(folder.glob(f"{_OF_A_FILE}_*.crc"), key=lambda path: -path.stat().st_mtime)
+    for record in records[FILE_KERNELS_KEPT:]:
+        for path in (*folder.glob(f"*{record.stem}-*.nb[ic]"), record):
+            path.unlink(missing_ok=True)
 
 
 def _kept_on_disk(function: FunctionType, signature: Any, options: dict[str, Any]) -> Any:
@@ -52,16 +64,26 @@ def _kept_on_disk(function: FunctionType, signature: Any, options: dict[str, Any
         kernel.recompile()  # with nothing compiled yet, this only empties the index
     kernel.compile(signature)
     kernel.disable_compile()
-    if kernel.stats.cache_misses:
-        with suppress(OSError):
+    with suppress(OSError):
+        if kernel.stats.cache_misses:
             record.write_bytes(_checksum(folder, name))
+            _forget_the_oldest(folder)
+        else:
+            os.utime(record)
     return kernel
 
 
-def compiled(function: Callable[..., Any], signature: Any, nogil: bool = True) -> Any:
-    """For a brief call, giving up the interpreter lock costs more than it gains."""
+def compiled(
+    function: Callable[..., Any], signature: Any, nogil: bool = True, is_one_of_many: bool = False
+) -> Any:
+    """For a brief call, giving up the interpreter lock costs more than it gains.
+
+    Of the kernels that are each `one_of_many`, as those of files are, only the latest stay on disk.
+    """
     options: dict[str, Any] = {"nogil": nogil, "error_model": "numpy"}
     try:
-        return _kept_on_disk(_named_for_the_cache(function, signature), signature, options)
+        return _kept_on_disk(
+            _named_for_the_cache(function, signature, _OF_A_FILE * is_one_of_many), signature, options
+        )
     except Exception:  # a missing or full cache folder fails in many ways, and only costs time
         return numba.njit(signature, **options)(function)

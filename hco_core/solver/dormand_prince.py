@@ -4,25 +4,28 @@ Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I (1993), s
 Each lane has its own time and step size.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from operator import add
 from typing import Any
 
-from hco_core.model.coupling import Coupling, Inputs, coupling, synaptic_activation
+from hco_core.model.coupling import Coupling, Inputs, coupling, synaptic_activation, total
 from hco_core.model.equations import Equations, equations_named
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
 from hco_core.solver import layout, tableau
+from hco_core.solver.conditions import Conditions
 from hco_core.solver.crossing import Leap, crossing_ahead, offset_of
 from hco_core.solver.neighbours import of_other, over_lane
 from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
 from hco_core.solver.step_events import detect_events
 from hco_core.solver.tableau import STAGES
-from hco_core.solver.vector_maths import VECTOR, rough_power
+from hco_core.solver.vector_maths import VECTOR, InLanes, rough_power
 
 _SAFETY, _LEAST_TREND = 0.8, 0.8
 _STABLE_STEP_TIMES_RATE = 5.5  # the method is stable up to 6.4
+_HELD_BY_STABILITY = 3.0  # of the step times the fastest rate
 _NO_RATE_PER_MS = 1e-30
 
 
@@ -102,7 +105,13 @@ def _stages(
             partial(coupling_at, next_gate, leap and leap.only(goes_on > 0)),
         )
         first, moved, second, fastest = model.two_slopes(
-            model.state(y_stage), model.state(so_far), weight, couplings, model.state(y), p, VECTOR
+            model.state(y_stage),
+            model.state(so_far),
+            weight,
+            couplings,
+            model.state(y),
+            p,
+            InLanes(rows.lane_width),
         )
         y_next = [*moved, *next_gate]
         both = [*first, *gate_slope, *second, *equations.gate_slope(y_next[V], y_next[-1], p, VECTOR)]
@@ -119,6 +128,10 @@ def _error_squared(
         variable.error_scale * (maximum(new, old) + 1e-20) if variable.is_positive else variable.error_scale
         for variable, old, new in zip(equations.variables.values(), y, y_new, strict=True)
     ]
+    if equations.model.is_from_a_file:
+        scales = [
+            maximum(abs(old), abs(new)) + floor for old, new, floor in zip(y, y_new, scales, strict=True)
+        ]
     per_allowed = [1 / (rows.constant(layout.TOLERANCE) * each) for each in scales]
 
     def estimate(weights: Sequence[float]) -> Pack:
@@ -140,6 +153,8 @@ def _led(value: Pack, shadow: Pack, lane_width: int) -> Pack:
 
 def _in_range(equations: Equations, y: list[Pack]) -> list[Pack]:
     """With each gate between its ends."""
+    if equations.model.is_from_a_file:
+        return y
     return [
         x if k == V or variable.is_positive else minimum(maximum(x, variable.low), variable.high)
         for k, (x, variable) in enumerate(zip(y, equations.variables.values(), strict=True))
@@ -152,7 +167,7 @@ def refresh_slope(rows: Rows, name: str) -> None:
     equations, known = equations_named(name), rows[layout.SLOPE_IS_KNOWN] > 0
     y, p = _read(rows, layout.STATE, equations.size), _constants(rows, equations)
     slope, fastest = equations.kernel_slope(
-        y, _inputs(y[V], equations.opening(y, p, VECTOR), rows), p, VECTOR
+        y, _inputs(y[V], equations.opening(y, p, VECTOR), rows), p, InLanes(rows.lane_width)
     )
     rate = (layout.FASTEST_RATE, fastest or y[V].lift(_NO_RATE_PER_MS))
     for row, value in (*enumerate(slope, layout.model_rows(equations).slope), rate):
@@ -172,6 +187,24 @@ def _next_step(step: Pack, error_squared: Pack, leapt: Pack | None, rows: Rows) 
     rows[layout.IDEAL_STEP] = where(accepted, where(was_cut, 0, ideal), before)
 
 
+def _lose_patience(y: list[Pack], y_new: list[Pack], taken: Pack, slopes: Rows, rows: Rows) -> None:
+    """Hand the lane back once stability has held too many steps too short.
+
+    The last two stages are at one time, so their slopes show the fastest rate (Hairer and Wanner, IV.2).
+    """
+    size, width = len(y), rows.lane_width
+    last = _weighted(y, [taken * w if w else None for w in tableau.A[-1]], slopes)
+    ends = _read(slopes, (STAGES - 1) * size, size), _read(slopes, STAGES * size, size)
+    moved, turned = (
+        over_lane(add, total([(a - b) ** 2 for a, b in zip(*pair, strict=True)]), width)
+        for pair in ((last, y_new), ends)
+    )
+    is_held = taken * taken * turned > _HELD_BY_STABILITY**2 * moved
+    patience = rows[layout.PATIENCE] + taken / rows.constant(layout.STIFF_STEP) - where(is_held, 1, 0)
+    rows[layout.PATIENCE] = minimum(patience, layout.MOST_PATIENCE)
+    rows[layout.PAUSE] = where((patience < 0) & (taken > 0), -math.inf, rows[layout.PAUSE])
+
+
 @vector_routine
 def attempt_step(rows: Rows, name: str) -> Pack:
     """Try a step and keep it where its error allows. Returns where there is something to note."""
@@ -184,6 +217,8 @@ def attempt_step(rows: Rows, name: str) -> Pack:
     crossing = crossing_ahead(y[V], slope[V], wish, p, rows, equations.leaps)
     limit = minimum(crossing.longest_ms, _STABLE_STEP_TIMES_RATE / rows[layout.FASTEST_RATE])
     room = minimum(stop - time, rows.constant(layout.LONGEST_STEP))
+    if equations.model.condition_kinds:
+        limit = minimum(limit, rows[layout.TO_CONDITION])
     step = minimum(minimum(wish, room), _led(over_lane(minimum, limit, width), shadow, width))
     leap, slopes = Leap(crossing, step, width) if equations.leaps else None, rows.scratch((STAGES + 1) * size)
     _write(slopes, 0, slope)
@@ -194,9 +229,14 @@ def attempt_step(rows: Rows, name: str) -> Pack:
     if leap:
         failed = leap.failed(offset_of(y_new[V], p), (new_slope[V] - slope[V]) * step, width)
         error_squared += where(failed, 1, 0)
-    error_squared = _led(error_squared, shadow, width)
+    ahead = Conditions(equations.model, y, y_new, p, rows) if equations.model.condition_kinds else None
+    error_squared = _led(ahead.judged(error_squared, step) if ahead else error_squared, shadow, width)
     accepted = error_squared < 1
     _next_step(step, error_squared, leap.lanes if leap else None, rows)
+    if ahead:
+        ahead.note(accepted, step, wish)
+    if equations.model.is_from_a_file:
+        _lose_patience(y, y_new, where(accepted, step, 0), slopes, rows)
 
     for k in range(size):
         rows[layout.STATE + k] = where(accepted, y_new[k], y[k])
@@ -207,4 +247,23 @@ def attempt_step(rows: Rows, name: str) -> Pack:
     rows[layout.V_BEND] = where(accepted, bend, rows[layout.V_BEND])
     rows[layout.TIME] = where(accepted, where(step < stop - time, time + step, stop), time)
     rows[layout.LAST_TIME], rows[layout.LAST_V], rows[layout.LAST_V_SLOPE] = time, y[V], slope[V]
-    return detect_events(rows, rows[slope_row + V], not equations.model.has_spikes)
+    return detect_events(rows, rows[slope_row + V], equations.model)
+
+
+@vector_routine
+def follow_step(rows: Rows, name: str) -> Pack:
+    """The same for a step of the stiff solver, whose ends are in the rows."""
+    equations = equations_named(name)
+    return detect_events(rows, rows[layout.model_rows(equations).slope + V], equations.model)
+
+
+@vector_routine
+def crosses_a_condition(rows: Rows, name: str) -> Pack:
+    """From a state that stands in the slope's rows to the state itself. Notes the resets that are due."""
+    equations = equations_named(name)
+    before, after = (
+        _read(rows, first, equations.size) for first in (layout.model_rows(equations).slope, layout.STATE)
+    )
+    ahead = Conditions(equations.model, before, after, _constants(rows, equations), rows)
+    rows[layout.RESETS_DUE] = ahead.resets
+    return ahead.crossed

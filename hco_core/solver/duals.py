@@ -1,9 +1,12 @@
 """Numbers that carry their derivatives, so that the model's own lines yield its tangent equations."""
 
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hco_core.model.maths import Maths
-from hco_core.solver.simd import Pack
+from hco_core.solver.neighbours import of_column
+from hco_core.solver.simd import Pack, where
 from hco_core.solver.vector_maths import VECTOR
 
 
@@ -79,6 +82,28 @@ class Condition(NamedTuple):
         return Dual(self.holds.choose(then.value, otherwise.value), partials)
 
 
+_of = VECTOR.function
+# By function, its derivative from the operand x and the value y.
+_DERIVATIVES: dict[str, Callable[[Pack, Pack], Pack]] = {
+    "exp": lambda x, y: y,
+    "log": lambda x, y: 1 / x,
+    "sqrt": lambda x, y: where(y > 0, 0.5 / y, 0),
+    "floor": lambda x, y: x.lift(0),
+    "sin": lambda x, y: _of("cos", x),
+    "cos": lambda x, y: -_of("sin", x),
+    "tan": lambda x, y: 1 + y * y,
+    "asin": lambda x, y: 1 / _of("sqrt", 1 - x * x),
+    "acos": lambda x, y: -1 / _of("sqrt", 1 - x * x),
+    "atan": lambda x, y: 1 / (1 + x * x),
+    "sinh": lambda x, y: _of("cosh", x),
+    "cosh": lambda x, y: y * _of("tanh", x),
+    "tanh": lambda x, y: 1 - y * y,
+    "erf": lambda x, y: 2 / math.sqrt(math.pi) * _of("exp", -x * x),
+    "erfc": lambda x, y: -2 / math.sqrt(math.pi) * _of("exp", -x * x),
+    "lgamma": lambda x, y: (_of("lgamma", x + 1e-5) - _of("lgamma", x - 1e-5)) / 2e-5,  # C has no digamma
+}
+
+
 class DualMaths(Maths[Dual]):
     def exp(self, x: Dual) -> Dual:
         value = VECTOR.exp(x.value)
@@ -89,6 +114,32 @@ class DualMaths(Maths[Dual]):
 
     def where(self, condition: Condition, then: Dual, otherwise: Dual) -> Dual:
         return condition.choose(then, otherwise)
+
+    def number(self, value: float, like: Dual) -> Dual:
+        return like.lift(value)
+
+    def function(self, name: str, *operands: Dual) -> Dual:
+        value = _of(name, *(operand.value for operand in operands))
+        if len(operands) == 1:
+            return operands[0].chained(value, _DERIVATIVES[name](operands[0].value, value))
+        a, b = (operand.value for operand in operands)
+        if name == "pow":
+            by_both = (
+                where(abs(a) > 0, b * value / a, where(abs(b - 1) > 0, 0, 1)),
+                where(a > 0, value * _of("log", a), 0),
+            )
+        else:  # atan2
+            by_both = b / (a * a + b * b), -a / (a * a + b * b)
+        first, second = (x.chained(value, by) for x, by in zip(operands, by_both, strict=True))
+        return first._with_partials_of(second)
+
+    def whole_circuit(self, y: Sequence[Dual], neurons: int) -> list[list[Dual]]:
+        """Partials are numbered through all neurons' variables. The tangent kernel has a single lane."""
+        one = y[0].value.lift(1)
+        return [
+            [Dual(of_column(x.value, column, one.width), {column * len(y) + k: one}) for k, x in enumerate(y)]
+            for column in range(neurons)
+        ]
 
     def switch(self, x: Dual) -> Dual:
         value = VECTOR.switch(x.value)

@@ -1,14 +1,15 @@
 """The compiled loop: step every lane, note spikes and samples, hand back when a lane needs attention."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.equations import Equations
+from hco_core.model.equations import Equations, equations_named
+from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.state import V
 from hco_core.solver import layout
 from hco_core.solver.compiling import COMPILING, compiled
@@ -83,6 +84,36 @@ def _end_block(work: np.ndarray, column: int) -> None:
     work[layout.BLOCK_END, column] = np.inf if is_last else work[layout.BLOCK_ENDS + done + 1, column]
 
 
+@register_jitable(inline="always")
+def note_events(
+    work: np.ndarray,
+    lanes: tuple[tuple[int, ...], ...],
+    size: int,
+    slow: int,
+    spikes: np.ndarray,
+    spike_counts: np.ndarray,
+    samples: np.ndarray,
+    sample_counts: np.ndarray,
+) -> bool:
+    """After a step. Returns whether to hand back."""
+    width, hand_back = len(lanes[0]), False
+    for column in range(width * len(lanes)):
+        time_ms = _crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
+        if time_ms >= 0:
+            _record_spike(work, column, slow, time_ms, spikes[column, spike_counts[column]])
+            spike_counts[column] += 1
+            hand_back |= spike_counts[column] == spikes.shape[1]
+        while work[TIME, column] >= work[layout.BLOCK_END, column]:
+            _end_block(work, column)
+        hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
+    for lane in range(len(lanes)):
+        if work[layout.SAMPLE_DUE, lane * width]:
+            _record_sample(work, lane * width, width, size, samples[lane, sample_counts[lane]])
+            sample_counts[lane] += 1
+            hand_back |= sample_counts[lane] == samples.shape[1]
+    return hand_back
+
+
 def _advance_for(name: str, size: int, slow: int) -> Callable[..., int]:
     """To the compiler, what a function encloses is constant."""
 
@@ -99,40 +130,27 @@ def _advance_for(name: str, size: int, slow: int) -> Callable[..., int]:
         refresh_slope(work, lanes, name)
         spike_counts[:] = 0
         sample_counts[:] = 0
-        width = len(lanes[0])
         steps, hand_back = 0, False
         while steps < max_steps and not hand_back:
             steps += 1
-            if not attempt_step(work, lanes, name):
-                continue
-            for column in range(width * len(lanes)):
-                time_ms = _crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
-                if time_ms >= 0:
-                    _record_spike(work, column, slow, time_ms, spikes[column, spike_counts[column]])
-                    spike_counts[column] += 1
-                    hand_back |= spike_counts[column] == spikes.shape[1]
-                while work[TIME, column] >= work[layout.BLOCK_END, column]:
-                    _end_block(work, column)
-                hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
-            for lane in range(len(lanes)):
-                if work[layout.SAMPLE_DUE, lane * width]:
-                    _record_sample(work, lane * width, width, size, samples[lane, sample_counts[lane]])
-                    sample_counts[lane] += 1
-                    hand_back |= sample_counts[lane] == samples.shape[1]
+            if attempt_step(work, lanes, name):
+                hand_back = note_events(work, lanes, size, slow, spikes, spike_counts, samples, sample_counts)
         return steps
 
     return _advance
 
 
-@cache
-def _compiled(equations: Equations, lane_count: int, lane_width: int) -> Any:
+@lru_cache(4 * MODELS_KEPT)
+def _compiled(name: str, lane_count: int, lane_width: int) -> Any:
+    equations = equations_named(name)
     lanes = numba.types.UniTuple(numba.types.UniTuple(numba.int64, lane_width), lane_count)
     records = (numba.float64[:, :, ::1], numba.int64[::1])
-    advance = _advance_for(equations.name, equations.size, equations.slow)
-    return compiled(advance, (numba.float64[:, ::1], lanes, numba.int64, *records, *records))
+    advance = _advance_for(name, equations.size, equations.slow)
+    signature = (numba.float64[:, ::1], lanes, numba.int64, *records, *records)
+    return compiled(advance, signature, is_one_of_many=equations.model.is_from_a_file)
 
 
 def kernel(equations: Equations, lane_count: int, lane_width: int) -> Any:
     """For these equations and lanes, compiled or loaded on first use. The wiring is data to it."""
     with COMPILING:
-        return _compiled(equations, lane_count, lane_width)
+        return _compiled(equations.compiles_as, lane_count, lane_width)

@@ -35,7 +35,6 @@ def native_lane_count(neurons: int = 2) -> int:
     return max(columns // layout.lane_width(neurons), 1)
 
 
-@cache
 def _kernel(equations: Equations, lane_count: int, lane_width: int) -> Any:
     from hco_core.solver.kernel import kernel  # Numba is slow to import, and a cached result does not need it
 
@@ -61,6 +60,19 @@ class Lanes:
     def step(self, busy: Sequence[Lane] = ()) -> None:
         """One call of the kernel. For only one or two `busy` lanes, a narrower and quicker one serves."""
         self._checkpoint()
+        if not self._equations.model.is_from_a_file:
+            return self._call_kernel(busy)
+        stiff = [lane for lane in self.lanes if lane.is_stiff]
+        for lane in stiff:
+            self._spike_counts[:] = self._sample_counts[:] = 0
+            lane.step_stiffly(self._spikes, self._spike_counts, self._samples, self._sample_counts)
+            self._hand_out([lane])
+        if not stiff:
+            self._call_kernel(busy)
+        for lane in self.lanes:
+            lane.attend()
+
+    def _call_kernel(self, busy: Sequence[Lane]) -> None:
         narrower = len(busy) in self._narrow_work
         lanes, work = (busy, self._narrow_work[len(busy)]) if narrower else (self.lanes, self._work)
         if narrower:
@@ -68,10 +80,16 @@ class Lanes:
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
         advance = _kernel(self._equations, len(lanes), width)
         steps = advance(work, ((0,) * width,) * len(lanes), _STEPS_PER_CALL, *records)
-        for place, (lane, sampled) in enumerate(zip(lanes, self._sample_counts.tolist(), strict=False)):
+        for place, lane in enumerate(lanes):
             lane.steps += steps
             if narrower:
                 lane.rows[:] = work[:, place * width : (place + 1) * width]
+        self._hand_out(lanes)
+
+    def _hand_out(self, lanes: Sequence[Lane]) -> None:
+        """The latest call's samples and spikes."""
+        width = self._width
+        for place, (lane, sampled) in enumerate(zip(lanes, self._sample_counts.tolist(), strict=False)):
             if sampled:
                 lane.note_samples(self._samples[place, :sampled])
         for column, count in enumerate(self._spike_counts.tolist()):

@@ -1,11 +1,12 @@
 """Rows of the array that the kernel works on. Each column is one neuron; a lane is 2, 4 or 8 columns."""
 
-from functools import cache
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
 from hco_core.model.equations import Equations
 from hco_core.model.parameters import MAX_NEURONS
+from hco_core.model.registry import MODELS_KEPT
 
 _rows = count()
 
@@ -58,9 +59,19 @@ SAMPLED_TIME = _take()
 SAMPLED_V = _take()
 SAMPLE_DUE = _take()  # 1 in a lane whose latest step is to be kept
 
+# Only for a file's equations.
+MV = _take()  # what counts as a millivolt
+TO_CONDITION = _take()  # the longest next step, so as to stop short of a switch or a reset
+CROSSING_STEP = _take()  # the longest that may cross one, while the state slides along it
+CROSSED_AT = _take()
+RESETS_DUE = _take()  # a bit for each
+STIFF_STEP = _take()  # steps that stability holds below this are too short
+PATIENCE = _take()  # with such steps; below 0, the stiff solver has the lane
+
 # The rows of the model come last, since their number varies.
 STATE = _take()
 
+MOST_PATIENCE = 5000  # steps
 LANE_WIDTHS = (2, 4, 8)
 
 
@@ -74,6 +85,7 @@ class ModelRows(NamedTuple):
     slope: int  # the right-hand side at STATE
     constants: int  # of which I_ext is the first
     end: int
+    partials: int  # of each slope, in the tangent kernel
 
     # The tangent kernel's array goes on. First come the same rows' derivatives by one parameter.
     @property
@@ -81,17 +93,15 @@ class ModelRows(NamedTuple):
         return self.end
 
     # Then each slope's derivatives: by the neuron's own state, by each other column's V, by each other
-    # column's synaptic gate, and by that parameter.
+    # column's synaptic gate, and by that parameter. A whole circuit has those by every variable instead.
     @property
     def jacobian(self) -> int:
         return 2 * self.end
 
-    @property
-    def partials(self) -> int:
-        return self.slope - STATE + 2 * (MAX_NEURONS - 1) + 1
 
-
-@cache
+@lru_cache(2 * MODELS_KEPT)
 def model_rows(equations: Equations) -> ModelRows:
     constants = STATE + 2 * equations.size
-    return ModelRows(STATE + equations.size, constants, constants + len(equations.constants))
+    of_others = (equations.size if equations.model.is_a_circuit else 2) * (MAX_NEURONS - 1)
+    end = constants + len(equations.constants)
+    return ModelRows(STATE + equations.size, constants, end, equations.size + of_others + 1)

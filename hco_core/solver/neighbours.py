@@ -12,6 +12,11 @@ def of_other(value: Pack, rank: int, lane_width: int) -> Pack:
     return value.shuffled(lambda k: k - k % lane_width + rank + (rank >= k % lane_width))
 
 
+def of_column(value: Pack, column: int, lane_width: int) -> Pack:
+    """In each column, the value of this one of its lane."""
+    return value.shuffled(lambda k: k - k % lane_width + column)
+
+
 def over_lane(combine: Callable[[Pack, Pack], Pack], value: Pack, lane_width: int) -> Pack:
     """All columns of each lane combined, with the same bits in every one."""
     for level in range(lane_width.bit_length() - 1):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario, scales_of, start_of
+from hco_core.model.scenario import Scenario, model_of, scales_of, start_of
 from hco_core.solver.lane import TOLERANCE, Lane, Task
 from hco_core.solver.layout import BLOCKS
 
@@ -52,7 +52,9 @@ def _levels_of_its_own(scenario: Scenario, outcome: Outcome) -> np.ndarray | Non
         np.array([x[..., 0].min(axis=0), x[..., 1].max(axis=0)]) for x in np.split(outcome.v_range, 3)
     )
     swings_mv = np.ptp(last, axis=0)
-    lasts = (swings_mv > _LEAST_SWING_MV) & (abs(last - middle).max(axis=0) < _SAME_SWING * swings_mv)
+    lasts = (swings_mv > _LEAST_SWING_MV * model_of(scenario).mv) & (
+        abs(last - middle).max(axis=0) < _SAME_SWING * swings_mv
+    )
     return np.where(lasts, last.mean(axis=0), scales_of(scenario).threshold_mv) if lasts.any() else None
 
 

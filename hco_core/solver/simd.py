@@ -50,6 +50,21 @@ class Pack:
             function = ir.Function(module, signature, full_name)
         return Pack(self.builder, self.builder.call(function, arguments))
 
+    def by_element(self, name: str, *others: "Pack") -> "Pack":
+        """A function of the C library, which takes one double at a time."""
+        builder, double = self.builder, ir.DoubleType()
+        if (function := builder.module.globals.get(name)) is None:
+            function = ir.Function(
+                builder.module, ir.FunctionType(double, [double] * (1 + len(others))), name
+            )
+            for attribute in ("readnone", "nounwind"):  # so that a call on constants leaves the loop
+                function.attributes.add(attribute)
+        result = self.value
+        for element in map(_INT32, range(self.width)):
+            operands = [builder.extract_element(pack.value, element) for pack in (self, *others)]
+            result = builder.insert_element(result, builder.call(function, operands), element)
+        return Pack(builder, result)
+
     def __add__(self, other: "Pack | float") -> "Pack":
         other = self.lift(other)
         for product, addend in ((other, self), (self, other)):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hco_core.model.scenario import Scenario, start_of, wiring_of
+from hco_core.model.scenario import Scenario, model_of, start_of, wiring_of
 
 
 def _ranks(marks: list[Any]) -> list[int]:
@@ -61,7 +61,7 @@ def solving_order(scenario: Scenario) -> list[int]:
     Sums over neurons round by their order, and chaos magnifies that. Two terms add up alike either way.
     """
     neurons = list(range(scenario.neurons))
-    if len(neurons) <= 2:
+    if len(neurons) <= 2 or model_of(scenario).is_a_circuit:
         return neurons
     ranks = _refined(scenario, likeness(scenario), by_outputs_too=True)
     while tied := [index for index in neurons if ranks.count(ranks[index]) > 1]:

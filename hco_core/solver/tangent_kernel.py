@@ -4,16 +4,17 @@ One kernel serves every circuit of a model: each neuron has a column of a lane o
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.coupling import Inputs, synaptic_activation
+from hco_core.model.coupling import ALONE, Inputs, synaptic_activation
 from hco_core.model.equations import Equations, equations_named
 from hco_core.model.parameters import MAX_NEURONS, NeuronConstants
+from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.state import V
 from hco_core.solver import layout
 from hco_core.solver.compiling import COMPILING, compiled
@@ -38,7 +39,7 @@ def _linearize(rows: Rows, name: str) -> None:
     def of_others(variable: Dual, first: int) -> list[Dual]:
         return [Dual(of_other(variable.value, k, MAX_NEURONS), {first + k: one}) for k in range(_OTHERS)]
 
-    y = [Dual(rows[STATE + k], {k: one}) for k in range(size)]
+    y = [Dual(rows[STATE + k], {} if equations.model.is_a_circuit else {k: one}) for k in range(size)]
     p = NeuronConstants(**{key: constant(row) for row, key in enumerate(equations.constants, own.constants)})
     others_v = of_others(y[V], size)
     if equations.is_gated:
@@ -50,7 +51,8 @@ def _linearize(rows: Rows, name: str) -> None:
         for k, opening in enumerate(openings)
     ]
     gaps = [(constant(layout.GAP_G + k), v) for k, v in enumerate(others_v)]
-    for k, slope in enumerate(equations.kernel_slope(y, Inputs(synapses, gaps), p, DUAL)[0]):
+    inputs = ALONE if equations.model.is_a_circuit else Inputs(synapses, gaps)
+    for k, slope in enumerate(equations.kernel_slope(y, inputs, p, DUAL)[0]):
         rows[own.slope + k] = slope.value
         for by, partial in slope.partials.items():
             rows[own.jacobian + k * own.partials + by] = partial
@@ -65,14 +67,14 @@ def _add(total: np.ndarray, start: int, factor: float, source: np.ndarray, first
 @register_jitable(inline="always")
 def _slopes(
     work: np.ndarray,
-    shape: tuple[int, int, int],
+    shape: tuple[int, int, int, int],
     neurons: int,
     bundle: np.ndarray,
     slopes: np.ndarray,
     start: int,
 ) -> None:
     """Of the whole bundle, into `slopes` from `start` on. `work` holds the Jacobian at its state."""
-    size, jacobian, partials = shape
+    size, jacobian, partials, is_a_circuit = shape
     width = neurons * size + 2
     for k in range(numba.uint64(len(bundle))):
         slopes[numba.uint64(start) + k] = 0
@@ -80,12 +82,14 @@ def _slopes(
         first = own * size * width
         for variable in range(size):
             at, row = start + first + variable * width, jacobian + variable * partials
-            for by in range(size):
+            for by in range(neurons * size if is_a_circuit else size):
                 if work[row + by, own] != 0:
-                    _add(slopes, at, work[row + by, own], bundle, first + by * width, width - 1)
+                    source = by * width if is_a_circuit else first + by * width
+                    _add(slopes, at, work[row + by, own], bundle, source, width - 1)
             slopes[at + width - 2] += work[row + partials - 1, own]
             slopes[at + width - 1] = work[STATE + size + variable, own]
-        for rank in range(neurons - 1):  # the others act on V alone, by their V and by their synaptic gate
+        # The others act on V alone, by their V and by their synaptic gate.
+        for rank in range(0 if is_a_circuit else neurons - 1):
             other = (rank + (rank >= own)) * size
             for by, source in ((rank, other + V), (rank + _OTHERS, other + size - 1)):
                 factor = work[jacobian + V * partials + size + by, own]
@@ -93,8 +97,10 @@ def _slopes(
                     _add(slopes, start + first + V * width, factor, bundle, source * width, width - 1)
 
 
-def _retrace_for(name: str, shape: tuple[int, int, int], floors: tuple[float, ...]) -> Callable[..., None]:
-    """`shape` is the number of variables, the Jacobian's first row, and the partials of each slope."""
+def _retrace_for(
+    name: str, shape: tuple[int, int, int, int], floors: tuple[float, ...]
+) -> Callable[..., None]:
+    """`shape` is the size, the Jacobian's first row, each slope's partials, and 1 for a whole circuit."""
 
     def _retrace(
         work: np.ndarray,
@@ -132,14 +138,20 @@ def _retrace_for(name: str, shape: tuple[int, int, int], floors: tuple[float, ..
     return _retrace
 
 
-@cache
-def _compiled(equations: Equations) -> Any:
+@lru_cache(MODELS_KEPT)
+def _compiled(name: str) -> Any:
+    equations = equations_named(name)
     rows, matrix, vector = layout.model_rows(equations), numba.float64[:, ::1], numba.float64[::1]
     floors = tuple(x.low if x.is_positive else -np.inf for x in equations.variables.values())
-    retrace = _retrace_for(equations.name, (equations.size, rows.jacobian, rows.partials), floors)
-    return compiled(retrace, (matrix, matrix, matrix, vector, vector, vector))
+    shape = equations.size, rows.jacobian, rows.partials, int(equations.model.is_a_circuit)
+    retrace = _retrace_for(name, shape, floors)
+    return compiled(
+        retrace,
+        (matrix, matrix, matrix, vector, vector, vector),
+        is_one_of_many=equations.model.is_from_a_file,
+    )
 
 
 def kernel(equations: Equations) -> Any:
     with COMPILING:
-        return _compiled(equations)
+        return _compiled(equations.compiles_as)

@@ -9,6 +9,7 @@ import numpy as np
 
 from hco_core.model.maths import Maths
 from hco_core.model.parameters import NeuronConstants
+from hco_core.solver.neighbours import of_column
 from hco_core.solver.simd import Pack, maximum, minimum, where, where_needed
 
 _LN2 = math.log(2)
@@ -72,6 +73,22 @@ class VectorMaths(Maths[Pack]):
     def where(self, condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
         return where(condition, then, otherwise)
 
+    def number(self, value: float, like: Pack) -> Pack:
+        return like.lift(value)
+
+    def function(self, name: str, *operands: Pack) -> Pack:
+        x, *others = operands
+        if name == "exp":
+            return where(abs(x) < math.inf, self.exp(x), where(x < 0, 0, x))  # which keeps a NaN
+        if name == "log":
+            return where(x > 0, self.log(x), where(x < 0, math.nan, x - math.inf))
+        if name == "tanh":
+            return where(abs(x) > 1e-4, 1 - 2 / (1 + self.exp(2 * x)), x)
+        if name == "cosh":
+            rising = self.function("exp", abs(x))
+            return 0.5 * rising + 0.5 / rising
+        return x.call(name) if name in ("sqrt", "floor") else x.by_element(name, *others)
+
     def expecting_log(self, x: Pack) -> Maths[Pack]:
         return _LogInHand(x)
 
@@ -106,6 +123,16 @@ class _LogInHand(VectorMaths):
 
     def log(self, x: Pack) -> Pack:
         return self._log if x is self._x else super().log(x)
+
+
+class InLanes(VectorMaths):
+    """For a model whose neurons read each other's variables."""
+
+    def __init__(self, lane_width: int) -> None:
+        self._lane_width = lane_width
+
+    def whole_circuit(self, y: Sequence[Pack], neurons: int) -> list[list[Pack]]:
+        return [[of_column(x, column, self._lane_width) for x in y] for column in range(neurons)]
 
 
 VECTOR = VectorMaths()

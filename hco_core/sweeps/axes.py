@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import combinations, islice
 from typing import Any
 
@@ -10,9 +10,10 @@ import numpy as np
 
 from hco_core.base.errors import InputError
 from hco_core.model.equations import equations_for
-from hco_core.model.parameters import CURRENT, CURRENT_KEYS, Quantity, plain, quoted
-from hco_core.model.scenario import Scenario, equations_of, unknown_parameter
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
+from hco_core.model.parameters import CURRENT_KEYS, Quantity, plain, quoted
+from hco_core.model.registry import MODELS_KEPT, model_called
+from hco_core.model.scenario import Scenario, equations_of, model_of, unknown_parameter
+from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.wire_axes import WIRE_AXES
 
@@ -24,24 +25,38 @@ _NEURONS_NEEDED = {
 }
 
 
-@cache
+@lru_cache(MODELS_KEPT)
 def axes_of(model: str) -> dict[str, Quantity]:
     """All that can be varied in the model of this name, the most used first."""
-    parameters = SHELF[model].parameters
-    low, high = parameters["i1"].low, parameters["i1"].high
+    chosen = model_called(model)
+    if chosen.is_a_circuit:
+        return {name: chosen.parameters[name] for name in (*chosen.sliders, *chosen.parameters)}
+    parameters, current = chosen.parameters, chosen.parameters["i1"]
+    unit, low, high = current.unit, current.low, current.high
     return {
-        **{name: parameters[name] for name in ("i1", "i2", *SHELF[model].sliders)},
-        "i_both": Quantity("I_ext 1, at fixed ΔI", CURRENT, low, high, "All currents together"),
-        "delta_i": Quantity("ΔI", CURRENT, low - high, high - low, "I_ext 1 − I_ext 2, set through I_ext 2"),
+        **{name: parameters[name] for name in ("i1", "i2", *chosen.sliders)},
+        **{name: Quantity(name, unit, low, high, "The current of every neuron") for name in chosen.aliases},
+        "i_both": Quantity("I_ext 1, at fixed ΔI", unit, low, high, "All currents together"),
+        "delta_i": Quantity("ΔI", unit, low - high, high - low, "I_ext 1 − I_ext 2, set through I_ext 2"),
         **{name: parameters[name] for name in CURRENT_KEYS},
-        **{name: axis.quantity for name, axis in WIRE_AXES.items()},
+        **{
+            name: chosen.range_of(x.quantity) if x.key == "gaps" else x.quantity
+            for name, x in WIRE_AXES.items()
+        },
         **parameters,
     }
 
 
+def axis_name(model: str, name: Any) -> Any:
+    """A file's parameter may be named in any letter case, and by a name that is also a key of links."""
+    return model_called(model).key_of(name) if isinstance(name, str) and name not in axes_of(model) else name
+
+
 def neurons_needed(model: str, name: str) -> int:
     """The fewest with which this axis has an effect."""
-    return 2 if name in equations_for(model, False).of_second.values() else _NEURONS_NEEDED.get(name, 1)
+    if (chosen := model_called(model)).is_a_circuit:
+        return 1
+    return 2 if name in equations_for(chosen, False).of_second.values() else _NEURONS_NEEDED.get(name, 1)
 
 
 def _rounded(value: float) -> float:
@@ -84,7 +99,7 @@ def moved_to(scenario: Scenario, values: dict[str, float]) -> Scenario:
 
 def axis_quantity(model: str, name: str) -> Quantity:
     if not isinstance(name, str) or name not in axes_of(model):
-        raise unknown_parameter(SHELF[model], str(name), axes_of(model))
+        raise unknown_parameter(model_called(model), str(name), axes_of(model))
     return axes_of(model)[name]
 
 
@@ -96,14 +111,21 @@ def check_axis_names(scenario: Scenario, *names: str) -> None:
         if scenario.neurons < needed:
             needs = f"needs neuron {needed}, but {neurons_text(scenario.neurons)}"
             raise InputError(f"{name} {needs}: vary something else")
-    if "syn_rise" in names and "syn_decay" not in names and not scenario.syn_decay:
+    if (
+        not model_of(scenario).is_a_circuit
+        and "syn_rise" in names
+        and "syn_decay" not in names
+        and not scenario.syn_decay
+    ):
         raise InputError("syn_rise has no effect on a synapse that follows V at once: set syn_decay above 0")
     wires = {name: WIRE_AXES[name].labels_in(scenario) for name in names if name in WIRE_AXES}
     for name, labels in wires.items():
         if not labels:
             raise InputError(f"this circuit has no wire that {name} would vary: add one first")
     same_wire = any(a & b for a, b in combinations(wires.values(), 2))
-    if len(set(names)) < len(names) or set(names) in _CLASHES or same_wire:
+    aliases = model_of(scenario).aliases.keys() & names
+    same_current = aliases and {*CURRENT_KEYS, "i_both", "delta_i"} & set(names)
+    if len(set(names)) < len(names) or set(names) in _CLASHES or same_wire or same_current:
         raise InputError(f"{' and '.join(names)} set the same value: choose two independent parameters")
 
 
@@ -123,6 +145,7 @@ class Axis:
     model: str = DEFAULT_MODEL
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", axis_name(self.model, self.name))
         for end in ("start", "stop"):
             object.__setattr__(
                 self, end, self.quantity.check(f"the {end} of {self.name}", getattr(self, end))
@@ -158,7 +181,7 @@ class ListedAxis(Axis):
 
     @classmethod
     def of(cls, name: str, values: Any, most: int, log: bool, model: str) -> "ListedAxis":
-        quantity = axis_quantity(model, name)
+        quantity = axis_quantity(model, name := axis_name(model, name))
         if isinstance(values := plain(values), str) or not isinstance(values, Iterable):
             raise InputError(f"values must be a list of numbers, not {quoted(values)}")
         asked = tuple(quantity.check(f"a value of {name}", value) for value in islice(values, most + 1))

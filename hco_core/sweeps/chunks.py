@@ -54,7 +54,7 @@ def exponents(scenarios: list[Scenario], checkpoint: Checkpoint = carry_on) -> l
     for scenario in scenarios:
         try:
             results.append({"exponent": pack_exponent(measure_exponent(scenario, checkpoint))})
-        except SolverError as error:
+        except (SolverError, NotApplicable) as error:
             results.append({"error": str(error)})
     return results
 

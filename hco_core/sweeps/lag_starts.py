@@ -6,7 +6,7 @@ import numpy as np
 
 from hco_core.analysis.rhythm import firing
 from hco_core.base.errors import NotApplicable
-from hco_core.model.scenario import Scenario, paced_ms
+from hco_core.model.scenario import Scenario, model_of, paced_ms
 from hco_core.solver.single import integrate
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.probes import lone_neuron, settle
@@ -26,8 +26,9 @@ def states_at_lags(
     scenario must be a pair in which both fire.
     """
     neurons = range(scenario.neurons)
-    cycles = [(settle(lone_neuron(scenario, index), engine), 0) for index in neurons]
-    if not all(_firing(point) for point, _ in cycles):
+    lones = [] if model_of(scenario).is_a_circuit else [lone_neuron(scenario, index) for index in neurons]
+    cycles = [(settle(lone, engine), 0) for lone in lones]
+    if not cycles or not all(_firing(point) for point, _ in cycles):
         if coupled is None:
             coupled = settle(scenario, engine)
             if len(_firing(coupled)) < 2:

@@ -54,6 +54,7 @@ def checked_run(scenario: Scenario, engine: Engine, sampling: Sampling | None = 
 
 def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float | None = None) -> Exponent:
     """The largest Lyapunov exponent, measured onward from the end of the scenario's run."""
+    model_of(scenario).check_fit_for("smoothness")
     onward = continuation(settle(scenario, engine), duration=duration_ms or paced_ms(scenario, EXPONENT_MS))
     for _, _, result in engine.stream(exponents, [(0,)], lambda _: onward):
         if "error" in result:
@@ -64,6 +65,7 @@ def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float | 
 
 def lone_neuron(scenario: Scenario, index: int) -> Scenario:
     """This neuron on its own. Settings that cannot affect it are reset, so that cached runs are reused."""
+    model_of(scenario).check_fit_for("one cell")
     own, usual = scenario.of_neuron(index), defaults_of(model_of(scenario))
     differing = equations_of(scenario).of_second
     changes = {name: usual[name] for name in (*CURRENT_KEYS[1:], *_NOT_OF_ONE_NEURON, *differing.values())}
@@ -73,6 +75,8 @@ def lone_neuron(scenario: Scenario, index: int) -> Scenario:
 
 def _bifurcation_currents(lone: Scenario, checkpoint: Checkpoint) -> dict[str, list[float]]:
     checkpoint()
+    if model_of(lone).is_from_a_file:  # not worth another kernel, and it may have no equilibria
+        return {"i_ext": []}
     return {"i_ext": [point.i_ext for point in equilibria(lone).bifurcations]}
 
 
@@ -82,7 +86,7 @@ def regime_bands(lone: Scenario, low: float, high: float, engine: Engine) -> lis
     probes: list[float] = []
     for a, b in pairwise([low, *special, high]):
         shares = np.linspace(0.03, 0.97, 12 if b - a < 2 else 4)
-        probes += np.round(a + (b - a) * shares, 4).tolist()
+        probes += np.round(a + (b - a) * shares, 4 + max(-int(np.log10(high - low)), 0)).tolist()
     points = finish(compute_points([lone.replace(i1=probe) for probe in probes], engine))
     known = [
         (i, p.regime)

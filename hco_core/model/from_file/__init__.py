@@ -1,0 +1,1 @@
+"""A file's equations as a `Model`."""

@@ -1,0 +1,158 @@
+"""A file's equations on the solver's rows: slopes, conditions, resets and outputs."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from hco_core.base.errors import NotApplicable
+from hco_core.model.conditions import is_crossed
+from hco_core.model.coupling import Coupling
+from hco_core.model.from_file.evaluation import Program
+from hco_core.model.from_file.roles import Roles, gains
+from hco_core.model.from_file.rows import CLOCK, SPARE, arranged, shift_of
+from hco_core.model.from_file.switches import conditions_of, curves_in_time
+from hco_core.model.maths import NUMPY, Maths
+from hco_core.model.parameters import NeuronConstants
+from hco_core.model.state import V
+from hco_core.ode.system import Reset, System
+from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, names_in
+
+_NEWTON_STEPS, _CONVERGED = 40, 1e-9
+
+
+class FileEquations:
+    """`rows` has one row for a cell, and one for each neuron of a file that is a whole circuit."""
+
+    def __init__(self, system: System, roles: Roles, keys: Mapping[str, str]) -> None:
+        self.system, self.roles, self.keys = system, roles, keys
+        self.rows, self.slow = arranged(system, roles.voltages)
+        self.places = {name: (k, j) for k, row in enumerate(self.rows) for j, name in enumerate(row) if name}
+        found = gains(system, roles.voltages[0], roles.current) if roles.current else np.ones(1)
+        self.gain = float(found[abs(found).argmax()])  # below 0 where the file's current is outward
+        conditions = conditions_of(system)
+        self.condition_kinds = tuple(condition.kind for condition in conditions)
+        self.timed_conditions = tuple(not names_in([x.term], VARIABLE) for x in conditions)
+        self.jumps_with_the_state = bool(system.resets) or not all(self.timed_conditions)
+        self.curves_in_time = curves_in_time(system)
+        self._slopes = Program([*system.slopes.values()])
+        self._conditions = Program([condition.term for condition in conditions])
+        self._assignments = [[(name, Program([term])) for name, term in x.assignments] for x in system.resets]
+
+    def start(self, changes: Mapping[str, float]) -> list[tuple[float, ...]]:
+        values = self.system.start | {CLOCK: self.system.t0} | dict(changes)
+        return [tuple(values.get(name, 0.0) for name in row) for row in self.rows]
+
+    def _leaves(
+        self, rows: Sequence[Sequence[Any]], p: NeuronConstants, current: Any
+    ) -> Callable[[Term], Any]:
+        def variable(name: str) -> Any:
+            return rows[self.places[name][0]][self.places[name][1]]
+
+        def leaf(term: Term) -> Any:
+            if term.operation in (VARIABLE, TIME):
+                return variable(term.name or CLOCK)
+            value = current if term.name == self.roles.current else vars(p)[self.keys[term.name]]
+            value = np.float64(value) if isinstance(value, int | float) else value  # or 1 / 0 would raise
+            return value + variable(shift_of(term.name)) if shift_of(term.name) in self.places else value
+
+        return leaf
+
+    def _rows(self, y: Sequence[Any], maths: Maths[Any]) -> Sequence[Sequence[Any]]:
+        return [y] if len(self.rows) == 1 else maths.whole_circuit(y, len(self.rows))
+
+    def slopes(self, y: Sequence[Any], i: Coupling[Any], p: NeuronConstants, maths: Maths[Any]) -> list[Any]:
+        """Of one neuron. In a whole circuit, each computes those of all, and keeps its own."""
+        received = i.syn + i.gap + p.held_g * (y[V] - p.held_e)
+        current = p.i_ext - received if self.gain > 0 else p.i_ext + received
+        computed = self._slopes(self._leaves(self._rows(y, maths), p, current), y[V], maths)
+        by_name = dict(zip(self.system.slopes, computed, strict=True)) | {CLOCK: maths.number(1, y[V])}
+        zero = maths.number(0, y[V])
+        own = [by_name.get(name, zero) for name in self.rows[0]]
+        for index, row in enumerate(self.rows[1:], 1):
+            is_before = p.place < index - 0.5
+            own = [
+                maths.where(is_before, x, by_name.get(name, zero)) for x, name in zip(own, row, strict=True)
+            ]
+        if self.slow:
+            own[self.slow] = own[self.slow] * p.slow_speed
+        return own if self.roles.current else [own[V] + current, *own[1:]]
+
+    def conditions(self, y: Sequence[Any], p: NeuronConstants, maths: Maths[Any]) -> list[Any]:
+        return self._conditions(self._leaves(self._rows(y, maths), p, p.i_ext), y[V], maths)
+
+    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> None:
+        """In place. A reset may set off others by its jump, each of them once."""
+        leaf, done = self._leaves(rows, p, p.i_ext), set[int]()  # type: ignore[arg-type]
+        while due:
+            done.update(due)
+            left = [k for k in range(len(self._assignments)) if k not in done]
+            before = self._conditions(leaf, 0.0, NUMPY) if left else []
+            for name, program in (each for k in due for each in self._assignments[k]):
+                variable, value = self._assigned(name, program(leaf, 0.0, NUMPY)[0], leaf)
+                rows[self.places[variable]] = value
+            after = self._conditions(leaf, 0.0, NUMPY) if left else []
+            due = [k for k in left if is_crossed(self.condition_kinds[k], before[k], after[k])]
+
+    def resets_on(
+        self, rows: Sequence[Sequence[Any]], p: NeuronConstants, maths: Maths[Any]
+    ) -> Iterator[tuple[Reset, Any, list[tuple[Any, Any]]]]:
+        """Each with its condition, and the variables that it sets with their new values, as formulas."""
+        leaf, like = self._leaves(rows, p, p.i_ext), rows[0][V]
+        for reset, programs in zip(self.system.resets, self._assignments, strict=True):
+            changes = [
+                self._assigned(name, program(leaf, like, maths)[0], leaf) for name, program in programs
+            ]
+            (condition,) = Program([reset.condition])(leaf, like, maths)
+            yield reset, condition, [(leaf(Term(VARIABLE, name=name)), value) for name, value in changes]
+
+    def _assigned(self, name: str, value: Any, leaf: Callable[[Term], Any]) -> tuple[str, Any]:
+        """The variable that a reset sets, and its value. For a parameter, that is its shift."""
+        if name not in self.system.parameters:
+            return name, value
+        shift = leaf(Term(VARIABLE, name=shift_of(name)))
+        return shift_of(name), shift + (value - leaf(Term(PARAMETER, name=name)))
+
+    def output(self, name: str, rows: np.ndarray, time: np.ndarray, p: NeuronConstants) -> np.ndarray:
+        """A variable, or else an `aux` or a fixed quantity. `rows` has the samples in its last axis."""
+        if name in self.system.slopes:
+            return rows[self.places[name]]
+        # The clock gathers round-off, which would put a sample on the wrong side of a step.
+        clock = time + (rows[self.places[CLOCK]][0] if CLOCK in self.places else self.system.t0)
+        leaf = self._leaves(rows, p, p.i_ext)  # type: ignore[arg-type]
+        program = Program([self.system.outputs[name]])
+        return program(lambda term: clock if term.operation == TIME else leaf(term), 0.0, NUMPY)[0] + 0 * time
+
+    def solved(
+        self, y: np.ndarray, unknown: Sequence[int], still: Sequence[int], p: NeuronConstants
+    ) -> np.ndarray:
+        """A lone cell's states, side by side, with the `unknown` variables moved until those are `still`.
+
+        By Newton's method, with NaN where it fails.
+        """
+        y, count = np.array(y, float), len(unknown)
+        for _ in range(_NEWTON_STEPS if count else 0):
+            nudges = 1e-7 * abs(y[unknown]) + 1e-10
+            trials = np.repeat(y[:, None], count + 1, axis=1)
+            trials[unknown, range(1, count + 1)] += nudges
+            slopes = np.array(
+                np.broadcast_arrays(*self.slopes([*trials], Coupling(0, 0), p, NUMPY), trials[V])
+            )[still]
+            with np.errstate(all="ignore"):
+                jacobians = np.moveaxis((slopes[:, 1:] - slopes[:, :1]) / nudges, -1, 0)
+                inverses = np.linalg.pinv(np.nan_to_num(jacobians, posinf=0, neginf=0))
+                steps = -np.einsum("kij,jk->ik", inverses, slopes[:, 0])
+                y[unknown] += steps
+            is_open = ~(abs(steps) <= _CONVERGED * abs(y[unknown]) + 1e-14).all(axis=0)
+            if not (is_open & np.isfinite(steps).all(axis=0)).any():
+                break
+        return np.where(is_open, np.nan, y) if count else y
+
+    @property
+    def spare(self) -> list[int]:
+        """Places in the flat state of a whole circuit."""
+        return [k for k, name in enumerate(name for row in self.rows for name in row) if name == SPARE]
+
+    def check_autonomous(self, subject: str) -> None:
+        if CLOCK in self.places:
+            raise NotApplicable(f"this file's equations depend on the time t, so they have no {subject}")

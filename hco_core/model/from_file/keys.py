@@ -1,0 +1,39 @@
+"""A file's parameters as keys of scenarios and links, which have keys of their own."""
+
+import re
+from collections.abc import Collection
+
+from hco_core.ode.system import System
+
+_OF_A_SCENARIO = "model duration initial pulses neurons synapses gaps parameters replace of_neuron"
+_OF_THE_SOLVER = "i_ext i_both delta_i v_active held_g held_e place slow_speed"
+_OF_LINKS_AND_FILES = """
+    v set pulse synapse gap color format version made_by scenario none param start stop points spacing carry
+    overlay values x x_start x_stop y y_start y_stop size grid cycles starts seed kick phases page lesson step
+    figure current h_scale zoom cycle compare orbit_ms cell follow tool beside enlarge embed show colour
+    diagram map lags prc drift"""
+_OF_THE_PAGE = "constructor wire reversal weight"
+_OF_FUNCTIONS = "cache progress workers scheduler sample_ms measure_ms period_ms log lyapunov handover source"
+# A test holds these against the keys and the keywords themselves.
+_TAKEN = set(
+    " ".join((_OF_A_SCENARIO, _OF_THE_SOLVER, _OF_LINKS_AND_FILES, _OF_THE_PAGE, _OF_FUNCTIONS)).split()
+)
+_OF_WIRES = r"(w|g_el)(_[1-8]){1,2}|g_el"
+# Mail and social sites add these to a link, so they are dropped from it.
+TRACKING = r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|si|ref(_\w+)?|mkt_tok|srsltid"
+
+
+def keys_for(system: System, shared: Collection[str]) -> dict[str, str]:
+    """By the name of each parameter. One that is taken, as g is by our synapses, becomes file_g."""
+    keys = {}
+    for name in system.parameters:
+        key = name
+        while (
+            key in _TAKEN
+            or key in shared
+            or re.fullmatch(f"{_OF_WIRES}|{TRACKING}", key)
+            or (key != name and key in system.parameters)
+        ):
+            key = f"file_{key}".replace("clid", "cl_id")
+        keys[name] = key
+    return keys

@@ -1,0 +1,1 @@
+"""Opening a model file: trial runs find its scales, and the library keeps it."""

@@ -1,0 +1,96 @@
+"""The model files that this process has been given, by the digest of their text."""
+
+import re
+import threading
+import warnings
+from collections import OrderedDict
+from pathlib import Path
+from typing import Any
+
+from hco_core.base.cache import NO_CACHE, ResultCache, cache_key
+from hco_core.base.errors import InputError
+from hco_core.model import registry
+from hco_core.model.from_file.file_model import FileModel, Recipe, digest_of, made_from
+from hco_core.model.from_file.roles import checked_roles
+from hco_core.model.from_file.survey import Survey
+from hco_core.model.parameters import quoted
+from hco_core.ode.reading import MAX_BYTES, decoded, read_system
+from hco_core.opening.trials import surveyed
+
+_TEXTS_KEPT = 256
+
+
+def stem_of(file_name: str) -> str:
+    """What is safe in a link, a header and the name of an export."""
+    stem = re.sub(r"(?i)\.ode$", "", re.split(r"[/\\]", file_name)[-1])
+    return re.sub(r"[^A-Za-z0-9_.-]+", "-", stem)[:60].strip("-._") or "model"
+
+
+class Library:
+    def __init__(self) -> None:
+        self.store: ResultCache = NO_CACHE  # through which a server's processes share texts and surveys
+        self._texts: OrderedDict[str, str] = OrderedDict()
+        self._surveys: dict[str, Survey] = {}  # by the name of the draft
+        self._opening = threading.RLock()
+
+    def remember(self, text: str) -> None:
+        """So that the names with its digest can be opened. It is checked when one is."""
+        self._texts[digest := digest_of(text)] = text
+        while len(self._texts) > _TEXTS_KEPT:
+            self._texts.popitem(last=False)
+        self.store.put({f"model {digest}": text})
+
+    def text_of(self, digest: str) -> str | None:
+        text = self._texts.get(digest) or self.store.get(f"model {digest}")
+        return text if isinstance(text, str) and digest_of(text) == digest else None
+
+    def from_text(self, text: str, stem: str, voltage: Any = None, current: Any = None) -> FileModel:
+        recipe = Recipe(stem, text, checked_roles(read_system(text), voltage, current), None)
+        self.remember(text)
+        with self._opening:
+            if isinstance(known := registry.find(recipe.name), FileModel):
+                return known
+            return made_from(recipe._replace(survey=self._survey(recipe._replace(stem=""))))
+
+    def _survey(self, draft: Recipe) -> Survey:
+        if draft.name not in self._surveys:
+            if not (stored := self.store.get(key := cache_key("survey", draft.name))):
+                self.store.put({key: (stored := surveyed(made_from(draft)))})
+            self._surveys[draft.name] = Survey._make(tuple(x) if isinstance(x, list) else x for x in stored)
+        return self._surveys[draft.name]
+
+    def from_path(self, path: Any, voltage: Any = None, current: Any = None) -> FileModel:
+        try:
+            with (path := Path(path).expanduser()).open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"cannot read {str(path)!r}: {error.strerror}") from None
+        except (TypeError, ValueError, RuntimeError):
+            raise InputError(f"a model file is given by its path, not {quoted(path)}") from None
+        try:
+            return self.from_text(decoded(data), stem_of(path.name), voltage, current)
+        except InputError as error:
+            raise InputError(f"{str(path)!r}: {error}") from None
+
+    def by_name(self, name: str) -> FileModel:
+        if not (parts := registry.FILE_MODEL_NAME.fullmatch(name)):
+            raise InputError(f"unknown model {quoted(name)}")
+        stem, voltages, current, digest = parts.groups()
+        if (text := self.text_of(digest)) is None:
+            raise InputError(
+                f"the model file {stem}.ode with the digest {digest} is not open here. "
+                "Open that file first, or a scenario file or an export, which carries it"
+            )
+        return self.from_text(text, stem, voltages, current)
+
+
+def load(path: Any, voltage: Any = None, current: Any = None) -> FileModel:
+    """For Python, which is warned of whatever in the file was left out or could be read in two ways."""
+    model = LIBRARY.from_path(path, voltage, current)
+    for note in model.system.notes:
+        warnings.warn(f"{model.citation}: {note}", stacklevel=3)
+    return model
+
+
+LIBRARY = Library()
+registry.register_opener(registry.Opener(load, LIBRARY.by_name))

@@ -1,0 +1,201 @@
+"""Trial runs of a file's draft, which show its swing and its pace, and find a synapse for a half-center."""
+
+from contextlib import suppress
+from itertools import count, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hco_core.analysis.naming import measure_rhythm
+from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ANTIPHASE_OSCILLATION, ANTIPHASE_SPIKING, LOCKED
+from hco_core.base.errors import Cancelled, InputError, SolverError
+from hco_core.model.from_file.controls import half_center
+from hco_core.model.from_file.file_model import FileModel, made_from
+from hco_core.model.from_file.rows import CLOCK, relaxation_rate, slope_by
+from hco_core.model.from_file.survey import Survey, millivolt_in, round_number
+from hco_core.model.scenario import Scenario
+from hco_core.model.state import V
+from hco_core.solver.outcome import Outcome
+from hco_core.solver.single import integrate
+
+# Work is counted in calls of the solver, and not timed, so that every computer finds the same.
+_CALLS_FOR_ITS_OWN_RUN, _CALLS_FOR_A_TRIAL = 120, 30
+_SAMPLES, _CYCLES_WATCHED, _LEAST_SWING_MV = 4000, 16, 10
+_PRIMING_MV, _DRIVES_MV = -30, (5, 10, 20, 40, 80, 160)  # by which each current would move a passive cell
+_STRENGTHS = (3, 1, 10, 30)  # of the synapse against the membrane, the likeliest first
+_WORTH_SEEING = {ANTIPHASE_BURSTING: 3, ANTIPHASE_OSCILLATION: 3, ANTIPHASE_SPIKING: 2, LOCKED: 1}
+
+
+class _Trace(NamedTuple):
+    t: np.ndarray
+    states: np.ndarray  # by sample, neuron and variable
+
+    @property
+    def v(self) -> np.ndarray:
+        """Of the neuron that swings most."""
+        return self.states[:, np.ptp(self.states[..., V], axis=0).argmax(), V]
+
+    def after(self, share: float) -> "_Trace":
+        first = np.searchsorted(self.t, self.t[0] + share * np.ptp(self.t))
+        return _Trace(self.t[first:], self.states[first:])
+
+    def crossings(self, level: float, way: int = 1) -> np.ndarray:
+        return self.t[1:][np.diff((self.v > level).astype(int)) == way]
+
+    @property
+    def onsets(self) -> np.ndarray:
+        return self.crossings(self.v.min() + 0.6 * np.ptp(self.v))
+
+    def repeats(self, least_swing: float) -> bool:
+        swing = np.ptp(self.v)
+        return bool(swing > least_swing and len(self.onsets) > 1 and np.ptp(self.after(0.5).v) > swing / 2)
+
+
+def _solved(scenario: Scenario, calls: int, spacing: float) -> tuple[Outcome, np.ndarray] | None:
+    made = count()
+
+    def checkpoint() -> None:
+        if next(made) > calls:
+            raise Cancelled
+
+    with suppress(Cancelled, SolverError):
+        return integrate(scenario, ((0, spacing),), 1e-6, checkpoint)
+    return None
+
+
+def _trace(
+    draft: FileModel, duration: float, calls: int = _CALLS_FOR_A_TRIAL, **changes: Any
+) -> _Trace | None:
+    """Of a shorter run, if this one takes too long or fails."""
+    for share in (1, 0.1, 0.01):
+        with suppress(InputError):  # a value beyond all reason
+            scenario = Scenario(model=draft, duration=min(share * duration, draft.duration.high), **changes)
+            if solved := _solved(scenario, calls, scenario.duration / _SAMPLES):
+                samples = solved[1]
+                return _Trace(samples[:, 0], samples[:, 1:].reshape(len(samples), scenario.neurons, -1))
+    return None
+
+
+def _conductance(draft: FileModel, trace: _Trace) -> float:
+    """The membrane's usual slope conductance, in the unit of the current."""
+    times = np.linspace(trace.t[0], trace.t[-1], 101)
+    states = trace.states[np.minimum(np.searchsorted(trace.t, times), len(trace.t) - 1)]
+    values = {name: states[:, k, j] for name, (k, j) in draft.equations.places.items()}
+    voltage = draft.recipe.roles.voltages[0]
+    rate = np.median(abs(slope_by(draft.system, voltage, voltage, values))) or 10 / np.ptp(trace.t)
+    return round_number(float(np.clip(rate / abs(draft.equations.gain), 1e-20, 1e20)), 1)
+
+
+def _has_spikes(draft: FileModel, trace: _Trace, mv: float) -> bool:
+    """As against one smooth active phase a cycle: they are brief, come in groups, or end in a reset."""
+    if _resets_its_voltage(draft):
+        return True
+    level = trace.v.min() + 0.6 * np.ptp(trace.v)
+    rises, falls = trace.crossings(level), trace.crossings(level, -1)
+    widths = [falls[falls > rise][0] - rise for rise in rises[-20:] if (falls > rise).any()]
+    if len(rises) < 2 or not widths:
+        return not widths or bool(np.median(widths) < {1: 8, 0.001: 0.008}.get(mv, np.inf))  # in ms, or in s
+    intervals = np.diff(rises)
+    return bool(intervals.max() > 2.5 * intervals.min() or np.median(widths) < 0.22 * np.median(intervals))
+
+
+def _resets_its_voltage(draft: FileModel) -> bool:
+    assigned = {name for reset in draft.system.resets for name, _ in reset.assignments}
+    return bool(assigned & set(draft.recipe.roles.voltages))
+
+
+def _measured(draft: FileModel, active: _Trace, mv: float, conductance: float, watch: float) -> Survey:
+    low, high = float(active.v.min()), float(active.v.max())
+    if high - low < _LEAST_SWING_MV * mv:  # nothing made it fire
+        high = low + 100 * mv
+    swing, has_spikes = high - low, _has_spikes(draft, active, mv)
+    level = low + swing * (0.95 if _resets_its_voltage(draft) else 0.6 if has_spikes else 0.4)
+    if has_spikes and low < -40 * mv and high > 10 * mv:  # spikes shrink under a strong drive
+        level = min(level, high - 25 * mv, 0)
+    if len(active.onsets) > 1:
+        watch = _CYCLES_WATCHED * float(np.diff(active.onsets).max())
+    digits = -int(np.floor(np.log10(swing / 30)))
+    e_syn = min(low - 0.15 * swing, -80 * mv if low < -25 * mv and mv in (1, 0.001) else np.inf)
+    low, high, level, e_syn = (round(x, digits) + 0.0 for x in (low, high, level, e_syn))
+    spans = np.maximum(np.ptp(active.states, axis=0), 0.05 * abs(active.states).max(axis=0)).max(axis=0)
+    return Survey(
+        *(low, high, level, mv, has_spikes, round_number(watch), conductance),
+        g=round_number(_STRENGTHS[0] * conductance),
+        e_syn=e_syn,
+        syn_threshold=round(low + 0.8 * swing, digits) if _resets_its_voltage(draft) else level,
+        syn_slope=round_number(40 / swing, 1),
+        spans=tuple(round_number(x, 1) or 1.0 for x in spans.tolist()),
+    )
+
+
+def _start_from(draft: FileModel, state: np.ndarray) -> tuple[float, ...]:
+    """Its clock, and whatever else is none of the file's variables, starts anew."""
+    names, (written,) = draft.equations.rows[0], draft.equations.start({})
+    return tuple(
+        round_number(x, 4) if name in draft.system.slopes and name != CLOCK else own
+        for name, x, own in zip(names, state.tolist(), written, strict=True)
+    )
+
+
+def _with_a_synapse(draft: FileModel, survey: Survey, currents: list[float | None]) -> Survey:
+    """The first setting at which a pair takes turns, or else the nearest to that."""
+    model, best, best_score = (
+        made_from(draft.recipe._replace(stem="?", survey=survey)),
+        survey,
+        0,
+    )  # no file's stem
+    # A rebound without spikes may rise only a little above rest.
+    lower = [round_number(survey.low + share * (survey.high - survey.low), 2) for share in (0.25, 0.1)]
+    thresholds = [survey.syn_threshold, *lower * (not survey.has_spikes)]
+    for current, threshold, strength in product(currents, thresholds, _STRENGTHS):
+        g, level = (
+            round_number(strength * survey.conductance),
+            survey.level if survey.has_spikes else threshold,
+        )
+        tried = survey._replace(g=g, syn_threshold=threshold, level=level, pair_current=current)
+        wires: dict[str, Any] = {"g": g, "syn_threshold": threshold, "v_active": level}
+        pair = Scenario(model=model, **wires).replace(**half_center(tried))
+        if not (solved := _solved(pair, _CALLS_FOR_A_TRIAL, np.inf)):
+            break
+        if (score := _WORTH_SEEING.get(measure_rhythm(pair, solved[0]).regime, 0)) > best_score:
+            best, best_score = tried, score
+        if score == max(_WORTH_SEEING.values()):
+            break
+    return best
+
+
+def surveyed(draft: FileModel) -> Survey:
+    """Where a file cannot be run at all, what its start suggests."""
+    system, slow = draft.system, draft.equations.rows[0][draft.equations.slow]
+    # A file's own run may be too short to show a rhythm: XPPAUT's default is 20.
+    rates = [
+        (count, relaxation_rate(system, name))
+        for count, name in ((20, slow), (2000, draft.equations.rows[0][V]))
+        if name in system.slopes
+    ]
+    watch = max(min([200 * system.total, *(count / rate for count, rate in rates if rate)]), system.total)
+    if not (whole := _trace(draft, watch, _CALLS_FOR_ITS_OWN_RUN)):
+        return draft.survey
+    late, conductance = whole.after(0.25), _conductance(draft, whole)
+    mv = millivolt_in(float(whole.v.min()), float(whole.v.max()))
+    least = _LEAST_SWING_MV * mv
+    if draft.is_a_circuit:
+        return _measured(draft, late if late.repeats(least) else whole, mv, conductance, watch)
+
+    per_mv, steady = mv * conductance * np.sign(draft.equations.gain), Scenario(model=draft).i1
+    currents: list[float | None] = [None]
+    if late.repeats(least):
+        active, onsets = late, late.onsets
+        longest = int(np.diff(onsets).argmax())
+        partner = late.states[np.searchsorted(late.t, onsets[longest : longest + 2].mean()), 0]
+    else:  # a rebound or a drive may show what it can do
+        primed = _trace(draft, watch / 4, i1=steady + _PRIMING_MV * per_mv) or whole
+        partner = primed.states[-1, 0]
+        rebound = _trace(draft, watch / 2, initial=_start_from(draft, partner)) or whole
+        active = max(whole, rebound, key=lambda trace: trace.v.max())
+        for current in (round_number(steady + each * per_mv) for each in _DRIVES_MV):
+            if (driven := _trace(draft, watch, i1=current)) and driven.after(0.25).repeats(2 * least):
+                active, currents = driven.after(0.25), [None, current]
+                break
+    survey = _measured(draft, active, mv, conductance, watch)._replace(partner=_start_from(draft, partner))
+    return _with_a_synapse(draft, survey, currents)

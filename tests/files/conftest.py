@@ -1,0 +1,29 @@
+"""Each new text costs a compile, so the tests share a few files."""
+
+from pathlib import Path
+from textwrap import dedent
+
+import pytest
+
+import hco_core as hco
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.fixture(scope="session")
+def cell():
+    return hco.load_model(EXAMPLES / "rebound-cell.ode")
+
+
+@pytest.fixture(scope="session")
+def circuit():
+    return hco.load_model(EXAMPLES / "two-relaxation-cells.ode", voltage=["x1", "X2"])
+
+
+@pytest.fixture
+def written(tmp_path):
+    def load(text, **roles):
+        (tmp_path / "own.ode").write_text(dedent(text))
+        return hco.load_model(tmp_path / "own.ode", **roles)
+
+    return load
