@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import partial
+from typing import NoReturn
 
 from components.common.panes import Caption, drawn_pane, how_to_read
 from components.common.watch import Tool, drawn_note
@@ -14,13 +15,16 @@ from components.panels import meanings
 from components.panels.diagram import axis_options, view_at
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
 from hco_core.base.cache import cache_key
+from hco_core.base.errors import NotApplicable
 from hco_core.export.tables import point_table
 from hco_core.formats.links import drawn_settings
-from hco_core.formats.settings import Settings, map_plan_of
+from hco_core.formats.settings import Settings, map_plan_of, model_in
 from hco_core.formats.stamps import stamp
 from hco_core.model.definition import Model
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.plots.maps import COLOURINGS, map_figure
+from hco_core.sweeps.axes import axes_of, neurons_needed
+from hco_core.sweeps.engine import Engine
 from hco_core.sweeps.study import Study, compute_study
 
 
@@ -42,7 +46,22 @@ def layout(model: Model) -> list:
     return drawn_pane("map", caption, fields, how_to_read(help_text))
 
 
+def _needing_a_pair(symbol: str) -> JobSpec:
+    """A file's cell starts alone, but its usual map is the pair's. With a reason, the page offers that."""
+
+    def refuse(engine: Engine) -> NoReturn:
+        raise NotApplicable(
+            f"{symbol} has no effect on a lone neuron: make it a pair, or vary something else"
+        )
+
+    return JobSpec(cache_key("map of a lone neuron", symbol), refuse, is_brief=True)
+
+
 def _job_spec(settings: Settings, config: Config) -> JobSpec:
+    model = model_in(settings)
+    if model.is_from_a_file and settings["neurons"] == 1:
+        for name in (settings[side] for side in "xy" if neurons_needed(model.name, settings[side]) > 1):
+            return _needing_a_pair(axes_of(model.name)[name].symbol)
     plan = map_plan_of(settings)
     check_plan(config, plan)
     with_handovers = settings["colour"] == "handover"

@@ -11,7 +11,7 @@ async function changeRoles(voltage, current) {
   closeDialogs();
   sayCompiling("the model");
   const answer = await ask("roles", { settings: {}, voltage, current });
-  say("file", answer.error && `Nothing was changed. ${sentence(answer.error)}`);
+  say("file", answer.error && sentence(`Nothing was changed: ${answer.error}`));
   if (!answer.error && answer.settings.model !== setup.model.name) view.open(answer.settings);
 }
 
