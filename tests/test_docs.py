@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from functools import partial
 
 import pytest
@@ -60,6 +61,21 @@ def test_every_link_key_and_public_name_is_documented():
 def test_links_between_pages(name):
     targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(name))
     assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
+
+
+@pytest.mark.slow
+def test_the_way_from_a_cell_to_a_map(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    names = {}
+    exec(*re.findall(r"```python\n(.*?)```", text_of("own-models.md"), re.S), names)
+    assert {"silent", "antiphase oscillation"} <= {point.regime for row in names["regimes"] for point in row}
+    said = []
+    for command in re.findall(r"^hco (.*)", text_of("own-models.md"), re.M):
+        capsys.readouterr()
+        assert main(shlex.split(command)) == 0
+        said.append(capsys.readouterr().out.partition(":")[0])
+    assert said[:2] == ["Rest", "Antiphase oscillation"]
 
 
 @pytest.mark.slow
