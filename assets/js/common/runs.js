@@ -13,6 +13,10 @@ const RETRY_MS = 700;
 const FIRST_RESEND_MS = 2500;
 const COMPILING_AFTER_MS = 800;
 const COMPILING = "Preparing the solver for these equations. That takes a few seconds, the first time only.";
+// A file's equations are compiled again for a larger circuit, and when they turn out to be stiff.
+const NO_ANSWER_YET = setup.model.isFromAFile
+  ? "No answer yet: these settings are slow to solve, or the solver is being prepared for them. Still trying."
+  : "No answer yet: the server is busy, or was interrupted. Asking again.";
 
 /** @typedef {{key: string, settings: Settings, order: number, sentMs: number, watchdog: number}} Flight */
 /** @type {Map<string, LiveAnswer>} least recently shown first */
@@ -100,7 +104,7 @@ function send(sent, attempt) {
   dash_clientside.set_props("live-request", { data: { settings: sent.settings, order: sent.order, ...sender, attempt } });
   sent.watchdog = setTimeout(async () => {
     if (!(await checkServer()) || flight !== sent) return;
-    if (compiled.has(equationsOf(sent.settings))) say("server", "No answer yet: the server is busy, or was interrupted. Asking again.");
+    if (compiled.has(equationsOf(sent.settings))) say("server", NO_ANSWER_YET);
     send(sent, attempt + 1);
   }, FIRST_RESEND_MS * 2 ** Math.min(attempt, 3));
 }

@@ -1,0 +1,175 @@
+"""The host's model files, and who may bring others."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack, closing
+
+import pytest
+
+from components.application import build_server
+from components.hosting.config import Config, read_config
+from components.hosting.service import Service
+from hco_core.base.errors import InputError
+from hco_core.model import registry
+from hco_core.model.from_file.file_model import digest_of
+from hco_core.opening.library import LIBRARY
+from tests.rig import HUNG_S, ROOT, Visitor, dashboard
+
+CELL, CIRCUIT = ROOT / "examples/rebound-cell.ode", ROOT / "examples/two-relaxation-cells.ode"
+CELL_NAME = f"rebound-cell:v:iapp:{digest_of(CELL.read_text())}"
+MISTAKEN = b"par a=1\nx' = -a*y\n"  # whoever is told of its mistake was allowed to bring it
+ONLY_THE_HOSTS = "only its host's models"
+
+
+def setup_in(page):
+    return json.loads(re.search(r'id="hco-setup">(.*?)</script>', page.decode())[1])
+
+
+def opened_at(visitor, query):
+    return setup_in(visitor.request("GET", f"/{query}")[1])["opened"]
+
+
+@pytest.fixture
+def client(tmp_path, monkeypatch):
+    """Of a server in this process, whose rules for models end with the test."""
+    monkeypatch.setattr(registry, "_openers", [*registry._openers])
+    monkeypatch.setattr(LIBRARY, "store", LIBRARY.store)
+    with ExitStack() as services:
+
+        def start(is_local=True, **settings):
+            config = Config(cache_dir=str(tmp_path / "cache"), workers=1, **settings)
+            service = services.enter_context(closing(Service(config)))
+            service.models.start(service.cache, is_local)
+            return build_server(service).test_client()
+
+        yield start
+
+
+@pytest.fixture(scope="module")
+def classroom(tmp_path_factory, shared_cache):
+    folder = tmp_path_factory.mktemp("models")
+    for path in (CELL, CIRCUIT):
+        shutil.copy(path, folder)
+    (folder / "mistaken.ode").write_bytes(MISTAKEN)
+    with dashboard(shared_cache, model=CELL, models=folder, proxies=1, max_models=0) as process:
+        yield process
+        assert "Traceback" not in process.output()
+
+
+def test_the_bare_address_opens_the_hosts_model_and_links_keep_their_meaning(classroom):
+    visitor = Visitor(classroom.port)
+    for query in ("", "?utm_source=mail", "?embed=1"):
+        assert opened_at(visitor, query)["settings"]["model"] == CELL_NAME
+    for query in ("?v=2", "?v=2&g=1", "?g=1", "?page=paper", "?page=lesson"):
+        assert "model" not in opened_at(visitor, query)["settings"]
+    assert "Antiphase" in visitor.slide(model=CELL_NAME, neurons=2)["summary"]
+
+
+def test_a_folder_is_listed_without_its_bad_file_and_beyond_the_visitors_limit(classroom):
+    visitor = Visitor(classroom.port)
+    assert re.search(r"mistaken\.ode.* left out: line 2, column", classroom.output())
+    markup = setup_in(visitor.request("GET", "/")[1])["model"]["markup"]
+    names = set(re.findall(r"model=([\w-]+:[\w:,]+)", markup))
+    (other,) = names - {CELL_NAME}
+    assert other.encode() in visitor.request("GET", "/_dash-layout")[1]
+    assert opened_at(visitor, f"?v=2&model={other}")["settings"]["model"] == other
+
+
+def test_other_roles_count_against_the_limit_whether_the_page_or_a_link_names_them(classroom):
+    visitor = Visitor(classroom.port)
+    answer = visitor.ask("roles", settings={"model": CELL_NAME}, voltage="v", current="none")
+    assert "--max-models" in answer["error"]
+    link = f"?v=2&model={CELL_NAME.replace('iapp', 'none')}"
+    assert "--max-models" in opened_at(visitor, link)["problems"][0]
+
+
+def test_a_link_opens_neither_a_path_nor_a_file_that_the_server_lacks(classroom):
+    visitor = Visitor(classroom.port)
+    for name, words in ((CIRCUIT, "cannot open it"), ("cell:v:iapp:0123456789abcdef", "lacks the model")):
+        opened = opened_at(visitor, f"?v=2&model={name}")
+        assert opened["settings"] == {} and words in opened["problems"][0]
+
+
+def test_behind_a_proxy_only_exports_of_the_hosts_models_open(classroom):
+    visitor = Visitor(classroom.port)
+    assert ONLY_THE_HOSTS in visitor.request("POST", "/_hco/open?name=a.ode", MISTAKEN)[1].decode()
+    asked = {"settings": {"model": CELL_NAME, "gca": 0.5}, "table": "scenario", "kind": "json"}
+    saved = visitor.request("POST", "/_hco/download", asked)[1]
+    assert json.loads(visitor.request("POST", "/_hco/open?name=a.json", saved)[1])["settings"]["gca"] == "0.5"
+
+
+def test_a_bad_model_ends_the_command_with_its_line(tmp_path):
+    (path := tmp_path / "mistaken.ode").write_bytes(MISTAKEN)
+    command = [sys.executable, "app.py", "--port", "0", "--cache-mb", "0", "--model", path]
+    ended = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=HUNG_S)
+    assert ended.returncode and "line 2, column" in ended.stderr and "Traceback" not in ended.stderr
+
+
+@pytest.mark.parametrize("flags", [{"voltage": "v"}, {"current": "i"}, {"visitor_models": "all"}])
+def test_flags_that_would_do_nothing_are_refused(flags):
+    with pytest.raises(InputError, match="--"):
+        read_config(flags)
+
+
+def test_the_real_server_sees_the_headers_of_an_undeclared_tunnel(server):
+    def error_with(headers):
+        with closing(Visitor(server.port)._connection()) as connection:
+            connection.request("POST", "/_hco/open?name=a.ode", MISTAKEN, headers)
+            return json.load(connection.getresponse())["error"]
+
+    assert "line 2, column" in error_with({})
+    for headers in ({"X-Forwarded-For": "192.0.2.7"}, {"Forwarded": "for=192.0.2.7"}):
+        assert ONLY_THE_HOSTS in error_with(headers)
+
+
+@pytest.mark.parametrize(
+    ("settings", "headers", "may"),
+    [
+        ({}, {"Origin": "http://localhost"}, True),
+        ({}, {"Host": "[::1]:8050", "Sec-Fetch-Site": "same-origin"}, True),
+        ({}, {"Host": "lab.example"}, False),
+        ({}, {"Origin": "http://localhost:3000"}, False),
+        ({}, {"Origin": "null"}, False),
+        ({}, {"Sec-Fetch-Site": "cross-site"}, False),
+        ({"is_local": False}, {}, False),
+        ({"visitor_models": "no"}, {}, False),
+        ({"visitor_models": "yes", "is_local": False}, {"Host": "lab.example", "Via": "1.1 proxy"}, True),
+        ({"visitor_models": "yes"}, {"Origin": "https://other.example"}, False),
+    ],
+)
+def test_who_may_bring_a_file(client, settings, headers, may):
+    answer = client(**settings).post("/_hco/open?name=a.ode", data=MISTAKEN, headers=headers).json
+    assert ("line 2, column" if may else ONLY_THE_HOSTS) in answer["error"]
+
+
+def test_a_file_in_the_cache_stays_shut_once_the_server_takes_none(client):
+    server = client(visitor_models="no")
+    LIBRARY.remember(text := "x' = -x\n")
+    opened = setup_in(server.get(f"/?v=2&model=a:x:none:{digest_of(text)}").data)["opened"]
+    assert ONLY_THE_HOSTS in opened["problems"][0]
+
+
+def test_a_mistake_takes_up_none_of_the_limit_and_another_name_no_more(client):
+    server = client(max_models=1)
+
+    def opening(name, content):
+        return server.post(f"/_hco/open?name={name}", data=content).json
+
+    assert "line 2" in opening("a.ode", MISTAKEN)["error"]
+    assert opening("rebound-cell.ode", CELL.read_bytes())["settings"] == {"model": CELL_NAME}
+    assert opening("<b> copy.ODE", CELL.read_bytes())["settings"]["model"].startswith("b-copy:")
+    assert "--max-models" in opening("a.ode", CIRCUIT.read_bytes())["error"]
+
+
+def test_our_own_export_is_a_scenario_or_else_is_offered_as_a_model(client):
+    server = client(max_models=0)
+    text = server.post(
+        "/_hco/download", json={"settings": {"g": 1.5}, "table": "scenario", "kind": "ode"}
+    ).text
+    assert server.post("/_hco/open?name=a.ode", data=text).json["settings"]["g"] == "1.5"
+    edited = text.replace("v1'=", "v1'=0.1+")
+    assert server.post("/_hco/open?name=a.ode", data=edited).json["mayBeAModel"]
+    assert "--max-models" in server.post("/_hco/open?name=a.ode&as=model", data=edited).json["error"]
