@@ -77,10 +77,10 @@ def test_a_file_of_two_cells_becomes_a_whole_circuit(visit):
 
 
 def test_a_refusal_names_the_place_and_loses_nothing(visit):
-    tab = visit("?v=2&g=1.5")
+    tab = visit("?v=2&g=1.25")
     drop(tab, "mistaken.ode", "par a=1\nx' = -a*y\n")
     tab.has_said("mistaken.ode was not opened. Line 2, column 9")
-    assert tab.link["g"] == "1.5"
+    assert tab.link["g"] == "1.25"
 
 
 def test_a_files_words_stay_text_and_its_numbers_may_be_of_any_size(visit):

@@ -167,9 +167,9 @@ def test_a_mistake_takes_up_none_of_the_limit_and_another_name_no_more(client):
 def test_our_own_export_is_a_scenario_or_else_is_offered_as_a_model(client):
     server = client(max_models=0)
     text = server.post(
-        "/_hco/download", json={"settings": {"g": 1.5}, "table": "scenario", "kind": "ode"}
+        "/_hco/download", json={"settings": {"g": 1.25}, "table": "scenario", "kind": "ode"}
     ).text
-    assert server.post("/_hco/open?name=a.ode", data=text).json["settings"]["g"] == "1.5"
+    assert server.post("/_hco/open?name=a.ode", data=text).json["settings"]["g"] == "1.25"
     edited = text.replace("v1'=", "v1'=0.1+")
     assert server.post("/_hco/open?name=a.ode", data=edited).json["mayBeAModel"]
     assert "--max-models" in server.post("/_hco/open?name=a.ode&as=model", data=edited).json["error"]
