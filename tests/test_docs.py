@@ -59,7 +59,7 @@ def test_every_link_key_and_public_name_is_documented():
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_between_pages(name):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(name))
+    targets = re.findall(r"\]\((?!http)([^)#]+)", re.sub(r"`[^`\n]*`", "", text_of(name)))
     assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
 
 

@@ -10,7 +10,8 @@ from components.hosting.limits import Busy
 from hco_core.base.cache import ResultCache
 from hco_core.base.errors import InputError
 from hco_core.model import registry
-from hco_core.model.from_file.file_model import FileModel, Recipe, digest_of
+from hco_core.model.from_file.file_model import FileModel
+from hco_core.model.from_file.recipe import Recipe, digest_of
 from hco_core.model.from_file.roles import checked_roles
 from hco_core.ode.reading import MAX_BYTES, decoded, read_system
 from hco_core.opening.library import LIBRARY, stem_of

@@ -17,7 +17,7 @@ from hco_core.formats.links import Stored
 from hco_core.formats.pasted import ANY_KEY, as_typed, line_at
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.formats.stamps import STAMP, STAMP_NAME, read_stamp
-from hco_core.model.from_file.file_model import digest_of
+from hco_core.model.from_file.recipe import digest_of
 from hco_core.model.registry import FILE_MODEL_NAME
 from hco_core.ode.reading import MAX_BYTES
 from hco_core.opening.library import LIBRARY

@@ -10,10 +10,11 @@ from typing import Any
 from hco_core.base.cache import NO_CACHE, ResultCache, cache_key
 from hco_core.base.errors import InputError
 from hco_core.model import registry
-from hco_core.model.from_file.file_model import FileModel, Recipe, digest_of, made_from
+from hco_core.model.from_file.file_model import FileModel, made_from
+from hco_core.model.from_file.recipe import Recipe, digest_of
 from hco_core.model.from_file.roles import checked_roles
 from hco_core.model.from_file.survey import Survey
-from hco_core.model.parameters import quoted
+from hco_core.model.parameters import ANY_SIZE, Quantity, quoted
 from hco_core.ode.reading import MAX_BYTES, decoded, read_system
 from hco_core.opening.trials import surveyed
 
@@ -45,7 +46,10 @@ class Library:
         return text if isinstance(text, str) and digest_of(text) == digest else None
 
     def from_text(self, text: str, stem: str, voltage: Any = None, current: Any = None) -> FileModel:
-        recipe = Recipe(stem, text, checked_roles(read_system(text), voltage, current), None)
+        system = read_system(text)
+        for name, value in (system.parameters | system.start).items():
+            Quantity(name, "", -ANY_SIZE, ANY_SIZE).check(name, value)
+        recipe = Recipe(stem, text, checked_roles(system, voltage, current), None)
         self.remember(text)
         with self._opening:
             if isinstance(known := registry.find(recipe.name), FileModel):

@@ -20,6 +20,7 @@ from hco_core.solver.single import integrate
 
 # Work is counted in calls of the solver, and not timed, so that every computer finds the same.
 _CALLS_FOR_ITS_OWN_RUN, _CALLS_FOR_A_TRIAL = 120, 30
+_RUNAWAY = 1e12
 _SAMPLES, _CYCLES_WATCHED, _LEAST_SWING_MV = 4000, 16, 10
 _PRIMING_MV, _DRIVES_MV = -30, (5, 10, 20, 40, 80, 160)  # by which each current would move a passive cell
 _STRENGTHS = (3, 1, 10, 30)  # of the synapse against the membrane, the likeliest first
@@ -66,12 +67,12 @@ def _solved(scenario: Scenario, calls: int, spacing: float) -> tuple[Outcome, np
 def _trace(
     draft: FileModel, duration: float, calls: int = _CALLS_FOR_A_TRIAL, **changes: Any
 ) -> _Trace | None:
-    """Of a shorter run, if this one takes too long or fails."""
+    """Of a shorter run, if this one takes too long, fails or runs away."""
     for share in (1, 0.1, 0.01):
         with suppress(InputError):  # a value beyond all reason
             scenario = Scenario(model=draft, duration=min(share * duration, draft.duration.high), **changes)
-            if solved := _solved(scenario, calls, scenario.duration / _SAMPLES):
-                samples = solved[1]
+            solved = _solved(scenario, calls, scenario.duration / _SAMPLES)
+            if solved and abs(samples := solved[1]).max() < _RUNAWAY:
                 return _Trace(samples[:, 0], samples[:, 1:].reshape(len(samples), scenario.neurons, -1))
     return None
 

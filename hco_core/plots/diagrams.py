@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
+from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.rhythm import Rhythm, lags_behind_first
 from hco_core.base.errors import NotApplicable
 from hco_core.mechanisms.branch import OrbitBranch
@@ -249,7 +250,11 @@ def _marks(study: Study, view: View, series: Series, values: dict[int, Any]) -> 
         exponents = [point.exponent for point in points if point.exponent]
         uncertainties = [exponent.uncertainty_per_s for exponent in exponents]
         trace["error_y"] = {"array": uncertainties, "color": colour, "thickness": 1, "width": 0}
-        trace |= {"text": [f"{e}: {e.verdict}" for e in exponents], "hovertemplate": "%{x:.5g}, %{text}"}
+        model = model_of(study.plan.scenario)
+        trace |= {
+            "text": [f"{exponent_text(e, model)}: {e.verdict}" for e in exponents],
+            "hovertemplate": "%{x:.5g}, %{text}",
+        }
     return trace
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from hco_core.mechanisms.kicked_run import FAILED, OTHER, SILENT, SIMILAR
 from hco_core.mechanisms.lag_drift import LagDrift, simulated_steps
 from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan, onset_name, spike_phases
+from hco_core.model.scenario import model_of
 from hco_core.plots import style
 from hco_core.plots.captions import about
 from hco_core.plots.style import (
@@ -102,7 +103,10 @@ def response_figure(plan: ResponsePlan, response: PhaseResponse) -> Figure:
     neurons = plan.scenario.neurons
     strip = min(0.02 + 0.04 * neurons, 0.2)
     meta = about("phase-response", plan.scenario)
-    meta |= {"varied": list(_SET_BY_A_CLICK), "caption": [*meta["caption"], f"kick: {plan.kick}"]}
+    meta |= {
+        "varied": list(_SET_BY_A_CLICK),
+        "caption": [*meta["caption"], f"kick: {plan.kick.in_words(model_of(plan.scenario))}"],
+    }
     return figure(
         data,
         "The shift of the next onset, and the lasting shift of the rhythm, against the phase of the kick.",

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from hco_core.plots.units import axis_without_units, trace_without_units
+from hco_core.plots.units import layout_without_units, trace_without_units
 
 # Plotly's schema is too wide to restate, so its own parts stay open.
 Trace = dict[str, Any]
@@ -101,7 +101,7 @@ def figure(data: list[Trace], description: str, meta: Meta | None = None, **layo
     }
     if meta and meta.get("unitless"):
         data = list(map(trace_without_units, data))
-        layout = {key: axis_without_units(x) if key[1:5] == "axis" else x for key, x in layout.items()}
+        layout = layout_without_units(layout)
     return {"data": data, "layout": shared | layout}
 
 

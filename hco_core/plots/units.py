@@ -9,12 +9,22 @@ _IN_A_TEMPLATE = re.compile(r"%\{(\w+):[^}]*\} (ms|mV)\b")
 _AFTER_A_NUMBER = re.compile(r"(?<=\d) (ms|mV)\b")
 
 
+def _label(label: dict[str, Any]) -> dict[str, Any]:
+    return label | {"text": _PER_SECOND.sub("(per 1000 units of time)", _IN_A_TITLE.sub("", label["text"]))}
+
+
 def _retitle(owner: dict[str, Any]) -> dict[str, Any]:
-    text = _PER_SECOND.sub("(per 1000 units of time)", _IN_A_TITLE.sub("", owner["title"]["text"]))
-    return owner | {"title": owner["title"] | {"text": text}}
+    return owner | {"title": _label(owner["title"])}
 
 
-def axis_without_units(axis: dict[str, Any]) -> dict[str, Any]:
+def layout_without_units(layout: dict[str, Any]) -> dict[str, Any]:
+    changes: dict[str, Any] = {key: _axis(axis) for key, axis in layout.items() if key[1:5] == "axis"}
+    if "annotations" in layout:
+        changes["annotations"] = list(map(_label, layout["annotations"]))
+    return layout | changes
+
+
+def _axis(axis: dict[str, Any]) -> dict[str, Any]:
     """Ticks that were chosen for whole milliseconds go too."""
     dropped = ("tickvals", "tickformat") if axis.get("tickformat") == "d" else ()
     return (

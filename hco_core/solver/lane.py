@@ -9,15 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from hco_core.base.errors import SolverError
-from hco_core.model.definition import Model
 from hco_core.model.equations import Equations
-from hco_core.model.parameters import NeuronConstants
 from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.scenario import (
     Scenario,
     equations_of,
     injected_current,
-    paced_ms,
     pulse_edges_ms,
     scales_of,
     start_of,
@@ -25,7 +22,6 @@ from hco_core.model.scenario import (
     work_per_ms,
 )
 from hco_core.solver import layout
-from hco_core.solver.stiff import StiffSolver
 from hco_core.solver.symmetry import solving_order
 
 TOLERANCE = 1e-7
@@ -36,9 +32,6 @@ MAX_STEPS_PER_MS = 500
 _SOFT_SWITCH_PER_MV = 2.0  # error control sees such a switch coming, so steps need not close in on it
 _GRACE_STEPS = 100_000
 _FIRST_STEP_MS = 1e-3
-_MORE_FOR_A_FILE, _GRACE_STEPS_OF_A_FILE = 10, 5_000_000
-# LSODA's steps cost far more. So a file is stiff only if a usual run would take this many of the kernel's.
-_COST_OF_A_STIFF_STEP, _MOST_HELD_STEPS = 30, 2e6
 
 T = TypeVar("T")
 # Yields whenever its lane has to be stepped, and returns its result.
@@ -50,9 +43,8 @@ def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) 
     wiring, columns = wiring_of(scenario), [order.index(index) for index in range(len(order))]
     equations = equations_of(scenario)
     own = layout.model_rows(equations)
-    is_sharp = (
-        equations.model.leaps or scenario.of_neuron(0).syn_slope * equations.model.mv > _SOFT_SWITCH_PER_MV
-    )
+    model = equations.model
+    is_sharp = model.leaps or (not model.is_a_circuit and scenario.syn_slope * model.mv > _SOFT_SWITCH_PER_MV)
     for column, rows in enumerate(lane_rows.T):
         index = order[min(column, len(order) - 1)]
         rows[own.constants : own.end] = tuple(vars(scenario.of_neuron(index)).values())
@@ -82,7 +74,7 @@ class Lane:
     def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
         assert equations_of(scenario) == self.equations
         self.scenario = scenario
-        self.steps, self._has_failed = 0, False
+        self.steps = 0
         order = solving_order(scenario)
         self._neuron_in = order + order[-1:] * (self.rows.shape[1] - len(order))
         self.columns = [order.index(index) for index in range(len(order))]
@@ -102,51 +94,12 @@ class Lane:
             and scenario.syn_slope >= _LEAST_SLOPE_WITH_LEAPS
         )
         self.rows[layout.BLOCK_END] = self.rows[layout.LONGEST_STEP] = math.inf
-        self.stiff: StiffSolver | None = None
-        if self.equations.model.is_from_a_file:
-            self._load_for_a_file(self.equations.model)
         self.samples: list[np.ndarray] = []  # pieces, with rows of a time and each neuron's state
         self.forget_voltages()
-
-    def _load_for_a_file(self, model: Model) -> None:
-        rows, usual_ms = self.rows, max(paced_ms(self.scenario, 4000), model.duration_ms)
-        rows[layout.STEP] = min(model.fixed_step_ms, model.duration_ms) / 100
-        rows[layout.LONGEST_STEP], rows[layout.MV] = model.longest_step_ms, model.mv
-        rows[layout.TO_CONDITION], rows[layout.CROSSED_AT] = math.inf, -math.inf
-        rows[layout.STIFF_STEP], rows[layout.PATIENCE] = usual_ms / _MOST_HELD_STEPS, layout.MOST_PATIENCE
 
     @property
     def is_stiff(self) -> bool:
         return bool(self.rows[layout.PATIENCE, 0] < 0)
-
-    def step_stiffly(self, *records: np.ndarray) -> None:
-        """In place of the kernel. The other lanes wait until this one is done."""
-        self.stiff = self.stiff or StiffSolver(self.equations, self._neuron_in)
-        steps = self.stiff.advance(self.rows, *records)
-        self.steps += _COST_OF_A_STIFF_STEP * steps
-        self._has_failed = not steps
-
-    def attend(self) -> None:
-        """To what a file's equations ask for after a call of the kernel."""
-        model, state = self.equations.model, self.state
-        if not self.is_stiff and 0 < self.rows[layout.PAUSE, 0] < math.inf:
-            self._has_failed = not self.rows[layout.STEP, 0] > 1e-6 * model.crossing_step_ms
-        if not self.rows[layout.RESETS_DUE].any():
-            return
-        is_sampled = self.rows[layout.SAMPLING, 0]
-        if is_sampled:
-            self.sample_now()
-        for index in range(1 if model.is_a_circuit else len(state)):
-            bits, column = int(self.rows[layout.RESETS_DUE, self.columns[index]]), self.columns[index]
-            values = self.rows[self._own.constants : self._own.end, column]
-            p = NeuronConstants(**dict(zip(self.equations.constants, values, strict=True)))
-            due = [k for k in range(bits.bit_length()) if bits >> k & 1]
-            model.reset(state if model.is_a_circuit else state[index : index + 1], due, p)
-        self.state, self.rows[layout.RESETS_DUE], self.rows[layout.TO_CONDITION] = state, 0, math.inf
-        for row in (layout.V_MIN, layout.TROUGH):
-            np.minimum(self.rows[row], self.rows[layout.STATE], out=self.rows[row])
-        if is_sampled:
-            self.sample_now()
 
     def forget_voltages(self) -> None:
         """Count the troughs and the range of V from the present state."""
@@ -276,33 +229,18 @@ class Lane:
         taken = self.rows[layout.BLOCK_RANGES : layout.BLOCKS_DONE, self.columns]
         return taken.reshape(layout.BLOCKS, 2, -1).swapaxes(1, 2)[: int(self.rows[layout.BLOCKS_DONE, 0])]
 
+    def _check_progress(self, now_ms: float, most_per_ms: float) -> None:
+        if self.steps > _GRACE_STEPS + most_per_ms * now_ms:
+            raise SolverError(
+                f"the solver cannot proceed past {now_ms:.4g} ms: it needs more than its limit of "
+                f"{most_per_ms:.0f} steps a millisecond; try milder currents or another start"
+            )
+
     def run_past(self, time_ms: float) -> Task[None]:
         """Step until this time is passed. Only pulse edges and the end of the run shorten a step."""
-        model, most_per_ms, grace = (
-            self.equations.model,
-            MAX_STEPS_PER_MS * work_per_ms(self.scenario),
-            _GRACE_STEPS,
-        )
-        if model.is_from_a_file:
-            most_per_ms, grace = (
-                _MORE_FOR_A_FILE * most_per_ms + 2 / model.longest_step_ms,
-                _GRACE_STEPS_OF_A_FILE,
-            )
+        most_per_ms = MAX_STEPS_PER_MS * work_per_ms(self.scenario)
         while (now_ms := self.time_ms) < min(time_ms, self.scenario.duration):
-            if self._has_failed:
-                raise SolverError(
-                    f"the solver cannot proceed past t = {now_ms:.6g}: a variable grows without bound there, "
-                    "or a formula has no value, as with the logarithm of a negative number"
-                )
-            if self.steps > grace + most_per_ms * now_ms and model.is_from_a_file:
-                raise SolverError(
-                    f"the solver gave up at t = {now_ms:.6g}: these equations need too many steps"
-                )
-            if self.steps > grace + most_per_ms * now_ms:
-                raise SolverError(
-                    f"the solver cannot proceed past {now_ms:.4g} ms: it needs more than its limit of "
-                    f"{most_per_ms:.0f} steps a millisecond; try milder currents or another start"
-                )
+            self._check_progress(now_ms, most_per_ms)
             self.rows[layout.STOP] = next(stop for stop in self._stops_ms if stop > now_ms)
             self.rows[layout.PAUSE] = time_ms
             if self.scenario.pulses:

@@ -11,6 +11,7 @@ import numpy as np
 from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario, equations_of
 from hco_core.solver import layout
+from hco_core.solver.file_lane import FileLane
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.tangent import tangent_kernel
 
@@ -49,7 +50,9 @@ class Lanes:
         self._width = width = layout.lane_width(like.neurons)
         rows = layout.model_rows(equations).end
         self._work = _aligned_zeros(rows, width * count)
-        self.lanes = [Lane(self._work[:, width * i : width * (i + 1)], equations) for i in range(count)]
+        kind = FileLane if equations.model.is_from_a_file else Lane
+        self.lanes = [kind(self._work[:, width * i : width * (i + 1)], equations) for i in range(count)]
+        self._of_a_file = [lane for lane in self.lanes if isinstance(lane, FileLane)]
         self._checkpoint = checkpoint
         self._narrow_work = {n: _aligned_zeros(rows, width * n) for n in _NARROW_COUNTS if n < count}
         self._spikes = np.empty((width * count, 256, width + 3))
@@ -60,16 +63,14 @@ class Lanes:
     def step(self, busy: Sequence[Lane] = ()) -> None:
         """One call of the kernel. For only one or two `busy` lanes, a narrower and quicker one serves."""
         self._checkpoint()
-        if not self._equations.model.is_from_a_file:
-            return self._call_kernel(busy)
-        stiff = [lane for lane in self.lanes if lane.is_stiff]
+        stiff = [lane for lane in self._of_a_file if lane.is_stiff]
         for lane in stiff:
             self._spike_counts[:] = self._sample_counts[:] = 0
             lane.step_stiffly(self._spikes, self._spike_counts, self._samples, self._sample_counts)
             self._hand_out([lane])
         if not stiff:
             self._call_kernel(busy)
-        for lane in self.lanes:
+        for lane in self._of_a_file:
             lane.attend()
 
     def _call_kernel(self, busy: Sequence[Lane]) -> None:

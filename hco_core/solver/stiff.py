@@ -10,6 +10,8 @@ from hco_core.solver import layout
 
 STEPS_PER_CALL = 200  # fewer than the spikes that a call has room for
 _TIGHTEST = 1e-12
+# LSODA begins with an explicit method, and may keep to it. The kernel is far quicker at that, and takes over.
+_STEPS_TO_FIND_IT_STIFF = 500
 
 # Its failure is reported in our own words.
 warnings.filterwarnings("ignore", "lsoda:", UserWarning, r"scipy\.integrate")
@@ -31,7 +33,7 @@ class StiffSolver:
 
         y = rows[layout.STATE : layout.STATE + self._equations.size].T[self._columns].ravel()
         scratch, order, slope, compute = rows.copy(), self._order, np.empty_like(y), self._kernels.slope
-        self._scratch = scratch
+        self._scratch, self._taken = scratch, 0
 
         def right_hand_side(time: float, y: np.ndarray) -> np.ndarray:
             compute(scratch, order, slope, y)
@@ -90,6 +92,13 @@ class StiffSolver:
                 steps += self._at_the_crossing(time, y)
             else:
                 steps.append([solver.t, *state])
+                self._taken += 1
+                if self._taken == _STEPS_TO_FIND_IT_STIFF and not solver.njev:
+                    work[layout.PATIENCE], work[layout.TO_CONDITION], self._solver = (
+                        layout.MOST_PATIENCE,
+                        np.inf,
+                        None,
+                    )
                 continue
             work[layout.RESETS_DUE], self._solver = self._scratch[layout.RESETS_DUE], None
         if steps:

@@ -19,8 +19,9 @@ from hco_core.export.reopening import read_file
 from hco_core.formats.carried import CARRIED
 from hco_core.formats.fields import keys_of, scenario_keys
 from hco_core.model import registry
-from hco_core.model.from_file.file_model import Recipe, made_from
+from hco_core.model.from_file.file_model import made_from
 from hco_core.model.from_file.keys import keys_for
+from hco_core.model.from_file.recipe import Recipe
 from hco_core.model.from_file.roles import Roles, checked_roles, likely_voltages
 from hco_core.ode.reading import read_system
 from hco_core.solver import compiling
@@ -79,9 +80,14 @@ def test_no_name_in_a_file_can_take_a_key_or_a_keyword(cell):
     keywords = {name for found in with_changes for name in found} - set(
         inspect.signature(hco.Scenario).parameters
     )
-    taken = keywords | keys_of(cell).keys() - scenario_keys(cell).keys() | {"duration", "si", "w_1_2", "g"}
+    taken = (
+        keywords
+        | keys_of(cell).keys() - scenario_keys(cell).keys()
+        | {"duration", "si", "w_1_2"}
+        | cell.parameters.keys() - cell.keys.values()
+    )
     system = read_system("\n".join([*(f"par {name}=1" for name in sorted(taken)), "par file_g=1", "q'=0"]))
-    keys = keys_for(system, cell.parameters)
+    keys = keys_for(system, is_a_cell=True)
     assert taken & set(keys.values()) == set()
     assert len(set(keys.values())) == len(keys)
 

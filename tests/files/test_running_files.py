@@ -7,6 +7,8 @@ from scipy.integrate import solve_ivp
 
 import hco_core as hco
 from hco_core.model.scenario import equations_of
+from hco_core.solver.between_steps import Even
+from hco_core.solver.single import integrate
 from hco_core.solver.tangent import Tangent, constants_of
 
 STEPS_IN_TIME = """
@@ -121,6 +123,8 @@ def test_a_stiff_file_with_a_switch_agrees_with_radau(written):
     exact = solve_ivp(slope, (0, 4000), [2, 0], "Radau", run.t, rtol=1e-10, atol=1e-12)
     assert run.variable("x")[0] == pytest.approx(exact.y[0], abs=1e-3)
     assert run.variable("s")[0, 1:][exact.y[0, 1:] > 0] == pytest.approx(1, abs=1e-3)
+    tight = integrate(run.scenario, Even(10), 1e-12)[1]  # at which LSODA does not see the stiffness at once
+    assert tight[:, 1] == pytest.approx(exact.y[0], abs=1e-3)
     swept = hco.sweep(run.scenario, "mu", values=[300, 400], duration=8000)
     # Dorodnitsyn's expansion of the period.
     periods = [
@@ -134,3 +138,16 @@ def test_a_run_that_has_no_value_says_where(written):
     with pytest.raises(hco.SolverError, match=r"past t = (1|0\.9999\d*|0\.6666\d*): a variable grows"):
         hco.simulate(model=model)
     assert hco.simulate(model=model, a=0.1).v[0, -1] == pytest.approx(1.25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("text", "end"), [("v'=0", 0), ("v'=w\nw'=v\ninit v=1", np.cosh(20))])
+def test_a_file_that_is_no_neuron_still_runs(written, text, end):
+    run = hco.simulate(model=written(text))
+    assert run.v[0, -1] == pytest.approx(end, rel=1e-5)
+    assert run.plot().data
+
+
+def test_a_number_beyond_all_ranges_is_refused_by_name(written):
+    with pytest.raises(hco.InputError, match="a must be a number from"):
+        written("par a=1e200\nv'=a")

@@ -1,5 +1,8 @@
 """A file's cell in a circuit, against the same cell on the shelf; and a file that is a whole circuit."""
 
+import json
+import re
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -159,3 +162,19 @@ def test_bursts_are_told_from_the_intervals_alone(written):
 def test_what_a_whole_circuit_cannot_do_it_says(circuit, ask, reason):
     with pytest.raises(hco.InputError, match=reason):
         ask(hco.Scenario(model=circuit))
+
+
+def test_no_picture_of_a_file_claims_a_unit(cell):
+    pair = hco.Scenario(model=cell, neurons=2)
+    run, swept = hco.simulate(pair), hco.sweep(pair, "gca", 0.3, 1, 3)
+    figures = [
+        *(run.plot(name) for name in ("traces", "lissajous", "plane", "returns")),
+        *(swept.plot(name) for name in ("isi", "frequency", "voltage", "period")),
+        hco.parameter_map(pair, ("g", 0.5, 1), ("gca", 0.3, 1), 2).plot("period"),
+        *(tool(pair).plot() for tool in (hco.handover, hco.dissect, hco.equilibria)),
+        hco.phase_response(pair, phases=3).plot(),
+    ]
+    texts = [json.dumps(figure.to_dict(), ensure_ascii=False, default=str) for figure in figures]
+    assert [
+        found for text in texts for found in re.findall(r".{30}[ (](?:ms|mV|Hz|µA|0 to 1\))\b", text)
+    ] == []

@@ -14,7 +14,7 @@ from components.hosting.config import Config, read_config
 from components.hosting.service import Service
 from hco_core.base.errors import InputError
 from hco_core.model import registry
-from hco_core.model.from_file.file_model import digest_of
+from hco_core.model.from_file.recipe import digest_of
 from hco_core.opening.library import LIBRARY
 from tests.rig import HUNG_S, ROOT, Visitor, dashboard
 

@@ -25,7 +25,9 @@ def wiring_parameters(survey: Survey, current: str | None, steady: float) -> dic
         "g": Parameter("G", "", 0, ANY_SIZE, "How strongly each neuron inhibits the other", survey.g),
         "e_syn": any_number("E_syn", "Synaptic reversal potential", survey.e_syn),
         "syn_threshold": any_number("θ", "Voltage that opens the synapse", survey.syn_threshold),
-        "syn_slope": Parameter("k_syn", "", 1e-9, 1e9, "Steepness of the synaptic switch", survey.syn_slope),
+        "syn_slope": Parameter(
+            "k_syn", "", 1 / ANY_SIZE, ANY_SIZE, "Steepness of the synaptic switch", survey.syn_slope
+        ),
         "syn_rise": Parameter("τ_rise", "", 1e-9, 1e9, "Rise time of a synapse that decays", 1.0),
         "syn_decay": Parameter(
             "τ_decay", "", 0, 1e9, "Decay time of the synapse; at 0 it follows V at once", 0.0

@@ -9,6 +9,7 @@ from hco_core.base.errors import NotApplicable
 from hco_core.model.conditions import is_crossed
 from hco_core.model.coupling import Coupling
 from hco_core.model.from_file.evaluation import Program
+from hco_core.model.from_file.keys import keys_for
 from hco_core.model.from_file.roles import Roles, gains
 from hco_core.model.from_file.rows import CLOCK, SPARE, arranged, shift_of
 from hco_core.model.from_file.switches import conditions_of, curves_in_time
@@ -24,8 +25,8 @@ _NEWTON_STEPS, _CONVERGED = 40, 1e-9
 class FileEquations:
     """`rows` has one row for a cell, and one for each neuron of a file that is a whole circuit."""
 
-    def __init__(self, system: System, roles: Roles, keys: Mapping[str, str]) -> None:
-        self.system, self.roles, self.keys = system, roles, keys
+    def __init__(self, system: System, roles: Roles) -> None:
+        self.system, self.roles, self.keys = system, roles, keys_for(system, len(roles.voltages) == 1)
         self.rows, self.slow = arranged(system, roles.voltages)
         self.places = {name: (k, j) for k, row in enumerate(self.rows) for j, name in enumerate(row) if name}
         found = gains(system, roles.voltages[0], roles.current) if roles.current else np.ones(1)

@@ -1,8 +1,8 @@
 """A file's parameters as keys of scenarios and links, which have keys of their own."""
 
 import re
-from collections.abc import Collection
 
+from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.ode.system import System
 
 _OF_A_SCENARIO = "model duration initial pulses neurons synapses gaps parameters replace of_neuron"
@@ -18,14 +18,15 @@ _OF_FUNCTIONS = "cache progress workers scheduler sample_ms measure_ms period_ms
 _TAKEN = set(
     " ".join((_OF_A_SCENARIO, _OF_THE_SOLVER, _OF_LINKS_AND_FILES, _OF_THE_PAGE, _OF_FUNCTIONS)).split()
 )
+_OF_A_CELL = (*CURRENT_KEYS, "g", "e_syn", "syn_threshold", "syn_slope", "syn_rise", "syn_decay")
 _OF_WIRES = r"(w|g_el)(_[1-8]){1,2}|g_el"
 # Mail and social sites add these to a link, so they are dropped from it.
 TRACKING = r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|si|ref(_\w+)?|mkt_tok|srsltid"
 
 
-def keys_for(system: System, shared: Collection[str]) -> dict[str, str]:
+def keys_for(system: System, is_a_cell: bool) -> dict[str, str]:
     """By the name of each parameter. One that is taken, as g is by our synapses, becomes file_g."""
-    keys = {}
+    keys, shared = {}, _OF_A_CELL if is_a_cell else ()
     for name in system.parameters:
         key = name
         while (

@@ -32,7 +32,7 @@ def millivolt_in(low: float, high: float) -> float:
     for mv in (1, 0.001):
         if -150 * mv < low < -25 * mv or (mv == 1 and 30 < high - low < 250):
             return mv
-    return round_number(max(high - low, 0.1 * abs(low), 1e-9) / 100, 1)
+    return round_number((max(high - low, 0.1 * abs(low), 1e-20) if high or low else 1) / 100, 1)
 
 
 def untried(voltage: float, total: float) -> Survey:
