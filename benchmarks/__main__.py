@@ -19,6 +19,7 @@ PARTS = (
     "naming",
     "classics",
     "classic_naming",
+    "model_files",
 )
 
 parser = argparse.ArgumentParser(prog="run.py bench", description="Run on an otherwise idle machine.")
