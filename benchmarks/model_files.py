@@ -68,7 +68,7 @@ def _xppaut(text: str, options: str, folder: Path) -> tuple[float, np.ndarray]:
     (output := folder / "output.dat").write_text("")
     try:
         run = partial(
-            subprocess.run, ["xppaut", "x.ode", "-silent"], cwd=folder, capture_output=True, timeout=10
+            subprocess.run, ["xppaut", "x.ode", "-silent"], cwd=folder, capture_output=True, timeout=6
         )
         seconds = timed(run)[0]
     except subprocess.TimeoutExpired:
@@ -117,7 +117,7 @@ def _fastest_s(text: str, path: Path, rounds: int) -> tuple[float, float]:
 
 def _sweeps(path: Path) -> None:
     scenario = Scenario(model=load_model(path), neurons=2, duration=2000)
-    values = np.linspace(0, 2 * scenario.g, 400)
+    values = np.linspace(0, 2 * scenario.g, 100)
     diagram = partial(sweep, scenario, "g", values=values, cache=False, progress=False)
     one_s, all_s = (min(timed(partial(diagram, workers=n))[0] for _ in range(3)) for n in (1, None))
     single_s = timed(lambda: [integrate(scenario.replace(g=g), ((0, np.inf),)) for g in values])[0]
@@ -136,6 +136,9 @@ def run(quick: bool) -> None:
             target(f"From opening to the first plot, {title}", _first_plot_s(path, folder), " s", at_most=10)
         for title, path in paths.items() if shutil.which("xppaut") else ():
             ours_s, theirs_s = _fastest_s(texts[title], path, 2 if quick else 5)
+            if theirs_s == np.inf:
+                missed.append(f"XPPAUT did not come within the bar on {title}")
+                continue
             row(f"A run, {title}", f"{1000 * ours_s:.3g} ms, and XPPAUT {1000 * theirs_s:.3g} ms", "")
             target(f"Times as fast as XPPAUT, {title}", theirs_s / ours_s, "×", at_least=5)
         if not shutil.which("xppaut"):

@@ -82,7 +82,7 @@ def phase_plane_figure(run: Run) -> Figure:
     top = next((top for top in _TOPS if top > 1.1 * run.slow[:, late].max()), 1.0)
     slow_range = [-0.03 * top, 1.03 * top]
     if model.is_from_a_file:
-        slow_range = padded(run.slow, least_span=2 * model.variables[model.slow].span)
+        slow_range = padded(run.slow[:, late], least_span=model.variables[model.slow].span / 2)
         top = max(map(abs, slow_range))
     data = [
         line(

@@ -98,6 +98,7 @@ interface FigureMeta {
   spareRows?: string[];
   story?: string;
   cell?: number;
+  unitless?: boolean;
 }
 interface Layout extends PlotlyObject {
   meta: FigureMeta;
