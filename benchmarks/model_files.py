@@ -63,7 +63,7 @@ def _first_plot_s(path: Path, folder: Path) -> float:
 
 def _xppaut(text: str, options: str, folder: Path) -> tuple[float, np.ndarray]:
     """Its seconds, and its first variable."""
-    equations = re.sub(r"(?m)^@.*$|^done[\s\S]*", "", text)
+    equations = re.sub(r"(?m)^(@|set ).*$|^done[\s\S]*", "", text)  # a set would rename the output
     (folder / "x.ode").write_text(f"{equations}\n@ bound=1e9,maxstor={2 * _SAMPLES}\n@ {options}\ndone\n")
     (output := folder / "output.dat").write_text("")
     try:
