@@ -33,6 +33,7 @@ class Activity(Displayable):
     isis_ms: np.ndarray = field(default_factory=_no_values)
     spikes_per_burst: np.ndarray = field(default_factory=_no_values)
     onsets_ms: np.ndarray = field(default_factory=_no_values)  # of every cycle from t = 0
+    period_cv: float | None = None  # in noise: the standard deviation of its cycles, over their mean
 
     @property
     def settled(self) -> bool:

@@ -107,7 +107,7 @@ def without_strays(
     trail a burst or run ahead of it, with less than a whole pause between them.
     """
     onsets_ms, ends_ms = train.times_ms[groups.firsts], train.times_ms[groups.lasts]
-    usual_size = _weighted_median(groups.sizes[ends_ms >= start_ms])
+    usual_size = weighted_median(groups.sizes[ends_ms >= start_ms])
     small = groups.sizes <= _STRAY_SHARE * usual_size
     if not small.any() or len(small) < 2:
         return groups
@@ -115,14 +115,14 @@ def without_strays(
     cut_short = partner_ms.searchsorted(ends_ms + reach_ms) > partner_ms.searchsorted(ends_ms - reach_ms)
     false_start = cut_short & (groups.sizes <= _FALSE_START_SHARE * usual_size)
     gaps_ms = onsets_ms[1:] - ends_ms[:-1]
-    short = gaps_ms < _STRAY_GAP * _weighted_median(gaps_ms[ends_ms[1:] >= start_ms])
+    short = gaps_ms < _STRAY_GAP * weighted_median(gaps_ms[ends_ms[1:] >= start_ms])
     beside_a_burst = np.append(False, short & ~small[:-1]) | np.append(short & ~small[1:], False)
     return groups.where(~(false_start | small & beside_a_burst))
 
 
 def _usual_pause_ms(pauses_ms: np.ndarray) -> float:
     """The mean of those near the median. Where two lengths alternate, the median alone could be either."""
-    share = pauses_ms / _weighted_median(pauses_ms)
+    share = pauses_ms / weighted_median(pauses_ms)
     return float(pauses_ms[(share > _STRAY_GAP) & (share < 1 / _STRAY_GAP)].mean())
 
 
@@ -130,7 +130,7 @@ def _median(values: np.ndarray) -> float:
     return float(np.sort(values)[len(values) // 2])
 
 
-def _weighted_median(values: np.ndarray) -> float:
+def weighted_median(values: np.ndarray) -> float:
     """Each value counts by its own size, so that many small ones do not outvote the few that matter."""
     ordered = np.sort(values)
     sums = ordered.cumsum()

@@ -20,6 +20,7 @@ class Lag(NamedTuple):
     high: float = 0.0
     alternates: bool = False  # between `low` and `high`
     mean_occurs: bool = True
+    jitter: float | None = None  # its standard deviation, in noise
 
     @property
     def value(self) -> float | None:
@@ -33,7 +34,8 @@ class Lag(NamedTuple):
 
     @property
     def varies(self) -> bool:
-        return (self.high - self.low) % 1 > 2 * LAG_WITHIN
+        """Of its own accord, and not through noise."""
+        return self.jitter is None and (self.high - self.low) % 1 > 2 * LAG_WITHIN
 
 
 class Cohort(NamedTuple):
@@ -52,7 +54,7 @@ def unpack_cohort(packed: Sequence[Any]) -> Cohort:
 
 
 def measure_cohort(
-    onsets_ms: Mapping[int, np.ndarray], cycles: int, start_ms: float
+    onsets_ms: Mapping[int, np.ndarray], cycles: int, start_ms: float, is_noisy: bool = False
 ) -> tuple[Cohort, Evidence]:
     """`onsets_ms` has those of each member, by its index."""
     numbers = tuple(index + 1 for index in onsets_ms)
@@ -62,7 +64,7 @@ def measure_cohort(
         return {
             index: (Lag(), Evidence.REPEATING, 0.0)
             if index == leader
-            else _lag(phases(onsets_ms[leader], late_ms[index]))
+            else _lag(phases(onsets_ms[leader], late_ms[index]), is_noisy)
             for index in onsets_ms
         }
 
@@ -82,17 +84,23 @@ def measure_cohort(
     return cohort, evidence
 
 
-def _lag(phase: np.ndarray) -> tuple[Lag, Evidence, float]:
+def _lag(phase: np.ndarray, is_noisy: bool) -> tuple[Lag, Evidence, float]:
     """With three standard errors of its mean."""
     if not len(phase):  # one had stopped before the other began
         return Lag(), Evidence.CHANGING, 0.0
-    evidence, lasting = steadiness(phase - np.arange(len(phase)), LAG_WITHIN)
+    # In noise a missed turn would put the lags after it a whole cycle off.
+    lags = (
+        mean_lag(phase) + nearest_way(phase - mean_lag(phase)) if is_noisy else phase - np.arange(len(phase))
+    )
+    evidence, lasting = steadiness(lags, LAG_WITHIN, is_noisy)
     mean = mean_lag(lasting)
     offsets = nearest_way(lasting - mean)
     low, high = (mean_lag(mean + offset) for offset in (offsets.min(), offsets.max()))
+    spread = float(offsets.std()) / max(len(offsets) - 1, 1) ** 0.5  # of the mean
+    if is_noisy:
+        return Lag(mean, low, high, jitter=spread * len(offsets) ** 0.5), evidence, 3 * spread
     if evidence == Evidence.STATIONARY and np.ptp(lasting) > _MAY_YET_SLIP:
         evidence = Evidence.CHANGING
     alternates = evidence == Evidence.REPEATING and len(lasting) == 2
     mean_occurs = bool(np.abs(offsets).min() <= LAG_WITHIN)
-    doubt = 3 * float(offsets.std()) / max(len(offsets) - 1, 1) ** 0.5
-    return Lag(mean, low, high, alternates, mean_occurs), evidence, doubt
+    return Lag(mean, low, high, alternates, mean_occurs), evidence, 3 * spread

@@ -10,6 +10,7 @@ from hco_core.analysis.shadow import Shadowed, shadowed
 from hco_core.base.displayable import Displayable
 from hco_core.model.definition import Model
 from hco_core.model.scenario import Scenario, scales_of
+from hco_core.model.signals import acting_drives, without_noise
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.symmetry import copies
 
@@ -79,7 +80,12 @@ class Transient(Exponent):
     verdict = "chaotic for a while, until the firing dies"
 
 
-_KINDS = {kind.__name__: kind for kind in (Exponent, Symmetric, Unstable, Unresolved, Transient)}
+class Driven(Exponent):
+    __slots__ = ()
+    verdict = "stable: held by the drive"
+
+
+_KINDS = {kind.__name__: kind for kind in (Exponent, Symmetric, Unstable, Unresolved, Transient, Driven)}
 
 
 PackedExponent = tuple[str, float, float]  # the name of its class, then its two numbers
@@ -95,7 +101,9 @@ def unpack_exponent(packed: PackedExponent) -> Exponent:
 
 def measure_exponent(scenario: Scenario, checkpoint: Checkpoint = carry_on) -> Exponent:
     """Over the scenario's duration. Its start should already lie on the attractor."""
-    exponent = _checked_exponent(scenario, checkpoint, alike=False)
+    exponent = _checked_exponent(scenario := without_noise(scenario), checkpoint, alike=False)
+    if acting_drives(scenario) and exponent.per_s < -_SIGNIFICANT * exponent.uncertainty_per_s:
+        return Driven(*exponent)
     if not copies(scenario) or not Exponent(*exponent).chaotic:
         return exponent
     # Exact copies never part, however unstable that is. Their shared motion says whether it is chaos.

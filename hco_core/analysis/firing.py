@@ -18,10 +18,11 @@ from hco_core.analysis.quiet import quiet_activity
 from hco_core.analysis.trends import PERIOD_WITHIN, Evidence, steadiness, steps
 from hco_core.analysis.window import Window
 from hco_core.model.scenario import Scenario, model_of, scales_of, wiring_of
+from hco_core.model.signals import is_noisy
 from hco_core.solver.layout import BLOCKS
 from hco_core.solver.outcome import Outcome
 
-_LEAST_CYCLES = 2
+_LEAST_CYCLES, _LEAST_FOR_JITTER = 2, 3
 _SLOW_PROCESS_IN_TIME_CONSTANTS = 4.0
 _ANSWERED_SHARE = 0.85  # a spiker that stops for fewer of its partner's bursts is still a spiker
 _SEVERAL_SPIKES = 1.9  # in the mean group: two, with the odd single spike allowed
@@ -32,6 +33,11 @@ class _Grouping(NamedTuple):
     in_window: int  # how many
     may_be_bursts: bool  # on a wave, or several spikes close together
     on_wave: bool  # each group rides a slow wave of its own
+
+
+class Cycles(NamedTuple):
+    onsets_ms: np.ndarray
+    sizes: np.ndarray  # the spikes in each
 
 
 def train_of(outcome: Outcome, index: int) -> Train:
@@ -48,6 +54,22 @@ def partner_spikes_ms(scenario: Scenario, outcome: Outcome, index: int) -> np.nd
 
 
 def measure_activities(scenario: Scenario, outcome: Outcome, window: Window) -> tuple[Activity, ...]:
+    bursts = _bursts(scenario, outcome, window)
+    return tuple(_activity(scenario, outcome, index, window, own) for index, own in enumerate(bursts))
+
+
+def cycles_throughout(scenario: Scenario, outcome: Outcome) -> list[Cycles]:
+    """Of each neuron from t = 0, whatever it does at the end."""
+    whole = Window(0, scenario.duration, slice(0, BLOCKS), None)
+    return [
+        Cycles(times_ms[own.groups.firsts], own.groups.sizes)
+        if own
+        else Cycles(times_ms, np.ones(len(times_ms), int))
+        for times_ms, own in zip(outcome.spikes, _bursts(scenario, outcome, whole), strict=True)
+    ]
+
+
+def _bursts(scenario: Scenario, outcome: Outcome, window: Window) -> list[_Grouping | None]:
     """Groups are bursts if slow waves carry them, or if a partner answers with groups of its own."""
     groupings = [_grouping(scenario, outcome, index, window) for index in range(scenario.neurons)]
 
@@ -57,10 +79,7 @@ def measure_activities(scenario: Scenario, outcome: Outcome, window: Window) -> 
             for partner, other in enumerate(groupings)
         )
 
-    return tuple(
-        _activity(scenario, outcome, index, window, own if own and are_bursts(index, own) else None)
-        for index, own in enumerate(groupings)
-    )
+    return [own if own and are_bursts(index, own) else None for index, own in enumerate(groupings)]
 
 
 def _take_turns(first: _Grouping, second: _Grouping) -> bool:
@@ -136,11 +155,13 @@ def _activity(
     if len(cycles_ms) < _LEAST_CYCLES:
         return unknown
     fills_window = max(late.times_ms[0] - window.start_ms, silence_ms) < 1.5 * isis_ms.max()
-    evidence, lasting_ms = steadiness(cycles_ms, PERIOD_WITHIN * cycles_ms.mean())
+    evidence, lasting_ms = steadiness(cycles_ms, PERIOD_WITHIN * cycles_ms.mean(), is_noisy(scenario))
     # Cycles that still change may be part of a slow beat, which the last one alone would misstate.
     period_ms = float((cycles_ms if evidence == Evidence.CHANGING else lasting_ms).mean())
     evidence = evidence if fills_window else Evidence.CHANGING
     activity = replace(unknown, evidence=evidence, period_ms=period_ms, onsets_ms=onsets_ms)
+    if is_noisy(scenario) and len(cycles_ms) >= _LEAST_FOR_JITTER:
+        activity = replace(activity, period_cv=float(cycles_ms.std(ddof=1) / period_ms))
     if not model_of(scenario).has_spikes:
         count = len(cycles_ms if evidence == Evidence.CHANGING else lasting_ms)
         silent_ms = outcome.silences[index][: len(onsets_ms)][-count:].mean()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.locking import find_locking, phases, stays_unlocked
+from hco_core.analysis.locking import find_locking, nearest_way, phases, stays_unlocked
 from hco_core.analysis.trends import Evidence, steadiness
 from hco_core.model.wiring import Wiring
 
@@ -36,10 +36,14 @@ class _Relation(NamedTuple):
         return self.phase - float(self.ratio or 0) * np.arange(len(self.phase))
 
 
-def find_groups(onsets_ms: Mapping[int, np.ndarray], start_ms: float, wiring: Wiring) -> Groups:
+def find_groups(
+    onsets_ms: Mapping[int, np.ndarray], start_ms: float, wiring: Wiring, is_noisy: bool = False
+) -> Groups:
     """From the onsets of each neuron that fires, read from `start_ms` on."""
     relations = [
-        _relation(onsets_ms, start_ms, *pair) for pair in combinations(onsets_ms, 2) if wiring.can_lock(*pair)
+        _relation(onsets_ms, start_ms, is_noisy, *pair)
+        for pair in combinations(onsets_ms, 2)
+        if wiring.can_lock(*pair)
     ]
     group_of = {neuron: {neuron: Fraction(1)} for neuron in onsets_ms}
     evidence = [Evidence.REPEATING]
@@ -49,7 +53,8 @@ def find_groups(onsets_ms: Mapping[int, np.ndarray], start_ms: float, wiring: Wi
         fast, slow = group_of[lock.fast], group_of[lock.slow]
         if fast is slow:
             continue
-        held = steadiness(lock.slips, _RATIO_HOLDS_WITHIN).evidence
+        slips = nearest_way(lock.slips - lock.slips[-1]) if is_noisy else lock.slips
+        held = steadiness(slips, _RATIO_HOLDS_WITHIN, is_noisy).evidence
         # With no wire between them, two periods are easily near some ratio by chance.
         if ratio != 1 and held < Evidence.REPEATING and not wiring.are_wired(lock.fast, lock.slow):
             continue
@@ -60,17 +65,17 @@ def find_groups(onsets_ms: Mapping[int, np.ndarray], start_ms: float, wiring: Wi
     apart = [each for each in relations if group_of[each.fast] is not group_of[each.slow]]
     too_few = any(len(each.phase) < _CYCLES_TO_CALL_UNLOCKED for each in apart)
     if apart:
-        stay_apart = not too_few and all(_stays_apart(each, wiring) for each in apart)
+        stay_apart = not too_few and (is_noisy or all(_stays_apart(each, wiring) for each in apart))
         evidence.append(Evidence.STATIONARY if stay_apart else Evidence.CHANGING)
     groups = [rates for neuron, rates in sorted(group_of.items()) if neuron == min(rates)]
     return Groups(list(map(_whole_numbers, groups)), min(evidence), too_few)
 
 
-def _relation(onsets_ms: Mapping[int, np.ndarray], start_ms: float, *pair: int) -> _Relation:
+def _relation(onsets_ms: Mapping[int, np.ndarray], start_ms: float, is_noisy: bool, *pair: int) -> _Relation:
     late_ms = {neuron: onsets_ms[neuron][onsets_ms[neuron] >= start_ms] for neuron in pair}
     fast, slow = sorted(pair, key=lambda neuron: (-len(late_ms[neuron]), -late_ms[neuron][-1]))
     phase = phases(onsets_ms[fast], late_ms[slow])
-    locking = find_locking(phase)
+    locking = find_locking(phase, is_noisy)
     return _Relation(fast, slow, Fraction(*locking) if locking else None, phase)
 
 

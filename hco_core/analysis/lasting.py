@@ -11,6 +11,7 @@ from hco_core.analysis.rhythm import Rhythm, are_named_alike
 from hco_core.analysis.trends import LAG_WITHIN, PERIOD_WITHIN, Evidence
 from hco_core.analysis.window import window_of
 from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms
+from hco_core.model.signals import is_noisy
 
 _FURTHER_MS = (12_000, 60_000)
 # A shorter run is not about the rhythm, and a longer one would have to be solved again for little gain.
@@ -21,6 +22,8 @@ _GOOD_ENOUGH = 0.25  # of the tolerances: a run this near the lasting numbers ke
 def longer_runs(scenario: Scenario, rhythm: Rhythm) -> list[Scenario]:
     """Those to try in turn. They start from t = 0, so even in chaos they are what a longer duration shows."""
     if model_of(scenario).has_a_clock:  # a longer run may hold another stimulus
+        return []
+    if is_noisy(scenario):  # it never repeats, and what a longer run ends in is a matter of chance
         return []
     is_open = rhythm.evidence < Evidence.REPEATING and window_of(scenario).late_edge_ms is None
     shortest_ms = min(paced_ms(scenario, _SHORTEST_MS), model_of(scenario).duration_ms)
@@ -66,6 +69,7 @@ def _checked_against(rhythm: Rhythm, lasting: Rhythm) -> Rhythm:
         for own, later in pairs
     )
     lent: dict[str, Any] = {"evidence": lasting.evidence, "neurons": neurons, "cohorts": lasting.cohorts}
+    lent["entrainment"] = lasting.entrainment
     return replace(rhythm, lasting=lasting, is_revised=not _numbers_agree(rhythm, lasting), **lent)
 
 
@@ -76,6 +80,9 @@ def name_lasts(rhythm: Rhythm) -> bool:
 
 def _numbers_agree(own: Rhythm, lasting: Rhythm, share: float = 1) -> bool:
     """Within this share of the tolerances."""
+    ours, theirs = ((x.entrainment and x.entrainment.phase) or 0 for x in (own, lasting))
+    if abs(nearest_way(ours - theirs)) > share * LAG_WITHIN:
+        return False
     cohorts = zip(own.cohorts, lasting.cohorts, strict=True)
     lags = (pair for one, other in cohorts for pair in zip(one.lags, other.lags, strict=True))
     return all(

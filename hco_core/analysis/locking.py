@@ -12,6 +12,11 @@ _DRIFTED = 0.03  # in the whole window
 _BEYOND_CHANCE = 10  # slips in a row
 _STRONG_TERM, _PART_WAY = 3, 0.25
 _OUT_OF_ORDER, _LONG_UNLOCKED_CYCLES = 0.03, 100
+# In noise. A lock keeps its ratio in this share of the cycles, and its phases this close together, as the
+# length of their mean unit vector. Of n phases at random, that is above √(3/n) one time in twenty.
+_KEPT_SHARE, _GATHERED, _GATHERED_AT_N_TO_M, _WELL_GATHERED = 0.7, 0.6, 0.8, 0.9
+_ROUNDS_OF_N_TO_M, _HARDLY_SHAKEN = 5, 0.1
+_CLEAR_DRIFT, _OFTEN_ROUND = 3.0, 0.05  # standard errors; and turns of the lag for each cycle
 _SAME_LAG = 5e-7  # cycles
 
 
@@ -46,8 +51,11 @@ def _spread(phase: np.ndarray, n: int, m: int) -> float:
     return m * max(np.ptp(phase[k::m] - n * np.arange(len(phase[k::m]))) for k in range(min(m, len(phase))))
 
 
-def find_locking(phase: np.ndarray) -> Locking | None:
+def find_locking(phase: np.ndarray, is_noisy: bool = False) -> Locking | None:
     """The simplest ratio at which the phases come back to where they were, twice over, without drift."""
+    if is_noisy:
+        ratios = _ratios(phase) if len(phase) > 2 else ()
+        return next((Locking(n, m) for n, m in ratios if _holds_in_noise(phase, n, m)), None)
     for n, m in _ratios(phase) if len(phase) > 2 else ():
         if len(phase) < max(2 * m, m + 2) or _spread(phase, n, m) > _LOCKED_SPREAD:
             continue
@@ -63,6 +71,30 @@ def find_locking(phase: np.ndarray) -> Locking | None:
             continue
         return Locking(n, m)
     return None
+
+
+def _holds_in_noise(phase: np.ndarray, n: int, m: int) -> bool:
+    """Noise may make a neuron miss a turn now and then, and that is still the same rhythm."""
+    if len(phase) < max(2 * m, m + 2):
+        return False
+    if m > 1 and len(phase) < _ROUNDS_OF_N_TO_M * m:  # in so few rounds, some ratio would fit by chance
+        return _spread(phase, n, m) < _HARDLY_SHAKEN and find_locking(phase) == (n, m)
+    slip = m * (phase[m:] - phase[:-m] - n)
+    gathered = min(abs(np.exp(2j * np.pi * m * phase[k::m]).mean()) for k in range(m))
+    beyond_chance = min(math.sqrt(3 * m / len(phase)), _WELL_GATHERED)
+    if gathered < max(beyond_chance, _GATHERED if m == 1 else _GATHERED_AT_N_TO_M):
+        return False
+    return bool((abs(slip) < 0.5).mean() >= _KEPT_SHARE) and not _drifts(nearest_way(slip[::m]))
+
+
+def _drifts(slip: np.ndarray) -> bool:
+    """Steadily and without dying away, or right round the cycle time and again."""
+    moved, (earlier, later) = abs(slip.sum()), np.array_split(slip, 2)
+    is_steady = len(slip) > 3 and moved > max(
+        _CLEAR_DRIFT * slip.std(ddof=1) * math.sqrt(len(slip)), _DRIFTED
+    )
+    goes_round = moved > max(1.5, _OFTEN_ROUND * len(slip))
+    return bool(goes_round or (is_steady and abs(later.mean()) > 0.5 * abs(earlier.mean())))
 
 
 def slips_past_every_ratio(phase: np.ndarray) -> bool:

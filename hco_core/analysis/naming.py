@@ -6,7 +6,9 @@ from statistics import fmean
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED, Activity
+from hco_core.analysis.chatter import without_chatter
 from hco_core.analysis.cohorts import Cohort, measure_cohort
+from hco_core.analysis.entrainment import measure_entrainment
 from hco_core.analysis.firing import measure_activities
 from hco_core.analysis.groups import find_groups
 from hco_core.analysis.pattern import AGAINST, TOGETHER, WAVE
@@ -29,6 +31,7 @@ from hco_core.analysis.rhythm import (
 from hco_core.analysis.trends import Evidence
 from hco_core.analysis.window import Window, window_of
 from hco_core.model.scenario import Scenario, model_of, wiring_of
+from hco_core.model.signals import is_noisy
 from hco_core.model.wiring import Wiring
 from hco_core.solver.outcome import Outcome
 
@@ -49,8 +52,16 @@ def carrying_wires(scenario: Scenario, neurons: tuple[Activity, ...]) -> Wiring:
 
 
 def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
-    """From this run alone. If its window's second half tells another story, the transient was not over."""
-    window = window_of(scenario)
+    """From this run alone. In noise the two halves of its window differ by chance, so it is read whole."""
+    read = _read if is_noisy(scenario) else _read_past_the_transient
+    rhythm = read(scenario, without_chatter(scenario, outcome), window_of(scenario))
+    if found := measure_entrainment(scenario, rhythm.neurons, rhythm.transient_ms, rhythm.end_ms):
+        return replace(rhythm, entrainment=found[0], evidence=min(rhythm.evidence, found[1]))
+    return rhythm
+
+
+def _read_past_the_transient(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
+    """If the window's second half tells another story, the transient was not over."""
     rhythm = _read(scenario, outcome, window)
     if rhythm.regime != UNDETERMINED and not rhythm.cohorts:
         return rhythm
@@ -85,14 +96,15 @@ def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
         return replace(rhythm, regime=ONE_SIDED if active else SILENT) if is_known else rhythm
 
     onsets_ms = {index: neurons[index].onsets_ms for index in active}
-    groups = find_groups(onsets_ms, window.start_ms, carrying_wires(scenario, neurons))
+    noisy = is_noisy(scenario)
+    groups = find_groups(onsets_ms, window.start_ms, carrying_wires(scenario, neurons), noisy)
     cohorts = []
     for group in groups.cycles:
-        if len(group) > 1 and any(_may_skip_a_burst(neurons[index]) for index in group):
+        if len(group) > 1 and not noisy and any(_may_skip_a_burst(neurons[index]) for index in group):
             evidence.append(Evidence.CHANGING)
         for cycles in set(group.values()):
             members = {index: onsets_ms[index] for index in group if group[index] == cycles}
-            cohort, held = measure_cohort(members, cycles, window.start_ms)
+            cohort, held = measure_cohort(members, cycles, window.start_ms, noisy)
             cohorts.append(cohort)
             evidence.append(held)
     rhythm = replace(

@@ -21,6 +21,14 @@ class Pattern(NamedTuple):
             return f"{in_words(larger)}{' together,' * (len(larger) > 1)} against {in_words(smaller)}"
         return " → ".join("+".join(map(str, group)) for group in self.groups)
 
+    @property
+    def title(self) -> str:
+        return f"{self}{', uneven' * (self.kind == UNEVEN)}"
+
+
+def with_silent(title: str, quiet: Sequence[int]) -> str:
+    return f"{title} ({in_words(quiet)} silent)" if quiet else title
+
 
 def in_words(items: Iterable[object]) -> str:
     *others, last = map(str, items)

@@ -7,6 +7,7 @@ from hco_core.analysis.stability import nearby_rest_mv
 from hco_core.analysis.trends import Evidence
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import Scenario, equations_of, injected_current, inputs_to, model_of, scales_of
+from hco_core.model.signals import is_noisy, noise_swing_mv
 from hco_core.solver.layout import BLOCKS
 from hco_core.solver.outcome import Outcome
 
@@ -26,6 +27,10 @@ def quiet_activity(
     half, scales = len(ranges) // 2, scales_of(scenario)
     earlier, shown = ranges[: len(ranges) - half], ranges[half:]
     earlier_mv, swing_mv = np.ptp(earlier), np.ptp(shown)
+    if is_noisy(scenario):
+        regime = REST if swing_mv < FLAT_MV * mv + noise_swing_mv(scenario, index) else SUBTHRESHOLD
+        regime = BLOCKED if shown.min() > scales.plateau_mv else regime
+        return Activity(regime, Evidence.STATIONARY, float(shown.min()), float(shown.max()))
     if swing_mv < FLAT_MV * mv:
         regime, settled = REST, swing_mv < _STILL_MV * mv or swing_mv < 0.9 * earlier_mv or kicks > 0
     elif not kicks and swing_mv < 0.9 * earlier_mv and _nears_rest(scenario, outcome, index, blocks):

@@ -8,7 +8,8 @@ from hco_core.model.definition import Model
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 NONE = "–"
-READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle"}  # where the key does not say it
+# Where the key does not say it.
+READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle", "drive": "entrainment"}
 _MOST_LISTED = 4  # neurons; beyond that, their range
 
 
@@ -51,7 +52,17 @@ def readings(rhythm: Rhythm, pi_alone: bool = False, model: Model = SHELF[DEFAUL
         )
         percents = np.array([round(100 * n.duty_cycle) for n in rhythm.neurons if n.duty_cycle is not None])
         numbers["duty"] = span_text(percents) + "%" * bool(len(percents))
+    if rhythm.period_cv is not None:
+        lag = "" if rhythm.lag_jitter is None else f", lag {rhythm.lag_jitter:.2g}"
+        numbers["jitter"] = percent_text(rhythm.period_cv) + lag
+    if found := rhythm.entrainment:
+        numbers["drive"] = found.name + ("" if found.phase is None else f" at {cycles_text(found.phase)}")
     return numbers
+
+
+def percent_text(share: float) -> str:
+    """With two digits where it is small."""
+    return f"{share:.0%}" if share >= 0.0995 else f"{100 * share:.2g}%"
 
 
 def groups_text(rhythm: Rhythm) -> str:

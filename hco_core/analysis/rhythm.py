@@ -8,6 +8,7 @@ import numpy as np
 
 from hco_core.analysis.activity import UNDETERMINED, Activity, in_brief
 from hco_core.analysis.cohorts import Cohort, Lag, unpack_cohort
+from hco_core.analysis.entrainment import Entrainment, unpack_entrainment
 from hco_core.analysis.locking import phases
 from hco_core.analysis.trends import Evidence
 from hco_core.base.displayable import Displayable
@@ -42,10 +43,14 @@ class Rhythm(Displayable):
     cohorts: tuple[Cohort, ...] = ()  # every neuron that fires is in one, if only alone
     lasting: "Rhythm | None" = None  # that of a longer run, where this one could not tell
     is_revised: bool = False  # the periods or lags come from `lasting`, and this run's own were wrong
+    entrainment: Entrainment | None = None  # with a drive, if anything fires
 
     @property
     def settled(self) -> bool:
-        """The name, the periods (within 1%) and the lags (within 0.02 cycles) are those that last."""
+        """The name, the periods (within 1%) and the lags (within 0.02 cycles) are those that last.
+
+        In noise it says only that they show no trend.
+        """
         return self.evidence > Evidence.CHANGING
 
     @property
@@ -98,6 +103,16 @@ class Rhythm(Displayable):
         return next((neuron.period_ms for neuron in self.neurons if neuron.period_ms), None)
 
     @property
+    def period_cv(self) -> float | None:
+        """In noise: the coefficient of variation of that neuron's cycles."""
+        return next((neuron.period_cv for neuron in self.neurons if neuron.period_ms), None)
+
+    @property
+    def lag_jitter(self) -> float | None:
+        """In noise: the standard deviation of the lag in cycles, or the largest of several."""
+        return max((x.jitter for x in lags_behind_first(self) if x and x.jitter is not None), default=None)
+
+    @property
     def name(self) -> str:
         """The regime, with the actual ratio in place of n:m."""
         return self.regime.replace("n:m", cycles_ratio_text(self.cohorts))
@@ -132,7 +147,8 @@ def are_named_alike(one: Rhythm, other: Rhythm) -> bool:
 
     def naming(rhythm: Rhythm) -> tuple[Any, ...]:
         order = [(cohort.neurons, cohort.cycles, cohort.pattern) for cohort in rhythm.cohorts]
-        return rhythm.regime, rhythm.locked_groups, order, [neuron.regime for neuron in rhythm.neurons]
+        regimes, driven = [x.regime for x in rhythm.neurons], rhythm.entrainment and rhythm.entrainment.ratio
+        return rhythm.regime, rhythm.locked_groups, order, regimes, driven
 
     return naming(one) == naming(other)
 
@@ -154,6 +170,7 @@ def unpack_rhythm(packed: PackedRhythm) -> Rhythm:
         "neurons": tuple(Activity(**with_evidence(neuron)) for neuron in packed["neurons"]),
         "locked_groups": tuple(map(tuple, packed["locked_groups"])),
         "cohorts": tuple(map(unpack_cohort, packed["cohorts"])),
+        "entrainment": unpack_entrainment(packed["entrainment"]),
     }
     return Rhythm(**with_evidence(packed) | tuples)
 

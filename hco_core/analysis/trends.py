@@ -17,6 +17,7 @@ _STANDARD_ERROR = 0.25
 _FEW_WITHIN = 1.5  # the range of values that are too few for a standard error
 _LENGTHS_TRIED, _LONGEST_REPEAT = 4, 200  # cycles
 _BATCHES = 6
+_CLEAR_TREND = 5  # standard errors between the halves of a noisy series
 _SMOOTH = 0.8  # mean square step over variance: 2 for independent values, 0.3 for six on a line
 
 
@@ -38,8 +39,13 @@ def steps(values: np.ndarray) -> np.ndarray:
     return values[1:] - values[:-1]
 
 
-def steadiness(values: np.ndarray, within: float) -> Steadiness:
-    """Whether the mean of these values will stay `within` this much of what it is."""
+def steadiness(values: np.ndarray, within: float, is_noisy: bool = False) -> Steadiness:
+    """Whether the mean of these values will stay `within` this much of what it is.
+
+    In noise no run of usual length could promise that, so it asks only that they show no trend.
+    """
+    if is_noisy:
+        return Steadiness(Evidence.CHANGING if _has_a_trend(values, within) else Evidence.STATIONARY, values)
     if length := _converging_repeat(values, within):
         return Steadiness(Evidence.REPEATING, values[-length:])
     late = values[-max(len(values) // 2, _FEWEST) :]
@@ -56,6 +62,15 @@ def steadiness(values: np.ndarray, within: float) -> Steadiness:
         _has_a_steady_mean(values, within) if len(values) >= _MANY else np.ptp(values) < _FEW_WITHIN * within
     )
     return Steadiness(Evidence.STATIONARY if is_steady else Evidence.CHANGING, values)
+
+
+def _has_a_trend(values: np.ndarray, within: float) -> bool:
+    """Or they are too few to show one."""
+    if len(values) < _FEWEST:
+        return True
+    earlier, later = np.array_split(values, 2)
+    error = np.sqrt(2 * (steps(values) ** 2).mean() / len(values))
+    return bool(abs(later.mean() - earlier.mean()) > max(_CLEAR_TREND * error, within))
 
 
 def repeat_cycles(cycles_ms: np.ndarray) -> int:

@@ -9,6 +9,7 @@ from hco_core.analysis.activity import Activity
 from hco_core.analysis.circuit_wording import capital, circuit_naming, group_clauses, who
 from hco_core.analysis.evoked import Answer, answers
 from hco_core.analysis.exponent import Exponent
+from hco_core.analysis.forced_wording import forcing_sentences
 from hco_core.analysis.lasting import name_lasts
 from hco_core.analysis.naming import carrying_wires
 from hco_core.analysis.pattern import in_words
@@ -16,6 +17,7 @@ from hco_core.analysis.readings import pair_lag_text, readings
 from hco_core.analysis.rhythm import Rhythm, firing_and_silent, lags_behind_first
 from hco_core.analysis.window import window_of
 from hco_core.model.scenario import Scenario, model_of, wiring_of
+from hco_core.model.signals import is_noisy
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.symmetry import copies
 
@@ -46,7 +48,8 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
             [*parts, _outlook(scenario, rhythm, is_looking_further) or "A longer run will show it."]
         )
     cautions = _cautions(scenario, rhythm, is_looking_further)
-    return " ".join([_naming(scenario, rhythm), *_answers(scenario, rhythm, outcome), *cautions])
+    forcing = forcing_sentences(scenario, rhythm, outcome)
+    return " ".join([_naming(scenario, rhythm), *forcing, *_answers(scenario, rhythm, outcome), *cautions])
 
 
 def alone_sentence(scenario: Scenario, neurons: Sequence[Activity]) -> str:
@@ -69,6 +72,9 @@ def chaos_note(rhythm: Rhythm, exponent: Exponent) -> str:
 def _doing(scenario: Scenario, neuron: Activity) -> str:
     model = model_of(scenario)
     level = model.amount(neuron.v_max_mv, "mV", ".0f").replace("-", "−")
+    if is_noisy(scenario) and neuron.regime in (one.REST, one.BLOCKED):
+        middle_mv = (neuron.v_min_mv + neuron.v_max_mv) / 2
+        level = f"about {model.amount(middle_mv, 'mV', '.0f')}".replace("-", "−")
     if neuron.regime == one.SUBTHRESHOLD and not model_of(scenario).has_spikes:
         ends = f"{model.amount(neuron.v_min_mv, 'mV', '.0f').removesuffix(' mV')} to {level}".replace(
             "-", "−"
@@ -167,7 +173,10 @@ def _outlook(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> st
 
 def _state(rhythm: Rhythm) -> str:
     """To follow "ends up"."""
-    return rhythm.name if rhythm.regime in _ADJECTIVES else _ENDS_UP.get(rhythm.regime, f"in {rhythm.name}")
+    state = rhythm.name if rhythm.regime in _ADJECTIVES else _ENDS_UP.get(rhythm.regime, f"in {rhythm.name}")
+    if not (found := rhythm.entrainment) or found.too_few_cycles:
+        return state
+    return f"{state} and {'entrained ' * found.entrained}{found.name}"
 
 
 def _ending(scenario: Scenario, lasting: Rhythm) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from hco_core.base.errors import InputError
-from hco_core.formats.lists import items_text, read_kick, read_pulses, read_wires, synapses_text
+from hco_core.formats.lists import items_text, read_drives, read_kick, read_pulses, read_wires, synapses_text
 from hco_core.formats.numbers import (
     normal_key,
     number_text,
@@ -18,6 +18,7 @@ from hco_core.formats.numbers import (
 from hco_core.mechanisms.orbit_search import orbit_period
 from hco_core.mechanisms.phase_response import MAX_PHASES, ResponsePlan, usual_kick
 from hco_core.model.definition import Model
+from hco_core.model.forcing import MAX_NOISE_SEED
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
 from hco_core.model.registry import MODELS_KEPT, model_named
 from hco_core.model.scenario import (
@@ -30,7 +31,7 @@ from hco_core.model.starts import name_of_start, named_start
 from hco_core.model.state import SYNAPTIC_GATE
 from hco_core.runs.run import current_symbols
 from hco_core.sweeps.axes import axes_of
-from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS
+from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS, MAX_SEEDS, USUAL_SEEDS
 from hco_core.sweeps.rhythm_search import LEAST_CYCLES, MAX_CYCLES, MAX_GRID, MAX_SEED, MAX_STARTS, SearchPlan
 
 _ANY_AXIS = Quantity("value", "", -10_000, 10_000)
@@ -173,6 +174,8 @@ def scenario_keys(model: Model) -> dict[str, Field]:
         "synapses": Field(None, partial(_read_all_wires, model), synapses_text),
         "gaps": Field((), partial(_read_all_wires, model), items_text),
         "pulses": Field((), partial(read_pulses, model), items_text),
+        "noise_seed": _whole_number(usual["noise_seed"], "noise_seed", 0, MAX_NOISE_SEED),
+        "drives": Field((), partial(read_drives, model), items_text),
         "initial": Field(usual["initial"], *initial),
     }
 
@@ -217,6 +220,7 @@ SEARCH_KEYS: dict[str, Field] = {
 }
 # What each picture was drawn from, which stays put while the sliders move on.
 NESTED_LINK_KEYS = ("diagram", "map", "lags", "prc", "drift")
+OVER_SEEDS = ("jitter", "survival", "time")  # what a diagram or a map shows from many noisy runs
 PANEL_LETTERS = "abcd"  # of a figure of the paper
 
 
@@ -241,9 +245,11 @@ def _page_keys(model: Model) -> dict[str, Field]:
         "enlarge": _choice("none", "traces", "curve", "tool", "circuit", *PANEL_LETTERS),
         "embed": _switch(),
         "show": _choice(
-            "isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage", "period", "handover"
+            *("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage", "period", "handover"),
+            *(*OVER_SEEDS, "entrainment"),
         ),
-        "colour": _choice("regime", "ratio", "lag", "period", "handover"),
+        "colour": _choice("regime", "ratio", "lag", "period", "handover", *OVER_SEEDS, "entrainment"),
+        "seeds": _whole_number(USUAL_SEEDS, "seeds", 1, MAX_SEEDS),
         **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),
     }
 

@@ -10,7 +10,7 @@ from hco_core.formats.stamps import STAMP_NAME, stamp
 from hco_core.formats.versions import FORMAT
 from hco_core.model.scenario import Scenario, stated_fields
 
-_LISTS = ("pulses", "synapses", "gaps")
+_LISTS = ("pulses", "synapses", "gaps", "drives")
 
 
 def scenario_document(scenario: Scenario, settings: Settings | None = None) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Pulses, synapses and gap junctions as people type them, such as 1:2:0.5;2:1:1."""
+"""Pulses, drives, synapses and gap junctions as people type them, such as 1:2:0.5;2:1:1."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -8,12 +8,13 @@ from hco_core.base.errors import InputError
 from hco_core.formats.numbers import normal_key, number_text, read_number, read_whole_number, tidy
 from hco_core.mechanisms.phase_response import KICK_AMPLITUDE, KICK_LENGTH, Kick
 from hco_core.model.definition import Model
+from hco_core.model.forcing import DRIVE_QUANTITIES, Drive, checked_drives
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
 from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, checked_pulses, unknown_name
 from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT, Gap, Synapse, checked_gap, sound_wires
 
 _NO_WIRES, _EVERY_SYNAPSE = "none", "all"
-_OTHER_NAMES = {"from": "source", "to": "target"}
+_OTHER_NAMES = {"from": "source", "to": "target", "period": "period_ms"}
 
 
 def _items(value: Any, key: str, colons: int) -> list[Any]:
@@ -53,29 +54,35 @@ def _neuron(text: Any, name: str) -> int:
     return read_whole_number(text, Quantity(name, "", 1, MAX_NEURONS), name)
 
 
+def _numbers(model: Model, texts: Iterable[Any], quantities: Iterable[Quantity]) -> list[float]:
+    return [read_number(x, model.range_of(q), q.symbol) for x, q in zip(texts, quantities, strict=True)]
+
+
 def _pulse(model: Model, item: Any) -> Pulse:
     neuron, *rest = _parts(
         item, "pulse", Pulse._fields, 4, "NEURON:START:LENGTH:AMPLITUDE, such as 1:500:300:-2"
     )
-    numbers = (
-        read_number(x, q, q.symbol)
-        for x, q in zip(rest, map(model.range_of, PULSE_QUANTITIES.values()), strict=True)
-    )
-    return Pulse(_neuron(neuron, "pulse neuron"), *numbers)
+    return Pulse(_neuron(neuron, "pulse neuron"), *_numbers(model, rest, PULSE_QUANTITIES.values()))
 
 
 def read_pulses(model: Model, value: Any, key: str) -> tuple[Pulse, ...]:
     return checked_pulses(model, [_pulse(model, item) for item in _items(value, key, 3)])
 
 
+def _drive(model: Model, item: Any) -> Drive:
+    neuron, *rest = _parts(item, "drive", Drive._fields, 3, "NEURON:PERIOD:AMPLITUDE, such as 1:350:0.1")
+    return Drive(_neuron(neuron, "drive neuron"), *_numbers(model, rest, DRIVE_QUANTITIES.values()))
+
+
+def read_drives(model: Model, value: Any, key: str) -> tuple[Drive, ...]:
+    return checked_drives(model, [_drive(model, item) for item in _items(value, key, 2)])
+
+
 def read_kick(model: Model, value: Any, key: str) -> Kick:
     neuron, length, amplitude = _parts(
         value, "kick", Kick._fields, 3, "NEURON:LENGTH:AMPLITUDE, such as 1:20:-0.5"
     )
-    numbers = (
-        read_number(x, model.range_of(q), q.symbol)
-        for x, q in ((length, KICK_LENGTH), (amplitude, KICK_AMPLITUDE))
-    )
+    numbers = _numbers(model, (length, amplitude), (KICK_LENGTH, KICK_AMPLITUDE))
     return Kick(_neuron(neuron, "kick neuron"), *numbers)
 
 

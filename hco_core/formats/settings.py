@@ -6,11 +6,12 @@ from functools import lru_cache
 from typing import Any
 
 from hco_core.base.errors import InputError
-from hco_core.formats.fields import RESPONSE_KEYS, SEARCH_KEYS, keys_of, scenario_keys
+from hco_core.formats.fields import OVER_SEEDS, RESPONSE_KEYS, SEARCH_KEYS, keys_of, scenario_keys
 from hco_core.formats.lists import WIRE_READERS, read_wires
 from hco_core.formats.numbers import normal_key
 from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.definition import Model
+from hco_core.model.forcing import stray_drives, too_fine
 from hco_core.model.parameters import quoted
 from hco_core.model.registry import MODELS_KEPT, model_called
 from hco_core.model.scenario import (
@@ -29,7 +30,7 @@ from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 
 Settings = dict[str, Any]
-_ALIASES = {"pulse": "pulses", "synapse": "synapses", "gap": "gaps", "color": "colour"}
+_ALIASES = {"pulse": "pulses", "synapse": "synapses", "gap": "gaps", "drive": "drives", "color": "colour"}
 LISTS_OF_PARAMETERS = ("parameters", "set")
 # What says how to look, and not at what, so that it holds for another model too.
 _OF_ANY_MODEL = ("page", "lesson", "step", "embed")
@@ -53,7 +54,7 @@ def completed(settings: Settings) -> Settings:
 
 
 def merged(settings: Settings, changes: Settings) -> Settings:
-    """A change of model keeps only the circuit and the pulses, as in `Scenario.replace`."""
+    """A change of model keeps only the circuit and what is injected, as in `Scenario.replace`."""
     if "model" in changes and model_in(changes) is not model_in(settings):
         circuit = kept_for(model_in(changes), model_in(settings), settings)
         settings = circuit | {key: value for key, value in settings.items() if key in _OF_ANY_MODEL}
@@ -117,7 +118,7 @@ def _read_one(model: Model, key: str, values: list[Any]) -> Any:
     if key not in (keys := keys_of(model)):
         raise unknown_parameter(model, key, keys, "key")
     readings = [keys[key].read(value, key) for value in values]
-    if key == "pulses":
+    if key in ("pulses", "drives"):
         return keys[key].read(sum(readings, ()), key)
     if len(set(readings)) > 1:
         raise InputError(f"{key} is given more than once, with different values")
@@ -130,10 +131,18 @@ def fitted(settings: Settings) -> tuple[Settings, list[str]]:
     kept = {key: value for key, value in settings.items() if key not in misfits}
     settings, whole = dict(kept), completed(kept)
     neurons = whole["neurons"]
-    stray = stray_pulses(whole["pulses"], neurons)
-    problems = list(dict.fromkeys([*misfits.values(), *stray.values()]))
-    if stray:
-        kept["pulses"] = tuple(pulse for pulse in settings["pulses"] if pulse not in stray)
+    problems = list(misfits.values())
+    strays: dict[str, dict[Any, str]] = {
+        "pulses": stray_pulses(whole["pulses"], neurons),
+        "drives": stray_drives(whole["drives"], neurons),
+    }
+    for key, stray in strays.items():
+        problems += dict.fromkeys(stray.values())
+        if stray:
+            kept[key] = tuple(item for item in settings[key] if item not in stray)
+    for key, problem in too_fine(whole).items():
+        del kept[key]
+        problems.append(problem)
     for key in filter(settings.get, WIRE_READERS):
         kept[key], faults = sound_wires(settings[key], neurons)
         problems += faults
@@ -176,6 +185,12 @@ def map_plan_of(settings: Settings) -> MapPlan:
         scenario_of(s),
         *(Axis(s[x], s[f"{x}_start"], s[f"{x}_stop"], s["size"], model=s["model"]) for x in "xy"),
     )
+
+
+def seeds_for(settings: Settings, key: str) -> int:
+    """How many a diagram's `show` or a map's `colour` needs; 0 for a picture of single runs."""
+    whole = completed(settings)
+    return whole["seeds"] if whole[key] in OVER_SEEDS else 0
 
 
 def search_plan_of(settings: Settings) -> SearchPlan:

@@ -14,6 +14,7 @@ from hco_core.mechanisms.orbit import Orbit, unpack_orbit
 from hco_core.mechanisms.shooting import Mesh
 from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import Scenario, cost_in_pairs, work_per_ms
+from hco_core.model.signals import unforced
 from hco_core.sweeps.axes import axis_quantity
 from hco_core.sweeps.engine import Engine, Progress
 
@@ -130,7 +131,7 @@ def compute_branch(
 
     `most_work_s` limits it to about that many simulated seconds of a pair.
     """
-    span.check(scenario)
+    span.check(scenario := unforced(scenario))
     family = Family(scenario, span)
     yield Progress(0, 1, OrbitBranch(span.name))
     beginning = (from_hopf and engine.call(start_from_hopf, family)) or first_orbit_of(

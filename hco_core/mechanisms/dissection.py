@@ -16,6 +16,7 @@ from hco_core.base.errors import InputError, NotApplicable
 from hco_core.mechanisms.fast_subsystem import Held, fast_subsystem
 from hco_core.model.parameters import CONDUCTANCE, checked_neuron
 from hco_core.model.scenario import Scenario, equations_of, model_of, paced_ms, scales_of, wiring_of
+from hco_core.model.signals import unforced
 from hco_core.model.wiring import neurons_text
 from hco_core.runs.cycle import burst_spikes_ms
 from hco_core.runs.run import Run, openings_of
@@ -268,7 +269,7 @@ def _subsystem(symbol: str, held: Held, found: dict[str, Any]) -> FastSubsystem:
 
 
 def compute_dissection(scenario: Scenario, cell: int, engine: Engine) -> Dissection:
-    cell = checked_neuron("cell", cell)
+    scenario, cell = unforced(scenario), checked_neuron("cell", cell)
     if cell > scenario.neurons:
         raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
     lone, model = lone_neuron(scenario, cell - 1), model_of(scenario)

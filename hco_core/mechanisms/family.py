@@ -10,8 +10,9 @@ from hco_core.mechanisms.coordinates import Coordinates, coordinates_for
 from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import Scenario, equations_of
 from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.model.signals import unforced
 from hco_core.solver.tangent import Tangent, constants_of
-from hco_core.sweeps.axes import axis_name, axis_quantity, check_axis_names, moved_to
+from hco_core.sweeps.axes import FORCING_AXES, axis_name, axis_quantity, check_axis_names, moved_to
 
 
 def started_at(scenario: Scenario, state: np.ndarray) -> Scenario:
@@ -37,6 +38,10 @@ class Span:
         return axis_quantity(self.model, self.name)
 
     def check(self, scenario: Scenario) -> None:
+        if self.name in FORCING_AXES:
+            raise NotApplicable(
+                f"orbits and equilibria ignore noise and drives, so {self.name} cannot move them"
+            )
         check_axis_names(scenario, self.name)
         if abs(self.stop - self.start) <= 1e-9 * max(abs(self.start), 1):
             raise InputError(
@@ -65,6 +70,7 @@ class Family:
     span: Span | None = None
 
     def __post_init__(self) -> None:
+        vars(self)["scenario"] = unforced(self.scenario)
         if self.span and equations_of(inside := self.at(self.span.start)) != equations_of(self.scenario):
             vars(self)["scenario"] = inside
 

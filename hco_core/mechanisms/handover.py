@@ -10,6 +10,7 @@ from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.model.parameters import checked_neuron
 from hco_core.model.scenario import Scenario
+from hco_core.model.signals import unforced
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.engine import Engine
 from hco_core.sweeps.probes import settle
@@ -77,7 +78,7 @@ def timing(experiment: Experiment, verb: str) -> str:
 def compute_handover(scenario: Scenario, cell: int, engine: Engine) -> Handover:
     if (cell := checked_neuron("cell", cell)) > scenario.neurons:
         raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
-    point = settle(scenario, engine)
+    point = settle(scenario := unforced(scenario), engine)
     assert point.rhythm
     if reason := turns.why_no_turns(scenario, point.rhythm):
         raise NotApplicable(reason)

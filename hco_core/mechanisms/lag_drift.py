@@ -26,6 +26,7 @@ from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.shooting import mesh_from, shoot
 from hco_core.model.coupling import Inputs, coupling
 from hco_core.model.scenario import Scenario, equations_of, model_of, wiring_of
+from hco_core.model.signals import unforced
 from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint
 from hco_core.sweeps.engine import Engine, Progress
@@ -265,6 +266,7 @@ def _alone(scenario: Scenario, index: int, engine: Engine) -> _Oscillator:
 
 
 def predicted_drift(scenario: Scenario, engine: Engine) -> LagDrift:
+    scenario = unforced(scenario)
     for need in ("our synapses", "orbits", "smoothness"):
         model_of(scenario).check_fit_for(need)
     if scenario.neurons != 2:
@@ -283,5 +285,5 @@ def predicted_drift(scenario: Scenario, engine: Engine) -> LagDrift:
 
 def compute_drift(scenario: Scenario, engine: Engine) -> Iterator[Progress[LagDrift]]:
     predicted = predicted_drift(scenario, engine)
-    for progress in compute_lags(scenario, engine):
+    for progress in compute_lags(predicted.scenario, engine):
         yield Progress(progress.done, LAG_STARTS, replace(predicted, starts=list(progress.result)))

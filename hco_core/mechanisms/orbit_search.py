@@ -32,6 +32,7 @@ from hco_core.mechanisms.shooting import (
 from hco_core.model.definition import Model
 from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import Scenario, model_of, paced_ms, start_of, wiring_of
+from hco_core.model.signals import unforced
 from hco_core.runs.run import Run
 from hco_core.solver.between_steps import Even
 from hco_core.solver.lanes import Checkpoint
@@ -209,6 +210,7 @@ def held_on_orbit(
     period_ms: float, scenario: Scenario, sampling: Sampling, cache: ResultCache, checkpoint: Checkpoint
 ) -> Run:
     """In place of a run, the orbit through its start. It is found on this thread, as a run would be."""
+    scenario = unforced(scenario)
     key = cache_key(confirm_orbit.__name__, (scenario, period_ms))
     if "mesh" not in (packed := cache.get(key) or {}):
         cache.put({key: (packed := confirm_orbit(scenario, period_ms, checkpoint))})
@@ -220,6 +222,7 @@ def held_on_orbit(
 
 def find_orbit(scenario: Scenario, engine: Engine, period_ms: float | None = None) -> Orbit:
     """The one that the run settles on or, given its period, the one through the start, stable or not."""
+    scenario = unforced(scenario)
     packed = (
         engine.call(confirm_orbit, scenario, period_ms) if period_ms else engine.call(search_orbit, scenario)
     )

@@ -25,6 +25,7 @@ from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, Quantity, checked_neuron, plain, quoted
 from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, Scenario, cost_in_pairs, model_of
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
+from hco_core.model.signals import unforced
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.axes import checked_count
 from hco_core.sweeps.engine import Engine, Progress
@@ -264,7 +265,7 @@ def _before_any_kick(plan: ResponsePlan, engine: Engine) -> PhaseResponse:
 
 
 def compute_response(plan: ResponsePlan, engine: Engine) -> Iterator[Progress[PhaseResponse]]:
-    response = _before_any_kick(plan, engine)
+    response = _before_any_kick(replace(plan, scenario=unforced(plan.scenario)), engine)
     yield Progress(0, plan.phases, response)
     # Each call has phases from all round the cycle, so that the whole curve shows early.
     count = min(math.ceil(plan.phases * cost_in_pairs(plan.scenario) / _PHASES_A_CALL), plan.phases)

@@ -59,6 +59,11 @@ class Changes(TypedDict, total=False):
     neurons: SupportsIndex
     synapses: Rows | None
     gaps: Rows
+    noise: SupportsFloat
+    noise_tau: SupportsFloat
+    noise_seed: SupportsIndex
+    drives: Rows
+    signal_start: SupportsFloat
     model: str | PathLike[str] | Model
     parameters: Mapping[str, SupportsFloat | None]
 

@@ -83,8 +83,11 @@ class Model:
     usual_ranges: ClassVar[dict[str, tuple[float, float]]] = {}  # of an axis, where not its slider's
     usual_overlays: ClassVar[dict[str, tuple[float, ...]]] = {}  # where values around the default do not suit
     usual_pulse: ClassVar[tuple[float, float]]  # its length in ms and its amplitude
+    usual_noise: ClassVar[float]  # a standard deviation that visibly shakes its rhythm
+    usual_drive: ClassVar[float]  # an amplitude that entrains it
     play_speed: ClassVar[float]  # against real time
     usual_currents: ClassVar[tuple[float, float]]  # a range of I_ext that is worth a diagram
+    has_a_rhythm_for_each_burst_size: ClassVar[bool] = False  # so that noise moves it among them
     usual_top_mv: ClassVar[float] = 60  # of a voltage axis
     other_readings: ClassVar[dict[str, dict[str, float]]] = {}  # of the slow gate, drawn beside its own
     always_cited: ClassVar[tuple[str, ...]] = ()  # parameters that every caption and link states
@@ -107,6 +110,9 @@ class Model:
     timed_conditions: ClassVar[tuple[bool, ...]] = ()  # whether each depends on the time alone
     spare_places: ClassVar[list[int]] = []  # in the state of a whole circuit whose neurons differ in size
     longest_step_ms: ClassVar[float] = np.inf
+    current_is_outward: ClassVar[bool] = False  # so that more of I_ext lowers the voltage
+    white_noises: ClassVar[tuple[str, ...]] = ()  # constants that take a new random value every fixed step
+    noise_off: ClassVar[Mapping[str, float]] = {}  # the parameters that silence those
     compiles_as: ClassVar[str] = ""  # the name of a model whose kernels serve this one too
 
     def currents(self, y: State, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, N]:
@@ -194,6 +200,14 @@ class Model:
 
     def capacitance(self, p: NeuronConstants) -> float:
         return p.c_m
+
+    def membrane(self, p: NeuronConstants) -> tuple[float, float]:
+        """The conductance and the capacitance of the passive cell."""
+        return p.g_leak, p.c_m
+
+    def white_noise_level(self, values: Mapping[str, Any]) -> float:
+        """The scale of `white_noises` in a scenario with these fields; 0 where they cannot act."""
+        return 0.0
 
     def voltage_grid(self, lowest_mv: float, spare_mv: float, steps_mv: tuple[float, float]) -> np.ndarray:
         """Along which equilibria are looked for: in the first step up to −100 mV, and then in the second."""

@@ -6,24 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.model.coupling import Inputs, coupling, synaptic_activation
+from hco_core.model.coupling import Coupling, Inputs, coupling, synaptic_activation
 from hco_core.model.definition import Model
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
 from hco_core.model.registry import MODELS_KEPT, model_called
 from hco_core.model.state import SYNAPTIC_GATE, State, V
 
-_GATED = "+s"
+_GATED, _DRIVEN = "+s", "~"
 _OF_THE_WIRES = ("g", "e_syn")
 _OF_THE_GATE = ("syn_rise", "syn_decay")
 
 
 class Equations:
-    """Each has a kernel of its own, so a synapse that follows V at once pays nothing for the gate."""
+    """Each has a kernel of its own, so a run pays nothing for a synaptic gate or a drive that it lacks."""
 
-    def __init__(self, model: Model, is_gated: bool) -> None:
+    def __init__(self, model: Model, is_gated: bool, drive_slots: int = 0) -> None:
         self.model, self.is_gated = model, is_gated
-        self.compiles_as = (model.compiles_as or model.name) + _GATED * is_gated
+        self.drive_slots = drive_slots  # for each neuron
+        self.compiles_as = (model.compiles_as or model.name) + _GATED * is_gated + _DRIVEN * drive_slots
         self.leaps = model.leaps and not is_gated
         gate = "s" if "s" not in model.variables else "syn.s"
         self.variables = model.variables | ({gate: SYNAPTIC_GATE} if is_gated else {})
@@ -39,10 +40,14 @@ class Equations:
         self.constants = ("i_ext", *self.from_the_scenario, *model.further_constants(0))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Equations) and (self.model, self.is_gated) == (other.model, other.is_gated)
+        return isinstance(other, Equations) and self._identity == other._identity
 
     def __hash__(self) -> int:
-        return hash((self.model, self.is_gated))
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[Model, bool, int]:
+        return self.model, self.is_gated, self.drive_slots
 
     def opening(self, y: Sequence[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> N:
         """The share of this neuron's synapses that is open."""
@@ -62,9 +67,9 @@ class Equations:
         return [*own, *self.gate_slope(y[V], y[-1], p, maths)]
 
     def kernel_slope(
-        self, y: Sequence[N], inputs: Inputs[N], p: NeuronConstants, maths: Maths[N]
+        self, y: Sequence[N], i: Coupling[N], p: NeuronConstants, maths: Maths[N]
     ) -> tuple[list[N], N | None]:
-        own, fastest = self.model.kernel_slope(self.model.state(y), coupling(y[V], inputs), p, maths)
+        own, fastest = self.model.kernel_slope(self.model.state(y), i, p, maths)
         return [*own, *self.gate_slope(y[V], y[-1], p, maths)], fastest
 
     def steady_states(self, v_mv: Any, p: NeuronConstants) -> np.ndarray:
@@ -80,9 +85,11 @@ class Equations:
         return self.model.holding_current(self.model.state([*states.T]), p)
 
 
-equations_for = lru_cache(2 * MODELS_KEPT)(Equations)
+equations_for = lru_cache(6 * MODELS_KEPT)(Equations)
 
 
 def equations_named(name: str) -> Equations:
     """By their `compiles_as`, which is all that a kernel can be told."""
-    return equations_for(model_called(name.removesuffix(_GATED)), name.endswith(_GATED))
+    undriven = name.rstrip(_DRIVEN)
+    model = model_called(undriven.removesuffix(_GATED))
+    return equations_for(model, undriven.endswith(_GATED), len(name) - len(undriven))

@@ -14,6 +14,19 @@ from hco_core.model.changes import Changes, lists_its_changes
 from hco_core.model.coupling import Inputs
 from hco_core.model.definition import Model, Scales
 from hco_core.model.equations import Equations, equations_for
+from hco_core.model.forcing import (
+    FORCING_KEYS,
+    MAX_DRIVES,
+    NO_FORCING,
+    Drive,
+    acting_among,
+    checked_drives,
+    checked_seed,
+    forced_steps_per_ms,
+    forcing_quantities,
+    stray_drives,
+    too_fine,
+)
 from hco_core.model.parameters import (
     CURRENT,
     CURRENT_KEYS,
@@ -44,6 +57,7 @@ from hco_core.model.wiring import (
 )
 
 MAX_PULSES = 50
+_USUAL_STEPS_PER_MS = 5  # of the default pair
 _USUAL = SHELF[DEFAULT_MODEL]
 _USUAL_CIRCUIT: dict[str, Any] = {"pulses": (), "neurons": 2, "synapses": None, "gaps": ()}
 
@@ -78,7 +92,7 @@ def _checked_pulse(model: Model, pulse: Any) -> Pulse:
 
 
 def _rows(name: str, items: Any) -> list[Any]:
-    """Pulses or wires, from a list, an array or a single one."""
+    """Pulses, drives or wires, from a list, an array or a single one."""
     if not isinstance(items := plain(items), tuple | list | Iterator):
         raise InputError(f"{name} must be a list, not {quoted(items)}")
     rows = list(map(plain, items))
@@ -117,12 +131,13 @@ def defaults_of(model: Model) -> dict[str, Any]:
         "initial": named_start(model, model.usual_start, model.usual_neurons),
         **_USUAL_CIRCUIT,
         "neurons": model.usual_neurons,
+        **NO_FORCING,
         "model": model.name,
     }
 
 
 def quantities_of(model: Model) -> dict[str, Quantity]:
-    return {**model.parameters, "duration": model.duration}
+    return {**model.parameters, "duration": model.duration, **forcing_quantities(model)}
 
 
 def unknown_parameter(model: Model, name: str, known: Iterable[str], kind: str = "parameter") -> InputError:
@@ -147,9 +162,9 @@ def with_aliases(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def kept_for(model: Model, former: Model, values: Mapping[str, Any]) -> dict[str, Any]:
-    """What a change of model keeps of a scenario: its pulses, and a circuit that was chosen for it."""
+    """What a change of model keeps of a scenario: its pulses, noise and drives, and a chosen circuit."""
     usual, keys = defaults_of(former), ("pulses",) if model.is_a_circuit else _USUAL_CIRCUIT
-    return {key: values[key] for key in keys if values.get(key, usual[key]) != usual[key]}
+    return {key: values[key] for key in (*keys, *FORCING_KEYS) if values.get(key, usual[key]) != usual[key]}
 
 
 def misfits_of_a_circuit(model: Model, values: Mapping[str, Any]) -> dict[str, str]:
@@ -190,6 +205,7 @@ class Scenario(Parameters):
     `model` is a name on the shelf, the path of an .ode file, or what `load_model` returns.
     `initial` is the variables of each neuron, such as another run's `final_state`, or the name of a start.
     With `neurons=1`, neuron 1 runs alone. With `synapses=None`, every neuron inhibits every other.
+    `noise` is the standard deviation of each neuron's noisy current, and `drives` are sinusoidal ones.
     """
 
     duration: float = _USUAL.duration_ms
@@ -198,6 +214,11 @@ class Scenario(Parameters):
     neurons: int = 2
     synapses: tuple[Synapse, ...] | None = None
     gaps: tuple[Gap, ...] = ()
+    noise: float = NO_FORCING["noise"]
+    noise_tau: float = NO_FORCING["noise_tau"]
+    noise_seed: int = NO_FORCING["noise_seed"]
+    drives: tuple[Drive, ...] = ()
+    signal_start: float = NO_FORCING["signal_start"]
     model: str = DEFAULT_MODEL
     parameters: Mapping[str, float | None] = dataclasses.field(default_factory=dict)
 
@@ -232,13 +253,25 @@ class Scenario(Parameters):
             )
         for problem in stray_pulses(self.pulses, neurons).values():
             raise InputError(problem)
+        if changes.keys() & FORCING_KEYS or any(values[key] != NO_FORCING[key] for key in FORCING_KEYS):
+            self._check_forcing(model)
+
+    def _check_forcing(self, model: Model) -> None:
+        values = vars(self)
+        values.update(
+            {key: quantity.check(key, values[key]) for key, quantity in forcing_quantities(model).items()},
+            noise_seed=checked_seed(self.noise_seed),
+            drives=checked_drives(model, _rows("drives", self.drives)),
+        )
+        for problem in (*stray_drives(self.drives, self.neurons).values(), *too_fine(values).values()):
+            raise InputError(problem)
 
     @overload
     def replace(self, **changes: Unpack[Changes]) -> "Scenario": ...
     @overload
     def replace(self, **changes: Any) -> "Scenario": ...  # for a dict of them
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with these fields changed. Another model keeps only the circuit and the pulses."""
+        """A copy with these fields changed. Another model keeps only the circuit and what is injected."""
         model = model_from(changes["model"]) if "model" in changes else model_of(self)
         kept = vars(self)
         if model.name != self.model:
@@ -300,7 +333,9 @@ def model_of(scenario: Scenario) -> Model:
 
 def equations_of(scenario: Scenario) -> Equations:
     model = model_of(scenario)
-    return equations_for(model, not model.is_a_circuit and scenario.syn_decay > 0)
+    driven = [drive.neuron for drive in acting_among(scenario.drives, scenario.neurons)]
+    slots = MAX_DRIVES if len(set(driven)) < len(driven) else min(len(driven), 1)
+    return equations_for(model, not model.is_a_circuit and scenario.syn_decay > 0, slots)
 
 
 def scales_of(scenario: Scenario) -> Scales:
@@ -319,8 +354,8 @@ def start_of(scenario: Scenario) -> np.ndarray:
 
 
 def stated_fields(scenario: Scenario) -> dict[str, Any]:
-    """Without those that only a larger circuit or another synapse uses, unless they were set."""
-    optional = (
+    """Without those that only a larger circuit, another synapse, noise or a drive uses, unless set."""
+    optional: tuple[str, ...] = (
         ("synapses", "gaps")
         if model_of(scenario).is_a_circuit
         else (
@@ -329,6 +364,7 @@ def stated_fields(scenario: Scenario) -> dict[str, Any]:
             *("syn_rise", "syn_decay") * (not scenario.syn_decay),
         )
     )
+    optional += FORCING_KEYS
     usual = defaults_of(model_of(scenario))
     stated = {name: x for name, x in vars(scenario).items() if name not in optional or x != usual[name]}
     model = stated.pop("model")
@@ -369,9 +405,10 @@ def cost_in_pairs(scenario: Scenario) -> float:
 def work_per_ms(scenario: Scenario) -> float:
     """Against a pair of the default model. A slow cell takes longer steps, and is allowed fewer."""
     model = model_of(scenario)
-    if model.is_from_a_file:  # whose unit of time may be a second, and whose own run must be possible
-        return cost_in_pairs(scenario) / max(model.pace, model.duration_ms / _USUAL.duration_ms)
-    return cost_in_pairs(scenario) / max(model.pace, 1)
+    # A file's unit of time may be a second, and its own run must be possible.
+    least_pace = model.duration_ms / _USUAL.duration_ms if model.is_from_a_file else 1
+    forced = forced_steps_per_ms(model, vars(scenario)) / _USUAL_STEPS_PER_MS
+    return cost_in_pairs(scenario) / max(model.pace, least_pace) + cost_in_pairs(scenario) * forced
 
 
 def pulse_edges_ms(scenario: Scenario) -> list[float]:

@@ -16,15 +16,14 @@ from hco_core.base.cached_property import cached_property
 from hco_core.base.displayable import Displayable
 from hco_core.model.coupling import COUPLING_SYMBOLS, coupling
 from hco_core.model.definition import OF_A_FILE, Model
-from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import (
     Scenario,
     equations_of,
-    injected_current,
     inputs_to,
     model_of,
     unknown_name,
 )
+from hco_core.model.signals import constants_at, total_current
 from hco_core.model.state import V
 from hco_core.solver.between_steps import checked_even
 from hco_core.solver.lanes import Checkpoint, carry_on
@@ -99,14 +98,16 @@ class Run(Displayable):
         """
         model, key = model_of(self.scenario), str(name).lower()
         if key in model.own_names:
-            return model.traces(key, states_of(self), self.t, partial(_constants_along, self))
+            return model.traces(
+                key, states_of(self), self.t, partial(constants_at, self.scenario, time_ms=self.t)
+            )
         names = list(equations_of(self.scenario).variables)
         if key not in names:
             raise unknown_name("variable", str(name), dict.fromkeys([*names, *model.own_names]))
         return states_of(self)[:, names.index(key)]
 
     def current(self, name: str) -> np.ndarray:
-        """In µA/cm²: one of the model's, syn or gap, outward positive; or ext, I_ext with its pulses."""
+        """In µA/cm²: one of the model's, syn or gap, outward positive; or ext, all that is injected."""
         if name not in (known := current_symbols(model_of(self.scenario))):
             raise unknown_name("current", name, known)
         if name.startswith(OF_A_FILE):
@@ -118,7 +119,7 @@ class Run(Displayable):
     def _current(self, name: str, index: int) -> np.ndarray:
         model, states = model_of(self.scenario), states_of(self)
         if name == "ext":
-            return injected_current(self.scenario, index, self.t)
+            return total_current(self.scenario, index, self.t)
         if name in COUPLING_SYMBOLS:
             return getattr(coupling(states[index, V], inputs_to(self.scenario, index, states)), name)
         return model.currents(model.state(states[index]), self.scenario.of_neuron(index))[name]
@@ -128,13 +129,6 @@ class Run(Displayable):
         spacing = "even" if np.allclose(steps_ms, steps_ms[:1], rtol=1e-6, atol=0) else "uneven"
         duration = model_of(self.scenario).amount(self.scenario.duration, "ms")
         return f"<Run of {duration} in {len(self.t):,} {spacing} samples. {self.summary}>"
-
-
-def _constants_along(run: Run, index: int) -> NeuronConstants:
-    """With I_ext at each sample."""
-    p = run.scenario.of_neuron(index)
-    vars(p)["i_ext"] = injected_current(run.scenario, index, run.t)
-    return p
 
 
 def current_symbols(model: Model) -> dict[str, str]:

@@ -8,7 +8,8 @@ import numpy as np
 from hco_core.base.errors import InputError
 from hco_core.model.maths import InACircuit
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import DURATION, Scenario, equations_of, injected_current, inputs_to, model_of
+from hco_core.model.scenario import DURATION, Scenario, equations_of, inputs_to, model_of
+from hco_core.model.signals import constants_at
 
 STEP = Quantity("step_ms", "ms", 0.0001, DURATION.high)
 MOST_NUMBERS = 200_000_000  # 1.6 GB
@@ -36,12 +37,13 @@ def checked_even(step_ms: object, scenario: Scenario, most_numbers: int = MOST_N
     return Even(step_ms)
 
 
-def slopes_of(scenario: Scenario, states: np.ndarray, middles_ms: np.ndarray) -> np.ndarray:
-    """By row, neuron and variable, like `states`. A pulse is on or off for a whole step."""
+def slopes_of(
+    scenario: Scenario, states: np.ndarray, times_ms: np.ndarray, middles_ms: np.ndarray | None = None
+) -> np.ndarray:
+    """By row, neuron and variable, like `states`. Pulses and noise hold for a step, as at its middle."""
     slopes, by_neuron = np.empty_like(states), states.transpose(1, 2, 0)
     for index in range(scenario.neurons):
-        p = scenario.of_neuron(index)
-        vars(p)["i_ext"] = injected_current(scenario, index, middles_ms)
+        p = constants_at(scenario, index, times_ms, middles_ms)
         inputs = inputs_to(scenario, index, by_neuron)
         own = equations_of(scenario).derivatives([*by_neuron[index]], inputs, p, InACircuit(by_neuron))
         for place, slope in enumerate(own):
@@ -59,8 +61,8 @@ def interpolated(scenario: Scenario, steps: np.ndarray, times_ms: np.ndarray) ->
         steps[rows, 1:].reshape(-1, scenario.neurons, equations.size) for rows in (used, used + 1)
     )
     leaving, arriving = (
-        (lengths_ms[:, None, None] * slopes_of(scenario, end, starts_ms + lengths_ms / 2))[places]
-        for end in (before, after)
+        (lengths_ms[:, None, None] * slopes_of(scenario, end, at_ms, starts_ms + lengths_ms / 2))[places]
+        for end, at_ms in ((before, starts_ms), (after, starts_ms + lengths_ms))
     )
     share, rise = (
         ((times_ms - starts_ms[places]) / lengths_ms[places])[:, None, None],

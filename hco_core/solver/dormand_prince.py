@@ -21,7 +21,7 @@ from hco_core.solver.neighbours import of_other, over_lane
 from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
 from hco_core.solver.step_events import detect_events
 from hco_core.solver.tableau import STAGES
-from hco_core.solver.vector_maths import VECTOR, InLanes, rough_power
+from hco_core.solver.vector_maths import VECTOR, InLanes, rough_power, sine_of_cycles
 
 _SAFETY, _LEAST_TREND = 0.8, 0.8
 _STABLE_STEP_TIMES_RATE = 5.5  # the method is stable up to 6.4
@@ -35,7 +35,10 @@ def _read(rows: Rows, first: int, size: int) -> list[Pack]:
 
 def _constants(rows: Rows, equations: Equations) -> NeuronConstants:
     places = enumerate(equations.constants, layout.model_rows(equations).constants)
-    return NeuronConstants(**{name: rows.constant(row) for row, name in places})
+    held = layout.held_rows(equations)
+    return NeuronConstants(
+        **{name: (rows.held if row in held else rows.constant)(row) for row, name in places}
+    )
 
 
 def _write(rows: Rows, first: int, state: Sequence[Pack]) -> None:
@@ -65,6 +68,15 @@ def _inputs(v: Pack, opening: Pack, rows: Rows) -> Inputs:
     return Inputs(synapses, gaps)
 
 
+def _coupling(equations: Equations, v: Pack, opening: Pack, time: Pack, rows: Rows) -> Coupling:
+    """With the drives, which count as one more current from outside the cell."""
+    syn, gap = coupling(v, _inputs(v, opening, rows))
+    for first in range(layout.DRIVES, layout.DRIVES + 3 * equations.drive_slots, 3):
+        amplitude, cycles_per_ms, phase = (rows.constant(first + k) for k in range(3))
+        gap = gap - amplitude * sine_of_cycles(time * cycles_per_ms + phase)
+    return Coupling(syn, gap)
+
+
 def _weighted(start: Sequence[Any], weights: Sequence[Pack | None], slopes: Rows) -> list[Pack]:
     totals, size = list(start), len(start)
     for stage, weight in enumerate(weights):
@@ -88,21 +100,22 @@ def _stages(
         return _weighted(y, weights, slopes)
 
     def opening(stage: int) -> list[Pack]:
-        """This stage's state, the next one's but for a last term, that term's weight, and if more follow."""
+        """This stage's state and the next one's but for a last term, then its weight and more."""
         last_weight, goes_on = step * weights_of[stage + 1][-1], step.lift(stage + 2 < STAGES)
-        return [*so_far_at(stage, stage + 1), *so_far_at(stage + 1, stage + 1), last_weight, goes_on]
+        times = [rows[layout.TIME] + step * node for node in tableau.NODES[stage : stage + 2]]
+        return [*so_far_at(stage, stage + 1), *so_far_at(stage + 1, stage + 1), last_weight, goes_on, *times]
 
-    def coupling_at(gate: list[Pack], leap: Leap | None, v: Pack) -> Coupling:
-        return coupling(v, _inputs(v, gate[0] if gate else _switch(v, p, leap), rows))
+    def coupling_at(gate: list[Pack], leap: Leap | None, time: Pack, v: Pack) -> Coupling:
+        return _coupling(equations, v, gate[0] if gate else _switch(v, p, leap), time, rows)
 
     with rows.loop([partial(opening, stage) for stage in range(0, STAGES, 2)]) as (turn, given):
-        y_stage, so_far, (weight, goes_on) = given[:size], given[size:-2], given[-2:]
+        y_stage, so_far, (weight, goes_on, time, next_time) = given[:size], given[size:-4], given[-4:]
         gate_slope = equations.gate_slope(y_stage[V], y_stage[-1], p, VECTOR)
         next_gate = [so_far[-1] + weight * slope for slope in gate_slope]
         couplings = (
-            coupling_at(y_stage[len(model.variables) :], leap, y_stage[V]),
+            coupling_at(y_stage[len(model.variables) :], leap, time, y_stage[V]),
             # The last slope starts the next step, so it has the true synapse.
-            partial(coupling_at, next_gate, leap and leap.only(goes_on > 0)),
+            partial(coupling_at, next_gate, leap and leap.only(goes_on > 0), next_time),
         )
         first, moved, second, fastest = model.two_slopes(
             model.state(y_stage),
@@ -166,9 +179,8 @@ def refresh_slope(rows: Rows, name: str) -> None:
     """Only where it is not known: a lane's bits must not depend on how often the kernel hands back."""
     equations, known = equations_named(name), rows[layout.SLOPE_IS_KNOWN] > 0
     y, p = _read(rows, layout.STATE, equations.size), _constants(rows, equations)
-    slope, fastest = equations.kernel_slope(
-        y, _inputs(y[V], equations.opening(y, p, VECTOR), rows), p, InLanes(rows.lane_width)
-    )
+    received = _coupling(equations, y[V], equations.opening(y, p, VECTOR), rows[layout.TIME], rows)
+    slope, fastest = equations.kernel_slope(y, received, p, InLanes(rows.lane_width))
     rate = (layout.FASTEST_RATE, fastest or y[V].lift(_NO_RATE_PER_MS))
     for row, value in (*enumerate(slope, layout.model_rows(equations).slope), rate):
         rows[row] = where(known, rows[row], value)

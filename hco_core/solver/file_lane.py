@@ -23,7 +23,7 @@ class FileLane(Lane):
         self._has_failed, rows, model = False, self.rows, self.equations.model
         usual_ms = max(paced_ms(scenario, 4000), model.duration_ms)
         rows[layout.STEP] = min(model.fixed_step_ms, model.duration_ms) / 100
-        rows[layout.LONGEST_STEP], rows[layout.MV] = model.longest_step_ms, model.mv
+        rows[layout.MV] = model.mv
         rows[layout.TO_CONDITION], rows[layout.CROSSED_AT] = math.inf, -math.inf
         rows[layout.STIFF_STEP], rows[layout.PATIENCE] = usual_ms / _MOST_HELD_STEPS, layout.MOST_PATIENCE
 

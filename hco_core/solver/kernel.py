@@ -15,6 +15,8 @@ from hco_core.solver import layout
 from hco_core.solver.compiling import COMPILING, compiled
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
 from hco_core.solver.layout import (
+    HOLD,
+    HOLDS_LEFT,
     LAST_TIME,
     LAST_V,
     LAST_V_SLOPE,
@@ -85,6 +87,23 @@ def _end_block(work: np.ndarray, column: int) -> None:
 
 
 @register_jitable(inline="always")
+def _next_holds(
+    work: np.ndarray, lanes: tuple[tuple[int, ...], ...], held_rows: tuple[int, ...], holds: np.ndarray
+) -> None:
+    """Give each lane whose values of noise have run out the next ones from its table."""
+    width = len(lanes[0])
+    for column in range(width * len(lanes)):
+        if work[HOLDS_LEFT, column] and work[TIME, column] >= work[STOP, column]:
+            work[HOLDS_LEFT, column] -= 1
+            work[HOLD, column] += 1
+            table, hold = int(work[layout.HOLD_TABLE, column]), int(work[HOLD, column])
+            work[STOP, column] = holds[table, hold, 0]
+            for k in range(len(held_rows)):
+                work[held_rows[k], column] = holds[table, hold, 1 + k * width + column % width]
+            work[layout.SLOPE_IS_KNOWN, column] = 0
+
+
+@register_jitable(inline="always")
 def note_events(
     work: np.ndarray,
     lanes: tuple[tuple[int, ...], ...],
@@ -105,7 +124,8 @@ def note_events(
             hand_back |= spike_counts[column] == spikes.shape[1]
         while work[TIME, column] >= work[layout.BLOCK_END, column]:
             _end_block(work, column)
-        hand_back |= work[TIME, column] >= min(work[STOP, column], work[PAUSE, column])
+        hand_back |= work[TIME, column] >= work[PAUSE, column]
+        hand_back |= work[TIME, column] >= work[STOP, column] and not work[HOLDS_LEFT, column]
     for lane in range(len(lanes)):
         if work[layout.SAMPLE_DUE, lane * width]:
             _record_sample(work, lane * width, width, size, samples[lane, sample_counts[lane]])
@@ -114,39 +134,54 @@ def note_events(
     return hand_back
 
 
-def _advance_for(name: str, size: int, slow: int) -> Callable[..., int]:
+@register_jitable(inline="always")
+def _is_stopped(work: np.ndarray, lanes: tuple[tuple[int, ...], ...]) -> bool:
+    stopped = False
+    for lane in range(len(lanes)):
+        stopped |= work[TIME, lane * len(lanes[0])] >= work[STOP, lane * len(lanes[0])]
+    return stopped
+
+
+def _advance_for(name: str, size: int, slow: int, held_rows: tuple[int, ...]) -> Callable[..., int]:
     """To the compiler, what a function encloses is constant."""
 
     def _advance(
         work: np.ndarray,
         lanes: tuple[tuple[int, ...], ...],
         max_steps: int,
+        holds: np.ndarray,
         spikes: np.ndarray,
         spike_counts: np.ndarray,
         samples: np.ndarray,
         sample_counts: np.ndarray,
     ) -> int:
         """Returns the steps tried. `spikes[column]` and `samples[lane]` receive a row for each."""
-        refresh_slope(work, lanes, name)
         spike_counts[:] = 0
         sample_counts[:] = 0
         steps, hand_back = 0, False
         while steps < max_steps and not hand_back:
-            steps += 1
-            if attempt_step(work, lanes, name):
-                hand_back = note_events(work, lanes, size, slow, spikes, spike_counts, samples, sample_counts)
+            _next_holds(work, lanes, held_rows, holds)
+            refresh_slope(work, lanes, name)
+            while steps < max_steps:
+                steps += 1
+                if attempt_step(work, lanes, name):
+                    hand_back = note_events(
+                        work, lanes, size, slow, spikes, spike_counts, samples, sample_counts
+                    )
+                    if hand_back or _is_stopped(work, lanes):
+                        break
         return steps
 
     return _advance
 
 
-@lru_cache(4 * MODELS_KEPT)
+@lru_cache(6 * MODELS_KEPT)
 def _compiled(name: str, lane_count: int, lane_width: int) -> Any:
     equations = equations_named(name)
     lanes = numba.types.UniTuple(numba.types.UniTuple(numba.int64, lane_width), lane_count)
     records = (numba.float64[:, :, ::1], numba.int64[::1])
-    advance = _advance_for(name, equations.size, equations.slow)
-    signature = (numba.float64[:, ::1], lanes, numba.int64, *records, *records)
+    advance = _advance_for(name, equations.size, equations.slow, layout.held_rows(equations))
+    signature = (numba.float64[:, ::1], lanes, numba.int64, records[0], *records, *records)
     return compiled(advance, signature, is_one_of_many=equations.model.is_from_a_file)
 
 

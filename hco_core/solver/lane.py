@@ -1,4 +1,4 @@
-"""One lane of the kernel: loads a scenario into it, switches pulses, and keeps its spikes."""
+"""One lane of the kernel: loads a scenario into it, switches pulses and noise, and keeps its spikes."""
 
 import math
 from bisect import insort
@@ -10,6 +10,7 @@ import numpy as np
 
 from hco_core.base.errors import SolverError
 from hco_core.model.equations import Equations
+from hco_core.model.forcing import STEPS_PER_DRIVE_CYCLE
 from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.scenario import (
     Scenario,
@@ -21,7 +22,9 @@ from hco_core.model.scenario import (
     wiring_of,
     work_per_ms,
 )
+from hco_core.model.signals import acting_drives, is_noisy
 from hco_core.solver import layout
+from hco_core.solver.lane_forcing import fill_holds, load_drives
 from hco_core.solver.symmetry import solving_order
 
 TOLERANCE = 1e-7
@@ -59,13 +62,17 @@ def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) 
 @lru_cache(MODELS_KEPT)
 def _placeholder(equations: Equations) -> Scenario:
     """What an idle lane holds, so that it computes with ordinary numbers."""
-    return Scenario(model=equations.model).replace(**{"syn_decay": 1.0} if equations.is_gated else {})
+    usual = Scenario(model=equations.model)
+    drives = [(1, max(usual.duration, 1), 1e-9)] * equations.drive_slots
+    return usual.replace(drives=drives, **{"syn_decay": 1.0} if equations.is_gated else {})
 
 
 class Lane:
     """One circuit inside the kernel's array. Spare columns repeat its last neuron, and act on nothing."""
 
-    def __init__(self, rows: np.ndarray, equations: Equations) -> None:
+    def __init__(self, rows: np.ndarray, equations: Equations, hold_tables: np.ndarray, place: int) -> None:
+        """Its table of noise has this place among the `hold_tables`."""
+        self._holds, self._place = hold_tables[place], place
         self.rows, self.equations, self._own = rows, equations, layout.model_rows(equations)
         self._state_rows = rows[layout.STATE : self._own.slope]
         self.load(_placeholder(equations))
@@ -84,6 +91,9 @@ class Lane:
         self._stops_ms = [*pulse_edges_ms(scenario), scenario.duration]
         self.rows[:] = 0
         load_constants(self.rows, scenario, order)
+        self._is_noisy = is_noisy(scenario)
+        if self.equations.drive_slots:
+            load_drives(self.rows, scenario, self._neuron_in)
         self.state = start_of(scenario)
         self.rows[layout.THRESHOLD] = scales_of(scenario).threshold_mv
         self.rows[layout.FELL] = -math.inf if self.equations.model.has_spikes else 0
@@ -93,7 +103,8 @@ class Lane:
             and tolerance >= _TIGHTEST_WITH_LEAPS
             and scenario.syn_slope >= _LEAST_SLOPE_WITH_LEAPS
         )
-        self.rows[layout.BLOCK_END] = self.rows[layout.LONGEST_STEP] = math.inf
+        self.rows[layout.BLOCK_END] = math.inf
+        self.limit_steps(math.inf)
         self.samples: list[np.ndarray] = []  # pieces, with rows of a time and each neuron's state
         self.forget_voltages()
 
@@ -118,11 +129,13 @@ class Lane:
         self.rows[layout.THRESHOLD] = levels_mv[self._neuron_in]
 
     def limit_steps(self, longest_ms: float) -> None:
-        self.rows[layout.LONGEST_STEP] = min(longest_ms, self.equations.model.longest_step_ms)
+        of_drives = (drive.period_ms / STEPS_PER_DRIVE_CYCLE for drive in acting_drives(self.scenario))
+        self.rows[layout.LONGEST_STEP] = min(longest_ms, self.equations.model.longest_step_ms, *of_drives)
 
     def run_to(self, time_ms: float) -> Task[None]:
         """Step until exactly this time."""
         insort(self._stops_ms, time_ms)
+        self.rows[layout.HOLDS_LEFT] = self.rows[layout.STOP] = 0  # a table of noise must end there too
         return self.run_past(time_ms)
 
     def park(self) -> None:
@@ -236,15 +249,38 @@ class Lane:
                 f"{most_per_ms:.0f} steps a millisecond; try milder currents or another start"
             )
 
+    def _switch_pulses(self, now_ms: float) -> None:
+        if self.scenario.pulses:
+            currents = [injected_current(self.scenario, i, now_ms) for i in self._neuron_in]
+            if currents != self.rows[self._own.constants].tolist():
+                self.rows[self._own.constants], self.rows[layout.SLOPE_IS_KNOWN] = currents, 0
+
+    def _hold_noise(self, now_ms: float, stop_ms: float) -> None:
+        """Once its values have run out, take the next from the table, or from a new one.
+
+        The kernel does the same within a call, for as long as the table lasts.
+        """
+        rows = self.rows
+        if now_ms < rows[layout.STOP, 0]:
+            return
+        if rows[layout.HOLDS_LEFT, 0]:
+            hold, left = int(rows[layout.HOLD, 0]) + 1, rows[layout.HOLDS_LEFT, 0] - 1
+        else:
+            hold, left = 0, fill_holds(self._holds, self.scenario, self._neuron_in, now_ms, stop_ms) - 1
+        rows[layout.HOLD_TABLE], rows[layout.HOLD], rows[layout.HOLDS_LEFT] = self._place, hold, left
+        rows[layout.STOP], rows[layout.SLOPE_IS_KNOWN] = self._holds[hold, 0], 0
+        rows[list(layout.held_rows(self.equations))] = self._holds[hold, 1:].reshape(-1, rows.shape[1])
+
     def run_past(self, time_ms: float) -> Task[None]:
-        """Step until this time is passed. Only pulse edges and the end of the run shorten a step."""
+        """Step until this time is passed. Only pulses, noise and the end of the run shorten a step."""
         most_per_ms = MAX_STEPS_PER_MS * work_per_ms(self.scenario)
         while (now_ms := self.time_ms) < min(time_ms, self.scenario.duration):
             self._check_progress(now_ms, most_per_ms)
-            self.rows[layout.STOP] = next(stop for stop in self._stops_ms if stop > now_ms)
+            stop_ms = next(stop for stop in self._stops_ms if stop > now_ms)
             self.rows[layout.PAUSE] = time_ms
-            if self.scenario.pulses:
-                currents = [injected_current(self.scenario, i, now_ms) for i in self._neuron_in]
-                if currents != self.rows[self._own.constants].tolist():
-                    self.rows[self._own.constants], self.rows[layout.SLOPE_IS_KNOWN] = currents, 0
+            if self._is_noisy:
+                self._hold_noise(now_ms, stop_ms)
+            else:
+                self.rows[layout.STOP] = stop_ms
+                self._switch_pulses(now_ms)
             yield

@@ -13,6 +13,7 @@ from hco_core.model.scenario import Scenario, equations_of
 from hco_core.solver import layout
 from hco_core.solver.file_lane import FileLane
 from hco_core.solver.lane import Lane, Task
+from hco_core.solver.lane_forcing import HOLDS_IN_A_TABLE
 from hco_core.solver.tangent import tangent_kernel
 
 _STEPS_PER_CALL = 6000  # about 5 ms, the longest that a cancellation waits
@@ -51,7 +52,10 @@ class Lanes:
         rows = layout.model_rows(equations).end
         self._work = _aligned_zeros(rows, width * count)
         kind = FileLane if equations.model.is_from_a_file else Lane
-        self.lanes = [kind(self._work[:, width * i : width * (i + 1)], equations) for i in range(count)]
+        self._holds = np.empty((count, HOLDS_IN_A_TABLE, 1 + width * len(layout.held_rows(equations))))
+        self.lanes = [
+            kind(self._work[:, width * i : width * (i + 1)], equations, self._holds, i) for i in range(count)
+        ]
         self._of_a_file = [lane for lane in self.lanes if isinstance(lane, FileLane)]
         self._checkpoint = checkpoint
         self._narrow_work = {n: _aligned_zeros(rows, width * n) for n in _NARROW_COUNTS if n < count}
@@ -80,7 +84,7 @@ class Lanes:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
         advance = _kernel(self._equations, len(lanes), width)
-        steps = advance(work, ((0,) * width,) * len(lanes), _STEPS_PER_CALL, *records)
+        steps = advance(work, ((0,) * width,) * len(lanes), _STEPS_PER_CALL, self._holds, *records)
         for place, lane in enumerate(lanes):
             lane.steps += steps
             if narrower:

@@ -5,6 +5,7 @@ from itertools import count
 from typing import NamedTuple
 
 from hco_core.model.equations import Equations
+from hco_core.model.forcing import MAX_DRIVES
 from hco_core.model.parameters import MAX_NEURONS
 from hco_core.model.registry import MODELS_KEPT
 
@@ -59,6 +60,14 @@ SAMPLED_TIME = _take()
 SAMPLED_V = _take()
 SAMPLE_DUE = _take()  # 1 in a lane whose latest step is to be kept
 
+# Noise comes as a table of values, each held until a time. That time is then the STOP.
+HOLD_TABLE = _take()  # which of the tables is this lane's
+HOLD = _take()  # the row of it that applies
+HOLDS_LEFT = _take()
+
+# Of each drive into this neuron: its inward amplitude, its cycles per ms, and its phase at time 0 in cycles.
+DRIVES = _take(3 * MAX_DRIVES)
+
 # Only for a file's equations.
 MV = _take()  # what counts as a millivolt
 TO_CONDITION = _take()  # the longest next step, so as to stop short of a switch or a reset
@@ -99,9 +108,15 @@ class ModelRows(NamedTuple):
         return 2 * self.end
 
 
-@lru_cache(2 * MODELS_KEPT)
+@lru_cache(6 * MODELS_KEPT)
 def model_rows(equations: Equations) -> ModelRows:
     constants = STATE + 2 * equations.size
     of_others = (equations.size if equations.model.is_a_circuit else 2) * (MAX_NEURONS - 1)
     end = constants + len(equations.constants)
     return ModelRows(STATE + equations.size, constants, end, equations.size + of_others + 1)
+
+
+def held_rows(equations: Equations) -> tuple[int, ...]:
+    """Those of the constants that noise sets, in the order of its table."""
+    first = model_rows(equations).constants
+    return tuple(first + equations.constants.index(name) for name in ("i_ext", *equations.model.white_noises))

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hco_core.model.scenario import Scenario, model_of, scales_of, start_of
+from hco_core.model.signals import is_noisy, least_swing_mv
 from hco_core.solver.lane import TOLERANCE, Lane, Task
 from hco_core.solver.layout import BLOCKS
 
 _LOOK_AFTER_BLOCKS = (3, 5, 8)  # for time to jump over; looking costs time too
-_LEAST_SWING_MV, _SAME_SWING = 5.0, 0.05
+_LEAST_SWING_MV, _SAME_SWING, _SAME_NOISY_SWING = 5.0, 0.05, 0.25
 _SHARES = np.arange(1, BLOCKS + 1) / BLOCKS
 
 
@@ -53,8 +54,10 @@ def _levels_of_its_own(scenario: Scenario, outcome: Outcome) -> np.ndarray | Non
     )
     swings_mv = np.ptp(last, axis=0)
     lasts = (swings_mv > _LEAST_SWING_MV * model_of(scenario).mv) & (
-        abs(last - middle).max(axis=0) < _SAME_SWING * swings_mv
+        abs(last - middle).max(axis=0)
+        < (_SAME_NOISY_SWING if is_noisy(scenario) else _SAME_SWING) * swings_mv
     )
+    lasts &= swings_mv > [least_swing_mv(scenario, index) for index in range(scenario.neurons)]
     return np.where(lasts, last.mean(axis=0), scales_of(scenario).threshold_mv) if lasts.any() else None
 
 

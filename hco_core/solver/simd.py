@@ -261,6 +261,10 @@ class Rows:
         load.set_metadata("invariant.load", self._builder.module.add_metadata([]))
         return Pack(self._builder, load, constant=True)
 
+    def held(self, row: int) -> Pack:
+        """A row that the kernel writes only between steps."""
+        return Pack(self._builder, self[row].value, constant=True)
+
 
 def vector_routine(routine: Callable[[Rows, str], Pack | None]) -> Any:
     """Make routine(rows, name) callable from Numba as routine(array, lanes, name).

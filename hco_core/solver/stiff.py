@@ -36,7 +36,7 @@ class StiffSolver:
         self._scratch, self._taken = scratch, 0
 
         def right_hand_side(time: float, y: np.ndarray) -> np.ndarray:
-            compute(scratch, order, slope, y)
+            compute(scratch, order, slope, y, time)
             return slope
 
         tolerance = max(rows[layout.TOLERANCE, 0], _TIGHTEST)
@@ -52,7 +52,7 @@ class StiffSolver:
     def _across(self, time: float, y: np.ndarray, stop: float) -> list[float] | None:
         """LSODA creeps up to a large jump and stalls there. So a tiny Euler step crosses one that is near."""
         slope, later = np.empty_like(y), min(time + 2 * self._tiny(time), stop)
-        self._kernels.slope(self._scratch, self._order, slope, y)
+        self._kernels.slope(self._scratch, self._order, slope, y, time)
         moved = y + (later - time) * slope
         crosses = np.isfinite(moved).all() and self._kernels.crosses(self._scratch, self._order, y, moved)
         return [later, *moved] if crosses else None

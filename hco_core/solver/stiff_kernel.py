@@ -35,8 +35,9 @@ def _put(work: np.ndarray, first: int, size: int, order: np.ndarray, y: np.ndarr
 
 
 def _functions(name: str, size: int, slow: int, lanes: tuple[tuple[int, ...]]) -> list[Callable[..., Any]]:
-    def _slope(work: np.ndarray, order: np.ndarray, slope: np.ndarray, y: np.ndarray) -> None:
+    def _slope(work: np.ndarray, order: np.ndarray, slope: np.ndarray, y: np.ndarray, time: float) -> None:
         _put(work, STATE, size, order, y)
+        work[layout.TIME] = time
         refresh_slope(work, lanes, name)
         for column in range(len(order)):
             for k in range(size):
@@ -82,7 +83,7 @@ def _compiled(name: str, lane_width: int) -> StiffKernels:
         return compiled(function, (*lane, *arguments), nogil=False, is_one_of_many=True)
 
     return StiffKernels(
-        brief(slope, vector, vector),
+        brief(slope, vector, vector, numba.float64),
         brief(crosses, vector, vector) if equations.model.condition_kinds else None,
         brief(follow, matrix, *records, *records),
     )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from hco_core.model.scenario import Scenario, model_of, start_of, wiring_of
+from hco_core.model.signals import acting_drives, is_noisy
 
 
 def _ranks(marks: list[Any]) -> list[int]:
@@ -42,6 +43,8 @@ def likeness(scenario: Scenario) -> list[int]:
             start[index],
             tuple(vars(scenario.of_neuron(index)).values()),
             sorted(pulse[1:] for pulse in scenario.pulses if pulse.neuron == index + 1),
+            sorted(drive[1:] for drive in acting_drives(scenario) if drive.neuron == index + 1),
+            index * is_noisy(scenario),
         )
         for index in range(scenario.neurons)
     ]

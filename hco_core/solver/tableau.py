@@ -1,8 +1,10 @@
 """The coefficients of the Dormand–Prince 8(5,3) method, each rounded to the nearest double.
 
 They are those of the code DOP853 in Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I,
-2nd edition (1993), section II.10. The equations do not depend on time within a step, so no nodes are needed.
+2nd edition (1993), section II.10.
 """
+
+import math
 
 STAGES = 12
 # fmt: off
@@ -36,5 +38,7 @@ ERROR_5 = (
     -0.35032884874997366, 0.3341791187130175, 0.08192320648511571, -0.022355307863886294,
 )
 # fmt: on
+# The share of the step at which each of stages 2 to 12 lies, and then its end.
+NODES = (*(round(math.fsum(weights), 14) for weights in A), 1.0)
 _ORDER_3 = (0.2440944881889764, 0, 0, 0, 0, 0, 0, 0, 0.7338466882816118, 0, 0, 0.022058823529411766)
 ERROR_3 = tuple(eighth - third for eighth, third in zip(B, _ORDER_3, strict=True))

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.coupling import ALONE, Inputs, synaptic_activation
+from hco_core.model.coupling import ALONE, Inputs, coupling, synaptic_activation
 from hco_core.model.equations import Equations, equations_named
 from hco_core.model.parameters import MAX_NEURONS, NeuronConstants
 from hco_core.model.registry import MODELS_KEPT
@@ -52,7 +52,7 @@ def _linearize(rows: Rows, name: str) -> None:
     ]
     gaps = [(constant(layout.GAP_G + k), v) for k, v in enumerate(others_v)]
     inputs = ALONE if equations.model.is_a_circuit else Inputs(synapses, gaps)
-    for k, slope in enumerate(equations.kernel_slope(y, inputs, p, DUAL)[0]):
+    for k, slope in enumerate(equations.kernel_slope(y, coupling(y[V], inputs), p, DUAL)[0]):
         rows[own.slope + k] = slope.value
         for by, partial in slope.partials.items():
             rows[own.jacobian + k * own.partials + by] = partial

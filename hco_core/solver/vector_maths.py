@@ -42,6 +42,14 @@ def _polynomial(x: Pack, coefficients: Sequence[Pack | float]) -> Pack:
 
 _EXP2 = _fit(np.exp2, -0.5, 0.5, 9)
 _ATANH_OVER_S = [2 / (2 * k + 1) for k in range(7)]
+_SINE_OVER_CYCLES = _fit(lambda squared: 2 * np.pi * np.sinc(2 * np.sqrt(squared)), 0, 0.25, 8)
+
+
+def sine_of_cycles(cycles: Pack) -> Pack:
+    """sin(2π cycles), within 1e-12."""
+    cycles = cycles.rounded()
+    fraction = cycles - ((cycles + _ROUNDER) - _ROUNDER)
+    return fraction * _polynomial(fraction * fraction, _SINE_OVER_CYCLES)
 
 
 def _split(octaves: Pack) -> tuple[Pack, Pack]:

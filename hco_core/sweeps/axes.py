@@ -10,13 +10,16 @@ import numpy as np
 
 from hco_core.base.errors import InputError
 from hco_core.model.equations import equations_for
+from hco_core.model.forcing import FORCING_QUANTITIES
 from hco_core.model.parameters import CURRENT_KEYS, Quantity, plain, quoted
 from hco_core.model.registry import MODELS_KEPT, model_called
 from hco_core.model.scenario import Scenario, equations_of, model_of, unknown_parameter
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.wiring import neurons_text
+from hco_core.sweeps.drive_axes import DRIVE_AXES, check_drive_axes, drive_value, drives_at
 from hco_core.sweeps.wire_axes import WIRE_AXES
 
+FORCING_AXES = {name: FORCING_QUANTITIES[name] for name in ("noise", "noise_tau")} | DRIVE_AXES
 _CLASHES = (*({"i_both", key} for key in CURRENT_KEYS), {"delta_i", "i2"})
 _NEURONS_NEEDED = {
     **dict.fromkeys(("g", "delta_i", "e_syn", "syn_threshold", "syn_slope", "syn_rise", "syn_decay"), 2),
@@ -29,8 +32,9 @@ _NEURONS_NEEDED = {
 def axes_of(model: str) -> dict[str, Quantity]:
     """All that can be varied in the model of this name, the most used first."""
     chosen = model_called(model)
+    forcing = {name: chosen.range_of(quantity) for name, quantity in FORCING_AXES.items()}
     if chosen.is_a_circuit:
-        return {name: chosen.parameters[name] for name in (*chosen.sliders, *chosen.parameters)}
+        return {name: chosen.parameters[name] for name in (*chosen.sliders, *chosen.parameters)} | forcing
     parameters, current = chosen.parameters, chosen.parameters["i1"]
     unit, low, high = current.unit, current.low, current.high
     return {
@@ -44,6 +48,7 @@ def axes_of(model: str) -> dict[str, Quantity]:
             for name, x in WIRE_AXES.items()
         },
         **parameters,
+        **forcing,
     }
 
 
@@ -68,6 +73,8 @@ def axis_value(scenario: Scenario, name: str) -> float | None:
     """None for an axis of several wires that differ."""
     if name in WIRE_AXES:
         return WIRE_AXES[name].value_in(scenario)
+    if name in DRIVE_AXES:
+        return drive_value(scenario, name)
     if name == "delta_i":
         return _rounded(scenario.i1 - scenario.i2)
     for shared, own in equations_of(scenario).of_second.items():
@@ -80,11 +87,15 @@ def keys_set_by(name: str) -> set[str]:
     """The fields of a scenario that give this axis its value."""
     if name in WIRE_AXES:
         return {WIRE_AXES[name].key}
+    if name in DRIVE_AXES:
+        return {"drives"}
     return {"i_both": {"i1"}, "delta_i": {"i1", "i2"}}.get(name, {name})
 
 
 def moved_to(scenario: Scenario, values: dict[str, float]) -> Scenario:
     changes: dict[str, Any] = {name: value for name, value in values.items() if name not in WIRE_AXES}
+    if of_drives := {name: changes.pop(name) for name in DRIVE_AXES if name in changes}:
+        changes["drives"] = drives_at(scenario, of_drives)
     if "i_both" in changes:
         changes["i1"] = changes.pop("i_both")
         changes.setdefault("delta_i", axis_value(scenario, "delta_i"))
@@ -118,6 +129,9 @@ def check_axis_names(scenario: Scenario, *names: str) -> None:
         and not scenario.syn_decay
     ):
         raise InputError("syn_rise has no effect on a synapse that follows V at once: set syn_decay above 0")
+    if "noise_tau" in names and "noise" not in names and not scenario.noise:
+        raise InputError("noise_tau has no effect without noise: set noise above 0")
+    check_drive_axes(scenario, names)
     wires = {name: WIRE_AXES[name].labels_in(scenario) for name in names if name in WIRE_AXES}
     for name, labels in wires.items():
         if not labels:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hco_core.analysis.stability import eigenvalues
 from hco_core.model.scenario import pulse_edges_ms, wiring_of
+from hco_core.model.signals import is_forced
 from hco_core.model.state import V
 from hco_core.solver.lane import Lane
 from hco_core.solver.layout import BLOCKS
@@ -22,7 +23,7 @@ def skip_ahead(lane: Lane, ranges: list[np.ndarray]) -> None:
     block_ms = lane.scenario.duration / BLOCKS
     undisturbed_ms = lane.time_ms - max(pulse_edges_ms(lane.scenario), default=0)
     # A file may hold a stimulus that is yet to come, or a variable that is slower than the one watched.
-    if undisturbed_ms < 2 * block_ms or lane.equations.model.is_from_a_file:
+    if undisturbed_ms < 2 * block_ms or lane.equations.model.is_from_a_file or is_forced(lane.scenario):
         return
     if _at_rest(lane, ranges[-1], block_ms):
         lane.time_ms = lane.scenario.duration

@@ -7,6 +7,7 @@ import numpy as np
 from hco_core.analysis.rhythm import firing
 from hco_core.base.errors import NotApplicable
 from hco_core.model.scenario import Scenario, model_of, paced_ms
+from hco_core.model.signals import unforced
 from hco_core.solver.single import integrate
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.probes import lone_neuron, settle
@@ -30,7 +31,7 @@ def states_at_lags(
     cycles = [(settle(lone, engine), 0) for lone in lones]
     if not cycles or not all(_firing(point) for point, _ in cycles):
         if coupled is None:
-            coupled = settle(scenario, engine)
+            coupled = settle(unforced(scenario), engine)
             if len(_firing(coupled)) < 2:
                 raise NotApplicable(
                     f"a phase lag needs both neurons to fire, and this pair is {coupled.regime}"

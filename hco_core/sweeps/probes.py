@@ -13,6 +13,7 @@ from hco_core.analysis.rhythm import Rhythm
 from hco_core.base.errors import SolverError
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.model.scenario import Scenario, defaults_of, equations_of, model_of, paced_ms
+from hco_core.model.signals import unforced, without_noise
 from hco_core.runs.run import Run, looking_further
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import Sampling
@@ -55,7 +56,9 @@ def checked_run(scenario: Scenario, engine: Engine, sampling: Sampling | None = 
 def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float | None = None) -> Exponent:
     """The largest Lyapunov exponent, measured onward from the end of the scenario's run."""
     model_of(scenario).check_fit_for("smoothness")
-    onward = continuation(settle(scenario, engine), duration=duration_ms or paced_ms(scenario, EXPONENT_MS))
+    onward = continuation(
+        settle(without_noise(scenario), engine), duration=duration_ms or paced_ms(scenario, EXPONENT_MS)
+    )
     for _, _, result in engine.stream(exponents, [(0,)], lambda _: onward):
         if "error" in result:
             raise SolverError(result["error"])
@@ -64,13 +67,15 @@ def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float | 
 
 
 def lone_neuron(scenario: Scenario, index: int) -> Scenario:
-    """This neuron on its own. Settings that cannot affect it are reset, so that cached runs are reused."""
+    """This neuron with no input but its steady current. What cannot affect it is reset, for the cache."""
     model_of(scenario).check_fit_for("one cell")
     own, usual = scenario.of_neuron(index), defaults_of(model_of(scenario))
     differing = equations_of(scenario).of_second
     changes = {name: usual[name] for name in (*CURRENT_KEYS[1:], *_NOT_OF_ONE_NEURON, *differing.values())}
     changes |= {name: getattr(own, name) for name in differing}
-    return scenario.replace(**changes, i1=own.i_ext, neurons=1, duration=paced_ms(scenario, _BAND_RUN_MS))
+    return unforced(scenario).replace(
+        **changes, i1=own.i_ext, neurons=1, duration=paced_ms(scenario, _BAND_RUN_MS)
+    )
 
 
 def _bifurcation_currents(lone: Scenario, checkpoint: Checkpoint) -> dict[str, list[float]]:

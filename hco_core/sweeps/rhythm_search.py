@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.pattern import UNEVEN, in_words
+from hco_core.analysis.pattern import with_silent
 from hco_core.analysis.rhythm import ONE_SIDED, Rhythm, firing_and_silent, lag_history
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError
 from hco_core.model.scenario import DURATION, Scenario
+from hco_core.model.signals import unforced
 from hco_core.sweeps.axes import checked_count
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.lag_starts import states_at_lags
@@ -116,15 +117,12 @@ def rhythm_title(rhythm: Rhythm) -> str:
     active, quiet = firing_and_silent(rhythm)
     if rhythm.regime == ONE_SIDED:
         return f"only {active[0]} fires"
-    title = rhythm.name
-    if rhythm.locking == (1, 1):
-        pattern = rhythm.cohorts[0].pattern
-        title = f"{pattern}{', uneven' * (pattern.kind == UNEVEN)}"
-    return f"{title} ({in_words(quiet)} silent)" if active and quiet else title
+    title = rhythm.cohorts[0].pattern.title if rhythm.locking == (1, 1) else rhythm.name
+    return with_silent(title, quiet if active else ())
 
 
 def _starts(plan: SearchPlan, engine: Engine) -> list[Scenario]:
-    coupled = settle(plan.scenario, engine)
+    coupled = settle(unforced(plan.scenario), engine)
     delays = np.array([_delays(lags) for lags in plan.starting_lags()])
     states, periods_ms = states_at_lags(plan.scenario, delays, engine, coupled)
     period_ms = max(*periods_ms, (coupled.rhythm and coupled.rhythm.period_ms) or 0)

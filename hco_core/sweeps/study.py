@@ -1,6 +1,6 @@
 """A diagram or map, as its points come in."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,10 +9,12 @@ from hco_core.analysis.rhythm import Rhythm, unpack_rhythm
 from hco_core.analysis.turns import mechanism, why_no_turns
 from hco_core.base.displayable import Displayable
 from hco_core.model.scenario import Scenario
-from hco_core.sweeps.axes import moved_to
+from hco_core.model.signals import is_forced, unforced, without_noise
+from hco_core.sweeps.axes import checked_count, moved_to
 from hco_core.sweeps.chunks import Call, Failure, RhythmResult, exponents, rhythms
 from hco_core.sweeps.engine import Engine, Progress
-from hco_core.sweeps.plans import Cell, MapPlan, SweepPlan
+from hco_core.sweeps.ensembles import Ensemble, stream_ensembles
+from hco_core.sweeps.plans import MAX_SEEDS, Cell, MapPlan, SweepPlan
 
 EXPONENT_COST = 5  # in points
 
@@ -29,6 +31,7 @@ class Point(Displayable):
     error: str | None = None
     exponent: Exponent | None = None
     handover: str | None = None  # its mechanism, if that was asked for and the pair takes turns
+    ensemble: Ensemble | None = None  # the same scenario under many seeds, if that was asked for
 
     @property
     def value(self) -> float:
@@ -63,11 +66,15 @@ def _point(cell: Cell, scenario: Scenario, result: RhythmResult | Failure) -> Po
 
 
 def compute_study(
-    plan: SweepPlan | MapPlan, engine: Engine, with_exponents: bool = False, with_handovers: bool = False
+    plan: SweepPlan | MapPlan,
+    engine: Engine,
+    with_exponents: bool = False,
+    with_handovers: bool = False,
+    seeds: int = 0,
 ) -> Iterator[Progress[Study]]:
     cells, chains = plan.cells(), plan.chains()
-    study = Study(plan, [None] * plan.size)
-    done, total = 0, plan.size * (1 + EXPONENT_COST * with_exponents + with_handovers)
+    study, seeds = Study(plan, [None] * plan.size), checked_count("seeds", seeds, MAX_SEEDS, 0)
+    done, total = 0, plan.size * (1 + EXPONENT_COST * with_exponents + with_handovers + seeds)
     yield Progress(done, total, study)
     for cell, scenario, result in engine.stream(
         rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)
@@ -75,42 +82,65 @@ def compute_study(
         study.points[cell] = _point(cells[cell], scenario, result)
         done += 1
         yield Progress(done, total, study)
+    if seeds:
+        solved = {cell: point for cell, point in enumerate(study.points) if point}
+        places = [cell for chain in chains for cell in chain if cell in solved]
+        for place, count, so_far in stream_ensembles([solved[k].scenario for k in places], seeds, engine):
+            if not isinstance(so_far, str):
+                study.points[places[place]] = replace(solved[places[place]], ensemble=so_far)
+            done += count
+            yield Progress(done, total, study)
     if with_exponents:
-        points = {cell: point for cell, point in enumerate(study.points) if point and point.rhythm}
+        points = _run_again(study, without_noise, engine)
         sound = [(cell,) for chain in chains for cell in chain if cell in points]
         for cell, _, found in engine.stream(exponents, sound, lambda i: continuation(points[i])):
             if "error" in found:
-                study.points[cell] = replace(points[cell], error=found["error"])
+                study.points[cell] = _with(study.points[cell], error=found["error"])
             else:
-                study.points[cell] = replace(points[cell], exponent=unpack_exponent(found["exponent"]))
+                study.points[cell] = _with(study.points[cell], exponent=unpack_exponent(found["exponent"]))
             done += EXPONENT_COST
             yield Progress(done, total, study)
     if with_handovers:
         yield from (
             Progress(done + count, total, study) for count, _ in enumerate(_handovers(study, engine), 1)
         )
-    if with_exponents or with_handovers:
+    if with_exponents or with_handovers or seeds:
         yield Progress(total, total, study)
+
+
+def _with(point: Point | None, **measures: Any) -> Point | None:
+    return point and replace(point, **measures)
+
+
+def _run_again(study: Study, calmed: Callable[[Scenario], Scenario], engine: Engine) -> dict[int, Point]:
+    """By cell, the points that were solved, with the forcing left out that a measure cannot take."""
+    points = {cell: point for cell, point in enumerate(study.points) if point and point.rhythm}
+    cells = [cell for cell, point in points.items() if is_forced(point.scenario)]
+    scenarios = [calmed(points.pop(cell).scenario) for cell in cells]
+    again = stream_points(scenarios, range(len(cells)), engine)
+    return points | {cells[place]: point for place, point in again if point.rhythm}
 
 
 def _handovers(study: Study, engine: Engine) -> Iterator[None]:
     """Gives each point whose pair takes turns its mechanism, and yields after each."""
     asked = {
         cell: (point, point.rhythm.period_ms)
-        for cell, point in enumerate(study.points)
-        if point and point.rhythm and not why_no_turns(point.scenario, point.rhythm)
+        for cell, point in _run_again(study, unforced, engine).items()
+        if point.rhythm and not why_no_turns(point.scenario, point.rhythm)
     }
     cells = [(cell,) for cell in asked]
     for cell, _, found in engine.stream(
         Call(mechanism), cells, lambda k: (continuation(asked[k][0]), asked[k][1])
     ):
-        study.points[cell] = replace(asked[cell][0], handover=found.get("mechanism"))
+        study.points[cell] = _with(study.points[cell], handover=found.get("mechanism"))
         yield
 
 
 def continuation(point: Point, **changes: Any) -> Scenario:
-    """The scenario that goes on, undisturbed, from where this point ended."""
-    return point.scenario.replace(initial=point.final_state, pulses=(), **changes)
+    """The scenario that goes on without pulses from where this point ended."""
+    if is_forced(scenario := point.scenario):
+        changes["signal_start"] = scenario.signal_start + scenario.duration
+    return scenario.replace(initial=point.final_state, pulses=(), **changes)
 
 
 def stream_points(

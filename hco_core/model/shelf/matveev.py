@@ -74,6 +74,9 @@ class Matveev(Model):
         "i1": Slider("current", 0, [(10, 0.5), (20, 0.1), (60, 1)], (0, 10, 14, 20, 40, 60)),
     }
     usual_pulse = (10.0, -20.0)
+    has_a_rhythm_for_each_burst_size = True
+    usual_noise = 1.0
+    usual_drive = 4.0
     play_speed = 0.025
     usual_currents = (0.0, 60.0)
     duration_ms = 1000.0

@@ -48,6 +48,8 @@ class MorrisLecar(Model):
         "i1": Slider("current", 0, [(1.6, 0.01)], (0, 0.4, 0.8, 1.2, 1.6)),
     }
     usual_pulse = (500.0, -0.5)
+    usual_noise = 0.2
+    usual_drive = 0.1
     play_speed = 1.0
     usual_currents = (0.0, 1.6)
     duration_ms = 60_000.0

@@ -48,6 +48,8 @@ class WangRinzel(Model):
         "syn_decay": Slider("decay", 0, [(20, 0.5), (300, 5)], (0, 10, 20, 100, 200, 300)),
     }
     usual_pulse = (30.0, -2.0)
+    usual_noise = 0.1
+    usual_drive = 0.3
     play_speed = 0.05
     usual_currents = (-3.0, 3.0)
     usual_top_mv = 0

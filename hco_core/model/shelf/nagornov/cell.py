@@ -72,6 +72,8 @@ class Nagornov(Model):
         "g": (1, 1.5, 2.5),
     }
     usual_pulse = (200.0, -2.0)
+    usual_noise = 0.2
+    usual_drive = 0.2
     play_speed = 0.25
     usual_currents = (-0.5, 5.0)
     duration_ms = 4000.0

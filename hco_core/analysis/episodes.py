@@ -1,0 +1,68 @@
+"""How a noisy run shares its time among rhythms. Each moment is named from the few cycles around it."""
+
+from collections import Counter
+
+import numpy as np
+
+from hco_core.analysis.chatter import without_chatter
+from hco_core.analysis.firing import Cycles, cycles_throughout
+from hco_core.analysis.pattern import pattern_of, with_silent
+from hco_core.analysis.rhythm import SILENT
+from hco_core.analysis.trends import steps
+from hco_core.model.scenario import Scenario, model_of
+from hco_core.solver.outcome import Outcome
+
+OUT_OF_STEP, FIRING = "out of step", "firing"
+_MOMENTS = 96
+_AROUND = np.linspace(-1.5, 1.5, 7)  # cycles of the slowest neuron
+_STOPPED_AFTER = 2.5  # of a neuron's usual cycles
+_IN_STEP = 0.8  # the length of the mean of a lag's unit vectors
+
+
+def time_in_rhythms(scenario: Scenario, outcome: Outcome) -> dict[str, float]:
+    """Shares of the run, by name. Moments at its ends, where a cycle is cut off, are left out."""
+    neurons = cycles_throughout(scenario, without_chatter(scenario, outcome))
+    usual_ms = [float(np.median(steps(x.onsets_ms))) if len(x.onsets_ms) > 1 else 0.0 for x in neurons]
+    moments_ms = (np.arange(_MOMENTS) + 0.5) * scenario.duration / _MOMENTS
+    times_ms = moments_ms[:, None] + max(usual_ms) * _AROUND
+    phase = np.array([_phase(x.onsets_ms, ms, times_ms) for x, ms in zip(neurons, usual_ms, strict=True)])
+    is_cut = np.zeros(_MOMENTS, bool)
+    for (onsets_ms, _), cycle_ms in zip(neurons, usual_ms, strict=True):
+        if cycle_ms:
+            reach_ms = _STOPPED_AFTER * cycle_ms
+            is_cut |= (moments_ms < onsets_ms[0]) & (onsets_ms[0] < reach_ms)
+            is_cut |= (moments_ms >= onsets_ms[-1]) & (scenario.duration - onsets_ms[-1] < reach_ms)
+    kept = np.flatnonzero(~is_cut | is_cut.all())
+    names = Counter(_name(scenario, neurons, phase[:, k], moments_ms[k]) for k in kept)
+    return {name: count / len(kept) for name, count in names.items()}
+
+
+def _phase(onsets_ms: np.ndarray, usual_ms: float, times_ms: np.ndarray) -> np.ndarray:
+    """As unit vectors, and 0 where the neuron is silent."""
+    if not usual_ms:
+        return np.zeros(times_ms.shape, complex)
+    cycle = np.clip(onsets_ms.searchsorted(times_ms, "right") - 1, 0, len(onsets_ms) - 2)
+    length_ms = steps(onsets_ms)[cycle]
+    share = (times_ms - onsets_ms[cycle]) / length_ms
+    fires = (share >= 0) & (share < 1) & (length_ms < _STOPPED_AFTER * usual_ms)
+    return np.where(fires, np.exp(2j * np.pi * share), 0)
+
+
+def _name(scenario: Scenario, neurons: list[Cycles], phase: np.ndarray, time_ms: float) -> str:
+    """`phase` has a row for each neuron, from before this moment to after it."""
+    fires = phase[:, len(_AROUND) // 2] != 0
+    active = np.flatnonzero(fires).tolist()
+    if len(active) < 2:
+        return SILENT if not active else FIRING if len(neurons) == 1 else f"only {active[0] + 1} fires"
+    behind = phase[active[0]] * phase.conj()
+    lags = behind.sum(axis=1) / np.maximum((behind != 0).sum(axis=1), 1)
+    quiet = (np.flatnonzero(~fires) + 1).tolist()
+    if abs(lags[active]).min() < _IN_STEP:
+        return with_silent(OUT_OF_STEP, quiet)
+    cycles = (np.angle(lags) / (2 * np.pi)).tolist()
+    title = pattern_of([lag if k in active else None for k, lag in enumerate(cycles)]).title
+    if model_of(scenario).has_a_rhythm_for_each_burst_size:
+        onsets_ms, sizes = neurons[active[0]]
+        size = sizes[onsets_ms.searchsorted(time_ms, "right") - 1]
+        title += f", {size} spike{'s' * int(size > 1)}"
+    return with_silent(title, quiet)
