@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hco_core.ode.formulas import Formula, parsed
-from hco_core.ode.limits import MAX_EQUATIONS, MAX_PARAMETERS
+from hco_core.ode.limits import MAX_EQUATIONS, MAX_PARAMETERS, MAX_WIENERS
 from hco_core.ode.spans import Notes, Span, checked_name
 
 _RESERVED = ("t", "if", "then", "else", "not")
@@ -39,6 +39,7 @@ class Declarations:
     slopes: dict[str, Definition] = field(default_factory=dict)
     parameters: dict[str, float] = field(default_factory=dict)
     numbers: dict[str, float] = field(default_factory=dict)
+    wieners: list[str] = field(default_factory=list)
     derived: dict[str, Definition] = field(default_factory=dict)
     fixed: dict[str, Definition] = field(default_factory=dict)
     functions: dict[str, Definition] = field(default_factory=dict)
@@ -70,3 +71,8 @@ class Declarations:
         if len(self.parameters) == MAX_PARAMETERS:
             raise name.refusal(f"the file has more than {MAX_PARAMETERS} parameters")
         self.parameters[self.declare(name)] = value
+
+    def add_wiener(self, name: Span) -> None:
+        if len(self.wieners) == MAX_WIENERS:
+            raise name.refusal(f"the file has more than {MAX_WIENERS} wiener names")
+        self.wieners.append(self.declare(name))

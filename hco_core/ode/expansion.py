@@ -44,6 +44,7 @@ class Expander:
         self._known |= {key: maker.number(value) for key, value in file.numbers.items()}
         for key, value in file.parameters.items():
             self._known[key] = maker.number(value) if parameters_are_numbers else maker.leaf(PARAMETER, key)
+        self._known |= {key: maker.leaf(PARAMETER, key) for key in file.wieners}
         if "pi" not in file.names:
             self._known["pi"] = maker.number(math.pi)
         constants = [key for key in file.names if key in self._known or key in file.derived]
@@ -57,6 +58,9 @@ class Expander:
 
     def names_in(self, roots: Iterable[Term], kind: str) -> set[str]:
         return self._maker.names_in(roots, kind)
+
+    def has_noise(self, term: Term) -> bool:
+        return not self.names_in([term], PARAMETER).isdisjoint(self._file.wieners)
 
     def quantity(self, key: str) -> Term:
         return self._known[key]

@@ -29,7 +29,7 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
 }
 
 
-def _value_in_c(operation: str, *values: float) -> float:
+def value_in_c(operation: str, *values: float) -> float:
     try:
         return float((_ARITHMETIC.get(operation) or getattr(math, operation))(*values))
     except (ArithmeticError, ValueError) as error:  # where C gives an infinity or NaN
@@ -86,7 +86,7 @@ class TermMaker:
         if name == "if" and operands[0].operation == NUMBER:
             return operands[1] if operands[0].value else operands[2]
         if all(operand.operation == NUMBER for operand in operands):
-            return self.number(_value_in_c(name, *(operand.value for operand in operands)))
+            return self.number(value_in_c(name, *(operand.value for operand in operands)))
         if term := self._made.get((name, *operands)):
             return term
         term = self._made[name, *operands] = Term(name, operands)

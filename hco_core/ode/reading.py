@@ -17,6 +17,7 @@ from hco_core.ode.spans import Notes, Span, checked_name, unknown
 from hco_core.ode.statements import read_statement
 from hco_core.ode.system import System
 from hco_core.ode.terms import NUMBER, TIME, VARIABLE, Term
+from hco_core.ode.wiener import note_the_method
 
 __all__ = ["MAX_BYTES", "decoded", "read_system"]
 
@@ -30,6 +31,7 @@ def read_system(text: str) -> System:
     compiled = _Count(MAX_TERMS, "equations and resets")
     for key, slope in slopes.items():
         compiled.add(file.names[key], [slope])
+    note_the_method(file, slopes.values())
     resets = []
     for written in file.resets:
         resets.append(reset := reset_of(written, file, expander))
@@ -43,6 +45,7 @@ def read_system(text: str) -> System:
         slopes=slopes,
         start=_start(file),
         parameters=file.parameters,
+        wieners=tuple(file.wieners),
         outputs={key: term for key, (_, term) in outputs.items()},
         resets=tuple(resets),
         sets=sets_of(file),
@@ -91,6 +94,11 @@ def _check_derived(file: Declarations, expander: Expander) -> None:
                 f"{name.quoted} depends on time or on a variable, which XPPAUT does not follow in a "
                 "! quantity: remove the !, or use parameters only"
             )
+        if expander.has_noise(expander.quantity(key)):
+            raise name.refusal(
+                f"{name.quoted} depends on a wiener, which XPPAUT does not follow in a ! quantity: "
+                "remove the !"
+            )
 
 
 def _start(file: Declarations) -> dict[str, float]:
@@ -99,7 +107,8 @@ def _start(file: Declarations) -> dict[str, float]:
         expander = Expander(file, parameters_are_numbers=True)
         for name, formula, _ in file.array_starts:
             if (term := expander.term(formula)).operation != NUMBER:
-                raise formula.span.refusal("a start can depend on parameters, but not on time or a variable")
+                other = "a wiener" if expander.has_noise(term) else "time or a variable"
+                raise formula.span.refusal(f"a start can depend on parameters, but not on {other}")
             given.append((name, term.value))
     start: dict[str, float] = {}
     for name, value in given:

@@ -26,6 +26,11 @@ class _Assignment(NamedTuple):
 
 def reset_of(written: Global, file: Declarations, expander: Expander) -> Reset:
     condition = expander.term(written.condition)
+    if expander.has_noise(condition):
+        raise written.span.refusal(
+            "the condition of a reset cannot have a wiener, which would jump past it: "
+            "put the noise into an equation or an assignment"
+        )
     if written.direction == 0 and expander.names_in([condition], VARIABLE):
         raise written.span.refusal(
             "global 0 acts in XPPAUT only if a step ends exactly on 0: write global 1, global -1 or both"

@@ -8,10 +8,9 @@ from hco_core.ode.formulas import parsed
 from hco_core.ode.limits import MAX_ARGUMENTS, MAX_ASSIGNMENTS, MAX_RESETS, MAX_SETS
 from hco_core.ode.lines import COMMAND
 from hco_core.ode.lists import is_number, items_of, refuse_decimal_comma, value_of, values_of
-from hco_core.ode.spans import Span, checked_name
+from hco_core.ode.spans import Span, checked_name, is_name
 
 _UNSUPPORTED = {
-    "w": "wiener (noise)",
     "ta": "table",
     "ma": "markov",
     "v": "volterra (an integral equation)",
@@ -71,6 +70,8 @@ def read_command(word: Span, rest: Span, file: Declarations) -> None:
     elif word.key.startswith("n"):
         for name, value in values_of(rest, file.notes):
             file.numbers[file.declare(name)] = value
+    elif word.key.startswith("w"):
+        _read_wieners(word, rest, file)
     elif word.key.startswith("i"):
         file.starts += values_of(rest, file.notes, declares=False)
     elif word.key.startswith("au"):
@@ -89,6 +90,20 @@ def read_command(word: Span, rest: Span, file: Declarations) -> None:
         file.notes.add(word, f"the options in the file {rest.quoted} are not read")
     else:
         file.notes.add(word, f"{word.quoted} is not a command, so the line is left out, as in XPPAUT")
+
+
+def _read_wieners(word: Span, rest: Span, file: Declarations) -> None:
+    if not "wiener".startswith(word.key):  # a line of prose, perhaps
+        file.notes.add(word, f"{word.quoted} is read as wiener, as in XPPAUT: a comment begins with #")
+    for name, value in items_of(rest):
+        if not is_name(name) and name.text.isascii():
+            file.notes.add(name, f"{name.quoted} is not a name, and is left out")
+            continue
+        file.add_wiener(name)
+        if value:
+            file.notes.add(
+                name, f"the value of {name.quoted} is left out: a wiener is drawn anew at each step"
+            )
 
 
 def _read_equation(left: Span, right: Span, has_range: bool, file: Declarations) -> None:

@@ -22,6 +22,7 @@ class System:
     slopes: dict[str, Term]  # by variable
     start: dict[str, float]  # of every variable
     parameters: dict[str, float]  # those of `par`; a `number` is part of the terms
+    wieners: tuple[str, ...]  # white noises, which the terms have as parameters
     outputs: dict[str, Term]  # each `aux`, then each fixed or derived quantity of another name
     resets: tuple[Reset, ...]
     sets: dict[str, dict[str, float]]  # by title: values of parameters, starts of variables, and "@total"

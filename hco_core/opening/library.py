@@ -10,6 +10,7 @@ from typing import Any
 from hco_core.base.cache import NO_CACHE, ResultCache, cache_key
 from hco_core.base.errors import InputError
 from hco_core.model import registry
+from hco_core.model.from_file.attributes import notes_on_names
 from hco_core.model.from_file.file_model import FileModel, made_from
 from hco_core.model.from_file.recipe import Recipe, digest_of
 from hco_core.model.from_file.roles import checked_roles
@@ -91,7 +92,7 @@ class Library:
 def load(path: Any, voltage: Any = None, current: Any = None) -> FileModel:
     """For Python, which is warned of whatever in the file was left out or could be read in two ways."""
     model = LIBRARY.from_path(path, voltage, current)
-    for note in model.system.notes:
+    for note in (*model.system.notes, *notes_on_names(model.equations)):
         warnings.warn(f"{model.citation}: {note}", stacklevel=3)
     return model
 

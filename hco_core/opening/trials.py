@@ -11,9 +11,11 @@ from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ANTIPHASE_OSCILLATION, 
 from hco_core.base.errors import Cancelled, InputError, SolverError
 from hco_core.model.from_file.controls import half_center
 from hco_core.model.from_file.file_model import FileModel, made_from
+from hco_core.model.from_file.keys import WIENER_SCALE
 from hco_core.model.from_file.rows import CLOCK, relaxation_rate, slope_by
 from hco_core.model.from_file.survey import Survey, millivolt_in, round_number
 from hco_core.model.scenario import Scenario
+from hco_core.model.signals import is_noisy
 from hco_core.model.state import V
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.single import integrate
@@ -67,7 +69,8 @@ def _solved(scenario: Scenario, calls: int, spacing: float) -> tuple[Outcome, np
 def _trace(
     draft: FileModel, duration: float, calls: int = _CALLS_FOR_A_TRIAL, **changes: Any
 ) -> _Trace | None:
-    """Of a shorter run, if this one takes too long, fails or runs away."""
+    """Without noise, unless asked for. Of a shorter run, if this one is too slow, fails or runs away."""
+    changes = {**draft.noise_off, **changes}
     for share in (1, 0.1, 0.01):
         with suppress(InputError):  # a value beyond all reason
             scenario = Scenario(model=draft, duration=min(share * duration, draft.duration.high), **changes)
@@ -154,7 +157,7 @@ def _with_a_synapse(draft: FileModel, survey: Survey, currents: list[float | Non
             survey.level if survey.has_spikes else threshold,
         )
         tried = survey._replace(g=g, syn_threshold=threshold, level=level, pair_current=current)
-        wires: dict[str, Any] = {"g": g, "syn_threshold": threshold, "v_active": level}
+        wires: dict[str, Any] = {"g": g, "syn_threshold": threshold, "v_active": level, **model.noise_off}
         pair = Scenario(model=model, **wires).replace(**half_center(tried))
         if not (solved := _solved(pair, _CALLS_FOR_A_TRIAL, np.inf)):
             break
@@ -163,6 +166,16 @@ def _with_a_synapse(draft: FileModel, survey: Survey, currents: list[float | Non
         if score == max(_WORTH_SEEING.values()):
             break
     return best
+
+
+def _moved_by_noise(draft: FileModel, active: _Trace, mv: float, watch: float) -> tuple[_Trace, float]:
+    """Where there is no rhythm without the file's noise: the run with it, if that swings more."""
+    if active.after(0.25).repeats(_LEAST_SWING_MV * mv) or not is_noisy(Scenario(model=draft)):
+        return active, mv
+    noisy = _trace(draft, watch, _CALLS_FOR_ITS_OWN_RUN, **{WIENER_SCALE: 1.0})
+    if not noisy or np.ptp(noisy.v) <= np.ptp(active.v):
+        return active, mv
+    return noisy, millivolt_in(float(noisy.v.min()), float(noisy.v.max()))
 
 
 def surveyed(draft: FileModel) -> Survey:
@@ -181,7 +194,8 @@ def surveyed(draft: FileModel) -> Survey:
     mv = millivolt_in(float(whole.v.min()), float(whole.v.max()))
     least = _LEAST_SWING_MV * mv
     if draft.is_a_circuit:
-        return _measured(draft, late if late.repeats(least) else whole, mv, conductance, watch)
+        active, mv = (late, mv) if late.repeats(least) else _moved_by_noise(draft, whole, mv, watch)
+        return _measured(draft, active, mv, conductance, watch)
 
     per_mv, steady = mv * conductance * np.sign(draft.equations.gain), Scenario(model=draft).i1
     currents: list[float | None] = [None]
@@ -198,5 +212,7 @@ def surveyed(draft: FileModel) -> Survey:
             if (driven := _trace(draft, watch, i1=current)) and driven.after(0.25).repeats(2 * least):
                 active, currents = driven.after(0.25), [None, current]
                 break
+        else:
+            active, mv = _moved_by_noise(draft, active, mv, watch)
     survey = _measured(draft, active, mv, conductance, watch)._replace(partner=_start_from(draft, partner))
     return _with_a_synapse(draft, survey, currents)

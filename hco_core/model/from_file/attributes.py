@@ -7,9 +7,11 @@ import numpy as np
 from hco_core.model.definition import OF_A_FILE, Example, Slider
 from hco_core.model.from_file import controls
 from hco_core.model.from_file.equations import FileEquations
+from hco_core.model.from_file.keys import WIENER_SCALE, former_key
 from hco_core.model.from_file.roles import adds_steadily, likely_voltages
 from hco_core.model.from_file.rows import CLOCK
 from hco_core.model.from_file.survey import Survey, round_number
+from hco_core.model.from_file.white_noise import constant_of
 from hco_core.model.parameters import ANY_SIZE, CURRENT_KEYS, DURATION, Quantity
 from hco_core.model.state import MV_PER_UNIT, V, Variable
 
@@ -32,10 +34,13 @@ def for_the_solver(equations: FileEquations, survey: Survey) -> dict[str, Any]:
         "fixed_step_ms": system.dt,
         "longest_step_ms": _LONGEST_STEP_IN_DT * system.dt if equations.curves_in_time else np.inf,
         "has_a_clock": CLOCK in equations.places,
+        "white_noises": tuple(map(constant_of, system.wieners)),
+        "noise_off": {WIENER_SCALE: 0.0} if system.wieners else {},
         "condition_kinds": equations.condition_kinds,
         "timed_conditions": equations.timed_conditions,
         "has_spikes": survey.has_spikes,
         "mv": survey.mv,
+        "current_is_outward": equations.gain <= 0,
         "excites_above_mv": survey.low + (survey.high - survey.low) / 3,
     }
 
@@ -54,6 +59,7 @@ def for_the_user(equations: FileEquations, survey: Survey) -> dict[str, Any]:
     level = controls.any_number("V_active", "Spikes are timed here; it acts on nothing", survey.level)
     sliders = controls.first_sliders(own, survey, steady if is_cell else None)
     sliders = sliders or {"v_active": controls.slider_over(survey.low, survey.high)}
+    own |= {WIENER_SCALE: controls.wiener_scale()} if system.wieners else {}
     duration = Quantity(
         DURATION.symbol, "", min(1e-9, system.total), max(DURATION.high, system.total), DURATION.meaning
     )
@@ -66,7 +72,7 @@ def for_the_user(equations: FileEquations, survey: Survey) -> dict[str, Any]:
         "notes": _notes(equations),
         "parameters": shared | own | {"v_active": level},
         "aliases": {equations.keys[current]: CURRENT_KEYS} if current else {},
-        "always_cited": (*_OFFERED * is_cell, "v_active"),
+        "always_cited": (*_OFFERED * is_cell, "v_active", *(key for key in own if former_key(key) != key)),
         "duration": duration,
         "current_symbols": _traces(equations),
         "sliders": sliders,
@@ -76,6 +82,8 @@ def for_the_user(equations: FileEquations, survey: Survey) -> dict[str, Any]:
         "examples": _examples(equations, survey, sliders, duration),
         "tool_defaults": controls.tool_defaults(sliders, kick),
         "usual_pulse": pulse,
+        "usual_noise": abs(current_for(2, equations, survey)),
+        "usual_drive": abs(current_for(5, equations, survey)),
         "play_speed": survey.watch / 20_000,
         "usual_currents": controls.current_range(survey, steady),
         "usual_bottom_mv": survey.low - 10 * survey.mv,
@@ -105,7 +113,17 @@ def _notes(equations: FileEquations) -> tuple[str, ...]:
         notes.append(f"the effect of {current} varies with time or state, and that of synapses with it")
     if len(voltages) == 1 < len(alike := likely_voltages(system)):
         notes.append(f"if {', '.join(alike)} are separate neurons, give them all as the voltage")
-    return tuple(notes)
+    return (*notes, *notes_on_names(equations))
+
+
+def notes_on_names(equations: FileEquations) -> list[str]:
+    """Under the file's own name, a user would set our noise or drive without an error."""
+    return [
+        f"{name} is a setting of the laboratory, so the file's parameter is {key} as a keyword, an axis or "
+        f"in a link. In --set and parameters, {name} is still the file's"
+        for name, key in equations.keys.items()
+        if former_key(key) == name != key
+    ]
 
 
 def _variables(equations: FileEquations, survey: Survey) -> dict[str, Variable]:

@@ -35,6 +35,10 @@ def wiring_parameters(survey: Survey, current: str | None, steady: float) -> dic
     }
 
 
+def wiener_scale() -> Parameter:
+    return Parameter("Wiener scale", "", 0, 1000, "Multiplies the file's own noise; 0 switches it off", 1.0)
+
+
 def slider_over(low: float, high: float, role: str = "") -> Slider:
     """With round steps, and ends that hold this range."""
     least = (high - low) / (2 * _STOPS)

@@ -13,6 +13,7 @@ from hco_core.model.from_file.keys import keys_for
 from hco_core.model.from_file.roles import Roles, gains
 from hco_core.model.from_file.rows import CLOCK, SPARE, arranged, shift_of
 from hco_core.model.from_file.switches import conditions_of, curves_in_time
+from hco_core.model.from_file.white_noise import constant_of
 from hco_core.model.maths import NUMPY, Maths
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
@@ -27,6 +28,7 @@ class FileEquations:
 
     def __init__(self, system: System, roles: Roles) -> None:
         self.system, self.roles, self.keys = system, roles, keys_for(system, len(roles.voltages) == 1)
+        self._constants = self.keys | {name: constant_of(name) for name in system.wieners}
         self.rows, self.slow = arranged(system, roles.voltages)
         self.places = {name: (k, j) for k, row in enumerate(self.rows) for j, name in enumerate(row) if name}
         found = gains(system, roles.voltages[0], roles.current) if roles.current else np.ones(1)
@@ -53,7 +55,7 @@ class FileEquations:
         def leaf(term: Term) -> Any:
             if term.operation in (VARIABLE, TIME):
                 return variable(term.name or CLOCK)
-            value = current if term.name == self.roles.current else vars(p)[self.keys[term.name]]
+            value = current if term.name == self.roles.current else vars(p)[self._constants[term.name]]
             value = np.float64(value) if isinstance(value, int | float) else value  # or 1 / 0 would raise
             return value + variable(shift_of(term.name)) if shift_of(term.name) in self.places else value
 

@@ -11,8 +11,9 @@ from hco_core.base.errors import NotApplicable
 from hco_core.model import registry
 from hco_core.model.coupling import Coupling
 from hco_core.model.definition import Model, Need, Scales
-from hco_core.model.from_file import attributes
+from hco_core.model.from_file import attributes, white_noise
 from hco_core.model.from_file.equations import FileEquations
+from hco_core.model.from_file.keys import WIENER_SCALE
 from hco_core.model.from_file.recipe import Recipe
 from hco_core.model.from_file.survey import untried
 from hco_core.model.maths import NUMPY, Maths, N
@@ -112,8 +113,15 @@ class FileModel(Model):
             "held_e": 0.0,
             "slow_speed": 1.0,
             **idle,
+            **dict.fromkeys(self.white_noises, 0.0),
             **({"place": float(index)} if self.is_a_circuit else {}),
         }
+
+    def white_noise_level(self, values: Mapping[str, Any]) -> float:
+        if not (self.white_noises and values[WIENER_SCALE]):
+            return 0.0
+        fixed = {name: values[key] for name, key in self.keys.items() if name != self.current}
+        return values[WIENER_SCALE] if white_noise.acts(self.system, fixed) else 0.0
 
     def with_conductance(self, p: NeuronConstants, g: float, e_mv: float) -> dict[str, float]:
         held_g = p.held_g + g
@@ -175,6 +183,9 @@ class FileModel(Model):
         start, load = self.equations.start({})[0], attributes.current_for(1, self.equations, self.survey)
         free, loaded = (self.derivatives(start, Coupling[Any](i, 0), p)[V] for i in (0, load))
         return float(load / (free - loaded))
+
+    def membrane(self, p: NeuronConstants) -> tuple[float, float]:
+        return self.survey.conductance, abs(self.capacitance(p))
 
     def spiking_trials(self, p: NeuronConstants) -> tuple[list[float], Sequence[float]]:
         values = np.unique(np.append(np.linspace(0.025, 1, 40), np.geomspace(1e-4, 0.02, 8))).round(6)

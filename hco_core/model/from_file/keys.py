@@ -6,6 +6,7 @@ from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.ode.system import System
 
 _OF_A_SCENARIO = "model duration initial pulses neurons synapses gaps parameters replace of_neuron"
+_OF_FORCING = "noise noise_tau noise_seed drives drive_period drive_amplitude signal_start seeds"
 _OF_THE_SOLVER = "i_ext i_both delta_i v_active held_g held_e place slow_speed"
 _OF_LINKS_AND_FILES = """
     v set pulse synapse gap color format version made_by scenario none param start stop points spacing carry
@@ -16,17 +17,26 @@ _OF_THE_PAGE = "constructor wire reversal weight"
 _OF_FUNCTIONS = "cache progress workers scheduler sample_ms measure_ms period_ms log lyapunov handover source"
 # A test holds these against the keys and the keywords themselves.
 _TAKEN = set(
-    " ".join((_OF_A_SCENARIO, _OF_THE_SOLVER, _OF_LINKS_AND_FILES, _OF_THE_PAGE, _OF_FUNCTIONS)).split()
+    " ".join(
+        (_OF_A_SCENARIO, _OF_FORCING, _OF_THE_SOLVER, _OF_LINKS_AND_FILES, _OF_THE_PAGE, _OF_FUNCTIONS)
+    ).split()
 )
+WIENER_SCALE = "wiener_scale"  # of a file that has any
 _OF_A_CELL = (*CURRENT_KEYS, "g", "e_syn", "syn_threshold", "syn_slope", "syn_rise", "syn_decay")
 _OF_WIRES = r"(w|g_el)(_[1-8]){1,2}|g_el"
 # Mail and social sites add these to a link, so they are dropped from it.
 TRACKING = r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|si|ref(_\w+)?|mkt_tok|srsltid"
 
 
+def former_key(key: str) -> str:
+    """What it was before noise and drives took their names."""
+    name = key.removeprefix("file_")
+    return name if name in _OF_FORCING.split() else key
+
+
 def keys_for(system: System, is_a_cell: bool) -> dict[str, str]:
     """By the name of each parameter. One that is taken, as g is by our synapses, becomes file_g."""
-    keys, shared = {}, _OF_A_CELL if is_a_cell else ()
+    keys, shared = {}, _OF_A_CELL * is_a_cell + (WIENER_SCALE,) * bool(system.wieners)
     for name in system.parameters:
         key = name
         while (

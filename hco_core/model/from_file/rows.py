@@ -21,8 +21,9 @@ def shift_of(parameter: str) -> str:
 
 
 def slopes_at(system: System, changes: Mapping[str, Any]) -> dict[str, np.ndarray]:
-    """At the file's own start and parameters, but for these."""
-    values = system.start | system.parameters | {CLOCK: system.t0} | dict(changes)
+    """At the file's own start and parameters and without noise, but for these."""
+    silence = dict.fromkeys(system.wieners, 0.0)
+    values = system.start | system.parameters | silence | {CLOCK: system.t0} | dict(changes)
 
     def leaf(term: Term) -> np.ndarray:
         return np.asarray(values[CLOCK if term.operation == TIME else term.name], float)
@@ -103,4 +104,4 @@ def arranged(system: System, voltages: Sequence[str]) -> tuple[Rows, int]:
 
 
 def parameters_in_slope(system: System, variable: str) -> list[str]:
-    return names_in([system.slopes[variable]], PARAMETER)
+    return [name for name in names_in([system.slopes[variable]], PARAMETER) if name in system.parameters]
