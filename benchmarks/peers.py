@@ -75,12 +75,18 @@ def xppaut(scenario: Scenario, folder: Path, tolerance: float) -> Trial:
     return trial
 
 
-def brian2(scenario: Scenario, folder: Path, python: str, pairs: int, step_ms: float) -> Trial:
-    """C++ standalone with its default -O3 -ffast-math -march=native. Only its simulation loop is timed."""
+def brian2_ensemble(
+    scenario: Scenario, folder: Path, python: str, pairs: int, step_ms: float
+) -> tuple[float, list[Any]]:
+    """Seconds a pair, and the spikes of every pair. Each has a noise of its own.
+
+    C++ standalone with its default -O3 -ffast-math -march=native. Only its simulation loop is timed.
+    """
     report = (
         f"times = [b2.device._last_run_time]\nfor _ in range({int(pairs == 1)}):\n"
         "    b2.device.run(with_output=False)\n    times.append(b2.device._last_run_time)\n"
-        "print(json.dumps([min(times), [(m.t[m.i[:] == 0] / b2.ms).tolist() for m in monitors]]))"
+        "events = [(m.i[:], m.t[:] / b2.ms) for m in monitors]\n"
+        f"print(json.dumps([min(times), [[t[i == k].tolist() for i, t in events] for k in range({pairs})]]))"
     )
     changes = (
         ("STEP_MS = .*", f"STEP_MS = {step_ms}"),
@@ -92,7 +98,12 @@ def brian2(scenario: Scenario, folder: Path, python: str, pairs: int, step_ms: f
     seconds, spikes = json.loads(
         subprocess.run([python, script], cwd=folder, capture_output=True, check=True).stdout
     )
-    return lambda: (seconds / pairs, spikes)
+    return seconds / pairs, spikes
+
+
+def brian2(scenario: Scenario, folder: Path, python: str, pairs: int, step_ms: float) -> Trial:
+    seconds, spikes = brian2_ensemble(scenario, folder, python, pairs, step_ms)
+    return lambda: (seconds, spikes[0])
 
 
 def heyoka(scenario: Scenario, couplings: Sequence[float], width: int, tolerance: float) -> Trial:

@@ -1,10 +1,12 @@
 """The model's own equations, traced into text for another simulator."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from hco_core.formats.numbers import number_text
 from hco_core.model.coupling import Inputs, coupling, synaptic_activation
+from hco_core.model.forcing import DRIVE_QUANTITIES, FORCING_QUANTITIES
 from hco_core.model.maths import Maths
 from hco_core.model.parameters import NeuronConstants, Quantity
 from hco_core.model.scenario import (
@@ -16,6 +18,7 @@ from hco_core.model.scenario import (
     stated_fields,
     synapses_of,
 )
+from hco_core.model.signals import acting_drives
 from hco_core.model.state import V
 from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT
 
@@ -70,9 +73,15 @@ class Formula:
 class Dialect(Maths[Formula]):
     """How one simulator spells things. Each template has {} for its argument."""
 
-    def __init__(self, log: str, linoid: str, at_most: str, pulse: str, name: Callable[[str], str]) -> None:
+    def __init__(
+        self, log: str, linoid: str, at_most: str, pulse: str, name: Callable[[str], str], time: str = "t"
+    ) -> None:
         self._log, self._linoid, self.pulse_template, self.name = log, linoid, pulse, name
-        self._at_most = at_most
+        self._at_most, self.time = at_most, Formula(time)
+
+    def added(self, name: str) -> str:
+        """The name of something that is no part of the model."""
+        return self.name(name)
 
     def exp(self, x: Formula) -> Formula:
         return Formula(f"exp({x.text})")
@@ -133,6 +142,41 @@ def traced_inputs(
     return list(map(Inputs, synapses, gaps))
 
 
+def unit_noise_name(neuron: int, dialect: Dialect) -> str:
+    return dialect.added(f"eta{neuron}")
+
+
+def drive_names(number: int, dialect: Dialect) -> tuple[str, str]:
+    """Of its period and its amplitude."""
+    return dialect.added(f"period{number}"), dialect.added(f"sine_amp{number}")
+
+
+def with_forcing(
+    current: Formula, scenario: Scenario, neuron: int, dialect: Dialect, system: System
+) -> Formula:
+    """Plus a neuron's drives and noise, whose numbers become constants of the system."""
+
+    def constant(key: str) -> Formula:
+        system.constants[dialect.added(key)] = (getattr(scenario, key), FORCING_QUANTITIES[key])
+        return Formula(dialect.added(key))
+
+    def named(name: str, formula: Formula) -> Formula:
+        system.helpers[dialect.added(name)] = formula.text
+        return Formula(dialect.added(name))
+
+    for number, drive in enumerate(acting_drives(scenario), 1):
+        if drive.neuron == neuron:
+            period, amplitude = names = drive_names(number, dialect)
+            for name, value, quantity in zip(names, drive[1:], DRIVE_QUANTITIES.values(), strict=True):
+                system.constants[name] = value, replace(quantity, meaning=quantity.symbol.capitalize())
+            angle = 2 * Formula("pi") * (dialect.time + constant("signal_start")) / Formula(period)
+            current = named(f"sine{number}_{neuron}", current + Formula(f"{amplitude}*sin({angle.text})"))
+    if not scenario.noise:
+        return current
+    spread, _ = constant("noise"), constant("noise_tau")
+    return named(f"noisy{neuron}", current + spread * Formula(unit_noise_name(neuron, dialect)))
+
+
 def traced_system(scenario: Scenario, dialect: Dialect) -> System:
     equations, model = equations_of(scenario), model_of(scenario)
     stated = stated_fields(scenario).items()
@@ -154,6 +198,7 @@ def traced_system(scenario: Scenario, dialect: Dialect) -> System:
             name = dialect.name(f"drive{count}_{index + 1}")
             system.helpers[name] = (p.i_ext + dialect.pulse(pulse)).text
             p.i_ext = Formula(name)
+        p.i_ext = with_forcing(p.i_ext, scenario, index + 1, dialect, system)
         currents = model.currents(model.state(y), p, dialect) | coupling(y[V], inputs)._asdict()
         named = model.named_terms(model.state(y), p, dialect) | {
             f"i_{name}": i for name, i in currents.items() if i

@@ -10,6 +10,7 @@ from itertools import combinations, permutations
 from typing import Any
 
 from hco_core.base.errors import InputError
+from hco_core.export.forcing_reading import as_written, seed_in, stated_forcing
 from hco_core.export.formulas import Dialect
 from hco_core.export.program_statements import Role, Statement, brian2_statements, xppaut_statements
 from hco_core.export.programs import BRIAN, SCENARIO_WRITERS, XPP
@@ -104,12 +105,17 @@ def _wires(program: Program, neurons: int, before: Scenario, dialect: Dialect) -
 def _stated_scenario(program: Program, exported: Program, before: Scenario, dialect: Dialect) -> Scenario:
     """Any value will do for one that is missing, since the comparison then refuses the program."""
     constants, starts = _of_role(program, "constant"), _of_role(program, "start")
-    equations = _of_role(program, "equation").keys()
-    neurons = max((k for k in range(1, MAX_NEURONS + 1) if equations & {f"v{k}'", f"dv{k}/dt"}), default=1)
+    equations = _of_role(program, "equation")
+    neurons = max(
+        (k for k in range(1, MAX_NEURONS + 1) if equations.keys() & {f"v{k}'", f"dv{k}/dt"}), default=1
+    )
     model = model_of(before)
     stated = {key: constants[dialect.name(key)] for key in model.parameters if dialect.name(key) in constants}
     durations = [("duration", text) for text in _of_role(program, "duration").values()]
     wires = _wires(program, neurons, before, dialect)
+    stated |= stated_forcing(constants, equations, before, dialect)
+    if (seed := seed_in(_of_role(program, "option"))) not in (None, seed_in(_of_role(exported, "option"))):
+        stated |= {"noise_seed": seed} if dialect.added("noise") in constants else {}
     settings = strict_settings([("model", model.name), *stated.items(), *durations, *wires.items()])
     variables = equations_for(model, completed(settings)["syn_decay"] > 0).variables
     initial = [
@@ -193,13 +199,14 @@ def read_program(kind: str, text: str) -> Stored:
     before = scenario_of(stamped.settings()) if stamped else _likeliest(program, kind)
     exported = _program(kind, SCENARIO_WRITERS[kind](before))
     scenario = _stated_scenario(program, exported, before, dialect)
-    again = exported if scenario == before else _program(kind, SCENARIO_WRITERS[kind](scenario))
+    written = as_written(scenario, _of_role(program, "constant"), _of_role(program, "equation"), dialect)
+    again = exported if written == before else _program(kind, SCENARIO_WRITERS[kind](written))
     found, editions = _structure(program, dialect), _editions(_structure(again, dialect), dialect)
     if differences := min((_differences(program, found, edition) for edition in editions), key=len):
         way_out = ". For the scenario as it was exported, open the link in its stamp" * bool(stamped)
         raise InputError(
-            f"{differences[0]}. Only edits to parameters, initial values, pulses and the duration "
-            f"can be opened{way_out}"
+            f"{differences[0]}. Only edits to parameters, initial values, pulses, the duration and the "
+            f"numbers of noise and drives can be opened{way_out}"
         )
     notes = notes_on(changes_since(stamped, scenario)) + _notes_on_options(program, (exported, again))
     usual = usual_settings(model_of(scenario))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from hco_core.base.errors import InputError
+from hco_core.export.program_noise import BRIAN2_SEED
 from hco_core.formats.pasted import check_surroundings, line_at
 
 Role = Literal["constant", "start", "duration", "equation", "option", "code"]
@@ -25,9 +26,11 @@ _XPP_CODE = re.compile(
 )
 _XPP_LIST = re.compile(r"(?:(p|par|params?)\s|(i|init)\s|@)\s*(?=\w+\s*=)")
 _BRIAN_BODY = re.compile(r"^[ \t]*+import (?:json|brian2)\b.*?(?:b2\.device\.delete[^\n]*|\Z)", re.M | re.S)
-_BRIAN_CODE = re.compile(r"^[ \t]*+(?:CONSTANTS|INITIAL|DURATION_MS|EQUATIONS|circuit\.|pair\.|b2\.)", re.M)
+_BRIAN_CODE = re.compile(
+    r"^[ \t]*+(?:CONSTANTS|INITIAL|DURATION_MS|NOISE_SEED|EQUATIONS|circuit\.|pair\.|b2\.)", re.M
+)
 _BRIAN_DICTIONARIES: dict[str, Role] = {"CONSTANTS": "constant", "INITIAL": "start"}
-_BRIAN_NUMBERS: dict[str, Role] = {"DURATION_MS": "duration", "STEP_MS": "option"}
+_BRIAN_NUMBERS: dict[str, Role] = {"DURATION_MS": "duration", "STEP_MS": "option", BRIAN2_SEED: "option"}
 
 
 def _body(text: str, body: re.Pattern[str], code: re.Pattern[str]) -> str:
@@ -46,6 +49,8 @@ def xppaut_statements(text: str) -> Iterator[Statement]:
             for name, value in zip(parts[::2], parts[1::2], strict=True):
                 is_duration = (role, name) == ("option", "total")
                 yield Statement("duration" if is_duration else role, name, value.strip(", "), number)
+        elif step := re.fullmatch(r"number (step) ?= ?(\S+)", line):  # dt again, for the start of the noise
+            yield Statement("option", step[1], step[2], number)
         elif equation := re.fullmatch(r"([\w'()]+) ?=(.*)", line):
             yield Statement("equation", equation[1], equation[2].replace(" ", ""), number)
         elif line not in ("", "done"):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from hco_core.base.errors import NotApplicable
 from hco_core.export.file_program import xppaut_file_of_a_file
 from hco_core.export.formulas import Dialect, traced_system
+from hco_core.export.program_noise import brian2_noise, brian2_noise_variables, xppaut_noise
 from hco_core.export.stepping import fixed_step_ms, output_step_ms, xppaut_can_adapt
 from hco_core.formats.files import scenario_json
 from hco_core.formats.numbers import number_text
@@ -31,6 +32,7 @@ BRIAN = Dialect(
     at_most="clip({},0,{})",
     pulse="int(t>={}*ms and t<{}*ms)",
     name=str,
+    time="(t/ms)",
 )
 
 
@@ -51,6 +53,7 @@ def xppaut_file(scenario: Scenario) -> str:
         "linoid(x)=if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))",
         *(f"{name}={formula}" for name, formula in system.helpers.items()),
         *(f"{name}'={formula}" for name, formula in system.derivatives.items()),
+        *xppaut_noise(scenario, XPP, step_ms),
         *(f"init {name}={number_text(value)}" for name, value in system.initial.items()),
         "# The default bound and maxstor would end the run early.",
         f"@ total={number_text(scenario.duration)}, dt={step_ms!r}, bound=1e9, maxstor={rows}",
@@ -69,6 +72,7 @@ def brian2_script(scenario: Scenario) -> str:
     equations = [
         *(f"{name} = {formula} : 1" for name, formula in system.helpers.items()),
         *(f"d{name}/dt = ({formula})/ms : 1" for name, formula in system.derivatives.items()),
+        *brian2_noise_variables(scenario, BRIAN),
     ]
     constants = (
         f'    "{name}": {x!r},  # {quantity.meaning}' for name, (x, quantity) in system.constants.items()
@@ -80,6 +84,7 @@ def brian2_script(scenario: Scenario) -> str:
         constants="\n".join(constants),
         initial="\n".join(initial),
         equations="\n".join(equations),
+        noise=brian2_noise(scenario, BRIAN),
         duration=scenario.duration,
         step_ms=fixed_step_ms(scenario),
         numbers=list(range(1, scenario.neurons + 1)),
@@ -122,7 +127,7 @@ flags = "".join(f"above{{k}} : boolean\\n" for k in NEURONS)
 events = {{f"spike{{k}}": f"v{{k}} >= {threshold} and not above{{k}}" for k in NEURONS}}
 circuit = b2.NeuronGroup(1, EQUATIONS + flags, method="rk4", events=events, namespace=CONSTANTS)
 circuit.set_states(INITIAL)
-circuit.run_regularly("\\n".join(f"above{{k}} = v{{k}} >= {threshold}" for k in NEURONS), when="start")
+{noise}circuit.run_regularly("\\n".join(f"above{{k}} = v{{k}} >= {threshold}" for k in NEURONS), when="start")
 monitors = [b2.EventMonitor(circuit, event) for event in events]
 b2.Network(circuit, *monitors).run(DURATION_MS * b2.ms)
 print(json.dumps({{"spikes": [(monitor.t / b2.ms).tolist() for monitor in monitors]}}))

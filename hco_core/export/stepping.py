@@ -4,6 +4,10 @@ import math
 
 import numpy as np
 
+from hco_core.export.program_noise import another_sample
+from hco_core.model.from_file.file_model import FileModel
+from hco_core.model.from_file.rows import slope_by
+from hco_core.model.noise import HOLDS_PER_TAU
 from hco_core.model.scenario import (
     Scenario,
     equations_of,
@@ -12,13 +16,15 @@ from hco_core.model.scenario import (
     pulse_edges_ms,
     wiring_of,
 )
+from hco_core.model.signals import acting_drives, is_noisy
 
 _OUTPUT_STEP_MS, _STEPS_AN_OUTPUT = 0.05, 5
 _STABLE_STEP_TIMES_RATE = 2.0  # Runge–Kutta 4 is stable up to 2.8
-_STEPS_IN_A_PULSE = 10
+_STEPS_IN_A_PULSE, _STEPS_IN_A_DRIVE_CYCLE = 10, 32
 # Beyond these, XPPAUT's adaptive method overflows in a trial step, misses a pulse, or cannot cross an edge.
 _ADAPTIVE_WIRES_PER_MS, _ADAPTIVE_PULSE_MS, _ADAPTIVE_JUMP_MV_PER_MS = 20.0, 0.02, 120.0
 _LOWEST_MV = -3200.0  # one pulse cannot reach this, and the exponentials overflow not far below
+_MARGIN_FOR_A_FILE, _STEPS_IN_A_FILES_DT = 8, 4
 _MANY_STEPS, _MANY_NUMBERS = 2e8, 1e8
 
 
@@ -27,14 +33,18 @@ def output_step_ms(scenario: Scenario) -> float:
     return max(_OUTPUT_STEP_MS, _STEPS_AN_OUTPUT * model_of(scenario).fixed_step_ms)
 
 
-def _wires_per_ms(scenario: Scenario) -> float:
-    """How fast a neuron's synapses and gap junctions can move its voltage."""
+def _most_wired(scenario: Scenario) -> float:
+    """The conductance with which a neuron's synapses and gap junctions can move its voltage."""
     wiring = wiring_of(scenario)
     conductances = (
         sum(g for _, g, _ in synapses) + 2 * sum(g_el for _, g_el in gaps)
         for synapses, gaps in zip(wiring.synapses, wiring.gaps, strict=True)
     )
-    return max(conductances) / scenario.c_m
+    return max(conductances)
+
+
+def _wires_per_ms(scenario: Scenario) -> float:
+    return _most_wired(scenario) / scenario.c_m
 
 
 def _shortest_pulse_ms(scenario: Scenario) -> float:
@@ -50,6 +60,16 @@ def _currents(scenario: Scenario) -> np.ndarray:
     )
 
 
+def forced_step_ms(scenario: Scenario) -> float:
+    """The longest that follows the noise and the drives."""
+    steps_ms = [drive.period_ms / _STEPS_IN_A_DRIVE_CYCLE for drive in acting_drives(scenario)]
+    return min([*steps_ms, scenario.noise_tau / HOLDS_PER_TAU if scenario.noise else math.inf])
+
+
+def _halved_to(step_ms: float, needed_ms: float) -> float:
+    return step_ms / 2 ** math.ceil(math.log2(max(step_ms / needed_ms, 1)))
+
+
 def fixed_step_ms(scenario: Scenario) -> float:
     """For Runge–Kutta 4. It divides the usual one."""
     model = model_of(scenario)
@@ -59,31 +79,62 @@ def fixed_step_ms(scenario: Scenario) -> float:
     needed_ms = min(
         _STABLE_STEP_TIMES_RATE / max(rates_per_ms),
         _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE,
+        forced_step_ms(scenario),
         model.fixed_step_ms * 2 * (model.parameters["syn_slope"].default or 0) / scenario.syn_slope,
     )
-    return model.fixed_step_ms / 2 ** max(math.ceil(math.log2(model.fixed_step_ms / needed_ms)), 0)
+    return _halved_to(model.fixed_step_ms, needed_ms)
+
+
+def noisy_file_step(scenario: Scenario) -> float:
+    """For Runge–Kutta 4. It divides the file's dt, which may have been meant for an adaptive method."""
+    model = model_of(scenario)
+    assert isinstance(model, FileModel)
+    system, voltages = model.system, model.recipe.roles.voltages
+    swing = dict.fromkeys(voltages, np.linspace(model.survey.low, model.survey.high, 21))
+    fastest = max(float(abs(slope_by(system, name, name, swing)).max()) for name in system.slopes)
+    # The rates are those of the start, and open channels are faster. A file with noise has a tried step.
+    margin = 1 if system.wieners else _MARGIN_FOR_A_FILE
+    rate = margin * fastest + _most_wired(scenario) * abs(model.equations.gain)
+    needed = min(
+        model.fixed_step_ms / (1 if system.wieners else _STEPS_IN_A_FILES_DT),
+        _STABLE_STEP_TIMES_RATE / rate if rate else math.inf,
+        _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE,
+        forced_step_ms(scenario),
+    )
+    return _halved_to(model.fixed_step_ms, needed)
 
 
 def xppaut_can_adapt(scenario: Scenario) -> bool:
     largest_jump = abs(np.diff(_currents(scenario))).max(initial=0)
     return (
-        _wires_per_ms(scenario) <= _ADAPTIVE_WIRES_PER_MS
+        not scenario.noise  # which only a fixed step draws
+        and _wires_per_ms(scenario) <= _ADAPTIVE_WIRES_PER_MS
         and _shortest_pulse_ms(scenario) >= _ADAPTIVE_PULSE_MS
         and largest_jump / scenario.c_m <= _ADAPTIVE_JUMP_MV_PER_MS
     )
 
 
+def _many_steps(simulator: str, steps: float) -> list[str]:
+    caution = f"{simulator} needs {steps / 1e6:,.0f} million steps for this, which may take hours"
+    return [caution] * (steps > _MANY_STEPS)
+
+
 def cautions(kind: str, scenario: Scenario) -> list[str]:
-    """Why an export of this kind may not run to its end."""
-    if kind not in ("ode", "py") or model_of(scenario).is_from_a_file:
+    """Why an export of this kind may not run to its end, or will not give the same run."""
+    if kind not in ("ode", "py"):
         return []
-    found, simulator = [], "XPPAUT" if kind == "ode" else "Brian2"
+    simulator = "XPPAUT" if kind == "ode" else "Brian2"
+    found = [another_sample(simulator)] * is_noisy(scenario)
+    if model_of(scenario).is_from_a_file:
+        if not found:
+            return []
+        fixed = "noise needs a fixed step there, which is estimated for this file: check it with half the dt"
+        return [*found, fixed, *_many_steps(simulator, scenario.duration / noisy_file_step(scenario))]
     lowest_mv = scenario.e_leak + _currents(scenario).min() / scenario.g_leak
     if lowest_mv < _LOWEST_MV:
         found.append(f"the pulses can drive V to {lowest_mv:.0f} mV, where {simulator} may overflow")
-    steps = scenario.duration / fixed_step_ms(scenario)
-    if steps > _MANY_STEPS and not (kind == "ode" and xppaut_can_adapt(scenario)):
-        found.append(f"{simulator} needs {steps / 1e6:,.0f} million steps for this, which may take hours")
+    if not (kind == "ode" and xppaut_can_adapt(scenario)):
+        found += _many_steps(simulator, scenario.duration / fixed_step_ms(scenario))
     numbers = (
         scenario.duration / output_step_ms(scenario) * (1 + scenario.neurons * equations_of(scenario).size)
     )

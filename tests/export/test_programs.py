@@ -42,6 +42,13 @@ SCENARIOS = {
     "wang-rinzel": Scenario(model="wang-rinzel", g_ca=1, duration=800, pulses=[(1, 300, 20, -1)]),
     "morris-lecar": Scenario(model="morris-lecar", syn_threshold=30, syn_decay=20, duration=14_000),
     "matveev": Scenario(model="matveev", initial="seven", duration=150),
+    "driven": Scenario(
+        duration=700,
+        drives=[(2, 350, -0.3), (1, 350, 0.3), (1, 7, 1)],
+        signal_start=1234.5,
+        pulses=[(1, 400, 50, -2)],
+    ),
+    "driven fast": Scenario(model="wang-rinzel", g_ca=1, drives=[(1, 0.5, 5), (2, 90, 0.3)], duration=800),
 }
 EVERY_WIRE = Scenario(
     neurons=8,
