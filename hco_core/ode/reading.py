@@ -13,6 +13,7 @@ from hco_core.ode.lines import statements_of
 from hco_core.ode.old_style import FIRST_LINE, read_old_style
 from hco_core.ode.options import sets_of, times_of
 from hco_core.ode.resets import reset_of
+from hco_core.ode.slashed_names import with_plain_names
 from hco_core.ode.spans import Notes, Span, checked_name, unknown
 from hco_core.ode.statements import read_statement
 from hco_core.ode.system import System
@@ -63,7 +64,7 @@ def _declarations(text: str) -> Declarations:
     if count := FIRST_LINE.match(text):
         read_old_style(int(count[1]), lines, file)
     else:
-        for statement in written_out(lines, file.notes):
+        for statement in written_out(with_plain_names(lines, file.notes), file.notes):
             read_statement(statement, file)
     if not file.slopes:
         raise InputError("the file has no differential equation, such as v'=… or dv/dt=…")

@@ -76,6 +76,7 @@ FILES = {
         [0, 0],
         [3, 1],
     ),
+    "a slash in a name": ("p a=1,b=2,a/b=8,ba=4\nx'=2*A/B\ny'=16/a / b\nz'=ba/b", [0, 0, 0], [16, 2, 2]),
     "lists": ("par a=1 b=2,c=3,  e=4,\npar f\nx'=a+b+c+e+f", [0], [10]),
     "formulas in a list": ("par a=1/3,b=2e1x,c=a\ninit x=-.5*4\nx'=a+b+c", [-0.5], [21]),
     "formulas as starts": (

@@ -150,6 +150,7 @@ def test_sets():
         ("q=1\\ +2\n", "follows the backslash"),
         ("y'(x)=1", "derivative of y"),
         ("aux K.E.=x", "called K_E_"),
+        ("par a/b=2", "called a_b"),
         ("a q=x", "not a command"),
         ("b x-1\nbdry x'", "boundary conditions"),
         ("option my.opt", "'my.opt'"),
