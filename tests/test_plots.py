@@ -9,6 +9,7 @@ import pytest
 from components.panels.diagram import suggested_values
 from hco_core import Scenario, preset, simulate
 from hco_core.base.cache import NO_CACHE
+from hco_core.formats.fields import OVER_SEEDS
 from hco_core.formats.settings import DEFAULTS, strict_settings, sweep_plan_of
 from hco_core.model.shelf.nagornov import MODEL
 from hco_core.plots.captions import about
@@ -118,7 +119,7 @@ def test_no_point_of_a_diagram_is_a_gap(show, engine, monkeypatch):
     monkeypatch.setattr(lane, "MAX_STEPS_PER_MS", 3)  # so that the busiest points fail
     monkeypatch.setattr(lane, "_GRACE_STEPS", 10_000)
     plan = SweepPlan(Scenario(i2=0.3, g=0.02, duration=9000), Axis("i1", -0.5, 12, 6), "both", "g_ca", (1, 2))
-    study = finish(compute_study(plan, engine))
+    study = finish(compute_study(plan, engine, seeds=int(show in OVER_SEEDS)))
     figure = diagram_figure(study, show)
     marked = {
         cell for trace in figure["data"] if "customdata" in trace for cell in values(trace["customdata"])
@@ -142,11 +143,13 @@ def test_the_equilibria_are_labelled(engine):
 
 @pytest.mark.parametrize("colouring", COLOURINGS)
 def test_a_map_is_filled_from_its_first_point_on(colouring, engine):
-    study = finish(compute_study(MapPlan(Scenario(), Axis("g", 0.5, 3, 3), Axis("g_ca", 1, 2, 3)), engine))
+    plan = MapPlan(Scenario(), Axis("g", 0.5, 3, 3), Axis("g_ca", 1, 2, 3))
+    study = finish(compute_study(plan, engine, seeds=int(colouring in OVER_SEEDS)))
     assert is_valid(map_figure(study, colouring))
     assert is_valid(map_figure(Study(study.plan, [None] * 9), colouring))
     first_only = map_figure(Study(study.plan, [study.points[0]] + [None] * 8), colouring)
-    assert np.isfinite(values(first_only["data"][0]["z"])).all()
+    layers = [values(trace["z"]) for trace in first_only["data"] if "z" in trace]
+    assert any(np.isfinite(layer).all() for layer in layers)
 
 
 @pytest.mark.parametrize("show", ["isi", "frequency", "lag"])
@@ -236,6 +239,8 @@ def test_the_values_suggested_for_an_overlay_can_be_run(name, engine):
             "points": 2,
             "duration": 300,
             "syn_decay": 5 * (name == "syn_rise"),
+            "noise": 0.1 * (name == "noise_tau"),
+            "drives": ((1, 100, 0.1),) * name.startswith("drive"),
             "neurons": max(neurons_needed(MODEL.name, name), 2),
         }
     )

@@ -5,8 +5,10 @@ from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, CURRENT_KEYS
 from hco_core.model.scenario import Scenario, model_of, synapses_of
 from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.model.signals import unforced
 from hco_core.model.starts import name_of_start
 from hco_core.model.wiring import G_EL, Gap, Synapse
+from hco_core.plots.forcing_captions import forcing_caption, forcing_values, signed
 from hco_core.plots.style import Meta
 from hco_core.sweeps.axes import axes_of, axis_value, neurons_needed
 from hco_core.sweeps.wire_axes import WIRE_AXES
@@ -25,7 +27,7 @@ def _with(unit: str, scenario: Scenario) -> str:
     return f" {unit}" * bool(model_of(scenario).unit(unit))
 
 
-def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
+def about(subject: str, scenario: Scenario, *varied: str, seeds: int = 0) -> Meta:
     """A figure's captions and file name. `varied` names the axes and settings that differ within it."""
     neurons, model, axes = scenario.neurons, model_of(scenario), axes_of(scenario.model)
     keys = [key for name in varied for key in _KEYS_OF_AXIS.get(name, (name,))]
@@ -45,6 +47,7 @@ def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
     cited = values | {name: getattr(scenario, name) for name in model.always_cited if name not in keys}
     other_model = [model] * (model.name != DEFAULT_MODEL)
     in_name = [f"{name}={number_text(value)}" for name, value in values.items()][:_MOST_IN_A_NAME]
+    forcing = forcing_values(scenario, keys)
     size = {1: ["lone"], 2: []}.get(neurons, [f"{neurons}-neurons"])
     swept = {label for name in varied if name in WIRE_AXES for label in WIRE_AXES[name].labels_in(scenario)}
     return {
@@ -55,30 +58,40 @@ def about(subject: str, scenario: Scenario, *varied: str) -> Meta:
                 *(each.title if each.is_from_a_file else each.name for each in other_model),
                 *size,
                 *in_name,
+                *(f"{name}={text}" for name, text in forcing.items()),
             ]
         ),
-        "brief": [f"{axes[name].symbol} = {_signed(value)}" for name, value in values.items()],
+        "brief": [
+            *(f"{axes[name].symbol} = {signed(value)}" for name, value in values.items()),
+            *(f"{name.replace('_', ' ')} = {text.replace('-', '−')}" for name, text in forcing.items()),
+        ],
         "caption": [
             *(each.title for each in other_model),
             *{1: ["one neuron alone"], 2: []}.get(neurons, [f"{neurons} neurons"]),
             *(
-                f"{axes[name].symbol} = {_signed(value)} {axes[name].unit}".strip()
+                f"{axes[name].symbol} = {signed(value)} {axes[name].unit}".strip()
                 for name, value in cited.items()
             ),
             *_offsets(scenario) * ("i_both" in varied),
             *_wires(scenario, swept),
             *[f"{model.amount(scenario.duration, 'ms')} a run"] * (bool(varied) and "duration" not in keys),
             *([] if "initial" in keys else _start_and_pulses(scenario)),
+            *forcing_caption(scenario, keys, seeds),
         ],
         "varied": keys,
         "deltaI": values.get("delta_i"),
     }
 
 
+def about_unforced(subject: str, scenario: Scenario) -> Meta:
+    """For a picture that ignores the noise and the drives."""
+    return about(subject, unforced(scenario))
+
+
 def _offsets(scenario: Scenario) -> list[str]:
     offsets = {k: scenario.i1 - getattr(scenario, f"i{k}") for k in range(3, scenario.neurons + 1)}
     return [
-        f"I_ext 1 − I_ext {k} = {_signed(round(offset, 12))}{_with(CURRENT, scenario)}"
+        f"I_ext 1 − I_ext {k} = {signed(round(offset, 12))}{_with(CURRENT, scenario)}"
         for k, offset in offsets.items()
     ]
 
@@ -89,7 +102,7 @@ def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
 
     synapses = [
         f"{s.source} → {s.target}: weight {value(s)}"
-        + ("" if s.e_syn is None else f" at {_signed(s.e_syn)}{_with('mV', scenario)}")
+        + ("" if s.e_syn is None else f" at {signed(s.e_syn)}{_with('mV', scenario)}")
         for s in synapses_of(scenario)
     ]
     if scenario.synapses is None:
@@ -102,14 +115,10 @@ def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
     ]
 
 
-def _signed(number: float) -> str:
-    return number_text(number).replace("-", "−")
-
-
 def _start_and_pulses(scenario: Scenario) -> list[str]:
     start = name_of_start(model_of(scenario), scenario.initial) or "custom"
     pulses = [
-        f"{_signed(p.amplitude)}{_with(CURRENT, scenario)} into neuron {p.neuron} "
+        f"{signed(p.amplitude)}{_with(CURRENT, scenario)} into neuron {p.neuron} "
         f"from {p.start_ms:g} to {p.end_ms:g}{_with('ms', scenario)}"
         for p in scenario.pulses
         if p.neuron <= scenario.neurons

@@ -11,7 +11,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from hco_core.model.scenario import Scenario, model_of, synapses_of
-from hco_core.plots.captions import about
+from hco_core.plots.captions import about_unforced
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, dots, figure, line
 
 _WIDTH, _HEIGHT = 300, 190
@@ -120,7 +120,7 @@ def circuit_figure(scenario: Scenario) -> Figure:
     return figure(
         data,
         "The circuit's neurons and wires.",
-        about("circuit", scenario),
+        about_unforced("circuit", scenario),
         xaxis=axis("", range=[left, left + width], visible=False),
         yaxis=axis("", range=[top + height, top], visible=False, scaleanchor="x"),
         shapes=shapes,

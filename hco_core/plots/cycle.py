@@ -27,8 +27,9 @@ def cycle_figure(run: Run, timing: Timing, current: str, whole: bool = False) ->
     stages, index = stages_of(run, timing), timing.neuron
     drawn = trace_figure(run, current, "linear", cycle_window_ms(timing), whole)
     layout, v_axis, h_axis = drawn["layout"], row_axis(index), row_axis(run.scenario.neurons)
+    faded_rows = {*meta_of(drawn)["spareRows"]} - {meta_of(drawn).get("forcedRow")}
     for trace in drawn["data"]:
-        if trace["yaxis"] in meta_of(drawn)["spareRows"] and trace["legendgroup"] != index + 1:
+        if trace["yaxis"] in faded_rows and trace["legendgroup"] != index + 1:
             trace["opacity"] = 0.25  # the others' slow variable and current
     symbol = model_of(run.scenario).slow_symbol
     held_ms, let_go_ms = stages.inhibition_ms or (timing.pause_ms, timing.onset_ms)

@@ -11,6 +11,7 @@ from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED
 from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.rhythm import Rhythm, lags_behind_first
 from hco_core.base.errors import NotApplicable
+from hco_core.formats.fields import OVER_SEEDS
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
@@ -20,12 +21,16 @@ from hco_core.model.scenario import model_of
 from hco_core.plots import style
 from hco_core.plots.branches import branch_extent, equilibrium_traces, orbit_traces
 from hco_core.plots.captions import about
+from hco_core.plots.forcing_captions import ignored_by, most_forced
 from hco_core.plots.handover import MECHANISM_COLOURS
+from hco_core.plots.point_texts import FORCED_MEASURES, NO_NOISE, NO_PERIOD, seeds_in, slips, why_no_jitter
 from hco_core.plots.series import Series, arranged, lane_label
+from hco_core.plots.stacked import Row, cycles_per_drive, stack_of
 from hco_core.plots.style import (
     GREY,
     Figure,
     Layout,
+    Meta,
     Trace,
     axis,
     dots,
@@ -36,6 +41,8 @@ from hco_core.plots.style import (
 )
 from hco_core.sweeps.plans import SweepPlan
 from hco_core.sweeps.study import Point, Study
+
+States = Iterator[tuple[str, int | None]]  # to mark in the strip, each with its neuron or None for the pair
 
 
 class View(NamedTuple):
@@ -62,6 +69,7 @@ def _lags_shown(rhythm: Rhythm, index: int) -> list[float]:
     return lag.shown if lag else []
 
 
+STACKED_VIEWS = FORCED_MEASURES  # each has rows of its own, and no branch of orbits
 VIEWS = {
     "isi": View(
         "Interspike intervals",
@@ -90,6 +98,7 @@ VIEWS = {
     "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
     "period": View("Period", "Period (ms)", lambda n: [n.period_ms] * n.fires),
     "handover": View("Escape or release", "Period (ms)", of_pair=lambda p: p.handover and p.rhythm.period_ms),
+    **{show: View(label, "") for show, label in STACKED_VIEWS.items()},
 }
 _LAGS_IN_A_CIRCUIT = View(
     "Phase lag",
@@ -97,6 +106,7 @@ _LAGS_IN_A_CIRCUIT = View(
     options={"range": (-0.06, 1.06), "tickvals": [0, 0.5, 1]},
     of_follower=_lags_shown,
 )
+_ENTRAINMENT = View("Entrainment", "", of_pair=cycles_per_drive)
 
 _FAILED, _UNSETTLED, _NOT_APPLICABLE = "failed", "not settled", "fires, no such value"
 _STRIP_SYMBOLS = {
@@ -105,6 +115,8 @@ _STRIP_SYMBOLS = {
     BLOCKED: "triangle-up",
     UNDETERMINED: "hourglass",
     _NOT_APPLICABLE: "line-ns-open",
+    NO_PERIOD: "x-thin-open",
+    NO_NOISE: "line-ew-open",
     _UNSETTLED: "diamond-open",
     _FAILED: "x",
 }
@@ -121,6 +133,8 @@ def measures_for(show: str) -> dict[str, Any]:
 
 def diagram_figure(study: Study, show: str = "isi") -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
+    if show in STACKED_VIEWS:
+        return _stacked_figure(study, show)
     plan: SweepPlan = study.plan
     view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
     has_equilibria = show == "voltage" and not plan.overlay and plan.axis.count > 1
@@ -137,15 +151,12 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
         for trace in data:
             trace["marker"]["size"] *= _MARKS_BESIDE_A_BRANCH
     looks = dict.fromkeys(series.look for series in every_series)
-    data += [_legend_entry(*look) for look in looks if show != "handover" or len(looks) > 1]
+    data += [style.legend_entry(*look) for look in looks if show != "handover" or len(looks) > 1]
     if has_equilibria:
         data += _equilibria(plan, every_series)
     orbits = list(_orbits(plan, branch, view, every_series)) if branch and branch.points else []
     data += orbits
-    strip_axis = row_axis(len(tags))
-    data += _strip_traces(study, view, strip_axis)
-    for row in range(len(tags) + 1):  # Plotly drops an axis that has no trace
-        data.append(dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis=row_axis(row), showlegend=False))
+    data += _strip_and_anchors(study, partial(_states, view=view), len(tags))
 
     options = dict(view.options) | ({"range": [-100, 62]} if has_equilibria and _rests_in_view(plan) else {})
     if options.get("type") == "log" and plan.scenario.neurons > 2:  # its rows are low
@@ -158,22 +169,44 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
         x_ends = branch_extent(orbits, "x", x_ends)
         if not options.keys() & {"range", "type"}:
             options["range"] = branch_extent(orbits, "y")
-    carried = ("initial", "pulses") if plan.carry != "same" or branch else ()
-    varied = (plan.axis.name, *filter(None, [plan.overlay]), *carried)
+    meta = _about(study, show, len(tags), bool(branch))
+    parts = {"exponents": show == "lyapunov", "mechanisms": show == "handover", "orbits": bool(orbits)}
+    for part in (name for name, is_drawn in (parts | {"equilibria": has_equilibria}).items() if is_drawn):
+        meta["caption"] += ignored_by(part, most_forced(plan), keeps_drives=part == "exponents")
     return figure(
         data,
         f"{view.label} against {plan.axis.quantity.symbol}.",
-        about(f"diagram-{show}-against-{plan.axis.name}", plan.scenario, *varied) | {"rows": len(tags)},
+        meta,
         showlegend=True,
-        **_axes(plan, x_ends, view.title, tags, options),
+        **_axes(plan, x_ends, [Row(tag, view.title, options) for tag in tags]),
     )
 
 
-def _axes(
-    plan: SweepPlan, x_ends: tuple[float, float], title: str, tags: list[str], options: dict[str, Any]
-) -> Layout:
-    """Rows on one scale, each under its tag, and the strip with a lane for each sweep."""
-    lanes, strip_axis = [lane_label(plan, sweep) for sweep in plan.series], row_axis(len(tags))
+def _stacked_figure(study: Study, show: str) -> Figure:
+    plan: SweepPlan = study.plan
+    rows, data, labels = stack_of(study, show)
+    layout = _axes(plan, (plan.axis.start, plan.axis.stop), rows)
+    layout["annotations"] = [*layout.get("annotations", ()), *labels]
+    return figure(
+        [*data, *_strip_and_anchors(study, partial(_stacked_states, show=show), len(rows))],
+        f"{STACKED_VIEWS[show]} against {plan.axis.quantity.symbol}.",
+        _about(study, show, len(rows), seeds=seeds_in(study) * (show in OVER_SEEDS)),
+        showlegend=True,
+        **layout,
+    )
+
+
+def _about(study: Study, show: str, rows: int, has_branch: bool = False, seeds: int = 0) -> Meta:
+    plan: SweepPlan = study.plan
+    carried = ("initial", "pulses") if plan.carry != "same" or has_branch else ()
+    varied = (plan.axis.name, *filter(None, [plan.overlay]), *carried)
+    meta = about(f"diagram-{show}-against-{plan.axis.name}", plan.scenario, *varied, seeds=seeds)
+    return meta | {"rows": rows}
+
+
+def _axes(plan: SweepPlan, x_ends: tuple[float, float], rows: list[Row]) -> Layout:
+    """Rows under their tags, on one scale if of one quantity, and the strip with a lane for each sweep."""
+    lanes, strip_axis = [lane_label(plan, sweep) for sweep in plan.series], row_axis(len(rows))
     strip = min(0.03 + 0.04 * len(lanes), 0.3)
     ends = np.log10(x_ends) if plan.axis.log else x_ends
     margin = 0.012 * (ends[1] - ends[0]) or 0.5
@@ -191,19 +224,21 @@ def _axes(
         ),
     }
     floor = strip + 0.03
-    if len(tags) == 1 and not tags[0]:
-        return layout | {"yaxis": axis(title, domain=[floor, 1], **options)}
-    height = (1 - floor) / len(tags)
+    title, are_alike = rows[0].title, len({row.title for row in rows}) == 1
+    if len(rows) == 1 and not rows[0].tag:
+        return layout | {"yaxis": axis(title, domain=[floor, 1], **rows[0].options)}
+    height = (1 - floor) / len(rows)
     on_paper = {"showarrow": False, "xref": "paper", "yref": "paper", "x": 0}
     notes = [
         on_paper | {"name": "title", "text": title, "textangle": -90, "y": (1 + floor) / 2, "xshift": -64}
     ]
     notes[0] |= {"xanchor": "left", "yanchor": "middle"}
-    for row, tag in enumerate(tags):
+    notes *= are_alike
+    for row, (tag, own_title, options) in enumerate(rows):
         top = 1 - row * height - min(_ROW_GAP, height / 3)
-        shared = {"matches": "y"} if row else {}
+        shared = {"matches": "y"} if row and are_alike else {}
         layout[layout_key(row_axis(row))] = axis(
-            "", domain=[1 - (row + 1) * height, top], **options, **shared
+            "" if are_alike else own_title, domain=[1 - (row + 1) * height, top], **options, **shared
         )
         notes.append(on_paper | {"text": f"<b>{tag}</b>", "y": top, "xanchor": "left", "yanchor": "bottom"})
     return layout | {"annotations": notes}
@@ -268,17 +303,18 @@ def _by_mechanism(study: Study, series: Series, values: dict[int, Any]) -> Itera
             yield _marks(study, VIEWS["handover"], coloured, own) | {"showlegend": not series.sweep}
 
 
-def _legend_entry(label: str, colour: str, symbol: str, size: float) -> Trace:
-    """Plotly would leave out a series that has no marks, and with it the name of a direction."""
-    return dots([np.nan], [np.nan], colour, label, symbol, size, legendgroup=label)
+def _strip_and_anchors(study: Study, states_of: Callable[[Point], States], rows: int) -> Iterator[Trace]:
+    yield from _strip_traces(study, states_of, row_axis(rows))
+    for row in range(rows + 1):  # Plotly drops an axis that has no trace
+        yield dots([np.nan], [np.nan], GREY, "", "circle", 1, yaxis=row_axis(row), showlegend=False)
 
 
-def _strip_traces(study: Study, view: View, strip_axis: str) -> Iterator[Trace]:
+def _strip_traces(study: Study, states_of: Callable[[Point], States], strip_axis: str) -> Iterator[Trace]:
     marked: dict[str, list[tuple[float, float, int, str]]] = defaultdict(list)
     last_index = max(study.plan.scenario.neurons - 1, 1)
     for cell, point in enumerate(study.points):
         if point:
-            for state, index in _states(point, view):
+            for state, index in states_of(point):
                 lane = cell // study.plan.axis.count + (
                     0 if index is None else 0.44 * index / last_index - 0.22
                 )
@@ -295,8 +331,18 @@ def _strip_traces(study: Study, view: View, strip_axis: str) -> Iterator[Trace]:
             yield dots(x, y, GREY, state, symbol, 5, yaxis=strip_axis, **hover)
 
 
-def _states(point: Point, view: View) -> Iterator[tuple[str, int | None]]:
-    """What to mark in the strip, each with its neuron or None for the pair."""
+def _stacked_states(point: Point, show: str) -> States:
+    if show not in OVER_SEEDS:
+        yield from (
+            each for each in _states(point, _ENTRAINMENT) if each[0] != _UNSETTLED or not slips(point)
+        )
+    elif point.error or (point.ensemble and point.ensemble.failed):
+        yield _FAILED, None
+    elif point.ensemble and not point.ensemble.period_cv and show != "time":
+        yield why_no_jitter(point), None
+
+
+def _states(point: Point, view: View) -> States:
     if point.error or not point.rhythm:
         yield _FAILED, None
         return

@@ -8,7 +8,7 @@ import numpy as np
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem, input_name
 from hco_core.model.scenario import model_of
 from hco_core.plots.branches import bifurcation_marks, stretches
-from hco_core.plots.captions import about
+from hco_core.plots.captions import about_unforced
 from hco_core.plots.style import (
     GREY,
     NEURON_COLOURS,
@@ -107,7 +107,7 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
     return figure(
         data,
         f"V against frozen {symbol}, with the path of the run.",
-        about("dissection", found.scenario) | {"cell": found.cell},
+        about_unforced("dissection", found.scenario) | {"cell": found.cell},
         xaxis=axis(f"{symbol} (0 to 1)", **scale),
         yaxis=axis(f"V_{found.cell} (mV)", range=v_range_mv),
         uirevision=f"{found.cell} {h_scale}",

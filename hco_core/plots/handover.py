@@ -7,7 +7,7 @@ import numpy as np
 
 from hco_core.analysis import turns
 from hco_core.mechanisms.handover import Handover, timing
-from hco_core.plots.captions import about
+from hco_core.plots.captions import about_unforced
 from hco_core.plots.scales import padded
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, Trace, axis, figure, layout_key, line, row_axis
 from hco_core.plots.traces import band, thinned
@@ -71,7 +71,7 @@ def handover_figure(found: Handover) -> Figure:
     return figure(
         data,
         f"The two experiments over the plain run. {found.verdict}",
-        about("handover", found.scenario),
+        about_unforced("handover", found.scenario),
         xaxis=axis("Time in the turn (ms)", range=found.t[[0, -1]].tolist(), anchor=row_axis(1)),
         annotations=notes,
         shapes=shapes,

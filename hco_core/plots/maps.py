@@ -1,16 +1,39 @@
 """A two-parameter map. Until a cell is computed it shows the nearest coarser one."""
 
 from collections import Counter
+from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from hco_core.analysis import activity, rhythm
+from hco_core.formats.fields import OVER_SEEDS
 from hco_core.plots.captions import about
+from hco_core.plots.forcing_captions import ignored_by, most_forced
 from hco_core.plots.handover import MECHANISM_COLOURS
-from hco_core.plots.style import GREY, PAIR_LAG_TICKS, Figure, axis, dots, figure, packed
+from hco_core.plots.map_readings import (
+    BY_NUMBER,
+    NO_DRIVE,
+    NOT_FIRING,
+    category_at,
+    estimate_at,
+    hover_text,
+    number_at,
+)
+from hco_core.plots.point_texts import FORCED_MEASURES, seeds_in, seeds_text, slips
+from hco_core.plots.style import (
+    GREY,
+    PAIR_COLOURS,
+    PAIR_LAG_TICKS,
+    Figure,
+    axis,
+    dots,
+    figure,
+    legend_entry,
+    packed,
+)
 from hco_core.sweeps.plans import MapPlan
-from hco_core.sweeps.rhythm_search import rhythm_title
 from hco_core.sweeps.study import Point, Study
 
 COLOURINGS = {
@@ -19,9 +42,11 @@ COLOURINGS = {
     "lag": "Phase lag",
     "period": "Period",
     "handover": "Escape or release",
+    **FORCED_MEASURES,
 }
 
-_QUIET, _UNKNOWN = "#d5d9de", "#9aa1a9"
+_HOVER = "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>"
+_QUIET, _UNKNOWN, _UNDRIVEN = "#d5d9de", "#9aa1a9", "#bcc2c9"
 # From Paul Tol's muted scheme, which leaves the neurons' own two colours free.
 REGIME_COLOURS = {
     rhythm.ANTIPHASE_BURSTING: "#117733",
@@ -45,17 +70,23 @@ REGIME_COLOURS = {
     "failed": "#000000",
 }
 _RATIO_COLOURS = ("#117733", "#aa4499", "#332288", "#44aa99", "#cc6677", "#999933", "#882255")
-_OTHER_RATIO = "#6b4f2a"
+_LAST_COLOUR, _OTHER_RATIOS = "#6b4f2a", "other ratios"
 _CYCLIC = [[0, "#882255"], [0.25, "#ddcc77"], [0.5, "#117733"], [0.75, "#88ccee"], [1, "#882255"]]
 
 
 def map_figure(study: Study, colouring: str = "regime") -> Figure:
     plan: MapPlan = study.plan
-    points = study.finished
+    if colouring in OVER_SEEDS:  # a cell counts once it has had its seeds
+        study = Study(plan, [p if p and (p.ensemble or p.error) else None for p in study.points])
+    points, seeds = study.finished, seeds_in(study) * (colouring in OVER_SEEDS)
     shown = _nearest_finished(study)
     # Cells with no number to show keep their regime's colour, or for a number's sake a plain grey.
-    names = [_category(point, colouring) for point in points]
-    palette = _palette(names)
+    names = [category_at(point, colouring) for point in points]
+    if colouring == "entrainment":  # the narrow tongues are legion, and have no colours of their own
+        intricate = _ratios_among(names)[len(_RATIO_COLOURS) :]
+        names = [_OTHER_RATIOS if name in intricate else name for name in names]
+    palette = rhythm_colours(names, _QUIET) if colouring == "time" else _palette(names)
+    texts = np.array([*(hover_text(point, colouring) for point in points), ""])[shown].tolist()
     grid = {
         "type": "heatmap",
         "x": plan.x.values,
@@ -71,20 +102,18 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
     data = [
         grid
         | {"z": _spread([places.get(name, np.nan) for name in names], shown), "colorscale": steps}
-        | {
-            "zmin": -0.5,
-            "zmax": len(colours) - 0.5,
-            "hovertemplate": "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>",
-        }
-        | {"text": np.array([*map(_hover_text, points), ""])[shown].tolist()}
+        | {"zmin": -0.5, "zmax": len(colours) - 0.5, "hovertemplate": _HOVER, "text": texts}
     ]
-    if colouring in ("lag", "period"):
+    if colouring in BY_NUMBER:
         data.append(grid | _number_layer(points, shown, colouring, plan.scenario.neurons == 2))
+        data[-1] |= {"text": texts} if colouring in OVER_SEEDS else {}
     shares = Counter(np.array([*names, ""])[shown].ravel().tolist())
     for name, colour in palette.items():
         label = f"{name} ({shares[name] / plan.size:.0%})"
         data.append(dots([np.nan], [np.nan], colour, label, "square", 12, legendgroup=name))
-    if unsettled := [list(p.values.values()) for p in points if p.rhythm and not p.rhythm.settled]:
+    if seeds:
+        data.append(legend_entry(_uncertainty_text(study, colouring), GREY, "line-ns-open", 10))
+    elif unsettled := [list(point.values.values()) for point in points if _is_unsettled(point, colouring)]:
         x, y = np.transpose(unsettled)
         data.append(dots(x, y, "#20262d", "not settled", "circle", 2.5, hoverinfo="skip"))
     x_axis, y_axis = (
@@ -96,19 +125,27 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
         for a in (plan.x, plan.y)
     )
     description = f"{COLOURINGS[colouring]} over {plan.x.quantity.symbol} and {plan.y.quantity.symbol}."
-    meta = about(
-        f"map-{colouring}-over-{plan.x.name}-and-{plan.y.name}", plan.scenario, plan.x.name, plan.y.name
-    )
+    subject = f"map-{colouring}-over-{plan.x.name}-and-{plan.y.name}"
+    meta = about(subject, plan.scenario, plan.x.name, plan.y.name, seeds=seeds)
+    meta["caption"] += ignored_by("mechanisms", most_forced(plan)) if colouring == "handover" else []
     drawn = figure(data, description, meta, xaxis=x_axis, yaxis=y_axis, showlegend=True)
     # As groups, the entries follow each other in a line. Otherwise each is as wide as the widest.
     drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False, "traceorder": "grouped"}
     return drawn
 
 
-def _hover_text(point: Point) -> str:
-    if point.rhythm and point.scenario.neurons > 2:
-        return rhythm_title(point.rhythm)
-    return ", ".join(filter(None, [point.rhythm.name if point.rhythm else point.regime, point.handover]))
+def _is_unsettled(point: Point, colouring: str) -> bool:
+    return bool(point.rhythm and not point.rhythm.settled) and not (
+        colouring == "entrainment" and slips(point)
+    )
+
+
+def _uncertainty_text(study: Study, colouring: str) -> str:
+    estimates = filter(None, (estimate_at(point, colouring) for point in study.finished))
+    widths = [100 * width for each in estimates if (width := each.high - each.low) > 0]
+    if not widths:
+        return f"{seeds_text(study)} a cell"
+    return f"{seeds_text(study)}; 95% intervals up to {float(f'{max(widths):.2g}'):g} points wide"
 
 
 def _nearest_finished(study: Study) -> np.ndarray:
@@ -126,37 +163,37 @@ def _spread(values: list[Any], shown: np.ndarray) -> dict[str, str]:
     return packed(np.array([*values, np.nan], float)[shown]) | {"shape": ",".join(map(str, shown.shape))}
 
 
-def _number(point: Point, colouring: str) -> float | None:
-    if not point.rhythm:
-        return None
-    if colouring == "period":
-        return point.rhythm.period_ms
-    return None if point.rhythm.lag_pi is None else point.rhythm.lag_pi / 2
-
-
-def _category(point: Point, colouring: str) -> str:
-    if colouring == "handover" and point.rhythm:
-        return point.handover or "no turns"
-    if colouring == "ratio" and point.rhythm and point.rhythm.locking:
-        return rhythm.cycles_ratio_text(point.rhythm.cohorts)
-    if colouring in ("lag", "period") and point.rhythm:
-        return f"no {colouring}" if _number(point, colouring) is None else ""
-    return point.regime
+def _ratios_among(names: list[str]) -> list[str]:
+    """The simplest first."""
+    return sorted({n for n in names if n[:1].isdigit()}, key=lambda n: (sum(map(int, n.split(":"))), n))
 
 
 def _palette(names: list[str]) -> dict[str, str]:
-    present = set(names) - {""}
-    ratios = sorted((n for n in present if n[0].isdigit()), key=lambda n: (sum(map(int, n.split(":"))), n))
+    present, ratios = set(names), _ratios_among(names)
     return (
-        dict.fromkeys(ratios, _OTHER_RATIO)
+        dict.fromkeys(ratios, _LAST_COLOUR)
         | dict(zip(ratios, _RATIO_COLOURS, strict=False))
+        | dict.fromkeys(present & {_OTHER_RATIOS}, _LAST_COLOUR)
         | {name: colour for name, colour in (MECHANISM_COLOURS | REGIME_COLOURS).items() if name in present}
-        | {name: _QUIET for name in present if name.startswith("no ")}
+        | {name: _QUIET for name in sorted(present) if name.startswith(("no ", "not "))}
+        | dict.fromkeys(present & {NOT_FIRING}, _UNKNOWN)
+        | dict.fromkeys(present & {NO_DRIVE}, _UNDRIVEN)
     )
 
 
+def rhythm_colours(names: Iterable[str], silence: str = GREY) -> dict[str, str]:
+    """A regime keeps its own colour. Other names take those that are left."""
+    present, usual = sorted(set(names)), REGIME_COLOURS | {rhythm.SILENT: silence}
+    own = {usual[name]: name for name in present if name in usual}
+    left = cycle(
+        [*(colour for colour in (*_RATIO_COLOURS, *PAIR_COLOURS) if colour not in own), _LAST_COLOUR]
+    )
+    colours = {name: colour for colour, name in own.items()}
+    return colours | {name: next(left) for name in present if name not in colours}
+
+
 def _number_layer(points: list[Point], shown: np.ndarray, colouring: str, is_pair: bool) -> dict[str, Any]:
-    numbers = [np.nan if (number := _number(point, colouring)) is None else number for point in points]
+    numbers = [number_at(point, colouring) for point in points]
     bar = {"thickness": 14, "outlinecolor": GREY}
     layer = {"z": _spread(numbers, shown), "showscale": True}
     if colouring == "lag":
@@ -167,5 +204,11 @@ def _number_layer(points: list[Point], shown: np.ndarray, colouring: str, is_pai
             "colorbar": bar | (PAIR_LAG_TICKS if is_pair else {}) | {"title": {"text": "cycles"}},
         }
         return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.2f} cycles<extra></extra>"}
+    if colouring in OVER_SEEDS:
+        is_share = colouring == "survival"
+        top = 100 if is_share else max((number for number in numbers if number > 0), default=1)
+        scale = {"zmin": 0, "zmax": top, "colorscale": "Viridis", "reversescale": not is_share}
+        title = {"text": "% of runs" if is_share else "CV (%)"}
+        return layer | scale | {"colorbar": bar | {"title": title}, "hovertemplate": _HOVER}
     scale = {"colorscale": "Viridis", "colorbar": bar | {"title": {"text": "ms"}}}
     return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.0f} ms<extra></extra>"}

@@ -4,7 +4,7 @@ import numpy as np
 
 from hco_core.mechanisms.orbit import Orbit, multiplier_text
 from hco_core.model.scenario import Scenario
-from hco_core.plots.captions import about
+from hco_core.plots.captions import about_unforced
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, dots, figure, line
 
 _FURTHEST = 2.0  # a larger one is drawn here, with its value
@@ -29,7 +29,7 @@ def multiplier_figure(scenario: Scenario, orbit: Orbit) -> Figure:
     return figure(
         data,
         "The Floquet multipliers of the orbit, and the unit circle.",
-        about("multipliers", scenario),
+        about_unforced("multipliers", scenario),
         showlegend=True,
         xaxis=axis("Real part", range=[-across, across], dtick=1),
         yaxis=axis("Imaginary part", range=[-up, up], dtick=1, scaleanchor="x"),

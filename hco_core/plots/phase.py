@@ -7,9 +7,11 @@ import numpy as np
 from hco_core.mechanisms.kicked_run import FAILED, OTHER, SILENT, SIMILAR
 from hco_core.mechanisms.lag_drift import LagDrift, simulated_steps
 from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan, onset_name, spike_phases
-from hco_core.model.scenario import model_of
+from hco_core.model.forcing import FORCING_KEYS
+from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.signals import is_forced
 from hco_core.plots import style
-from hco_core.plots.captions import about
+from hco_core.plots.captions import about_unforced
 from hco_core.plots.style import (
     GREY,
     NEURON_COLOURS,
@@ -24,8 +26,6 @@ from hco_core.plots.style import (
 )
 
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": GREY, "zerolinewidth": 1}
-# A click loads another start with a pulse, which does not outdate the picture.
-_SET_BY_A_CLICK = ("initial", "pulses", "duration")
 _LEAST_SPAN = 1e-3
 _JUMP = 0.4  # cycles, across which no line is drawn
 _NEXT_COLOUR = PAIR_COLOURS[2]
@@ -34,6 +34,11 @@ _WITHOUT_A_SHIFT = {
     SILENT: ("firing stops", "square"),
     FAILED: ("failed", "star"),
 }
+
+
+def _set_by_a_click(scenario: Scenario) -> list[str]:
+    """A click loads another start with a pulse, and no noise or drive. That does not outdate the picture."""
+    return ["initial", "pulses", "duration", *FORCING_KEYS * is_forced(scenario)]
 
 
 def _joined(phase: np.ndarray, shifts: np.ndarray, colour: str, name: str) -> Trace:
@@ -102,9 +107,9 @@ def response_figure(plan: ResponsePlan, response: PhaseResponse) -> Figure:
         )
     neurons = plan.scenario.neurons
     strip = min(0.02 + 0.04 * neurons, 0.2)
-    meta = about("phase-response", plan.scenario)
+    meta = about_unforced("phase-response", plan.scenario)
     meta |= {
-        "varied": list(_SET_BY_A_CLICK),
+        "varied": _set_by_a_click(plan.scenario),
         "caption": [*meta["caption"], f"kick: {plan.kick.in_words(model_of(plan.scenario))}"],
     }
     return figure(
@@ -167,7 +172,7 @@ def drift_figure(drift: LagDrift) -> Figure:
     return figure(
         data,
         "The change of the lag in one cycle against the lag, predicted and simulated.",
-        about("lag-drift", drift.scenario) | {"varied": list(_SET_BY_A_CLICK)},
+        about_unforced("lag-drift", drift.scenario) | {"varied": _set_by_a_click(drift.scenario)},
         showlegend=True,
         xaxis=axis("Lag of neuron 2 (cycles)", range=[-0.015, 1.015], **style.PAIR_LAG_TICKS),
         yaxis=axis("Change of lag (cycles)", **_ZERO_LINE),

@@ -16,6 +16,7 @@ from hco_core.analysis.nullclines import (
 from hco_core.base.errors import NotApplicable
 from hco_core.model.scenario import model_of, wiring_of
 from hco_core.plots.captions import about
+from hco_core.plots.forcing_captions import ignored_by
 from hco_core.plots.scales import padded
 from hco_core.plots.style import GREY, NEURON_COLOURS, PAIR_COLOURS, Figure, Trace, axis, dots, figure, line
 from hco_core.runs.run import Run
@@ -110,10 +111,12 @@ def phase_plane_figure(run: Run) -> Figure:
                 **_HOVER,
             )
         )
+    meta = about("phase-plane", scenario)
+    meta["caption"] += ignored_by("nullclines", scenario)
     return figure(
         data,
         f"Phase plane of V and {model.slow_symbol}, with the nullclines: {run.rhythm.name}.",
-        about("phase-plane", scenario),
+        meta,
         xaxis=axis("V (mV)", range=v_range_mv, fixedrange=True),
         yaxis=axis(f"{model.slow_symbol} (0 to 1)", range=slow_range, fixedrange=True),
         showlegend=True,

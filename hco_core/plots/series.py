@@ -11,7 +11,7 @@ from typing import NamedTuple
 from hco_core.formats.numbers import number_text
 from hco_core.plots.style import NEURON_COLOURS, NEURON_SYMBOLS, PAIR_COLOURS, subscripted
 from hco_core.sweeps.axes import axes_of
-from hco_core.sweeps.plans import Cell, SweepPlan
+from hco_core.sweeps.plans import DIRECTIONS, Cell, SweepPlan
 
 _DIRECTION_SYMBOLS = {"up": "triangle-right", "down": "triangle-left"}
 _DIRECTION_ARROWS = {"same": "", "up": "→", "down": "←"}
@@ -49,15 +49,10 @@ def arranged(
         rows_by = "overlay"
     elif len(neurons) > 1 and (crowded or plan.carry == "both"):
         rows_by = "neuron"
-    symbol_text = subscripted(axes_of(plan.scenario.model)[plan.overlay].symbol) if plan.overlay else ""
     tags: list[str] = []
     every: list[Series] = []
     for (place, sweep), neuron in product(enumerate(plan.series), neurons):
-        words = {
-            "neuron": "" if neuron is None else f"Neuron {neuron + 1}",
-            "overlay": f"{symbol_text} = {_overlay_value(plan, sweep)}" if plan.overlay else "",
-            "direction": "" if sweep.direction == "same" else f"going {sweep.direction}",
-        }
+        words = {"neuron": "" if neuron is None else f"Neuron {neuron + 1}", **_sweep_words(plan, sweep)}
         tag = words[rows_by] if rows_by else ""
         tags += [tag] * (tag not in tags)
         row = tags.index(tag)
@@ -76,6 +71,14 @@ def arranged(
     return tags, every
 
 
+def _sweep_words(plan: SweepPlan, sweep: Cell) -> dict[str, str]:
+    symbol_text = subscripted(axes_of(plan.scenario.model)[plan.overlay].symbol) if plan.overlay else ""
+    return {
+        "overlay": f"{symbol_text} = {_overlay_value(plan, sweep)}" if plan.overlay else "",
+        "direction": "" if sweep.direction == "same" else f"going {sweep.direction}",
+    }
+
+
 def _colour_and_symbol(direction: str, neuron: int | None, depth: int, neurons: int) -> tuple[str, str]:
     if neuron is None:
         turn = depth % len(PAIR_COLOURS)
@@ -86,6 +89,23 @@ def _colour_and_symbol(direction: str, neuron: int | None, depth: int, neurons: 
 
 def _overlay_value(plan: SweepPlan, sweep: Cell) -> str:
     return number_text(sweep.values[plan.overlay]) if plan.overlay else ""
+
+
+def sweep_name(plan: SweepPlan, sweep: Cell) -> str:
+    """Empty if the diagram has no other sweep, and no direction."""
+    return ", ".join(filter(None, _sweep_words(plan, sweep).values()))
+
+
+def pair_looks(plan: SweepPlan) -> list[Look]:
+    """For sweeps that all share a row. Those at one value of the overlay share a colour."""
+    directions = len(DIRECTIONS[plan.carry])
+    looks = []
+    for place, sweep in enumerate(plan.series):
+        turn = place // directions if plan.overlay else place
+        colour, symbol = _colour_and_symbol(sweep.direction, None, turn, plan.scenario.neurons)
+        size_px = _SIZE_PX + (sweep.direction != "same") + min(place, 1) * _NESTING_PX / 2
+        looks.append(Look(sweep_name(plan, sweep), colour, symbol + "-open" * (place > 0), size_px))
+    return looks
 
 
 def lane_label(plan: SweepPlan, sweep: Cell) -> str:

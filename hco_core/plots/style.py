@@ -30,6 +30,7 @@ class Meta(TypedDict, total=False):
     rows: int  # how many rows of height it needs
     voltageRows: int  # only traces against time have this
     spareRows: list[str]  # the y axes that a small screen may leave out, first to last
+    forcedRow: str  # the y axis of the further row that a drive adds to the traces
     story: str  # the stages of a marked cycle, in words
     unitless: bool  # of a file's model
     cell: int  # the neuron that is dissected, from 1
@@ -128,6 +129,11 @@ def dots(x: Any, y: Any, colour: str, name: str, symbol: str, size: float, **opt
         "marker": marker,
     }
     return trace | options
+
+
+def legend_entry(label: str, colour: str, symbol: str, size: float) -> Trace:
+    """Plotly would leave out a series that has no marks, and with it the name of a direction."""
+    return dots([np.nan], [np.nan], colour, label, symbol, size, legendgroup=label)
 
 
 def notice(text: str) -> list[dict[str, Any]]:

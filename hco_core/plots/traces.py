@@ -1,15 +1,17 @@
 """One run: traces against time, and the Lissajous curve."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST
 from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT
-from hco_core.model.scenario import Scenario, cost_in_pairs, model_of, scales_of
+from hco_core.model.scenario import Scenario, cost_in_pairs, defaults_of, model_of, scales_of
+from hco_core.model.signals import is_forced
 from hco_core.plots.captions import about
+from hco_core.plots.injected import driven_neurons, injected_currents, injection_times
 from hco_core.plots.scales import padded, slow_scale, voltage_range
 from hco_core.plots.style import (
     FAINT,
@@ -34,10 +36,18 @@ from hco_core.solver.single import Spacings
 FAST_CURRENTS = ("na", "k", "ca", "syn")
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
 _SAMPLES, _SAMPLES_OF_A_FAST_CURRENT = 1500, 100_000
-_SAMPLES_OF_A_FILE = 20_000
+_SAMPLES_OF_A_FILE, _SAMPLES_OF_A_FORCED_WAVE = 20_000, 5000
 _MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
 _TINY_SLOW = 1e-5
 _ROW_GAP = 0.035
+
+
+class _Row(NamedTuple):
+    title: str
+    height: float
+    series: dict[int, np.ndarray]  # by neuron
+    options: dict[str, Any]  # of its axis
+    t: np.ndarray | None = None  # if not the run's
 
 
 def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = (), current: str = "none") -> Spacings:
@@ -46,6 +56,9 @@ def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = (), current
     start_ms, stop_ms = zoom_ms or (0, scenario.duration)
     needs_every_step = current in FAST_CURRENTS or not model.has_spikes  # it takes few steps
     samples = _SAMPLES_OF_A_FAST_CURRENT / cost_in_pairs(scenario) if needs_every_step else _SAMPLES
+    if not model.has_spikes and is_forced(scenario):  # then it takes many, and its phase plane draws them all
+        usual_runs = (stop_ms - start_ms) / defaults_of(model)["duration"]
+        samples = min(samples, _SAMPLES_OF_A_FORCED_WAVE * max(usual_runs, 1))
     samples = max(samples, _SAMPLES_OF_A_FILE * model.is_from_a_file)  # any of whose traces may be fast
     in_view = (start_ms, min(overview_ms, (stop_ms - start_ms) / samples))
     return ((0, overview_ms), in_view, (stop_ms, overview_ms)) if zoom_ms else (in_view,)
@@ -81,6 +94,16 @@ def thinned_together(t: np.ndarray, rows: Iterable[np.ndarray], spacing_ms: floa
     return np.unique(np.concatenate([thinned(y, firsts) for y in rows]))
 
 
+def _injected_row(
+    scenario: Scenario, neurons: list[int], window_ms: tuple[float, ...], height: float
+) -> _Row:
+    t = injection_times(scenario, window_ms)
+    series = injected_currents(scenario, neurons, t)
+    seen = np.array([*series.values()])[:, (window_ms[0] <= t) & (t <= window_ms[1])]
+    options = {"range": padded(seen, least_span=0.02 * abs(seen).max() or 1), "nticks": 4}
+    return _Row(f"I_ext ({CURRENT})", height, series, options, t)
+
+
 def trace_figure(
     run: Run,
     current: str | None = None,
@@ -108,30 +131,43 @@ def trace_figure(
 
     v_range = voltage_range(model, v[:, seen])
     rows = [
-        (f"{model.voltage_symbol(i, len(neurons))} (mV)", 1.0, {i: v[i]}, {"range": v_range, "nticks": 5})
+        _Row(f"{model.voltage_symbol(i, len(neurons))} (mV)", 1.0, {i: v[i]}, {"range": v_range, "nticks": 5})
         for i in neurons
     ]
-    rows.append((f"{model.slow_symbol} (0 to 1)", 0.75, dict(enumerate(slow)), h_axis))
-    if current != "none":
+    rows.append(_Row(f"{model.slow_symbol} (0 to 1)", 0.75, dict(enumerate(slow)), h_axis))
+    if current == "ext" and is_forced(run.scenario):
+        rows.append(_injected_row(run.scenario, list(neurons), window_ms, 0.8))
+    elif current != "none":
         values = np.nan_to_num(run.current(current), posinf=0, neginf=0)  # an `aux` may have no value
         shown, least = np.append(values[:, scaled], 0), 0.01
         if model.is_from_a_file:
             shown, least = shown[:-1], 0.02 * abs(shown).max() or 1
         current_axis = {"range": padded(shown, least_span=least), "nticks": 4}
-        rows.append((f"{currents[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
+        rows.append(_Row(f"{currents[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
+    # What a small screen leaves out first. A current other than the usual one was asked for.
+    spare = [row_axis(place) for place in range(len(neurons), len(rows))][
+        :: -1 if current == model.usual_current else 1
+    ]
+    further: Meta = {"rows": len(neurons)} if len(neurons) > 2 else {}  # taller in an export
+    if driven := driven_neurons(run.scenario, current):
+        further["forcedRow"] = row_axis(len(rows))
+        spare.append(row_axis(len(rows)))
+        rows.append(_injected_row(run.scenario, driven, window_ms, 0.7))
 
-    data, layout, top, firsts = [], {}, 1.0, column_starts(run.t, window_ms)
+    data, layout, top, of_the_run = [], {}, 1.0, column_starts(run.t, window_ms)
+    keeps_peaks = model.has_spikes or not is_forced(run.scenario)  # a shaken plateau has countless
     gap = min(_ROW_GAP, 0.18 / len(rows))
-    unit_height = (1 - gap * (len(rows) - 1)) / sum(row[1] for row in rows)
-    for place, (title, height, series, options) in enumerate(rows):
+    unit_height = (1 - gap * (len(rows) - 1)) / sum(row.height for row in rows)
+    for place, (title, height, series, options, own_t) in enumerate(rows):
         name, domain = row_axis(place), [max(top - height * unit_height, 0), top]
         layout[layout_key(name)] = axis(
             title.replace(" (", "<br>("), domain=domain, fixedrange=True, **options
         )
         top = domain[0] - gap
         is_voltage = place < len(neurons)
+        t, firsts = (run.t, of_the_run) if own_t is None else (own_t, column_starts(own_t, window_ms))
         for index, y in series.items():
-            peaks_above = threshold_mv if is_voltage else None
+            peaks_above = threshold_mv if is_voltage and keeps_peaks else None
             kept = slice(None) if whole else thinned(y, firsts, peaks_above)
             label: dict[str, Any] = {
                 "showlegend": is_voltage and len(neurons) <= 2,  # more would crowd it, and rows are labelled
@@ -139,18 +175,13 @@ def trace_figure(
                 "hovertemplate": "%{x:.2f} ms, %{y:.4g}",
             }
             look = NEURON_COLOURS[index], f"Neuron {index + 1}"
-            if not is_voltage and len(series) < len(neurons):  # of a whole circuit, and no one neuron's
+            if not is_voltage and own_t is None and len(series) < len(neurons):  # a whole circuit's
                 look, label["legendgroup"] = (GREY, currents[current]), 0
-            data.append(line(run.t[kept], y[kept], *look, yaxis=name, **label))
-    # What a small screen leaves out first. A current other than the usual one was asked for.
-    spare = [row_axis(place) for place in range(len(neurons), len(rows))][
-        :: -1 if current == model.usual_current else 1
-    ]
-    taller: Meta = {"rows": len(neurons)} if len(neurons) > 2 else {}  # in an export
+            data.append(line(t[kept], y[kept], *look, yaxis=name, **label))
     return figure(
         data,
         f"Traces against time. {run.summary}",
-        about("traces", run.scenario) | {"voltageRows": len(neurons), "spareRows": spare} | taller,
+        about("traces", run.scenario) | {"voltageRows": len(neurons), "spareRows": spare} | further,
         xaxis=axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none"),
         shapes=_marks(run, (0, duration_ms) if whole else window_ms),
         margin=MARGIN_PX | {"l": 84},
