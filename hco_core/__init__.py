@@ -7,6 +7,7 @@ from hco_core.analysis.activity import Activity
 from hco_core.analysis.equilibrium import Bifurcation, Branch
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
+from hco_core.api.forcing import arnold_tongues, ensemble
 from hco_core.api.mechanisms import (
     dissect,
     follow_equilibria,
@@ -40,11 +41,13 @@ from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse
 from hco_core.model.definition import Model
+from hco_core.model.forcing import Drive
 from hco_core.model.scenario import Pulse, Scenario
 from hco_core.model.wiring import Gap, Synapse
 from hco_core.notebook import display as _display
 from hco_core.paper.presets import preset
 from hco_core.runs.run import Run
+from hco_core.sweeps.ensembles import Ensemble
 from hco_core.sweeps.point_lists import ParameterMap, Sweep
 from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
@@ -56,6 +59,8 @@ __all__ = [
     "Bifurcation",
     "Branch",
     "Dissection",
+    "Drive",
+    "Ensemble",
     "EquilibriumCurve",
     "Exponent",
     "Gap",
@@ -77,7 +82,9 @@ __all__ = [
     "Sweep",
     "Synapse",
     "__version__",
+    "arnold_tongues",
     "dissect",
+    "ensemble",
     "equilibria",
     "follow_equilibria",
     "follow_orbit",

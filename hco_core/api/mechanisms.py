@@ -2,7 +2,7 @@
 
 from typing import Unpack
 
-from hco_core.api.keywords import changed
+from hco_core.api.keywords import changed_for_an_orbit
 from hco_core.api.resources import computing
 from hco_core.mechanisms.branch import OrbitBranch, compute_branch
 from hco_core.mechanisms.dissection import Dissection, compute_dissection
@@ -35,8 +35,9 @@ def dissect(
     **changes: Unpack[Changes],
 ) -> Dissection:
     """The fast subsystem of neuron `cell` against its frozen slow variable, with its real path."""
+    scenario = changed_for_an_orbit(scenario, changes)
     with computing("dissect", workers, cache, progress) as (engine, _):
-        return compute_dissection(changed(scenario, changes), cell, engine)
+        return compute_dissection(scenario, cell, engine)
 
 
 @lists_its_changes
@@ -50,8 +51,9 @@ def handover(
     **changes: Unpack[Changes],
 ) -> Handover:
     """Whether a turn of neuron `cell` ends by release or by escape. A pair that takes no turns is refused."""
+    scenario = changed_for_an_orbit(scenario, changes)
     with computing("handover", 1, cache, progress) as (engine, _):
-        return compute_handover(changed(scenario, changes), cell, engine)
+        return compute_handover(scenario, cell, engine)
 
 
 @lists_its_changes
@@ -70,7 +72,7 @@ def phase_response(
 
     `kick` is the neuron, the length in ms and the amplitude in µA/cm². Each model has a usual one.
     """
-    scenario = changed(scenario, changes)
+    scenario = changed_for_an_orbit(scenario, changes)
     plan = ResponsePlan(
         scenario,
         usual_kick(model_of(scenario)) if kick is None else checked_kick(model_of(scenario), kick),
@@ -91,8 +93,9 @@ def lag_drift(
     **changes: Unpack[Changes],
 ) -> LagDrift:
     """How a pair's lag drifts, as weak coupling predicts it and as simulated."""
+    scenario = changed_for_an_orbit(scenario, changes)
     with computing("lag_drift", workers, cache, progress) as (engine, bar):
-        return bar.follow(compute_drift(changed(scenario, changes), engine))
+        return bar.follow(compute_drift(scenario, engine))
 
 
 @lists_its_changes
@@ -109,7 +112,7 @@ def periodic_orbit(
 
     Its period is always the least one, even if a multiple was given.
     """
-    scenario = changed(scenario, changes)
+    scenario = changed_for_an_orbit(scenario, changes)
     period_ms = None if period_ms is None else orbit_period(model_of(scenario)).check("period_ms", period_ms)
     with computing("periodic_orbit", 1, cache, progress) as (engine, _):
         return find_orbit(scenario, engine, period_ms)
@@ -130,7 +133,7 @@ def follow_orbit(
 ) -> OrbitBranch:
     """Both ways from the source's own value of `param` if that is in the range, and else from `start`."""
     scenario, period_ms = (source.scenario, source.period_ms) if isinstance(source, Orbit) else (source, None)
-    scenario = changed(scenario, changes)
+    scenario = changed_for_an_orbit(scenario, changes)
     with computing("follow_orbit", workers, cache, progress) as (engine, bar):
         return bar.follow(
             compute_branch(scenario, Span(param, start, stop, scenario.model), engine, period_ms)
@@ -149,7 +152,7 @@ def follow_equilibria(
     **changes: Unpack[Changes],
 ) -> EquilibriumCurves:
     """Every curve of a lone neuron's equilibria. Of a circuit's, the one through its lowest rest."""
-    scenario = changed(scenario, changes)
+    scenario = changed_for_an_orbit(scenario, changes)
     span = Span(param, start, stop, scenario.model)
     span.check(scenario)
     with computing("follow_equilibria", 1, False, progress) as (engine, _):

@@ -9,8 +9,9 @@ from typing import Unpack
 from hco_core.analysis import equilibrium
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
-from hco_core.api.keywords import changed, checked_scenario
+from hco_core.api.keywords import changed, changed_for_an_orbit, checked_scenario
 from hco_core.api.resources import computing
+from hco_core.api.study_notes import study_notes
 from hco_core.base.errors import InputError
 from hco_core.export.output import write_whole
 from hco_core.export.reopening import read_path
@@ -24,7 +25,7 @@ from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms
 from hco_core.opening import library
 from hco_core.runs.run import Run, looking_further
 from hco_core.sweeps.axes import Axis, ListedAxis, checked_count
-from hco_core.sweeps.plans import MAX_MAP_SIZE, MAX_POINTS, MapPlan, SweepPlan
+from hco_core.sweeps.plans import MAX_MAP_SIZE, MAX_POINTS, MAX_SEEDS, MapPlan, SweepPlan
 from hco_core.sweeps.point_lists import ParameterMap, Sweep
 from hco_core.sweeps.probes import attractor_exponent, own_rhythm
 from hco_core.sweeps.rhythm_search import LagMap, SearchPlan, search_rhythms
@@ -32,6 +33,12 @@ from hco_core.sweeps.study import compute_study
 
 _SAMPLE = Quantity("sample_ms", "ms", 0, DURATION.high)
 _USUAL_POINTS = 100
+
+
+def _warn_of(notes: Iterable[str]) -> None:
+    """At the line that called the public function."""
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
 
 
 def usual_sample_ms(scenario: Scenario) -> float:
@@ -79,6 +86,7 @@ def sweep(
     carry: str = "same",
     lyapunov: bool = False,
     handover: bool = False,
+    seeds: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -87,7 +95,7 @@ def sweep(
 ) -> Sweep:
     """`points` (100) from `start` up to `stop`, or one at each of `values`, in their order.
 
-    `carry` is same, up, down or both; both gives up, then down.
+    `carry` is same, up, down or both; both gives up, then down. With `seeds`, each point has an `ensemble`.
     """
     scenario = changed(scenario, changes)
     if values is not None and all(each is None for each in (start, stop, points)):
@@ -97,9 +105,10 @@ def sweep(
         axis = Axis(param, start, stop, count, log, scenario.model)
     else:
         raise InputError("a sweep takes either start, stop and at will points, or values=[…]")
-    plan = SweepPlan(scenario, axis, carry)
+    plan, seeds = SweepPlan(scenario, axis, carry), checked_count("seeds", seeds, MAX_SEEDS, 0)
+    _warn_of(study_notes(plan, lyapunov, handover, seeds))
     with computing(f"sweep of {plan.size} points", workers, cache, progress, scheduler) as (engine, bar):
-        return Sweep.of(bar.follow(compute_study(plan, engine, lyapunov, handover)))
+        return Sweep.of(bar.follow(compute_study(plan, engine, lyapunov, handover, seeds)))
 
 
 @lists_its_changes
@@ -110,6 +119,7 @@ def parameter_map(
     size: int = 32,
     *,
     handover: bool = False,
+    seeds: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -120,11 +130,12 @@ def parameter_map(
     for axis in (x, y):
         if not isinstance(axis, Sequence) or len(axis) != 3:
             raise InputError(f"an axis is (parameter, start, stop), not {quoted(axis)}")
-    size = checked_count("size", size, MAX_MAP_SIZE)
+    size, seeds = checked_count("size", size, MAX_MAP_SIZE), checked_count("seeds", seeds, MAX_SEEDS, 0)
     scenario = changed(scenario, changes)
     plan = MapPlan(scenario, *(Axis(*axis, size, model=scenario.model) for axis in (x, y)))
+    _warn_of(study_notes(plan, False, handover, seeds))
     with computing(f"map of {plan.size} points", workers, cache, progress, scheduler) as (engine, bar):
-        return ParameterMap.of(bar.follow(compute_study(plan, engine, with_handovers=handover)))
+        return ParameterMap.of(bar.follow(compute_study(plan, engine, with_handovers=handover, seeds=seeds)))
 
 
 @lists_its_changes
@@ -160,7 +171,7 @@ def lyapunov(
 
     The usual time is five of the model's usual runs, which is 20 s for the default one.
     """
-    scenario = changed(scenario, changes)
+    scenario = changed_for_an_orbit(scenario, changes, keeps_drives=True)
     measure_ms = None if measure_ms is None else model_of(scenario).duration.check("measure_ms", measure_ms)
     with computing("lyapunov", 1, cache, progress) as (engine, _):
         return attractor_exponent(scenario, engine, measure_ms)
@@ -169,7 +180,7 @@ def lyapunov(
 @lists_its_changes
 def equilibria(scenario: Scenario | None = None, **changes: Unpack[Changes]) -> equilibrium.Branch:
     """The equilibria of neuron 1 on its own, for every I_ext."""
-    return equilibrium.equilibria(changed(scenario, changes))
+    return equilibrium.equilibria(changed_for_an_orbit(scenario, changes))
 
 
 def to_link(scenario: Scenario, address: str = LOCAL_ADDRESS) -> str:
@@ -182,8 +193,7 @@ def from_link(link: str) -> Scenario:
     An older link, which means the former floor of τ_h, gives a warning too.
     """
     stored = parse_link(link).stored()
-    for notice in stored.notices():
-        warnings.warn(notice, stacklevel=2)
+    _warn_of(stored.notices())
     return scenario_of(stored.settings)
 
 
@@ -209,6 +219,5 @@ def load_scenario(path: str | Path) -> Scenario:
     """
     notices: list[str] = []
     scenario = scenario_of(read_path(Path(path), notices.append))
-    for notice in notices:
-        warnings.warn(notice, stacklevel=2)
+    _warn_of(notices)
     return scenario

@@ -32,6 +32,7 @@ from hco_core.formats.settings import (
 )
 from hco_core.formats.versions import FORMER_FLOOR_NOTICE
 from hco_core.model.definition import Model
+from hco_core.model.forcing import FORCING_KEYS, MAX_NOISE_SEED
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS
 from hco_core.model.registry import is_a_path, model_named
@@ -68,6 +69,8 @@ _COMMANDS = {
     "prc": _Command("the next and the lasting phase shift, against the phase of a kick", RESPONSE_KEYS),
     "drift": _Command("a pair's lag, as weak coupling predicts it and as simulated"),
     "orbit": _Command("converge on the periodic orbit, or follow it along a parameter"),
+    "ensemble": _Command("survival and jitter under noise, over many seeds", ["seeds"]),
+    "tongues": _Command("map the periods and amplitudes of a drive that entrain the rhythm", ["size"]),
     "export": _Command(
         "write a scenario or a view out",
         needs_out=True,
@@ -78,7 +81,8 @@ _COMMANDS = {
 }
 _HELP = {
     "param": "what to vary: any parameter, i_both (all currents together), delta_i, w_1_2 (the weight "
-    "from 1 to 2), w_1 (all weights from 1), g_el_1_2 (one gap junction) or g_el (all of them)",
+    "from 1 to 2), w_1 (all weights from 1), g_el_1_2 (one gap junction), g_el (all of them), "
+    "noise, noise_tau, drive_period or drive_amplitude",
     "start": "its first value",
     "stop": "its last value",
     "points": "how many values",
@@ -93,6 +97,8 @@ _HELP = {
     "cycles": "how long each start is followed",
     "starts": "random starts, for four neurons or more",
     "seed": "of those random starts",
+    "seeds": "how many noisy runs, from --noise-seed upward",
+    "noise_seed": f"fixes the whole noise: 0 to {MAX_NOISE_SEED}",
     "cell": "which neuron",
     "kick": "NEURON:LENGTH:AMPLITUDE, in ms and µA/cm²",
     "phases": "how many, evenly spaced from the first spike of a burst",
@@ -139,6 +145,18 @@ def _add_models(parser: Parser) -> None:
         group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"of {owners} (default: its own)")
 
 
+def _add_forcing(parser: Parser) -> None:
+    group = parser.add_argument_group("noise and a periodic drive")
+    _add_keys(group, ("noise", "noise_tau", "noise_seed"))
+    group.add_argument(
+        "--drive",
+        action="append",
+        metavar="NEURON:PERIOD:AMPLITUDE",
+        help="a sinusoidal current, in ms and µA/cm²; may be repeated (default none)",
+    )
+    _add_keys(group, ["signal_start"])
+
+
 def _add_scenario(parser: Parser, usual: Any) -> None:
     usual.add_argument("--preset", metavar="NAME", help=f"{', '.join(EVERY_PRESET)} (default quiescent)")
     _add_keys(usual, _MOST_USED)
@@ -174,7 +192,8 @@ def _add_scenario(parser: Parser, usual: Any) -> None:
         help="a gap junction, in mS/cm²; may be repeated (default none)",
     )
     _add_keys(group, CURRENT_KEYS[2:])
-    others = (name for name in _QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS))
+    _add_forcing(parser)
+    others = (name for name in _QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS, *FORCING_KEYS))
     _add_keys(parser.add_argument_group("the default model's constants"), others)
 
 
@@ -227,6 +246,11 @@ def _add_flags(name: str, parser: Parser) -> None:
     if name in ("sweep", "map"):
         running.add_argument(
             "--handover", action="store_true", help="also tell escape from release at each point"
+        )
+        running.add_argument(
+            "--seeds",
+            metavar="N",
+            help="also measure survival and jitter over this many noisy runs at each point (default none)",
         )
     if name != "simulate":
         running.add_argument("--workers", type=int, metavar="N", help="cores to compute on (default: all)")
@@ -309,6 +333,7 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
     flags += [("model", model.name)] if model else []
     repeatable = ("pulse", "synapse", "gap", "set")
     repeated = [(key, item) for key in repeatable for item in getattr(arguments, key) or ()]
+    repeated += [("drives", item) for item in arguments.drive or ()]  # a file may have a parameter "drive"
     changes = strict_settings([*flags, *repeated], model_in(base))
     if changes.keys() & scenario_keys(model_in(base | changes)):  # its start no longer lies on that orbit
         base.pop("orbit_ms", None)

@@ -11,10 +11,20 @@ from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.readings import READING_NAMES, readings
 from hco_core.analysis.rhythm import Rhythm, lags_behind_first
 from hco_core.api import simulations
+from hco_core.api.study_notes import study_notes
 from hco_core.base.errors import InputError
-from hco_core.cli import mechanism_commands
+from hco_core.cli import forcing_commands, mechanism_commands
 from hco_core.cli.arguments import EXPORT_FORMATS, STREAM, settings_of
-from hco_core.cli.running import check_out, open_engine, tell, with_bar, write_out, write_table
+from hco_core.cli.running import (
+    check_out,
+    open_engine,
+    remark,
+    tell,
+    tell_of_failures,
+    with_bar,
+    write_out,
+    write_table,
+)
 from hco_core.export.output import check_writable
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.stepping import cautions
@@ -29,9 +39,17 @@ from hco_core.formats.fields import KEYS
 from hco_core.formats.files import scenario_document
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.numbers import read_number
-from hco_core.formats.settings import map_plan_of, scenario_of, search_plan_of, sweep_plan_of
+from hco_core.formats.settings import (
+    Settings,
+    completed,
+    map_plan_of,
+    scenario_of,
+    search_plan_of,
+    sweep_plan_of,
+)
 from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.model.scenario import model_of
+from hco_core.model.signals import ignored_note, without_noise
 from hco_core.paper.figures import FIGURES
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
@@ -45,19 +63,23 @@ from hco_core.sweeps.study import Point, compute_study
 _OF_A_NEURON = "regime settled v_min_mv v_max_mv period_ms duty_cycle isis_ms spikes_per_burst onsets_ms"
 
 
-def _points(plan: SweepPlan | MapPlan, arguments: Namespace, with_exponents: bool = False) -> list[Point]:
+def _seeds(arguments: Namespace, settings: Settings) -> int:
+    """Only the flag asks for them, and not a link's `seeds`."""
+    return 0 if arguments.seeds is None else completed(settings)["seeds"]
+
+
+def _points(
+    plan: SweepPlan | MapPlan, arguments: Namespace, seeds: int, lyapunov: bool = False
+) -> list[Point]:
     check_out(arguments)
+    for note in study_notes(plan, lyapunov, arguments.handover, seeds):
+        remark(f"--{note}")
     with open_engine(arguments) as engine:
-        points = with_bar(
-            compute_study(plan, engine, with_exponents, arguments.handover), f"{plan.size} points"
-        ).finished
-    if failed := [point for point in points if point.error]:
-        print(
-            f"hco: {len(failed)} points failed, first at {failed[0].values}: {failed[0].error}",
-            file=sys.stderr,
-        )
+        study = compute_study(plan, engine, lyapunov, arguments.handover, seeds)
+        points = with_bar(study, f"{plan.size} points").finished
+    tell_of_failures(points)
     if unsettled := sum(not point.rhythm.settled for point in points if point.rhythm):
-        print(f"hco: {unsettled} points had not settled; a longer --duration helps", file=sys.stderr)
+        remark(f"{unsettled} points had not settled; a longer --duration helps")
     return points
 
 
@@ -67,13 +89,21 @@ def _rhythm_document(rhythm: Rhythm) -> dict[str, Any]:
     def of(source: Rhythm | Activity, keys: str) -> dict[str, Any]:
         return {key: getattr(source, key) for key in keys.split()}
 
+    def where_measured(source: Rhythm | Activity, keys: str) -> dict[str, Any]:
+        return {key: value for key, value in of(source, keys).items() if value is not None}
+
     document = of(rhythm, "regime settled transient_ms")
-    document |= {"neurons": [of(neuron, _OF_A_NEURON) for neuron in rhythm.neurons]}
+    document |= {
+        "neurons": [of(each, _OF_A_NEURON) | where_measured(each, "period_cv") for each in rhythm.neurons]
+    }
     document |= of(rhythm, "locking lag_pi")
     if len(rhythm.neurons) > 2:
         document |= of(rhythm, "lags ratios pattern locked_groups lag_ranges")
     elif any(lag and lag.varies for lag in lags_behind_first(rhythm)):
         document |= of(rhythm, "lag_ranges")
+    document |= where_measured(rhythm, "period_cv lag_jitter")
+    if found := rhythm.entrainment:
+        document["entrainment"] = found._asdict() | {"entrained": found.entrained}
     if rhythm.lasting:
         document["lasting"] = _rhythm_document(rhythm.lasting) | of(rhythm.lasting, "end_ms")
     return document
@@ -96,7 +126,9 @@ def simulate(arguments: Namespace) -> None:
     sample_ms = None if needs_traces and not step_ms else scenario.duration
     run = simulations.simulate(scenario, sample_ms=sample_ms, **options)
     run = run.resample(step_ms) if step_ms else run
-    exponent = simulations.lyapunov(scenario, **options) if arguments.lyapunov else None
+    if arguments.lyapunov and (note := ignored_note(scenario, keeps_drives=True)):
+        remark(f"--lyapunov: {note}")
+    exponent = simulations.lyapunov(without_noise(scenario), **options) if arguments.lyapunov else None
     if arguments.out:
         write_table(arguments, trace_table(run) if needs_traces else spike_table(run), vars(scenario))
     if arguments.json:
@@ -123,22 +155,26 @@ def simulate(arguments: Namespace) -> None:
 
 
 def sweep(arguments: Namespace) -> None:
-    plan = sweep_plan_of(settings_of(arguments))
-    measures = [name for name in ("lyapunov", "handover") if getattr(arguments, name)]
+    settings = settings_of(arguments)
+    plan, seeds = sweep_plan_of(settings), _seeds(arguments, settings)
+    measures = [name for name in ("lyapunov", "handover", "seeds") if getattr(arguments, name)]
     if measures and arguments.table == "isis":
         raise InputError(f"--{measures[0]} gives one value a point, so it needs --table points")
-    points = _points(plan, arguments, arguments.lyapunov)
+    points = _points(plan, arguments, seeds, arguments.lyapunov)
     if measures or arguments.table == "points":
         table = point_table(points)
     else:
         (_, values), *others = isi_table(points).items()
         table = {"value": values, **dict(others)}
-    write_table(arguments, table, drawn_settings(plan))
+    over_seeds = {"show": "jitter", "seeds": seeds} if seeds else {}
+    write_table(arguments, table, drawn_settings(plan) | over_seeds)
 
 
 def parameter_map(arguments: Namespace) -> None:
-    plan = map_plan_of(settings_of(arguments))
-    write_table(arguments, point_table(_points(plan, arguments)), drawn_settings(plan))
+    settings = settings_of(arguments)
+    plan, seeds = map_plan_of(settings), _seeds(arguments, settings)
+    over_seeds = {"colour": "survival", "seeds": seeds} if seeds else {}
+    write_table(arguments, point_table(_points(plan, arguments, seeds)), drawn_settings(plan) | over_seeds)
 
 
 def lags(arguments: Namespace) -> None:
@@ -219,6 +255,8 @@ COMMANDS = {
     "prc": mechanism_commands.prc,
     "drift": mechanism_commands.drift,
     "orbit": mechanism_commands.orbit,
+    "ensemble": forcing_commands.ensemble,
+    "tongues": forcing_commands.tongues,
     "export": export,
     "paper": paper,
 }

@@ -1,16 +1,12 @@
 """The commands that say why: dissect, handover, prc, drift and orbit."""
 
-import json
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hco_core.base.errors import InputError
-from hco_core.cli.arguments import settings_of
-from hco_core.cli.running import check_out, open_engine, tell, with_bar, write_table
+from hco_core.cli.running import prepared, remark, report, with_bar
 from hco_core.export import mechanism_tables as tables
-from hco_core.export.tables import Table
-from hco_core.formats.files import scenario_document
 from hco_core.formats.links import drawn_settings, drift_settings, write_query
 from hco_core.formats.settings import Settings, completed, response_plan_of, scenario_of
 from hco_core.mechanisms.branch import compute_branch
@@ -22,6 +18,7 @@ from hco_core.mechanisms.orbit import multiplier_text
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import compute_response
 from hco_core.model.scenario import model_of
+from hco_core.model.signals import ignored_note
 from hco_core.sweeps.axes import keys_set_by, moved_to
 from hco_core.sweeps.engine import Engine
 
@@ -30,21 +27,11 @@ _MULTIPLIERS_PRINTED = 6
 
 @contextmanager
 def _prepared(arguments: Namespace) -> Iterator[tuple[Settings, Engine]]:
-    settings = settings_of(arguments)
-    check_out(arguments)
-    with open_engine(arguments) as engine:
+    """All of these need an exact orbit."""
+    with prepared(arguments) as (settings, engine):
+        if note := ignored_note(scenario_of(settings)):
+            remark(note)
         yield settings, engine
-
-
-def _report(
-    arguments: Namespace, lines: list[str], document: tables.Document, table: Table, view: Settings
-) -> None:
-    """The first line is the summary. `view` opens the same picture on the page."""
-    if arguments.out:
-        write_table(arguments, table, view)
-    if arguments.json:
-        document |= {"summary": lines[0], "scenario": scenario_document(scenario_of(view))}
-    tell(arguments, [json.dumps(document, allow_nan=False)] if arguments.json else lines)
 
 
 def dissect(arguments: Namespace) -> None:
@@ -63,14 +50,14 @@ def dissect(arguments: Namespace) -> None:
         ),
     ]
     view = vars(found.scenario) | {"tool": "dissection", "cell": found.cell}
-    _report(arguments, lines, tables.dissection_document(found), tables.dissection_table(found), view)
+    report(arguments, lines, tables.dissection_document(found), tables.dissection_table(found), view)
 
 
 def handover(arguments: Namespace) -> None:
     with _prepared(arguments) as (settings, engine):
         found = compute_handover(scenario_of(settings), completed(settings)["cell"], engine)
     view = vars(found.scenario) | {"tool": "handover", "cell": found.cell}
-    _report(arguments, [found.summary], tables.handover_document(found), tables.handover_table(found), view)
+    report(arguments, [found.summary], tables.handover_document(found), tables.handover_table(found), view)
 
 
 def prc(arguments: Namespace) -> None:
@@ -84,7 +71,7 @@ def prc(arguments: Namespace) -> None:
         row_text = "{:5.3f}  {:+7.4f}  {:+6.0f}  {:+7.4f}  {:+8.2f}  {}".format
         numbers = [column for name, column in table.items() if name != "back_on_orbit"]
         lines += [row_text(*row) for row in zip(*numbers, response.fate, strict=True)]
-    _report(arguments, lines, tables.response_document(response), table, drawn_settings(plan))
+    report(arguments, lines, tables.response_document(response), table, drawn_settings(plan))
 
 
 def drift(arguments: Namespace) -> None:
@@ -92,7 +79,7 @@ def drift(arguments: Namespace) -> None:
         scenario = scenario_of(settings)
         found = with_bar(compute_drift(scenario, engine), "starts")
     view = drift_settings(scenario)
-    _report(arguments, [found.summary], tables.drift_document(found), tables.drift_table(found), view)
+    report(arguments, [found.summary], tables.drift_document(found), tables.drift_table(found), view)
 
 
 def orbit(arguments: Namespace) -> None:
@@ -103,7 +90,7 @@ def orbit(arguments: Namespace) -> None:
     leading = [multiplier_text(each) for each in found.multipliers if each.imag >= 0][:_MULTIPLIERS_PRINTED]
     lines = [found.summary, f"Multipliers, the trivial one first: {', '.join(leading)}, …"]
     view = vars(found.scenario) | {"tool": "orbit", "orbit_ms": found.period_ms}
-    _report(arguments, lines, tables.orbit_document(found), tables.multiplier_table(found), view)
+    report(arguments, lines, tables.orbit_document(found), tables.multiplier_table(found), view)
 
 
 def _follow(arguments: Namespace) -> None:
@@ -120,4 +107,4 @@ def _follow(arguments: Namespace) -> None:
     drawn = vars(scenario) | dict(zip(("start", "stop"), span.ends, strict=True))
     drawn |= {"param": span.name, "follow": True, "orbit_ms": settings.get("orbit_ms")}
     view = drawn | {"diagram": write_query(drawn), "show": "period"}
-    _report(arguments, lines, tables.branch_document(branch), tables.branch_table(branch), view)
+    report(arguments, lines, tables.branch_document(branch), tables.branch_table(branch), view)

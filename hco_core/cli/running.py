@@ -1,5 +1,6 @@
 """What the commands share: workers, a progress bar, and where results go."""
 
+import json
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,13 +10,15 @@ from typing import TypeVar
 from hco_core.api.progress import open_bar
 from hco_core.api.resources import default_cache
 from hco_core.base.errors import InputError
-from hco_core.cli.arguments import STREAM, TABLE_FORMATS
+from hco_core.cli.arguments import STREAM, TABLE_FORMATS, settings_of
+from hco_core.export.mechanism_tables import Document
 from hco_core.export.output import check_writable, write_whole
 from hco_core.export.tables import Table, csv_bytes, npz_bytes
-from hco_core.formats.files import scenario_json, sidecar_of
+from hco_core.formats.files import scenario_document, scenario_json, sidecar_of
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.formats.stamps import stamp
 from hco_core.sweeps.engine import Engine, Progress
+from hco_core.sweeps.study import Point
 from hco_core.sweeps.workers import open_workers
 
 T = TypeVar("T")
@@ -74,6 +77,32 @@ def tell(arguments: Namespace, lines: Iterable[str]) -> None:
 def open_engine(arguments: Namespace) -> Iterator[Engine]:
     with open_workers(arguments.workers, arguments.scheduler) as workers:
         yield Engine(workers, default_cache(not arguments.no_cache))
+
+
+@contextmanager
+def prepared(arguments: Namespace) -> Iterator[tuple[Settings, Engine]]:
+    settings = settings_of(arguments)
+    check_out(arguments)
+    with open_engine(arguments) as engine:
+        yield settings, engine
+
+
+def report(arguments: Namespace, lines: list[str], document: Document, table: Table, view: Settings) -> None:
+    """The first line is the summary. `view` opens the same picture on the page."""
+    if arguments.out:
+        write_table(arguments, table, view)
+    if arguments.json:
+        document |= {"summary": lines[0], "scenario": scenario_document(scenario_of(view))}
+    tell(arguments, [json.dumps(document, allow_nan=False)] if arguments.json else lines)
+
+
+def remark(text: str) -> None:
+    print(f"hco: {text}", file=sys.stderr)
+
+
+def tell_of_failures(points: Sequence[Point]) -> None:
+    if failed := [point for point in points if point.error]:
+        remark(f"{len(failed)} points failed, first at {failed[0].values}: {failed[0].error}")
 
 
 def with_bar(computation: Iterable[Progress[T]], name: str) -> T:

@@ -12,9 +12,13 @@ import numpy as np
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.readings import groups_text
+from hco_core.analysis.rhythm import Rhythm
+from hco_core.export.forcing_tables import ensemble_table, entrainment_columns, jitter_columns, numbers
 from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.stamps import STAMP_NAME
 from hco_core.model.scenario import equations_of, model_of
+from hco_core.model.signals import acting_drives, is_noisy
+from hco_core.plots.point_texts import entrainment_of
 from hco_core.runs.run import Run
 from hco_core.sweeps.axes import axis_quantity
 from hco_core.sweeps.rhythm_search import LagMap
@@ -72,12 +76,12 @@ def isi_table(points: Sequence[Point]) -> Table:
         for number, neuron in enumerate(point.rhythm.neurons if point.rhythm else (), 1)
     ]
     counts = np.array([len(isis) for _, _, isis in trains], int)
-    places, numbers = np.repeat(
+    places, neurons = np.repeat(
         np.array([train[:2] for train in trains], int).reshape(-1, 2), counts, axis=0
     ).T
     coordinates = [(name, column[places]) for name, column in _coordinates(points).items()]
     isis_ms = np.concatenate([[], *(isis for _, _, isis in trains)])
-    return dict([*coordinates[:1], ("neuron", numbers), ("isi_ms", isis_ms), *coordinates[1:]])
+    return dict([*coordinates[:1], ("neuron", neurons), ("isi_ms", isis_ms), *coordinates[1:]])
 
 
 _OF_NEURON: dict[str, Callable[[Activity], Any]] = {
@@ -94,10 +98,23 @@ _OF_NEURON: dict[str, Callable[[Activity], Any]] = {
 
 def activity_table(neurons: Sequence[Activity]) -> Table:
     """A row for each neuron."""
-    return {
+    table = {
         name.format(""): np.array([math.nan if (x := measure(each)) is None else x for each in neurons])
         for name, measure in _OF_NEURON.items()
     }
+    if any(each.period_cv is not None for each in neurons):
+        table["period_cv"] = numbers(each.period_cv for each in neurons)
+    return table
+
+
+def rhythm_table(rhythm: Rhythm) -> Table:
+    """A row for each neuron. The jitter of the lags is in all, and the entrainment in that of its neuron."""
+    table, count = activity_table(rhythm.neurons), len(rhythm.neurons)
+    if rhythm.lag_jitter is not None:
+        table["lag_jitter_cycles"] = np.full(count, rhythm.lag_jitter)
+    if found := rhythm.entrainment:
+        table |= entrainment_columns([found if k + 1 == found.neuron else None for k in range(count)])
+    return table
 
 
 def exponent_table(exponents: Sequence[Exponent | None]) -> Table:
@@ -137,6 +154,12 @@ def point_table(points: Sequence[Point]) -> Table:
         table["locked_groups"] = column(groups_text, "")
     if any(point.handover for point in points):
         table["handover"] = np.array([point.handover or "" for point in points])
+    if any(is_noisy(point.scenario) for point in points):
+        table |= jitter_columns([point.rhythm for point in points])
+    if any(acting_drives(point.scenario) for point in points):
+        table |= entrainment_columns(list(map(entrainment_of, points)))
+    if any(point.ensemble for point in points):
+        table |= ensemble_table([point.ensemble for point in points])
     return table
 
 

@@ -1,6 +1,6 @@
 """The figures and the tables that each kind of result has. The first of each is the usual one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial, singledispatch
 from typing import Any, NamedTuple
@@ -15,7 +15,8 @@ from hco_core.analysis.rhythm import Rhythm
 from hco_core.api.simulations import simulate
 from hco_core.base.errors import InputError
 from hco_core.export import mechanism_tables, tables
-from hco_core.formats.fields import KEYS, keys_of
+from hco_core.export.forcing_tables import ensemble_table
+from hco_core.formats.fields import KEYS, OVER_SEEDS, keys_of
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve, EquilibriumCurves
@@ -25,9 +26,11 @@ from hco_core.mechanisms.orbit import Orbit, held_run
 from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan
 from hco_core.model.parameters import plain, quoted
 from hco_core.model.scenario import DURATION, Scenario, model_of
+from hco_core.model.signals import acting_drives
 from hco_core.plots import standalone
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.plots.dissection import dissection_figure
+from hco_core.plots.ensemble import ensemble_figure
 from hco_core.plots.gait import gait_figure
 from hco_core.plots.handover import handover_figure
 from hco_core.plots.lag_map import lag_map_figure
@@ -40,9 +43,10 @@ from hco_core.plots.style import Figure
 from hco_core.plots.traces import lissajous_figure, trace_figure
 from hco_core.runs.run import Run
 from hco_core.solver.lanes import carry_on
+from hco_core.sweeps.ensembles import Ensemble
 from hco_core.sweeps.point_lists import ParameterMap, Sweep
 from hco_core.sweeps.rhythm_search import LagMap, SearchPlan
-from hco_core.sweeps.study import Point
+from hco_core.sweeps.study import Point, Study
 
 _ORBIT_SAMPLES = 1500
 
@@ -94,6 +98,18 @@ def _tables_of(points: Sequence[Point]) -> dict[str, Callable[[], tables.Table]]
     return {"points": partial(tables.point_table, points), "isis": partial(tables.isi_table, points)}
 
 
+def _on_offer(names: Iterable[str], study: Study, leading: str) -> list[str]:
+    """Without those that were not measured. If `leading` was, it is the usual one."""
+    points = study.finished
+    measured = {
+        "lyapunov": any(point.exponent for point in points),
+        "handover": any(point.handover for point in points),
+        "entrainment": any(acting_drives(point.scenario) for point in points),
+        **dict.fromkeys(OVER_SEEDS, any(point.ensemble for point in points)),
+    }
+    return sorted((name for name in names if measured.get(name, True)), key=lambda name: name != leading)
+
+
 @singledispatch
 def views_of(result: Any) -> Views:
     raise TypeError(f"{type(result).__name__} is not a result")
@@ -113,10 +129,17 @@ def _(point: Point) -> Views:
 @views_of.register(Rhythm)
 @views_of.register(Activity)
 def _(result: Rhythm | Activity) -> Views:
-    neurons = result.neurons if isinstance(result, Rhythm) else (result,)
+    if isinstance(result, Rhythm):
+        neurons, table = result.neurons, partial(tables.rhythm_table, result)
+    else:
+        neurons, table = (result,), partial(tables.activity_table, [result])
+    return Views({"returns": _fixed(interval_pairs_figure, neurons)}, {"neurons": table})
+
+
+@views_of.register
+def _(ensemble: Ensemble) -> Views:
     return Views(
-        {"returns": _fixed(interval_pairs_figure, neurons)},
-        {"neurons": lambda: tables.activity_table(neurons)},
+        {"ensemble": _fixed(ensemble_figure, ensemble)}, {"ensemble": lambda: ensemble_table([ensemble])}
     )
 
 
@@ -130,16 +153,16 @@ def _(exponent: Exponent) -> Views:
 
 @views_of.register
 def _(sweep: Sweep) -> Views:
-    measured = {"lyapunov": any(p.exponent for p in sweep), "handover": any(p.handover for p in sweep)}
-    shows = [show for show in VIEWS if measured.get(show, True)]
+    shows = _on_offer(VIEWS, sweep._study, "jitter")
     return Views({show: _fixed(diagram_figure, sweep._study, show) for show in shows}, _tables_of(sweep))
 
 
 @views_of.register
 def _(rows: ParameterMap) -> Views:
-    figures = {colouring: _fixed(map_figure, rows._study, colouring) for colouring in COLOURINGS}
-    if not any(point.handover for row in rows for point in row):
-        del figures["handover"]
+    plan = rows._study.plan
+    is_of_tongues = {plan.x.name, plan.y.name} == {"drive_period", "drive_amplitude"}
+    colourings = _on_offer(COLOURINGS, rows._study, "entrainment" if is_of_tongues else "survival")
+    figures = {colouring: _fixed(map_figure, rows._study, colouring) for colouring in colourings}
     return Views(figures, _tables_of([point for row in rows for point in row]))
 
 

@@ -16,6 +16,7 @@ from hco_core.formats.settings import (
     response_plan_of,
     scenario_of,
     search_plan_of,
+    seeds_for,
     sweep_plan_of,
 )
 from hco_core.formats.stamps import stamp
@@ -26,9 +27,10 @@ from hco_core.mechanisms.lag_drift import compute_drift
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import compute_response
 from hco_core.model.scenario import model_of
+from hco_core.model.signals import ignored_note
 from hco_core.paper.panels import compute_figure
 from hco_core.plots.circuit import circuit_figure
-from hco_core.plots.diagrams import diagram_figure, measures_for
+from hco_core.plots.diagrams import STACKED_VIEWS, diagram_figure, measures_for
 from hco_core.plots.dissection import dissection_figure
 from hco_core.plots.handover import handover_figure
 from hco_core.plots.lag_map import lag_map_figure
@@ -40,6 +42,7 @@ from hco_core.plots.style import Figure, meta_of
 from hco_core.plots.view import Runner, run_figures
 from hco_core.reports.paper import caption_html, panel_html
 from hco_core.sweeps.engine import Engine, Progress, once
+from hco_core.sweeps.ensemble_wording import trend_sentence
 from hco_core.sweeps.lag_starts import compute_lags
 from hco_core.sweeps.probes import checked_run
 from hco_core.sweeps.rhythm_search import search_rhythms
@@ -47,6 +50,7 @@ from hco_core.sweeps.study import compute_study
 
 # The result of a tool, by the tool's name and the settings that it was drawn from.
 Results = Callable[[str, Settings], Any]
+_OF_AN_EXACT_ORBIT = ("dissection", "handover", "orbit", "prc", "drift")
 _HOW_TO_ZOOM = "Drag over a plot to zoom in, and double-click to zoom out."
 
 
@@ -70,11 +74,12 @@ def compute_drawn(tool: str, settings: Settings, engine: Engine) -> Iterator[Pro
     if tool == "lags":
         return compute_lags(scenario_of(settings), engine)
     if tool == "map":
-        return compute_study(map_plan_of(settings), engine, with_handovers=settings["colour"] == "handover")
+        with_handovers, seeds = settings["colour"] == "handover", seeds_for(settings, "colour")
+        return compute_study(map_plan_of(settings), engine, with_handovers=with_handovers, seeds=seeds)
     plan, measures = sweep_plan_of(settings), measures_for(settings["show"])
-    if settings["follow"]:
+    if settings["follow"] and settings["show"] not in STACKED_VIEWS:
         return compute_diagram_with_branch(plan, engine, period_ms=settings["orbit_ms"], **measures)
-    return compute_study(plan, engine, **measures)
+    return compute_study(plan, engine, seeds=seeds_for(settings, "show"), **measures)
 
 
 def view_html(settings: Settings, runner: Runner, results: Results) -> bytes:
@@ -99,6 +104,8 @@ def _run_html(settings: Settings, runner: Runner, results: Results) -> Iterator[
         for name, text in readings(run.rhythm, model=model_of(run.scenario)).items()
     )
     story = meta_of(figures["voltage"]).get("story", "")
+    if settings["orbit_ms"] and (note := ignored_note(scenario_of(settings))):
+        story = f"{story} {note}"
     yield f"<h2>{text_html(run.summary)}</h2><p>{text_html(f'Measured: {numbers}. {story}')}</p>"
     is_wired_by_hand = run.scenario.synapses is not None or run.scenario.gaps
     if settings["page"] == "circuits" or run.scenario.neurons > 2 or is_wired_by_hand:
@@ -127,7 +134,9 @@ def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]
     figure = (
         diagram_figure(result, drawn["show"]) if tool == "diagram" else map_figure(result, drawn["colour"])
     )
-    return figure, len(result.finished), result.plan.size
+    needs_seeds = seeds_for(drawn, "show" if tool == "diagram" else "colour")
+    done = [point for point in result.finished if point.ensemble or point.error or not needs_seeds]
+    return figure, len(done), result.plan.size
 
 
 def _pictures(settings: Settings) -> Iterator[tuple[str, Settings]]:
@@ -138,7 +147,17 @@ def _pictures(settings: Settings) -> Iterator[tuple[str, Settings]]:
         nested, problems = read_link(settings[tool])
         if problems:
             raise InputError(f"in the link's {tool}, {problems[0]}")
-        yield tool, completed(nested) | {key: settings[key] for key in ("show", "colour")}
+        yield tool, completed(nested) | {key: settings[key] for key in ("show", "colour", "seeds")}
+
+
+def _meaning(tool: str, drawn: Settings, result: Any) -> str:
+    """A diagram or a map says in its caption which of its parts ignore the noise."""
+    sentences = [getattr(result, "summary", "")]
+    if tool in _OF_AN_EXACT_ORBIT:
+        sentences.append(ignored_note(scenario_of(drawn)))
+    if tool == "diagram" and drawn["show"] in ("jitter", "survival"):
+        sentences.append(trend_sentence(result))
+    return " ".join(filter(None, sentences))
 
 
 def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:
@@ -150,7 +169,7 @@ def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:
             continue
         figure, done, size = _picture(tool, drawn, result)
         yield f"<h2>{text_html(meta_of(figure)['description'])}</h2>"
-        yield f"<p>{text_html(meaning)}</p>" if (meaning := getattr(result, "summary", "")) else ""
+        yield f"<p>{text_html(meaning)}</p>" if (meaning := _meaning(tool, drawn, result)) else ""
         yield f"<p>{size - done} of {size} points had not been computed.</p>" if done < size else ""
         yield plots_html([figure])
         yield values_html(figure)

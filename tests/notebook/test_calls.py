@@ -67,7 +67,7 @@ def test_keywords_change_the_scenario():
 def test_editors_and_jupyter_know_every_keyword():
     fields = [field.name for field in dataclasses.fields(Scenario)]
     assert list(Changes.__annotations__) == fields
-    assert len(COMPUTING) == 13
+    assert len(COMPUTING) == 15
     assert list(inspect.signature(Scenario).parameters) == fields
     for function in COMPUTING:
         assert inspect.signature(function).parameters.keys() >= set(fields)

@@ -25,6 +25,7 @@ from tests.rig import ROOT
 
 PAIR, TONIC = hco.Scenario(duration=2000), hco.preset("tonic").replace(duration=2000)
 LONE = hco.Scenario(neurons=1, i1=0.2)
+SHAKEN = hco.Scenario(noise=0.1, drives=[hco.Drive(1, 350, 0.1)])
 RESULTS = {
     "Run": hco.simulate,
     "Run of three": lambda: hco.simulate(hco.preset("motif")),
@@ -35,6 +36,13 @@ RESULTS = {
     "Sweep of one": lambda: hco.sweep(TONIC, "g", values=[0.2], carry="both", lyapunov=True),
     "Point": lambda: hco.sweep(PAIR, "g", values=[2])[0],
     "ParameterMap": lambda: hco.parameter_map(PAIR, ("g", 0, 2), ("g_ca", 1, 2), 3),
+    "Sweep over seeds": lambda: hco.sweep(SHAKEN, "g_ca", values=[0.5, 1.75], seeds=2),
+    "ParameterMap over seeds": lambda: hco.parameter_map(SHAKEN, ("noise", 0, 0.2), ("g", 1, 2), 2, seeds=2),
+    "ParameterMap of tongues": lambda: hco.arnold_tongues(size=2),
+    "Ensemble": lambda: hco.ensemble(SHAKEN, 3),
+    "Ensemble of one": lambda: hco.ensemble(SHAKEN, 1, g=0),
+    "Run with a drive": lambda: hco.simulate(SHAKEN),
+    "Rhythm with a drive": lambda: hco.simulate(SHAKEN).rhythm,
     "Exponent": lambda: hco.lyapunov(TONIC, measure_ms=2000),
     "Branch": hco.equilibria,
     "LagMap": lambda: hco.phase_lag_map(hco.preset("motif"), 2, cycles=8),
@@ -70,7 +78,8 @@ def test_a_result_shows_itself(name):
 
 
 def test_no_public_result_is_left_out():
-    inputs = {"Model", "Scenario", "Pulse", "Synapse", "Gap", "Bifurcation", "InputError", "SolverError"}
+    inputs = {"Model", "Scenario", "Pulse", "Drive", "Synapse", "Gap"}
+    inputs |= {"Bifurcation", "InputError", "SolverError"}
     assert {name for name in hco.__all__ if name[0].isupper()} - inputs <= RESULTS.keys()
 
 
