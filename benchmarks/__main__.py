@@ -20,6 +20,7 @@ PARTS = (
     "classics",
     "classic_naming",
     "model_files",
+    "noise",
 )
 
 parser = argparse.ArgumentParser(prog="run.py bench", description="Run on an otherwise idle machine.")

@@ -1,6 +1,7 @@
 """Timing, and tables in Markdown."""
 
 import time
+import tracemalloc
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,14 @@ def timed(action: Callable[[], Any]) -> tuple[float, Any]:
     start_s = time.perf_counter()
     result = action()
     return time.perf_counter() - start_s, result
+
+
+def peak_mb(action: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def table(title: str, *headings: str) -> None:

@@ -2,8 +2,7 @@
 
 import tempfile
 import time
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
@@ -13,7 +12,7 @@ from typing import Any
 
 import psutil
 
-from benchmarks.report import row, table, target, timed
+from benchmarks.report import peak_mb, row, table, target, timed
 from hco_core import Scenario, simulate, sweep
 from hco_core.base.cache import ResultCache
 from hco_core.paper.scorecard import compute_scorecard
@@ -68,14 +67,6 @@ def _bare_kernels_gain() -> float:
         return 2 * timed(lambda: work(0))[0] / timed(lambda: list(threads.map(work, range(2))))[0]
 
 
-def _peak_mb(action: Callable[[], Any]) -> float:
-    tracemalloc.start()
-    action()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def run(quick: bool) -> None:
     warm_up()
     table("Sweeps on two cores, cold cache", "What", "Measured", "Target")
@@ -116,9 +107,9 @@ def run(quick: bool) -> None:
     )
     target("Time of a run", median(ratios), "×", at_most=10)
     target("Time of a sweep", _sweep_s(2000)[1] / usual_s, "×", at_most=10)
-    small, large = (_peak_mb(partial(one_run, ms)) for ms in (6000, 60_000))
+    small, large = (peak_mb(partial(one_run, ms)) for ms in (6000, 60_000))
     target(f"Peak memory of a run ({small:.1f} MB)", large / small, "×", at_most=10)
     one_sweep = partial(sweep, _PAIR, "g", 0.5, 4, workers=1, cache=False, progress=False)
-    small, large = (_peak_mb(partial(one_sweep, points)) for points in (200, 2000))
+    small, large = (peak_mb(partial(one_sweep, points)) for points in (200, 2000))
     target(f"Peak memory of a sweep ({small:.1f} MB)", large / small, "×", at_most=10)
     row("Memory for each point of a sweep", f"{large / 2:.0f} kB", "")

@@ -59,6 +59,9 @@ def slope(t: float, flat: np.ndarray, p: Any, currents: list[float]) -> list[flo
                 weight * opened[source - 1] for source, target, weight, _ in p.synapses if target == k + 1
             )
         gaps = sum(g_el * (y[0] - ys[a + b - k - 2][0]) for a, b, g_el in p.gaps if k + 1 in (a, b))
+        gaps -= sum(
+            a * math.sin(2 * math.pi * t / period) for neuron, period, a in p.drives if neuron == k + 1
+        )
         slopes += cell(p, currents[k] - p.g * weighted * (y[0] + 80) - gaps, *y[:size])
         if p.syn_decay:
             decaying = 1 - u if p.model == "matveev" else 1

@@ -11,6 +11,7 @@ import hco_core
 from components.hosting.config import SETTINGS, flag_of
 from hco_core.cli import main
 from hco_core.formats.fields import KEYS
+from hco_core.model.forcing import FORCING_KEYS
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.model.scenario import defaults_of, quantities_of
 from hco_core.model.shelf import SHELF
@@ -24,10 +25,10 @@ def text_of(name):
 
 
 def parameter_rows(model=SHELF["nagornov"]):
-    """Of another model, the currents after the first are left out, since they are alike."""
+    """Of another model, the currents after the first and the noise are left out, since they are alike."""
     usual = defaults_of(model)
     for name, q in quantities_of(model).items():
-        if model.name != "nagornov" and name in CURRENT_KEYS[1:]:
+        if model.name != "nagornov" and name in (*CURRENT_KEYS[1:], *FORCING_KEYS):
             continue
         default = f"as {name[:-1]}" if usual[name] is None else f"{usual[name]:g}"
         yield f"| `{name}` | {q.symbol} | {default} | {q.unit} | {q.low:g} to {q.high:g} | {q.meaning} |"

@@ -85,7 +85,7 @@ def measure_cohort(
 
 
 def _lag(phase: np.ndarray, is_noisy: bool) -> tuple[Lag, Evidence, float]:
-    """With three standard errors of its mean."""
+    """With the doubt about its mean: three standard errors, or two in noise."""
     if not len(phase):  # one had stopped before the other began
         return Lag(), Evidence.CHANGING, 0.0
     # In noise a missed turn would put the lags after it a whole cycle off.
@@ -98,7 +98,7 @@ def _lag(phase: np.ndarray, is_noisy: bool) -> tuple[Lag, Evidence, float]:
     low, high = (mean_lag(mean + offset) for offset in (offsets.min(), offsets.max()))
     spread = float(offsets.std()) / max(len(offsets) - 1, 1) ** 0.5  # of the mean
     if is_noisy:
-        return Lag(mean, low, high, jitter=spread * len(offsets) ** 0.5), evidence, 3 * spread
+        return Lag(mean, low, high, jitter=spread * len(offsets) ** 0.5), evidence, 2 * spread
     if evidence == Evidence.STATIONARY and np.ptp(lasting) > _MAY_YET_SLIP:
         evidence = Evidence.CHANGING
     alternates = evidence == Evidence.REPEATING and len(lasting) == 2

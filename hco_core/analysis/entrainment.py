@@ -74,6 +74,8 @@ def _read(
     else:
         slips = phase - locking.n / locking.m * np.arange(len(phase))
         evidence, lasting = steadiness(slips, LAG_WITHIN)
+        if min(locking) > 1 and evidence < Evidence.REPEATING:  # some such ratio is always near by chance
+            return free, Evidence.CHANGING
         late = late[-own * -(-len(lasting) // locking.m) :]
     earliest = min(mean_lag(late[k::own]) for k in range(min(own, len(late))))
     return free._replace(ratio=(own, driven), phase=earliest), evidence

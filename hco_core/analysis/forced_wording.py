@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from hco_core.analysis.entrainment import Entrainment
+from hco_core.analysis.locking import phases
 from hco_core.analysis.readings import cycles_text, percent_text
 from hco_core.analysis.rhythm import SILENT, Rhythm
 from hco_core.model.scenario import Scenario, model_of
@@ -24,10 +25,20 @@ def _jitter(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[st
         lag = "" if rhythm.lag_jitter is None else f" and the lag by {rhythm.lag_jitter:.2g} cycles"
         period = percent_text(rhythm.period_cv)
         yield f"In this noise the period jitters by {period}{lag}, over {count} cycles."
+    if scenario.neurons == 2 and rhythm.locking == (1, 1) and (gained := _cycles_gained(rhythm)):
+        cycles_gained = f"{abs(gained)} cycle{'s' * (abs(gained) > 1)}"
+        yield f"It slips now and then: neuron {1 if gained > 0 else 2} gains {cycles_gained}."
     last_ms = max(train.max(initial=0) for train in outcome.spikes)
     if rhythm.regime == SILENT and last_ms:
         model = model_of(scenario)
         yield f"The last {model.event} was at {model.amount(last_ms, 'ms', '.0f')}."
+
+
+def _cycles_gained(rhythm: Rhythm) -> int:
+    """By neuron 1 of a pair on neuron 2."""
+    first, second = (neuron.onsets_ms for neuron in rhythm.neurons)
+    phase = phases(first, second[second >= rhythm.transient_ms])
+    return round(phase[-1] - phase[0]) - (len(phase) - 1) if len(phase) else 0
 
 
 def _entrainment(scenario: Scenario, found: Entrainment) -> str:

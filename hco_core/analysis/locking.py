@@ -16,7 +16,8 @@ _OUT_OF_ORDER, _LONG_UNLOCKED_CYCLES = 0.03, 100
 # length of their mean unit vector. Of n phases at random, that is above √(3/n) one time in twenty.
 _KEPT_SHARE, _GATHERED, _GATHERED_AT_N_TO_M, _WELL_GATHERED = 0.7, 0.6, 0.8, 0.9
 _ROUNDS_OF_N_TO_M, _HARDLY_SHAKEN = 5, 0.1
-_CLEAR_DRIFT, _OFTEN_ROUND = 3.0, 0.05  # standard errors; and turns of the lag for each cycle
+_CLEAR_DRIFT, _OFTEN_ROUND = 3.0, 0.12  # standard errors; and turns of the lag for each cycle
+_FEW_TURNS = 2.5
 _SAME_LAG = 5e-7  # cycles
 
 
@@ -93,7 +94,7 @@ def _drifts(slip: np.ndarray) -> bool:
     is_steady = len(slip) > 3 and moved > max(
         _CLEAR_DRIFT * slip.std(ddof=1) * math.sqrt(len(slip)), _DRIFTED
     )
-    goes_round = moved > max(1.5, _OFTEN_ROUND * len(slip))
+    goes_round = moved > max(_FEW_TURNS, _OFTEN_ROUND * len(slip))
     return bool(goes_round or (is_steady and abs(later.mean()) > 0.5 * abs(earlier.mean())))
 
 

@@ -142,13 +142,17 @@ def lags_behind_first(rhythm: Rhythm) -> list[Lag | None]:
     return [known.get(number) for number in range(1, len(rhythm.neurons) + 1)]
 
 
+def drive_ratio(rhythm: Rhythm) -> tuple[int, int] | None:
+    return rhythm.entrainment.ratio if rhythm.entrainment else None
+
+
 def are_named_alike(one: Rhythm, other: Rhythm) -> bool:
     """Apart from their periods and lags."""
 
     def naming(rhythm: Rhythm) -> tuple[Any, ...]:
         order = [(cohort.neurons, cohort.cycles, cohort.pattern) for cohort in rhythm.cohorts]
-        regimes, driven = [x.regime for x in rhythm.neurons], rhythm.entrainment and rhythm.entrainment.ratio
-        return rhythm.regime, rhythm.locked_groups, order, regimes, driven
+        regimes = [neuron.regime for neuron in rhythm.neurons]
+        return rhythm.regime, rhythm.locked_groups, order, regimes, drive_ratio(rhythm)
 
     return naming(one) == naming(other)
 

@@ -14,7 +14,7 @@ from hco_core.analysis.lasting import name_lasts
 from hco_core.analysis.naming import carrying_wires
 from hco_core.analysis.pattern import in_words
 from hco_core.analysis.readings import pair_lag_text, readings
-from hco_core.analysis.rhythm import Rhythm, firing_and_silent, lags_behind_first
+from hco_core.analysis.rhythm import Rhythm, drive_ratio, firing_and_silent, lags_behind_first
 from hco_core.analysis.window import window_of
 from hco_core.model.scenario import Scenario, model_of, wiring_of
 from hco_core.model.signals import is_noisy
@@ -166,7 +166,9 @@ def _outlook(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> st
     if name_lasts(rhythm) and rhythm.cohorts and rhythm.regime != one.UNDETERMINED:
         return f"{capital(longer)} has the same rhythm, but its numbers still wander."
     if not lasting.settled:
-        is_alike = lasting.regime in (rhythm.regime, one.UNDETERMINED)
+        is_alike = lasting.regime == one.UNDETERMINED or (
+            lasting.regime == rhythm.regime and drive_ratio(lasting) == drive_ratio(rhythm)
+        )
         return f"It has not settled even in {longer}{f', which ends up {_state(lasting)}' * (not is_alike)}."
     return f"This has not settled: {longer} ends up {_ending(scenario, lasting)}."
 

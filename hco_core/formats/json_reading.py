@@ -78,7 +78,8 @@ def read_json(text: str, start: int) -> Stored:
     says_version = "version" in map(normal_key, document)
     version = checked_version(document.only("version"), "scenario file") if says_version else None
     stamped = read_stamp(str(document.only(STAMP_NAME)))
-    stated = strict_settings(pair for pair in document.pairs if normal_key(pair[0]) not in _HEADER_KEYS)
+    pairs = [pair for pair in document.pairs if normal_key(pair[0]) not in _HEADER_KEYS]
+    stated = strict_settings(pairs, is_stored=True)
     stated |= {key: upgraded_query(stated[key]) for key in NESTED_LINK_KEYS if key in stated}
     floor_is_chosen = not version and "tau_h_floor" in stated
     version = version or unstated_format(stated)

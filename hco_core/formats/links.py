@@ -96,7 +96,8 @@ def parse_link(link: str, changes: Model | None = None) -> Link:
     versions = {checked_version(value, "link") for key, value in pairs if key == "v"}
     if len(versions) > 1:
         raise InputError("v is given more than once, with different values")
-    written, problems = read_settings(((key, value) for key, value in pairs if key != "v"), changes)
+    unversioned = [(key, value) for key, value in pairs if key != "v"]
+    written, problems = read_settings(unversioned, changes, is_stored=not changes)
     if not changes:
         written, misfits = fitted(written)
         problems += misfits
@@ -107,7 +108,8 @@ def parse_link(link: str, changes: Model | None = None) -> Link:
         except InputError as error:
             problems.append(f"{key}: {error}")
     states_a_scenario = any(
-        key in (*SCENARIO_KEYS, *scenario_keys(model_in(written)), *LISTS_OF_PARAMETERS) and key != "model"
+        key in (*SCENARIO_KEYS, *scenario_keys(model_in(written)), *LISTS_OF_PARAMETERS, "drive")
+        and key != "model"
         for key, _ in pairs
     )
     older = any(value != written[key] for key, value in stated.items())

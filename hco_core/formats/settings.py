@@ -12,6 +12,7 @@ from hco_core.formats.numbers import normal_key
 from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.definition import Model
 from hco_core.model.forcing import stray_drives, too_fine
+from hco_core.model.from_file.keys import former_key
 from hco_core.model.parameters import quoted
 from hco_core.model.registry import MODELS_KEPT, model_called
 from hco_core.model.scenario import (
@@ -30,7 +31,7 @@ from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 
 Settings = dict[str, Any]
-_ALIASES = {"pulse": "pulses", "synapse": "synapses", "gap": "gaps", "drive": "drives", "color": "colour"}
+_ALIASES = {"pulse": "pulses", "synapse": "synapses", "gap": "gaps", "color": "colour"}
 LISTS_OF_PARAMETERS = ("parameters", "set")
 # What says how to look, and not at what, so that it holds for another model too.
 _OF_ANY_MODEL = ("page", "lesson", "step", "embed")
@@ -81,7 +82,20 @@ def _listed_parameters(model: Model, listed: Any) -> Iterator[tuple[str, Any]]:
         yield key, pair[1]
 
 
-def read_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) -> tuple[Settings, list[str]]:
+def _restore_former_keys(model: Model, given: dict[str, list[Any]]) -> None:
+    """A stored view that says noise, and not file_noise, is older, and means the file's parameter."""
+    for key in (*model.parameters, *model.aliases):
+        if (former := former_key(key)) == key or key in given:
+            continue
+        if former in given:
+            given[key] = given.pop(former)
+        for axis in given.keys() & {"param", "overlay", "x", "y"}:
+            given[axis] = [key if name == former else name for name in given[axis]]
+
+
+def read_settings(
+    pairs: Iterable[tuple[str, Any]], model: Model | None = None, is_stored: bool = False
+) -> tuple[Settings, list[str]]:
     """The values that could be read, and a message for each that could not.
 
     They are read for the model that they name, or else for this one. Without the model that they name,
@@ -93,6 +107,10 @@ def read_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) 
     model = model or model_in({})
     if "model" in given:
         model = model_called(_read_one(model, "model", given["model"]))
+    if "drive" in given and "drive" not in (*model.parameters, *model.aliases):  # a file may have its own
+        given.setdefault("drives", []).extend(given.pop("drive"))
+    if is_stored:
+        _restore_former_keys(model, given)
     settings: Settings = {}
     problems = []
     for listed in (each for key in LISTS_OF_PARAMETERS for each in given.pop(key, ())):
@@ -154,8 +172,10 @@ def fitted(settings: Settings) -> tuple[Settings, list[str]]:
     return kept, problems
 
 
-def strict_settings(pairs: Iterable[tuple[str, Any]], model: Model | None = None) -> Settings:
-    settings, problems = read_settings(pairs, model)
+def strict_settings(
+    pairs: Iterable[tuple[str, Any]], model: Model | None = None, is_stored: bool = False
+) -> Settings:
+    settings, problems = read_settings(pairs, model, is_stored)
     if problems:
         raise InputError("; ".join(problems[:5]))
     return settings

@@ -1,5 +1,7 @@
 """The map of a drive's period and amplitude in which Arnold tongues show."""
 
+import math
+
 from hco_core.analysis.rhythm import firing
 from hco_core.base.errors import NotApplicable
 from hco_core.model.forcing import Drive
@@ -29,9 +31,11 @@ def tongue_plan(scenario: Scenario, engine: Engine, size: int = 32) -> MapPlan:
     present = [drive for drive in scenario.drives if drive.neuron <= scenario.neurons]
     drives = present or [Drive(firing(free.neurons)[0] + 1, round_number(own_ms, 3), model.usual_drive)]
     periods, amplitudes = (axis_quantity(scenario.model, name) for name in (PERIOD, AMPLITUDE))
+    step = (_LONGEST - _SHORTEST) / (size - 1)
+    shortest = 1 - step * math.floor((1 - _SHORTEST) / step)  # so that a column lies on the own period
     shortest_ms, longest_ms = (
-        min(max(round_number(share * own_ms, 3), periods.low), periods.high)
-        for share in (_SHORTEST, _LONGEST)
+        min(max(round_number(share * own_ms, 4), periods.low), periods.high)
+        for share in (shortest, shortest + _LONGEST - _SHORTEST)
     )
     strongest = min(2 * max(model.usual_drive, *(abs(drive.amplitude) for drive in drives)), amplitudes.high)
     duration_ms = min(max(scenario.duration, round_number(_CYCLES * own_ms, 2)), model.duration.high)

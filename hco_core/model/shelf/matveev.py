@@ -75,8 +75,8 @@ class Matveev(Model):
     }
     usual_pulse = (10.0, -20.0)
     has_a_rhythm_for_each_burst_size = True
-    usual_noise = 1.0
-    usual_drive = 4.0
+    usual_noise = 0.2
+    usual_drive = 2.0
     play_speed = 0.025
     usual_currents = (0.0, 60.0)
     duration_ms = 1000.0

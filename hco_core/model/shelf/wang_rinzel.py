@@ -49,7 +49,7 @@ class WangRinzel(Model):
     }
     usual_pulse = (30.0, -2.0)
     usual_noise = 0.1
-    usual_drive = 0.3
+    usual_drive = 0.1
     play_speed = 0.05
     usual_currents = (-3.0, 3.0)
     usual_top_mv = 0

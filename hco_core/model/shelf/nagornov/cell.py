@@ -73,7 +73,7 @@ class Nagornov(Model):
     }
     usual_pulse = (200.0, -2.0)
     usual_noise = 0.2
-    usual_drive = 0.2
+    usual_drive = 0.5
     play_speed = 0.25
     usual_currents = (-0.5, 5.0)
     duration_ms = 4000.0
