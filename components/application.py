@@ -24,6 +24,7 @@ from components.panels import (
     circuits,
     controls,
     diagram,
+    forcing,
     lesson,
     live,
     live_answers,
@@ -42,6 +43,7 @@ from hco_core.formats.fields import (
     DIAGRAM_KEYS,
     MAP_KEYS,
     NESTED_LINK_KEYS,
+    OVER_SEEDS,
     RESPONSE_KEYS,
     SEARCH_KEYS,
     scenario_keys,
@@ -49,6 +51,7 @@ from hco_core.formats.fields import (
 from hco_core.formats.settings import model_in, settings_text, usual_settings
 from hco_core.formats.versions import FORMAT
 from hco_core.model.definition import Model
+from hco_core.model.forcing import FORCING_KEYS
 from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.scenario import quantities_of
 from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
@@ -65,6 +68,7 @@ _TOOLS = {
     "paper": paper.TOOL,
     "scorecard": scorecard.TOOL,
     **why.TOOLS,
+    **forcing.TOOLS,
 }
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -109,6 +113,7 @@ def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
             "hasPlane": has_a_phase_plane(chosen),
             "isFromAFile": chosen.is_from_a_file,
             "isACircuit": chosen.is_a_circuit,
+            "hasOwnNoise": bool(chosen.white_noises),
         },
         "linkVersion": FORMAT,
         "formerFloorMs": FORMER_FLOOR_MS,
@@ -120,7 +125,9 @@ def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
             "search": list(SEARCH_KEYS),
             "response": RESPONSE_KEYS,
             "nested": NESTED_LINK_KEYS,
+            "forcing": FORCING_KEYS,
         },
+        "overSeeds": OVER_SEEDS,
         "stops": controls.slider_stops(chosen) | controls.wire_stops(chosen),
         "circuits": circuits.setup(chosen) | {"axes": diagram.circuit_axes(chosen)},
         "ranges": diagram.usual_ranges(chosen),

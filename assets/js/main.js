@@ -12,6 +12,7 @@ import { startCircuits } from "./panels/circuits.js";
 import { startControls } from "./panels/controls.js";
 import { startDiagram } from "./panels/diagram.js";
 import { startExport } from "./panels/export.js";
+import { startForcing } from "./panels/forcing.js";
 import { startHeader } from "./panels/header.js";
 import { startLesson } from "./panels/lesson.js";
 import { startLive } from "./panels/live.js";
@@ -43,6 +44,7 @@ function start() {
   startControls();
   startCircuits();
   startPulses();
+  startForcing();
   startTools();
   startDiagram();
   startMaps();

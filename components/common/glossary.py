@@ -3,12 +3,16 @@
 GLOSSARY = {
     "active phase": "In a cell without spikes, the part of a cycle in which the voltage is high.",
     "antiphase": "Taking turns: each neuron starts halfway through the other's cycle.",
+    "arnold tongue": "The periods and amplitudes at which a drive entrains a rhythm at one ratio. It is "
+    "narrow for a weak drive, and widens as the drive grows.",
     "bifurcation": "A value of a parameter at which the kind of behaviour changes.",
     "burst": "A quick run of spikes followed by a much longer pause.",
     "chaotic": "Two runs that start almost alike drift apart exponentially, so the long run cannot be "
     "foretold.",
     "duty cycle": "The share of a cycle from the first spike of a burst to its last, or that which is "
     "an active phase.",
+    "entrainment": "A rhythm keeps step with a periodic drive. n:m means n cycles of the rhythm in m of the "
+    "drive, and the phase says where in the drive's cycle the neuron starts.",
     "escape": "The inhibited neuron breaks out by itself, and its inhibition then ends the other's turn.",
     "fast–slow dissection": "Pretend that the slowest variable stands still, and draw "
     "what the neuron would do at each value. A burst is a slow journey along those branches.",
@@ -26,6 +30,8 @@ GLOSSARY = {
     "hysteresis": "The outcome depends on the way a setting was reached, not just on its value.",
     "interspike interval": "The time from one spike to the next, ISI for short. Bursting has short ones and "
     "long ones; tonic spiking has one kind.",
+    "jitter": "How much noise makes the cycles differ: the standard deviation of the period as a share of "
+    "its mean (CV), and that of the lag in cycles.",
     "lag": "How far into neuron 1's cycle neuron 2 starts its own: 0 is together and 0.5 is antiphase. "
     "The paper counts a whole cycle as 2π.",
     "lissajous curve": "One neuron's slow variable plotted against the other's. A closed curve means a "
@@ -53,6 +59,8 @@ GLOSSARY = {
     "slow variable": "The variable that changes most slowly, and so sets the pace of the rhythm.",
     "spike": "A brief jump of the voltage, counted when it passes a set level: +20 mV in the paper's cell.",
     "spikes per burst": "The fewest and the most spikes in a whole burst, for each neuron in turn.",
+    "survival": "The share of noisy runs, each with its own seed, in which the neurons still take turns at "
+    "the end. For a lone neuron, it is the share in which that still fires.",
     "tonic": "Firing single spikes one after another, without bursts.",
     "travelling wave": "The neurons fire one after another, always in the same order.",
     "transient": "The opening part of a run, before the rhythm has settled. It ends at the dotted line, and "

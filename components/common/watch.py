@@ -71,7 +71,8 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         job.ended.wait(_FIRST_LOOK_S)
         complete, progress = job.complete, job.progress
         if job.error:
-            return {"error": job.error} | ({"isReason": True} if job.has_a_reason else {})
+            reason: Body = {"isReason": True} if job.has_a_reason else {}
+            return {"error": job.error} | reason | ({"remedy": spec.remedy._asdict()} if spec.remedy else {})
         share, seen = progress.done / progress.total if progress else 0, body.get("seen")
         if not complete and isinstance(seen, int | float) and share < seen:
             # Another process answered the last poll, and this one is still catching up from the cache.

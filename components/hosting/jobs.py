@@ -11,14 +11,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from components.hosting.config import Config
 from components.hosting.crowd import Crowd
 from components.hosting.limits import check_room
 from components.hosting.run_source import CLAIM_S
 from components.hosting.turns import in_turn
-from hco_core.base.cache import ResultCache
+from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.errors import Cancelled, InputError, NotApplicable, SolverError
 from hco_core.sweeps.engine import Engine, Progress, finish
 from hco_core.sweeps.workers import Workers
@@ -32,10 +32,27 @@ _KEPT_JOBS, _KEPT_POINTS = 32, 12_000
 _log = logging.getLogger("hco")
 
 
+class Remedy(NamedTuple):
+    """A button beside a refusal, with the settings under which the tool would apply."""
+
+    label: str
+    settings: dict[str, str]
+
+
 class JobSpec(NamedTuple):
     key: str
     compute: Callable[[Engine], Iterator[Progress[Any]]]
     is_brief: bool = False  # a slider set it off, so it goes before sweeps
+    remedy: Remedy | None = None
+
+
+def refusal(reason: str, remedy: Remedy | None = None) -> JobSpec:
+    """A job that only says why its tool does not apply."""
+
+    def refuse(engine: Engine) -> NoReturn:
+        raise NotApplicable(reason)
+
+    return JobSpec(cache_key("refusal", reason), refuse, is_brief=True, remedy=remedy)
 
 
 class Watcher(NamedTuple):

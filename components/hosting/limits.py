@@ -1,12 +1,20 @@
 """What an anonymous visitor may ask for."""
 
+import math
+from dataclasses import replace
+from typing import TypeVar
+
 from components.hosting.config import Config, flag_of
 from hco_core.base.errors import InputError
 from hco_core.mechanisms.kicked_run import least_wait_ms
 from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.scenario import Scenario, cost_in_pairs, model_of, work_per_ms
+from hco_core.model.signals import is_forced
+from hco_core.plots.forcing_captions import corners
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.study import EXPONENT_COST
+
+Plan = TypeVar("Plan", SweepPlan, MapPlan)
 
 
 class Busy(InputError):
@@ -21,6 +29,8 @@ def _check(config: Config, limit: str, asked: float, what: str) -> None:
 
 def _counted(scenario: Scenario) -> str:
     factor = work_per_ms(scenario)
+    if is_forced(scenario):
+        return f", where this circuit, with its noise or drive, counts {factor:.2g} times"
     if factor != cost_in_pairs(scenario):
         return f", where this circuit counts {factor:.2g} times"
     return f", where {scenario.neurons} neurons count {factor:g} times" if factor > 1 else ""
@@ -44,13 +54,41 @@ def _check_work(config: Config, scenario: Scenario, runs: int) -> None:
     _check(config, "max_work", runs * scenario.duration / 1000 * work_per_ms(scenario), what)
 
 
-def check_plan(config: Config, plan: SweepPlan | MapPlan, with_exponents: bool = False) -> None:
-    check_scenario(config, plan.scenario)
+def _dearest(plan: SweepPlan | MapPlan) -> Scenario:
+    """Noise and drives add work, and an axis may set them."""
+    return max(corners(plan), key=work_per_ms)
+
+
+def most_runs(config: Config, plan: SweepPlan | MapPlan) -> int:
+    work_s = plan.scenario.duration / 1000 * work_per_ms(_dearest(plan))
+    return math.floor(config.max_work / max(work_s, 1))
+
+
+def within_the_longest_run(config: Config, plan: Plan) -> Plan:
+    longest_ms = config.max_duration / work_per_ms(_dearest(plan))
+    if plan.scenario.duration <= longest_ms:
+        return plan
+    unit_ms = 10.0 ** math.floor(math.log10(longest_ms) - 1)  # two digits
+    return replace(
+        plan, scenario=plan.scenario.replace(duration=float(f"{longest_ms // unit_ms * unit_ms:g}"))
+    )
+
+
+def check_plan(
+    config: Config, plan: SweepPlan | MapPlan, with_exponents: bool = False, seeds: int = 0
+) -> None:
+    check_scenario(config, dearest := _dearest(plan))
     if isinstance(plan, MapPlan):
         _check(config, "max_map_size", plan.x.count, "a map size of at most {}")
     else:
         _check(config, "max_points", plan.size, "at most {} points in a diagram")
-    _check_work(config, plan.scenario, plan.size * (1 + EXPONENT_COST * with_exponents))
+    try:
+        _check(config, "max_work", plan.size * seeds, "at most {} runs, however short")
+        _check_work(config, dearest, plan.size * (1 + EXPONENT_COST * with_exponents + seeds))
+    except InputError as error:
+        raise InputError(
+            f"{error}{': each seed counts, so ask for fewer seeds or points' * bool(seeds)}"
+        ) from None
 
 
 def check_starts(config: Config, count: int, scenario: Scenario) -> None:

@@ -16,7 +16,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.models import Listed
 from components.hosting.web import Body
-from components.panels import circuits, pulses, shelf
+from components.panels import circuits, forcing, pulses, shelf
 from hco_core.base.cache import cache_key
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, model_in, scenario_of, settings_text
@@ -177,6 +177,8 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
             ),
             button("Start from where this run ends", "carry-on"),
             pulses.layout(model),
+            forcing.noise_layout(model),
+            forcing.drives_layout(model),
             html.H2("Traces"),
             select("Also shown" if model.is_from_a_file else "Current shown", "current", currents),
             box(

@@ -12,22 +12,31 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
-from components.panels import circuits, meanings
+from components.panels import circuits, forced_meanings, meanings
+from components.panels.forced_studies import looks, points_done, refusal_if_unforced, seeds_box
 from hco_core.base.cache import cache_key
 from hco_core.export.mechanism_tables import branch_table
 from hco_core.export.tables import Table, isi_table, point_table
 from hco_core.formats.links import drawn_settings, write_query
-from hco_core.formats.settings import Settings, axis_settings, plan_settings, settings_text, sweep_plan_of
+from hco_core.formats.settings import (
+    Settings,
+    axis_settings,
+    plan_settings,
+    seeds_for,
+    settings_text,
+    sweep_plan_of,
+)
 from hco_core.formats.stamps import stamp
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch, compute_diagram_with_branch
 from hco_core.model.definition import Model, Slider
+from hco_core.model.forcing import NO_FORCING
 from hco_core.model.from_file.controls import slider_around
 from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.scenario import Scenario, model_of, paced_ms
-from hco_core.plots.diagrams import VIEWS, diagram_figure, measures_for
-from hco_core.sweeps.axes import Axis, axes_of, axis_value, moved_to, neurons_needed
+from hco_core.plots.diagrams import STACKED_VIEWS, VIEWS, diagram_figure, measures_for
+from hco_core.sweeps.axes import FORCING_AXES, Axis, axes_of, axis_value, moved_to, neurons_needed
 from hco_core.sweeps.study import Study, compute_study
 from hco_core.sweeps.wire_axes import WIRE_AXES
 
@@ -43,8 +52,12 @@ def circuit_axes(model: Model) -> dict[str, str]:
 
 
 def axis_options(model: Model) -> dict[str, str]:
-    of_circuits = circuit_axes(model)
-    return {name: quantity.title for name, quantity in axes_of(model.name).items() if name not in of_circuits}
+    """Noise and drive come after the sliders, and so before the long list of constants."""
+    axes, of_circuits = axes_of(model.name), circuit_axes(model)
+    first = [
+        name for name in axes if name in (*model.sliders, *model.aliases, "i1", "i2", "i_both", "delta_i")
+    ]
+    return {name: axes[name].title for name in (*first, *FORCING_AXES, *axes) if name not in of_circuits}
 
 
 def round_time(scenario: Scenario, ms: float) -> float:
@@ -74,24 +87,36 @@ def _ranges_of_a_file(model: Model) -> dict[str, tuple[float, float]]:
     )
 
 
+def _forcing_ranges(model: Model) -> dict[str, tuple[float, float]]:
+    """The page puts the drive's period around the rhythm's own, once it knows that."""
+    ranges = {
+        "noise": (0, 4 * model.usual_noise),
+        "noise_tau": (model.pace, 50 * model.pace),
+        "drive_period": (model.duration_ms / 40, model.duration_ms / 5),
+        "drive_amplitude": (0, 2 * model.usual_drive),
+    }
+    return {name: (round_number(low), round_number(high)) for name, (low, high) in ranges.items()}
+
+
 @lru_cache(MODELS_KEPT)
 def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
     """What the range boxes are filled with when a parameter is chosen."""
     if model.is_from_a_file:
-        return _ranges_of_a_file(model)
+        return _ranges_of_a_file(model) | _forcing_ranges(model)
     return (
         {name: (quantity.low, quantity.high) for name, quantity in axes_of(model.name).items()}
         | {name: (slider.start, slider.stretches[-1][0]) for name, slider in model.sliders.items()}
         | dict.fromkeys((*CURRENT_KEYS, "i_both"), model.usual_currents)
         | {name: (0, 0.02) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()}
         | {"delta_i": (0, 0.3), "syn_rise": (0.1, 10), "syn_decay": (model.parameters["syn_decay"].low, 100)}
+        | _forcing_ranges(model)
         | model.usual_ranges
     )
 
 
 def suggested_values(model: Model, name: str) -> str:
     """What an overlay's box is filled with: for a constant, its default and a value to each side."""
-    if model.is_from_a_file:
+    if model.is_from_a_file or name in FORCING_AXES:
         low, high = usual_ranges(model)[name]
         inside = (round_number(low + share * (high - low), 3) for share in (0.25, 0.5, 0.75))
         return settings_text({"values": dict.fromkeys(inside)})["values"]
@@ -111,6 +136,7 @@ def _lone_shortcut(model: Model) -> html.Button:
     lone = axis_settings(Axis("i1", *model.usual_currents, _LONE_POINTS, model=model.name))
     lone |= {"neurons": 1, "synapses": None, "gaps": (), "pulses": (), "duration": paced_ms(usual, _LONE_MS)}
     lone |= {"show": "voltage", "initial": usual.initial, "overlay": "none", "carry": "same", "follow": False}
+    lone |= NO_FORCING
     return button(
         "Equilibria of a lone neuron",
         "diagram-lone",
@@ -125,6 +151,7 @@ def layout(model: Model) -> list:
         box("From", "start"),
         box("To", "stop"),
         select("Show", "show", {name: view.label for name, view in VIEWS.items()}),
+        seeds_box("show"),
         box("Points", "points"),
         select("Spacing", "spacing", {"linear": "Even", "log": "Log"}),
         select("Each point", "carry", _CARRY, "A carried point starts where its neighbour ended"),
@@ -140,7 +167,8 @@ def layout(model: Model) -> list:
     help_text = (
         "Each value of the parameter is one run. Click a point to see its traces; drag to zoom, "
         "double-click to zoom out. The strip at the bottom marks runs with nothing to plot. Terms: "
-        "[interspike interval], [hysteresis], [Hopf], [fold], [bifurcation], [periodic orbit]."
+        "[interspike interval], [hysteresis], [Hopf], [fold], [bifurcation], [periodic orbit], [jitter], "
+        "[survival], [entrainment]."
     )
     shortcut = None if model.is_a_circuit else _lone_shortcut(model)
     refine = button("Refine this range", "diagram-refine", hidden=True)
@@ -150,18 +178,22 @@ def layout(model: Model) -> list:
 
 def _job_spec(settings: Settings, config: Config) -> JobSpec:
     plan, measures = sweep_plan_of(settings), measures_for(settings["show"])
-    check_plan(config, plan, measures["with_exponents"])
-    if settings["follow"]:
+    if refused := refusal_if_unforced(plan, settings["show"]):
+        return refused
+    check_plan(config, plan, measures["with_exponents"], seeds := seeds_for(settings, "show"))
+    if settings["follow"] and settings["show"] not in STACKED_VIEWS:
         options = measures | {"period_ms": settings["orbit_ms"]}
         follow = partial(compute_diagram_with_branch, plan, most_work_s=config.max_work, **options)
         return JobSpec(cache_key("followed diagram", plan, options), follow)
-    return JobSpec(cache_key("diagram", plan, measures), partial(compute_study, plan, **measures))
+    return JobSpec(
+        cache_key("diagram", plan, measures, seeds), partial(compute_study, plan, seeds=seeds, **measures)
+    )
 
 
 def _render(study: Study, settings: Settings) -> Body:
     plan, show = study.plan, settings["show"]
     figure = diagram_figure(study, show)
-    note = drawn_note(figure, f"{len(study.finished)} of {plan.size} points", plan.scenario)
+    note = drawn_note(figure, points_done(study, seeds_for(settings, "show")), plan.scenario)
     drawn = drawn_settings(plan)
     if isinstance(study, DiagramWithBranch):
         following = {key: settings[key] for key in ("follow", "orbit_ms")}
@@ -171,9 +203,9 @@ def _render(study: Study, settings: Settings) -> Body:
         "figure": figure,
         "axes": [plan.axis.name],
         "grid": plan.axis.values,
-        "meaning": meanings.of_diagram(study),
+        "meaning": forced_meanings.of_study(study, show, settings["seeds"], meanings.of_diagram(study)),
         "note": note,
-        "stamp": stamp(drawn | {"show": show}),
+        "stamp": stamp(drawn | looks(settings, "show")),
     }
 
 

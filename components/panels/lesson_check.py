@@ -11,6 +11,7 @@ from components.hosting.config import Config
 from components.hosting.limits import check_scenario
 from components.panels.controls import slider_stops
 from components.panels.lesson_files import Step, lesson_files, no_lessons, read_lesson
+from components.panels.live_pictures import onward
 from hco_core.analysis.lasting import name_lasts
 from hco_core.api.mechanisms import handover
 from hco_core.api.simulations import lyapunov, simulate
@@ -83,7 +84,7 @@ def step_findings(step: Step, config: Config) -> Iterator[Finding]:
             yield Finding(f"{where}: {error}")
             continue
         if step.play == "steer":
-            carried = {"initial": run.final_state, "pulses": ()}
+            carried = onward(run)
         if regime not in prose and remarks[:1] != ["rebounds"]:
             yield Finding(f"{where}: neither text nor explain names {regime}", is_a_fault=False)
     stops = slider_stops(model_in(step.scene))

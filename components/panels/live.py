@@ -23,6 +23,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_scenario
 from components.hosting.web import Body
+from components.panels import forced_meanings
 from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.readings import readings
 from hco_core.analysis.wording import alone_sentence, chaos_note
@@ -30,6 +31,7 @@ from hco_core.base.cache import cache_key
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.model.definition import Model
 from hco_core.model.scenario import model_of
+from hco_core.model.signals import ignored_note
 from hco_core.runs.run import Run
 from hco_core.sweeps.engine import Engine, Progress, once
 from hco_core.sweeps.probes import attractor_exponent, checked_run, lone_neuron, settle
@@ -41,6 +43,7 @@ _READINGS = {
     "lag": "Lag",
     "locking": "Locking",
 }
+_FORCED_READINGS = {"jitter": ("Jitter", "jitter"), "drive": ("Drive", "entrainment")}  # with their terms
 
 
 def readout(model: Model) -> html.Section:
@@ -51,6 +54,10 @@ def readout(model: Model) -> html.Section:
             hidden=name == "spikes" and not model.has_spikes,
         )
         for name, label in _READINGS.items()
+    ]
+    numbers += [
+        html.Div([html.Dt(term(*words)), html.Dd(**data(reading=name, optional=""))], hidden=True)
+        for name, words in _FORCED_READINGS.items()
     ]
     chaos = html.Dd([html.Span(id="exponent"), button("Is it chaotic?", "exponent-draw", "small")])
     sentences: list[Any] = [html.Strong("Computing…", id="regime"), " ", html.Span(id="reason")]
@@ -123,9 +130,9 @@ def _exponent_job(settings: Settings, config: Config) -> JobSpec:
     def compute(engine: Engine) -> Iterator[Progress[Body]]:
         exponent = attractor_exponent(scenario, engine)
         note = chaos_note(checked_run(scenario, engine).rhythm, exponent) if exponent.chaotic else ""
-        yield Progress(
-            1, 1, {"text": f"{exponent_text(exponent, model_of(scenario))}, {exponent.verdict}", "note": note}
-        )
+        text = f"{exponent_text(exponent, model_of(scenario))}, {exponent.verdict}"
+        ignored = ignored_note(scenario, keeps_drives=True)
+        yield Progress(1, 1, {"text": f"{text}. {ignored}" if ignored else text, "note": note})
 
     return JobSpec(cache_key("exponent", scenario), compute)
 
@@ -154,6 +161,10 @@ def _render_lasting(run: Run, _: Settings) -> Body:
     return {"summary": run.summary, "readings": readings(run.rhythm, model=model_of(run.scenario))}
 
 
+def _render_alone(text: str, settings: Settings) -> Body:
+    return {"text": text and forced_meanings.ignoring(text, "That ignores", scenario_of(settings))}
+
+
 LASTING = Tool(_lasting_job, _render_lasting)
-ALONE = Tool(_alone_job, lambda text, _: {"text": text})
+ALONE = Tool(_alone_job, _render_alone)
 EXPONENT = Tool(_exponent_job, lambda words, _: words)

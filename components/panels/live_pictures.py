@@ -7,15 +7,16 @@ from typing import Any
 from components.common import rounding
 from components.hosting.config import Config
 from components.hosting.run_source import run_source
-from components.panels import meanings
+from components.panels import forced_meanings, meanings
 from components.panels.lesson_scales import StepScales
 from hco_core.analysis.lasting import longer_runs
 from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.analysis.readings import readings
 from hco_core.base.errors import Cancelled, InputError, SolverError
-from hco_core.formats.settings import DEFAULTS, Settings, settings_text
+from hco_core.formats.settings import DEFAULTS, Settings, scenario_of, settings_text
 from hco_core.formats.stamps import stamp
 from hco_core.model.scenario import Scenario, model_of, start_of, stated_fields, work_per_ms
+from hco_core.model.signals import ignored_note, is_forced
 from hco_core.parallel.cores import Turn
 from hco_core.plots.view import Runner, run_behind, run_figures
 from hco_core.runs.cycle import last_cycle
@@ -32,6 +33,13 @@ def warm_up() -> None:
     rounding.speller()
 
 
+def onward(run: Run) -> Settings:
+    """The settings that carry on from where a run ends."""
+    scenario = run.scenario
+    clock = {"signal_start": scenario.signal_start + scenario.duration} if is_forced(scenario) else {}
+    return {"initial": run.final_state, "pulses": (), **clock}
+
+
 def _described(run: Run, settings: Settings) -> Body:
     model = model_of(run.scenario)
     axes = (
@@ -39,19 +47,22 @@ def _described(run: Run, settings: Settings) -> Body:
         for name in axes_of(model.name)
         if neurons_needed(model.name, name) <= max(run.scenario.neurons, 2)
     )
+    summary, plane = run.summary, meanings.of_plane(model, run.rhythm)
+    if settings["orbit_ms"]:
+        ignored = ignored_note(scenario_of(settings))
+        summary = f"On a periodic orbit: {summary[0].lower()}{summary[1:]} {ignored}".strip()
+    plane = forced_meanings.ignoring(plane, "The curves ignore", run.scenario)
     return {
-        "summary": f"On a periodic orbit: {run.summary[0].lower()}{run.summary[1:]}"
-        if settings["orbit_ms"]
-        else run.summary,
+        "summary": summary,
         "readings": readings(run.rhythm, model=model),
         "meanings": {
             "lissajous": meanings.of_curve(model, run.rhythm),
-            **({"plane": meanings.of_plane(model, run.rhythm)} if has_a_phase_plane(model) else {}),
+            **({"plane": plane} if has_a_phase_plane(model) else {}),
             "gait": meanings.of_gait(run.rhythm),
             "returns": meanings.of_intervals(run.rhythm),
         },
         "axes": {name: axis_value(run.scenario, name) for name in axes},
-        "finalState": settings_text({"initial": run.final_state}, model)["initial"],
+        "onward": settings_text(onward(run), model),
         "start": start_of(run.scenario).tolist(),
         "periodMs": run.rhythm.period_ms,
         "hasCycle": last_cycle(run) is not None,

@@ -2,29 +2,27 @@
 
 from collections import Counter
 from functools import partial
-from typing import NoReturn
 
 from components.common.panes import Caption, drawn_pane, how_to_read
 from components.common.watch import Tool, drawn_note
 from components.common.widgets import box, select
 from components.hosting.config import Config
-from components.hosting.jobs import JobSpec
+from components.hosting.jobs import JobSpec, refusal
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
-from components.panels import meanings
+from components.panels import forced_meanings, meanings
 from components.panels.diagram import axis_options, view_at
+from components.panels.forced_studies import looks, points_done, refusal_if_unforced, seeds_box
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
 from hco_core.base.cache import cache_key
-from hco_core.base.errors import NotApplicable
 from hco_core.export.tables import point_table
 from hco_core.formats.links import drawn_settings
-from hco_core.formats.settings import Settings, map_plan_of, model_in
+from hco_core.formats.settings import Settings, map_plan_of, model_in, seeds_for
 from hco_core.formats.stamps import stamp
 from hco_core.model.definition import Model
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.sweeps.axes import axes_of, neurons_needed
-from hco_core.sweeps.engine import Engine
 from hco_core.sweeps.study import Study, compute_study
 
 
@@ -38,36 +36,28 @@ def layout(model: Model) -> list:
             box("To", f"{key}_stop"),
         )
     ]
-    fields += [box("Points a side", "size"), select("Colour", "colour", COLOURINGS)]
-    help_text = "Each cell is one run from the same start; click one to see its traces."
+    fields += [box("Points a side", "size"), select("Colour", "colour", COLOURINGS), seeds_box("colour")]
+    help_text = "Each cell is one run from the same start; click one to see its traces. "
+    help_text += "With noise, [jitter] and [survival] come from many seeds, and a click shows the first."
     if model.name == DEFAULT_MODEL:
         help_text += " For the tongues of [locking], choose Two bursters and draw its map."
     caption = Caption("Map", "map", "It shows which rhythm each combination of two settings gives.")
     return drawn_pane("map", caption, fields, how_to_read(help_text))
 
 
-def _needing_a_pair(symbol: str) -> JobSpec:
-    """A file's cell starts alone, but its usual map is the pair's. With a reason, the page offers that."""
-
-    def refuse(engine: Engine) -> NoReturn:
-        raise NotApplicable(
-            f"{symbol} has no effect on a lone neuron: make it a pair, or vary something else"
-        )
-
-    return JobSpec(cache_key("map of a lone neuron", symbol), refuse, is_brief=True)
-
-
 def _job_spec(settings: Settings, config: Config) -> JobSpec:
     model = model_in(settings)
     if model.is_from_a_file and settings["neurons"] == 1:
         for name in (settings[side] for side in "xy" if neurons_needed(model.name, settings[side]) > 1):
-            return _needing_a_pair(axes_of(model.name)[name].symbol)
-    plan = map_plan_of(settings)
-    check_plan(config, plan)
-    with_handovers = settings["colour"] == "handover"
-    return JobSpec(
-        cache_key("map", plan, with_handovers), partial(compute_study, plan, with_handovers=with_handovers)
-    )
+            # A file's cell starts alone, but its usual map is the pair's, which the page then offers.
+            symbol = axes_of(model.name)[name].symbol
+            return refusal(f"{symbol} has no effect on a lone neuron: make it a pair, or vary something else")
+    plan, seeds = map_plan_of(settings), seeds_for(settings, "colour")
+    if refused := refusal_if_unforced(plan, settings["colour"]):
+        return refused
+    check_plan(config, plan, seeds=seeds)
+    measures = {"with_handovers": settings["colour"] == "handover", "seeds": seeds}
+    return JobSpec(cache_key("map", plan, measures), partial(compute_study, plan, **measures))
 
 
 def _rebound_effect(study: Study) -> str:
@@ -84,14 +74,15 @@ def _rebound_effect(study: Study) -> str:
 
 
 def _render(study: Study, settings: Settings) -> Body:
-    plan = study.plan
-    figure, done = map_figure(study, settings["colour"]), f"{len(study.finished)} of {plan.size} points"
+    plan, colour = study.plan, settings["colour"]
+    figure, done = map_figure(study, colour), points_done(study, seeds_for(settings, "colour"))
     return {
         "figure": figure,
         "axes": [plan.x.name, plan.y.name],
-        "meaning": meanings.of_map(study),
-        "note": drawn_note(figure, done, plan.scenario) + _rebound_effect(study),
-        "stamp": stamp(drawn_settings(plan) | {"colour": settings["colour"]}),
+        "meaning": forced_meanings.of_study(study, colour, settings["seeds"], meanings.of_map(study)),
+        "note": drawn_note(figure, done, plan.scenario)
+        + _rebound_effect(study) * (colour not in forced_meanings.VIEWS),
+        "stamp": stamp(drawn_settings(plan) | looks(settings, "colour")),
     }
 
 

@@ -18,7 +18,8 @@ from hco_core.export.latex import cell_markdown
 from hco_core.formats.settings import model_in
 from hco_core.model.definition import Model
 from hco_core.model.from_file.file_model import FileModel
-from hco_core.model.parameters import CURRENT_KEYS
+from hco_core.model.noise import HOLDS_PER_TAU
+from hco_core.model.parameters import CURRENT, CURRENT_KEYS
 from hco_core.model.scenario import Scenario
 from hco_core.plots.gating import gating_figures
 
@@ -28,16 +29,39 @@ _TEXT_DIVIDER = "<!-- curves and parameters -->"
 def layout(model: Model, listed: Sequence[Listed]) -> list:
     chooser = shelf.chooser(model, "model", listed)
     if isinstance(model, FileModel):
-        return [chooser, *own_model.description(model), html.H2("Parameters"), _table_of_a_file(model)]
+        return [
+            chooser,
+            *own_model.description(model),
+            *_forcing(model),
+            html.H2("Parameters"),
+            _table_of_a_file(model),
+        ]
     return [
         chooser,
         html.Div(id="model-equations"),
+        *_forcing(model),
         html.H2("Gating curves"),
         html.Div([plot("gates-0"), plot("gates-1")], className="plots"),
         html.H2("Parameters"),
         _parameter_table(model),
         html.Div(id="model-notes"),
     ]
+
+
+def _forcing(model: Model) -> list[Any]:
+    """In plain text, since the page of a file has nothing typeset."""
+    usual = f"{model.amount(model.usual_noise, CURRENT)} and {model.amount(model.usual_drive, CURRENT)}"
+    paragraphs = [
+        "Both are under More settings, and add to a neuron's injected current. A drive of period T and "
+        "amplitude A adds A sin(2π t / T).",
+        "Each neuron has noise of its own: an Ornstein–Uhlenbeck current η of standard deviation σ and "
+        "correlation time τ, with dη = −η dt / τ + σ √(2 / τ) dW. It is sampled exactly, at least "
+        f"{HOLDS_PER_TAU} times in each τ, and held in between. A seed fixes the whole signal, so a link "
+        "gives the same run.",
+        f"For this model, σ and A start at {usual}. Terms: [jitter], [entrainment], [Arnold tongue].",
+    ]
+    texts = [html.P(rich(text)) for text in paragraphs]
+    return [html.H2("Noise and drive"), html.Div(texts, id="model-forcing", className="stack")]
 
 
 def _number(value: float) -> str:

@@ -28,11 +28,13 @@ from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import PhaseResponse, compute_response
 from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, MAX_NEURONS
+from hco_core.model.signals import ignored_note
 from hco_core.plots.dissection import dissection_figure
 from hco_core.plots.handover import handover_figure
 from hco_core.plots.multipliers import multiplier_figure
 from hco_core.plots.phase import drift_figure, response_figure
 from hco_core.plots.style import Figure
+from hco_core.sweeps.axes import FORCING_AXES
 from hco_core.sweeps.engine import once
 
 VIEWS = {
@@ -73,9 +75,10 @@ def panes(model: Model) -> dict[str, list[Any]]:
         choice = select("Neuron", "cell", {str(k): str(k) for k in range(1, MAX_NEURONS + 1)}, name=name)
         return html.Div(choice, **data(neurons=f"2-{MAX_NEURONS}"))
 
+    constants = {name: title for name, title in axis_options(model).items() if name not in FORCING_AXES}
     following = [
         button("Follow", "orbit-follow", "primary", title="Draw its branch over the diagram"),
-        select("along", "param", axis_options(model), name="along"),
+        select("along", "param", constants, name="along"),
     ]
     kick = [
         labelled(label, f"kick-{part}-box", text_box(f"kick-{part}"))
@@ -115,6 +118,8 @@ def _switch() -> html.Nav:
 
 
 def _picture(figure: Figure, meaning: str, note: str, view: Settings) -> Body:
+    """Each is computed without noise and drives, but its view keeps them."""
+    meaning = f"{meaning} {ignored_note(scenario_of(view))}".strip()
     return {"figure": figure, "axes": [], "meaning": meaning, "note": note, "stamp": stamp(view)}
 
 
@@ -126,7 +131,11 @@ def _dissection_job(settings: Settings, config: Config) -> JobSpec:
 
 
 def _render_dissection(found: Dissection, settings: Settings) -> Body:
-    view = vars(found.scenario) | {"tool": "dissection", "cell": found.cell, "h_scale": settings["h_scale"]}
+    view = vars(scenario_of(settings)) | {
+        "tool": "dissection",
+        "cell": found.cell,
+        "h_scale": settings["h_scale"],
+    }
     return _picture(
         dissection_figure(found, settings["h_scale"]), meanings.of_dissection(found), found.summary, view
     )
@@ -139,8 +148,8 @@ def _handover_job(settings: Settings, config: Config) -> JobSpec:
     return JobSpec(cache_key("handover", scenario, cell), partial(once, compute_handover, scenario, cell))
 
 
-def _render_handover(found: Handover, _: Settings) -> Body:
-    view = vars(found.scenario) | {"tool": "handover", "cell": found.cell}
+def _render_handover(found: Handover, settings: Settings) -> Body:
+    view = vars(scenario_of(settings)) | {"tool": "handover", "cell": found.cell}
     return _picture(handover_figure(found), found.verdict, found.summary.removeprefix(found.verdict), view)
 
 
@@ -177,7 +186,9 @@ def _drift_job(settings: Settings, config: Config) -> JobSpec:
 
 def _render_drift(drift: LagDrift, settings: Settings) -> Body:
     note = drift_summary(drift, lambda lag: pair_lag_text([lag]))
-    return _picture(drift_figure(drift), meanings.of_drift(drift), note, drift_settings(drift.scenario))
+    return _picture(
+        drift_figure(drift), meanings.of_drift(drift), note, drift_settings(scenario_of(settings))
+    )
 
 
 def _start_view(drift: LagDrift, place: int) -> Settings | None:

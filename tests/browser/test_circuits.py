@@ -95,6 +95,8 @@ def test_removing_a_neuron_renumbers_all_that_belongs_to_the_others(visit):
     tab.click("#more summary")
     tab.type_in("pulses", "1:5:5:1;3:7:7:1")
     tab.link_comes_to(pulses="1:5:5:1;3:7:7:1")
+    tab.type_in("drives", "1:300:0;3:200:0")
+    tab.link_comes_to(drives="1:300:0;3:200:0")
     tab.type_in("synapses", "1:2:1;3:5:1")
     tab.has_said("from 3 to 5 needs neuron 5")
     tab.type_in("synapses", "1:2:1;3:2:4")
@@ -104,7 +106,7 @@ def test_removing_a_neuron_renumbers_all_that_belongs_to_the_others(visit):
     tab.link_comes_to(i4="0.3")
     tab.select_option("#part", "neuron-1")
     tab.click("#part-remove")
-    tab.link_comes_to(neurons="3", synapses="2:1:4", pulses="2:7:7:1", i3="0.3", i4=None)
+    tab.link_comes_to(neurons="3", synapses="2:1:4", pulses="2:7:7:1", drives="2:200:0", i3="0.3", i4=None)
     assert from_link(tab.evaluate("location.href")).initial[:16] == preset("motif").initial[8:]
     for _ in range(2):
         tab.click("#part-remove")

@@ -1,10 +1,13 @@
 // Binds every box and list that has a data-key to that key of the view.
 import { all, dataOf, element, say, sentence, setAria, setup } from "./dom.js";
+import { live } from "./runs.js";
 import { ask } from "./server.js";
 import * as view from "./view.js";
 import { asPlain, neuronCount, varies, wiresIn } from "./wiring.js";
 
 const AXIS_KEYS = ["param", "x", "y", "overlay"];
+/** @type {Record<string, [string, string]>} each point is then many runs */
+const FEWER_OVER_SEEDS = { show: ["points", "15"], colour: ["size", "8"] };
 const PLAIN_NUMBER = /^-?\d{1,2}(\.(?!0000)\d{1,12})?$/; // Python writes a smaller one with an exponent
 
 let edits = Promise.resolve();
@@ -82,13 +85,20 @@ function circuitAxes(chosen) {
   return offered.map(([value, title]) => element("option", { value }, title));
 }
 
+const aroundTheDrive = () => [0.5, 1.5].map((share) => Number((share * live.drivePeriodMs()).toPrecision(3)));
+
 /** Choosing a parameter also fills in values that suit it. @param {string} key @param {string} choice @returns {Settings} */
 function implied(key, choice) {
   if (key === "overlay") return { values: setup.overlays[choice] ?? "" };
   if (key === "neurons") return asPlain();
+  if (key === "initial") return view.pick(["signal_start"], setup.defaults);
+  if (key in FEWER_OVER_SEEDS && setup.overSeeds.includes(choice)) {
+    const [count, fewer] = FEWER_OVER_SEEDS[key];
+    return view.get(count) === setup.defaults[count] ? { [count]: fewer } : {};
+  }
   if (!AXIS_KEYS.includes(key)) return {};
   const prefix = key === "param" ? "" : `${key}_`;
-  const [start, stop] = setup.ranges[choice].map(String);
+  const [start, stop] = (choice === "drive_period" ? aroundTheDrive() : setup.ranges[choice]).map(String);
   return { [`${prefix}start`]: start, [`${prefix}stop`]: stop };
 }
 

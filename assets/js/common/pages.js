@@ -12,6 +12,9 @@ function holds(condition) {
 
 function showParts() {
   for (const part of all("[data-when]")) part.hidden = !holds(dataOf(part, "when"));
+}
+
+function showPage() {
   for (const tab of all("[data-set]")) setAria(tab, "current", holds(dataOf(tab, "set")));
   document.body.dataset.page = view.get("page");
   showTitle();
@@ -35,7 +38,8 @@ function measureOutside() {
 }
 
 export function startPages() {
-  view.subscribe(["page", "figure"], showParts);
+  view.subscribe(["page", "figure", "show", "colour"], showParts);
+  view.subscribe(["page", "figure"], showPage);
   measureOutside();
   onClick("[data-close]", closeDialogs);
   onClick(".skip", (link, event) => {

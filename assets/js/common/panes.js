@@ -10,16 +10,23 @@ export function showMeaning(id, meaning) {
   if (place.dataset.shown !== text) place.replaceChildren(...rich((place.dataset.shown = text)));
 }
 
-/**
- * Puts the reason in the picture's place, with a button to the pane's example.
- * @param {string} id of a plot @param {string} reason @param {() => void} [onExample] once the example is set
- */
-export function refuse(id, reason, onExample) {
+/** The pane's example, if this model has it. @param {string} id of a plot @returns {Remedy[]} */
+function examples(id) {
   const ofAFile = view.get("neurons") === "1" ? "half-center" : "";
-  const offers = all(`[data-preset="${setup.model.isFromAFile ? ofAFile : dataOf(plot(id).frame, "example")}"]`).map((preset) => {
-    const button = element("button", { class: "primary" }, `Try ${preset.textContent}`);
+  const presets = all(`[data-preset="${setup.model.isFromAFile ? ofAFile : dataOf(plot(id).frame, "example")}"]`);
+  return presets.map((preset) => ({ label: `Try ${preset.textContent}`, settings: JSON.parse(dataOf(preset, "settings")) }));
+}
+
+/**
+ * Puts the reason in the picture's place, with a button to the server's remedy or else to the pane's example.
+ * @param {string} id of a plot @param {string} reason @param {() => void} [onExample] once either is set @param {Remedy} [remedy]
+ */
+export function refuse(id, reason, onExample, remedy) {
+  const offers = (remedy ? [remedy] : examples(id)).map(({ label, settings }) => {
+    const button = element("button", { class: "primary" }, label);
     button.onclick = () => {
-      view.update(JSON.parse(dataOf(preset, "settings")));
+      // A remedy only fills in what has not been set since.
+      view.update(remedy ? { ...settings, ...view.pick(Object.keys(settings)) } : settings);
       onExample?.();
       all(`[data-save="${id}"]`)[0].focus({ preventScroll: true }); // this button is gone
     };

@@ -11,7 +11,14 @@ import { holding, neuronCount, numbersUpTo, varies, wiresIn } from "./wiring.js"
 
 const SAME_CURRENT = 1e-9;
 /** @type {Record<string, string>} */
-const OTHER_NAMES = { initial: "start", neurons: "neurons", pulses: "pulses", synapses: "synapses", gaps: "gap junctions" };
+const OTHER_NAMES = { initial: "start", neurons: "neurons", pulses: "pulses", synapses: "synapses", gaps: "gap junctions", drives: "drives", noise_seed: "seed" };
+
+/** The drives without the parts that a picture varies. One that varies both adds a drive if there is none. @param {string} text @param {string[]} varied */
+function unvariedDrives(text, varied) {
+  const isVaried = [false, varied.includes("drive_period"), varied.includes("drive_amplitude")];
+  const drives = view.items("drives", text || (isVaried[1] && isVaried[2] ? "1" : ""));
+  return view.itemsText(drives.map((drive) => drive.filter((_, part) => !isVaried[part])));
+}
 
 export class DrawnPicture {
   /** @type {Record<string, DrawnPicture>} by tool */
@@ -33,7 +40,7 @@ export class DrawnPicture {
     this.plot = plot(tool);
     this.pane = /** @type {HTMLElement} */ (this.plot.frame.parentElement);
     /** @type {Watch<Picture>} */
-    this.watch = new Watch(tool, (picture) => this.#show(picture), (reason) => this.#clear(reason));
+    this.watch = new Watch(tool, (picture) => this.#show(picture), (reason, remedy) => this.#clear(reason, remedy));
     byId(`${tool}-draw`).onclick = () => this.draw();
     view.subscribe([tool, ...viewKeys], (changed) => this.#follow(changed.includes(tool)));
     view.subscribe(setup.keys.scenario, () => this.#showStaleness());
@@ -44,8 +51,17 @@ export class DrawnPicture {
   }
 
   /** What it would be drawn from now. */
-  query() {
-    return view.toQuery(view.pick([...setup.keys.scenario, ...this.keys]));
+  query(from = view.current()) {
+    return view.toQuery(view.pick([...setup.keys.scenario, ...this.keys], from));
+  }
+
+  /** Sets these keys and draws, as one step in the history. @param {Settings} changes */
+  drawWith(changes) {
+    const query = this.query(view.after(changes));
+    const isDrawnAlready = query === view.get(this.tool);
+    view.update({ ...changes, [this.tool]: query });
+    if (isDrawnAlready) this.watch.start(this.#drawnFrom());
+    all(".caption", this.pane)[0].scrollIntoView({ block: "nearest" }); // whose sentence is the answer
   }
 
   async draw() {
@@ -72,10 +88,11 @@ export class DrawnPicture {
     else this.watch.redraw(this.#drawnFrom());
   }
 
-  #clear(reason = "") {
+  /** @param {Remedy} [remedy] */
+  #clear(reason = "", remedy = undefined) {
     this.picture = null;
     this.#isRefused = Boolean(reason);
-    refuse(this.tool, reason, () => view.amend({ [this.tool]: this.query() }));
+    refuse(this.tool, reason, () => view.amend({ [this.tool]: this.query() }), remedy);
     this.#showStaleness();
   }
 
@@ -104,6 +121,7 @@ export class DrawnPicture {
       const unvaried = wiresIn(settings).filter((wire) => !varied.some((axis) => varies(axis, wire)));
       /** @type {Settings} */
       const whole = { ...setup.defaults, ...settings };
+      whole.drives = unvariedDrives(whole.drives, varied);
       return { ...whole, ...holding(unvaried, Number(whole.neurons)) };
     });
     const keys = setup.keys.scenario.filter((key) => !varied.includes(key) && drawn[key] !== now[key]);

@@ -26,9 +26,13 @@ const listeners = [];
 /** @type {Flight | null} */
 let flight = null;
 /** The equations that the server is known to have compiled. It starts with those of the default model. */
-const compiled = new Set([`${setup.defaults.model} false`]);
-/** @param {Settings} settings */
-const equationsOf = (settings) => `${setup.model.name} ${Number(settings.syn_decay ?? setup.defaults.syn_decay) > 0}`;
+const compiled = new Set([`${setup.defaults.model} false false false`]);
+/** A drive changes them, and so do two into one neuron. @param {Settings} settings */
+function equationsOf(settings) {
+  const driven = view.items("drives", settings.drives ?? "").filter(([, , amplitude]) => Number(amplitude)).map(([neuron]) => neuron);
+  const decays = Number(settings.syn_decay ?? setup.defaults.syn_decay) > 0;
+  return `${setup.model.name} ${decays} ${driven.length > 0} ${new Set(driven).size < driven.length}`;
+}
 let [order, shownOrder, timer, newestKey, shownKey] = [0, 0, 0, "", ""];
 
 export const live = {
@@ -40,6 +44,8 @@ export const live = {
   onAnswer: (listener) => listeners.push(listener),
   /** What is run: the view's scenario or, while playing, the running state. */
   scenario: () => view.pick(setup.keys.scenario, wanted()),
+  /** That of the last drive, or else the rhythm's own. Without either, a tenth of the run. */
+  drivePeriodMs: () => Number(view.items("drives").at(-1)?.[1] ?? (live.answer?.periodMs ?? Number(view.get("duration")) / 10).toPrecision(4)),
   request,
   /** What would be asked for after these changes, or null if its answer is here. @param {Settings} changes */
   missing(changes) {

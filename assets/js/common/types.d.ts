@@ -23,13 +23,17 @@ interface Setup {
     isFromAFile: boolean;
     /** A file with several neurons and wires of its own. */
     isACircuit: boolean;
+    /** A file with `wiener`. */
+    hasOwnNoise: boolean;
   };
   /** Whether this visitor may open .ode files. */
   takesModels: boolean;
   linkVersion: number;
   formerFloorMs: number;
   defaults: Settings;
-  keys: Record<"scenario" | "diagram" | "map" | "search" | "response" | "nested", string[]>;
+  keys: Record<"scenario" | "diagram" | "map" | "search" | "response" | "nested" | "forcing", string[]>;
+  /** The values of `show` and `colour` that run each point with many seeds. */
+  overSeeds: string[];
   stops: Record<string, number[]>;
   ranges: Record<string, Range2>;
   limits: Record<string, Range2>;
@@ -66,6 +70,11 @@ type WireKind = "inhibits" | "excites" | "gap";
 
 /** A refusal has `error`, and `retry` if asking again may help. */
 type Reply<T> = (T & { error?: undefined; retry?: undefined }) | { error: string; retry?: boolean; isReason?: boolean };
+/** A button beside a refusal, with the settings under which the tool would apply. */
+interface Remedy {
+  label: string;
+  settings: Settings;
+}
 
 /** Plotly's schema is too wide to restate, so only what the scripts rely on is typed. */
 type PlotlyObject = Record<string, any>;
@@ -96,6 +105,7 @@ interface FigureMeta {
   rows?: number;
   voltageRows?: number;
   spareRows?: string[];
+  forcedRow?: string;
   story?: string;
   cell?: number;
   unitless?: boolean;
@@ -151,7 +161,8 @@ interface LiveAnswer extends Naming {
   axes: Record<string, number | null>;
   /** A row for each neuron. */
   start: number[][];
-  finalState: string;
+  /** What carries on from the end of the run. */
+  onward: Settings;
   periodMs: number | null;
   hasCycle: boolean;
   stamp: string;
@@ -175,6 +186,8 @@ interface Chunk {
   endMs: number;
   t: Numbers;
   traces: Numbers[];
+  /** The current into each driven neuron, by its number. */
+  forced: Record<string, Numbers>;
   current: string;
   spikes: number[][];
   releases: boolean[];

@@ -24,8 +24,12 @@ export const everyKey = Object.keys(setup.defaults);
 /** @param {string[]} keys @returns {Settings} */
 export const pick = (keys, from = settings) => Object.fromEntries(keys.filter((key) => key in from).map((key) => [key, from[key]]));
 export const scenario = () => pick(setup.keys.scenario);
-/** Each as the text of its neuron, start, length and amplitude. */
-export const pulses = () => get("pulses").split(";").filter(Boolean).map((pulse) => pulse.split(":"));
+/** The pulses or the drives, each as the text of its neuron and its numbers. @param {string} key */
+export const items = (key, text = get(key)) => text.split(";").filter(Boolean).map((item) => item.split(":"));
+/** @param {(string | number)[][]} listed */
+export const itemsText = (listed) => listed.map((item) => item.join(":")).join(";");
+export const hasNoise = () => Number(get("noise")) > 0 || setup.model.hasOwnNoise;
+export const isForced = () => hasNoise() || Boolean(get("drives"));
 /** @param {string} query @returns {Settings} */
 export const fromQuery = (query) => Object.fromEntries([...new URLSearchParams(query)].filter(([key]) => key !== "v"));
 

@@ -24,7 +24,7 @@ export class Watch {
   #next = null;
   #wake = () => {};
 
-  /** @param {string} tool @param {(picture: T) => void} onPicture @param {(reason: string) => void} [onNothing] if the tool does not apply */
+  /** @param {string} tool @param {(picture: T) => void} onPicture @param {(reason: string, remedy?: Remedy) => void} [onNothing] if the tool does not apply */
   constructor(tool, onPicture, onNothing) {
     Watch.of[tool] = this;
     this.onNothing = onNothing;
@@ -125,12 +125,12 @@ export class Watch {
     return new Promise((resolve) => setTimeout((this.#wake = resolve), ms));
   }
 
-  /** A reason why there is nothing to draw stands in the picture's place. @param {{error: string, isReason?: boolean}} refusal */
-  #fail({ error, isReason }) {
+  /** A reason why there is nothing to draw stands in the picture's place. @param {{error: string, isReason?: boolean, remedy?: Remedy}} refusal */
+  #fail({ error, isReason, remedy }) {
     const next = this.#next;
     this.#wanted = null;
     this.#show(null, "");
-    if (isReason && this.onNothing) this.onNothing(sentence(error));
+    if (isReason && this.onNothing) this.onNothing(sentence(error), remedy);
     else say(this.tool, sentence(error));
     if (next) this.start(next);
   }

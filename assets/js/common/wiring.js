@@ -84,14 +84,15 @@ export function withNewNeuron() {
   };
 }
 
-/** Those after it move up by one, with their currents, wires, pulses and starts. @param {number} gone @returns {Settings} */
+/** Those after it move up by one, with their currents, wires, pulses, drives and starts. @param {number} gone @returns {Settings} */
 export function withoutNeuron(gone) {
   const [count, starts] = [neuronCount(), startsOfNeurons()];
   const kept = numbersUpTo(count).filter((number) => number !== gone);
   /** @param {number} number */
   const moved = (number) => kept.indexOf(number) + 1;
   const wires = wiresIn().map((wire) => ({ ...wire, from: moved(wire.from), to: moved(wire.to) }));
-  const pulses = view.pulses().map(([neuron, ...rest]) => [moved(Number(neuron)), ...rest]);
+  /** @param {string} key */
+  const renumbered = (key) => view.itemsText(view.items(key).map(([neuron, ...rest]) => [moved(Number(neuron)), ...rest]).filter(([neuron]) => neuron));
   return {
     ...Object.fromEntries(kept.map((number) => [`i${moved(number)}`, view.get(`i${number}`)])),
     ...holding(wires.filter(({ from, to }) => from && to), count - 1),
@@ -99,7 +100,8 @@ export function withoutNeuron(gone) {
     ...(gone <= 2 ? Object.fromEntries(setup.circuits.ofSecond.map((key) => [key, ""])) : {}),
     [`i${count}`]: setup.defaults[`i${count}`],
     neurons: String(count - 1),
-    pulses: pulses.filter(([neuron]) => neuron).map((pulse) => pulse.join(":")).join(";"),
+    pulses: renumbered("pulses"),
+    drives: renumbered("drives"),
   };
 }
 

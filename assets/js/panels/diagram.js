@@ -37,7 +37,7 @@ function startSuggesting(diagram) {
 }
 
 export function startDiagram() {
-  const diagram = new DrawnPicture("diagram", { keys: [...setup.keys.diagram, "follow", "orbit_ms"], viewKeys: ["show"] });
+  const diagram = new DrawnPicture("diagram", { keys: [...setup.keys.diagram, "follow", "orbit_ms"], viewKeys: ["show", "seeds"] });
   // A followed diagram opens on its branch, so a double-click goes on to all the runs.
   view.subscribe(["diagram"], () => (diagram.plot.config = view.fromQuery(view.get("diagram")).follow ? { doubleClick: "reset+autosize" } : {}));
   startRefining(diagram);

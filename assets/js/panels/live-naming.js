@@ -14,7 +14,11 @@ let asked = "";
 /** @param {Naming} naming */
 function write({ summary, readings }) {
   setText(byId("regime"), summary);
-  for (const cell of all("[data-reading]")) setText(cell, readings[dataOf(cell, "reading")]);
+  for (const cell of all("[data-reading]")) {
+    const text = readings[dataOf(cell, "reading")];
+    setText(cell, text ?? "");
+    if ("optional" in cell.dataset && cell.parentElement) cell.parentElement.hidden = !text;
+  }
 }
 
 /** @param {LiveAnswer} answer */

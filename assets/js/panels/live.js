@@ -15,7 +15,7 @@ import { player } from "./play.js";
 
 const ALONE_AFTER_MS = 250; // so that a drag asks once
 const ON_ORBIT = "The traces are held on it. Play lets go, and an unstable orbit is soon left.";
-const ALONE_KEYS = setup.keys.scenario.filter((key) => !["g", "initial", "pulses", "duration", "synapses", "gaps"].includes(key));
+const ALONE_KEYS = setup.keys.scenario.filter((key) => !["g", "initial", "pulses", "duration", "synapses", "gaps", "noise_seed", "signal_start"].includes(key));
 /** @type {LiveAnswer["figures"] | null} */
 let pinned = null;
 let alone = "";
@@ -81,5 +81,5 @@ export function startLive() {
     player.stop();
     view.update(isPressed(cycle) ? { cycle: "0" } : { ...running, cycle: "1" });
   };
-  byId("carry-on").onclick = () => live.answer && view.update({ initial: live.answer.finalState, pulses: "" });
+  byId("carry-on").onclick = () => live.answer && view.update(live.answer.onward);
 }

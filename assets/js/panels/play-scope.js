@@ -76,12 +76,16 @@ function drawTraces(run, neurons) {
   if (!traces.figure?.layout.xaxis.fixedrange || !traces.axes()) return;
   drawPulses(pen, run);
   pen.lineWidth = traces.graph.layout.font.size > 14 ? 2.4 : 1; // exactly 1 takes the canvas's fast path
+  const { forcedRow } = traces.figure.layout.meta;
   traces.figure.data.forEach((trace, row) => {
     const axes = traces.axes(trace.yaxis);
-    const fitting = row < 2 * neurons ? chunks : chunks.filter((chunk) => chunk.current === view.get("current"));
-    if (!axes || fitting.some((chunk) => !chunk.traces[row])) return;
+    const isForced = Boolean(forcedRow) && trace.yaxis === forcedRow;
+    /** @param {Chunk} chunk */
+    const valuesIn = (chunk) => (isForced ? chunk.forced[trace.legendgroup] : chunk.traces[row]);
+    const fitting = chunks.filter(isForced ? valuesIn : (chunk) => row < 2 * neurons || chunk.current === view.get("current"));
+    if (!axes || !fitting.every(valuesIn)) return;
     pen.strokeStyle = trace.line.color;
-    stroke(pen, fitting, [nowMs - windowMs, nowMs], axes, (chunk, i) => [chunk.startMs + chunk.t[i] - nowMs, chunk.traces[row][i]]);
+    stroke(pen, fitting, [nowMs - windowMs, nowMs], axes, (chunk, i) => [chunk.startMs + chunk.t[i] - nowMs, valuesIn(chunk)[i]]);
   });
 }
 

@@ -10,7 +10,7 @@ import { lightCircuit, startSignals } from "./play-signals.js";
 const CHUNK_WALL_MS = 250; // also about how long a slider takes to act
 const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * (setup.model.isFromAFile ? TIME_UNIT : Math.min(setup.model.pace, 8)));
 const LEAD_IN_MS = 1000;
-const RESTARTING = ["initial", "neurons", "pulses"];
+const RESTARTING = ["initial", "neurons", "pulses", "signal_start"];
 
 /** @typedef {Playback & {asked: object | null, wallMs: number, playedMs: number, leadIn: Settings | null}} Run */
 /** @type {Run | null} */
@@ -35,7 +35,7 @@ const speed = () => Number(byId("speed", HTMLSelectElement).value);
 /** @param {Run} of */
 const frontier = (of) => of.chunks.at(-1) ?? { endMs: 0, finalState: view.get("initial") };
 
-/** The state and the pulses as seen from the end of what has been computed. @param {Run} of @returns {Settings} */
+/** The state, the pulses and the clock of the noise and the drives, as seen from the end of what has been computed. @param {Run} of @returns {Settings} */
 function onward(of) {
   const { endMs, finalState } = frontier(of);
   const pulses = of.pulses
@@ -43,7 +43,8 @@ function onward(of) {
     .map(({ neuron, startMs, lengthMs, amplitude }) =>
       [neuron, Math.max(startMs - endMs, 0), lengthMs - Math.max(endMs - startMs, 0), amplitude].join(":"),
     );
-  return { initial: finalState, pulses: pulses.join(";") };
+  const clock = view.isForced() || of.leadIn?.noise || of.leadIn?.drives ? { signal_start: String(Number(view.get("signal_start")) + endMs) } : null;
+  return { initial: finalState, pulses: pulses.join(";"), ...clock };
 }
 
 /** @param {Run} of */
@@ -60,7 +61,8 @@ async function fetchChunk(of) {
     say("play", sentence(answer.error));
     return setPlaying(false);
   }
-  of.chunks.push({ ...answer, t: unpacked(answer.t), traces: answer.traces.map(unpacked), current, startMs, endMs: startMs + lengthMs });
+  const forced = Object.fromEntries(Object.entries(answer.forced).map(([neuron, values]) => [neuron, unpacked(values)]));
+  of.chunks.push({ ...answer, t: unpacked(answer.t), traces: answer.traces.map(unpacked), forced, current, startMs, endMs: startMs + lengthMs });
   if (of.leadIn) [of.leadIn, of.nowMs] = [null, lengthMs];
   else if (JSON.stringify(view.scenario()) === scenarioAsked) return;
   // This chunk had the former settings, so the present ones take hold only at its end.
@@ -104,7 +106,7 @@ function usualWindowMs() {
 
 /** @param {Settings | null} leadIn a scenario to have been playing already */
 function begin(leadIn = null, windowMs = usualWindowMs()) {
-  const pulses = view.pulses().map((pulse) => {
+  const pulses = view.items("pulses").map((pulse) => {
     const [neuron, startMs, lengthMs, amplitude] = pulse.map(Number);
     return { neuron, startMs, lengthMs, amplitude };
   });
