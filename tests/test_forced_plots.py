@@ -8,9 +8,10 @@ import pytest
 
 import hco_core as hco
 from hco_core.api.resources import computing
+from hco_core.export.tables import point_table
 from hco_core.formats.settings import DEFAULTS, sweep_plan_of
 from hco_core.plots.captions import about
-from hco_core.plots.diagrams import STACKED_VIEWS, diagram_figure
+from hco_core.plots.diagrams import STACKED_VIEWS, VIEWS, diagram_figure
 from hco_core.plots.injected import forced_currents
 from hco_core.plots.maps import map_figure
 from hco_core.plots.style import meta_of
@@ -19,7 +20,7 @@ from hco_core.sweeps.engine import finish
 from hco_core.sweeps.ensembles import estimate_text
 from hco_core.sweeps.study import Study, compute_study
 from tests.rig import ROOT
-from tests.test_plots import values
+from tests.test_plots import is_valid, values
 
 NOISY = hco.Scenario(noise=0.2)
 DRIVEN = hco.Scenario(duration=1000, drives=[(2, 250, 0.3)])
@@ -164,6 +165,20 @@ def test_a_diagram_is_drawn_while_points_and_seeds_are_missing(overlaid, show):
     empty = diagram_figure(Study(overlaid.plan, [None] * 6), show)
     assert not marks(empty, "y")
     json.dumps([figure, empty], allow_nan=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "ends"),
+    {"noise": (0, 1), "noise_tau": (1, 9), "drive_period": (50, 90), "drive_amplitude": (-1, 0)}.items(),
+)
+def test_every_view_has_every_axis_of_the_forcing(name, ends):
+    study = hco.sweep(DRIVEN, name, *ends, 2, seeds=1, noise=0.1)._study
+    for show in VIEWS:
+        figure = diagram_figure(study, show)
+        assert is_valid(figure)
+        assert name in meta_of(figure)["varied"]
+        assert "equilibria" not in caption(figure)
+    assert next(iter(point_table(study.points))).startswith(name)
 
 
 def test_entrainment_along_the_drives_amplitude():

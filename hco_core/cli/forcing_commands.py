@@ -54,8 +54,9 @@ def tongues(arguments: Namespace) -> None:
         f"and amplitudes up to {amount(plan.y.stop, CURRENT, '.3g')}."
     ]
     for (n, m), share, (shortest, longest), least in (each.values() for each in found):
+        periods = f"periods {shortest:.4g} to" if shortest < longest else "period"
         lines.append(
-            f"{f'{n}:{m}':6}{share:6.1%}  periods {shortest:.4g} to {amount(longest, 'ms', '.4g')}, "
+            f"{f'{n}:{m}':6}{share:6.1%}  {periods} {amount(longest, 'ms', '.4g')}, "
             f"from an amplitude of {amount(least, CURRENT, '.3g')}"
         )
     view = drawn_settings(plan) | {"colour": "entrainment"}

@@ -39,6 +39,7 @@ from hco_core.plots.style import (
     packed,
     row_axis,
 )
+from hco_core.sweeps.axes import FORCING_AXES
 from hco_core.sweeps.plans import SweepPlan
 from hco_core.sweeps.study import Point, Study
 
@@ -138,6 +139,7 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     plan: SweepPlan = study.plan
     view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
     has_equilibria = show == "voltage" and not plan.overlay and plan.axis.count > 1
+    has_equilibria &= plan.axis.name not in FORCING_AXES  # which cannot move them
     branch = study.branch if isinstance(study, DiagramWithBranch) else None
     tags, every_series = arranged(plan, view.label, view.neurons(plan.scenario.neurons), view.crowded)
     values = [_values(study, view, series) for series in every_series]
