@@ -25,6 +25,7 @@ from hco_core.solver.outcome import Outcome
 _LEAST_CYCLES, _LEAST_FOR_JITTER = 2, 3
 _SLOW_PROCESS_IN_TIME_CONSTANTS = 4.0
 _ANSWERED_SHARE = 0.85  # a spiker that stops for fewer of its partner's bursts is still a spiker
+_LONGER_THAN_INSIDE = 1.2
 _SEVERAL_SPIKES = 1.9  # in the mean group: two, with the odd single spike allowed
 
 
@@ -173,7 +174,13 @@ def _activity(
         return unknown if may_be_one_burst else replace(activity, regime=TONIC)
     # Otherwise the end of the window may have cut the last burst, or the plateau that opens it.
     plateau_ms = isis_ms[late.troughs_mv[1:] > scales.plateau_mv].max(initial=0)
-    kept[-1] &= window.end_ms - train.times_ms[groups.lasts[-1]] > plateau_ms + scales.recovery_ms
+    recovery_ms = scales.recovery_ms
+    if scales.has_no_known_pause:  # so it must at least outlast the intervals inside bursts
+        inside_ms = np.concatenate(
+            [train.isis_ms[slice(*ends)] for ends in zip(*groups.where(kept), strict=True)]
+        )
+        recovery_ms = max(recovery_ms, _LONGER_THAN_INSIDE * inside_ms.max(initial=0))
+    kept[-1] &= window.end_ms - train.times_ms[groups.lasts[-1]] > plateau_ms + recovery_ms
     lengths_ms = (train.times_ms[groups.lasts] - onsets_ms)[kept]
     if evidence == Evidence.REPEATING:
         lengths_ms = lengths_ms[-len(lasting_ms) :]

@@ -151,3 +151,13 @@ def test_a_file_that_is_no_neuron_still_runs(written, text, end):
 def test_a_number_beyond_all_ranges_is_refused_by_name(written):
     with pytest.raises(hco.InputError, match="a must be a number from"):
         written("par a=1e200\nv'=a")
+
+
+def test_a_burst_of_slow_spikes_that_the_end_cuts_is_not_counted(written):
+    model = written("""
+        v'=(if(mod(t,2000)<1000)then(50*sin(2*pi*t/200-1))else(-50)-20-v)/2
+        init v=-70
+        @ total=8000, dt=1
+    """)
+    run = hco.simulate(model=model, duration=12_420)
+    assert set(run.rhythm.neurons[0].spikes_per_burst) == {5}
