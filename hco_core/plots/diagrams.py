@@ -116,7 +116,7 @@ _STRIP_SYMBOLS = {
     BLOCKED: "triangle-up",
     UNDETERMINED: "hourglass",
     _NOT_APPLICABLE: "line-ns-open",
-    NO_PERIOD: "x-thin-open",
+    NO_PERIOD: "cross-thin-open",
     NO_NOISE: "line-ew-open",
     _UNSETTLED: "diamond-open",
     _FAILED: "x",
