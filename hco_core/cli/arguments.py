@@ -299,7 +299,6 @@ def _chosen_model(arguments: argparse.Namespace, notices: list[str]) -> Model | 
     model = LIBRARY.from_path(arguments.model, *roles)
     is_guessed = arguments.voltage is None or (arguments.injected is None and not model.is_a_circuit)
     notices += [f"{model.about} --voltage and --current change that."] * is_guessed
-    notices += [f"{model.citation}: {note}" for note in model.notes]
     return model
 
 
@@ -347,6 +346,8 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
     for number, key in enumerate(CURRENT_KEYS, 1):
         if number > max(neurons, 2) and key in changes and is_named(key):
             raise InputError(f"--{key} is for neuron {number}, but {neurons_text(neurons)}: set --neurons")
+    if isinstance(used := model_in(settings), FileModel):
+        of_the_model += [f"{used.citation}: {note}" for note in used.notes]
     for notice in (*of_the_model, *notices):
         if not (notice.endswith(FORMER_FLOOR_NOTICE) and "tau_h_floor" in changes):
             print(f"hco: {notice}", file=sys.stderr)

@@ -58,7 +58,9 @@ def read_number(value: Any, quantity: Quantity, name: str) -> float:
 def read_whole_number(value: Any, quantity: Quantity, name: str) -> int:
     number = read_number(value, quantity, name)
     if not number.is_integer():
-        raise InputError(f"{name} must be a whole number, not {quoted(value)}")
+        raise InputError(
+            f"{name} must be a whole number from {quantity.low} to {quantity.high}, not {quoted(value)}"
+        )
     return int(number)
 
 

@@ -44,7 +44,8 @@ def checked_start(model: Model, start: str | Iterable[float], neurons: int) -> t
     values = tuple(map(plain, start))
     if any(all(isinstance(row, tuple | list) and len(row) == each for row in values) for each in sizes):
         values = tuple(x for row in values for x in row)  # it had a row for each neuron
-    if neurons == 1 and len(values) in sizes:
+    # For a cell of one variable, two numbers are its own and its partner's, and not its V and its gate.
+    if neurons == 1 and len(values) in sizes and len(values) != 2 * sizes[0]:
         values += resized(model.start_of_neuron(model.usual_start, 1), len(values))
     given_size, spare = divmod(len(values), max(neurons, 2))
     if spare or given_size not in sizes:

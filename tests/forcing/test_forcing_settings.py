@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import hco_core as hco
+from hco_core.cli import main
 from hco_core.formats.links import read_link
 
 FORCED = hco.Scenario(noise=0.25, noise_tau=3, noise_seed=2**32 - 1, drives=[(1, 350, 0.1), (2, 90, -1)])
@@ -55,7 +56,7 @@ def test_a_typed_link_is_of_todays_format_and_loses_only_what_is_wrong():
     assert len(problems) == 2
 
 
-def test_a_files_own_noise_keeps_its_meaning_in_an_older_link(tmp_path):
+def test_a_files_own_noise_keeps_its_meaning_in_an_older_link(tmp_path, capsys):
     (tmp_path / "own.ode").write_text("par i=1, noise=0, drive=0\nv'=i+noise+drive-v\n@ total=10\ndone\n")
     with pytest.warns(UserWarning, match="file_noise"):
         model = hco.load_model(tmp_path / "own.ode")
@@ -63,5 +64,9 @@ def test_a_files_own_noise_keeps_its_meaning_in_an_older_link(tmp_path):
     assert (older.parameters["noise"], older.drive, older.noise, older.drives) == (0.5, 2, 0, ())
     both = older.replace(noise=0.1)
     assert hco.from_link(hco.to_link(both)) == both
+    hco.save_scenario(both, tmp_path / "own.json")
+    assert hco.load_scenario(tmp_path / "own.json") == both
+    assert main(["simulate", "--scenario", str(tmp_path / "own.json")]) == 0
+    assert "file_noise" in capsys.readouterr().err
     with pytest.raises(hco.InputError, match="noise_tau must be at least"):
         both.replace(noise_tau=1e-9)
