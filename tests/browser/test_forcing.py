@@ -81,11 +81,11 @@ def test_a_click_on_the_tongues_opens_that_drive(visit, tmp_path):
         tab.click("#more summary")
         tab.click("#tongues-plan")
         tab.says("9 of 9 points", "#map-status")
-        tab.says("keeps step with the drive", "#map-meaning")
+        tab.link_comes_to(x="drive_period", y="drive_amplitude", colour="entrainment")
         drawn = tab.link
         corner = float(drawn["x_stop"]), float(drawn["y_stop"])
         tab.click_at("map", *corner)
-        wait_until(lambda: "drives" in tab.link)
+        wait_until(lambda: tab.link["drives"] != drawn["drives"])
         assert tuple(map(float, tab.link["drives"].split(":"))) == (1, *corner)
         expect(tab.locator("#map-stale")).to_be_empty()
         tab.idle()

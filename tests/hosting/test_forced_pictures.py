@@ -15,6 +15,7 @@ from tests.rig import Visitor
 TOOLS = {"diagram": diagram.TOOL, "map": maps.TOOL, "exponent": live.EXPONENT, **why.TOOLS, **forcing.TOOLS}
 FORCED = {"noise": 0.1, "drives": "1:300:0.1"}
 FEW = {"points": 2, "start": 2, "stop": 3, "size": 2, "x_start": 2, "x_stop": 3, "seeds": 3, "duration": 2500}
+NEAR_ITS_PERIOD = {"param": "drive_period", "start": 238, "stop": 242, "drives": "1:1:0.5", "duration": 6000}
 
 
 def read(settings):
@@ -41,6 +42,7 @@ def test_a_one_click_picture_fits_the_limits(model, question, tool, limits, engi
         ("diagram", {"show": "time"}, "the most time is spent in “1 against 2”"),
         ("diagram", {"show": "voltage"}, "equilibria ignore the noise and the drive"),
         ("diagram", {"show": "handover"}, "ignores the noise and the drive"),
+        ("diagram", {"show": "entrainment"} | NEAR_ITS_PERIOD, "in 2 of 2 runs, always at 1:1"),
         ("map", {"colour": "survival"}, "still take turns at the end"),
         ("map", {"colour": "jitter"}, "the jitter of its period ranges from"),
         ("dissection", {}, "ignores the noise and the drive"),
