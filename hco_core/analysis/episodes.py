@@ -16,35 +16,48 @@ OUT_OF_STEP, FIRING = "out of step", "firing"
 _MOMENTS = 96
 _AROUND = np.linspace(-1.5, 1.5, 7)  # cycles of the slowest neuron
 _STOPPED_AFTER = 2.5  # of a neuron's usual cycles
+_NEIGHBOURS = 3  # on each side of a cycle, which say what is usual there
 _IN_STEP = 0.8  # the length of the mean of a lag's unit vectors
 
 
 def time_in_rhythms(scenario: Scenario, outcome: Outcome) -> dict[str, float]:
     """Shares of the run, by name. Moments at its ends, where a cycle is cut off, are left out."""
     neurons = cycles_throughout(scenario, without_chatter(scenario, outcome))
-    usual_ms = [float(np.median(steps(x.onsets_ms))) if len(x.onsets_ms) > 1 else 0.0 for x in neurons]
     moments_ms = (np.arange(_MOMENTS) + 0.5) * scenario.duration / _MOMENTS
-    times_ms = moments_ms[:, None] + max(usual_ms) * _AROUND
-    phase = np.array([_phase(x.onsets_ms, ms, times_ms) for x, ms in zip(neurons, usual_ms, strict=True)])
-    is_cut = np.zeros(_MOMENTS, bool)
-    for (onsets_ms, _), cycle_ms in zip(neurons, usual_ms, strict=True):
-        if cycle_ms:
-            reach_ms = _STOPPED_AFTER * cycle_ms
-            is_cut |= (moments_ms < onsets_ms[0]) & (onsets_ms[0] < reach_ms)
-            is_cut |= (moments_ms >= onsets_ms[-1]) & (scenario.duration - onsets_ms[-1] < reach_ms)
+    cycling = {
+        k: (x.onsets_ms, _usual_ms(x.onsets_ms)) for k, x in enumerate(neurons) if len(x.onsets_ms) > 1
+    }
+    slowest_ms, is_cut = np.zeros(_MOMENTS), np.zeros(_MOMENTS, bool)
+    for onsets_ms, usual_ms in cycling.values():
+        slowest_ms = np.maximum(slowest_ms, usual_ms[_cycle_at(onsets_ms, moments_ms)])
+        first_ms, last_ms = onsets_ms[[0, -1]]
+        is_cut |= (moments_ms < first_ms) & (first_ms < _STOPPED_AFTER * usual_ms[0])
+        is_cut |= (moments_ms >= last_ms) & (scenario.duration - last_ms < _STOPPED_AFTER * usual_ms[-1])
+    phase = np.zeros((len(neurons), _MOMENTS, len(_AROUND)), complex)
+    for index, own in cycling.items():
+        phase[index] = _phase(*own, moments_ms[:, None] + slowest_ms[:, None] * _AROUND)
     kept = np.flatnonzero(~is_cut | is_cut.all())
     names = Counter(_name(scenario, neurons, phase[:, k], moments_ms[k]) for k in kept)
     return {name: count / len(kept) for name, count in names.items()}
 
 
-def _phase(onsets_ms: np.ndarray, usual_ms: float, times_ms: np.ndarray) -> np.ndarray:
+def _usual_ms(onsets_ms: np.ndarray) -> np.ndarray:
+    """For each cycle, the median of those around it. A run may go from fast spikes to slow ones."""
+    padded_ms = np.pad(steps(onsets_ms), _NEIGHBOURS, mode="reflect")
+    return np.median(np.lib.stride_tricks.sliding_window_view(padded_ms, 2 * _NEIGHBOURS + 1), axis=1)
+
+
+def _cycle_at(onsets_ms: np.ndarray, times_ms: np.ndarray) -> np.ndarray:
+    """Its number, or that of the nearest one."""
+    return np.clip(onsets_ms.searchsorted(times_ms, "right") - 1, 0, len(onsets_ms) - 2)
+
+
+def _phase(onsets_ms: np.ndarray, usual_ms: np.ndarray, times_ms: np.ndarray) -> np.ndarray:
     """As unit vectors, and 0 where the neuron is silent."""
-    if not usual_ms:
-        return np.zeros(times_ms.shape, complex)
-    cycle = np.clip(onsets_ms.searchsorted(times_ms, "right") - 1, 0, len(onsets_ms) - 2)
+    cycle = _cycle_at(onsets_ms, times_ms)
     length_ms = steps(onsets_ms)[cycle]
     share = (times_ms - onsets_ms[cycle]) / length_ms
-    fires = (share >= 0) & (share < 1) & (length_ms < _STOPPED_AFTER * usual_ms)
+    fires = (share >= 0) & (share < 1) & (length_ms < _STOPPED_AFTER * usual_ms[cycle])
     return np.where(fires, np.exp(2j * np.pi * share), 0)
 
 

@@ -60,13 +60,14 @@ def measure_activities(scenario: Scenario, outcome: Outcome, window: Window) -> 
 
 
 def cycles_throughout(scenario: Scenario, outcome: Outcome) -> list[Cycles]:
-    """Of each neuron from t = 0, whatever it does at the end."""
-    whole = Window(0, scenario.duration, slice(0, BLOCKS), None)
+    """Of each neuron from t = 0. Bursts are told after the transient, while the neurons still fire."""
+    last_ms = max(times_ms.max(initial=0) for times_ms in outcome.spikes)
+    firing = Window(last_ms / 3, scenario.duration, slice(0, BLOCKS), None)
     return [
         Cycles(times_ms[own.groups.firsts], own.groups.sizes)
         if own
         else Cycles(times_ms, np.ones(len(times_ms), int))
-        for times_ms, own in zip(outcome.spikes, _bursts(scenario, outcome, whole), strict=True)
+        for times_ms, own in zip(outcome.spikes, _bursts(scenario, outcome, firing), strict=True)
     ]
 
 

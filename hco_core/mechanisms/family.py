@@ -40,7 +40,7 @@ class Span:
     def check(self, scenario: Scenario) -> None:
         if self.name in FORCING_AXES:
             raise NotApplicable(
-                f"orbits and equilibria ignore noise and drives, so {self.name} cannot move them"
+                "orbits and equilibria ignore noise and drives, so they cannot be followed along those"
             )
         check_axis_names(scenario, self.name)
         if abs(self.stop - self.start) <= 1e-9 * max(abs(self.start), 1):

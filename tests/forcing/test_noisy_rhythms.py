@@ -109,6 +109,12 @@ def test_noise_moves_a_circuit_among_its_rhythms(engine):
     assert visited(0.2) >= {"1 against 2, 9 spikes", "1 against 2, 10 spikes"}
 
 
+def test_slow_spikes_after_fast_ones_are_no_silence(engine):
+    found = finish(compute_ensemble(hco.preset("tonic").replace(noise=0.05, duration=1000), 3, engine))
+    assert found.time_in["1 against 2"].value > 0.5
+    assert found.time_in.get("silent", [0])[0] < 0.02
+
+
 def test_the_intervals_are_wilsons_and_students():
     for count in (0, 7, 20):
         expected = stats.binomtest(count, 20).proportion_ci(method="wilson")
@@ -130,5 +136,5 @@ def test_tools_that_need_an_orbit_leave_the_forcing_out(engine):
     forced, calm = SMOOTH.replace(drives=[(1, 60, 0.3)]), SMOOTH.replace(noise=0)
     assert find_orbit(forced, engine).period_ms == find_orbit(calm, engine).period_ms
     assert compute_handover(forced, 1, engine).cut.delay == compute_handover(calm, 1, engine).cut.delay
-    with pytest.raises(NotApplicable, match="noise cannot move them"):
+    with pytest.raises(NotApplicable, match="cannot be followed along those"):
         hco.follow_orbit(calm, "noise", 0, 1)

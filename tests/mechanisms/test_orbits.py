@@ -9,7 +9,7 @@ from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import held_run
 from hco_core.model.scenario import equations_of, inputs_to, model_of
 from hco_core.solver.lanes import carry_on
-from hco_core.sweeps.axes import axes_of, axis_value, moved_to, neurons_needed
+from hco_core.sweeps.axes import FORCING_AXES, axes_of, axis_value, moved_to, neurons_needed
 from hco_core.sweeps.engine import Engine, finish
 from tests import reference
 
@@ -64,7 +64,8 @@ def test_the_tangent_equations_are_the_derivative_of_the_model(model, changes):
 
 
 def parameters_of(model):
-    return [name for name in axes_of(model) if neurons_needed(model, name) <= 3 and name[:3] != "w_2"]
+    names = [name for name in axes_of(model) if name not in FORCING_AXES]
+    return [name for name in names if neurons_needed(model, name) <= 3 and name[:3] != "w_2"]
 
 
 @pytest.mark.parametrize(
