@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from hco_core.plots.injected import forced_currents
-
 from components.hosting.config import Config
 from components.hosting.run_source import run_source
 from hco_core.base.errors import InputError
@@ -12,6 +10,7 @@ from hco_core.model.coupling import synaptic_activation
 from hco_core.model.scenario import model_of, wiring_of
 from hco_core.model.signals import acting_drives
 from hco_core.parallel.cores import Turn
+from hco_core.plots.injected import forced_currents
 from hco_core.plots.style import packed
 from hco_core.plots.traces import FAST_CURRENTS, screen_sampling, thinned_together
 
