@@ -81,6 +81,12 @@ def acting_among(drives: Iterable[Drive], neurons: int) -> list[Drive]:
     return [drive for drive in drives if drive.amplitude and drive.neuron <= neurons]
 
 
+def drive_slots(drives: Iterable[Drive], neurons: int) -> int:
+    """The sines that a kernel computes for each neuron: none, one or the most, to keep kernels few."""
+    driven = [drive.neuron for drive in acting_among(drives, neurons)]
+    return MAX_DRIVES if len(set(driven)) < len(driven) else min(len(driven), 1)
+
+
 def forced_steps_per_ms(model: Model, values: dict[str, Any]) -> float:
     """How many steps a scenario's noise and drives ask of the solver, whatever the neurons do."""
     rates = [STEPS_PER_DRIVE_CYCLE / x.period_ms for x in acting_among(values["drives"], values["neurons"])]

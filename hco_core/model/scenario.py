@@ -16,12 +16,11 @@ from hco_core.model.definition import Model, Scales
 from hco_core.model.equations import Equations, equations_for
 from hco_core.model.forcing import (
     FORCING_KEYS,
-    MAX_DRIVES,
     NO_FORCING,
     Drive,
-    acting_among,
     checked_drives,
     checked_seed,
+    drive_slots,
     forced_steps_per_ms,
     forcing_quantities,
     stray_drives,
@@ -253,7 +252,7 @@ class Scenario(Parameters):
             )
         for problem in stray_pulses(self.pulses, neurons).values():
             raise InputError(problem)
-        if changes.keys() & FORCING_KEYS or any(values[key] != NO_FORCING[key] for key in FORCING_KEYS):
+        if changes.keys() & FORCING_KEYS or not NO_FORCING.items() <= values.items():
             self._check_forcing(model)
 
     def _check_forcing(self, model: Model) -> None:
@@ -333,8 +332,7 @@ def model_of(scenario: Scenario) -> Model:
 
 def equations_of(scenario: Scenario) -> Equations:
     model = model_of(scenario)
-    driven = [drive.neuron for drive in acting_among(scenario.drives, scenario.neurons)]
-    slots = MAX_DRIVES if len(set(driven)) < len(driven) else min(len(driven), 1)
+    slots = drive_slots(scenario.drives, scenario.neurons) if scenario.drives else 0
     return equations_for(model, not model.is_a_circuit and scenario.syn_decay > 0, slots)
 
 
