@@ -14,7 +14,8 @@ from benchmarks.earlier import times_as_fast
 from benchmarks.report import missed, peak_mb, row, table, target, timed
 from hco_core import Scenario, ensemble, simulate
 from hco_core.model.shelf import SHELF
-from hco_core.solver.lanes import warm_up
+from hco_core.solver.lanes import carry_on, side_by_side, warm_up
+from hco_core.solver.outcome import record_outcome
 from hco_core.solver.single import integrate
 from tests.rig import brian_python
 
@@ -56,6 +57,19 @@ def _statistics(trains_ms: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
     return np.mean(figures, axis=0), np.std(figures, axis=0, ddof=1) / np.sqrt(len(figures))
 
 
+def _compare_speed(own_s: float, batch_s: float, lone_s: float) -> None:
+    """With Brian2's seconds for each pair of a batch, and for a pair on its own."""
+    runs = [_NOISY.replace(noise_seed=seed) for seed in range(_BRIAN_PAIRS)]
+    together = partial(side_by_side, runs, [partial(record_outcome, scenario=run) for run in runs], carry_on)
+    in_lanes_s = median(timed(together)[0] for _ in range(3)) / _BRIAN_PAIRS
+    for name, ours_s, theirs_s in (
+        ("one run against one", own_s, lone_s),
+        (f"{_BRIAN_PAIRS} pairs against {_BRIAN_PAIRS}", in_lanes_s, batch_s),
+    ):
+        row(f"A pair, {name}: ours; Brian2's", f"{1000 * ours_s:.0f} ms; {1000 * theirs_s:.0f} ms", "")
+        target(f"Times as fast as Brian2, {name}", theirs_s / ours_s, "×", at_least=5)
+
+
 def _against_brian2(folder: Path, python: str) -> None:
     """At the longest of its steps that gives the same period and jitter."""
     runs = [timed(partial(integrate, _NOISY.replace(noise_seed=seed), ((0, 1e6),))) for seed in range(100)]
@@ -67,9 +81,7 @@ def _against_brian2(folder: Path, python: str) -> None:
         theirs, error = _statistics([spikes[0] for spikes in pairs])
         row(f"Brian2's, in steps of {step_ms} ms", f"{theirs[0]:.1f} ms, {theirs[1]:.2%}", "")
         if (abs(theirs - own) < _STANDARD_ERRORS * np.hypot(error, own_error)).all():
-            target(
-                f"Times as fast as Brian2 with {_BRIAN_PAIRS} pairs at once", seconds / own_s, "×", at_least=5
-            )
+            _compare_speed(own_s, seconds, peers.brian2_ensemble(_NOISY, folder, python, 1, step_ms)[0])
             return
     missed.append("Brian2 had other statistics at every step")
 
@@ -89,4 +101,5 @@ def run(quick: bool) -> None:
     target("200 seeds of 6 s", median(timed(partial(many, _NOISY, seeds=200))[0] for _ in range(3)), " s", 10)
     brief = Scenario(model="wang-rinzel", noise=0.1, duration=300)
     few_mb, more_mb = (peak_mb(partial(many, brief, seeds=seeds, workers=1)) for seeds in (200, 2000))
+    row("Peak memory of 200 seeds; of 2000", f"{few_mb:.1f} MB; {more_mb:.1f} MB", "")
     target("Peak memory, 2000 seeds against 200", more_mb / few_mb, "×", at_most=1.1)
