@@ -19,6 +19,7 @@ from hco_core.solver.conditions import Conditions
 from hco_core.solver.crossing import Leap, crossing_ahead, offset_of
 from hco_core.solver.neighbours import of_other, over_lane
 from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
+from hco_core.solver.spike_time import INNER_STAGES, quintic_term
 from hco_core.solver.step_events import detect_events
 from hco_core.solver.tableau import STAGES
 from hco_core.solver.vector_maths import VECTOR, InLanes, rough_power, sine_of_cycles
@@ -259,6 +260,10 @@ def attempt_step(rows: Rows, name: str) -> Pack:
     rows[layout.V_BEND] = where(accepted, bend, rows[layout.V_BEND])
     rows[layout.TIME] = where(accepted, where(step < stop - time, time + step, stop), time)
     rows[layout.LAST_TIME], rows[layout.LAST_V], rows[layout.LAST_V_SLOPE] = time, y[V], slope[V]
+    if equations.model.is_from_a_file or not equations.model.has_spikes:  # a step may span tens of ms
+        inner = [step * slopes[stage * size + V] for stage in INNER_STAGES]
+        term = quintic_term(y_new[V] - y[V], step * slope[V], inner, step * new_slope[V])
+        _write(rows, layout.QUINTIC, term)
     return detect_events(rows, rows[slope_row + V], equations.model)
 
 

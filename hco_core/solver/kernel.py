@@ -14,43 +14,8 @@ from hco_core.model.state import V
 from hco_core.solver import layout
 from hco_core.solver.compiling import COMPILING, compiled
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
-from hco_core.solver.layout import (
-    HOLD,
-    HOLDS_LEFT,
-    LAST_TIME,
-    LAST_V,
-    LAST_V_SLOPE,
-    PAUSE,
-    STATE,
-    STOP,
-    THRESHOLD,
-    TIME,
-    TROUGH,
-)
-
-
-@register_jitable
-def _crossing_time(work: np.ndarray, column: int, size: int) -> float:
-    """When V rose through the spike threshold on the latest step's cubic Hermite interpolant; or −1.
-
-    V may graze the threshold, and be on the same side of it at both ends of the step.
-    """
-    start_ms = work[LAST_TIME, column]
-    step_ms = work[TIME, column] - start_ms
-    v0, v1 = work[LAST_V, column] - work[THRESHOLD, column], work[STATE + V, column] - work[THRESHOLD, column]
-    d0, d1 = step_ms * work[LAST_V_SLOPE, column], step_ms * work[STATE + size + V, column]
-    square, cube = 3 * (v1 - v0) - 2 * d0 - d1, d0 + d1 - 2 * (v1 - v0)
-    low, width = 0.0, 1.0
-    if (v0 < 0) == (v1 < 0):
-        turn = d0 / (d0 - d1)
-        if not 0 < turn < 1 or (v0 + turn * (d0 + turn * (square + turn * cube)) < 0) == (v0 < 0):
-            return -1.0
-        low, width = (0.0, turn) if v0 < 0 else (turn, 1 - turn)
-    for _ in range(24):
-        width /= 2
-        s = low + width
-        low = s if v0 + s * (d0 + s * (square + s * cube)) < 0 else low
-    return start_ms + step_ms * (low + width / 2)
+from hco_core.solver.layout import HOLD, HOLDS_LEFT, PAUSE, STATE, STOP, THRESHOLD, TIME, TROUGH
+from hco_core.solver.spike_time import crossing_time
 
 
 @register_jitable
@@ -117,7 +82,7 @@ def note_events(
     """After a step. Returns whether to hand back."""
     width, hand_back = len(lanes[0]), False
     for column in range(width * len(lanes)):
-        time_ms = _crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
+        time_ms = crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
         if time_ms >= 0:
             _record_spike(work, column, slow, time_ms, spikes[column, spike_counts[column]])
             spike_counts[column] += 1

@@ -39,6 +39,7 @@ SHADOW = _take()  # 1 in a lane that takes the very steps of the lane before it
 LAST_TIME = _take()
 LAST_V = _take()
 LAST_V_SLOPE = _take()
+QUINTIC = _take(2)  # a and b of spike_time.py
 MAY_HAVE_SPIKED = _take()
 THRESHOLD = _take()  # the voltage at which a spike is timed
 

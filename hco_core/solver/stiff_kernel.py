@@ -64,6 +64,7 @@ def _functions(name: str, size: int, slow: int, lanes: tuple[tuple[int, ...]]) -
                 work[layout.LAST_TIME, column] = work[layout.TIME, column]
                 work[layout.LAST_V, column] = work[STATE, column]
                 work[layout.LAST_V_SLOPE, column] = work[STATE + size, column]
+                work[layout.QUINTIC, column] = work[layout.QUINTIC + 1, column] = 0  # there are no stages
                 work[layout.TIME, column] = steps[step, 0]
             _put(work, STATE, size, order, steps[step, 1:])
             refresh_slope(work, lanes, name)

@@ -47,6 +47,12 @@ FUNCTIONS = {
 }
 
 
+def test_an_onset_is_timed_well_inside_a_long_step(written):
+    slow_cosine = written("v' = w/1000\nw' = -v/1000\ninit v=-40\n@ total=60000\n")
+    onsets_ms = hco.simulate(model=slow_cosine, v_active=30).spikes[0]
+    assert onsets_ms == pytest.approx(1000 * (np.arccos(-30 / 40) + 2 * np.pi * np.arange(10)), abs=0.025)
+
+
 def test_no_step_is_stepped_over_however_brief(written):
     run = hco.simulate(model=written(STEPS_IN_TIME))
     ends = {name: run.variable(name)[0, -1] for name in ("pulse", "train", "corner", "timed")}

@@ -16,6 +16,11 @@ AGAINST_SCIPY = {
     "wang-rinzel": Scenario(model="wang-rinzel", g_ca=1, duration=600, pulses=[(2, 200, 30, -2)]),
     "slow inhibition": hco.preset("wang-rinzel-synchrony").replace(duration=600),
     "morris-lecar": Scenario(model="morris-lecar", i2=0.7, duration=15_000),
+    "a long step across an onset": Scenario(
+        model="morris-lecar",
+        g=0.012,
+        initial=(-34.02782242082964, 0.2151682788176398, 22.987185107091406, 0.7520284346511161),
+    ),
     "matveev": Scenario(model="matveev", duration=120),
     "the paper's cell with a decaying synapse": Scenario(
         i1=0.2, i2=0.15, g=0.02, syn_rise=0.5, syn_decay=10, duration=350
@@ -38,12 +43,9 @@ AGAINST_SCIPY = {
     "name", [pytest.param(name, marks=[slow] * (name not in SHELF)) for name in AGAINST_SCIPY]
 )
 def test_events_are_where_scipy_has_them(name):
-    """The steps of Morris–Lecar last tens of ms, so it alone needs all of the promised 0.25 ms."""
     run = hco.simulate(AGAINST_SCIPY[name], cache=False)
     assert min(map(len, run.spikes)) >= 2
-    assert worst_error_ms(run.spikes, classics.solve(run.scenario)[0]) < (
-        0.25 if run.scenario.model == "morris-lecar" else 0.025
-    )
+    assert worst_error_ms(run.spikes, classics.solve(run.scenario)[0]) < 0.025
 
 
 @pytest.mark.parametrize(
