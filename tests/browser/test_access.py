@@ -96,3 +96,18 @@ def test_a_message_covers_no_control(visit, screen, query):
     tab.settled()
     wait_until(lambda: tab.evaluate(COVERED) == [])
     expect(tab.locator("#messages > *")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("part", ["header", "#readout"])
+def test_a_message_makes_way_for_controls_that_are_pushed_under_it(visit, part):
+    tab = visit("?v=2", **SCREENS["phone with bars"])
+    tab.settled()
+    # On a phone the sentence may lose a line. The traces then keep their size, and all below them moves up.
+    above = tab.locator(part).first
+    above.evaluate("part => { part.style.height = `${part.offsetHeight + 30}px`; }")
+    tab.type_in("g", "99")
+    tab.has_said("must be")
+    tab.settled()
+    above.evaluate("part => { part.style.height = ''; }")
+    tab.evaluate("afterLayout()")
+    assert tab.evaluate(COVERED) == []

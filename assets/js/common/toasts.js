@@ -41,6 +41,7 @@ export function startToasts() {
   const toasts = [byId("messages"), byId("link-note")];
   const place = () => toasts.forEach(keepClear);
   const observer = new ResizeObserver(place);
-  for (const part of [...toasts, ...all("#side, #controls, #traces, #tools")]) observer.observe(part);
+  // Whatever moves a control changes the height of the page, or else of a column or a plot that takes up the change.
+  for (const part of [...toasts, ...all("body, #side, #controls, #run, #traces, #tools, .plot")]) observer.observe(part);
   for (const event of ["scroll", "resize"]) addEventListener(event, place, { passive: true });
 }
