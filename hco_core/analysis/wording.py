@@ -178,7 +178,7 @@ def _state(rhythm: Rhythm) -> str:
     state = rhythm.name if rhythm.regime in _ADJECTIVES else _ENDS_UP.get(rhythm.regime, f"in {rhythm.name}")
     if not (found := rhythm.entrainment) or found.too_few_cycles:
         return state
-    return f"{state} and {'entrained ' * found.entrained}{found.name}"
+    return f"{state} and is {'entrained ' * found.entrained}{found.name}"
 
 
 def _ending(scenario: Scenario, lasting: Rhythm) -> str:

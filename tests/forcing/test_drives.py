@@ -58,6 +58,12 @@ def test_the_sentence_gives_the_ratio_and_the_phase(period_ms, amplitude, ratio)
     assert f"phase {found.phase:.2f}" in run.summary
 
 
+def test_the_sentence_says_when_only_a_longer_run_is_entrained():
+    summary = simulate(SMOOTH, drives=[(1, 180, 0.2)], duration=1000).summary
+    assert "It is not entrained by the drive. This has not settled" in summary
+    assert "ends up in antiphase oscillation and is entrained 2:1" in summary
+
+
 def test_entrainment_is_told_in_noise_too():
     def ratios(drive):
         runs = (simulate(SMOOTH, drives=[drive], noise=0.03, noise_seed=seed) for seed in range(8))
