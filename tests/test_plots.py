@@ -152,6 +152,14 @@ def test_a_map_is_filled_from_its_first_point_on(colouring, engine):
     assert any(np.isfinite(layer).all() for layer in layers)
 
 
+def test_a_maps_legend_gives_a_rare_regime_more_than_0_percent(engine):
+    plan = MapPlan(Scenario(), Axis("g", 0, 1.5, 2), Axis("g_ca", 1.75, 2, 2))
+    silent, bursting, *_ = finish(compute_study(plan, engine)).points
+    fine = MapPlan(Scenario(), Axis("g", 0, 1.5, 20), Axis("g_ca", 1.75, 2, 20))
+    figure = map_figure(Study(fine, [silent] + [bursting] * 399))
+    assert f"{silent.rhythm.regime} (0.25%)" in [trace.get("name") for trace in figure["data"]]
+
+
 @pytest.mark.parametrize("show", ["isi", "frequency", "lag"])
 @pytest.mark.parametrize("carry", ["same", "both"])
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hco_core.analysis import activity, rhythm
+from hco_core.analysis.readings import percent_text
 from hco_core.formats.fields import OVER_SEEDS
 from hco_core.plots.captions import about
 from hco_core.plots.forcing_captions import ignored_by, most_forced
@@ -109,7 +110,7 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
         data[-1] |= {"text": texts} if colouring in OVER_SEEDS else {}
     shares = Counter(np.array([*names, ""])[shown].ravel().tolist())
     for name, colour in palette.items():
-        label = f"{name} ({shares[name] / plan.size:.0%})"
+        label = f"{name} ({percent_text(shares[name] / plan.size)})"
         data.append(dots([np.nan], [np.nan], colour, label, "square", 12, legendgroup=name))
     if seeds:
         data.append(legend_entry(_uncertainty_text(study, colouring), GREY, "line-ns-open", 10))
