@@ -75,7 +75,10 @@ class Lane:
         self._holds, self._place = hold_tables[place], place
         self.rows, self.equations, self._own = rows, equations, layout.model_rows(equations)
         self._state_rows = rows[layout.STATE : self._own.slope]
-        self.load(_placeholder(equations))
+
+    def stand_by(self) -> None:
+        """Be fit to be stepped with the other lanes, before a first task."""
+        self.load(_placeholder(self.equations))
         self.park()
 
     def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:

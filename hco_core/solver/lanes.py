@@ -56,6 +56,9 @@ class Lanes:
         self.lanes = [
             kind(self._work[:, width * i : width * (i + 1)], equations, self._holds, i) for i in range(count)
         ]
+        if count > 1:  # a single lane is stepped only once its task has loaded it
+            for lane in self.lanes:
+                lane.stand_by()
         self._of_a_file = [lane for lane in self.lanes if isinstance(lane, FileLane)]
         self._checkpoint = checkpoint
         self._narrow_work = {n: _aligned_zeros(rows, width * n) for n in _NARROW_COUNTS if n < count}
