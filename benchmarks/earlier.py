@@ -61,9 +61,11 @@ def times_as_fast(commit: str, work: dict[str, str], turns: int) -> dict[str, fl
         with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
             files.extractall(folder)
         ratios: dict[str, list[float]] = {name: [] for name in work}
-        for _ in range(_PROCESSES):
+        for number in range(_PROCESSES):
             with _timer(Path(folder)) as old, _timer(ROOT) as new:
+                order = (old, new) if number % 2 else (new, old)  # in a brief run, going first costs 3%
                 for name, line in work.items():
                     # In turns, so that both meet the same noise. The first turn loads the kernels.
-                    ratios[name] += [_seconds(new, line) / _seconds(old, line) for _ in range(1 + turns)][1:]
+                    times_s = [{timer: _seconds(timer, line) for timer in order} for _ in range(1 + turns)]
+                    ratios[name] += [seconds[new] / seconds[old] for seconds in times_s[1:]]
     return {name: 1 / median(measured) for name, measured in ratios.items()}

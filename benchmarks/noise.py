@@ -100,6 +100,7 @@ def run(quick: bool) -> None:
     many = partial(ensemble, workers=2, cache=False, progress=False)
     target("200 seeds of 6 s", median(timed(partial(many, _NOISY, seeds=200))[0] for _ in range(3)), " s", 10)
     brief = Scenario(model="wang-rinzel", noise=0.1, duration=300)
+    many(brief, seeds=16)  # loading its kernels takes far more memory, and would hide any growth
     few_mb, more_mb = (peak_mb(partial(many, brief, seeds=seeds, workers=1)) for seeds in (200, 2000))
     row("Peak memory of 200 seeds; of 2000", f"{few_mb:.1f} MB; {more_mb:.1f} MB", "")
     target("Peak memory, 2000 seeds against 200", more_mb / few_mb, "×", at_most=1.1)
