@@ -10,6 +10,7 @@ import hco_core as hco
 from components.hosting.config import SETTINGS
 from hco_core.cli import main
 from tests.reference import worst_error_ms
+from tests.released import keys_of
 from tests.rig import ROOT, Visitor, dashboard
 
 FORMAT_1 = ROOT / "tests/data/format-1"
@@ -19,14 +20,6 @@ OLD = hco.Scenario(tau_h_floor=85)
 
 def has(thing, names):
     return [name for name in names.split() if not hasattr(thing, name)] == []
-
-
-def keys_of(value):
-    """Every path through a JSON value."""
-    if isinstance(value, list):
-        return {path for item in value for path in keys_of(item)}
-    items = value.items() if isinstance(value, dict) else ()
-    return {(key, *path) for key, item in items for path in {(), *keys_of(item)}}
 
 
 def test_the_python_names(tmp_path):

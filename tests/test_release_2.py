@@ -1,50 +1,12 @@
-"""What release 2.4.0 documented, used as it documented it.
-
-`data/release-2/interface.json` was recorded from that release. Later ones may only add to what it lists.
-"""
-
-import inspect
-import json
-import re
+"""What release 2.4.0 documented, used as it documented it. See also `test_recorded_interfaces.py`."""
 
 import numpy as np
 import pytest
 
 import hco_core as hco
-from components.hosting.config import SETTINGS
-from hco_core.cli import main
-from tests.rig import ROOT, Visitor, dashboard
-from tests.test_release_1 import keys_of
+from tests.released import DATA, assert_has, assert_shows
 
-DATA = ROOT / "tests/data"
-RELEASED = json.loads((DATA / "release-2/interface.json").read_text())
 BURSTER = hco.Scenario(neurons=1, i1=0.2)
-
-
-def assert_has(thing, names):
-    assert [name for name in names.split() if not hasattr(thing, name)] == []
-
-
-def assert_shows(result, plots="", tables=""):
-    assert result.plot().data
-    assert len(result.to_frame())
-    for name in plots.split():
-        assert result.plot(name).layout
-    for name in tables.split():
-        assert len(result.to_frame(name).columns)
-
-
-def test_the_names_and_their_arguments():
-    assert set(RELEASED["names"].split()) <= set(hco.__all__)
-    hco.Scenario(**{name: getattr(hco.Scenario(), name) for name in RELEASED["scenario"].split()})
-    for name, arguments in RELEASED["arguments"].items():
-        parameters = inspect.signature(getattr(hco, name)).parameters
-        positional = [key for key, each in parameters.items() if each.kind <= each.POSITIONAL_OR_KEYWORD]
-        released = arguments["positional"].split()
-        assert positional[: len(released)] == released
-        assert set(arguments["keywords"].split()) <= parameters.keys()
-    assert issubclass(hco.InputError, ValueError)
-    assert issubclass(hco.SolverError, RuntimeError)
 
 
 def test_a_run_of_a_circuit():
@@ -123,34 +85,3 @@ def test_links_and_files(tmp_path):
     assert hco.load_scenario(tmp_path / "again.json") == hco.from_link(hco.to_link(circuit)) == circuit
     linked = hco.from_link("/?v=2&tau_h_floor=62.7&i1=0.2&i2=0&g=0.0445&pulses=1:500:200:-2")
     assert linked == hco.Scenario(i1=0.2, i2=0, g=0.0445, pulses=[hco.Pulse(1, 500, 200, -2)])
-
-
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_a_command_keeps_its_flags(command, capsys):
-    with pytest.raises(SystemExit):
-        main([command, "--help"])
-    assert set(RELEASED["flags"][command].split()) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
-
-
-@pytest.mark.parametrize("command", RELEASED["json"])
-def test_a_command_keeps_its_json_keys(command, capsys):
-    assert main([*command.split(), "--json"]) == 0
-    printed = {".".join(path) for path in keys_of(json.loads(capsys.readouterr().out))}
-    assert set(RELEASED["json"][command].split()) <= printed
-
-
-@pytest.mark.parametrize("command", RELEASED["columns"])
-def test_a_table_keeps_its_columns_in_their_places(command, tmp_path):
-    assert main([*command.split(), "--out", str(tmp_path / "table.csv")]) == 0
-    released = RELEASED["columns"][command].split(",")
-    assert (tmp_path / "table.csv").read_text().splitlines()[0].split(",")[: len(released)] == released
-
-
-def test_the_settings_the_health_route_and_the_graph_ids(tmp_path):
-    assert SETTINGS.keys() >= set(RELEASED["settings"].split())
-    with dashboard(tmp_path) as server:
-        visitor = Visitor(server.port)
-        assert visitor.health().keys() >= {"status", "version", "solver", "cache", "jobs"}
-        layout = visitor.request("GET", "/_dash-layout")[-1].decode()
-    for graph in ("voltage", "lissajous", "diagram"):
-        assert re.search(rf'id(":\s*|=\\)"{graph}\\?"', layout)
