@@ -3,7 +3,7 @@
 import gc
 import json
 import mimetypes
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 from urllib.parse import quote
 
@@ -19,7 +19,7 @@ from components.hosting.models import Listed
 from components.hosting.open_files import claim_connections
 from components.hosting.service import Service
 from components.hosting.trust import may_bring_models
-from components.hosting.web import is_reserved, prepare_server
+from components.hosting.web import is_reserved, json_route, part, prepare_server
 from components.panels import (
     circuits,
     controls,
@@ -52,7 +52,7 @@ from hco_core.formats.settings import model_in, settings_text, usual_settings
 from hco_core.formats.versions import FORMAT
 from hco_core.model.definition import Model
 from hco_core.model.forcing import FORCING_KEYS
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import quantities_of
 from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.sweeps.axes import axes_of, neurons_needed
@@ -89,18 +89,23 @@ class _Dashboard(dash.Dash):
         """The page arrives with its link already read, which saves a round trip before the first plot."""
         if is_reserved(flask.request.path):
             flask.abort(404)
-        opened = share.opened_link(self.service, "?" + flask.request.query_string.decode(errors="replace"))
-        setup = _setup(model_in(opened["settings"]), self.service.models.listed) | {
-            "takesModels": may_bring_models(self.service),
-            "prefix": self.service.config.prefix,
-            "opened": opened,
-        }
+        setup = _setup_for(self.service, "?" + flask.request.query_string.decode(errors="replace"))
         text = json.dumps(setup).replace("<", "\\u003c")
         prefix = self.service.config.prefix
         return _INDEX.format(**parts, prefix=prefix, version=files_version(), setup=text, icon=_icon())
 
 
-@lru_cache(MODELS_KEPT)
+def _setup_for(service: Service, link: str) -> dict[str, Any]:
+    """It comes inside the page, or on request when the page turns to another model."""
+    opened = share.opened_link(service, link)
+    return _setup(model_in(opened["settings"]), service.models.listed) | {
+        "takesModels": may_bring_models(service),
+        "prefix": service.config.prefix,
+        "opened": opened,
+    }
+
+
+@model_cache()
 def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
     """What the scripts need to know. `Setup` in assets/js/common/types.d.ts has the types."""
     axes = axes_of(chosen.name)
@@ -179,6 +184,7 @@ def build_server(service: Service) -> flask.Flask:
     app.service = service
     app.layout = page.layout(service.models.listed)
     live_answers.add_callbacks(app, service)
+    json_route(server, "page")(lambda body: _setup_for(service, part(body, "link", str)))
     circuits.add_routes(server)
     model.add_routes(server)
     scorecard.add_routes(server)

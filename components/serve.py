@@ -58,13 +58,13 @@ def serve(config: Config, opens: bool = False) -> None:
     try:
         service.workers()  # a wrong scheduler is better reported now than on a click
         if config.model:
-            print(f"Opening {config.model}. A new model takes some seconds to compile…", flush=True)
+            print(f"Opening {config.model}…", flush=True)
         service.models.start(service.cache, is_loopback(listener.getsockname()[0]) and not config.proxies)
         application = build_server(service)
         if service.has_run_before:  # done before a browser has loaded the page
             threading.Thread(target=warm_up, args=(service,)).start()
         else:
-            print("Compiling the solver. This takes up to half a minute, the first time only…", flush=True)
+            print("Compiling the solver. This takes a few seconds, the first time only…", flush=True)
             warm_up(service)
         server = waitress.create_server(
             application,

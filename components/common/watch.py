@@ -3,7 +3,6 @@
 import json
 import time
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import flask
@@ -17,6 +16,7 @@ from hco_core.base.errors import InputError
 from hco_core.export.tables import Table, csv_bytes, npz_bytes
 from hco_core.formats.settings import Settings, completed, settings_text, strict_settings
 from hco_core.formats.stamps import stamp
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, model_of
 from hco_core.plots.style import Figure
 
@@ -52,7 +52,7 @@ def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
 
 
 def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) -> None:
-    @lru_cache(_PLANS_KEPT)
+    @model_cache(_PLANS_KEPT)
     def planned(name: str, settings_json: str) -> tuple[Tool, Settings, JobSpec]:
         """Each poll repeats its request."""
         settings = completed(strict_settings(json.loads(settings_json).items()))

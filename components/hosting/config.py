@@ -11,6 +11,7 @@ from hco_core.base.cache import DEFAULT_CACHE_MB, default_cache_folder
 from hco_core.base.errors import InputError
 from hco_core.formats.numbers import read_whole_number
 from hco_core.model.parameters import Quantity, quoted
+from hco_core.model.registry import MOST_MODELS, MOST_TERMS
 from hco_core.sweeps.workers import usable_cores
 
 _PACKAGE = Path(__file__).parent.parent
@@ -51,7 +52,13 @@ class Config:
         "Whether visitors may open .ode files of their own: yes, no, or local for this computer only",
         choices=("local", "yes", "no"),
     )
-    max_models: int = _setting(64, "Most models that visitors have compiled, until a restart", 0, 10_000)
+    max_models: int = _setting(
+        MOST_MODELS,
+        "Most models of visitors in memory, where the least used makes room; 0 opens none",
+        0,
+        10_000,
+    )
+    max_model_terms: int = _setting(MOST_TERMS, "The same for the terms of their formulas, all together")
     max_duration: int = _setting(60_000, "Longest run of a pair, in ms")
     max_points: int = _setting(
         4000, "Most points in a diagram, all series together, or starts in a phase-lag map"

@@ -161,6 +161,11 @@ class Jobs:
         for job in list(self._jobs.values()):
             job.ended.wait(_STOPS_WITHIN_S)
 
+    def forget_idle(self) -> None:
+        """Their results hold their models in memory. The cache still has those results."""
+        with self._lock:
+            self._tidy(kept_jobs=0)
+
     def so_far(self, spec: JobSpec) -> Any:
         """What has been computed, without computing more."""
         job = self._jobs.get(spec.key)
@@ -174,7 +179,7 @@ class Jobs:
                 job.end_lease(watcher)
                 del self._watched[watcher]
 
-    def _tidy(self) -> None:
+    def _tidy(self, kept_jobs: int = _KEPT_JOBS) -> None:
         """End the leases that have run out, and forget old jobs."""
         now_s = self._tidied_s = time.monotonic()
         self._end_leases(lambda watcher, job: job.leases.get(watcher, 0) < now_s)
@@ -182,7 +187,7 @@ class Jobs:
         points = 0.0
         for place, (key, job) in enumerate(reversed(idle)):
             points += job.progress.done if job.progress else 0
-            if place >= _KEPT_JOBS or (place and points > _KEPT_POINTS):
+            if place >= kept_jobs or (place and points > _KEPT_POINTS):
                 del self._jobs[key]
 
     def _turn(self, job: Job, spec: JobSpec, tool: str) -> AbstractContextManager[Any]:

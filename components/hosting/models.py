@@ -2,6 +2,8 @@
 
 import logging
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +18,8 @@ from hco_core.model.from_file.roles import checked_roles
 from hco_core.ode.reading import MAX_BYTES, decoded, read_system
 from hco_core.opening.library import LIBRARY, stem_of
 
-_MOST_AT_ONCE = 3  # they are compiled one after another, and each keeps its requests waiting
+# Each new model has a compiler of its own, which takes 100 to 400 MB according to the model's terms.
+_MOST_AT_ONCE, _MOST_TERMS_AT_ONCE = 12, 10_000
 _log = logging.getLogger("hco")
 
 
@@ -30,11 +33,6 @@ class Listed(NamedTuple):
 def _recipe(text: str, stem: str, voltage: Any = None, current: Any = None) -> Recipe:
     """Checked, but not compiled."""
     return Recipe(stem, text, checked_roles(read_system(text), voltage, current), None)
-
-
-def _equations_in(recipe: Recipe) -> str:
-    """Files that differ only in their names share one compile."""
-    return recipe._replace(stem="").name
 
 
 def _recipes_in(folder: Path) -> list[Recipe]:
@@ -62,10 +60,8 @@ class Models:
         self.is_local = False
         self._texts: dict[str, str] = {}  # the host's, by digest
         self._lock = threading.Lock()
-        # These three are by equations. Machine code is never freed, so nothing is gained by forgetting one.
-        self._of_the_host: set[str] = set()
-        self._of_visitors: dict[str, bool] = {}  # whether its first opening has ended
-        self._held: dict[str, FileModel] = {}
+        self.bounds = registry.Bounds(config.max_models, config.max_model_terms)
+        self._terms_under_way: list[int] = []  # of each visitor's model that is being compiled and tried out
 
     def start(self, cache: ResultCache, is_local: bool) -> None:
         """From now on, this process opens the name of a model only by this server's rules."""
@@ -77,8 +73,9 @@ class Models:
             recipes = [first, *(x for x in recipes if (x.stem, x.text) != (first.stem, first.text))]
         for recipe in recipes:
             self._texts[digest_of(recipe.text)] = recipe.text
-            self._of_the_host.add(_equations_in(recipe))
             LIBRARY.remember(recipe.text)
+        self.bounds = self.bounds._replace(exempt=frozenset(recipe.draft.name for recipe in recipes))
+        registry.set_bounds(self.bounds)
         self.listed = tuple(Listed(recipe.name, recipe.stem) for recipe in recipes)
         registry.register_opener(registry.Opener(LIBRARY.from_path, self._by_name))
 
@@ -103,26 +100,32 @@ class Models:
 
     def open(self, text: str, stem: str, voltage: Any = None, current: Any = None) -> FileModel:
         """Another voltage or current makes other equations, so it counts like another file."""
-        equations = _equations_in(_recipe(text, stem, voltage, current))
-        if is_a_visitors := equations not in self._of_the_host:
-            self._admit(equations)
-        try:
-            model = LIBRARY.from_text(text, stem, voltage, current)
-        finally:
-            if is_a_visitors:
-                self._of_visitors[equations] = True
-        self._held.setdefault(equations, model)
-        return model
+        draft = _recipe(text, stem, voltage, current).draft
+        with nullcontext() if draft.name in self.bounds.exempt else self._admitted(draft):
+            return LIBRARY.from_text(text, stem, voltage, current)
 
-    def _admit(self, equations: str) -> None:
+    @contextmanager
+    def _admitted(self, draft: Recipe) -> Iterator[None]:
+        """For a visitor's model. One that has been opened before is never told to wait."""
+        if not self.bounds.models:
+            raise InputError(
+                "this server has no room for models that visitors open or change (--max-models is 0)"
+            )
+        if (terms := read_system(draft.text).term_count) > self.bounds.terms:
+            raise InputError(
+                f"this model has {terms} terms, and this server keeps at most {self.bounds.terms} "
+                "(--max-model-terms)"
+            )
+        if LIBRARY.has_surveyed(draft):
+            yield
+            return
         with self._lock:
-            if equations in self._of_visitors:
-                return
-            if len(self._of_visitors) >= (most := self._config.max_models):
-                raise InputError(
-                    f"this server has reached its limit of {most} for models that visitors open or change "
-                    "(--max-models). A restart makes room"
-                )
-            if [*self._of_visitors.values()].count(False) >= _MOST_AT_ONCE:
+            under_way = self._terms_under_way
+            if len(under_way) >= _MOST_AT_ONCE or sum(under_way) >= _MOST_TERMS_AT_ONCE:
                 raise Busy("the server is compiling other models: try again in a minute")
-            self._of_visitors[equations] = False
+            under_way.append(terms)
+        try:
+            yield
+        finally:
+            with self._lock:
+                under_way.remove(terms)

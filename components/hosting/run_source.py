@@ -14,6 +14,7 @@ from components.hosting.shared_lanes import SharedLanes
 from components.hosting.turns import in_turn
 from hco_core.base.cache import NO_CACHE
 from hco_core.base.errors import InputError
+from hco_core.base.keyed_locks import KeyedLocks
 from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario
@@ -34,7 +35,7 @@ class RunSource:
         # One that nobody is using holds nothing but its model, which may then be forgotten.
         self._lanes: WeakValueDictionary[tuple[Equations, int], SharedLanes] = WeakValueDictionary()
         self._lock = threading.Lock()
-        self._solving: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()  # by key
+        self._solving = KeyedLocks()
 
     def shared(self, turn: Turn, in_a_crowd: bool, scenario: Scenario, sampling: Sampling) -> Run:
         """From the cache, or else solved in a lane beside other visitors' runs."""
@@ -42,9 +43,8 @@ class RunSource:
         key = run_key(scenario, sampling)
         with self._lock:
             lanes = self._lanes.setdefault(kind_of_lane(scenario), SharedLanes(scenario))
-            one_at_a_time = self._solving.setdefault(key, threading.Semaphore())
         solve = partial(lanes.solve, scenario, sampling, turn)
-        with turn.core_released(), in_turn(one_at_a_time, turn.check_cancelled, _LOOK_AGAIN_S):
+        with turn.core_released(), in_turn(self._solving[key], turn.check_cancelled, _LOOK_AGAIN_S):
             run = self._found_or_solved(scenario, key, solve, turn, in_a_crowd)
         turn.check_cancelled()
         return run

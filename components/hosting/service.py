@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import ExitStack
+from functools import partial
 
 from components.hosting.config import Config
 from components.hosting.crowd import Crowd
@@ -9,6 +10,7 @@ from components.hosting.jobs import Jobs
 from components.hosting.models import Models
 from components.hosting.run_source import run_source
 from components.hosting.runs import Runs
+from hco_core.model import registry
 from hco_core.model.scenario import Scenario
 from hco_core.parallel.cores import Priority
 from hco_core.parallel.pool import Pool
@@ -28,13 +30,15 @@ class Service:
         self.cache = run_source(config).cache
         self.models = Models(config)
         self.pool = Pool(config.cores, _THREADS_FOR_S)
-        self.pool.preparations.append(warm_up)
+        self.pool.preparations += [partial(registry.set_bounds, self.models.bounds), warm_up]
         self.crowd = Crowd(self.pool.count)
         self.runs = Runs(config, self.pool)
         self.jobs = Jobs(config, self.cache, self.workers, self.crowd)
         self._cluster: Workers | None = None
         self._opening = threading.Lock()
         self._resources = ExitStack()
+        registry.drop_listeners.append(self.jobs.forget_idle)
+        self._resources.callback(registry.drop_listeners.remove, self.jobs.forget_idle)
 
     @property
     def has_run_before(self) -> bool:

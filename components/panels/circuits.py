@@ -1,6 +1,5 @@
 """The Circuits page: a drawing of the circuit that is also its editor."""
 
-from functools import lru_cache
 from typing import Any
 
 import flask
@@ -30,7 +29,7 @@ from hco_core.model.equations import equations_for
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.paper.circuits import EXCITATORY_MV, GAP_PAIR
@@ -88,7 +87,7 @@ def on_its_page(settings: Settings) -> Settings:
     return settings | {"page": "circuits"} if view["page"] == "explore" and not is_simple else settings
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def setup(model: Model) -> dict[str, Any]:
     """What the editor's script needs to know of the model."""
     starts = (model.start_of_neuron(model.usual_start, index) for index in range(MAX_NEURONS))

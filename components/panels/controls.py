@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from hco_core.formats.settings import Settings, model_in, scenario_of, settings_
 from hco_core.model.definition import Model, Slider
 from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, Parameter
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, examples_of, preset_settings
@@ -59,7 +58,7 @@ def _sliders(model: Model) -> dict[str, Slider]:
     return {key: slider for name, slider in model.sliders.items() for key in keys[name]}
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def slider_stops(model: Model) -> dict[str, list[float]]:
     sliders = _sliders(model) | model.further_sliders
     stops = {key: _stops(slider.start, *slider.stretches) for key, slider in sliders.items()}

@@ -1,7 +1,7 @@
 """The diagram along one parameter."""
 
 import json
-from functools import lru_cache, partial
+from functools import partial
 
 from dash import html
 
@@ -33,7 +33,7 @@ from hco_core.model.forcing import NO_FORCING
 from hco_core.model.from_file.controls import slider_around
 from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CURRENT_KEYS
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, model_of, paced_ms
 from hco_core.plots.diagrams import STACKED_VIEWS, VIEWS, diagram_figure, measures_for
 from hco_core.sweeps.axes import FORCING_AXES, Axis, axes_of, axis_value, moved_to, neurons_needed
@@ -98,7 +98,7 @@ def _forcing_ranges(model: Model) -> dict[str, tuple[float, float]]:
     return {name: (round_number(low), round_number(high)) for name, (low, high) in ranges.items()}
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
     """What the range boxes are filled with when a parameter is chosen."""
     if model.is_from_a_file:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 from hco_core.base.errors import InputError
@@ -20,7 +20,7 @@ from hco_core.mechanisms.phase_response import MAX_PHASES, ResponsePlan, usual_k
 from hco_core.model.definition import Model
 from hco_core.model.forcing import MAX_NOISE_SEED
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
-from hco_core.model.registry import MODELS_KEPT, model_named
+from hco_core.model.registry import model_cache, model_named
 from hco_core.model.scenario import (
     defaults_of,
     quantities_of,
@@ -163,7 +163,7 @@ def _nested_link() -> Field:
     return _text(rf"(v=[!-~]{{1,{_MAX_NESTED_LINK}}})?", "the settings of a link")
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def scenario_keys(model: Model) -> dict[str, Field]:
     usual = defaults_of(model)
     initial = partial(_read_initial, model), partial(_write_initial, model), tuple(model.starts)
@@ -254,7 +254,7 @@ def _page_keys(model: Model) -> dict[str, Field]:
     }
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def keys_of(model: Model) -> dict[str, Field]:
     """Only those of the scenario differ in name from one model to the next."""
     tools = _diagram_keys(model) | _map_keys(model) | SEARCH_KEYS | _response_keys(model)

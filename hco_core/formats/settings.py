@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from typing import Any
 
 from hco_core.base.errors import InputError
@@ -14,7 +13,7 @@ from hco_core.model.definition import Model
 from hco_core.model.forcing import stray_drives, too_fine
 from hco_core.model.from_file.keys import former_key
 from hco_core.model.parameters import quoted
-from hco_core.model.registry import MODELS_KEPT, model_called
+from hco_core.model.registry import model_cache, model_called
 from hco_core.model.scenario import (
     Scenario,
     kept_for,
@@ -37,7 +36,7 @@ LISTS_OF_PARAMETERS = ("parameters", "set")
 _OF_ANY_MODEL = ("page", "lesson", "step", "embed")
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def usual_settings(model: Model) -> Settings:
     return {key: field.default for key, field in keys_of(model).items()}
 

@@ -1,11 +1,9 @@
 """The coordinates in which a circuit's states are compared. One unit of V is 10 mV."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from hco_core.model.equations import Equations
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, equations_of
 
 
@@ -54,7 +52,7 @@ class Coordinates:
         return (floors > 0) & (state < 2 * floors)
 
 
-_coordinates = lru_cache(MODELS_KEPT)(Coordinates)
+_coordinates = model_cache()(Coordinates)
 
 
 def coordinates_for(scenario: Scenario) -> Coordinates:

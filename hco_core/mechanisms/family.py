@@ -1,13 +1,13 @@
 """A circuit along one parameter."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.mechanisms.coordinates import Coordinates, coordinates_for
 from hco_core.model.parameters import Quantity
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, equations_of
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.signals import unforced
@@ -81,7 +81,7 @@ class Family:
     def at(self, value: float) -> Scenario:
         return moved_to(self.scenario, {self.span.name: float(value)}) if self.span else self.scenario
 
-    @lru_cache(8)  # noqa: B019  (not an attribute, since a family's attributes are its key in the cache)
+    @model_cache(8)  # not an attribute, since a family's attributes are its key in the cache
     def _line(self) -> tuple[float, np.ndarray, np.ndarray]:
         """The constants are linear in every parameter. Inside the range, no wire drops out as zero."""
         if not self.span:

@@ -113,7 +113,12 @@ class Model:
     current_is_outward: ClassVar[bool] = False  # so that more of I_ext lowers the voltage
     white_noises: ClassVar[tuple[str, ...]] = ()  # constants that take a new random value every fixed step
     noise_off: ClassVar[Mapping[str, float]] = {}  # the parameters that silence those
-    compiles_as: ClassVar[str] = ""  # the name of a model whose kernels serve this one too
+    term_count: ClassVar[int] = 0  # its size, against the bound on the models in memory
+
+    @property
+    def draft(self) -> "Model":
+        """The model whose kernels serve this one. That of a file is its model before any trial run."""
+        return self
 
     def currents(self, y: State, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, N]:
         """Through its own channels, outward positive."""

@@ -1,7 +1,6 @@
 """One neuron's whole system: a model, and the gate of its synapses where they rise and decay."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from hco_core.model.coupling import Coupling, Inputs, coupling, synaptic_activat
 from hco_core.model.definition import Model
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
-from hco_core.model.registry import MODELS_KEPT, model_called
+from hco_core.model.registry import model_cache
 from hco_core.model.state import SYNAPTIC_GATE, State, V
 
 _GATED, _DRIVEN = "+s", "~"
@@ -24,7 +23,7 @@ class Equations:
     def __init__(self, model: Model, is_gated: bool, drive_slots: int = 0) -> None:
         self.model, self.is_gated = model, is_gated
         self.drive_slots = drive_slots  # for each neuron
-        self.compiles_as = (model.compiles_as or model.name) + _GATED * is_gated + _DRIVEN * drive_slots
+        self.compiles_as = model.draft.name + _GATED * is_gated + _DRIVEN * drive_slots
         self.leaps = model.leaps and not is_gated
         gate = "s" if "s" not in model.variables else "syn.s"
         self.variables = model.variables | ({gate: SYNAPTIC_GATE} if is_gated else {})
@@ -48,6 +47,11 @@ class Equations:
     @property
     def _identity(self) -> tuple[Model, bool, int]:
         return self.model, self.is_gated, self.drive_slots
+
+    @property
+    def to_compile(self) -> "Equations":
+        """The same equations of the model's draft, whose kernels serve every model that is made from it."""
+        return equations_for(self.model.draft, self.is_gated, self.drive_slots)
 
     def opening(self, y: Sequence[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> N:
         """The share of this neuron's synapses that is open."""
@@ -85,11 +89,4 @@ class Equations:
         return self.model.holding_current(self.model.state([*states.T]), p)
 
 
-equations_for = lru_cache(6 * MODELS_KEPT)(Equations)
-
-
-def equations_named(name: str) -> Equations:
-    """By their `compiles_as`, which is all that a kernel can be told."""
-    undriven = name.rstrip(_DRIVEN)
-    model = model_called(undriven.removesuffix(_GATED))
-    return equations_for(model, undriven.endswith(_GATED), len(name) - len(undriven))
+equations_for = model_cache(256)(Equations)

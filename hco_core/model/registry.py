@@ -1,11 +1,13 @@
 """Models by name: those on the shelf, and those that have been opened from files."""
 
+import gc
 import os
 import re
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from hco_core.base.errors import InputError
@@ -13,12 +15,12 @@ from hco_core.model.definition import Model
 from hco_core.model.parameters import quoted, unknown_name
 from hco_core.model.shelf import SHELF
 
-MODELS_KEPT = 32  # in memory with their kernels, beyond those that a scenario still holds
+MOST_MODELS, MOST_TERMS = 64, 40_000  # in memory with their kernels, beyond those that a scenario still holds
 # The file's stem, its voltages, its current, and the digest of its text.
 FILE_MODEL_NAME = re.compile(r"([A-Za-z0-9_.-]{1,60}):([\w,]{1,400}):(\w{1,60}):([0-9a-f]{16})", re.ASCII)
 
 _open: WeakValueDictionary[str, Model] = WeakValueDictionary()
-_recent: OrderedDict[str, Model] = OrderedDict()
+_kept: OrderedDict[str, Model] = OrderedDict()  # the least recently used first
 _lock = threading.Lock()
 
 
@@ -29,22 +31,67 @@ class Opener(NamedTuple):
     by_name: Callable[[str], Model]
 
 
+class Bounds(NamedTuple):
+    """How many models from files stay in memory, and how many terms they may have together."""
+
+    models: int = MOST_MODELS
+    terms: int = MOST_TERMS
+    exempt: frozenset[str] = frozenset()  # the drafts, by name, of those that are never counted or dropped
+
+
+F = TypeVar("F", bound=Callable[..., Any])
 _openers: list[Opener] = []
+_bounds = Bounds()
+# Each is called when a model is dropped, and lets go of whatever might hold that model.
+drop_listeners: list[Callable[[], None]] = []
 
 
 def register_opener(opener: Opener) -> None:
     _openers[:] = [opener]
 
 
+def set_bounds(bounds: Bounds) -> None:
+    global _bounds
+    _bounds = bounds
+
+
+def model_cache(size: int = MOST_MODELS) -> Callable[[F], F]:
+    """An `lru_cache` for a function whose arguments or results hold a model. A drop empties it."""
+
+    def cached(function: F) -> F:
+        wrapper = lru_cache(size)(function)
+        drop_listeners.append(wrapper.cache_clear)
+        return cast(F, wrapper)
+
+    return cached
+
+
 def add(model: Model) -> Model:
-    """Returns the one that has this name from now on."""
+    """Returns the one that has this name for as long as anything holds it."""
     with _lock:
-        name = str(model.name)  # a plain copy, which does not hold the model
-        model = _recent[name] = _open.setdefault(name, model)
-        _recent.move_to_end(name)
-        while len(_recent) > MODELS_KEPT:
-            _recent.popitem(last=False)
-        return model
+        return _open.setdefault(str(model.name), model)  # a plain copy of the name does not hold the model
+
+
+def _drop_beyond_the_bounds() -> bool:
+    """Returns whether any model was dropped. The newest one stays, whatever its size."""
+    counted = [name for name, model in _kept.items() if model.draft.name not in _bounds.exempt]
+    terms, count_before = sum(_kept[name].term_count for name in counted), len(counted)
+    while len(counted) > 1 and (len(counted) > _bounds.models or terms > _bounds.terms):
+        terms -= _kept.pop(counted.pop(0)).term_count
+    return len(counted) < count_before
+
+
+def keep(model: Model) -> None:
+    """Hold this model in memory, in place of those that were used least recently if there is no room."""
+    with _lock:
+        if (name := str(model.name)) in _kept:
+            return _kept.move_to_end(name)
+        _kept[name] = model
+        has_dropped = _drop_beyond_the_bounds()
+    if has_dropped:
+        for listener in [*drop_listeners]:
+            listener()
+        gc.collect()  # a model and its name refer to each other
 
 
 def find(name: str) -> Model | None:
@@ -60,7 +107,8 @@ def model_named(name: Any) -> Model:
     """By a name from a link or a stored file, which is never taken as a path."""
     text = name.strip() if isinstance(name, str) else ""
     if FILE_MODEL_NAME.fullmatch(text):
-        return model_called(text)
+        keep(model := model_called(text))
+        return model
     if (key := re.sub(r"[\s_–]+", "-", text.lower())) in SHELF:
         return SHELF[key]
     if key.endswith(".ode"):

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple, Unpack, overload
 
@@ -37,7 +37,7 @@ from hco_core.model.parameters import (
     quoted,
     unknown_name,
 )
-from hco_core.model.registry import MODELS_KEPT, model_called, model_from
+from hco_core.model.registry import model_cache, model_called, model_from
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.shelf.nagornov.parameters import PARAMETERS, Parameters
 from hco_core.model.starts import checked_start, named_start
@@ -121,7 +121,7 @@ def _checked_wires(name: str, wires: Any, check: Callable[[Any], Wire], neurons:
     return sound
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def defaults_of(model: Model) -> dict[str, Any]:
     """Every field of its usual scenario."""
     return {

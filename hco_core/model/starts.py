@@ -1,12 +1,12 @@
 """The state that a circuit starts from: by name, or as numbers."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from itertools import cycle
 
 from hco_core.base.errors import InputError
 from hco_core.model.definition import Model
 from hco_core.model.parameters import plain, quoted
+from hco_core.model.registry import model_cache
 from hco_core.model.state import SYNAPTIC_GATE, resized
 
 
@@ -16,7 +16,7 @@ class NamedStart(tuple[float, ...]):
     name = ""  # in a copy made from its numbers
 
 
-@lru_cache(256)
+@model_cache(256)
 def named_start(model: Model, name: str, neurons: int = 2) -> NamedStart:
     """A lone neuron's state has room for a partner."""
     start = NamedStart(x for index in range(max(neurons, 2)) for x in model.start_of_neuron(name, index))

@@ -1,9 +1,10 @@
 """What a file states, once its arrays, functions and fixed quantities have been written out."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
-from hco_core.ode.terms import Term
+from hco_core.ode.terms import Term, in_order
 
 
 class Reset(NamedTuple):
@@ -31,3 +32,9 @@ class System:
     t0: float
     dt: float
     notes: tuple[str, ...]  # on what was left out or could be read in two ways, each with its line
+
+    @property
+    def term_count(self) -> int:
+        """The distinct terms of all its formulas, which is what its memory and its compiling grow with."""
+        of_resets = [[reset.condition, *(term for _, term in reset.assignments)] for reset in self.resets]
+        return len(in_order(chain(self.slopes.values(), self.outputs.values(), *of_resets)))

@@ -6,10 +6,13 @@ import warnings
 from collections import OrderedDict
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from hco_core.base.cache import NO_CACHE, ResultCache, cache_key
 from hco_core.base.errors import InputError
+from hco_core.base.keyed_locks import KeyedLocks
 from hco_core.model import registry
+from hco_core.model.definition import Model
 from hco_core.model.from_file.attributes import notes_on_names
 from hco_core.model.from_file.file_model import FileModel, made_from
 from hco_core.model.from_file.recipe import Recipe, digest_of
@@ -19,7 +22,7 @@ from hco_core.model.parameters import ANY_SIZE, Quantity, quoted
 from hco_core.ode.reading import MAX_BYTES, decoded, read_system
 from hco_core.opening.trials import surveyed
 
-_TEXTS_KEPT = 256
+_MOST_TEXTS, _MOST_CHARACTERS = 1024, 8_000_000  # from which a model that was dropped is opened again
 
 
 def stem_of(file_name: str) -> str:
@@ -31,15 +34,18 @@ def stem_of(file_name: str) -> str:
 class Library:
     def __init__(self) -> None:
         self.store: ResultCache = NO_CACHE  # through which a server's processes share texts and surveys
-        self._texts: OrderedDict[str, str] = OrderedDict()
-        self._surveys: dict[str, Survey] = {}  # by the name of the draft
-        self._opening = threading.RLock()
+        self._texts: OrderedDict[str, str] = OrderedDict()  # the least recently opened first
+        self._texts_lock = threading.Lock()
+        self._surveys: WeakKeyDictionary[Model, Survey] = WeakKeyDictionary()  # by draft
+        self._opening = KeyedLocks()  # by the name of the draft
 
     def remember(self, text: str) -> None:
         """So that the names with its digest can be opened. It is checked when one is."""
-        self._texts[digest := digest_of(text)] = text
-        while len(self._texts) > _TEXTS_KEPT:
-            self._texts.popitem(last=False)
+        with self._texts_lock:
+            self._texts[digest := digest_of(text)] = text
+            self._texts.move_to_end(digest)
+            while len(self._texts) > _MOST_TEXTS or sum(map(len, self._texts.values())) > _MOST_CHARACTERS:
+                self._texts.popitem(last=False)
         self.store.put({f"model {digest}": text})
 
     def text_of(self, digest: str) -> str | None:
@@ -52,17 +58,23 @@ class Library:
             Quantity(name, "", -ANY_SIZE, ANY_SIZE).check(name, value)
         recipe = Recipe(stem, text, checked_roles(system, voltage, current), None)
         self.remember(text)
-        with self._opening:
+        with self._opening[recipe.draft.name]:
+            draft = made_from(recipe.draft, is_kept=False)
             if isinstance(known := registry.find(recipe.name), FileModel):
-                return known
-            return made_from(recipe._replace(survey=self._survey(recipe._replace(stem=""))))
+                return made_from(known.recipe)
+            return made_from(recipe._replace(survey=self._survey(draft)))
 
-    def _survey(self, draft: Recipe) -> Survey:
-        if draft.name not in self._surveys:
+    def has_surveyed(self, draft: Recipe) -> bool:
+        """Whether opening it needs no trial run, and so no compiler."""
+        known = registry.find(draft.name)
+        return bool((known and known in self._surveys) or self.store.get(cache_key("survey", draft.name)))
+
+    def _survey(self, draft: FileModel) -> Survey:
+        if draft not in self._surveys:
             if not (stored := self.store.get(key := cache_key("survey", draft.name))):
-                self.store.put({key: (stored := surveyed(made_from(draft)))})
-            self._surveys[draft.name] = Survey._make(tuple(x) if isinstance(x, list) else x for x in stored)
-        return self._surveys[draft.name]
+                self.store.put({key: (stored := surveyed(draft))})
+            self._surveys[draft] = Survey._make(tuple(x) if isinstance(x, list) else x for x in stored)
+        return self._surveys[draft]
 
     def from_path(self, path: Any, voltage: Any = None, current: Any = None) -> FileModel:
         try:

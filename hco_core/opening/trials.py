@@ -143,11 +143,8 @@ def _start_from(draft: FileModel, state: np.ndarray) -> tuple[float, ...]:
 
 def _with_a_synapse(draft: FileModel, survey: Survey, currents: list[float | None]) -> Survey:
     """The first setting at which a pair takes turns, or else the nearest to that."""
-    model, best, best_score = (
-        made_from(draft.recipe._replace(stem="?", survey=survey)),
-        survey,
-        0,
-    )  # no file's stem
+    model = made_from(draft.recipe._replace(stem="?", survey=survey), is_kept=False)  # no file has this stem
+    best, best_score = survey, 0
     # A rebound without spikes may rise only a little above rest.
     lower = [round_number(survey.low + share * (survey.high - survey.low), 2) for share in (0.25, 0.1)]
     thresholds = [survey.syn_threshold, *lower * (not survey.has_spikes)]

@@ -5,10 +5,11 @@ import itertools
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from enum import IntEnum
 
 from hco_core.base.errors import Cancelled
+from hco_core.base.waiting import CORE_LENDER
 from hco_core.solver.lanes import Checkpoint
 
 _TIME_SLICE_S = 0.1
@@ -44,18 +45,20 @@ class Cores:
     def hold(self, priority: Priority, check_cancelled: Checkpoint) -> Iterator["Turn"]:
         """Waits for a core."""
         turn = Turn(self, priority, check_cancelled)
-        self.take(priority)
+        self.take(priority, only_if_free=priority == Priority.SPARE)
+        lender_before = CORE_LENDER.set(turn.core_released)
         try:
             turn.begin_slice()
             check_cancelled()
             yield turn
         finally:
+            CORE_LENDER.reset(lender_before)
             self.release()
 
-    def take(self, priority: Priority) -> None:
+    def take(self, priority: Priority, only_if_free: bool = False) -> None:
         granted = threading.Event()
         with self._lock:
-            if priority == Priority.SPARE and not self.has_one_free:
+            if only_if_free and not self.has_one_free:
                 raise Cancelled
             heapq.heappush(self._waiting, (priority, next(self._arrivals), granted))
             self._grant()
@@ -97,9 +100,11 @@ class Turn:
     def core_released(self) -> Iterator[None]:
         """For a wait on another thread, which may need the core."""
         self.cores.release()
+        lender_before = CORE_LENDER.set(nullcontext)  # there is no core left to lend
         try:
             yield
         finally:
+            CORE_LENDER.reset(lender_before)
             self._resume()
 
     def _resume(self) -> None:

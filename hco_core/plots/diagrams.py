@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
 from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import Orbit
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import model_of
 from hco_core.plots import style
 from hco_core.plots.branches import branch_extent, equilibrium_traces, orbit_traces
@@ -123,7 +124,7 @@ _STRIP_SYMBOLS = {
 }
 _ROW_GAP = 0.06
 _MARKS_BESIDE_A_BRANCH = 0.6  # of their size, so that the line shows through
-_curves = lru_cache(16)(equilibrium_curves)  # a diagram is drawn many times as it streams in
+_curves = model_cache(16)(equilibrium_curves)  # a diagram is drawn many times as it streams in
 _LEAST_SPREAD = np.array([0.9, 1.1])  # or an axis would magnify the rounding in a constant value
 
 

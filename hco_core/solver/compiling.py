@@ -1,36 +1,62 @@
-"""How a kernel is compiled, and kept for the next start."""
+"""The drivers: loops around a model's machine code, which Numba compiles once for all models."""
 
-import hashlib
 import logging
-import os
 import sys
-import threading
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import numba
+from llvmlite import ir
+from numba.extending import intrinsic, register_jitable
 
-from hco_core.base.version import source_digest
+from hco_core.base.keyed_locks import KeyedLocks
+from hco_core.base.waiting import core_lent
+from hco_core.solver.code_store import SOURCE
+from hco_core.solver.machine_code import SIGNATURE
 
-COMPILING = threading.Lock()
-FILE_KERNELS_KEPT = 200  # on disk, at 0.1 to 1 MB each
-_OF_A_FILE, _SOURCE = "file", source_digest("ode", "model", "solver")
+NUMBER, INTEGER, INTEGERS = numba.float64, numba.int64, numba.int64[::1]
+VECTOR, MATRIX, MATRICES = numba.float64[::1], numba.float64[:, ::1], numba.float64[:, :, ::1]
+_compiling = KeyedLocks()
+_intrinsic: Callable[[Any], Any] = intrinsic  # its callers leave out the first argument
 
 
-def _named_for_the_cache(function: Callable[..., Any], signature: Any, mark: str) -> FunctionType:
-    """A copy whose name holds the equations' digest, since Numba's cache watches only the function's file.
+@_intrinsic
+def run_routine(typing_context: Any, routine: Any, rows: Any, most_turns: Any) -> Any:
+    """In a driver, call a routine on an array's rows, both given by address. See `machine_code.SIGNATURE`."""
 
-    It holds the signature and the constants that the function encloses too, or two processes that compile at
-    once could swap their kernels' files, and Python's version, so that each has a checksum of its own.
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function = builder.inttoptr(arguments[0], SIGNATURE.as_pointer())
+        return builder.call(function, [builder.inttoptr(arguments[1], ir.PointerType()), arguments[2]])
+
+    return INTEGER(INTEGER, numba.uintp, INTEGER), emit
+
+
+@_intrinsic
+def _pointer_into(typing_context: Any, array: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[1], context.get_value_type(signature.return_type))
+
+    return numba.types.CPointer(array.dtype)(array, numba.uintp), emit
+
+
+@register_jitable(forceinline=True)
+def uncounted(array: Any) -> Any:
+    """The same array without a count of its references, which Numba would update at every step."""
+    return numba.carray(_pointer_into(array, array.ctypes.data), array.shape)
+
+
+def _named_for_the_cache(function: Callable[..., Any]) -> FunctionType:
+    """A copy whose name holds the solver's digest, since Numba's cache watches only the function's own file.
+
+    The name holds Python's version too, so that each version's files have a checksum of their own.
     """
-    named = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
-    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-    shape = hashlib.sha256(f"{enclosed} {signature} {sys.version_info[:2]}".encode()).hexdigest()[:20]
-    named.__qualname__ = f"{mark}{function.__name__}_{_SOURCE}_{shape}"
+    named = FunctionType(function.__code__, function.__globals__)
+    named.__qualname__ = f"{function.__name__}_{SOURCE}_{sys.implementation.cache_tag}"
     return named
 
 
@@ -43,14 +69,6 @@ def _checksum(folder: Path, name: str) -> bytes:
         return b"unreadable"
 
 
-def _forget_the_oldest(folder: Path) -> None:
-    """Of the kernels of files, by when each was last used."""
-    records = sorted(folder.glob(f"{_OF_A_FILE}_*.crc"), key=lambda path: -path.stat().st_mtime)
-    for record in records[FILE_KERNELS_KEPT:]:
-        for path in (*folder.glob(f"*{record.stem}-*.nb[ic]"), record):
-            path.unlink(missing_ok=True)
-
-
 def _kept_on_disk(function: FunctionType, signature: Any, options: dict[str, Any]) -> Any:
     """Numba checks nothing that it loads: it fails on a truncated file, and runs damaged machine code.
 
@@ -60,30 +78,36 @@ def _kept_on_disk(function: FunctionType, signature: Any, options: dict[str, Any
     folder, name = Path(kernel.stats.cache_path), function.__qualname__
     record = folder / f"{name}.crc"
     if not record.is_file() or record.read_bytes() != _checksum(folder, name):
-        logging.getLogger(__name__).info("Compiling the solver for these equations, the first time only…")
+        logging.getLogger(__name__).info("Compiling a part of the solver, once after installing…")
         kernel.recompile()  # with nothing compiled yet, this only empties the index
     kernel.compile(signature)
     kernel.disable_compile()
-    with suppress(OSError):
-        if kernel.stats.cache_misses:
+    if kernel.stats.cache_misses:
+        with suppress(OSError):
             record.write_bytes(_checksum(folder, name))
-            _forget_the_oldest(folder)
-        else:
-            os.utime(record)
     return kernel
 
 
-def compiled(
-    function: Callable[..., Any], signature: Any, nogil: bool = True, is_one_of_many: bool = False
-) -> Any:
-    """For a brief call, giving up the interpreter lock costs more than it gains.
-
-    Of the kernels that are each `one_of_many`, as those of files are, only the latest stay on disk.
-    """
+def compiled(function: Callable[..., Any], signature: Any, nogil: bool = True) -> Any:
+    """For a brief call, giving up the interpreter lock costs more than it gains."""
     options: dict[str, Any] = {"nogil": nogil, "error_model": "numpy"}
     try:
-        return _kept_on_disk(
-            _named_for_the_cache(function, signature, _OF_A_FILE * is_one_of_many), signature, options
-        )
+        return _kept_on_disk(_named_for_the_cache(function), signature, options)
     except Exception:  # a missing or full cache folder fails in many ways, and only costs time
         return numba.njit(signature, **options)(function)
+
+
+def driver(*signature: Any, nogil: bool = True) -> Callable[[Callable[..., Any]], Callable[[], Any]]:
+    """Makes a function into one without arguments that returns it compiled. The first call does the work."""
+
+    def on_first_use(function: Callable[..., Any]) -> Callable[[], Any]:
+        once = cache(lambda: compiled(function, signature, nogil))
+
+        @cache
+        def ready() -> Any:
+            with core_lent(), _compiling[function]:
+                return once()
+
+        return ready
+
+    return on_first_use

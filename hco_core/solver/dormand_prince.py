@@ -11,14 +11,14 @@ from operator import add
 from typing import Any
 
 from hco_core.model.coupling import Coupling, Inputs, coupling, synaptic_activation, total
-from hco_core.model.equations import Equations, equations_named
+from hco_core.model.equations import Equations
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
 from hco_core.solver import layout, tableau
 from hco_core.solver.conditions import Conditions
 from hco_core.solver.crossing import Leap, crossing_ahead, offset_of
 from hco_core.solver.neighbours import of_other, over_lane
-from hco_core.solver.simd import Pack, Rows, maximum, minimum, vector_routine, where
+from hco_core.solver.simd import Pack, Rows, maximum, minimum, where
 from hco_core.solver.spike_time import INNER_STAGES, quintic_term
 from hco_core.solver.step_events import detect_events
 from hco_core.solver.tableau import STAGES
@@ -175,10 +175,9 @@ def _in_range(equations: Equations, y: list[Pack]) -> list[Pack]:
     ]
 
 
-@vector_routine
-def refresh_slope(rows: Rows, name: str) -> None:
+def refresh_slope(rows: Rows, equations: Equations) -> None:
     """Only where it is not known: a lane's bits must not depend on how often the kernel hands back."""
-    equations, known = equations_named(name), rows[layout.SLOPE_IS_KNOWN] > 0
+    known = rows[layout.SLOPE_IS_KNOWN] > 0
     y, p = _read(rows, layout.STATE, equations.size), _constants(rows, equations)
     received = _coupling(equations, y[V], equations.opening(y, p, VECTOR), rows[layout.TIME], rows)
     slope, fastest = equations.kernel_slope(y, received, p, InLanes(rows.lane_width))
@@ -218,10 +217,8 @@ def _lose_patience(y: list[Pack], y_new: list[Pack], taken: Pack, slopes: Rows, 
     rows[layout.PAUSE] = where((patience < 0) & (taken > 0), -math.inf, rows[layout.PAUSE])
 
 
-@vector_routine
-def attempt_step(rows: Rows, name: str) -> Pack:
+def attempt_step(rows: Rows, equations: Equations) -> Pack:
     """Try a step and keep it where its error allows. Returns where there is something to note."""
-    equations = equations_named(name)
     p, size, slope_row = _constants(rows, equations), equations.size, layout.model_rows(equations).slope
     y, slope = _read(rows, layout.STATE, size), _read(rows, slope_row, size)
     time, stop, wish = rows[layout.TIME], rows[layout.STOP], rows[layout.STEP]
@@ -267,17 +264,13 @@ def attempt_step(rows: Rows, name: str) -> Pack:
     return detect_events(rows, rows[slope_row + V], equations.model)
 
 
-@vector_routine
-def follow_step(rows: Rows, name: str) -> Pack:
+def follow_step(rows: Rows, equations: Equations) -> Pack:
     """The same for a step of the stiff solver, whose ends are in the rows."""
-    equations = equations_named(name)
     return detect_events(rows, rows[layout.model_rows(equations).slope + V], equations.model)
 
 
-@vector_routine
-def crosses_a_condition(rows: Rows, name: str) -> Pack:
+def crosses_a_condition(rows: Rows, equations: Equations) -> Pack:
     """From a state that stands in the slope's rows to the state itself. Notes the resets that are due."""
-    equations = equations_named(name)
     before, after = (
         _read(rows, first, equations.size) for first in (layout.model_rows(equations).slope, layout.STATE)
     )

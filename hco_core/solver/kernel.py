@@ -1,43 +1,48 @@
-"""The compiled loop: step every lane, note spikes and samples, hand back when a lane needs attention."""
+"""The driver of a run: it steps every lane and notes spikes and samples, until a lane needs attention."""
 
-from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.equations import Equations, equations_named
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.equations import Equations
 from hco_core.model.state import V
 from hco_core.solver import layout
-from hco_core.solver.compiling import COMPILING, compiled
+from hco_core.solver.compiling import INTEGER, INTEGERS, MATRICES, MATRIX, driver, run_routine, uncounted
 from hco_core.solver.dormand_prince import attempt_step, refresh_slope
 from hco_core.solver.layout import HOLD, HOLDS_LEFT, PAUSE, STATE, STOP, THRESHOLD, TIME, TROUGH
+from hco_core.solver.machine_code import machine_code
 from hco_core.solver.spike_time import crossing_time
+
+RECORDS = (MATRICES, INTEGERS, MATRICES, INTEGERS)  # the types of the spikes, the samples and their counts
 
 
 @register_jitable
-def _record_spike(work: np.ndarray, column: int, slow: int, time_ms: float, record: np.ndarray) -> None:
+def _record_spike(
+    work: np.ndarray, column: int, slow: int, time_ms: float, spikes: np.ndarray, place: int
+) -> None:
     """Its time, the slow variable in each column of the lane, the silent phase before it, and its trough."""
-    width = len(record) - 3
-    record[0] = time_ms
+    width, fell_ms = spikes.shape[2] - 3, work[layout.FELL, column]
+    spikes[column, place, 0] = time_ms
     for k in range(width):
-        record[1 + k] = work[STATE + slow, column - column % width + k]
-    record[-2] = time_ms - work[layout.FELL, column] if work[layout.FELL, column] > -np.inf else 0
-    record[-1], work[TROUGH, column] = work[TROUGH, column], work[THRESHOLD, column]
+        spikes[column, place, 1 + k] = work[STATE + slow, column - column % width + k]
+    spikes[column, place, width + 1] = time_ms - fell_ms if fell_ms > -np.inf else 0
+    spikes[column, place, width + 2] = work[TROUGH, column]
+    work[TROUGH, column] = work[THRESHOLD, column]
 
 
-@register_jitable(inline="always")
-def _record_sample(work: np.ndarray, first: int, width: int, size: int, sample: np.ndarray) -> None:
-    """The time, then the state of each column of the lane that begins at `first`."""
-    sample[0] = work[TIME, first]
+@register_jitable(forceinline=True)
+def _record_sample(
+    work: np.ndarray, lane: int, width: int, size: int, samples: np.ndarray, place: int
+) -> None:
+    """The time, then the state of each column of the lane."""
+    first = lane * width
+    samples[lane, place, 0] = work[TIME, first]
     for k in range(width):
         work[layout.SAMPLED_TIME, first + k] = work[TIME, first]
         work[layout.SAMPLED_V, first + k] = work[STATE + V, first + k]
         for i in range(size):
-            sample[1 + k * size + i] = work[STATE + i, first + k]
+            samples[lane, place, 1 + k * size + i] = work[STATE + i, first + k]
 
 
 @register_jitable
@@ -51,27 +56,26 @@ def _end_block(work: np.ndarray, column: int) -> None:
     work[layout.BLOCK_END, column] = np.inf if is_last else work[layout.BLOCK_ENDS + done + 1, column]
 
 
-@register_jitable(inline="always")
-def _next_holds(
-    work: np.ndarray, lanes: tuple[tuple[int, ...], ...], held_rows: tuple[int, ...], holds: np.ndarray
-) -> None:
+@register_jitable(forceinline=True)
+def _next_holds(work: np.ndarray, width: int, held_rows: np.ndarray, holds: np.ndarray) -> None:
     """Give each lane whose values of noise have run out the next ones from its table."""
-    width = len(lanes[0])
-    for column in range(width * len(lanes)):
+    for column in range(work.shape[1]):
         if work[HOLDS_LEFT, column] and work[TIME, column] >= work[STOP, column]:
             work[HOLDS_LEFT, column] -= 1
             work[HOLD, column] += 1
             table, hold = int(work[layout.HOLD_TABLE, column]), int(work[HOLD, column])
             work[STOP, column] = holds[table, hold, 0]
+            in_lane = column & (width - 1)  # a width is a power of two, and a division would be slow
             for k in range(len(held_rows)):
-                work[held_rows[k], column] = holds[table, hold, 1 + k * width + column % width]
+                work[held_rows[k], column] = holds[table, hold, 1 + k * width + in_lane]
             work[layout.SLOPE_IS_KNOWN, column] = 0
 
 
-@register_jitable(inline="always")
+@register_jitable(forceinline=True)
 def note_events(
     work: np.ndarray,
-    lanes: tuple[tuple[int, ...], ...],
+    lanes: int,
+    width: int,
     size: int,
     slow: int,
     spikes: np.ndarray,
@@ -79,78 +83,73 @@ def note_events(
     samples: np.ndarray,
     sample_counts: np.ndarray,
 ) -> bool:
-    """After a step. Returns whether to hand back."""
-    width, hand_back = len(lanes[0]), False
-    for column in range(width * len(lanes)):
+    """Record what the latest step passed. Returns whether to hand back."""
+    hand_back = False
+    for column in range(lanes * width):
         time_ms = crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
         if time_ms >= 0:
-            _record_spike(work, column, slow, time_ms, spikes[column, spike_counts[column]])
+            _record_spike(work, column, slow, time_ms, spikes, spike_counts[column])
             spike_counts[column] += 1
             hand_back |= spike_counts[column] == spikes.shape[1]
         while work[TIME, column] >= work[layout.BLOCK_END, column]:
             _end_block(work, column)
-        hand_back |= work[TIME, column] >= work[PAUSE, column]
-        hand_back |= work[TIME, column] >= work[STOP, column] and not work[HOLDS_LEFT, column]
-    for lane in range(len(lanes)):
-        if work[layout.SAMPLE_DUE, lane * width]:
-            _record_sample(work, lane * width, width, size, samples[lane, sample_counts[lane]])
+        hand_back |= work[TIME, column] >= work[PAUSE, column]  # a reset pauses only its own column
+    for lane in range(lanes):
+        first = lane * width
+        hand_back |= work[TIME, first] >= work[STOP, first] and not work[HOLDS_LEFT, first]
+        if work[layout.SAMPLE_DUE, first]:
+            _record_sample(work, lane, width, size, samples, sample_counts[lane])
             sample_counts[lane] += 1
             hand_back |= sample_counts[lane] == samples.shape[1]
     return hand_back
 
 
-@register_jitable(inline="always")
-def _is_stopped(work: np.ndarray, lanes: tuple[tuple[int, ...], ...]) -> bool:
-    stopped = False
-    for lane in range(len(lanes)):
-        stopped |= work[TIME, lane * len(lanes[0])] >= work[STOP, lane * len(lanes[0])]
-    return stopped
+@driver(*[INTEGER] * 6, INTEGERS, MATRIX, INTEGER, MATRICES, *RECORDS)
+def advance(
+    refresh: int,
+    step: int,
+    lanes: int,
+    width: int,
+    size: int,
+    slow: int,
+    held_rows: np.ndarray,
+    work: np.ndarray,
+    max_steps: int,
+    holds: np.ndarray,
+    spikes: np.ndarray,
+    spike_counts: np.ndarray,
+    samples: np.ndarray,
+    sample_counts: np.ndarray,
+) -> int:
+    """Returns the steps tried. `spikes[column]` and `samples[lane]` receive a row for each."""
+    work, holds, held_rows = uncounted(work), uncounted(holds), uncounted(held_rows)
+    spikes, spike_counts = uncounted(spikes), uncounted(spike_counts)
+    samples, sample_counts = uncounted(samples), uncounted(sample_counts)
+    steps, rows, hand_back, is_stopped = 0, work.ctypes.data, False, True
+    while steps < max_steps and not hand_back:
+        if is_stopped:
+            _next_holds(work, width, held_rows, holds)
+            run_routine(refresh, rows, 1)
+        taken = run_routine(step, rows, max_steps - steps)
+        steps += abs(taken)
+        if taken < 0:
+            hand_back = note_events(
+                work, lanes, width, size, slow, spikes, spike_counts, samples, sample_counts
+            )
+        is_stopped = False
+        for lane in range(lanes):
+            is_stopped |= work[TIME, lane * width] >= work[STOP, lane * width]
+    return steps
 
 
-def _advance_for(name: str, size: int, slow: int, held_rows: tuple[int, ...]) -> Callable[..., int]:
-    """To the compiler, what a function encloses is constant."""
+class Kernel:
+    """The driver with the machine code of these equations and lanes. The wiring is data to it."""
 
-    def _advance(
-        work: np.ndarray,
-        lanes: tuple[tuple[int, ...], ...],
-        max_steps: int,
-        holds: np.ndarray,
-        spikes: np.ndarray,
-        spike_counts: np.ndarray,
-        samples: np.ndarray,
-        sample_counts: np.ndarray,
-    ) -> int:
-        """Returns the steps tried. `spikes[column]` and `samples[lane]` receive a row for each."""
-        spike_counts[:] = 0
-        sample_counts[:] = 0
-        steps, hand_back = 0, False
-        while steps < max_steps and not hand_back:
-            _next_holds(work, lanes, held_rows, holds)
-            refresh_slope(work, lanes, name)
-            while steps < max_steps:
-                steps += 1
-                if attempt_step(work, lanes, name):
-                    hand_back = note_events(
-                        work, lanes, size, slow, spikes, spike_counts, samples, sample_counts
-                    )
-                    if hand_back or _is_stopped(work, lanes):
-                        break
-        return steps
+    def __init__(self, equations: Equations, lane_count: int, lane_width: int) -> None:
+        self._advance = advance()  # first, since Numba tells LLVM where the C library is
+        self._code = machine_code((refresh_slope, attempt_step), equations, lane_count, lane_width)
+        shape = lane_count, lane_width, equations.size, equations.slow
+        self._fixed = (*self._code.addresses, *shape, np.array(layout.held_rows(equations), np.int64))
 
-    return _advance
-
-
-@lru_cache(6 * MODELS_KEPT)
-def _compiled(name: str, lane_count: int, lane_width: int) -> Any:
-    equations = equations_named(name)
-    lanes = numba.types.UniTuple(numba.types.UniTuple(numba.int64, lane_width), lane_count)
-    records = (numba.float64[:, :, ::1], numba.int64[::1])
-    advance = _advance_for(name, equations.size, equations.slow, layout.held_rows(equations))
-    signature = (numba.float64[:, ::1], lanes, numba.int64, records[0], *records, *records)
-    return compiled(advance, signature, is_one_of_many=equations.model.is_from_a_file)
-
-
-def kernel(equations: Equations, lane_count: int, lane_width: int) -> Any:
-    """For these equations and lanes, compiled or loaded on first use. The wiring is data to it."""
-    with COMPILING:
-        return _compiled(equations.compiles_as, lane_count, lane_width)
+    def __call__(self, work: np.ndarray, max_steps: int, holds: np.ndarray, *records: Any) -> int:
+        return self._advance(*self._fixed, work, max_steps, holds, *records)

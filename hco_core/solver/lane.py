@@ -3,7 +3,6 @@
 import math
 from bisect import insort
 from collections.abc import Callable, Generator
-from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from hco_core.base.errors import SolverError
 from hco_core.model.equations import Equations
 from hco_core.model.forcing import STEPS_PER_DRIVE_CYCLE
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import (
     Scenario,
     equations_of,
@@ -59,7 +58,7 @@ def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) 
             rows[layout.GAP_G + ranks[other]] = g_el
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def _placeholder(equations: Equations) -> Scenario:
     """What an idle lane holds, so that it computes with ordinary numbers."""
     usual = Scenario(model=equations.model)

@@ -1,6 +1,5 @@
 """Drives the kernel: steps lanes together, and hands each its spikes and its next task."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from importlib import import_module
@@ -14,7 +13,6 @@ from hco_core.solver import layout
 from hco_core.solver.file_lane import FileLane
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lane_forcing import HOLDS_IN_A_TABLE
-from hco_core.solver.tangent import tangent_kernel
 
 _STEPS_PER_CALL = 6000  # about 5 ms, the longest that a cancellation waits
 _NARROW_COUNTS = (1, 2)  # of lanes: a single run, and a run with its shadow
@@ -30,17 +28,16 @@ def carry_on() -> None:
 @cache
 def native_lane_count(neurons: int = 2) -> int:
     """The circuits that fill this CPU's vector registers. Results do not depend on it."""
-    import llvmlite.binding
+    from hco_core.solver.processor import cpu_and_features  # llvmlite is slow to import
 
-    features = os.environ.get("NUMBA_CPU_FEATURES") or llvmlite.binding.get_host_cpu_features().flatten()
-    columns = 8 if "+avx512f" in features.split(",") else 4
+    columns = 8 if "+avx512f" in cpu_and_features()[1].split(",") else 4
     return max(columns // layout.lane_width(neurons), 1)
 
 
 def _kernel(equations: Equations, lane_count: int, lane_width: int) -> Any:
-    from hco_core.solver.kernel import kernel  # Numba is slow to import, and a cached result does not need it
+    from hco_core.solver.kernel import Kernel  # Numba is slow to import, and a cached result does not need it
 
-    return kernel(equations, lane_count, lane_width)
+    return Kernel(equations, lane_count, lane_width)
 
 
 class Lanes:
@@ -61,6 +58,7 @@ class Lanes:
                 lane.stand_by()
         self._of_a_file = [lane for lane in self.lanes if isinstance(lane, FileLane)]
         self._checkpoint = checkpoint
+        self._kernels: dict[int, Any] = {}  # by the number of lanes
         self._narrow_work = {n: _aligned_zeros(rows, width * n) for n in _NARROW_COUNTS if n < count}
         self._spikes = np.empty((width * count, 256, width + 3))
         self._spike_counts = np.zeros(width * count, np.int64)
@@ -86,8 +84,11 @@ class Lanes:
         if narrower:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
-        advance = _kernel(self._equations, len(lanes), width)
-        steps = advance(work, ((0,) * width,) * len(lanes), _STEPS_PER_CALL, self._holds, *records)
+        self._spike_counts.fill(0)
+        self._sample_counts.fill(0)
+        if len(lanes) not in self._kernels:
+            self._kernels[len(lanes)] = _kernel(self._equations, len(lanes), width)
+        steps = self._kernels[len(lanes)](work, _STEPS_PER_CALL, self._holds, *records)
         for place, lane in enumerate(lanes):
             lane.steps += steps
             if narrower:
@@ -162,9 +163,6 @@ def load_compiler() -> None:
 
 
 def warm_up() -> None:
-    """Compile or load every kernel of the usual scenario's equations. Others wait until they are needed."""
-    equations = equations_of(Scenario())
-    for width in layout.LANE_WIDTHS:
-        for count in {*_NARROW_COUNTS, native_lane_count(width)}:
-            _kernel(equations, count, width)
-    tangent_kernel(equations)
+    """Compile or load the kernels that the first screen needs. Others wait until they are needed."""
+    for count in {1, native_lane_count()}:
+        _kernel(equations_of(Scenario()), count, layout.lane_width(2))

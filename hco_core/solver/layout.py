@@ -1,13 +1,12 @@
 """Rows of the array that the kernel works on. Each column is one neuron; a lane is 2, 4 or 8 columns."""
 
-from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
 from hco_core.model.equations import Equations
 from hco_core.model.forcing import MAX_DRIVES
 from hco_core.model.parameters import MAX_NEURONS
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.registry import model_cache
 
 _rows = count()
 
@@ -109,7 +108,7 @@ class ModelRows(NamedTuple):
         return 2 * self.end
 
 
-@lru_cache(6 * MODELS_KEPT)
+@model_cache(256)
 def model_rows(equations: Equations) -> ModelRows:
     constants = STATE + 2 * equations.size
     of_others = (equations.size if equations.model.is_a_circuit else 2) * (MAX_NEURONS - 1)

@@ -1,8 +1,8 @@
-"""Turns plain Python arithmetic into vector instructions inside a Numba kernel.
+"""Turns plain Python arithmetic into vector instructions.
 
-A function decorated with `vector_routine` is run once, at compile time, on `Pack` objects whose
-operators emit LLVM code. Each element of a pack is one neuron, and those of a circuit sit side by side. Every
-element goes through the same IEEE operations at any width, so a run does not depend on its neighbours.
+A routine is traced: it is run once, at compile time, on `Pack` objects whose operators emit LLVM code.
+Each element of a pack is one neuron, and those of a circuit sit side by side. Every element goes through
+the same IEEE operations at any width, so a run does not depend on its neighbours.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -10,8 +10,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 _INT32 = ir.IntType(32)
 
@@ -170,7 +168,7 @@ def where(condition: Pack, then: Pack | float, otherwise: Pack | float) -> Pack:
 def where_needed(condition: Pack, then: Callable[[], Pack], otherwise: Pack) -> Pack:
     """Like `where`, but `then` is skipped if no element needs it."""
     builder, skipped_from = condition.builder, condition.builder.block
-    with builder.if_then(_any(condition)):
+    with builder.if_then(any_holds(condition)):
         chosen, chosen_in = where(condition, then(), otherwise), builder.block
     merged = builder.phi(otherwise.value.type)
     merged.add_incoming(chosen.value, chosen_in)
@@ -178,7 +176,7 @@ def where_needed(condition: Pack, then: Callable[[], Pack], otherwise: Pack) -> 
     return Pack(builder, merged)
 
 
-def _any(flags: Pack) -> Any:
+def any_holds(flags: Pack) -> Any:
     bits = flags.builder.bitcast(flags.value, ir.IntType(flags.width))
     return flags.builder.icmp_unsigned("!=", bits, bits.type(0))
 
@@ -200,7 +198,7 @@ class Rows:
         self.lane_width = lane_width
         self._builder = builder
         self._pack_type = ir.VectorType(ir.DoubleType(), width)
-        # Numba may hand over a pointer to doubles, which a cast would take as already opaque.
+        # llvmlite gives the room on the stack a typed pointer, which a cast would take as already opaque.
         self._data = builder.inttoptr(builder.ptrtoint(data, ir.IntType(64)), ir.PointerType())
 
     def _address(self, row: Any) -> Any:
@@ -264,24 +262,3 @@ class Rows:
     def held(self, row: int) -> Pack:
         """A row that the kernel writes only between steps."""
         return Pack(self._builder, self[row].value, constant=True)
-
-
-def vector_routine(routine: Callable[[Rows, str], Pack | None]) -> Any:
-    """Make routine(rows, name) callable from Numba as routine(array, lanes, name).
-
-    `lanes` has a tuple for each lane, with an item for each column. The lengths are part of its type, and
-    so fix the widths at compile time. `name` must be a constant string, which says what to compile. If the
-    routine returns truth values, the call says whether any holds.
-    """
-
-    def typer(typing_context: Any, array: Any, lanes: Any, name: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            data = context.make_array(array)(context, builder, arguments[0]).data
-            rows = Rows(builder, data, len(lanes) * len(lanes[0]), len(lanes[0]))
-            flags = routine(rows, name.literal_value)
-            return ir.IntType(1)(0) if flags is None else _any(flags)
-
-        return types.boolean(array, lanes, name), emit
-
-    typer.__name__ = routine.__name__
-    return intrinsic(prefer_literal=True)(typer)

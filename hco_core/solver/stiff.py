@@ -21,10 +21,10 @@ class StiffSolver:
     """Carries on from call to call, and starts anew wherever the lane was changed or a condition crossed."""
 
     def __init__(self, equations: Equations, order: list[int]) -> None:
-        from hco_core.solver.stiff_kernel import kernels  # Numba is slow to import
+        from hco_core.solver.stiff_kernel import StiffKernels  # Numba is slow to import
 
         self._equations, self._order = equations, np.array(order, np.int64)
-        self._kernels = kernels(equations, len(order))
+        self._kernels = StiffKernels(equations, len(order))
         self._columns = [order.index(index) for index in range(max(order) + 1)]
         self._solver: Any = None
 

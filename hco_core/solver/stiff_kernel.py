@@ -1,29 +1,21 @@
 """What the stiff solver needs compiled: the right-hand side, the conditions, and the noting of its steps.
 
-Each works on one lane. `order` has the neuron of each column.
+Each driver works on one lane. `order` has the neuron of each column.
 """
 
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.equations import Equations, equations_named
-from hco_core.model.registry import MODELS_KEPT
+from hco_core.model.equations import Equations
 from hco_core.solver import layout
-from hco_core.solver.compiling import COMPILING, compiled
+from hco_core.solver.compiling import INTEGER, INTEGERS, MATRIX, NUMBER, VECTOR, driver, run_routine
 from hco_core.solver.dormand_prince import crosses_a_condition, follow_step, refresh_slope
-from hco_core.solver.kernel import note_events
+from hco_core.solver.kernel import RECORDS, note_events
 from hco_core.solver.layout import STATE
-
-
-class StiffKernels(NamedTuple):
-    slope: Any
-    crosses: Any
-    follow: Any
+from hco_core.solver.machine_code import Routine, machine_code
 
 
 @register_jitable
@@ -34,62 +26,73 @@ def _put(work: np.ndarray, first: int, size: int, order: np.ndarray, y: np.ndarr
         work[layout.SLOPE_IS_KNOWN, column] = 0
 
 
-def _functions(name: str, size: int, slow: int, lanes: tuple[tuple[int, ...]]) -> list[Callable[..., Any]]:
-    def _slope(work: np.ndarray, order: np.ndarray, slope: np.ndarray, y: np.ndarray, time: float) -> None:
-        _put(work, STATE, size, order, y)
-        work[layout.TIME] = time
-        refresh_slope(work, lanes, name)
-        for column in range(len(order)):
-            for k in range(size):
-                slope[order[column] * size + k] = work[STATE + size + k, column]
-
-    def _crosses(work: np.ndarray, order: np.ndarray, before: np.ndarray, after: np.ndarray) -> bool:
-        _put(work, STATE + size, size, order, before)
-        _put(work, STATE, size, order, after)
-        return crosses_a_condition(work, lanes, name)
-
-    def _follow(
-        work: np.ndarray,
-        order: np.ndarray,
-        steps: np.ndarray,
-        spikes: np.ndarray,
-        spike_counts: np.ndarray,
-        samples: np.ndarray,
-        sample_counts: np.ndarray,
-    ) -> None:
-        """`steps` has rows of a time and a state. The records must have room for them all."""
-        refresh_slope(work, lanes, name)
-        for step in range(len(steps)):
-            for column in range(len(order)):
-                work[layout.LAST_TIME, column] = work[layout.TIME, column]
-                work[layout.LAST_V, column] = work[STATE, column]
-                work[layout.LAST_V_SLOPE, column] = work[STATE + size, column]
-                work[layout.QUINTIC, column] = work[layout.QUINTIC + 1, column] = 0  # there are no stages
-                work[layout.TIME, column] = steps[step, 0]
-            _put(work, STATE, size, order, steps[step, 1:])
-            refresh_slope(work, lanes, name)
-            if follow_step(work, lanes, name):
-                note_events(work, lanes, size, slow, spikes, spike_counts, samples, sample_counts)
-
-    return [_slope, _crosses, _follow]
+@driver(INTEGER, INTEGER, MATRIX, INTEGERS, VECTOR, VECTOR, NUMBER, nogil=False)
+def _slope(
+    refresh: int,
+    size: int,
+    work: np.ndarray,
+    order: np.ndarray,
+    slope: np.ndarray,
+    y: np.ndarray,
+    time: float,
+) -> None:
+    _put(work, STATE, size, order, y)
+    for column in range(len(order)):
+        work[layout.TIME, column] = time
+    run_routine(refresh, work.ctypes.data, 1)
+    for column in range(len(order)):
+        for k in range(size):
+            slope[order[column] * size + k] = work[STATE + size + k, column]
 
 
-@lru_cache(MODELS_KEPT)
-def _compiled(name: str, lane_width: int) -> StiffKernels:
-    equations, matrix, vector = equations_named(name), numba.float64[:, ::1], numba.float64[::1]
-    lane, records = (matrix, numba.int64[::1]), (numba.float64[:, :, ::1], numba.int64[::1])
-    slope, crosses, follow = _functions(name, equations.size, equations.slow, ((0,) * lane_width,))
-
-    def brief(function: Callable[..., Any], *arguments: Any) -> Any:
-        return compiled(function, (*lane, *arguments), nogil=False, is_one_of_many=True)
-
-    return StiffKernels(
-        brief(slope, vector, vector, numba.float64),
-        brief(crosses, vector, vector) if equations.model.condition_kinds else None,
-        brief(follow, matrix, *records, *records),
-    )
+@driver(INTEGER, INTEGER, MATRIX, INTEGERS, VECTOR, VECTOR, nogil=False)
+def _crosses(
+    crosses: int, size: int, work: np.ndarray, order: np.ndarray, before: np.ndarray, after: np.ndarray
+) -> bool:
+    _put(work, STATE + size, size, order, before)
+    _put(work, STATE, size, order, after)
+    return run_routine(crosses, work.ctypes.data, 1) < 0
 
 
-def kernels(equations: Equations, lane_width: int) -> StiffKernels:
-    with COMPILING:
-        return _compiled(equations.compiles_as, lane_width)
+@driver(*[INTEGER] * 4, MATRIX, INTEGERS, MATRIX, *RECORDS, nogil=False)
+def _follow(
+    refresh: int,
+    follow: int,
+    size: int,
+    slow: int,
+    work: np.ndarray,
+    order: np.ndarray,
+    steps: np.ndarray,
+    spikes: np.ndarray,
+    spike_counts: np.ndarray,
+    samples: np.ndarray,
+    sample_counts: np.ndarray,
+) -> None:
+    """`steps` has rows of a time and a state. The records must have room for them all."""
+    rows, width = work.ctypes.data, len(order)
+    run_routine(refresh, rows, 1)
+    for step in range(len(steps)):
+        for column in range(width):
+            work[layout.LAST_TIME, column] = work[layout.TIME, column]
+            work[layout.LAST_V, column] = work[STATE, column]
+            work[layout.LAST_V_SLOPE, column] = work[STATE + size, column]
+            work[layout.QUINTIC, column] = work[layout.QUINTIC + 1, column] = 0  # there are no stages
+            work[layout.TIME, column] = steps[step, 0]
+        _put(work, STATE, size, order, steps[step, 1:])
+        run_routine(refresh, rows, 1)
+        if run_routine(follow, rows, 1) < 0:
+            note_events(work, 1, width, size, slow, spikes, spike_counts, samples, sample_counts)
+
+
+class StiffKernels:
+    """The drivers with the machine code of these equations. `crosses` is None if they have no condition."""
+
+    def __init__(self, equations: Equations, lane_width: int) -> None:
+        routines: tuple[Routine, ...] = (refresh_slope, follow_step)
+        if equations.model.condition_kinds:
+            routines += (crosses_a_condition,)
+        self._code, size = machine_code(routines, equations, 1, lane_width), equations.size
+        refresh, follow, *crosses = self._code.addresses
+        self.slope = partial(_slope(), refresh, size)
+        self.follow = partial(_follow(), refresh, follow, size, equations.slow)
+        self.crosses: Any = partial(_crosses(), *crosses, size) if crosses else None

@@ -1,7 +1,7 @@
 """Jacobians, and how the end of a run depends on its start and on one parameter, by the tangent equations."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,12 +23,6 @@ class Derivatives(NamedTuple):
     slope: np.ndarray  # at the end, per ms
 
 
-def tangent_kernel(equations: Equations) -> Any:
-    from hco_core.solver.tangent_kernel import kernel  # Numba is slow to import
-
-    return kernel(equations)
-
-
 def constants_of(scenario: Scenario) -> np.ndarray:
     """The constants of its neurons and wires, in the rows that the tangent kernel reads."""
     rows = np.zeros((layout.model_rows(equations_of(scenario)).end, MAX_NEURONS))
@@ -42,7 +36,9 @@ class Tangent:
     def __init__(
         self, equations: Equations, neurons: int, constants: np.ndarray, by_parameter: np.ndarray | float = 0
     ) -> None:
-        rows, size, self._kernel = layout.model_rows(equations), equations.size, tangent_kernel(equations)
+        from hco_core.solver.tangent_kernel import TangentKernel  # Numba is slow to import
+
+        rows, size, self._kernel = layout.model_rows(equations), equations.size, TangentKernel(equations)
         self._work = np.zeros((rows.jacobian + size * rows.partials, MAX_NEURONS))
         self._work[: rows.end] = constants
         self._work[rows.by_parameter : rows.jacobian] = by_parameter
@@ -54,7 +50,7 @@ class Tangent:
         self._steps_per_call = _NEURON_STEPS_PER_CALL // neurons
 
     def _retrace(self, samples: np.ndarray, bundle: np.ndarray) -> None:
-        self._kernel(self._work, _TABLEAU, samples, bundle.ravel(), self._stage, self._slopes.ravel())
+        self._kernel.retrace(self._work, _TABLEAU, samples, bundle.ravel(), self._stage, self._slopes.ravel())
 
     def along(self, samples: np.ndarray, checkpoint: Callable[[], None]) -> Derivatives:
         """The derivatives of the last state by the first. `samples` must have every step between them."""

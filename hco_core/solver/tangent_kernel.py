@@ -1,36 +1,32 @@
-"""The compiled loop of the tangent equations. It retraces the solver's own steps, stage by stage.
+"""The driver of the tangent equations. It retraces the solver's own steps, stage by stage.
 
 One kernel serves every circuit of a model: each neuron has a column of a lane of the greatest width.
 """
 
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
+from functools import partial
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
 from hco_core.model.coupling import ALONE, Inputs, coupling, synaptic_activation
-from hco_core.model.equations import Equations, equations_named
+from hco_core.model.equations import Equations
 from hco_core.model.parameters import MAX_NEURONS, NeuronConstants
-from hco_core.model.registry import MODELS_KEPT
 from hco_core.model.state import V
 from hco_core.solver import layout
-from hco_core.solver.compiling import COMPILING, compiled
+from hco_core.solver.compiling import INTEGER, MATRIX, VECTOR, driver, run_routine
 from hco_core.solver.duals import DUAL, Dual
 from hco_core.solver.layout import STATE
+from hco_core.solver.machine_code import machine_code
 from hco_core.solver.neighbours import of_other
-from hco_core.solver.simd import Rows, vector_routine
+from hco_core.solver.simd import Rows
 
-_ONE_LANE = ((0,) * MAX_NEURONS,)
 _OTHERS = MAX_NEURONS - 1
 
 
-@vector_routine
-def _linearize(rows: Rows, name: str) -> None:
+def _linearize(rows: Rows, equations: Equations) -> None:
     """The slope and the Jacobian at STATE."""
-    equations, one = equations_named(name), rows[STATE].lift(1)
+    one = rows[STATE].lift(1)
     own, size = layout.model_rows(equations), equations.size
 
     def constant(row: int) -> Dual:
@@ -54,8 +50,8 @@ def _linearize(rows: Rows, name: str) -> None:
     inputs = ALONE if equations.model.is_a_circuit else Inputs(synapses, gaps)
     for k, slope in enumerate(equations.kernel_slope(y, coupling(y[V], inputs), p, DUAL)[0]):
         rows[own.slope + k] = slope.value
-        for by, partial in slope.partials.items():
-            rows[own.jacobian + k * own.partials + by] = partial
+        for by, derivative in slope.partials.items():
+            rows[own.jacobian + k * own.partials + by] = derivative
 
 
 @register_jitable(fastmath={"contract"})
@@ -64,7 +60,7 @@ def _add(total: np.ndarray, start: int, factor: float, source: np.ndarray, first
         total[numba.uint64(start) + k] += factor * source[numba.uint64(first) + k]
 
 
-@register_jitable(inline="always")
+@register_jitable(forceinline=True)
 def _slopes(
     work: np.ndarray,
     shape: tuple[int, int, int, int],
@@ -97,61 +93,57 @@ def _slopes(
                     _add(slopes, start + first + V * width, factor, bundle, source * width, width - 1)
 
 
-def _retrace_for(
-    name: str, shape: tuple[int, int, int, int], floors: tuple[float, ...]
-) -> Callable[..., None]:
-    """`shape` is the size, the Jacobian's first row, each slope's partials, and 1 for a whole circuit."""
+@driver(*[INTEGER] * 5, VECTOR, MATRIX, MATRIX, MATRIX, VECTOR, VECTOR, VECTOR)
+def _retrace(
+    linearize: int,
+    size: int,
+    jacobian: int,
+    partials: int,
+    is_a_circuit: int,
+    floors: np.ndarray,
+    work: np.ndarray,
+    tableau: np.ndarray,
+    samples: np.ndarray,
+    bundle: np.ndarray,
+    stage: np.ndarray,
+    slopes: np.ndarray,
+) -> None:
+    """Carry the bundle from the first sample to the last. Its slope there is left first in `slopes`.
 
-    def _retrace(
-        work: np.ndarray,
-        tableau: np.ndarray,
-        samples: np.ndarray,
-        bundle: np.ndarray,
-        stage: np.ndarray,
-        slopes: np.ndarray,
-    ) -> None:
-        """Carry the bundle from the first sample to the last. Its slope there is left first in `slopes`.
-
-        The bundle is a flat matrix with a row for each variable: its derivatives by each variable of the
-        start and by the parameter, then its value.
-        """
-        size, variables, numbers = shape[0], samples.shape[1] - 1, len(bundle)
-        for step in range(len(samples)):
-            for row in range(variables):
-                bundle[(row + 1) * (variables + 2) - 1] = samples[step, 1 + row]
-            step_ms = samples[min(step + 1, len(samples) - 1), 0] - samples[step, 0]
-            for count in range(len(tableau) if step_ms > 0 else 1):
-                for k in range(numbers):
-                    stage[k] = bundle[k]
-                for earlier in range(count):
-                    if tableau[count, earlier] != 0:
-                        _add(stage, 0, step_ms * tableau[count, earlier], slopes, earlier * numbers, numbers)
-                if count < len(tableau) - 1:
-                    for row in range(variables):
-                        value, floor = stage[(row + 1) * (variables + 2) - 1], floors[row % size]
-                        work[STATE + row % size, row // size] = floor if value < floor else value
-                    _linearize(work, _ONE_LANE, name)
-                    _slopes(work, shape, variables // size, stage, slopes, count * numbers)
+    The bundle is a flat matrix with a row for each variable: its derivatives by each variable of the
+    start and by the parameter, then its value. `jacobian` is the Jacobian's first row in `work`.
+    """
+    variables, numbers = samples.shape[1] - 1, len(bundle)
+    neurons, shape = variables // size, (size, jacobian, partials, is_a_circuit)
+    for step in range(len(samples)):
+        for row in range(variables):
+            bundle[(row + 1) * (variables + 2) - 1] = samples[step, 1 + row]
+        step_ms = samples[min(step + 1, len(samples) - 1), 0] - samples[step, 0]
+        for count in range(len(tableau) if step_ms > 0 else 1):
             for k in range(numbers):
-                bundle[k] = stage[k]
-
-    return _retrace
-
-
-@lru_cache(MODELS_KEPT)
-def _compiled(name: str) -> Any:
-    equations = equations_named(name)
-    rows, matrix, vector = layout.model_rows(equations), numba.float64[:, ::1], numba.float64[::1]
-    floors = tuple(x.low if x.is_positive else -np.inf for x in equations.variables.values())
-    shape = equations.size, rows.jacobian, rows.partials, int(equations.model.is_a_circuit)
-    retrace = _retrace_for(name, shape, floors)
-    return compiled(
-        retrace,
-        (matrix, matrix, matrix, vector, vector, vector),
-        is_one_of_many=equations.model.is_from_a_file,
-    )
+                stage[k] = bundle[k]
+            for earlier in range(count):
+                if tableau[count, earlier] != 0:
+                    _add(stage, 0, step_ms * tableau[count, earlier], slopes, earlier * numbers, numbers)
+            if count < len(tableau) - 1:
+                for neuron in range(neurons):
+                    for k in range(size):
+                        value = stage[(neuron * size + k + 1) * (variables + 2) - 1]
+                        work[STATE + k, neuron] = floors[k] if value < floors[k] else value
+                run_routine(linearize, work.ctypes.data, 1)
+                _slopes(work, shape, neurons, stage, slopes, count * numbers)
+        for k in range(numbers):
+            bundle[k] = stage[k]
 
 
-def kernel(equations: Equations) -> Any:
-    with COMPILING:
-        return _compiled(equations.compiles_as)
+class TangentKernel:
+    """The driver with the machine code of these equations."""
+
+    def __init__(self, equations: Equations) -> None:
+        self._code, rows = (
+            machine_code((_linearize,), equations, 1, MAX_NEURONS),
+            layout.model_rows(equations),
+        )
+        floors = np.array([x.low if x.is_positive else -np.inf for x in equations.variables.values()], float)
+        shape = equations.size, rows.jacobian, rows.partials, int(equations.model.is_a_circuit)
+        self.retrace = partial(_retrace(), *self._code.addresses, *shape, floors)

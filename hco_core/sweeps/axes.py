@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations, islice
 from typing import Any
 
@@ -12,7 +11,7 @@ from hco_core.base.errors import InputError
 from hco_core.model.equations import equations_for
 from hco_core.model.forcing import FORCING_QUANTITIES
 from hco_core.model.parameters import CURRENT_KEYS, Quantity, plain, quoted
-from hco_core.model.registry import MODELS_KEPT, model_called
+from hco_core.model.registry import model_cache, model_called
 from hco_core.model.scenario import Scenario, equations_of, model_of, unknown_parameter
 from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.wiring import neurons_text
@@ -28,7 +27,7 @@ _NEURONS_NEEDED = {
 }
 
 
-@lru_cache(MODELS_KEPT)
+@model_cache()
 def axes_of(model: str) -> dict[str, Quantity]:
     """All that can be varied in the model of this name, the most used first."""
     chosen = model_called(model)

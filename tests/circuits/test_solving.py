@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from hco_core import InputError, Scenario, lyapunov, preset, simulate
-from hco_core.solver import kernel
-from hco_core.solver.lanes import Lanes, warm_up
+from hco_core.solver.lanes import Lanes
 from hco_core.solver.outcome import record_outcome
 from hco_core.sweeps.early_stop import skip_ahead
 from tests.circuits.scipy_circuit import spike_times
@@ -125,14 +124,19 @@ def test_stopping_early_changes_no_spike(scenario, stops_early):
     assert worst_error_ms(whole.spikes, short.spikes) < 0.05
 
 
-def test_once_warm_no_circuit_compiles_anything():
-    warm_up()
-    before = kernel._compiled.cache_info().misses
-    for neurons in range(1, 9):
+def test_circuits_of_one_width_share_their_kernels(caplog):
+    def solve(neurons):
         scenario = random_circuit(0, neurons, 100)
         lyapunov(scenario, measure_ms=50, cache=False)
         simulate(scenario, cache=False)
-    assert kernel._compiled.cache_info().misses == before
+
+    for neurons in (2, 4, 8):
+        solve(neurons)
+    with caplog.at_level("INFO", "hco_core.solver"):
+        caplog.clear()
+        for neurons in (1, 3, 5, 6, 7):
+            solve(neurons)
+    assert caplog.messages == []
 
 
 def test_currents_add_up_to_the_slope_of_v():

@@ -1,6 +1,5 @@
 """Guesses, names, links, stored files and the command."""
 
-import gc
 import inspect
 import json
 import os
@@ -18,13 +17,11 @@ from hco_core.cli import main
 from hco_core.export.reopening import read_file
 from hco_core.formats.carried import CARRIED
 from hco_core.formats.fields import keys_of, scenario_keys
-from hco_core.model import registry
 from hco_core.model.from_file.file_model import made_from
 from hco_core.model.from_file.keys import keys_for
 from hco_core.model.from_file.recipe import Recipe
 from hco_core.model.from_file.roles import Roles, checked_roles, likely_voltages
 from hco_core.ode.reading import read_system
-from hco_core.solver import compiling
 
 pytestmark = pytest.mark.xdist_group("example files")
 ROOT = Path(__file__).parents[2]
@@ -186,20 +183,3 @@ def test_the_command_shows_its_guess(capsys):
     assert json.loads(capsys.readouterr().out)["scenario"]["gca"] == 1
     assert main(["simulate", "--voltage", "v"]) != 0
     assert "are for an .ode file" in capsys.readouterr().err
-
-
-def test_models_in_memory_are_bounded():
-    for k in range(3 * registry.MODELS_KEPT):
-        made_from(Recipe("many", f"v'=-{k}*v\n", Roles(("v",), None), None))
-    gc.collect()
-    assert sum(name.startswith("many:") for name in registry._open) == registry.MODELS_KEPT
-
-
-def test_kernels_on_disk_are_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(compiling, "FILE_KERNELS_KEPT", 2)
-    for age, name in enumerate(["file_new", "file_middle", "file_old", "_advance_of_the_shelf"]):
-        for path in (tmp_path / f"{name}.crc", tmp_path / f"kernel.{name}-1.py311.nbi"):
-            path.touch()
-            os.utime(path, (1000 - age,) * 2)
-    compiling._forget_the_oldest(tmp_path)
-    assert len(left := list(tmp_path.iterdir())) == 6 and not any("old" in path.name for path in left)

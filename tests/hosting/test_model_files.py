@@ -2,21 +2,28 @@
 
 import json
 import re
+import secrets
 import shutil
 import subprocess
 import sys
+import threading
+import weakref
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import pytest
 
 from components.application import build_server
+from components.hosting import models
 from components.hosting.config import Config, read_config
 from components.hosting.service import Service
 from hco_core.base.errors import InputError
 from hco_core.model import registry
 from hco_core.model.from_file.recipe import digest_of
 from hco_core.opening.library import LIBRARY
-from tests.rig import HUNG_S, ROOT, Visitor, dashboard
+from hco_core.solver import machine_code
+from hco_core.solver.lanes import warm_up
+from tests.rig import HUNG_S, ROOT, Visitor, callback_request, dashboard, wait_until
 
 CELL, CIRCUIT = ROOT / "examples/rebound-cell.ode", ROOT / "examples/two-relaxation-cells.ode"
 CELL_NAME = f"rebound-cell:v:iapp:{digest_of(CELL.read_text())}"
@@ -36,6 +43,7 @@ def opened_at(visitor, query):
 def client(tmp_path, monkeypatch):
     """Of a server in this process, whose rules for models end with the test."""
     monkeypatch.setattr(registry, "_openers", [*registry._openers])
+    monkeypatch.setattr(registry, "_bounds", registry.Bounds())
     monkeypatch.setattr(LIBRARY, "store", LIBRARY.store)
     with ExitStack() as services:
 
@@ -152,16 +160,87 @@ def test_a_file_in_the_cache_stays_shut_once_the_server_takes_none(client):
     assert ONLY_THE_HOSTS in opened["problems"][0]
 
 
-def test_a_mistake_takes_up_none_of_the_limit_and_another_name_no_more(client):
+def opening(server, content, name="a.ode"):
+    return server.post(f"/_hco/open?name={name}&visitor={secrets.token_hex(16)}", data=content).json
+
+
+def new_cell():
+    """No process has compiled it, since the comment is part of its digest."""
+    return f"# {secrets.token_hex()}\n{CELL.read_text()}"
+
+
+def picture_of(server, model, **settings):
+    request = {"settings": {"model": model, **settings}, "order": 1, "tab": secrets.token_hex(4)}
+    asked, query = callback_request("live", request), {}
+    while "response" not in (
+        reply := server.post("/_dash-update-component", json=asked, query_string=query).json
+    ):
+        query = query or {name: reply[name] for name in ("cacheKey", "job")}
+    return reply["response"]["live-answer"]["data"]
+
+
+def test_a_model_that_makes_room_is_freed_with_its_machine_code_and_its_link_still_opens(client):
     server = client(max_models=1)
+    name = opening(server, new_cell(), "<b> copy.ODE")["settings"]["model"]
+    assert name.startswith("b-copy:")
+    assert "line 2" in opening(server, MISTAKEN)["error"]
+    assert server.get(f"/?v=2&model={name}").status_code == 200
+    summary = picture_of(server, name)["summary"]
+    asked = {"tool": "diagram", "tab": "a", "settings": {"model": name, "neurons": 2, "points": 2}}
+    wait_until(lambda: server.post("/_hco/watch", json=asked).json["complete"])
+    server.post("/_hco/leave", json={"tab": "a"})
+    model = registry.find(name)
+    held = [weakref.ref(each) for each in (model, model.draft, *machine_code._loaded[model.draft].values())]
+    del model
+    assert "settings" in opening(server, "x' = 1 - x\n", f"{secrets.token_hex(4)}.ode")
+    assert [each() for each in held] == [None] * len(held)
+    assert picture_of(server, name)["summary"] == summary
 
-    def opening(name, content):
-        return server.post(f"/_hco/open?name={name}", data=content).json
 
-    assert "line 2" in opening("a.ode", MISTAKEN)["error"]
-    assert opening("rebound-cell.ode", CELL.read_bytes())["settings"] == {"model": CELL_NAME}
-    assert opening("<b> copy.ODE", CELL.read_bytes())["settings"]["model"].startswith("b-copy:")
-    assert "--max-models" in opening("a.ode", CIRCUIT.read_bytes())["error"]
+def test_a_model_beyond_the_bound_on_terms_is_refused(client):
+    error = opening(client(max_model_terms=20), CELL.read_bytes())["error"]
+    assert re.search(r"has \d\d terms, .* at most 20 \(--max-model-terms\)", error)
+
+
+@pytest.fixture
+def stalled_compiles(monkeypatch):
+    """Has an entry for each compile that has begun. None ends until it is told to `go_on`."""
+
+    class Stalled(list):
+        go_on = threading.Event()
+
+    def generated(assembly, generate=machine_code._generated):
+        if threading.current_thread() is not threading.main_thread():
+            stalled.append(assembly)
+            assert stalled.go_on.wait(HUNG_S)
+        return generate(assembly)
+
+    stalled = Stalled()
+    monkeypatch.setattr(machine_code, "_generated", generated)
+    yield stalled
+    stalled.go_on.set()
+
+
+def test_new_files_compile_side_by_side_and_hold_up_no_other(client, stalled_compiles, monkeypatch):
+    monkeypatch.setattr(models, "_MOST_AT_ONCE", 4)
+    server, known = client(), new_cell()
+    warm_up()
+    name = opening(server, known)["settings"]["model"]
+    with ThreadPoolExecutor(5) as threads:
+        try:
+            opened = [threads.submit(opening, server.application.test_client(), new_cell()) for _ in range(4)]
+            wait_until(lambda: len(stalled_compiles) == 4)
+            assert opening(server, known)["settings"]["model"] == name
+            assert opening(server, known, "b.ode")["settings"]["model"].startswith("b:")
+            assert "compiling other models" in opening(server, new_cell())["error"]
+            # The server has one core, which a run that waits for its compile must not keep.
+            waiting = threads.submit(picture_of, server.application.test_client(), name, drives="1:50:0.001")
+            wait_until(lambda: len(stalled_compiles) == 5)
+            assert "Antiphase" in picture_of(server, "nagornov")["summary"]
+        finally:
+            stalled_compiles.go_on.set()
+    assert len({each.result()["settings"]["model"] for each in opened}) == 4
+    assert waiting.result()["figures"]
 
 
 def test_our_own_export_is_a_scenario_or_else_is_offered_as_a_model(client):

@@ -1,3 +1,5 @@
+"""Numba's drivers on disk."""
+
 import sys
 
 import numba
@@ -40,4 +42,4 @@ def test_a_terminal_is_told_of_the_first_compilation_only(tmp_path, monkeypatch,
     for _ in range(2):
         with open_bar("simulate", after_s=1e9):
             is_loaded_from_disk()
-    assert capsys.readouterr().err.count("Compiling the solver") == 1
+    assert capsys.readouterr().err.count("Compiling") == 1

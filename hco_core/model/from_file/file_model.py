@@ -24,9 +24,12 @@ from hco_core.ode.reading import read_system
 from hco_core.ode.terms import VARIABLE, names_in
 
 
-def made_from(recipe: Recipe) -> "FileModel":
+def made_from(recipe: Recipe, is_kept: bool = True) -> "FileModel":
+    """The one model of this name. Unless it `is_kept`, it lasts only while something else holds it."""
     known = registry.find(recipe.name) or registry.add(FileModel(recipe))
     assert isinstance(known, FileModel)
+    if is_kept:
+        registry.keep(known)
     return known
 
 
@@ -62,7 +65,7 @@ class FileModel(Model):
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, roles, name = recipe, recipe.roles, _Name(recipe.name)
         name.model = self
-        self.draft: FileModel = made_from(recipe._replace(stem="", survey=None)) if recipe.survey else self
+        self._draft: FileModel = made_from(recipe.draft, is_kept=False) if recipe.survey else self
         self.equations: FileEquations = (
             self.draft.equations if recipe.survey else FileEquations(read_system(recipe.text), roles)
         )
@@ -73,8 +76,8 @@ class FileModel(Model):
             **attributes.for_the_user(self.equations, self.survey),
             name=name,
             title=recipe.stem,
+            term_count=self.system.term_count,
             citation=f"{recipe.stem}.ode",
-            compiles_as=self.draft.recipe.name,
         )
 
     def __repr__(self) -> str:
@@ -82,6 +85,10 @@ class FileModel(Model):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return made_from, (self.recipe,)
+
+    @property
+    def draft(self) -> "FileModel":
+        return self._draft
 
     @property
     def voltage(self) -> str | tuple[str, ...]:

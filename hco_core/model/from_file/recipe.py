@@ -20,6 +20,11 @@ class Recipe(NamedTuple):
         roles = f"{','.join(self.roles.voltages)}:{self.roles.current or NO_CURRENT}"
         return f"{self.stem}:{roles}:{digest_of(self.text)}"
 
+    @property
+    def draft(self) -> "Recipe":
+        """Files that differ only in their names share one draft, and so one compile and one survey."""
+        return self._replace(stem="", survey=None)
+
 
 def digest_of(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
