@@ -15,7 +15,10 @@ _OTHER_WAYS = re.compile(r"^(?:import|export)\b.*", re.MULTILINE)
 
 
 def joined_script(folder: Path) -> str:
-    """Each module becomes a function that returns its exports, and runs after those that it imports."""
+    """Each module becomes a function that returns its exports, and runs after those that it imports.
+
+    The page calls `hcoStart` again when another model is chosen, which gives every module a fresh state.
+    """
     texts: dict[str, str] = {}
     order: TopologicalSorter[str] = TopologicalSorter()
 
@@ -36,7 +39,8 @@ def joined_script(folder: Path) -> str:
         texts[name] = f'modules["{name}"] = (() => {{\n{text}return {{ {exports} }};\n}})();\n'
 
     add("main.js")
-    return "".join(["const modules = {};\n", *map(texts.__getitem__, order.static_order())])
+    modules = "".join(map(texts.__getitem__, order.static_order()))
+    return f"window.hcoStart = () => {{\nconst modules = {{}};\n{modules}}};\nwindow.hcoStart();\n"
 
 
 def joined_style(folder: Path) -> str:

@@ -27,7 +27,7 @@ def _to_the_lesson(label: str, name: str, kind: str) -> html.A:
 
 def _tab(model: Model, name: str, label: str) -> Any:
     if name in share.PAGES_OF_THE_PAPER and model.name != DEFAULT_MODEL:
-        return html.A(label, href=f"?page={name}", className="button")
+        return html.A(label, href=f"?page={name}", className="button", **data(open=""))
     return html.Button(label, hidden=name == "circuits" and model.is_a_circuit, **data(set=f"page={name}"))
 
 

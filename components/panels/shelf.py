@@ -1,4 +1,4 @@
-"""The choice of a model. Each has a page of its own, so this is a row of links."""
+"""The choice of a model. It is a row of links, so that each can also be opened in a new tab."""
 
 from collections.abc import Sequence
 from urllib.parse import urlencode

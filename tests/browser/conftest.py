@@ -1,3 +1,4 @@
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
@@ -28,7 +29,15 @@ class Tab:
         return getattr(self.page, name)
 
     def idle(self):
-        self.wait_for_selector("#live[aria-busy=false]", state="attached")
+        self.wait_for_selector("body:not(.switching) #live[aria-busy=false]", state="attached")
+
+    @contextmanager
+    def switching_model(self):
+        """What is done inside must bring another model's page, without loading the document anew."""
+        loaded_at = self.evaluate("document.getElementById('live').isOld = true, performance.timeOrigin")
+        yield
+        self.wait_for_function("!document.getElementById('live').isOld")
+        assert self.evaluate("performance.timeOrigin") == loaded_at
 
     def type_in(self, key, text):
         self.locator(f"#{key}-box").select_text()

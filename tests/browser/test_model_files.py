@@ -20,14 +20,14 @@ def drop(tab, name, text):
 
 def choose(tab, path):
     tab.click("#files-open")
-    with tab.expect_navigation():
+    with tab.switching_model():
         tab.set_input_files("#file-input", path)
     tab.idle()
 
 
 def test_a_dropped_cell_becomes_a_half_center_that_opens_on_a_fresh_server(visit, tmp_path):
     tab = visit()
-    with tab.expect_navigation():
+    with tab.switching_model():
         drop(tab, CELL.name, CELL.read_text())
     tab.says("v as its voltage and iapp as its injected current", "#introduction")
     tab.says("Rest")
@@ -52,6 +52,7 @@ def test_a_dropped_cell_becomes_a_half_center_that_opens_on_a_fresh_server(visit
         other = visit(f"?v=2&model={model}", fresh.url)
         other.has_said("lacks the model file rebound-cell.ode")
         choose(other, saved)
+        other.has_said(f"Opened {saved.name}")
         other.says("Antiphase")
         other.link_comes_to(model=model, phi="3.05")
         other.close()
@@ -60,7 +61,8 @@ def test_a_dropped_cell_becomes_a_half_center_that_opens_on_a_fresh_server(visit
 def test_a_file_of_two_cells_becomes_a_whole_circuit(visit):
     tab = visit()
     choose(tab, CIRCUIT)
-    with tab.expect_navigation():
+    assert tab.link["model"].startswith("two-relaxation-cells:")
+    with tab.switching_model():
         tab.click("#introduction [data-voltages]")
     tab.says("Antiphase")
     tab.click("#more summary")
@@ -87,7 +89,7 @@ def test_a_files_words_stay_text_and_its_numbers_may_be_of_any_size(visit):
     title = HOSTILE.replace(" ", "/")
     text = f"# {HOSTILE}\npar k=4.5e-6, n=30000\nset {title} {{n=1}}\nx' = k*n - x\n@ total=0.5\n"
     tab = visit()
-    with tab.expect_navigation():
+    with tab.switching_model():
         drop(tab, "<i>odd.ode", text)
     tab.idle()
     tab.click("#more summary")

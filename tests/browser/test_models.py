@@ -7,7 +7,7 @@ from tests.rig import wait_until
 
 
 def choose(tab, title):
-    with tab.expect_navigation():
+    with tab.switching_model():
         tab.locator(".shelf:visible").get_by_role("link", name=title).click()
 
 
@@ -28,9 +28,54 @@ def test_one_click_brings_a_model_with_its_sliders_presets_and_equations(visit):
     tab.says("v_active", "#parameters")
     choose(tab, "Nagornov")
     tab.says("Hodgkin–Huxley", "#model-equations")
-    tab.go_back()
+    with tab.switching_model():
+        tab.go_back()
     tab.says("The Wang–Rinzel model", "#model-equations")
     assert tab.link["phi"] == "2.5"
+    with tab.switching_model():
+        tab.go_forward()
+    tab.says("Hodgkin–Huxley", "#model-equations")
+    assert tab.title() == "Model · Half-center oscillator"
+
+
+def test_nothing_of_the_model_before_goes_on(visit):
+    tab = visit("?v=2&tool=map&size=100")
+    tab.click("#map-draw")
+    tab.click("#play")
+    wait_until(lambda: tab.asked("/play"))
+    choose(tab, "Morris–Lecar")
+    expect(tab.locator(".shelf:visible [aria-current=true]")).to_be_focused()
+    tab.evaluate("record.fetched = []")
+    tab.says("Antiphase oscillation")
+    tab.settled()
+    entries = tab.evaluate("history.length")
+    tab.click("header [data-set='page=model']")
+    tab.says("The Morris–Lecar model", "#model-equations")
+    assert (tab.evaluate("history.length"), tab.asked("/model")) == (entries + 1, 1)
+    assert tab.asked("/play") == 0
+    assert {body["settings"].get("model") for body in tab.sent("/watch")} == {"morris-lecar"}
+
+
+def test_a_model_that_is_refused_or_given_up_leaves_the_view_as_it_was(visit):
+    tab = visit("?v=2&g=1.25")
+    link = tab.locator(".shelf:visible").get_by_role("link", name="Matveev")
+    link.evaluate("link => link.search = '?v=2&model=cell:v:iapp:0123456789abcdef'")
+    link.click()
+    tab.has_said("That model was not opened: this server lacks the model file cell.ode")
+    assert tab.link["g"] == "1.25"
+
+    held = []
+    tab.route("**/_hco/page", lambda route: held.append(route))
+    tab.type_in("g", "1.3")
+    tab.link_comes_to(g="1.3")
+    tab.locator(".shelf:visible").get_by_role("link", name="Wang–Rinzel").click()
+    wait_until(lambda: tab.asked("/page") == 2 and held)
+    tab.go_back()
+    with tab.expect_response("**/_hco/page") as reply:
+        held[0].continue_()
+    reply.value.finished()
+    tab.type_in("i1", "0.1")
+    tab.link_comes_to(g="1.25", i1="0.1", model=None)
 
 
 def test_the_phase_plane_follows_a_slider_and_a_click_starts_a_run(visit):
@@ -69,10 +114,10 @@ def test_a_file_of_another_model_opens_its_page(visit, tmp_path):
     (path := tmp_path / "cell.json").write_text('{"model": "matveev", "initial": "seven"}')
     tab = visit()
     tab.click("#files-open")
-    with tab.expect_navigation():
+    with tab.switching_model():
         tab.set_input_files("#file-input", path)
     tab.says("7 / 7", "#reading-spikes")
-    with tab.expect_navigation():
+    with tab.switching_model():
         tab.get_by_role("link", name="Scorecard").click()
     tab.wait_for_selector(".differs")
 

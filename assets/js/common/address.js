@@ -1,4 +1,6 @@
 // Writes the address bar. Safari throws after 100 calls to the history in 30 s, so they are rationed.
+import { later, listen } from "./lifetime.js";
+
 const [BURST, REFILL_MS] = [30, 500]; // at most 90 in any 30 s
 let [calls, countedMs, timer] = [BURST, 0, 0];
 /** @type {{state: object, url: string, isNew: boolean} | null} */
@@ -10,12 +12,17 @@ function flush() {
   calls = Math.min(BURST, calls + (performance.now() - countedMs) / REFILL_MS);
   countedMs = performance.now();
   if (calls < 1) {
-    timer = setTimeout(flush, REFILL_MS);
+    timer = later(flush, REFILL_MS);
     return;
   }
   calls -= 1;
   const { state, url, isNew } = waiting;
   waiting = null;
+  writeAddressNow(state, url, isNew);
+}
+
+/** Beyond the ration. @param {object} state @param {string} url @param {boolean} isNew */
+export function writeAddressNow(state, url, isNew) {
   // A frame shares its history with the page around it, whose Back button is not ours to fill.
   history[isNew && window.top === window ? "pushState" : "replaceState"](state, "", url);
 }
@@ -29,4 +36,4 @@ export function writeAddress(state, url, isNew) {
   flush();
 }
 
-addEventListener("popstate", () => (waiting = null));
+listen(window, "popstate", () => (waiting = null));

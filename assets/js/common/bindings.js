@@ -1,5 +1,6 @@
 // Binds every box and list that has a data-key to that key of the view.
 import { all, dataOf, element, say, sentence, setAria, setup } from "./dom.js";
+import { later } from "./lifetime.js";
 import { live } from "./runs.js";
 import { ask } from "./server.js";
 import * as view from "./view.js";
@@ -52,7 +53,7 @@ export function bindText(box, { value, question, isPart }) {
     if (JSON.stringify(view.pick(keys)) !== before) return;
     const isRetyped = box.value !== typed && box.value !== value();
     if (isRetyped) return;
-    if (answer.retry) return void setTimeout(commit, 1000, typed, asked);
+    if (answer.retry) return void later(() => commit(typed, asked), 1000);
     if (answer.error) return show(sentence(answer.error));
     view.update(answer.settings);
     show();

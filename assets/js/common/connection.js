@@ -1,5 +1,6 @@
 // What the page does when a request gets no reply: it sends it again, and then waits for the server to return.
 import { say, setup, sleep } from "./dom.js";
+import { later, onEnd } from "./lifetime.js";
 
 const NO_ANSWER = "The server is not answering. Your settings are kept, and the page will try again.";
 const RESEND_AFTER_MS = [20, 200, 1000];
@@ -7,7 +8,8 @@ const [FIRST_PROBE_MS, LONGEST_PROBE_MS] = [1000, 16000]; // the pause doubles f
 const PROBE_TIMEOUT_MS = 15000;
 const [TOO_MANY_REQUESTS, SERVER_ERROR, BAD_GATEWAY] = [429, 500, 502];
 
-const browserFetch = window.fetch.bind(window);
+const unwrappedFetch = window.fetch;
+const browserFetch = unwrappedFetch.bind(window);
 /** @type {(() => unknown)[]} */
 const listeners = [];
 /** @type {{over: Promise<void>, end: () => void} | null} while the server is away */
@@ -22,7 +24,7 @@ export const onServerBack = (listener) => void listeners.push(listener);
 
 async function answersProbe() {
   const patience = new AbortController();
-  setTimeout(() => patience.abort(), PROBE_TIMEOUT_MS);
+  later(() => patience.abort(), PROBE_TIMEOUT_MS);
   const response = await browserFetch(`${setup.prefix}_hco/alive`, { signal: patience.signal }).catch(() => null);
   return response?.status === 204; // a proxy or a network's login page would say something else
 }
@@ -93,4 +95,5 @@ async function post(address, options) {
 /** Dash tells nobody of a callback that was lost, so its requests and ours are both caught at `fetch`. */
 export function startResending() {
   window.fetch = (address, options) => (options?.method === "POST" ? post(address, options) : browserFetch(address, options));
+  onEnd(() => (window.fetch = unwrappedFetch));
 }

@@ -1,4 +1,5 @@
 // Small helpers. Text from outside only ever becomes text nodes.
+import { hasEnded, later, listen } from "./lifetime.js";
 
 /**
  * @template {HTMLElement} [T=HTMLElement]
@@ -19,6 +20,9 @@ export const all = (selector, root = document) => /** @type {T[]} */ ([...root.q
 /** @type {Setup} */
 export const setup = JSON.parse(byId("hco-setup").textContent ?? "");
 
+/** Where requests through Dash are numbered from, so that a late reply to the model before fits none. */
+export const FIRST_ORDER = (setup.switches ?? 0) * 1e9;
+
 /** What stands for a millisecond in this model's time. */
 export const TIME_UNIT = setup.model.isFromAFile ? setup.model.pace : 1;
 
@@ -29,7 +33,7 @@ export const timeText = (time, decimals) => time.toFixed(Math.min(decimals + Mat
 export const dataOf = (target, name) => target.dataset[name] ?? "";
 
 /** @param {number} ms */
-export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+export const sleep = (ms) => new Promise((resolve) => later(() => resolve(null), ms));
 
 /** @param {HTMLElement} button */
 export const isPressed = (button) => button.getAttribute("aria-pressed") === "true";
@@ -71,7 +75,7 @@ export function around({ target }, selector) {
 
 /** @param {string} selector @param {(target: HTMLElement, event: MouseEvent) => unknown} handle */
 export function onClick(selector, handle) {
-  document.addEventListener("click", (event) => {
+  listen(document, "click", (event) => {
     const target = around(event, selector);
     if (target) handle(target, event);
   });
@@ -89,7 +93,7 @@ export function setText(target, text) {
 export function saveFile(blob, name) {
   const link = element("a", { href: URL.createObjectURL(blob), download: name });
   link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  window.setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 /** Safari has <dialog> from 15.4. Before that, the style sheet makes do with the attribute. @param {string} id */
@@ -112,6 +116,7 @@ export function closeDialogs() {
  * @param {{passing?: boolean, waiting?: boolean, offer?: HTMLElement}} options one that is `waiting` tells of work under way
  */
 export function say(topic, text, { passing = false, waiting = false, offer } = {}) {
+  if (hasEnded()) return;
   const old = all("#messages > *").find((message) => message.dataset.topic === topic);
   if (old?.firstChild?.textContent === text && !passing && !offer) return;
   old?.remove();
@@ -121,7 +126,7 @@ export function say(topic, text, { passing = false, waiting = false, offer } = {
   const message = element("div", attributes, element("span", {}, text), offer ?? "", waiting ? element("progress", { "aria-label": "Working" }) : dismiss);
   dismiss.onclick = () => message.remove();
   byId("messages").append(message);
-  if (passing) setTimeout(() => message.remove(), 3000);
+  if (passing) window.setTimeout(() => message.remove(), 3000);
 }
 
 /** A message from the server, as a sentence. The key g keeps its case. @param {string} text */

@@ -1,5 +1,6 @@
 // Lets one picture take the screen. The link key `enlarge` says which, and view-enlarged.css does the rest.
 import { all, around, byId, dataOf, onClick, setText } from "./dom.js";
+import { listen } from "./lifetime.js";
 import * as view from "./view.js";
 
 const IN_THE_EXPLORER = ["traces", "curve", "tool"];
@@ -36,7 +37,7 @@ export function startEnlarging() {
   view.subscribe(["enlarge", "page"], showEnlarged);
   onClick("[data-enlarge]", (button) => enlarge(enlarged() ? "none" : dataOf(button, "enlarge")));
   // Before the others hear of the key, since Escape first closes or restores whatever else is open.
-  document.addEventListener("keydown", (event) => {
+  listen(document, "keydown", (event) => {
     if (event.key !== "Escape" || !enlarged()) return;
     const isTaken = around(event, "[aria-invalid=true]") || all("dialog[open], #wiring.awaiting, #tip:not([hidden])").length;
     if (!isTaken) enlarge("none");

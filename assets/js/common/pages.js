@@ -1,5 +1,6 @@
 // Shows the parts that the view asks for.
 import { all, byId, closeDialogs, dataOf, onClick, setAria } from "./dom.js";
+import { onEnd, onResize } from "./lifetime.js";
 import * as view from "./view.js";
 
 const NAME = document.title;
@@ -30,17 +31,17 @@ export function showTitle(detail) {
 /** The explorer fills what the header and a notice leave of the window. */
 function measureOutside() {
   const parts = [...all("header"), byId("former-floor"), ...all("footer")];
-  const observer = new ResizeObserver(() => {
+  onResize(parts, () => {
     const heightPx = parts.reduce((sum, part) => sum + part.getBoundingClientRect().height, 0);
     byId("main").style.setProperty("--outside", `${Math.ceil(heightPx)}px`);
   });
-  for (const part of parts) observer.observe(part);
 }
 
 export function startPages() {
   view.subscribe(["page", "figure", "show", "colour"], showParts);
   view.subscribe(["page", "figure"], showPage);
   measureOutside();
+  onEnd(() => (document.title = NAME));
   onClick("[data-close]", closeDialogs);
   onClick(".skip", (link, event) => {
     event.preventDefault(); // the address holds the view, and no place on the page

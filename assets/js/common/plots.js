@@ -1,6 +1,7 @@
 // Draws the server's figures with Plotly, in the page's theme and size.
 import { byId, element, rich } from "./dom.js";
 import { axisKey, styled } from "./figures.js";
+import { later, onResize } from "./lifetime.js";
 import { paintMarks, paintScales, paintTraces, withoutMarks } from "./paint.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
@@ -48,10 +49,10 @@ export class Plot {
     this.frame = byId(id);
     this.graph = /** @type {Graph} */ (this.frame.appendChild(element("div")));
     this.frame.addEventListener("pointerenter", () => this.#catchUp && this.redraw());
-    new ResizeObserver(([{ contentRect }]) => {
+    onResize([this.frame], ([{ contentRect }]) => {
       this.#size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
       this.redraw();
-    }).observe(this.frame);
+    });
   }
 
   /** @param {string} event @param {(detail: any) => void} handler */
@@ -103,7 +104,7 @@ export class Plot {
   #catchUpLater() {
     clearTimeout(this.#catchUp);
     const dragging = () => document.querySelector("input:active, input.touched, #live[aria-busy=true]");
-    this.#catchUp = setTimeout(() => (dragging() ? this.#catchUpLater() : this.redraw()), CATCH_UP_MS);
+    this.#catchUp = later(() => (dragging() ? this.#catchUpLater() : this.redraw()), CATCH_UP_MS);
   }
 
   /** @param {string} reason is shown in place of the figure @param {HTMLElement[]} offers under the reason */

@@ -1,6 +1,7 @@
 // The live run: asks the background callback for the newest settings, and hands what comes back to the panels.
 import { checkServer, onServerBack } from "./connection.js";
-import { byId, say, sentence, setAria, setup } from "./dom.js";
+import { byId, FIRST_ORDER, say, sentence, setAria, setup } from "./dom.js";
+import { later, unlessEnded } from "./lifetime.js";
 import { sender } from "./server.js";
 import * as view from "./view.js";
 
@@ -12,7 +13,7 @@ const GRACE_MS = 250;
 const RETRY_MS = 700;
 const FIRST_RESEND_MS = 2500;
 const COMPILING_AFTER_MS = 800;
-const COMPILING = "Preparing the solver for these equations. That takes a few seconds, the first time only.";
+const COMPILING = "Preparing the solver for these equations. That takes a moment, the first time only.";
 // A file's equations are compiled again for a larger circuit, and when they turn out to be stiff.
 const NO_ANSWER_YET = setup.model.isFromAFile
   ? "No answer yet: these settings are slow to solve, or the solver is being prepared for them. Still trying."
@@ -33,7 +34,7 @@ function equationsOf(settings) {
   const decays = Number(settings.syn_decay ?? setup.defaults.syn_decay) > 0;
   return `${setup.model.name} ${decays} ${driven.length > 0} ${new Set(driven).size < driven.length}`;
 }
-let [order, shownOrder, timer, newestKey, shownKey] = [0, 0, 0, "", ""];
+let [order, shownOrder, timer, newestKey, shownKey] = [FIRST_ORDER, 0, 0, "", ""];
 
 export const live = {
   /** @type {LiveAnswer | null} */
@@ -92,13 +93,13 @@ function request() {
   setAria(byId("live"), "busy", true);
   if (flight?.key === key) return;
   const waitMs = Math.max(flight ? flight.sentMs + GRACE_MS - performance.now() : 0, live.patienceMs());
-  if (waitMs > 0) return void (timer = setTimeout(request, waitMs));
+  if (waitMs > 0) return void (timer = later(request, waitMs));
   clearTimeout(flight?.watchdog);
   flight = { key, settings, order: ++order, sentMs: performance.now(), watchdog: 0 };
   send(flight, 0);
   const sent = flight;
   if (compiled.has(equationsOf(settings))) return;
-  setTimeout(() => flight === sent && say("compiling", COMPILING), COMPILING_AFTER_MS);
+  later(() => flight === sent && say("compiling", COMPILING), COMPILING_AFTER_MS);
 }
 
 /**
@@ -108,8 +109,8 @@ function request() {
 function send(sent, attempt) {
   clearTimeout(sent.watchdog);
   dash_clientside.set_props("live-request", { data: { settings: sent.settings, order: sent.order, ...sender, attempt } });
-  sent.watchdog = setTimeout(async () => {
-    if (!(await checkServer()) || flight !== sent) return;
+  sent.watchdog = later(async () => {
+    if (!(await unlessEnded(checkServer())) || flight !== sent) return;
     if (compiled.has(equationsOf(sent.settings))) say("server", NO_ANSWER_YET);
     send(sent, attempt + 1);
   }, FIRST_RESEND_MS * 2 ** Math.min(attempt, 3));
@@ -132,11 +133,11 @@ function receive(reply) {
   if (key !== newestKey) {
     request();
     // After the next request has left, so that the server works while the browser draws.
-    if (answer) setTimeout(() => answer.order > shownOrder && show(answer, key, answer.order), 4);
+    if (answer) later(() => answer.order > shownOrder && show(answer, key, answer.order), 4);
   } else if (answer) show(answer, key, ++order);
   else {
     if (reply.error) say("live", sentence(reply.error) + (live.answer ? " The picture is the last good one." : ""));
-    if (reply.retry || reply.cancelled) timer = setTimeout(request, RETRY_MS * (1 + Math.random())); // or a crowd would return as one
+    if (reply.retry || reply.cancelled) timer = later(request, RETRY_MS * (1 + Math.random())); // or a crowd would return as one
     else setAria(byId("live"), "busy", false);
   }
 }

@@ -1,10 +1,11 @@
 // Requests to the server's private routes.
 import { serverIsBack } from "./connection.js";
 import { remembered, say, sentence, setup } from "./dom.js";
+import { listen, unlessEnded } from "./lifetime.js";
 
 // The page repeats these by itself, so they wait while the server is away. The others follow a click, and
 // fail instead of taking effect long after it.
-const REPEATED = ["watch", "play", "lesson", "read"];
+const REPEATED = ["watch", "play", "lesson", "read", "page"];
 
 function randomName() {
   const bytes = crypto.getRandomValues(new Uint8Array(16));
@@ -26,7 +27,10 @@ function forThisModel(body) {
  * The answer as JSON or as {file, caution}.
  * @param {string} route @param {object} body @returns {Promise<Reply<any>>}
  */
-export async function ask(route, body) {
+export const ask = (route, body) => unlessEnded(answerTo(route, body));
+
+/** @param {string} route @param {object} body */
+async function answerTo(route, body) {
   const away = REPEATED.includes(route) && serverIsBack();
   if (away) await away;
   try {
@@ -55,4 +59,4 @@ export async function askOrSay(topic, route, body) {
   return answer.error ? null : answer;
 }
 
-addEventListener("pagehide", () => ask("leave", {}));
+listen(window, "pagehide", () => ask("leave", {}));

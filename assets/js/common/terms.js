@@ -1,5 +1,6 @@
 // Explains an underlined term on hover, focus or tap.
 import { around, byId, dataOf, rich } from "./dom.js";
+import { listen } from "./lifetime.js";
 
 /** @type {HTMLElement | null} */
 let pointedAt = null;
@@ -20,8 +21,8 @@ function showTip(event) {
 
 export function startTerms() {
   // Not on pointerover, which also comes when a dialog closes under a resting pointer.
-  for (const event of ["pointermove", "pointerdown", "focusin"]) document.addEventListener(event, showTip);
-  document.addEventListener("keydown", (event) => {
+  for (const event of /** @type {const} */ (["pointermove", "pointerdown", "focusin"])) listen(document, event, showTip);
+  listen(document, "keydown", (event) => {
     if (event.key === "Escape") byId("tip").hidden = true;
   });
 }

@@ -1,5 +1,6 @@
 // Keeps messages clear of the controls: each goes to the nearest spot that covers none.
 import { all, byId } from "./dom.js";
+import { listen, onResize } from "./lifetime.js";
 
 const CONTROLS = "a[href], button, input, select, textarea, summary, #wiring";
 const STEP_PX = 12;
@@ -40,8 +41,7 @@ function keepClear(toast) {
 export function startToasts() {
   const toasts = [byId("messages"), byId("link-note")];
   const place = () => toasts.forEach(keepClear);
-  const observer = new ResizeObserver(place);
   // Whatever moves a control changes the height of the page, or else of a column or a plot that takes up the change.
-  for (const part of [...toasts, ...all("body, #side, #controls, #run, #traces, #tools, .plot")]) observer.observe(part);
-  for (const event of ["scroll", "resize"]) addEventListener(event, place, { passive: true });
+  onResize([...toasts, ...all("body, #side, #controls, #run, #traces, #tools, .plot")], place);
+  for (const event of /** @type {const} */ (["scroll", "resize"])) listen(window, event, place, { passive: true });
 }

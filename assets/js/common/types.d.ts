@@ -11,6 +11,8 @@ interface Opened {
 }
 
 interface Setup {
+  /** How often the model has been switched since the page was loaded. The page adds this itself. */
+  switches?: number;
   prefix: string;
   /** The page is made for one model. `pace` is its usual run against one of 4 s, and a link has `alwaysStated` even at their defaults. */
   model: {
@@ -239,6 +241,8 @@ declare const Plotly: {
 declare const dash_clientside: { set_props(id: string, properties: { data: unknown }): void };
 
 interface Window {
+  /** Runs the page's scripts, for the setup that the document now holds. */
+  hcoStart(): void;
   hcoReceive(answer: Partial<LiveAnswer> & { error?: string; retry?: boolean; cancelled?: boolean }): void;
   hcoReceiveAhead(reply: { order?: number; answers?: LiveAnswer[] }): void;
 }

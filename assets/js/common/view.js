@@ -1,7 +1,9 @@
 // The whole view as link keys and their text, kept in step with the address bar.
 import { writeAddress } from "./address.js";
 import { dataOf, onClick, say, setup, wantsNewTab } from "./dom.js";
+import { later, listen } from "./lifetime.js";
 import { askOrSay } from "./server.js";
+import { cancelSwitch, pendingSwitch, switchTo } from "./switching.js";
 
 const ADDRESS_EVERY_MS = 1000; // during a gesture, since rewriting it is slow
 /** @typedef {(changed: string[], before: Settings) => unknown} Listener */
@@ -68,22 +70,27 @@ function adopt(values, everything = false) {
 
 const historyEntry = () => ({ format: setup.linkVersion, settings });
 
+/** After Back, the address may be of another model whose page is still on its way. @param {boolean} isNew */
+function record(isNew) {
+  if (!pendingSwitch()?.isInHistory) writeAddress(historyEntry(), link(), isNew);
+}
+
 /** Bring the address bar up to date, at the end of a gesture. */
 export function settleAddress() {
   if (!addressTimer) return;
   clearTimeout(addressTimer);
   addressTimer = 0;
-  writeAddress(historyEntry(), link(), false);
+  record(false);
 }
 
 /**
- * Make this the view. An embedded view stays embedded. One of another model loads that model's page.
+ * Make this the view. An embedded view stays embedded. One of another model brings that model's page.
  * @param {Settings} values @param {object} [gesture] changes that pass the same one share a history entry
  */
-export function open(values, gesture) {
+function show(values, gesture) {
   if (isOfAnotherModel(values)) {
     settleAddress();
-    return location[window.top === window ? "assign" : "replace"](`?${toQuery({ ...values, ...pick(["embed"]) })}`);
+    return void switchTo(`?${toQuery({ ...values, ...pick(["embed"]) })}`);
   }
   const before = toQuery(settings);
   const continues = gesture && gesture === lastGesture;
@@ -93,8 +100,14 @@ export function open(values, gesture) {
   isContinuing = false;
   if (toQuery(settings) === before) return;
   lastGesture = gesture;
-  if (continues) addressTimer ||= setTimeout(settleAddress, ADDRESS_EVERY_MS);
-  else writeAddress(historyEntry(), link(), true);
+  if (continues) addressTimer ||= later(settleAddress, ADDRESS_EVERY_MS);
+  else record(true);
+}
+
+/** Go to this view, and no longer to another model that is on its way. @param {Settings} values */
+export function open(values) {
+  cancelSwitch();
+  show(values);
 }
 
 /**
@@ -107,7 +120,7 @@ function changedBy(changes) {
 }
 
 /** @param {Settings} changes @param {object} [gesture] */
-export const update = (changes, gesture) => open(changedBy(changes), gesture);
+export const update = (changes, gesture) => show(changedBy(changes), gesture);
 
 /** What the view would be. @param {Settings} changes */
 export const after = (changes) => withoutDefaults(changedBy(changes));
@@ -115,7 +128,7 @@ export const after = (changes) => withoutDefaults(changedBy(changes));
 /** A change that follows from the last one, and so gets no entry of its own in the history. @param {Settings} changes */
 export function amend(changes) {
   adopt(changedBy(changes));
-  writeAddress(historyEntry(), link(), false);
+  record(false);
 }
 
 /** Call the listener whenever the server has opened a link or a file. @param {(answer: Opened) => void} listener */
@@ -123,7 +136,8 @@ export const onOpened = (listener) => openListeners.push(listener);
 
 /** @param {Opened} answer */
 export function reportOpened(answer) {
-  const { problems = [] } = answer;
+  const [{ problems = [] }, switching] = [answer, pendingSwitch()];
+  if (switching) return void (switching.report = answer);
   for (const listener of openListeners) listener(answer);
   say("link", problems.length ? `Left out of the link: ${problems.join("; ")}` : "");
 }
@@ -132,11 +146,14 @@ export function startView() {
   adopt(setup.opened.settings, true);
   reportOpened(setup.opened);
   writeAddress(historyEntry(), location.href, false);
-  addEventListener("popstate", (event) => {
+  listen(window, "popstate", (event) => {
     clearTimeout(addressTimer);
     [addressTimer, lastGesture] = [0, undefined];
-    if (event.state?.format === setup.linkVersion) adopt(event.state.settings);
-    else if (event.state) location.reload(); // an older release left it, with other defaults
+    cancelSwitch();
+    if (!event.state) return;
+    // An older release may have left it, with other defaults.
+    if (event.state.format !== setup.linkVersion || isOfAnotherModel(event.state.settings)) switchTo(location.search, true);
+    else adopt(event.state.settings);
   });
   onClick("[data-set]", (target, event) => event.defaultPrevented || update(fromQuery(dataOf(target, "set"))));
   onClick("a[data-open]", async (target, event) => {

@@ -1,5 +1,6 @@
 // Polls one of the server's long computations, and shows its progress.
 import { byId, rich, say, sentence, sleep } from "./dom.js";
+import { later } from "./lifetime.js";
 import { ask } from "./server.js";
 
 const POLL_MS = 120;
@@ -53,7 +54,7 @@ export class Watch {
   /** Once the settings have rested, so that a drag asks once. @param {Settings} settings @param {number} restMs */
   startAfter(settings, restMs) {
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.start(settings), restMs);
+    this.#timer = later(() => this.start(settings), restMs);
   }
 
   /** In a drag, young work is left to finish first, or nothing would ever be drawn. @param {Settings} settings */
@@ -122,7 +123,7 @@ export class Watch {
 
   /** New settings or Cancel cut it short. @param {number} ms @returns {Promise<void>} */
   #pause(ms) {
-    return new Promise((resolve) => setTimeout((this.#wake = resolve), ms));
+    return new Promise((resolve) => later((this.#wake = resolve), ms));
   }
 
   /** A reason why there is nothing to draw stands in the picture's place. @param {{error: string, isReason?: boolean, remedy?: Remedy}} refusal */

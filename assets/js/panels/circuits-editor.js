@@ -1,5 +1,6 @@
 // Edits the circuit in its drawing: by dragging, by tapping one neuron and then another, or by keys.
 import { all, around, byId, dataOf, element, say, setAria, setText, setup, svgElement } from "../common/dom.js";
+import { listen } from "../common/lifetime.js";
 import * as view from "../common/view.js";
 import * as wiring from "../common/wiring.js";
 import { drawingOf, spotOf } from "./circuits-drawing.js";
@@ -122,7 +123,7 @@ function startDragging(host) {
     const from = neuronOf(partUnder(event));
     drag = from && !event.button ? { from, line: svgElement("path", { class: "dragged" }) } : null;
   };
-  addEventListener("pointermove", (event) => {
+  listen(window, "pointermove", (event) => {
     const toScreen = drag && host.querySelector("svg")?.getScreenCTM();
     if (!drag || !toScreen) return;
     const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(toScreen.inverse());
@@ -130,7 +131,7 @@ function startDragging(host) {
     if (!drag.line.isConnected) host.firstElementChild?.prepend(drag.line);
   });
   for (const type of /** @type {const} */ (["pointerup", "pointercancel"])) {
-    addEventListener(type, (event) => {
+    listen(window, type, (event) => {
       if (!drag) return;
       const [{ from, line }, to] = [drag, neuronOf(partUnder(event))];
       drag = null;

@@ -1,5 +1,6 @@
 // Undo and Redo for the Circuits page. A drag of a slider is one edit.
 import { all, around, byId, setup } from "../common/dom.js";
+import { listen } from "../common/lifetime.js";
 import * as view from "../common/view.js";
 
 /** @typedef {Record<"undo" | "redo", Settings>} Edit what each sets */
@@ -50,5 +51,5 @@ function onKey(event) {
 export function startUndo() {
   view.subscribe(setup.keys.scenario, record);
   for (const way of WAYS) byId(way).onclick = () => replay(way);
-  document.addEventListener("keydown", onKey);
+  listen(document, "keydown", onKey);
 }

@@ -1,5 +1,6 @@
 // The presets and the four sliders.
 import { all, byId, dataOf, setAria, setup } from "../common/dom.js";
+import { later } from "../common/lifetime.js";
 import * as view from "../common/view.js";
 import { startBands } from "./controls-bands.js";
 
@@ -32,7 +33,7 @@ function bindTouch(slider, moveTo) {
     if (!slider.disabled && (isTap || touch.intent === "slide")) follow(finger);
     if (type !== "touchend" && type !== "touchcancel") return;
     view.settleAddress();
-    setTimeout(() => slider.classList.remove("touched")); // after the browser's own answer to this event
+    later(() => slider.classList.remove("touched")); // after the browser's own answer to this event
   }
   for (const type of /** @type {const} */ (["touchstart", "touchmove", "touchend", "touchcancel"])) {
     slider.addEventListener(type, onTouch, { passive: true });

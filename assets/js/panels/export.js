@@ -1,5 +1,6 @@
 // Saves a picture at a chosen size and type, whatever the window's, with the stamp that lets it be opened again.
 import { all, byId, dataOf, element, onClick, openDialog, saveFile, say } from "../common/dom.js";
+import { unlessEnded } from "../common/lifetime.js";
 import { plot } from "../common/plots.js";
 import * as view from "../common/view.js";
 import { pngOf } from "./export-png.js";
@@ -19,7 +20,7 @@ async function preview() {
   const withValues = byId("export-values", HTMLInputElement).checked;
   stamp = plots[0].saved?.stamp ?? "";
   const started = (drawing = svgOf(plots, { widthMm, aspect, points, font, withValues, mayGrow: chosenSize().value !== "slide", stamp }));
-  const image = element("img", { src: URL.createObjectURL(await started), alt: "" });
+  const image = element("img", { src: URL.createObjectURL(await unlessEnded(started)), alt: "" });
   image.onload = () => URL.revokeObjectURL(image.src);
   if (started === drawing) byId("export-preview").replaceChildren(image);
 }

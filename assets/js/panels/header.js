@@ -1,5 +1,6 @@
 // The menu and the looks. Theme and presenter mode are the viewer's own, so links leave them out.
 import { around, byId, isPressed, remembered, setAria } from "../common/dom.js";
+import { listen } from "../common/lifetime.js";
 import { redrawAll } from "../common/plots.js";
 import * as view from "../common/view.js";
 
@@ -26,7 +27,7 @@ function startToggle(name, otherwise) {
 
 function startMenu() {
   const menu = byId("menu");
-  document.addEventListener("click", (event) => {
+  listen(document, "click", (event) => {
     setAria(menu, "expanded", Boolean(around(event, "#menu")) && menu.getAttribute("aria-expanded") === "false");
   });
 }

@@ -1,5 +1,6 @@
 // The lesson: shows a step, turns to the next, and makes its moves.
 import { all, around, byId, dataOf, element, onClick, rich, setAria, setText, sleep, wantsNewTab } from "../common/dom.js";
+import { later, listen } from "../common/lifetime.js";
 import { showTitle } from "../common/pages.js";
 import { live } from "../common/runs.js";
 import { ask } from "../common/server.js";
@@ -68,7 +69,7 @@ const currentStep = () => (isOpen() ? steps()[number() - 1] : undefined);
 /** Only once the run on screen is that of the newest settings. */
 function tickSoon() {
   if (!isOpen()) return;
-  setTimeout(() => {
+  later(() => {
     const step = currentStep();
     if (step && byId("live").getAttribute("aria-busy") === "false") tickTasks(step);
   });
@@ -175,5 +176,5 @@ export function startLesson() {
   });
   onClick("#all-settings", (button) => setAria(button, "pressed", byId("explorer").classList.toggle("unfolded")));
   onClick("[data-move]", makeMove);
-  document.addEventListener("keydown", turnByKey);
+  listen(document, "keydown", turnByKey);
 }

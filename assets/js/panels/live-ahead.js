@@ -1,7 +1,8 @@
 // Asks for views before they are wanted, so that the next move needs no round trip: the stops beside
 // the sliders, those that a drag is heading for, and a value that is being typed.
 import { plainSettings } from "../common/bindings.js";
-import { all, dataOf, setup } from "../common/dom.js";
+import { all, dataOf, FIRST_ORDER, setup } from "../common/dom.js";
+import { later } from "../common/lifetime.js";
 import { live } from "../common/runs.js";
 import * as view from "../common/view.js";
 import { Drag } from "./live-drag.js";
@@ -17,7 +18,7 @@ let drag = new Drag("g");
 let asked = [];
 /** @type {Settings | null} */
 let typed = null;
-let [order, refusals, askedMs, notBeforeMs, timer, roundTripMs, shownMs] = [0, 0, 0, 0, 0, 130, 0];
+let [order, refusals, askedMs, notBeforeMs, timer, roundTripMs, shownMs] = [FIRST_ORDER, 0, 0, 0, 0, 130, 0];
 
 /** @param {string} key @param {number} direction @param {number[]} offsets in stops */
 function beside(key, direction, offsets) {
@@ -46,7 +47,7 @@ function likelyAtRest() {
 /** @param {number} ms */
 function lookAgainIn(ms) {
   clearTimeout(timer);
-  timer = setTimeout(look, ms);
+  timer = later(look, ms);
 }
 
 function look() {

@@ -1,6 +1,8 @@
 // Opens a file that is chosen under Files or dropped on the page: a scenario, an export or a model.
 import { byId, closeDialogs, element, say, sentence, setup } from "../common/dom.js";
+import { later, listen } from "../common/lifetime.js";
 import { ask, sender } from "../common/server.js";
+import { switchTo } from "../common/switching.js";
 import * as view from "../common/view.js";
 import { sayCompiling } from "./own-model.js";
 
@@ -61,7 +63,7 @@ async function openFile(file, how = {}) {
   const [mine, isOde] = [(latest = {}), /\.ode$/i.test(file.name)];
   closeDialogs();
   say("file");
-  const timer = setTimeout(() => mine === latest && (isOde ? sayCompiling(file.name) : say("file", `Opening ${file.name}…`, { waiting: true })), SLOW_MS);
+  const timer = later(() => mine === latest && (isOde ? sayCompiling(file.name) : say("file", `Opening ${file.name}…`, { waiting: true })), SLOW_MS);
   const answer = await sent(file, how);
   clearTimeout(timer);
   if (mine !== latest) return;
@@ -70,16 +72,18 @@ async function openFile(file, how = {}) {
     offer.onclick = () => openFile(file, { as: "model" });
     return say("file", `${file.name} was not opened. ${sentence(answer.error)}`, answer.mayBeAModel ? { offer } : {});
   }
-  if (isOde && isAwaited(answer.settings.model)) return location.reload();
-  view.open(answer.settings);
-  view.reportOpened(answer);
+  if (isOde && isAwaited(answer.settings.model)) switchTo(location.search, true);
+  else {
+    view.open(answer.settings);
+    view.reportOpened(answer);
+  }
   say("file", [`Opened ${file.name}.`, ...answer.notes.map(sentence)].join(" "), { passing: !answer.notes.length });
 }
 
 function startDropping() {
   let depth = 0; // a drag enters each element before it leaves the last
   for (const type of /** @type {const} */ (["dragenter", "dragover", "dragleave", "drop"])) {
-    addEventListener(type, (event) => {
+    listen(window, type, (event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault(); // or the browser would show the file in place of the page
       depth = Math.max({ dragenter: depth + 1, dragover: depth, dragleave: depth - 1, drop: 0 }[type], 0);

@@ -1,10 +1,18 @@
-// A model from a file: the wait while it is compiled, and the choice of its voltage and current.
+// The choice of a model and, for one from a file, the wait while it is compiled and its voltage and current.
 import { all, byId, closeDialogs, dataOf, onClick, openDialog, say, sentence, setup, wantsNewTab } from "../common/dom.js";
 import { ask } from "../common/server.js";
 import * as view from "../common/view.js";
 
 /** @param {string} what */
-export const sayCompiling = (what) => say("file", `Compiling ${what} and trying it out. The first time, this takes some seconds.`, { waiting: true });
+export const sayCompiling = (what, topic = "file") => say(topic, `Compiling ${what} and trying it out, the first time only.`, { waiting: true });
+
+/** @param {HTMLElement} link @param {MouseEvent} event */
+function choose(link, event) {
+  if (wantsNewTab(event)) return;
+  event.preventDefault();
+  view.open(view.fromQuery(/** @type {HTMLAnchorElement} */ (link).search));
+  if (link.matches("[data-model-file][aria-current=false]")) sayCompiling(link.textContent ?? "", "switch");
+}
 
 /** @param {string} voltage @param {string} current empty for a guess */
 async function changeRoles(voltage, current) {
@@ -31,7 +39,6 @@ function startRoles() {
 
 export function startOwnModel() {
   document.body.classList.toggle("from-a-file", setup.model.isFromAFile);
-  onClick("a[data-model-file][aria-current=false]", (link, event) => wantsNewTab(event) || sayCompiling(link.textContent ?? ""));
-  addEventListener("pageshow", (event) => event.persisted && say("file")); // Back restores a page as it was left
+  onClick(".shelf a", choose);
   if (setup.model.isFromAFile) startRoles();
 }

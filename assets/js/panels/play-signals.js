@@ -1,5 +1,6 @@
 // Spikes as light in the circuit diagram, and as clicks.
 import { all, byId, isPressed, setAria, setup } from "../common/dom.js";
+import { onEnd, unlessEnded } from "../common/lifetime.js";
 import { neuronCount } from "../common/wiring.js";
 
 const GLOW_WALL_MS = 70;
@@ -46,6 +47,7 @@ export async function startSignals() {
     audio ??= new AudioContext();
     setAria(sound, "pressed", !isPressed(sound));
   };
-  const drawing = await (await fetch(`${setup.prefix}assets/circuit.svg`)).text();
+  onEnd(() => audio?.close());
+  const drawing = await unlessEnded(fetch(`${setup.prefix}assets/circuit.svg`).then((reply) => reply.text()));
   byId("circuit").append(new DOMParser().parseFromString(drawing, "image/svg+xml").documentElement);
 }

@@ -1,6 +1,7 @@
 // Play: keeps a chunk or two computed ahead of the clock. Frames drive it, so a hidden tab asks for nothing.
 import { all, byId, dataOf, say, sentence, setText, setup, sleep, TIME_UNIT, timeText } from "../common/dom.js";
 import { unpacked } from "../common/figures.js";
+import { later, onEnd } from "../common/lifetime.js";
 import { live } from "../common/runs.js";
 import { ask } from "../common/server.js";
 import * as view from "../common/view.js";
@@ -55,7 +56,7 @@ async function fetchChunk(of) {
   const scenarioAsked = JSON.stringify(view.scenario());
   const answer = await ask("play", { settings });
   if (run !== of || of.asked !== asked) return;
-  if (answer.retry) return void setTimeout(() => of.asked === asked && (of.asked = null), 1000);
+  if (answer.retry) return void later(() => of.asked === asked && (of.asked = null), 1000);
   of.asked = null;
   if (answer.error) {
     say("play", sentence(answer.error));
@@ -176,6 +177,7 @@ function followView(changed, before) {
 }
 
 export function startPlay() {
+  onEnd(() => cancelAnimationFrame(frameRequest));
   startSignals();
   byId("play").onclick = () => setPlaying(!playing);
   byId("stop").onclick = () => {

@@ -1,5 +1,6 @@
 // Links, the QR code, and files in and out.
 import { around, byId, closeDialogs, dataOf, element, onClick, openDialog, saveFile, say, sentence, setText } from "../common/dom.js";
+import { listen } from "../common/lifetime.js";
 import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
 import { askOrSay } from "../common/server.js";
@@ -73,7 +74,7 @@ export function startShare() {
   byId("qr-open").onclick = showQrCode;
   byId("files-open").onclick = () => openDialog("files");
   onClick("[data-download]", (button) => download(dataOf(button, "download")));
-  document.addEventListener("pointerdown", (event) => around(event, "#link-note") || (byId("link-note").hidden = true));
-  document.addEventListener("keydown", (event) => event.key === "Escape" && (byId("link-note").hidden = true));
+  listen(document, "pointerdown", (event) => around(event, "#link-note") || (byId("link-note").hidden = true));
+  listen(document, "keydown", (event) => event.key === "Escape" && (byId("link-note").hidden = true));
   startFormerFloor();
 }

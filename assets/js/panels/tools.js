@@ -1,5 +1,6 @@
 // The tabs beside the traces.
 import { all, byId, dataOf, onClick, setAria, setup } from "../common/dom.js";
+import { listen } from "../common/lifetime.js";
 import * as view from "../common/view.js";
 import { isCircuit } from "./circuits.js";
 
@@ -54,7 +55,7 @@ export const onToolShown = (listener) => listeners.push(listener);
 
 export function startTools() {
   view.subscribe(["tool", "beside", "enlarge", "page", "neurons", ...setup.keys.nested], show);
-  roomForTheCurve.addEventListener("change", show);
+  listen(roomForTheCurve, "change", show);
   onClick("[data-tool]", (tab) => open(dataOf(tab, "tool") === "why" ? latestWhy : dataOf(tab, "tool")));
   onClick("[data-why]", (tab) => {
     open(dataOf(tab, "why"));
