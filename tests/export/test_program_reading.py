@@ -157,10 +157,26 @@ def test_no_number_can_be_changed_in_silence(kind):
     text = re.sub(r"#(?! hco-lab).*", "", SCENARIO_WRITERS[kind](LONE))
     numbers = list(re.finditer(r"(?<![\w.])\d[\d.]*", re.sub("#.*", lambda line: " " * len(line[0]), text)))
     assert len(numbers) > 100
+    applied, refusals = set(), 0
     for number in numbers:
         changed = f"{text[: number.start()]}{float(number[0]) * 1.01 + 1e-6:g}{text[number.end() :]}"
         try:
-            _, notes = opened(changed.encode())
+            scenario, notes = opened(changed.encode())
         except InputError:
+            refusals += 1
             continue
         assert notes, text[number.start() - 20 : number.end()]
+        applied |= {key for key, value in vars(LONE).items() if getattr(scenario, key) != value}
+    # An edit of a parameter is applied, and one of a number inside an equation is refused.
+    assert applied >= {
+        "i1",
+        "g_ca",
+        "g_na",
+        "e_k",
+        "tau_h_floor",
+        "pump_rate",
+        "duration",
+        "initial",
+        "pulses",
+    }
+    assert refusals > 30

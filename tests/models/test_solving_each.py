@@ -133,14 +133,12 @@ def test_a_run_goes_on_from_its_final_state_with_or_without_the_synaptic_gate():
 
 
 @pytest.mark.parametrize("model", list(SHELF)[1:])
-def test_the_strongest_pulse_gives_a_run_or_a_reason(model):
-    try:
-        run = hco.simulate(model=model, duration=100, pulses=[(1, 10, 20, -50), (2, 10, 20, 50)], cache=False)
-    except hco.SolverError as error:
-        assert "try milder currents" in str(error)
-    else:
-        assert np.isfinite(run.v).all()
-        assert Scenario(model=model, initial=run.final_state).initial == run.final_state
+def test_the_strongest_pulse_drives_the_voltage_as_far_as_scipy_has_it(model):
+    run = hco.simulate(model=model, duration=100, pulses=[(1, 10, 20, -50), (2, 10, 20, 50)], cache=False)
+    v_mv = classics.solve(run.scenario, 1e-8, "LSODA")[2]
+    for extreme in (np.min, np.max):  # both are read at steps, which miss the very top of a spike
+        assert extreme(run.v, axis=1) == pytest.approx(extreme(v_mv, axis=1), abs=0.5)
+    assert Scenario(model=model, initial=run.final_state).initial == run.final_state
 
 
 @slow
