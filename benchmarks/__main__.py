@@ -20,6 +20,7 @@ PARTS = (
     "classics",
     "classic_naming",
     "model_files",
+    "compiling",
     "noise",
 )
 

@@ -76,15 +76,6 @@ def _start_s(page: Any, cache: Path, port: int) -> float:
         return time.perf_counter() - start_s
 
 
-def _first_compile_s(folder: Path) -> float:
-    start_s, port = time.perf_counter(), free_port()
-    with running(
-        [sys.executable, "app.py", "--port", port], NUMBA_CACHE_DIR=folder, HCO_CACHE_DIR=folder
-    ) as server:
-        wait_for_port(server, port)
-        return time.perf_counter() - start_s
-
-
 def enter_ms(page: Any, g: float, pause_ms: float = 0) -> float:
     """From Enter, which follows the last digit after this pause."""
     _rest(page)
@@ -221,4 +212,3 @@ def run(quick: bool) -> None:
             f"{_start_s(new_page(browser), cache, server.port):.1f} s",
             "",
         )
-        target("First start, with compilation", _first_compile_s(Path(folder) / "first"), " s", at_most=45)

@@ -51,18 +51,28 @@ def _seconds(timer: subprocess.Popen[str], line: str) -> float:
     return float(timer.stdout.readline())
 
 
-def times_as_fast(commit: str, work: dict[str, str], turns: int) -> dict[str, float]:
-    """By name, for each line of Python in `work`. Empty without the git history."""
-    archive = subprocess.run(["git", "archive", commit, "hco_core"], cwd=ROOT, capture_output=True)
+@contextmanager
+def checked_out(commit: str) -> Iterator[Path | None]:
+    """A folder with that commit's files. Without the git history it is None, and a row says so."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
         row(f"Against {commit}", "not measured: it needs the git history", "")
-        return {}
+        yield None
+        return
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
             files.extractall(folder)
+        yield Path(folder)
+
+
+def times_as_fast(commit: str, work: dict[str, str], turns: int) -> dict[str, float]:
+    """By name, for each line of Python in `work`. Empty without the git history."""
+    with checked_out(commit) as folder:
+        if not folder:
+            return {}
         ratios: dict[str, list[float]] = {name: [] for name in work}
         for number in range(_PROCESSES):
-            with _timer(Path(folder)) as old, _timer(ROOT) as new:
+            with _timer(folder) as old, _timer(ROOT) as new:
                 order = (old, new) if number % 2 else (new, old)  # in a brief run, going first costs 3%
                 for name, line in work.items():
                     # In turns, so that both meet the same noise. The first turn loads the kernels.

@@ -1,10 +1,8 @@
-"""Models from .ode files: the wait for a first plot, a run beside XPPAUT at equal error, and sweeps."""
+"""Models from .ode files: a run beside XPPAUT at equal error, and sweeps."""
 
-import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -39,10 +37,9 @@ init v=-65,u=-13
 @ total=5000
 """
 _STIFF = "x'=y\ny'=1000*(1-x^2)*y-x\ninit x=2\n@ total=20000,dt=1\n"
-_FIRST_PLOT = "import sys, hco_core as hco; hco.simulate(model=sys.argv[1], cache=False).plot()"
 
 
-def _workloads() -> dict[str, str]:
+def workloads() -> dict[str, str]:
     return {
         "squid axon": _SQUID,
         "two relaxation cells": (_EXAMPLES / "two-relaxation-cells.ode")
@@ -52,13 +49,6 @@ def _workloads() -> dict[str, str]:
         "with resets": _WITH_RESETS,
         "stiff": _STIFF,
     }
-
-
-def _first_plot_s(path: Path, folder: Path) -> float:
-    """In a new process, with nothing compiled."""
-    environment = os.environ | {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
-    command = [sys.executable, "-c", _FIRST_PLOT, str(path)]
-    return timed(lambda: subprocess.run(command, env=environment, check=True, capture_output=True))[0]
 
 
 def _xppaut(text: str, options: str, folder: Path) -> tuple[float, np.ndarray]:
@@ -128,12 +118,11 @@ def _sweeps(path: Path) -> None:
 
 def run(quick: bool) -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder, texts = Path(name), _workloads()
+        folder, texts = Path(name), workloads()
         paths = {title: folder / f"{re.sub('[^a-z]', '-', title)}.ode" for title in texts}
         table("Models from files", "What", "Measured", "Target")
         for title, path in paths.items():
             path.write_text(texts[title])
-            target(f"From opening to the first plot, {title}", _first_plot_s(path, folder), " s", at_most=10)
         for title, path in paths.items() if shutil.which("xppaut") else ():
             ours_s, theirs_s = _fastest_s(texts[title], path, 2 if quick else 5)
             if theirs_s == np.inf:

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 
 import pytest
@@ -7,6 +8,8 @@ import xdist
 from hypothesis import Phase, settings
 
 from hco_core.base.cache import NO_CACHE, ResultCache
+from hco_core.cli import main
+from hco_core.paper import scorecard
 from hco_core.solver.lanes import warm_up
 from hco_core.sweeps.engine import Engine
 from hco_core.sweeps.workers import open_workers, usable_cores
@@ -54,7 +57,9 @@ def pytest_collection_modifyitems(config, items):
     """A file stays in one process, with its fixtures. So do all that wait for the paper, at the head."""
     for item in items:
         is_long_visit = "browser" in item.fixturenames and not item.get_closest_marker("short_visit")
-        if is_long_visit or "paper" in item.fixturenames:
+        if "paper" in item.fixturenames:
+            item.add_marker(pytest.mark.release)
+        if is_long_visit or item.get_closest_marker("release"):
             item.add_marker(pytest.mark.slow)
 
     def is_left_out(item):
@@ -137,6 +142,19 @@ def hco():
         return result
 
     return run
+
+
+@pytest.fixture
+def measured_claims(monkeypatch, capsys):
+    """`hco paper --json`, for only the claims whose names begin with one of these patterns."""
+
+    def measure(*names, flags=()):
+        chosen = [claim for claim in scorecard.CLAIMS if re.match("|".join(names), claim.claim)]
+        monkeypatch.setattr(scorecard, "CLAIMS", chosen)
+        assert main(["paper", "--json", *flags]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return measure
 
 
 @pytest.fixture(scope="session")

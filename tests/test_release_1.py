@@ -78,7 +78,9 @@ def test_a_table_keeps_its_columns(command, name, tmp_path):
     assert (new[0], len(new)) == (old[0], len(old))
 
 
-def test_the_scorecard_keeps_its_keys(paper):
+def test_the_scorecard_keeps_its_keys(measured_claims):
+    paper = measured_claims("Upper Hopf", "Fold")
+    assert len(paper["claims"]) == 2
     finding = {"measured", "verdict", "value"}
     for claim in paper["claims"]:
         assert claim.keys() >= {"figure", "claim", "paper", "as_printed", *finding}

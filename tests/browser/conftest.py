@@ -1,156 +1,12 @@
-from contextlib import contextmanager
-from pathlib import Path
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
-from tests.rig import dashboard, launch_chromium, wait_until
+from tests.browser.tab import SAVING_DATA, Tab
+from tests.rig import dashboard, launch_chromium
 
-PATIENCE_MS = 180_000  # only a test that fails waits this long
-expect.set_options(timeout=PATIENCE_MS)
-
-
-class Tab:
-    """A page, with the things a person does on it."""
-
-    def __init__(self, page):
-        self.page, self.complaints, self.requests = page, [], []
-        page.set_default_timeout(PATIENCE_MS)
-        page.add_init_script(path=Path(__file__).with_name("record.js"))
-        page.on(
-            "console",
-            lambda message: message.type in ("error", "warning") and self.complaints.append(message.text),
-        )
-        page.on("pageerror", lambda error: self.complaints.append(str(error)))
-        page.on("request", lambda request: self.requests.append(request.url))
-
-    def __getattr__(self, name):
-        return getattr(self.page, name)
-
-    def idle(self):
-        self.wait_for_selector("body:not(.switching) #live[aria-busy=false]", state="attached")
-
-    @contextmanager
-    def switching_model(self):
-        """What is done inside must bring another model's page, without loading the document anew."""
-        loaded_at = self.evaluate("document.getElementById('live').isOld = true, performance.timeOrigin")
-        yield
-        self.wait_for_function("!document.getElementById('live').isOld")
-        assert self.evaluate("performance.timeOrigin") == loaded_at
-
-    def type_in(self, key, text):
-        self.locator(f"#{key}-box").select_text()
-        self.keyboard.type(text)
-        self.keyboard.press("Enter")
-
-    def says(self, text, where="#regime"):
-        expect(self.locator(where)).to_contain_text(text)
-
-    def has_said(self, text):
-        self.wait_for_function("text => record.messages.some(message => message.includes(text))", arg=text)
-
-    def sent(self, route):
-        """The bodies of the page's requests to this route so far."""
-        return self.evaluate(
-            "route => record.fetched.filter(({path}) => path.endsWith(route)).map(({body}) => body)", route
-        )
-
-    def asked(self, route):
-        """How often the page has asked this route so far."""
-        return len(self.sent(route))
-
-    def sent_through_dash(self, store):
-        """What the page has put into this store so far: "live-request" or "ahead-request"."""
-        inputs = (body["inputs"][0] for body in self.sent("/_dash-update-component"))
-        return [each["value"] for each in inputs if each["id"] == store]
-
-    def let_frames_pass(self, count):
-        """Frames drive Play, so this gives it the same chance to move on every machine."""
-        self.evaluate("async count => { while (count--) await new Promise(requestAnimationFrame) }", count)
-
-    def finished(self, tool):
-        expect(self.locator(f"#{tool}-progress")).to_be_hidden(timeout=400_000)
-
-    def graph(self, name, expression):
-        self.wait_for_selector(f"#{name}.drawn .js-plotly-plot .main-svg", state="attached")
-        return self.evaluate(
-            f"() => {{ const graph = document.querySelector('#{name} .js-plotly-plot'); "
-            f"return {expression} }}"
-        )
-
-    def voltages(self):
-        return self.graph("voltage", "Array.from(graph.data.find(trace => trace.name === 'Neuron 1').y)")
-
-    def spot(self, name, x, y):
-        """Where these values are on the screen, once nothing is about to move them."""
-        self.settled()
-        self.locator(f"#{name}").scroll_into_view_if_needed()
-        box = self.locator(f"#{name}").bounding_box()
-        left, top = self.graph(
-            name,
-            f"[['xaxis', {x}], ['yaxis', {y}]].map(([a, v]) => (a = graph._fullLayout[a])"
-            "._offset + a.c2p(v))",
-        )
-        return box["x"] + left, box["y"] + top
-
-    def click_at(self, name, x, y):
-        """Plotly takes a click for one on the point that it last found under the mouse."""
-        self.mouse.move(0, 0)
-        wait_until(lambda: not self.graph(name, "graph._hoverdata?.length"))
-
-        def is_over_a_point():
-            self.mouse.move(*self.spot(name, x, y))
-            return self.graph(name, "graph._hoverdata?.length")
-
-        wait_until(is_over_a_point)
-        self.mouse.down()
-        self.mouse.up()
-
-    def drag(self, start, end, steps=5):
-        self.mouse.move(*start)
-        self.mouse.down()
-        self.mouse.move(*end, steps=steps)
-        self.mouse.up()
-
-    def drag_slider(self, key, *shares):
-        self.settled()
-        box = self.locator(f"#{key}-slider").bounding_box()
-        self.drag(
-            *((box["x"] + share * box["width"], box["y"] + box["height"] / 2) for share in shares), steps=40
-        )
-
-    @property
-    def link(self):
-        return dict(parse_qsl(urlsplit(self.evaluate("location.href")).query))
-
-    def link_comes_to(self, **expected):
-        """The page rations its changes to the address, so they may come late. None is a key left out."""
-        wait_until(lambda: {key: self.link.get(key) for key in expected} == expected)
-
-    def open_tool(self, name):
-        self.click(f"[data-tool={name}]")
-
-    def settled(self):
-        """Until all that comes late and takes room is there, and Plotly has caught up with it."""
-        self.idle()
-        for late in ("#bands-key span, #bands-key[hidden]", "#circuit > svg"):
-            self.wait_for_selector(late, state="attached")
-        expect(self.locator(".sketched, #reason.stale, .looking-further")).to_have_count(0)
-        self.evaluate("afterLayout()")
-
-    def save_picture(self, plot, kind, folder, size="two-columns"):
-        self.locator(f"[data-save~={plot}]").click()
-        self.select_option("#export-size", size)
-        path = self.download(f"[data-image={kind}]", folder)
-        self.click("#export [data-close]")
-        return path
-
-    def download(self, selector, folder):
-        with self.expect_download() as started:
-            self.click(selector)
-        started.value.save_as(path := folder / started.value.suggested_filename)
-        return path
+_TABS_KEPT = 3
 
 
 @pytest.fixture(scope="package")
@@ -170,24 +26,45 @@ def server(browser, shared_cache):
         assert "Traceback" not in process.output()
 
 
-@pytest.fixture
-def visit(browser, server):
-    """Opens a link. Afterwards the console must be clean, and nothing may have come from another host."""
-    tabs = []
+@pytest.fixture(scope="package")
+def spare_tabs():
+    """By their settings. A tab that has compiled the page's scripts before loads it with half the work."""
+    return {}
 
-    def open_tab(query="", url=server.url, size=(1366, 768), prelude="", own_clock=False, **options):
-        context = browser.new_context(viewport=dict(zip(("width", "height"), size, strict=True)), **options)
+
+@pytest.fixture
+def visit(browser, server, spare_tabs, request):
+    """Opens a link. Afterwards the console must be clean, and nothing may have come from another host."""
+    tabs, failures_before = {}, request.session.testsfailed
+
+    def new_tab(prelude, own_clock, options):
+        context = browser.new_context(**options)
         context.add_init_script(prelude)
         if own_clock:  # it runs as usual, and `tab.clock` can set it
             context.clock.install()
-        tabs.append(tab := Tab(context.new_page()))
+        return Tab(context.new_page())
+
+    def open_tab(query="", url=server.url, size=(1366, 768), prelude="", own_clock=False, **options):
+        if request.node.get_closest_marker("nothing_ahead"):
+            prelude = f"{prelude};{SAVING_DATA}"
+        options["viewport"] = dict(zip(("width", "height"), size, strict=True))
+        settings = None if own_clock or url != server.url else repr((prelude, options))
+        tab = spare_tabs.pop(settings, None) or new_tab(prelude, own_clock, options)
+        tabs[tab] = settings
         tab.goto(url + query)
         tab.idle()
         return tab
 
     yield open_tab
-    for tab in tabs:
-        tab.context.close()
-    for tab in tabs:
-        assert tab.complaints == []
-        assert {urlsplit(url).hostname for url in tab.requests if url.startswith("http")} <= {"127.0.0.1"}
+    complaints = [complaint for tab in tabs for complaint in tab.complaints]
+    hosts = {urlsplit(url).hostname for tab in tabs for url in tab.requests if url.startswith("http")}
+    went_well = not complaints and request.session.testsfailed == failures_before
+    for tab, settings in tabs.items():
+        if went_well and settings and settings not in spare_tabs and not (tab.is_altered or tab.is_closed()):
+            spare_tabs[settings] = tab.cleaned(f"{server.url}healthz")
+        else:
+            tab.context.close()
+    while len(spare_tabs) > _TABS_KEPT:
+        spare_tabs.pop(next(iter(spare_tabs))).context.close()
+    assert complaints == []
+    assert hosts <= {"127.0.0.1"}

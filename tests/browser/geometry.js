@@ -1,5 +1,5 @@
 // What a person would see as wrong with the layout: a list of complaints.
-(needed) => {
+(needed, onlyWhetherInView = false) => {
   const faults = [];
   const name = (part) => part.id || part.textContent.trim().slice(0, 24) || part.tagName;
   const isShown = (part) => part.checkVisibility({ visibilityProperty: true });
@@ -38,6 +38,7 @@
     if (!isShown(part) || isCut(box, seen(part))) faults.push(`${name(part)} is not wholly in view`);
     else if (![0.1, 0.5, 0.9].every((down) => part.contains(document.elementFromPoint(line.x + line.width / 2, line.y + down * line.height)))) faults.push(`${name(part)} is covered`);
   }
+  if (onlyWhetherInView) return faults;
   const blocks = ".card, header, .introduction, button, .button, input, select, label, h2, dt, dd, .plot, #readout p, #circuit, .role, .unit";
   const parts = [...document.querySelectorAll(blocks)].filter(isShown);
   findOverlaps(parts, seen, 1.5);

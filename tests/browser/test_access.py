@@ -4,9 +4,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.browser.test_layout import SCREENS
+from tests.browser.screens import SCREENS, each_screen
 from tests.rig import wait_until
 
+pytestmark = pytest.mark.nothing_ahead
 READY = {
     "diagram=v%3D1%26points%3D5": "#diagram.drawn",
     "v=2&tool=map": "#map",
@@ -40,25 +41,27 @@ def violations(tab):
     return [(f["id"], node["html"][:150]) for f in findings for node in f["nodes"][:3]]
 
 
-@pytest.mark.parametrize(
-    "look",
-    [{"color_scheme": "light"}, {"color_scheme": "dark", "size": (390, 844), "has_touch": True}],
-    ids=["laptop", "phone"],
-)
 @pytest.mark.parametrize("query", READY)
-def test_no_accessibility_finding_and_no_sideways_scroll(visit, query, look):
-    tab = visit(f"?{query}", **look)
+def test_no_accessibility_finding_and_no_sideways_scroll(visit, query):
+    tab = visit(f"?{query}")
     tab.wait_for_selector(READY[query])
     for tool in ("diagram", "paper", "prc"):
         tab.finished(tool)
-    tab.settled()
+
+    def check_a_light_laptop_and_a_dark_phone():
+        for screen in each_screen(tab, ("laptop", "phone")):
+            if (tab.get_attribute("html", "data-theme") == "dark") != (screen == "phone"):
+                tab.dispatch_event("#dark", "click")
+            tab.settled()
+            assert violations(tab) == [], screen
+            assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth"), screen
+
     if "lesson" in query:
-        assert violations(tab) == []
+        check_a_light_laptop_and_a_dark_phone()
         # Explain can push a slider half under the bar with Next, and axe would measure only that half.
         tab.add_style_tag(content="#lesson-turning { position: static !important }")
     tab.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
-    assert violations(tab) == []
-    assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    check_a_light_laptop_and_a_dark_phone()
 
 
 def test_the_first_stops_of_tab_skip_to_the_content_and_to_play(visit):
@@ -88,14 +91,16 @@ def test_each_page_has_a_title(visit):
 
 
 @pytest.mark.parametrize("query", ["?v=2", "?page=lesson&step=4", "?v=2&tool=diagram"])
-@pytest.mark.parametrize("screen", ["phone with bars", "laptop", "projector"])
-def test_a_message_covers_no_control(visit, screen, query):
-    tab = visit(query, **SCREENS[screen])
-    tab.type_in("g", "99")
-    tab.has_said("must be")
-    tab.settled()
-    wait_until(lambda: tab.evaluate(COVERED) == [])
-    expect(tab.locator("#messages > *")).to_be_in_viewport(ratio=1)
+def test_a_message_covers_no_control(visit, query):
+    tab = visit(query)
+    for screen in each_screen(tab, ("laptop", "phone with bars", "projector")):
+        tab.type_in("g", "99")
+        tab.says("must be", "#messages")
+        tab.settled()
+        wait_until(lambda: tab.evaluate(COVERED) == [])
+        expect(tab.locator("#messages > *"), screen).to_be_in_viewport(ratio=1)
+        tab.press("#g-box", "Escape")
+        expect(tab.locator("#messages > *")).to_have_count(0)
 
 
 @pytest.mark.parametrize("part", ["header", "#readout"])

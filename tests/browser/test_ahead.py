@@ -6,6 +6,7 @@ from hco_core import Scenario
 from hco_core.base.cache import NO_CACHE
 from hco_core.plots.traces import screen_sampling, trace_figure
 from hco_core.runs.run import cached_run
+from tests.browser.tab import SAVING_DATA
 from tests.hosting.test_delivery import unrounded
 from tests.rig import Visitor, wait_until
 
@@ -69,8 +70,7 @@ def test_the_page_writes_a_number_as_the_server_does(visit):
 
 
 def test_a_visitor_who_saves_data_is_sent_nothing_ahead(visit):
-    saving = "Object.defineProperty(navigator, 'connection', {value: {saveData: true}});"
-    tab = visit(prelude=saving, own_clock=True)
+    tab = visit(prelude=SAVING_DATA, own_clock=True)
     tab.settled()
     tab.clock.run_for(1000)  # past the rest after which the page would look ahead
     tab.let_frames_pass(2)

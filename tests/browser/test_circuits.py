@@ -6,8 +6,10 @@ from playwright.sync_api import expect
 from hco_core import from_link, load_scenario, preset, simulate
 from hco_core.paper.presets import CIRCUIT_PRESETS
 from tests.browser.playback import Playback
-from tests.browser.test_layout import PHONE, SCREENS, faults, on_every_screen, stroke
+from tests.browser.screens import PHONE, each_screen, faults
+from tests.browser.test_layout import stroke
 
+pytestmark = pytest.mark.nothing_ahead
 UNWIRED = "?v=2&page=circuits&neurons=3&i1=0.2&i2=0.15&i3=0.1&g=0.05&synapses=none&duration=2000"
 
 
@@ -196,17 +198,19 @@ def test_a_diagram_of_a_weight_fades_only_when_another_wire_changes(visit):
     tab.says("other settings: synapses", "#diagram-stale")
 
 
-@on_every_screen
-def test_the_drawing_of_every_preset_shares_a_screen_with_its_traces(visit, screen):
-    tab = visit("?page=circuits", **screen)
+def test_the_drawing_of_every_preset_shares_a_screen_with_its_traces(visit):
+    tab = visit("?page=circuits")
     for name in CIRCUIT_PRESETS:
         tab.click(f"[data-preset={name}]")
-        picture = ".pane.open .plot" if tab.locator("#gait").is_visible() else "#voltage"
-        assert faults(tab, "#wiring", picture, scrolling=True) == [], name
+        for screen in each_screen(tab):
+            tab.settled()
+            picture = ".pane.open .plot" if tab.locator("#gait").is_visible() else "#voltage"
+            assert faults(tab, "#wiring", picture, scrolling=True) == [], (screen, name)
     tab.open_tool("gait")
     tab.click("#play")
-    stacked = screen == SCREENS["200% zoom"]  # there Play is under the traces, a screen below the chart
-    assert faults(tab, "#voltage" if stacked else "#gait", "#pulse-8", scrolling=True) == []
+    for screen in each_screen(tab):
+        stacked = screen == "200% zoom"  # there Play is under the traces, a screen below the chart
+        assert faults(tab, "#voltage" if stacked else "#gait", "#pulse-8", scrolling=True) == [], screen
 
 
 def test_undo_and_redo_by_buttons_and_keys(visit):

@@ -6,6 +6,7 @@ from hco_core import Scenario
 from hco_core.export.programs import xppaut_file
 from hco_core.formats.stamps import stamp
 
+pytestmark = pytest.mark.nothing_ahead
 SCENARIO = Scenario(g=0.5)
 
 

@@ -7,8 +7,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.conftest import Tab
-from tests.browser.test_layout import FAULTS
+from tests.browser.screens import FAULTS
+from tests.browser.tab import Tab
 from tests.rig import Visitor, dashboard, wait_until
 
 

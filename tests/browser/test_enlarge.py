@@ -1,9 +1,11 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_layout import SCREENS, faults
+from tests.browser.screens import SCREENS, each_screen, faults
 
+pytestmark = pytest.mark.nothing_ahead
 LAG_MAP = "?page=lesson&lesson=three-cells&step=4"
+LEAST_SHARES = {"laptop": 0.6, "projector": 0.5, "phone": 0.4}
 
 
 def share_of_the_screen(tab, selector):
@@ -12,7 +14,6 @@ def share_of_the_screen(tab, selector):
     return box["width"] * box["height"] / (window["width"] * window["height"])
 
 
-@pytest.mark.parametrize(("screen", "least_share"), [("projector", 0.5), ("laptop", 0.6), ("phone", 0.4)])
 @pytest.mark.parametrize(
     ("query", "picture", "sentence"),
     [
@@ -23,15 +24,14 @@ def share_of_the_screen(tab, selector):
         ("map=v%3D2%26size%3D4&enlarge=tool", "#map", "#map-meaning"),
     ],
 )
-def test_a_link_gives_a_picture_the_screen_with_its_sentence_and_sliders(
-    visit, screen, least_share, query, picture, sentence
-):
-    tab = visit(f"?v=2&{query}", **SCREENS[screen])
+def test_a_link_gives_a_picture_the_screen_with_its_sentence_and_sliders(visit, query, picture, sentence):
+    tab = visit(f"?v=2&{query}")
     tab.wait_for_selector(f"{picture}.drawn")
     tab.finished("map")
-    assert faults(tab, picture, sentence, "#g-slider", "#i1-slider") == []
-    assert share_of_the_screen(tab, picture) > least_share
-    expect(tab.locator(".plot:visible")).to_have_count(1)
+    for screen in each_screen(tab, tuple(LEAST_SHARES)):
+        assert faults(tab, picture, sentence, "#g-slider", "#i1-slider") == [], screen
+        assert share_of_the_screen(tab, picture) > LEAST_SHARES[screen], screen
+        expect(tab.locator(".plot:visible")).to_have_count(1)
 
 
 def test_a_button_enlarges_and_escape_leaves(visit):

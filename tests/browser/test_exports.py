@@ -7,8 +7,9 @@ import xml.etree.ElementTree as ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.conftest import Tab
+from tests.browser.tab import Tab
 
+pytestmark = pytest.mark.nothing_ahead
 SVG = "{http://www.w3.org/2000/svg}"
 # How far the lines reach beyond their axes, in pixels.
 OVERSHOOT = """() => Math.max(...[...document.querySelectorAll('.js-line')].map((line) => {
@@ -93,8 +94,9 @@ def test_a_diagram_is_under_500_kb_and_keeps_its_marks(visit, tmp_path, query, p
     assert sum(each.get("d").count("M") for each in paths) > 8000
 
 
-def test_a_panel_of_fig_5_keeps_its_curve(visit, paper, tmp_path):
+def test_a_panel_of_fig_5_keeps_its_curve(visit, tmp_path):
     tab = visit("?page=paper&figure=5")
+    tab.finished("paper")
     tab.graph("panel-1-1", "true")
     path = tab.save_picture("panel-1-1", "svg", tmp_path)
     assert path.name.startswith("hco-fig5b-traces_g=0.0445_")

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from hco_core import from_link, simulate
 from tests.rig import ROOT, dashboard
 
+pytestmark = pytest.mark.nothing_ahead
+
 FORMAT_1 = ROOT / "tests/data/format-1"
 
 

@@ -1,7 +1,6 @@
 """A control shares a screen with the picture that it changes, and nothing is cut off or on top of another."""
 
 import re
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -9,79 +8,44 @@ from playwright.sync_api import expect
 from components.panels.controls import slider_stops
 from components.panels.lesson_files import read_lesson
 from hco_core.formats.settings import model_in
+from tests.browser.screens import PHONE, SCREENS, each_screen, faults, is_roomy, is_upright
 from tests.rig import ROOT
 
-FAULTS = Path(__file__).with_name("geometry.js").read_text(encoding="utf-8")
-PHONE = {"size": (390, 844), "has_touch": True, "is_mobile": True}
-PRESENTER = "localStorage.setItem('hco-presenter', 'true')"
-SCREENS = {
-    "phone": PHONE,
-    "phone with bars": PHONE | {"size": (390, 664)},
-    "200% zoom": {"size": (683, 384)},
-    "small": {"size": (900, 600)},
-    "laptop": {"size": (1366, 768)},
-    "small projector": {"size": (1280, 720), "prelude": PRESENTER},
-    "projector": {"size": (1920, 1080), "prelude": PRESENTER},
-}
-on_every_screen = pytest.mark.parametrize("screen", SCREENS.values(), ids=SCREENS)
-# Scrolls to the nearest place that shows all of them, if there is one.
-SEEK = f"""needed => {{
-  const faults = () => ({FAULTS})(needed).filter(fault => /in view$|covered$/.test(fault));
-  for (let y = 0; y <= document.documentElement.scrollHeight - innerHeight + 12; y += 12) {{
-    scrollTo(0, y);
-    if (!faults().length) return;
-  }}
-}}"""
+pytestmark = pytest.mark.nothing_ahead
 
 
-def faults(tab, *needed, scrolling=False):
-    """These parts must be in view together: where the page is or, with `scrolling`, at some place on it."""
-    tab.settled()
-    # In one go, so that no late answer can resize a plot between its redrawing and the check.
-    seek = f"({SEEK})(needed), " * scrolling
-    return tab.evaluate(f"needed => afterLayout().then(() => ({seek}({FAULTS})(needed)))", list(needed))
-
-
-def is_roomy(screen):
-    """Whether the main parts fit without scrolling."""
-    return screen["size"][1] >= 720
-
-
-def is_upright(screen):
-    return screen["size"][0] < screen["size"][1]
-
-
-@on_every_screen
-def test_explore(visit, screen):
-    tab = visit(**screen)
+def test_explore(visit):
+    tab = visit()
     tab.says("Alone", "#reason")
     sliders = [f"#{key}-slider" for key in ("g", "g_ca", "i1", "i2")]
-    if is_roomy(screen):
-        assert faults(tab, "#voltage", "#play", *sliders) == []
-    for slider in sliders:
-        assert faults(tab, "#voltage", slider, scrolling=True) == [], slider
+    for screen in each_screen(tab):
+        if is_roomy(screen):
+            assert faults(tab, "#voltage", "#play", *sliders) == [], screen
+        for slider in sliders:
+            assert faults(tab, "#voltage", slider, scrolling=True) == [], (screen, slider)
     tab.open_tool("returns")
-    assert faults(tab, "#g-slider", "#returns", scrolling=True) == []
+    for screen in each_screen(tab):
+        assert faults(tab, "#g-slider", "#returns", scrolling=True) == [], screen
     tab.go_back()
     presets = [f"[data-preset={name}]" for name in ("tonic", "rebound", "bursters")]
     for button in (presets[0], "#pin", presets[1], "#pin", presets[2], "#cycle", "#play"):
         tab.click(button)
-        assert faults(tab, "#voltage", "#g-slider", scrolling=True) == [], button
+        for screen in each_screen(tab):
+            assert faults(tab, "#voltage", "#g-slider", scrolling=True) == [], (screen, button)
 
 
 def test_the_traces_stay_in_view_beside_the_last_of_the_settings(visit):
-    for screen in (SCREENS["laptop"], SCREENS["phone with bars"]):
-        tab = visit(**screen)
-        tab.click("#more summary")
-        assert faults(tab, "#voltage", "#more > :last-child input", scrolling=True) == []
+    tab = visit()
+    tab.click("#more summary")
+    for screen in each_screen(tab, ("laptop", "phone with bars")):
+        assert faults(tab, "#voltage", "#more > :last-child input", scrolling=True) == [], screen
 
 
-@on_every_screen
 @pytest.mark.parametrize("lesson", ["half-center", "three-cells", "who-ends-the-turn"])
-def test_every_lesson_step_and_move(visit, screen, lesson):
-    tab = visit(f"?page=lesson&lesson={lesson}", **screen)
+def test_every_lesson_step_and_move(visit, lesson):
+    tab = visit(f"?page=lesson&lesson={lesson}")
 
-    def picture():
+    def picture(screen):
         """A phone has only one."""
         tab.settled()
         is_drawn = tab.get_attribute("#explorer", "data-kind") != "none"
@@ -94,40 +58,46 @@ def test_every_lesson_step_and_move(visit, screen, lesson):
         expect(tab.locator(".open .outdated")).to_have_count(0)
         used = {key for move in step.moves for key in move.set if key in slider_stops(model_in(step.scene))}
         sliders = [f"#{key}-slider" for key in used]
-        expect(tab.locator("[data-slider]:visible")).to_have_count(len(used))
-        if screen != SCREENS["200% zoom"]:
-            assert faults(tab, picture(), "#lesson h2", "#lesson h2 + p", "#lesson-next") == [], number
+        for screen in each_screen(tab):
+            expect(tab.locator("[data-slider]:visible")).to_have_count(len(used))
+            if screen != "200% zoom":
+                needed = picture(screen), "#lesson h2", "#lesson h2 + p", "#lesson-next"
+                assert faults(tab, *needed) == [], (screen, number)
         for place in range(len(step.moves)):
             tab.locator("[data-move]").nth(place).click()
             expect(tab.get_by_text(re.compile("^(Waiting|Measuring)…$"))).to_have_count(0)
             for tool in ("map", "lags"):
                 tab.finished(tool)
             expect(tab.locator(".open .outdated")).to_have_count(0)
-            assert faults(tab, picture(), *sliders, "#lesson-next", scrolling=True) == [], (number, place)
+            for screen in each_screen(tab):
+                needed = picture(screen), *sliders, "#lesson-next"
+                assert faults(tab, *needed, scrolling=True) == [], (screen, number, place)
         tab.keyboard.press("PageDown")
 
 
-@on_every_screen
 @pytest.mark.parametrize(
     ("tool", "drawn", "spot"), [("diagram", "points%3D8", (2.5, 0.5)), ("map", "size%3D9", (2.5, 2))]
 )
-def test_a_link_opens_on_its_picture_and_a_click_shows_the_run_beside_it(visit, screen, tool, drawn, spot):
-    tab = visit(f"?v=2&show=lag&{tool}=v%3D2%26{drawn}", **screen)
+def test_a_link_opens_on_its_picture_and_a_click_shows_the_run_beside_it(visit, tool, drawn, spot):
+    tab = visit(f"?v=2&show=lag&{tool}=v%3D2%26{drawn}")
     tab.says("points. Drawn", f"#{tool}-status")
-    assert faults(tab, f"#{tool}", f"#{tool}-draw", scrolling=not is_roomy(screen)) == []
-    if screen.get("has_touch"):
-        tab.touchscreen.tap(*tab.spot(tool, *spot))
-    else:
-        tab.click_at(tool, *spot)
-    expect(tab.locator("#g-box")).to_have_value("2.5")
-    if screen != SCREENS["200% zoom"]:
-        assert faults(tab, f"#{tool}", "#voltage", "#regime", scrolling=True) == []
-    assert faults(tab, "#voltage", "#g-slider", scrolling=True) == []
+    for screen in each_screen(tab):
+        assert faults(tab, f"#{tool}", f"#{tool}-draw", scrolling=not is_roomy(screen)) == [], screen
+        if SCREENS[screen].get("has_touch"):
+            tab.tap_at(*tab.spot(tool, *spot))
+        else:
+            tab.click_at(tool, *spot)
+        expect(tab.locator("#g-box")).to_have_value("2.5")
+        if screen != "200% zoom":
+            assert faults(tab, f"#{tool}", "#voltage", "#regime", scrolling=True) == [], screen
+        assert faults(tab, "#voltage", "#g-slider", scrolling=True) == [], screen
+        tab.go_back()
+        expect(tab.locator("#g-box")).to_have_value("1.5")
+        tab.graph(tool, "Plotly.Fx.unhover(graph)")  # a tap leaves its point marked
 
 
-@on_every_screen
-def test_the_pictures_that_say_why(visit, screen):
-    tab = visit("?v=2&i1=5&i2=4.98&g=0.2&g_ca=1&phases=12", **screen)
+def test_the_pictures_that_say_why(visit):
+    tab = visit("?v=2&i1=5&i2=4.98&g=0.2&g_ca=1&phases=12")
     tab.open_tool("why")
     for name, words, control in (
         ("dissection", "frozen", "#g-slider"),
@@ -138,9 +108,10 @@ def test_the_pictures_that_say_why(visit, screen):
         tab.click(f".open [data-why={name}]")
         tab.says(words, f"#{name}-status")
         tab.finished(name)
-        assert faults(tab, f"#{name}", control, scrolling=True) == [], name
-        if screen == SCREENS["projector"]:
-            assert faults(tab, f"#{name}-meaning", f"#{name}", f"#{name}-status") == [], name
+        for screen in each_screen(tab):
+            assert faults(tab, f"#{name}", control, scrolling=True) == [], (screen, name)
+            if screen == "projector":
+                assert faults(tab, f"#{name}-meaning", f"#{name}", f"#{name}-status") == [], name
 
 
 def test_the_check_sees_an_overlap_a_slider_out_of_view_and_a_cut_sentence(visit):

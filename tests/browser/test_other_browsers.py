@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import drivers
-from tests.browser.conftest import Tab
+from tests.browser.tab import Tab
 from tests.rig import wait_until
 
 SMOKE = Path(__file__).with_name("smoke.js").read_text(encoding="utf-8")
@@ -38,6 +38,7 @@ for (const name of ['pushState', 'replaceState']) {
 
 
 @pytest.mark.outside
+@pytest.mark.release
 @pytest.mark.parametrize(
     ("driver", "programs"),
     [(drivers.firefox, ("firefox-esr", "firefox")), (drivers.webkit, ("WebKitWebDriver",))],

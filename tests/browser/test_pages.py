@@ -5,7 +5,10 @@ from playwright.sync_api import expect
 
 from hco_core.base.version import __version__
 from hco_core.paper.figures import FIGURES
-from tests.browser.conftest import Tab
+from hco_core.paper.scorecard import CLAIMS
+from tests.browser.tab import Tab
+
+pytestmark = pytest.mark.nothing_ahead
 
 
 def test_every_figure_is_drawn_and_opens_in_the_explorer(visit, paper):
@@ -31,15 +34,19 @@ def test_every_figure_is_drawn_and_opens_in_the_explorer(visit, paper):
         tab.go_back()
 
 
-def test_the_scorecard_opens_on_the_releases_results_and_measures_them_again(visit, paper):
+def test_the_scorecard_is_measured_again_on_request(visit, paper):
     tab = visit("?page=scorecard")
-    expect(tab.locator("#claims tr")).to_have_count(len(paper["claims"]))
-    tab.says(f"for release {__version__}", "#scorecard-source")
-    assert [body for body in tab.sent("/watch") if body["tool"] == "scorecard"] == []
     tab.click("#scorecard-draw")
     expect(tab.locator("#scorecard-source")).to_have_text("Measured on this server.", timeout=400_000)
     verdicts = [each["verdict"] for claim in paper["claims"] for each in (claim, claim["as_printed"])]
     assert tab.locator(".verdict").all_inner_texts() == verdicts
+
+
+def test_the_scorecard_opens_on_the_releases_results_with_links_to_their_runs(visit):
+    tab = visit("?page=scorecard")
+    expect(tab.locator("#claims tr")).to_have_count(len(CLAIMS))
+    tab.says(f"for release {__version__}", "#scorecard-source")
+    assert [body for body in tab.sent("/watch") if body["tool"] == "scorecard"] == []
     tab.locator("#claims tr", has_text="4:3 plateau").get_by_role("link").first.click()
     tab.says("4:3 locked")
     tab.go_back()

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.rig import Visitor, wait_until
 
+pytestmark = pytest.mark.nothing_ahead
 LONE = "?v=2&neurons=1&i1=0.2"
 TONIC = "?v=2&i1=5&i2=4.98&g=0.2&g_ca=1"
 INK = """() => {

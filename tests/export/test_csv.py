@@ -41,6 +41,7 @@ def test_pandas_reads_it_as_it_is(scenario, spikes, tmp_path, rows, options):
 
 
 @pytest.mark.outside
+@pytest.mark.release
 def test_r_reads_it_as_it_is(scenario, spikes, tmp_path, need):
     path = saved(tmp_path, spikes, scenario)
     code = "x <- read.csv(commandArgs(TRUE)); cat(names(x), nrow(x), round(sum(x$t_ms)))"

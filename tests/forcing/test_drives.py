@@ -20,7 +20,10 @@ def simulate(*arguments, **changes):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"i1": 0.2, "i2": 0.15, "g": 0.05, "drives": [(1, 350, 0.1)], "duration": 600},
+        pytest.param(
+            {"i1": 0.2, "i2": 0.15, "g": 0.05, "drives": [(1, 350, 0.1)], "duration": 600},
+            marks=pytest.mark.slow,
+        ),
         {"model": "matveev", "drives": [(2, 7, -3)], "duration": 150},
         {"model": "morris-lecar", "drives": [(1, 2500, 0.2), (2, 2500, -0.2)], "duration": 15_000},
         {"model": "wang-rinzel", "drives": [(1, 70, 0.2), (1, 1.5, 2), (2, 33, 0.1)], "duration": 500},

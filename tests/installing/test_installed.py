@@ -74,7 +74,7 @@ def check_installed(commands, away, prefix=(), **environment):
         return visitor.health()
 
 
-@pytest.mark.slow
+@pytest.mark.release
 def test_from_a_git_url(source, tmp_path):
     commands, packages = install(f"git+{source.as_uri()}", tmp_path / "env")
     assert (packages / "hco_core/py.typed").is_file()

@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 import run
 from tests.rig import ROOT
 
-pytestmark = pytest.mark.outside
+pytestmark = [pytest.mark.outside, pytest.mark.release]
 PLATFORMS = {
     "Linux": [f"manylinux_2_{minor}_x86_64" for minor in range(17, 29)] + ["manylinux2014_x86_64"],
     "Windows": ["win_amd64"],

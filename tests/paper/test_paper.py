@@ -11,7 +11,6 @@ from hco_core import from_link, load_scenario, lyapunov, sweep
 from hco_core.cli import main
 from hco_core.formats.links import read_link
 from hco_core.formats.settings import scenario_of, sweep_plan_of
-from hco_core.paper import scorecard
 from hco_core.paper.verdicts import quantity
 from tests import reference
 from tests.rig import ROOT
@@ -48,11 +47,27 @@ def claims(paper):
     return paper["claims"]
 
 
-@pytest.mark.parametrize("name", PINNED)
-def test_measured_value(name, claims):
+def assert_is_pinned(name, claims):
     (claim,) = (claim for claim in claims if re.match(name, claim["claim"]))
     expected = [None if value is None else pytest.approx(value, rel=0.015) for value in PINNED[name]]
     assert [claim["value"], claim["as_printed"]["value"]] == expected
+
+
+@pytest.mark.parametrize("name", PINNED)
+def test_measured_value(name, claims):
+    assert_is_pinned(name, claims)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name",
+    ["Upper Hopf", "Fold", "I_ext = 0.2, 0.15", "4:3 plateau", "I_ext = 2, 1.98"],
+)
+def test_a_few_claims_without_the_whole_paper(name, measured_claims):
+    (claim,) = measured_claims(name)["claims"]
+    assert_is_pinned(name, [claim])
+    stored = json.loads((ROOT / "assets/scorecard.json").read_text(encoding="utf-8"))["claims"]
+    assert [each["verdict"] for each in stored if each["claim"] == claim["claim"]] == [claim["verdict"]]
 
 
 def test_measured_irregularity(claims):
@@ -108,10 +123,8 @@ def test_every_finding_links_to_something_the_dashboard_will_draw(claims):
                 assert plan.scenario.tau_h_floor == floor_ms
 
 
-def test_the_command_takes_a_floor(monkeypatch, capsys):
-    monkeypatch.setattr(scorecard, "CLAIMS", [c for c in scorecard.CLAIMS if c.claim == "Upper Hopf point"])
-    assert main(["paper", "--json", "--tau-h-floor", "85"]) == 0
-    printed = json.loads(capsys.readouterr().out)
+def test_the_command_takes_a_floor(measured_claims, capsys):
+    printed = measured_claims("Upper Hopf", flags=["--tau-h-floor", "85"])
     assert printed["claims"][0]["value"] == pytest.approx(0.771, abs=0.001)
     assert printed["tau_h_floor_ms"] == {"reconciled": 85, "as printed": 22.7}
     assert main(["paper", "--tau-h-floor", "1"]) == 2
