@@ -43,8 +43,8 @@ system = getattr(model_of(run.scenario), 'system', None)
 print(sum(seconds), len(system.slopes) if system else 0)
 """
 _WORK = {
-    "A run of the pair": "hco.simulate(PAIR, cache=False)",
-    "A noisy run of morris-lecar": "hco.simulate(model='morris-lecar', noise=0.01, cache=False)",
+    "A run of the pair": "hco.simulate(PAIR, progress=False)",
+    "A noisy run": "hco.simulate(model='morris-lecar', noise=0.01, noise_seed=turn, progress=False)",
     "A sweep of 16 points": "hco.sweep(PAIR, 'g', 1, 4, 16, workers=1, progress=False)",
 }
 
@@ -99,7 +99,8 @@ def _first_start_s(browser: Any, source: Path, folder: Path, then_choose: bool =
     port, page = free_port(), new_page(browser)
     command = [sys.executable, "app.py", "--port", port]
     with running(command, source, NUMBA_CACHE_DIR=folder, HCO_CACHE_DIR=folder) as server:
-        seconds = timed(lambda: (wait_for_port(server, port), load(page, f"http://127.0.0.1:{port}/")))[0]
+        seconds = timed(lambda: wait_for_port(server, port))[0]
+        seconds += timed(lambda: load(page, f"http://127.0.0.1:{port}/"))[0]
         for model in [*SHELF.values()][1:] * then_choose:
             page.wait_for_timeout(2000)
             target(

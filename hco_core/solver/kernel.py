@@ -36,13 +36,13 @@ def _record_sample(
     work: np.ndarray, lane: int, width: int, size: int, samples: np.ndarray, place: int
 ) -> None:
     """The time, then the state of each column of the lane."""
-    first = lane * width
-    samples[lane, place, 0] = work[TIME, first]
-    for k in range(width):
-        work[layout.SAMPLED_TIME, first + k] = work[TIME, first]
-        work[layout.SAMPLED_V, first + k] = work[STATE + V, first + k]
-        for i in range(size):
-            samples[lane, place, 1 + k * size + i] = work[STATE + i, first + k]
+    time_ms, sample, state = work[TIME, lane * width], samples[lane, place], work[STATE : STATE + size]
+    sample[0], filled = time_ms, np.uint64(1)  # unsigned indices spare the checks for a negative one
+    for column in range(np.uint64(lane * width), np.uint64((lane + 1) * width)):
+        work[layout.SAMPLED_TIME, column], work[layout.SAMPLED_V, column] = time_ms, state[V, column]
+        for k in range(np.uint64(size)):
+            sample[filled + k] = state[k, column]
+        filled += np.uint64(size)
 
 
 @register_jitable
@@ -59,13 +59,13 @@ def _end_block(work: np.ndarray, column: int) -> None:
 @register_jitable(forceinline=True)
 def _next_holds(work: np.ndarray, width: int, held_rows: np.ndarray, holds: np.ndarray) -> None:
     """Give each lane whose values of noise have run out the next ones from its table."""
-    for column in range(work.shape[1]):
+    for column in range(np.uint64(work.shape[1])):
         if work[HOLDS_LEFT, column] and work[TIME, column] >= work[STOP, column]:
             work[HOLDS_LEFT, column] -= 1
             work[HOLD, column] += 1
             table, hold = int(work[layout.HOLD_TABLE, column]), int(work[HOLD, column])
             work[STOP, column] = holds[table, hold, 0]
-            in_lane = column & (width - 1)  # a width is a power of two, and a division would be slow
+            in_lane = np.int64(column) & (width - 1)  # a width is a power of two, and % would be slow
             for k in range(len(held_rows)):
                 work[held_rows[k], column] = holds[table, hold, 1 + k * width + in_lane]
             work[layout.SLOPE_IS_KNOWN, column] = 0
@@ -85,7 +85,7 @@ def note_events(
 ) -> bool:
     """Record what the latest step passed. Returns whether to hand back."""
     hand_back = False
-    for column in range(lanes * width):
+    for column in range(work.shape[1]):
         time_ms = crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
         if time_ms >= 0:
             _record_spike(work, column, slow, time_ms, spikes, spike_counts[column])

@@ -9,6 +9,7 @@ import numpy as np
 
 from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario, equations_of
+from hco_core.model.shelf import SHELF
 from hco_core.solver import layout
 from hco_core.solver.file_lane import FileLane
 from hco_core.solver.lane import Lane, Task
@@ -163,6 +164,7 @@ def load_compiler() -> None:
 
 
 def warm_up() -> None:
-    """Compile or load the kernels that the first screen needs. Others wait until they are needed."""
-    for count in {1, native_lane_count()}:
-        _kernel(equations_of(Scenario()), count, layout.lane_width(2))
+    """Compile or load the kernels for each built-in model's first picture, and for a usual sweep."""
+    for model in SHELF:
+        _kernel(equations_of(Scenario(model=model)), 1, layout.lane_width(2))
+    _kernel(equations_of(Scenario()), native_lane_count(), layout.lane_width(2))

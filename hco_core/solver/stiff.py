@@ -82,8 +82,8 @@ class StiffSolver:
             solver.step()
             state = solver.y.tolist()
             has_failed = solver.status == "failed" or not abs(sum(state)) < np.inf
-            is_stuck = has_failed or solver.t - time < self._tiny(time)
-            if crosses and is_stuck and (across := self._across(time, y, stop)):
+            is_stuck = crosses and (has_failed or solver.t - time < self._tiny(time))
+            if is_stuck and (across := self._across(time, y, stop)):
                 steps.append(across)
             elif has_failed:
                 self._solver = None

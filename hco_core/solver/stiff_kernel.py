@@ -11,14 +11,23 @@ from numba.extending import register_jitable
 
 from hco_core.model.equations import Equations
 from hco_core.solver import layout
-from hco_core.solver.compiling import INTEGER, INTEGERS, MATRIX, NUMBER, VECTOR, driver, run_routine
+from hco_core.solver.compiling import (
+    INTEGER,
+    INTEGERS,
+    MATRIX,
+    NUMBER,
+    VECTOR,
+    driver,
+    run_routine,
+    uncounted,
+)
 from hco_core.solver.dormand_prince import crosses_a_condition, follow_step, refresh_slope
 from hco_core.solver.kernel import RECORDS, note_events
 from hco_core.solver.layout import STATE
 from hco_core.solver.machine_code import Routine, machine_code
 
 
-@register_jitable
+@register_jitable(forceinline=True)
 def _put(work: np.ndarray, first: int, size: int, order: np.ndarray, y: np.ndarray) -> None:
     for column in range(len(order)):
         for k in range(size):
@@ -69,6 +78,8 @@ def _follow(
     sample_counts: np.ndarray,
 ) -> None:
     """`steps` has rows of a time and a state. The records must have room for them all."""
+    work, spikes, spike_counts = uncounted(work), uncounted(spikes), uncounted(spike_counts)
+    samples, sample_counts = uncounted(samples), uncounted(sample_counts)
     rows, width = work.ctypes.data, len(order)
     run_routine(refresh, rows, 1)
     for step in range(len(steps)):
