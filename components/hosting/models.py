@@ -18,7 +18,7 @@ from hco_core.model.from_file.roles import checked_roles
 from hco_core.ode.reading import MAX_BYTES, decoded, read_system
 from hco_core.opening.library import LIBRARY, stem_of
 
-# Each new model has a compiler of its own, which takes 100 to 400 MB according to the model's terms.
+# Each new model has a compiler of its own, whose time and memory grow with the model's terms.
 _MOST_AT_ONCE, _MOST_TERMS_AT_ONCE = 12, 10_000
 _log = logging.getLogger("hco")
 
@@ -30,9 +30,9 @@ class Listed(NamedTuple):
     title: str
 
 
-def _recipe(text: str, stem: str, voltage: Any = None, current: Any = None) -> Recipe:
+def _recipe(text: str, stem: str) -> Recipe:
     """Checked, but not compiled."""
-    return Recipe(stem, text, checked_roles(read_system(text), voltage, current), None)
+    return Recipe(stem, text, checked_roles(read_system(text), None, None), None)
 
 
 def _recipes_in(folder: Path) -> list[Recipe]:
@@ -61,7 +61,8 @@ class Models:
         self._texts: dict[str, str] = {}  # the host's, by digest
         self._lock = threading.Lock()
         self.bounds = registry.Bounds(config.max_models, config.max_model_terms)
-        self._terms_under_way: list[int] = []  # of each visitor's model that is being compiled and tried out
+        # The draft and the terms for each request that waits for a new model. A class may all bring one file.
+        self._under_way: list[tuple[str, int]] = []
 
     def start(self, cache: ResultCache, is_local: bool) -> None:
         """From now on, this process opens the name of a model only by this server's rules."""
@@ -100,18 +101,19 @@ class Models:
 
     def open(self, text: str, stem: str, voltage: Any = None, current: Any = None) -> FileModel:
         """Another voltage or current makes other equations, so it counts like another file."""
-        draft = _recipe(text, stem, voltage, current).draft
-        with nullcontext() if draft.name in self.bounds.exempt else self._admitted(draft):
+        system = read_system(text)
+        draft = Recipe(stem, text, checked_roles(system, voltage, current), None).draft
+        with nullcontext() if draft.name in self.bounds.exempt else self._admitted(draft, system.term_count):
             return LIBRARY.from_text(text, stem, voltage, current)
 
     @contextmanager
-    def _admitted(self, draft: Recipe) -> Iterator[None]:
+    def _admitted(self, draft: Recipe, terms: int) -> Iterator[None]:
         """For a visitor's model. One that has been opened before is never told to wait."""
         if not self.bounds.models:
             raise InputError(
                 "this server has no room for models that visitors open or change (--max-models is 0)"
             )
-        if (terms := read_system(draft.text).term_count) > self.bounds.terms:
+        if terms > self.bounds.terms:
             raise InputError(
                 f"this model has {terms} terms, and this server keeps at most {self.bounds.terms} "
                 "(--max-model-terms)"
@@ -120,12 +122,13 @@ class Models:
             yield
             return
         with self._lock:
-            under_way = self._terms_under_way
-            if len(under_way) >= _MOST_AT_ONCE or sum(under_way) >= _MOST_TERMS_AT_ONCE:
+            terms_of = dict(self._under_way)
+            is_full = len(terms_of) >= _MOST_AT_ONCE or sum(terms_of.values()) >= _MOST_TERMS_AT_ONCE
+            if is_full and draft.name not in terms_of:
                 raise Busy("the server is compiling other models: try again in a minute")
-            under_way.append(terms)
+            self._under_way.append((draft.name, terms))
         try:
             yield
         finally:
             with self._lock:
-                under_way.remove(terms)
+                self._under_way.remove((draft.name, terms))

@@ -226,10 +226,13 @@ def test_new_files_compile_side_by_side_and_hold_up_no_other(client, stalled_com
     server, known = client(), new_cell()
     warm_up()
     name = opening(server, known)["settings"]["model"]
-    with ThreadPoolExecutor(5) as threads:
+    texts = [new_cell() for _ in range(4)]
+    with ThreadPoolExecutor(9) as threads:
         try:
-            opened = [threads.submit(opening, server.application.test_client(), new_cell()) for _ in range(4)]
+            opened = [threads.submit(opening, server.application.test_client(), text) for text in texts]
             wait_until(lambda: len(stalled_compiles) == 4)
+            # Those who bring one of the same files join its compile, though the server is full.
+            opened += [threads.submit(opening, server.application.test_client(), text) for text in texts]
             assert opening(server, known)["settings"]["model"] == name
             assert opening(server, known, "b.ode")["settings"]["model"].startswith("b:")
             assert "compiling other models" in opening(server, new_cell())["error"]
