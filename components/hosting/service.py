@@ -12,6 +12,7 @@ from components.hosting.run_source import run_source
 from components.hosting.runs import Runs
 from hco_core.model import registry
 from hco_core.model.scenario import Scenario
+from hco_core.model.shelf import SHELF
 from hco_core.parallel.cores import Priority
 from hco_core.parallel.pool import Pool
 from hco_core.plots.traces import screen_sampling
@@ -47,7 +48,7 @@ class Service:
 
     def warm_up(self) -> None:
         """Compile or load the kernels, and compute the opening picture."""
-        warm_up()
+        warm_up(SHELF)
         cached_run(Scenario(), screen_sampling(Scenario()), self.cache)
 
     def workers(self, is_brief: bool = False) -> Workers:

@@ -8,7 +8,6 @@ the threads when it is ready, and the threads carry on if none can be started.
 import atexit
 import logging
 import multiprocessing
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +15,7 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any, TypeVar
 
+from hco_core.base.child_python import can_start_python
 from hco_core.base.errors import Cancelled, SolverError
 from hco_core.base.version import SOLVER_VERSION, __version__
 from hco_core.parallel.cores import Priority, Turn
@@ -49,7 +49,7 @@ class Pool:
         self._retried: set[Future[Any]] = set()
         self._on_threads_s = self._last_call_s = 0.0
         # In a worker of the user's own pool or of Dask, each would start a process for every core.
-        self._may_start = count > 1 and not multiprocessing.parent_process() and not hasattr(sys, "frozen")
+        self._may_start = count > 1 and not multiprocessing.parent_process() and can_start_python()
         self._is_closed = False
 
     @property
@@ -106,7 +106,7 @@ class Pool:
     def _start_process(self) -> None:
         try:
             process = WorkerProcess(self._on_exit)
-        except (OSError, TypeError) as error:  # an embedded Python may have no executable
+        except OSError as error:
             return self._keep_to_threads(error)
         if not self._starting and not self._ready:
             atexit.register(self._stop_processes)

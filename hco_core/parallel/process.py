@@ -17,6 +17,7 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, Any, cast
 
+from hco_core.base.child_python import python_options
 from hco_core.parallel.cores import Turn
 from hco_core.parallel.threads import Call, Threads
 
@@ -50,11 +51,7 @@ class WorkerProcess:
 
     def __init__(self, on_exit: Callable[["WorkerProcess", list[Call]], None]) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, **python_options("-c", _PROGRAM)
         )
         self._sender, self._on_exit = _Sender(cast(IO[bytes], self._process.stdin)), on_exit
         self._lock, self._numbers = threading.Lock(), itertools.count()

@@ -11,8 +11,8 @@ import sys
 import llvmlite.binding as llvm
 
 _OPTIMIZATION_LEVEL = 2
-# Constants that are addressed relative to the code make a step 5% quicker. Other systems keep llvmlite's
-# default, as Numba does, since this is untested there.
+# Constants that are addressed relative to the code take one instruction less to load. Other systems keep
+# llvmlite's default, as Numba does, since this is untested there.
 _IS_RELATIVE = (sys.platform, platform.machine()) == ("linux", "x86_64")
 _ADDRESSING = {"reloc": "pic", "codemodel": "small"} if _IS_RELATIVE else {}
 # Such code must call the C library through its table of addresses, as after a C compiler's -fno-plt. The

@@ -9,7 +9,7 @@ import numpy as np
 
 from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario, equations_of
-from hco_core.model.shelf import SHELF
+from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.solver import layout
 from hco_core.solver.file_lane import FileLane
 from hco_core.solver.lane import Lane, Task
@@ -71,7 +71,6 @@ class Lanes:
         self._checkpoint()
         stiff = [lane for lane in self._of_a_file if lane.is_stiff]
         for lane in stiff:
-            self._spike_counts[:] = self._sample_counts[:] = 0
             lane.step_stiffly(self._spikes, self._spike_counts, self._samples, self._sample_counts)
             self._hand_out([lane])
         if not stiff:
@@ -85,8 +84,6 @@ class Lanes:
         if narrower:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
-        self._spike_counts.fill(0)
-        self._sample_counts.fill(0)
         if len(lanes) not in self._kernels:
             self._kernels[len(lanes)] = _kernel(self._equations, len(lanes), width)
         steps = self._kernels[len(lanes)](work, _STEPS_PER_CALL, self._holds, *records)
@@ -97,7 +94,7 @@ class Lanes:
         self._hand_out(lanes)
 
     def _hand_out(self, lanes: Sequence[Lane]) -> None:
-        """The latest call's samples and spikes."""
+        """Give the lanes the latest call's samples and spikes, and make room for the next call's."""
         width = self._width
         for place, (lane, sampled) in enumerate(zip(lanes, self._sample_counts.tolist(), strict=False)):
             if sampled:
@@ -105,6 +102,8 @@ class Lanes:
         for column, count in enumerate(self._spike_counts.tolist()):
             if count:
                 lanes[column // width].note_spikes(column % width, self._spikes[column, :count])
+        self._spike_counts.fill(0)
+        self._sample_counts.fill(0)
 
     def drive(self, next_task: Callable[[Lane], Task[None] | None]) -> None:
         """Step until no lane has a task. Before each step, every free lane asks for one."""
@@ -163,8 +162,8 @@ def load_compiler() -> None:
     import_module("hco_core.solver.kernel")
 
 
-def warm_up() -> None:
-    """Compile or load the kernels for each built-in model's first picture, and for a usual sweep."""
-    for model in SHELF:
+def warm_up(models: Iterable[str] = (DEFAULT_MODEL,)) -> None:
+    """Compile or load the kernels for the first picture of each of these models, and for a usual sweep."""
+    for model in models:
         _kernel(equations_of(Scenario(model=model)), 1, layout.lane_width(2))
     _kernel(equations_of(Scenario()), native_lane_count(), layout.lane_width(2))

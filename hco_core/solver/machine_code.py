@@ -6,9 +6,7 @@ The code is kept on disk for the next process, and in memory for as long as its 
 import gc
 import hashlib
 import logging
-import os
 import subprocess
-import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -18,6 +16,7 @@ import llvmlite
 import llvmlite.binding as llvm
 from llvmlite import ir
 
+from hco_core.base.child_python import can_start_python, python_options
 from hco_core.base.keyed_locks import KeyedLocks
 from hco_core.base.waiting import core_lent
 from hco_core.model.definition import Model
@@ -83,15 +82,10 @@ def _traced(routines: Sequence[Routine], equations: Equations, lane_count: int, 
 
 def _generated(assembly: str) -> bytes:
     """In another process or, where Python is frozen into or embedded in a program, in this one."""
-    if sys.executable and not hasattr(sys, "frozen"):
+    if can_start_python():
         with suppress(OSError):
-            generator = subprocess.run(
-                [sys.executable, "-P", code_generator.__file__, *cpu_and_features()],
-                input=assembly.encode(),
-                capture_output=True,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            options = python_options(code_generator.__file__, *cpu_and_features())
+            generator = subprocess.run(input=assembly.encode(), capture_output=True, **options)
             if generator.stdout and not generator.returncode:
                 return generator.stdout
         _log.warning("The compiler did not run as a process of its own, so this process does its work.")
