@@ -79,6 +79,8 @@ def install(python: Path, file: str) -> None:
         return
     say(f"Installing {file}. This takes a minute or two, the first time only...")
     command = [str(python), "-m", "pip", "install", "-q", "--disable-pip-version-check", "-r", file]
+    if not os.environ.get("PYTHONDONTWRITEBYTECODE"):
+        command.append("--no-compile")  # Python compiles the modules that are used, a small part of all
     pip = subprocess.run(command, cwd=ROOT, stderr=subprocess.PIPE, text=True, errors="replace")
     if pip.returncode:
         say(pip.stderr.strip())
@@ -150,6 +152,9 @@ def is_a_desktop() -> bool:
 
 def main(arguments: list[str]) -> int:
     task = arguments[0] if arguments[:1] in (["test"], ["bench"]) else "serve"
+    if task != "serve":
+        # The checks start hundreds of Pythons, and each would compile every module again.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     try:
         python = environment(".venv", *REQUIREMENTS[task])
     except SetUpError as error:

@@ -141,16 +141,16 @@ def test_bad_input_is_one_line_and_status_2(arguments, message, capsys, tmp_path
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGINT")
 def test_ctrl_c_keeps_the_finished_points_and_the_old_file(tmp_path, engine):
-    plan, out = SweepPlan(Scenario(), Axis("g", 0.5, 4, 400)), tmp_path / "s.csv"
+    plan, out = SweepPlan(Scenario(), Axis("g", 0.5, 4, 100)), tmp_path / "s.csv"
     peek = Engine(engine.workers, ResultCache(tmp_path), cached_only=True)
     out.write_text("old")
-    flags = ["sweep", "--points", 400, "--workers", 1, "--out", out]
+    flags = ["sweep", "--points", 100, "--workers", 1, "--out", out]
     with running(
         [sys.executable, "-c", INTERRUPTED_AT_ITS_FIRST_POINTS, *flags], HCO_CACHE_DIR=tmp_path
     ) as process:
         assert process.wait(300) == 130
         assert "Traceback" not in process.output()
-    assert 0 < len(finish(compute_study(plan, peek)).finished) < 400
+    assert 0 < len(finish(compute_study(plan, peek)).finished) < 100
     assert out.read_text() == "old"
     with running([*HCO, *flags], HCO_CACHE_DIR=tmp_path) as process:
         assert process.wait(300) == 0

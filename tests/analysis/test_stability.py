@@ -118,7 +118,7 @@ def test_the_exponent_of_chaos_agrees_with_scipy():
     [
         {"i1": 0.2, "i2": 0.2, "g": 0.5},  # a disturbance outgrows the shadow within one burst
         {"i1": -0.2, "i2": -0.2, "g": 0.3, "g_ca": 5},
-        {"i2": 2},
+        {"i2": 2, "duration": 500},  # a rest on the synaptic switch, where steps are very short
         {"i1": 5, "i2": 5, "g": 0.3},
     ],
 )
@@ -139,7 +139,7 @@ def test_what_only_symmetry_holds_is_unstable_and_not_chaotic(changes, hco):
 
 @pytest.mark.slow
 def test_the_exponent_of_a_symmetric_equilibrium_is_its_leading_eigenvalue():
-    scenario = Scenario(i2=2, initial="both")
+    scenario = Scenario(i2=2, initial="both", duration=500)
     expected = 1000 * scipy_growth_per_ms(
         np.array(simulate(scenario).final_state), reference.constants(scenario)
     )

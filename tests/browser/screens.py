@@ -14,6 +14,8 @@ SCREENS = {
     "small projector": {"size": (1280, 720), "prelude": PRESENTER},
     "projector": {"size": (1920, 1080), "prelude": PRESENTER},
 }
+# Each of the others has the layout of one of these, with more room.
+TIGHTEST = ("phone with bars", "200% zoom", "small", "small projector")
 # Scrolls to the nearest place that shows all of them, if there is one.
 SEEK = f"""needed => {{
   const faults = () => ({FAULTS})(needed, true);

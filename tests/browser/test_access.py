@@ -60,7 +60,9 @@ def test_no_accessibility_finding_and_no_sideways_scroll(visit, query):
         check_a_light_laptop_and_a_dark_phone()
         # Explain can push a slider half under the bar with Next, and axe would measure only that half.
         tab.add_style_tag(content="#lesson-turning { position: static !important }")
-    tab.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
+    # The boxes of More settings take axe longest, and they differ only between models and with pulses.
+    folded = "details" if "model=" in query or "pulses=" in query else "details:not(#more, #more *)"
+    tab.evaluate("folded => document.querySelectorAll(folded).forEach(each => each.open = true)", folded)
     check_a_light_laptop_and_a_dark_phone()
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from hco_core import from_link, load_scenario, preset, simulate
 from hco_core.paper.presets import CIRCUIT_PRESETS
 from tests.browser.playback import Playback
-from tests.browser.screens import PHONE, each_screen, faults
+from tests.browser.screens import PHONE, TIGHTEST, each_screen, faults
 from tests.browser.test_layout import stroke
 
 pytestmark = pytest.mark.nothing_ahead
@@ -202,7 +202,7 @@ def test_the_drawing_of_every_preset_shares_a_screen_with_its_traces(visit):
     tab = visit("?page=circuits")
     for name in CIRCUIT_PRESETS:
         tab.click(f"[data-preset={name}]")
-        for screen in each_screen(tab):
+        for screen in each_screen(tab, TIGHTEST):
             tab.settled()
             picture = ".pane.open .plot" if tab.locator("#gait").is_visible() else "#voltage"
             assert faults(tab, "#wiring", picture, scrolling=True) == [], (screen, name)

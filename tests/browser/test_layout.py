@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from components.panels.controls import slider_stops
 from components.panels.lesson_files import read_lesson
 from hco_core.formats.settings import model_in
-from tests.browser.screens import PHONE, SCREENS, each_screen, faults, is_roomy, is_upright
+from tests.browser.screens import PHONE, SCREENS, TIGHTEST, each_screen, faults, is_roomy, is_upright
 from tests.rig import ROOT
 
 pytestmark = pytest.mark.nothing_ahead
@@ -30,7 +30,7 @@ def test_explore(visit):
     presets = [f"[data-preset={name}]" for name in ("tonic", "rebound", "bursters")]
     for button in (presets[0], "#pin", presets[1], "#pin", presets[2], "#cycle", "#play"):
         tab.click(button)
-        for screen in each_screen(tab):
+        for screen in each_screen(tab, TIGHTEST):
             assert faults(tab, "#voltage", "#g-slider", scrolling=True) == [], (screen, button)
 
 
@@ -69,7 +69,7 @@ def test_every_lesson_step_and_move(visit, lesson):
             for tool in ("map", "lags"):
                 tab.finished(tool)
             expect(tab.locator(".open .outdated")).to_have_count(0)
-            for screen in each_screen(tab):
+            for screen in each_screen(tab, TIGHTEST):
                 needed = picture(screen), *sliders, "#lesson-next"
                 assert faults(tab, *needed, scrolling=True) == [], (screen, number, place)
         tab.keyboard.press("PageDown")

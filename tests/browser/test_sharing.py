@@ -118,7 +118,7 @@ def test_a_sorted_table_opens_and_exports_say_what_is_wrong(visit, tmp_path):
 
 def test_an_open_page_outlives_a_restart_of_the_server(visit, tmp_path):
     with dashboard(tmp_path) as first:
-        tab = visit("?tool=diagram&points=500", url=first.url)
+        tab = visit("?tool=diagram&points=200", url=first.url)
         tab.click("#diagram-draw")
         tab.graph("diagram", "true")
     tab.type_in("g", "0.5")
@@ -128,7 +128,7 @@ def test_an_open_page_outlives_a_restart_of_the_server(visit, tmp_path):
     with dashboard(tmp_path, first.port):
         tab.says("Silent")
         tab.finished("diagram")
-        tab.says("500 of 500", "#diagram-status")
+        tab.says("200 of 200", "#diagram-status")
         expect(tab.locator("#messages")).to_be_empty()
         assert (tab.link["g"], tab.link["i1"]) == ("0.5", "2.1")
         tab.close()

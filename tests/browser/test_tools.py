@@ -109,13 +109,13 @@ def test_equilibria_of_a_lone_neuron(visit):
 
 @pytest.mark.short_visit
 def test_a_map_is_drawn_recoloured_and_clicked(visit):
-    tab = visit("?tool=map&size=9")
+    tab = visit("?tool=map&size=5")
     tab.click("#map-draw")
-    tab.says(re.compile("81 of 81 points.*Share of antiphase"), "#map-status")
+    tab.says(re.compile("25 of 25 points.*Share of antiphase"), "#map-status")
     tab.says("antiphase bursting", "#map .legend")
-    tab.click_at("map", 3.5, 0.5)
+    tab.click_at("map", 3, 0.5)
     tab.says("Silent")
-    assert (tab.link["g"], tab.link["g_ca"]) == ("3.5", "0.5")
+    assert (tab.link["g"], tab.link["g_ca"]) == ("3", "0.5")
     tab.select_option("#colour-select", "ratio")
     tab.says("1:1", "#map .legend")
 

@@ -1,6 +1,5 @@
 """Exports with noise and drives: their statistics in the other simulators, and how they open again."""
 
-import json
 import re
 import shutil
 import subprocess
@@ -15,7 +14,6 @@ from hco_core.model.scenario import scales_of
 from tests.export.test_program_reading import opened
 from tests.export.test_programs import EVERY_WIRE
 from tests.reference import crossings_ms
-from tests.rig import brian_python
 
 KINDS = pytest.mark.parametrize("kind", ["ode", "py"])
 FORCED = Scenario(
@@ -95,7 +93,7 @@ def test_any_other_edit_is_refused(kind, old, new, reason):
 
 
 @pytest.fixture
-def run_in(need, tmp_path):
+def run_in(need, request, tmp_path):
     """Spike times, then V and the noise of unit variance once a millisecond, with a row for each neuron."""
 
     def run(kind, scenario):
@@ -110,13 +108,8 @@ def run_in(need, tmp_path):
             return spikes, *np.split(np.array(rows)[:, 1::20], 2)
         watched = f"watch = b2.StateMonitor(circuit, {names}, record=0, dt=b2.ms)\nb2.Network(watch, "
         rows = f'{{"rows": [getattr(watch, name)[0].tolist() for name in {names}], "spikes"'
-        (tmp_path / "model.py").write_text(text.replace("b2.Network(", watched).replace('{"spikes"', rows))
-        python = need(shutil.which("g++") and brian_python(), "Brian2 with a C++ compiler")
-        result = subprocess.run(
-            [python, "model.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600
-        )
-        assert result.returncode == 0, result.stderr
-        printed = json.loads(result.stdout)
+        script = text.replace("b2.Network(", watched).replace('{"spikes"', rows)
+        printed = request.getfixturevalue("brian2")(script)
         return printed["spikes"], *np.split(np.array(printed["rows"]), 2)
 
     return run

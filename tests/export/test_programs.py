@@ -1,6 +1,5 @@
 """The exports, run by the simulators that they are for."""
 
-import json
 import shutil
 import subprocess
 from itertools import combinations, permutations
@@ -13,7 +12,6 @@ from hco_core.export.programs import brian2_script, xppaut_file
 from hco_core.export.stepping import cautions
 from hco_core.model.scenario import equations_of, scales_of
 from tests.reference import crossings_ms, worst_error_ms
-from tests.rig import brian_python
 
 SCENARIOS = {
     "pair": Scenario(
@@ -63,6 +61,18 @@ FOR_XPPAUT = SCENARIOS | {
     "every wire": EVERY_WIRE,
     "sharp pulses": Scenario(neurons=1, duration=60, pulses=[(1, 20.0315, 0.005, 50)] * 20),
 }
+# Brian2 takes 20 s to build a script of the paper's cell, so each of those joins two of the scenarios.
+FOR_BRIAN2 = {
+    "driven pair": SCENARIOS["pair"].replace(drives=SCENARIOS["driven"].drives, signal_start=1234.5),
+    "lone, and held far down": SCENARIOS["lone"].replace(
+        duration=900, pulses=[(1, 50, 200, -2), (1, 500, 200, -10)]
+    ),
+    "three with decaying synapses": SCENARIOS["three"].replace(syn_rise=0.5, syn_decay=10),
+    **{
+        name: SCENARIOS[name]
+        for name in ("strong synapses", "wang-rinzel", "morris-lecar", "matveev", "driven fast")
+    },
+}
 
 
 @pytest.mark.parametrize(
@@ -110,11 +120,9 @@ def test_xppaut(scenario, xppaut, tmp_path):
 
 
 @pytest.mark.outside
-@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
-def test_brian2(scenario, need, tmp_path):
-    (tmp_path / "model.py").write_text(brian2_script(scenario))
-    python = need(shutil.which("g++") and brian_python(), "Brian2 with a C++ compiler")
-    result = subprocess.run([python, "model.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
-    assert result.returncode == 0, result.stderr
-    assert worst_error_ms(json.loads(result.stdout)["spikes"], simulate(scenario).spikes) < 0.25
+@pytest.mark.parametrize("scenario", FOR_BRIAN2.values(), ids=FOR_BRIAN2)
+def test_brian2(scenario, brian2, tmp_path):
+    spikes = brian2(brian2_script(scenario))["spikes"]
+    assert len(spikes[0]) > 5
+    assert worst_error_ms(spikes, simulate(scenario).spikes) < 0.25
     assert load_scenario(tmp_path / "model.py") == scenario

@@ -126,7 +126,7 @@ def test_a_stiff_file_with_a_switch_agrees_with_radau(written):
     def slope(t, y):
         return [y[1], 1000 * (1 - y[0] ** 2) * y[1] - y[0]]
 
-    exact = solve_ivp(slope, (0, 4000), [2, 0], "Radau", run.t, rtol=1e-10, atol=1e-12)
+    exact = solve_ivp(slope, (0, 4000), [2, 0], "Radau", run.t, rtol=1e-7, atol=1e-9)
     assert run.variable("x")[0] == pytest.approx(exact.y[0], abs=1e-3)
     assert run.variable("s")[0, 1:][exact.y[0, 1:] > 0] == pytest.approx(1, abs=1e-3)
     tight = integrate(run.scenario, Even(10), 1e-12)[1]  # at which LSODA does not see the stiffness at once

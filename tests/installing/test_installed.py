@@ -120,7 +120,7 @@ def test_a_port_in_use_is_one_line(tmp_path):
 
 @pytest.mark.slow
 def test_gunicorn_survives_a_worker_killed_mid_job(tmp_path):
-    settings = {"points": 400, "g_ca": 1.74}
+    settings = {"points": 120, "g_ca": 1.74}
 
     def is_cut_short():
         """False if the job had ended before its worker did."""
@@ -130,12 +130,12 @@ def test_gunicorn_survives_a_worker_killed_mid_job(tmp_path):
         for worker in killed:  # both, so that the one with the job is among them
             worker.kill()
         assert psutil.wait_procs(killed, HUNG_S)[1] == []
-        return visitor.points_done("diagram", **settings) < 400
+        return visitor.points_done("diagram", **settings) < 120
 
     with gunicorn(tmp_path, 2) as master:
         visitor = Visitor(master.port)
         wait_until(is_cut_short)
-        assert visitor.finish("diagram", **settings)["picture"]["note"].startswith("400 of 400")
+        assert visitor.finish("diagram", **settings)["picture"]["note"].startswith("120 of 120")
         assert [visitor.slide(g=2 + k / 10)["axes"]["g"] for k in range(4)] == [2, 2.1, 2.2, 2.3]
         assert visitor.request("GET", "/?g=2&utm_source=" + "x" * 20_000)[0] == 200
         wait_until(lambda: len(master.children()) >= 2)

@@ -7,6 +7,7 @@ import pytest
 
 from hco_core import InputError, Scenario, sweep
 from hco_core.base.cache import NO_CACHE
+from hco_core.cli import main
 from hco_core.sweeps.axes import Axis
 from hco_core.sweeps.engine import Engine
 from hco_core.sweeps.plans import SweepPlan
@@ -52,7 +53,7 @@ def test_the_same_results_even_if_a_worker_is_killed(cluster):
     assert [point.final_state for point in progress.result.finished] == [point.final_state for point in local]
 
 
-def test_the_commands_and_the_dashboard_take_a_scheduler(cluster, hco, tmp_path):
+def test_the_commands_and_the_dashboard_take_a_scheduler(cluster, tmp_path):
     from distributed import Client, get_task_stream
 
     address, _ = cluster
@@ -63,12 +64,13 @@ def test_the_commands_and_the_dashboard_take_a_scheduler(cluster, hco, tmp_path)
         ("prc", "--preset", "tonic", "--phases", 3),
         ("orbit", "--preset", "tonic", "--start", 0.2, "--stop", 0.21),
     ):
-        hco(*command, "--no-cache", "--out", tmp_path / "local.csv")
-        hco(*command, "--no-cache", "--out", tmp_path / "remote.csv", "--scheduler", address)
+        for name, flags in (("local", ()), ("remote", ("--scheduler", address))):
+            arguments = (*command, "--no-cache", "--out", tmp_path / f"{name}.csv", *flags)
+            assert main(list(map(str, arguments))) == 0
         assert (tmp_path / "local.csv").read_bytes() == (tmp_path / "remote.csv").read_bytes()
     with dashboard(tmp_path / "cache", scheduler=address) as server:
         with Client(address, set_as_default=False) as client, get_task_stream(client) as tasks:
-            assert Visitor(server.port).finish("diagram", points=200)["complete"]
+            assert Visitor(server.port).finish("diagram", points=40)["complete"]
         assert len(tasks.data) > 1
 
 

@@ -1,0 +1,37 @@
+import json
+import os
+import shlex
+import shutil
+import subprocess
+
+import pytest
+
+from tests.rig import HUNG_S, brian_python
+
+# Brian2's own flags. With any others, g++ reads the text of the headers in place of their compiled form.
+_FLAGS = ["-w", "-O3", "-ffast-math", "-fno-finite-math-only", "-march=native", "-std=c++11"]
+_HEADERS = ("algorithm", "cmath", "fstream", "iostream", "map", "random", "set", "tuple", "vector")
+
+
+@pytest.fixture(scope="session")
+def cpp_compiler(need, tmp_path_factory):
+    """g++ with the standard headers compiled once. Reading them is half of a build by Brian2."""
+    need(shutil.which("g++") and brian_python(), "Brian2 with a C++ compiler")
+    header = tmp_path_factory.mktemp("headers") / "standard.h"
+    header.write_text("".join(f"#include <{name}>\n" for name in _HEADERS))
+    subprocess.run(["g++", *_FLAGS, "-x", "c++-header", header], check=True)
+    return shlex.join(["g++", "-include", str(header)])
+
+
+@pytest.fixture
+def brian2(cpp_compiler, tmp_path):
+    """Saves a script as model.py, runs it, and returns the JSON that it prints."""
+
+    def run(script):
+        (tmp_path / "model.py").write_text(script)
+        options = {"cwd": tmp_path, "env": os.environ | {"CXX": cpp_compiler}, "timeout": HUNG_S}
+        result = subprocess.run([brian_python(), "model.py"], capture_output=True, text=True, **options)
+        assert result.returncode == 0, result.stderr
+        return json.loads(result.stdout)
+
+    return run
