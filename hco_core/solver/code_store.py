@@ -3,7 +3,6 @@
 import os
 import zlib
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 import numba
@@ -15,11 +14,10 @@ MOST_BYTES = 50_000_000  # a usual kernel takes 20 to 100 kB
 _SUFFIX = ".kernel"
 
 
-@cache
 def _folder() -> Path:
     """Numba chooses: NUMBA_CACHE_DIR, else beside the source, else the user's cache folder."""
     try:
-        return Path(str(numba.njit(cache=True)(_checksum).stats.cache_path))
+        return Path(str(numba.njit(cache=True)(_folder).stats.cache_path))
     except RuntimeError as error:  # none of them can be written to
         raise OSError(error) from None
 
