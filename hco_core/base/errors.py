@@ -15,3 +15,7 @@ class SolverError(RuntimeError):
 
 class Cancelled(Exception):
     """Raised from a checkpoint to end work that nobody waits for any more."""
+
+
+class OverBudget(Cancelled):
+    """Raised from a checkpoint to end work that has taken too long. Its message is for the user."""

@@ -7,6 +7,7 @@ the threads when it is ready, and the threads carry on if none can be started.
 
 import atexit
 import logging
+import math
 import multiprocessing
 import threading
 import time
@@ -16,7 +17,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from hco_core.base.child_python import can_start_python
-from hco_core.base.errors import Cancelled, SolverError
+from hco_core.base.errors import Cancelled, InputError, OverBudget, SolverError
 from hco_core.base.version import SOLVER_VERSION, __version__
 from hco_core.parallel.cores import Priority, Turn
 from hco_core.parallel.process import WorkerProcess
@@ -35,11 +36,22 @@ def _prepare(preparations: list[Callable[[], Any]], versions: tuple[str, str], _
         preparation()
 
 
-class Pool:
-    """Processes are started when calls on the threads have lasted `threads_for_s`, all added up."""
+def _within_budget(budget_s: float, function: Callable[[Turn], T], turn: Turn) -> T:
+    turn.budget_s = budget_s
+    try:
+        return function(turn)
+    except OverBudget as error:  # only here, or a search might take it for a bad trial and go on
+        raise InputError(str(error)) from None
 
-    def __init__(self, count: int, threads_for_s: float) -> None:
-        self.count, self._threads_for_s = count, threads_for_s
+
+class Pool:
+    """Processes are started when calls on the threads have lasted `threads_for_s`, all added up.
+
+    A call is ended once it has held a core for `budget_s`.
+    """
+
+    def __init__(self, count: int, threads_for_s: float, budget_s: float = math.inf) -> None:
+        self.count, self._threads_for_s, self._budget_s = count, threads_for_s, budget_s
         self.preparations: list[Callable[[], Any]] = []  # what a process does before it takes calls
         self.threads = Threads(count)
         self._lock = threading.RLock()
@@ -58,7 +70,7 @@ class Pool:
 
     def submit(self, priority: Priority, function: Callable[[Turn], T]) -> Future[T]:
         """The function and its result must be picklable. Cancelling the future stops it at its next turn."""
-        call = Call(priority, function, Future())
+        call = Call(priority, partial(_within_budget, self._budget_s, function), Future())
         call.future.add_done_callback(partial(self._note_end, call, time.monotonic()))
         self._dispatch(call)
         return call.future

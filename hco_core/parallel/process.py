@@ -8,7 +8,6 @@ import itertools
 import os
 import pickle
 import subprocess
-import sys
 import threading
 import traceback
 from collections.abc import Callable
@@ -22,14 +21,17 @@ from hco_core.parallel.cores import Turn
 from hco_core.parallel.threads import Call, Threads
 
 # Ctrl-C reaches every process of the terminal, and is the parent's to handle. Whatever the worker prints
-# goes to stderr, since its replies take stdout.
+# goes to stderr, since its replies take stdout. Its calls come through a copy of stdin: on Windows, loading
+# SciPy's libraries blocks for as long as another thread reads stdin itself (NumPy's issue 24290).
 _PROGRAM = """
 import os, signal
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 replies = os.fdopen(os.dup(1), "wb")
 os.dup2(2, 1)
+calls = os.fdopen(os.dup(0), "rb")
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 from hco_core.parallel.process import serve
-serve(replies)
+serve(calls, replies)
 """
 
 
@@ -94,7 +96,7 @@ def _unpickled(function: bytes, turn: Turn) -> Any:
     return pickle.loads(function)(turn)
 
 
-def serve(replies: IO[bytes]) -> None:
+def serve(calls: IO[bytes], replies: IO[bytes]) -> None:
     """The worker's end. A message without a function cancels the call of that number."""
     threads, sender = Threads(1), _Sender(replies)
     futures: dict[int, Future[Any]] = {}
@@ -112,7 +114,7 @@ def serve(replies: IO[bytes]) -> None:
 
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
-            number, priority, function = pickle.load(sys.stdin.buffer)
+            number, priority, function = pickle.load(calls)
             if function:
                 futures[number] = Future()
                 futures[number].add_done_callback(partial(reply, number))

@@ -23,6 +23,10 @@ def until_stopped(folder, turn):
         (folder / f"ended {os.getpid()}").touch()
 
 
+def standard_input(turn):
+    return os.read(0, 1)
+
+
 def refuse(turn):
     raise InputError("g must be a number")
 

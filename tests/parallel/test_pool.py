@@ -65,6 +65,27 @@ def test_each_core_gets_a_process_where_a_call_gives_way_and_can_be_cancelled(po
     assert not any(map(psutil.pid_exists, workers))
 
 
+def test_a_workers_calls_do_not_come_through_its_standard_input(pool):
+    """On Windows, a thread that waits there would block the loading of SciPy."""
+    assert pool.submit(Priority.SWEEP, calls.standard_input).result(HUNG_S) == b""
+
+
+def test_a_call_that_passes_its_budget_is_ended_with_the_reason(tmp_path):
+    with closing(Pool(1, threads_for_s=HUNG_S, budget_s=0.05)) as pool:
+        endless = pool.submit(Priority.PICTURE, partial(calls.until_stopped, tmp_path))
+        with pytest.raises(InputError, match=r"more than 0\.05 s on one core.*--max-run-seconds"):
+            endless.result(HUNG_S)
+
+
+def test_endless_pictures_cannot_starve_a_sweep(tmp_path):
+    with closing(Pool(1, threads_for_s=HUNG_S)) as pool:
+        pictures = [pool.submit(Priority.PICTURE, partial(calls.until_stopped, tmp_path)) for _ in range(2)]
+        wait_until(lambda: ids_that_have(tmp_path, "begun"))
+        assert pool.submit(Priority.SWEEP, calls.process_id).result(HUNG_S) == os.getpid()
+        assert not any(picture.done() for picture in pictures)
+        (tmp_path / "enough").touch()
+
+
 def test_errors_come_back_and_the_process_goes_on(pool):
     with pytest.raises(InputError) as refusal:
         pool.submit(Priority.SWEEP, calls.refuse).result(HUNG_S)
