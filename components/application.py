@@ -153,7 +153,7 @@ def create_server() -> flask.Flask:
     """The WSGI application, set up from the environment and ready to compute."""
     claim_connections()
     service = Service(read_config())
-    service.models.start(service.cache, is_local=False)  # only the WSGI server knows where it listens
+    service.models.start(service.model_files, is_local=False)  # only the WSGI server knows where it listens
     server = build_server(service)
     warm_up(service)
     return server

@@ -22,7 +22,7 @@ from components.panels.lesson_check import check_lessons
 from hco_core.base.errors import InputError
 from hco_core.cli.console import Parser, exit_status
 
-_MOST_USED = ("host", "port", "lessons", "model", "voltage", "current", "models")
+_MOST_USED = ("host", "port", "lessons", "model", "voltage", "current", "events", "models")
 _SPARE_THREADS = 16  # for polls and files while the queue is full of runs
 
 
@@ -59,7 +59,9 @@ def serve(config: Config, opens: bool = False) -> None:
         service.workers()  # a wrong scheduler is better reported now than on a click
         if config.model:
             print(f"Opening {config.model}…", flush=True)
-        service.models.start(service.cache, is_loopback(listener.getsockname()[0]) and not config.proxies)
+        service.models.start(
+            service.model_files, is_loopback(listener.getsockname()[0]) and not config.proxies
+        )
         application = build_server(service)
         if service.has_run_before:  # done before a browser has loaded the page
             threading.Thread(target=warm_up, args=(service,)).start()

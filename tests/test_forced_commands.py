@@ -133,7 +133,9 @@ def test_an_ensemble_in_json_and_as_a_table(said, tmp_path):
 def test_further_columns_come_last_and_only_where_they_apply(said, tmp_path):
     def columns(flags):
         said(f"sweep --param g_ca --start 1.5 --stop 2 --points 2 --table points {flags} --out", path)
-        return list(pd.read_csv(path))
+        *names, first, second = pd.read_csv(path)
+        assert (first, second) == ("active1_ms", "active2_ms")
+        return names
 
     path = tmp_path / "a.csv"
     plain = columns("")
@@ -153,7 +155,7 @@ def test_a_rhythms_table():
     frame = rhythm.to_frame()
     assert list(frame.period_cv) == [neuron.period_cv for neuron in rhythm.neurons]
     assert list(frame.entrained.isna()) == [True, False]
-    assert list(hco.simulate().rhythm.to_frame())[-1] == "v_max_mV"
+    assert list(hco.simulate().rhythm.to_frame())[-2:] == ["v_max_mV", "active_ms"]
 
 
 def test_the_tongues_command(said, tmp_path):

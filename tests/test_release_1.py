@@ -75,7 +75,7 @@ def test_simulate_prints_the_old_numbers_under_the_old_keys(source, capsys):
 def test_a_table_keeps_its_columns(command, name, tmp_path):
     assert main([*command.split(), *FLAGS, "--tau-h-floor", "85", "--out", str(tmp_path / name)]) == 0
     old, new = (list(csv.reader((folder / name).read_text().splitlines())) for folder in (FORMAT_1, tmp_path))
-    assert (new[0], len(new)) == (old[0], len(old))
+    assert (new[0][: len(old[0])], len(new)) == (old[0], len(old))  # new columns follow the old ones
 
 
 def test_the_scorecard_keeps_its_keys(measured_claims):

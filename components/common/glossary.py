@@ -1,6 +1,7 @@
 """Terms, explained for someone who has not read the paper."""
 
 GLOSSARY = {
+    "active for": "The length of a burst, from its first spike to its last, or of an active phase.",
     "active phase": "In a cell without spikes, the part of a cycle in which the voltage is high.",
     "antiphase": "Taking turns: each neuron starts halfway through the other's cycle.",
     "arnold tongue": "The periods and amplitudes at which a drive entrains a rhythm at one ratio. It is "

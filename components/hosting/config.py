@@ -46,6 +46,7 @@ class Config:
     model: str = _setting("", "An XPPAUT file (.ode), which the bare address then opens")
     voltage: str = _setting("", "That file's voltage, or several for a whole circuit; by default a guess")
     current: str = _setting("", "That file's parameter for the injected current, or none; by default a guess")
+    events: str = _setting("", "Whether that file's cell has spikes or plateaus; by default a guess")
     models: str = _setting("", "Folder of .ode files to list beside the built-in models")
     visitor_models: str = _setting(
         "local",
@@ -65,6 +66,7 @@ class Config:
     )
     max_map_size: int = _setting(128, "Most points along a side of a map")
     max_work: int = _setting(100_000, "Most simulated seconds of a pair in one diagram or map")
+    max_run_seconds: int = _setting(120, "Most seconds on a core for one run, or for one piece of a job")
     max_body_kb: int = _setting(512, "Largest request, in kB, after unpacking")
     max_jobs: int = _setting(8, "Most diagrams and the like, and most runs, that one visitor has under way")
     max_queue: int = _setting(96, "The same for all visitors together", 1, 400)
@@ -111,7 +113,7 @@ def read_config(flags: Mapping[str, str | None] | None = None) -> Config:
             values[name] = re.sub("/+", "/", f"/{text}/")
         else:
             values[name] = text.strip().strip("[]") if name == "host" else text.strip()
-    for name in ("voltage", "current"):
+    for name in ("voltage", "current", "events"):
         if name in values and "model" not in values:
             raise InputError(f"{flag_of(name)} is about the file that --model names, so give that too")
     return Config(**values)

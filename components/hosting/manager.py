@@ -45,7 +45,7 @@ class ThreadManager(BaseBackgroundCallbackManager):
     """For callbacks with one output of plain JSON, and no progress. A job's name is its key."""
 
     def __init__(self, service: Service, server: flask.Flask) -> None:
-        self._cache = service.cache
+        self._secrets = service.secrets
         # More than the queue holds, so that a refusal never has to wait for a thread.
         self._threads = ThreadPoolExecutor(2 * service.config.max_queue, "hco-live")
         self._calls: dict[str, _Call] = {}
@@ -56,7 +56,7 @@ class ThreadManager(BaseBackgroundCallbackManager):
         return secrets.token_hex(16)
 
     def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
-        return self._cache.agree_on(self.SIGNING_SECRET_KEY, generate())
+        return self._secrets.agree_on(self.SIGNING_SECRET_KEY, generate())
 
     def make_job_fn(self, fn: Callable[..., Any], progress: Any, key: Any = None) -> Callable[..., Any]:
         return fn
@@ -70,7 +70,9 @@ class ThreadManager(BaseBackgroundCallbackManager):
                 return job_fn(*args)
             except Exception:  # Dash would send the traceback to the page
                 _log.exception("A background callback failed")
-                return {"error": "the server failed to compute this"}
+                # The page takes an answer only if it has the number of the request.
+                order = args[0].get("order") if isinstance(args[0], dict) else None
+                return {"error": "the server failed to compute this", "order": order, "answers": []}
 
         now_s = time.monotonic()
         for name, call in list(self._calls.items()):

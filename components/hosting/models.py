@@ -64,12 +64,13 @@ class Models:
         # The draft and the terms for each request that waits for a new model. A class may all bring one file.
         self._under_way: list[tuple[str, int]] = []
 
-    def start(self, cache: ResultCache, is_local: bool) -> None:
+    def start(self, store: ResultCache, is_local: bool) -> None:
         """From now on, this process opens the name of a model only by this server's rules."""
-        config, self.is_local, LIBRARY.store = self._config, is_local, cache
+        config, self.is_local, LIBRARY.store = self._config, is_local, store
         recipes = _recipes_in(Path(config.models).expanduser()) if config.models else []
         if config.model:
-            self.opening = LIBRARY.from_path(config.model, config.voltage or None, config.current or None)
+            roles = (role or None for role in (config.voltage, config.current, config.events))
+            self.opening = LIBRARY.from_path(config.model, *roles)
             first = self.opening.recipe
             recipes = [first, *(x for x in recipes if (x.stem, x.text) != (first.stem, first.text))]
         for recipe in recipes:
@@ -88,10 +89,10 @@ class Models:
     def _by_name(self, name: str) -> FileModel:
         if not (parts := registry.FILE_MODEL_NAME.fullmatch(name)):
             return LIBRARY.by_name(name)  # which refuses it
-        stem, voltages, current, digest = parts.groups()
-        # The cache may hold files from a time when the server took them.
+        stem, *roles, digest = parts.groups()
+        # The store may hold files from a time when the server took them.
         if text := self._texts.get(digest) or (LIBRARY.text_of(digest) if self.takes_files else None):
-            return self.open(text, stem, voltages, current)
+            return self.open(text, stem, *roles)
         advice = (
             "Drop that file on the page, or a scenario file or an export, which carries it"
             if self.takes_files
@@ -99,12 +100,12 @@ class Models:
         )
         raise InputError(f"this server lacks the model file {stem}.ode with the digest {digest}. {advice}")
 
-    def open(self, text: str, stem: str, voltage: Any = None, current: Any = None) -> FileModel:
-        """Another voltage or current makes other equations, so it counts like another file."""
+    def open(self, text: str, stem: str, *roles: Any) -> FileModel:
+        """Other roles make another model, which counts like another file."""
         system = read_system(text)
-        draft = Recipe(stem, text, checked_roles(system, voltage, current), None).draft
+        draft = Recipe(stem, text, checked_roles(system, *roles), None).draft
         with nullcontext() if draft.name in self.bounds.exempt else self._admitted(draft, system.term_count):
-            return LIBRARY.from_text(text, stem, voltage, current)
+            return LIBRARY.from_text(text, stem, *roles)
 
     @contextmanager
     def _admitted(self, draft: Recipe, terms: int) -> Iterator[None]:

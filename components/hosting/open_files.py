@@ -39,15 +39,18 @@ def claim_connections() -> int:
 class CacheOnFewThreads(ResultCache):
     """diskcache opens its database once for each thread that uses it, and a server has hundreds."""
 
-    def __init__(self, folder: Path, size_mb: float) -> None:
-        super().__init__(folder, size_mb)
+    def __init__(
+        self, folder: Path, size_mb: float, name: str = "results", is_kept_by_use: bool = False
+    ) -> None:
+        super().__init__(folder, size_mb, name, is_kept_by_use)
+        self._thread_count = _CACHE_THREADS if name == "results" else 1  # the others are seldom used
         self._starting = threading.Lock()
         self._threads: dict[int, ThreadPoolExecutor] = {}  # by process, since a fork has none of them
 
     def _attempt(self, action: Callable[[diskcache.Cache], Any], otherwise: Any) -> Any:
         with self._starting:
             if os.getpid() not in self._threads:
-                self._threads = {os.getpid(): ThreadPoolExecutor(_CACHE_THREADS, "hco-cache")}
+                self._threads = {os.getpid(): ThreadPoolExecutor(self._thread_count, "hco-cache")}
         try:
             attempt = self._threads[os.getpid()].submit(super()._attempt, action, otherwise)
         except RuntimeError:  # the process is ending

@@ -8,6 +8,7 @@ from components.hosting.config import Config
 from components.hosting.crowd import Crowd
 from components.hosting.jobs import Jobs
 from components.hosting.models import Models
+from components.hosting.open_files import CacheOnFewThreads
 from components.hosting.run_source import run_source
 from components.hosting.runs import Runs
 from hco_core.model import registry
@@ -20,6 +21,7 @@ from hco_core.runs.run import cached_run, run_key
 from hco_core.solver.lanes import warm_up
 from hco_core.sweeps.workers import LocalWorkers, Workers, open_workers
 
+_MODEL_FILES_MB = 50
 _THREADS_FOR_S = 2.0  # short, so that worker processes are ready before a class has arrived
 
 
@@ -29,8 +31,13 @@ class Service:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.cache = run_source(config).cache
+        # Neither is a result, so results never push them out, and they are kept even without a cache.
+        self.model_files = CacheOnFewThreads(
+            config.cache_folder, _MODEL_FILES_MB, "models", is_kept_by_use=True
+        )
+        self.secrets = CacheOnFewThreads(config.cache_folder, 1, "secrets")
         self.models = Models(config)
-        self.pool = Pool(config.cores, _THREADS_FOR_S)
+        self.pool = Pool(config.cores, _THREADS_FOR_S, config.max_run_seconds)
         self.pool.preparations += [partial(registry.set_bounds, self.models.bounds), warm_up]
         self.crowd = Crowd(self.pool.count)
         self.runs = Runs(config, self.pool)

@@ -7,7 +7,7 @@ from concurrent.futures import Future, wait
 from typing import NamedTuple
 
 from hco_core.model.scenario import Scenario
-from hco_core.parallel.cores import Cores, Priority, Turn
+from hco_core.parallel.cores import Cores, Priority, Turn, check_budget
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes, carry_on, native_lane_count
 from hco_core.solver.single import Sampling, Solved, record_run
@@ -20,13 +20,16 @@ class _Request(NamedTuple):
     scenario: Scenario
     sampling: Sampling
     check_cancelled: Checkpoint
+    budget_s: float
     result: Future[Solved]
 
-    def solve_in(self, lane: Lane) -> Task[None]:
+    def solve_in(self, lane: Lane, driver: Turn) -> Task[None]:
+        driver.renew_urgency()
         try:
-            task = record_run(lane, self.scenario, self.sampling)
+            task, begun_s = record_run(lane, self.scenario, self.sampling), driver.used_s
             while True:
                 self.check_cancelled()
+                check_budget(driver.used_s - begun_s, self.budget_s)
                 next(task)
                 yield
         except StopIteration as end:
@@ -46,7 +49,7 @@ class SharedLanes:
 
     def solve(self, scenario: Scenario, sampling: Sampling, turn: Turn) -> Solved:
         """The caller must have released its core."""
-        request = _Request(scenario, sampling, turn.check_cancelled, Future())
+        request = _Request(scenario, sampling, turn.check_cancelled, turn.budget_s, Future())
         with self._lock:
             self._waiting.append(request)
             if not self._drivers or turn.cores.has_one_free:
@@ -70,7 +73,7 @@ class SharedLanes:
                     return None
                 request, self._last_begun_s = self._waiting.popleft(), time.monotonic()
             results[:] = [*(result for result in results if not result.done()), request.result]
-            return request.solve_in(lane)
+            return request.solve_in(lane, turn)
 
         with cores.hold(Priority.LIVE_RUN, carry_on) as turn:
             while self._stays():

@@ -178,6 +178,12 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
             pulses.layout(model),
             forcing.noise_layout(model),
             forcing.drives_layout(model),
+            html.H2("Naming the rhythm"),
+            box(
+                model.titled("Pause between bursts", "ms"),
+                "burst_pause",
+                "A longer gap parts two bursts or active phases. At 0 it is found from the run",
+            ),
             html.H2("Traces"),
             select("Also shown" if model.is_from_a_file else "Current shown", "current", currents),
             box(

@@ -39,6 +39,7 @@ from hco_core.sweeps.probes import attractor_exponent, checked_run, lone_neuron,
 _READINGS = {
     "period": "Period",
     "spikes": "Spikes per burst",
+    "active": "Active for",
     "duty": "Duty cycle",
     "lag": "Lag",
     "locking": "Locking",

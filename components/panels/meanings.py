@@ -16,16 +16,19 @@ from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import NO_SHIFT, PhaseResponse
 from hco_core.model.definition import Model
 from hco_core.model.scenario import model_of
+from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point, Study
 
 _MOST_NAMED = 4
 _LEAST_SHARE = 0.04  # of a picture's runs; a smaller part is left out of its sentence
+_ENOUGH_SETTLED = 0.25  # of the starts
 _NEAR_CYCLES = 0.1
 # Each regime as a noun, where its name is none or is not a student's.
 _NOUNS = {
     rhythm.SILENT: "silence",
     rhythm.ONE_SIDED: "one neuron firing alone",
     rhythm.UNLOCKED: "firing out of step",
+    rhythm.UNEVEN_TURNS: "uneven turns",
     rhythm.LOCKED: "firing in a fixed ratio",
     rhythm.TRAVELLING_WAVE: "a travelling wave",
     activity.SUBTHRESHOLD: "swings without spikes",
@@ -35,8 +38,6 @@ _NOUNS = {
 
 
 def _noun(point: Point) -> str:
-    if point.regime == rhythm.LOCKED and point.rhythm and point.rhythm.locking == (1, 1):
-        return "uneven turns"
     return _NOUNS.get(point.regime, point.regime)
 
 
@@ -44,16 +45,23 @@ def _by_share(points: Iterable[Point]) -> list[str]:
     return [noun for noun, _ in Counter(map(_noun, points)).most_common()]
 
 
+def _is_too_short(found: rhythm.Rhythm) -> bool:
+    return found.regime == activity.UNDETERMINED
+
+
 def of_curve(model: Model, found: rhythm.Rhythm) -> str:
     both = f"One neuron's {model.slow_in_words} against the other's"
     firing = len(rhythm.firing(found.neurons))
+    if _is_too_short(found):
+        what = both if len(found.neurons) > 1 else f"The neuron's voltage against its {model.slow_in_words}"
+        return f"{what}: this run is too short to show what lasts."
     if len(found.neurons) == 1:
         shape = (
             "each loop is one cycle"
-            if firing
+            if firing or found.period_ms
             else "no loop of spikes lasts"
             if model.has_spikes
-            else "no loop lasts"
+            else "no loop through an active phase lasts"
         )
         return f"The neuron's voltage against its {model.slow_in_words}: {shape}."
     if found.locking:
@@ -64,15 +72,19 @@ def of_curve(model: Model, found: rhythm.Rhythm) -> str:
 
 
 def of_plane(model: Model, found: rhythm.Rhythm) -> str:
-    if not rhythm.firing(found.neurons):
+    if all(neuron.regime in (activity.REST, activity.BLOCKED) and neuron.settled for neuron in found.neurons):
         return (
             "V stands still on the curves of V, and each path ends where one of those meets the slow curve."
         )
+    if not rhythm.firing(found.neurons):
+        return "V stands still on the curves of V, and a neuron can rest only where one meets the slow curve."
     inhibition = ", and inhibition moves that curve" * (len(found.neurons) > 1)
     return f"A neuron follows the curve on which V stands still as {model.slow_symbol} drifts{inhibition}."
 
 
 def of_gait(found: rhythm.Rhythm) -> str:
+    if _is_too_short(found):
+        return "Each bar shows when a neuron fires, and this run has too few cycles to show an order."
     if not rhythm.firing(found.neurons):
         return "A bar would show when a neuron fires, but none fires in cycles."
     if found.locking == (1, 1):
@@ -83,7 +95,7 @@ def of_gait(found: rhythm.Rhythm) -> str:
 
 
 def of_intervals(found: rhythm.Rhythm) -> str:
-    if not rhythm.firing(found.neurons):
+    if not rhythm.firing(found.neurons) and not _is_too_short(found):
         return "Each mark would compare one pause between spikes with the next, but no neuron keeps firing."
     return (
         "Each mark compares one pause between spikes with the next: regular firing returns to the same marks."
@@ -137,19 +149,39 @@ def of_map(study: Study) -> str:
     return f"Together, {sides} decide the rhythm: the commonest here is {commonest}, and next is {others[0]}."
 
 
+def _doubt_about(ends: Sequence[tuple[str, Point]]) -> str:
+    """Empty if enough of these starts have settled, and at least one in each of their rhythms."""
+    settled = [name for name, point in ends if point.rhythm and point.rhythm.settled]
+    if set(settled) == {name for name, _ in ends} and len(settled) >= _ENOUGH_SETTLED * len(ends):
+        return ""
+    share = f"Only {len(settled)} of {len(ends)} starts had" if settled else "No start had"
+    return f"{share} settled, too few to be sure which rhythms last."
+
+
 def of_pair_lags(points: Sequence[Point]) -> str:
     nouns = _by_share(points)
+    if doubt := _doubt_about([(_noun(point), point) for point in points]):
+        return doubt
     if len(nouns) > 1:
         return f"The start decides the rhythm: this pair can end in {in_words(nouns[:_MOST_NAMED])}."
     return f"Each line is the pair from another start{f', and all end in {nouns[0]}' if nouns else ''}."
 
 
-def of_lag_map(rhythm_count: int, is_complete: bool) -> str:
+def of_lag_map(lag_map: LagMap, is_complete: bool) -> str:
     if not is_complete:
         return "The same circuit is started in many ways, to see which rhythms it can hold."
-    if rhythm_count == 1:
+    if doubt := _doubt_about([(each.reaches, each.point) for each in lag_map.trajectories]):
+        return doubt
+    locked = [each.reaches for each in lag_map.trajectories if each.point.regime != rhythm.UNLOCKED]
+    if not locked:
+        return "However it was started here, the neurons did not all lock, so they have no common rhythm."
+    count, unlocked = len(set(locked)), len(lag_map.trajectories) - len(locked)
+    if unlocked:
+        rhythms = f"{count} rhythm{'s' * (count > 1)}"
+        return f"The circuit reaches {rhythms}, and from {unlocked} of these starts it does not lock."
+    if count == 1:
         return "However it was started here, this circuit fell into the same rhythm."
-    return f"The same circuit reaches {rhythm_count} different rhythms, and only its start decides which."
+    return f"The same circuit reaches {count} different rhythms, and only its start decides which."
 
 
 def of_dissection(found: Dissection) -> str:

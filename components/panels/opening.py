@@ -56,5 +56,6 @@ def add_routes(server: flask.Flask, service: Service) -> None:
         if not voltage:
             raise InputError("tick at least one variable as the voltage")
         with service.runs.admitted(Ticket(visitor_id(body), None, 0)):
-            changed = service.models.open(model.recipe.text, model.recipe.stem, voltage, current)
+            events = part({"events": ""} | body, "events", str) or None
+            changed = service.models.open(model.recipe.text, model.recipe.stem, voltage, current, events)
         return opened({"model": changed.name})

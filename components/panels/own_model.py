@@ -8,7 +8,7 @@ from components.common.markup import native_input
 from components.common.widgets import aria, button, data, dialog, labelled
 from hco_core.analysis.pattern import in_words
 from hco_core.model.from_file.file_model import FileModel
-from hco_core.model.from_file.roles import NO_CURRENT, likely_voltages
+from hco_core.model.from_file.roles import NO_CURRENT, PLATEAUS, SPIKES, likely_voltages
 
 
 def _changer(label: str) -> html.Button:
@@ -48,6 +48,10 @@ def roles_dialog(model: FileModel) -> html.Dialog:
     currents |= {name: system.spellings[name] for name in system.parameters}
     chosen = "" if model.is_a_circuit else model.current or NO_CURRENT
     options = [html.Option(text, value=name, selected=name == chosen) for name, text in currents.items()]
+    kinds = {"": "Make a guess", SPIKES: "Spikes", PLATEAUS: "Plateaus: one active phase a cycle"}
+    stated = model.recipe.roles.events or ""
+    events = [html.Option(text, value=name, selected=name == stated) for name, text in kinds.items()]
+    now = f"It is now read as a cell with {SPIKES if model.has_spikes else PLATEAUS}."
     return dialog(
         "roles",
         "Voltage and current",
@@ -58,6 +62,8 @@ def roles_dialog(model: FileModel) -> html.Dialog:
         ),
         labelled("Injected current", "roles-current", html.Select(options, id="roles-current")),
         html.P("Synapses and pulses add to this parameter. A whole circuit needs none.", className="help"),
+        labelled("Its activity", "roles-events", html.Select(events, id="roles-events")),
+        html.P(f"Spikes can form bursts, and plateaus have a duty cycle. {now}", className="help"),
         button("Apply, and start anew", "roles-apply", "primary"),
         *_notes(model, html.H3),
     )

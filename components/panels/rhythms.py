@@ -12,6 +12,7 @@ from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_scenario, check_starts
 from components.hosting.web import Body
 from components.panels import meanings
+from hco_core.analysis.rhythm import UNLOCKED
 from hco_core.base.cache import cache_key
 from hco_core.export.tables import Table, lag_table
 from hco_core.formats.links import drawn_settings
@@ -72,11 +73,14 @@ def _render(result: list[Point | None] | LagMap, settings: Settings) -> Body:
         plan, finished = search_plan_of(settings), [trajectory.point for trajectory in result.trajectories]
         figure, done = lag_map_figure(plan, result), f"{len(finished)} of {plan.size} starts"
         rhythms = result.rhythms
-        done += f" reach {len(rhythms)} rhythm{'s' * (len(rhythms) != 1)}"
+        if finished and all(point.regime == UNLOCKED for point in finished):
+            done += " do not lock"
+        else:
+            done += f" reach {len(rhythms)} rhythm{'s' * (len(rhythms) != 1)}"
         done += f" (the largest {named_count(plan)} are named)" * (len(rhythms) > named_count(plan))
         done += f"; {unsettled} had not settled" if (unsettled := sum(r.unsettled for r in rhythms)) else ""
         made_by = stamp(drawn_settings(plan))
-        meaning = meanings.of_lag_map(len(rhythms), len(finished) == plan.size)
+        meaning = meanings.of_lag_map(result, len(finished) == plan.size)
     else:
         finished, figure = [point for point in result if point], lag_figure(scenario_of(settings), result)
         done, made_by = f"{len(finished)} of {len(result)} starts", stamp(settings)

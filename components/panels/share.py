@@ -23,7 +23,7 @@ from hco_core.api.simulations import usual_sample_ms
 from hco_core.base.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.stepping import cautions
-from hco_core.export.tables import spike_table, trace_table
+from hco_core.export.tables import RUN_TABLES, trace_table
 from hco_core.formats.files import scenario_json
 from hco_core.formats.links import parse_link
 from hco_core.formats.numbers import read_number
@@ -37,7 +37,7 @@ from hco_core.solver.between_steps import STEP, checked_even
 from hco_core.solver.single import Sampling
 
 PAGES_OF_THE_PAPER = ("paper", "scorecard")  # which show the default model
-_RUN_TABLES = {"traces": trace_table, "even": trace_table, "spikes": spike_table}
+_RUN_TABLES = RUN_TABLES | {"even": trace_table}
 _MOST_EVEN_NUMBERS = 4_000_000  # about 60 MB as CSV
 
 
@@ -58,6 +58,7 @@ def dialogs(model: Model) -> list:
         ("Traces, at uneven steps", table_buttons("traces", "the traces")),
         (step, table_buttons("even", "the evenly spaced traces")),
         ("Spike times", table_buttons("spikes", "the spike times")),
+        ("Bursts or active phases", table_buttons("phases", "the bursts or active phases")),
         ("Other simulators", [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")]),
     ]
     opening = [

@@ -34,6 +34,8 @@ class Activity(Displayable):
     spikes_per_burst: np.ndarray = field(default_factory=_no_values)
     onsets_ms: np.ndarray = field(default_factory=_no_values)  # of every cycle from t = 0
     period_cv: float | None = None  # in noise: the standard deviation of its cycles, over their mean
+    active_ms: float | None = None  # the mean length of a burst, first spike to last, or of an active phase
+    ends_ms: np.ndarray = field(default_factory=_no_values)  # one for each onset, but for a last that is cut
 
     @property
     def settled(self) -> bool:

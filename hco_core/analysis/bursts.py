@@ -12,6 +12,8 @@ _INTERVALS_IN_A_PAUSE = 2.5
 _FALSE_START_SHARE, _STRAY_SHARE = 1 / 8, 1 / 4  # of the spikes in a usual burst
 _LEAST_JUMP = 1.8
 _STRAY_GAP = 0.6  # of the usual pause
+_DEEP_QUANTILE = 0.3  # not the lowest trough, which a single pulse may have made
+_PLATEAU_HEIGHT = 0.5  # of the way from there to the spike threshold
 
 
 class Train(NamedTuple):
@@ -84,10 +86,27 @@ def _widest_gap_ms(isis_ms: np.ndarray) -> float | None:
     return float(ordered[ratios.argmax()] * np.sqrt(ratios.max()))
 
 
+def with_own_plateaus(train: Train, pause_ms: float, scales: Scales) -> Scales:
+    """In a file's cell, a long interval in which V stays far above the troughs of its pauses is a plateau."""
+    troughs_mv = train.troughs_mv[1:][train.isis_ms > pause_ms]
+    if not scales.has_no_known_pause or not len(troughs_mv):
+        return scales
+    deep_mv = float(np.quantile(troughs_mv, _DEEP_QUANTILE, method="lower"))
+    if deep_mv >= scales.threshold_mv:  # where a reset is the spike, the level may lie anywhere
+        return scales
+    return scales._replace(plateau_mv=deep_mv + _PLATEAU_HEIGHT * (scales.threshold_mv - deep_mv))
+
+
 def find_groups(train: Train, partner_ms: np.ndarray, pause_ms: float, scales: Scales) -> Groups:
     possible, certain = _gaps(train, partner_ms, scales)
-    pauses = np.flatnonzero(certain | (possible & (train.isis_ms > pause_ms)))
-    return Groups(np.concatenate([[0], pauses + 1]), np.concatenate([pauses, [len(train.times_ms) - 1]]))
+    groups = split_at(certain | (possible & (train.isis_ms > pause_ms)))
+    return groups if len(train.times_ms) else groups._replace(lasts=groups.lasts - 1)
+
+
+def split_at(is_pause: np.ndarray) -> Groups:
+    """Given, for each interval of a train, whether it parts two groups."""
+    pauses = np.flatnonzero(is_pause)
+    return Groups(np.concatenate([[0], pauses + 1]), np.concatenate([pauses, [len(is_pause)]]))
 
 
 def stand_apart(groups: Groups, train: Train) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from hco_core.analysis.chatter import without_chatter
+from hco_core.analysis.active_phases import with_whole_cycles
 from hco_core.analysis.firing import Cycles, cycles_throughout
 from hco_core.analysis.pattern import pattern_of, with_silent
 from hco_core.analysis.rhythm import SILENT
@@ -22,7 +22,7 @@ _IN_STEP = 0.8  # the length of the mean of a lag's unit vectors
 
 def time_in_rhythms(scenario: Scenario, outcome: Outcome) -> dict[str, float]:
     """Shares of the run, by name. Moments at its ends, where a cycle is cut off, are left out."""
-    neurons = cycles_throughout(scenario, without_chatter(scenario, outcome))
+    neurons = cycles_throughout(scenario, with_whole_cycles(scenario, outcome))
     moments_ms = (np.arange(_MOMENTS) + 0.5) * scenario.duration / _MOMENTS
     cycling = {
         k: (x.onsets_ms, _usual_ms(x.onsets_ms)) for k, x in enumerate(neurons) if len(x.onsets_ms) > 1

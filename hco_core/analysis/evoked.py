@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.bursts import Train, find_groups, shortest_pause_ms
+from hco_core.analysis.bursts import Train, find_groups, shortest_pause_ms, split_at
 from hco_core.analysis.firing import partner_spikes_ms, train_of
 from hco_core.model.definition import Scales
 from hco_core.model.scenario import Scenario, injected_current, pulse_edges_ms, scales_of
@@ -40,7 +40,8 @@ def answers(scenario: Scenario, outcome: Outcome, index: int) -> list[Answer]:
         start_ms, end_ms = run[0][0], run[-1][1]
         after = None
         if following and not following[0]:
-            after = _first_burst(train.between(end_ms, following[1][-1][1]), partner_ms, scales)
+            released = train.between(end_ms, following[1][-1][1])
+            after = _first_burst(released, partner_ms, scales, scenario.burst_pause)
         before = train.between(start_ms - scales.recovery_ms, start_ms)
         during = train.between(start_ms, end_ms)
         found.append(
@@ -49,6 +50,8 @@ def answers(scenario: Scenario, outcome: Outcome, index: int) -> list[Answer]:
     return found
 
 
-def _first_burst(train: Train, partner_ms: np.ndarray, scales: Scales) -> int:
+def _first_burst(train: Train, partner_ms: np.ndarray, scales: Scales, stated_pause_ms: float) -> int:
+    if stated_pause_ms and len(train.times_ms):
+        return int(split_at(train.isis_ms > stated_pause_ms).sizes[0])
     pause_ms = shortest_pause_ms(train, partner_ms, scales) or np.inf
     return int(find_groups(train, partner_ms, pause_ms, scales).sizes[0])

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.quiet import FLAT_MV
 from hco_core.analysis.shadow import Shadowed, shadowed
 from hco_core.base.displayable import Displayable
 from hco_core.model.definition import Model
 from hco_core.model.scenario import Scenario, scales_of
 from hco_core.model.signals import acting_drives, without_noise
 from hco_core.solver.lanes import Checkpoint, carry_on
+from hco_core.solver.outcome import FLAT_MV
 from hco_core.solver.symmetry import copies
 
 _ALIGNING_SHARE = 0.2

@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hco_core.analysis.active_phases import phase_ends_ms
 from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED, Activity
 from hco_core.analysis.bursts import (
     Groups,
     Train,
     find_groups,
     shortest_pause_ms,
+    split_at,
     stand_apart,
+    with_own_plateaus,
     without_strays,
 )
 from hco_core.analysis.quiet import quiet_activity
@@ -98,10 +101,13 @@ def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) 
     if not model_of(scenario).has_spikes:
         return None
     train, partner_ms = train_of(outcome, index), partner_spikes_ms(scenario, outcome, index)
+    if scenario.burst_pause:
+        return _stated_grouping(train.between(0, window.end_ms), window, scenario.burst_pause)
     scales = scales_of(scenario)
     pause_ms = shortest_pause_ms(train.between(window.start_ms, window.end_ms), partner_ms, scales)
     if pause_ms is None:
         return None
+    scales = with_own_plateaus(train.between(window.start_ms, window.end_ms), pause_ms, scales)
     train = train.between(0, window.end_ms)
     groups = find_groups(train, partner_ms, pause_ms, scales)
     groups = without_strays(groups, train, partner_ms, window.start_ms, scales)
@@ -116,6 +122,15 @@ def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) 
     return _Grouping(
         groups, len(late.firsts), may_be_bursts, may_be_bursts if scales.has_no_known_pause else bool(on_wave)
     )
+
+
+def _stated_grouping(train: Train, window: Window, pause_ms: float) -> _Grouping | None:
+    """By the user's own pause. There are bursts if the window has both longer and shorter intervals."""
+    is_pause = train.between(window.start_ms, window.end_ms).isis_ms > pause_ms
+    if is_pause.all() or not is_pause.any():
+        return None
+    groups = split_at(train.isis_ms > pause_ms)
+    return _Grouping(groups, int(is_pause.sum()), True, True)
 
 
 def _slows_down(cycles_ms: np.ndarray) -> bool:
@@ -167,12 +182,16 @@ def _activity(
     if not model_of(scenario).has_spikes:
         count = len(cycles_ms if evidence == Evidence.CHANGING else lasting_ms)
         silent_ms = outcome.silences[index][: len(onsets_ms)][-count:].mean()
-        return replace(activity, regime=OSCILLATING, duty_cycle=float(1 - silent_ms / period_ms))
+        duty_cycle, active_ms = float(1 - silent_ms / period_ms), float(period_ms - silent_ms)
+        ends_ms = phase_ends_ms(onsets_ms, outcome.silences[index])
+        return replace(
+            activity, regime=OSCILLATING, duty_cycle=duty_cycle, active_ms=active_ms, ends_ms=ends_ms
+        )
     if bursts is None:
         may_be_one_burst = (too_short or not fills_window or _slows_down(cycles_ms)) and rides_a_wave(
             scenario, index, late.slow
         )
-        return unknown if may_be_one_burst else replace(activity, regime=TONIC)
+        return unknown if may_be_one_burst else replace(activity, regime=TONIC, ends_ms=onsets_ms)
     # Otherwise the end of the window may have cut the last burst, or the plateau that opens it.
     plateau_ms = isis_ms[late.troughs_mv[1:] > scales.plateau_mv].max(initial=0)
     recovery_ms = scales.recovery_ms
@@ -181,8 +200,10 @@ def _activity(
             [train.isis_ms[slice(*ends)] for ends in zip(*groups.where(kept), strict=True)]
         )
         recovery_ms = max(recovery_ms, _LONGER_THAN_INSIDE * inside_ms.max(initial=0))
-    kept[-1] &= window.end_ms - train.times_ms[groups.lasts[-1]] > plateau_ms + recovery_ms
-    lengths_ms = (train.times_ms[groups.lasts] - onsets_ms)[kept]
+    ends_ms = train.times_ms[groups.lasts]
+    last_is_whole = window.end_ms - ends_ms[-1] > (scenario.burst_pause or plateau_ms + recovery_ms)
+    kept[-1] &= last_is_whole
+    lengths_ms = (ends_ms - onsets_ms)[kept]
     if evidence == Evidence.REPEATING:
         lengths_ms = lengths_ms[-len(lasting_ms) :]
     return replace(
@@ -190,4 +211,6 @@ def _activity(
         regime=BURSTING,
         duty_cycle=float(lengths_ms.mean() / period_ms),
         spikes_per_burst=groups.sizes[kept],
+        active_ms=float(lengths_ms.mean()),
+        ends_ms=ends_ms if last_is_whole else ends_ms[:-1],
     )

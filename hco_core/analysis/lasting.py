@@ -10,7 +10,7 @@ from hco_core.analysis.locking import nearest_way
 from hco_core.analysis.rhythm import Rhythm, are_named_alike
 from hco_core.analysis.trends import LAG_WITHIN, PERIOD_WITHIN, Evidence
 from hco_core.analysis.window import window_of
-from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms
+from hco_core.model.scenario import Scenario, model_of, paced_ms
 from hco_core.model.signals import is_noisy
 
 _FURTHER_MS = (12_000, 60_000)
@@ -33,7 +33,11 @@ def longer_runs(scenario: Scenario, rhythm: Rhythm) -> list[Scenario]:
     pulses = [pulse for pulse in scenario.pulses if pulse.neuron <= scenario.neurons]
     edges_ms = [ms for pulse in pulses for ms in (pulse.start_ms, pulse.end_ms) if ms >= scenario.duration]
     durations_ms = (scenario.duration + paced_ms(scenario, further_ms) for further_ms in _FURTHER_MS)
-    return [scenario.replace(duration=ms) for ms in durations_ms if ms <= min([*edges_ms, DURATION.high])]
+    return [
+        scenario.replace(duration=ms)
+        for ms in durations_ms
+        if ms <= min([*edges_ms, model_of(scenario).duration.high])
+    ]
 
 
 def looked_further(
@@ -65,7 +69,13 @@ def _checked_against(rhythm: Rhythm, lasting: Rhythm) -> Rhythm:
         neurons = tuple(replace(own, evidence=later.evidence) for own, later in pairs)
         return replace(rhythm, evidence=lasting.evidence, neurons=neurons, lasting=lasting)
     neurons = tuple(
-        replace(own, evidence=later.evidence, period_ms=later.period_ms, duty_cycle=later.duty_cycle)
+        replace(
+            own,
+            evidence=later.evidence,
+            period_ms=later.period_ms,
+            duty_cycle=later.duty_cycle,
+            active_ms=later.active_ms,
+        )
         for own, later in pairs
     )
     lent: dict[str, Any] = {"evidence": lasting.evidence, "neurons": neurons, "cohorts": lasting.cohorts}

@@ -5,8 +5,8 @@ from statistics import fmean
 
 import numpy as np
 
+from hco_core.analysis.active_phases import with_whole_cycles
 from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED, Activity
-from hco_core.analysis.chatter import without_chatter
 from hco_core.analysis.cohorts import Cohort, measure_cohort
 from hco_core.analysis.entrainment import measure_entrainment
 from hco_core.analysis.firing import measure_activities
@@ -23,6 +23,7 @@ from hco_core.analysis.rhythm import (
     ONE_SIDED,
     SILENT,
     TRAVELLING_WAVE,
+    UNEVEN_TURNS,
     UNLOCKED,
     Rhythm,
     are_named_alike,
@@ -54,7 +55,7 @@ def carrying_wires(scenario: Scenario, neurons: tuple[Activity, ...]) -> Wiring:
 def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
     """From this run alone. In noise the two halves of its window differ by chance, so it is read whole."""
     read = _read if is_noisy(scenario) else _read_past_the_transient
-    rhythm = read(scenario, without_chatter(scenario, outcome), window_of(scenario))
+    rhythm = read(scenario, with_whole_cycles(scenario, outcome), window_of(scenario))
     if found := measure_entrainment(scenario, rhythm.neurons, rhythm.transient_ms, rhythm.end_ms):
         return replace(rhythm, entrainment=found[0], evidence=min(rhythm.evidence, found[1]))
     return rhythm
@@ -70,7 +71,9 @@ def _read_past_the_transient(scenario: Scenario, outcome: Outcome, window: Windo
         return rhythm if _repeats_throughout(rhythm, later) else later
     if are_named_alike(rhythm, later):
         return rhythm
-    too_few = later.regime == UNDETERMINED or (later.regime == UNLOCKED and rhythm.regime == LOCKED)
+    too_few = later.regime == UNDETERMINED or (
+        later.regime == UNLOCKED and rhythm.regime in (LOCKED, UNEVEN_TURNS)
+    )
     if rhythm.locking and too_few and not later.settled:  # half the cycles could not show the ratio
         return rhythm
     return replace(later if later.settled else rhythm, evidence=Evidence.CHANGING)
@@ -134,11 +137,14 @@ def _with_common_periods(neurons: tuple[Activity, ...], groups: list[dict[int, i
     for group in groups:
         round_ms = fmean((neurons[index].period_ms or 0) * cycles for index, cycles in group.items())
         periods_ms |= {index: round_ms / cycles for index, cycles in group.items()}
-    return tuple(replace(neuron, period_ms=periods_ms.get(index)) for index, neuron in enumerate(neurons))
+    return tuple(
+        replace(neuron, period_ms=periods_ms.get(index, neuron.period_ms))
+        for index, neuron in enumerate(neurons)
+    )
 
 
 def _cohort_regime(rhythm: Rhythm, cohort: Cohort) -> str:
     if cohort.pattern.kind not in _REGIMES:
-        return TRAVELLING_WAVE if cohort.pattern.kind == WAVE else LOCKED
+        return TRAVELLING_WAVE if cohort.pattern.kind == WAVE else UNEVEN_TURNS
     regimes = [rhythm.neurons[number - 1].regime for number in cohort.neurons]
     return _REGIMES[cohort.pattern.kind][BURSTING if BURSTING in regimes else regimes[0]]

@@ -4,17 +4,29 @@ import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
 from hco_core.analysis.stability import nearby_rest_mv
-from hco_core.analysis.trends import Evidence
+from hco_core.analysis.trends import PERIOD_WITHIN, Evidence, steadiness, steps
 from hco_core.model.parameters import NeuronConstants
-from hco_core.model.scenario import Scenario, equations_of, injected_current, inputs_to, model_of, scales_of
-from hco_core.model.signals import is_noisy, noise_swing_mv
+from hco_core.model.scenario import (
+    Scenario,
+    equations_of,
+    injected_current,
+    inputs_to,
+    model_of,
+    paced_ms,
+    scales_of,
+)
+from hco_core.model.signals import is_forced, is_noisy, noise_swing_mv
+from hco_core.model.slopes import slopes_of
+from hco_core.model.state import V
 from hco_core.solver.layout import BLOCKS
-from hco_core.solver.outcome import Outcome
+from hco_core.solver.outcome import FLAT_MV, Outcome
 
-FLAT_MV, _STILL_MV = 0.5, 0.01
+_STILL_MV = 0.01
 _STEADY_SWING, _SAME_SWING = 0.03, 0.001  # relative
 _MANY_KICKS = 25  # fewer may not yet have come at the phase that makes it fire
 _DIED_AWAY = 0.1  # of the swing
+_NUDGE = 1e-6  # of each variable, for its derivatives
+_USUAL_RUN_MS = 4000.0
 _SHUT = 1e-9  # the share of a synapse that is open
 _NEAR_SPIKING_MV, _SAME_PEAK_MV = 15.0, 0.1
 
@@ -31,11 +43,17 @@ def quiet_activity(
         regime = REST if swing_mv < FLAT_MV * mv + noise_swing_mv(scenario, index) else SUBTHRESHOLD
         regime = BLOCKED if shown.min() > scales.plateau_mv else regime
         return Activity(regime, Evidence.STATIONARY, float(shown.min()), float(shown.max()))
-    if swing_mv < FLAT_MV * mv:
+    period_ms = None
+    if swing_mv < FLAT_MV * mv and not kicks and _will_move_on(scenario, outcome, index, blocks):
+        regime, settled = UNDETERMINED, False
+    elif swing_mv < FLAT_MV * mv:
         regime, settled = REST, swing_mv < _STILL_MV * mv or swing_mv < 0.9 * earlier_mv or kicks > 0
+        shown = shown if kicks or is_forced(scenario) else ranges[-1]
     elif not kicks and swing_mv < 0.9 * earlier_mv and _nears_rest(scenario, outcome, index, blocks):
         regime, settled, shown = REST, swing_mv < 0.5 * earlier_mv, ranges[-1]
-    elif too_short:
+    elif too_short or not (
+        (period_ms := _period_ms(scenario, outcome, index, blocks)) or kicks or _swings(shown)
+    ):
         regime, settled = UNDETERMINED, False
     else:
         regime, settled = SUBTHRESHOLD, abs(swing_mv - earlier_mv) < _STEADY_SWING * earlier_mv
@@ -47,15 +65,57 @@ def quiet_activity(
         regime = BLOCKED
     repeats = regime == REST or abs(swing_mv - earlier_mv) <= _SAME_SWING * earlier_mv
     evidence = Evidence.CHANGING if not settled else Evidence.REPEATING if repeats else Evidence.STATIONARY
-    return Activity(regime, evidence, float(shown.min()), float(shown.max()))
+    return Activity(regime, evidence, float(shown.min()), float(shown.max()), period_ms)
+
+
+def _period_ms(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> float | None:
+    """Of a swing that has been timed. With several peaks, it may pass its middle more than once a period."""
+    rises = outcome.swings[index] * BLOCKS / scenario.duration if outcome.swings else np.empty(0)
+    cycles_ms = steps(rises[(rises >= blocks.start) & (rises < blocks.stop)]) * scenario.duration / BLOCKS
+    if len(cycles_ms) < 2:
+        return None
+    evidence, lasting_ms = steadiness(cycles_ms, PERIOD_WITHIN * cycles_ms.mean())
+    has_unlike_parts = (
+        evidence == Evidence.REPEATING and np.ptp(lasting_ms) > PERIOD_WITHIN * lasting_ms.mean()
+    )
+    return float(lasting_ms.sum() if has_unlike_parts else lasting_ms.mean())
+
+
+def _swings(ranges: np.ndarray) -> bool:
+    """Whether V goes back and forth in each of these blocks, and does not move on from one to the next."""
+    return bool((abs(steps(ranges.mean(axis=1))) <= np.ptp(ranges, axis=1)[1:] / 2).all())
+
+
+def _will_move_on(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:
+    """Whether the slopes at the end of the run foretell that V will not stay where it is.
+
+    V can look still while a slower variable creeps. One implicit Euler step, as long as a whole run, takes
+    every variable to the rest that it is closing in on, or else along its drift.
+    """
+    if blocks.stop < BLOCKS or is_forced(scenario):
+        return False
+    state = np.reshape(outcome.final_state, (-1, equations_of(scenario).size))[: scenario.neurons]
+    nudges = _NUDGE * (abs(state[index]) + _NUDGE)
+    trials = state[index, :, None] + np.column_stack([0 * nudges, np.diag(nudges)])
+    slopes = slopes_of(scenario, state, index, trials, np.nextafter(scenario.duration, 0))
+    jacobian = np.nan_to_num((slopes[:, 1:] - slopes[:, :1]) / nudges, posinf=0, neginf=0)
+    ahead_ms = max(scenario.duration, paced_ms(scenario, _USUAL_RUN_MS))
+    try:
+        moves = np.linalg.solve(np.eye(len(nudges)) / ahead_ms - jacobian, slopes[:, 0])
+    except np.linalg.LinAlgError:
+        return False
+    return bool(abs(moves[V]) > FLAT_MV * model_of(scenario).mv)
 
 
 def _nears_rest(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:
     """A swing that shrinks may end on a smaller cycle. It ends at rest if there is a stable one to end at."""
     ranges = outcome.v_range[blocks, index]
     if model_of(scenario).is_from_a_file:  # which may have no equilibrium to find, as with a timer in it
-        swings, moves = np.ptp(ranges, axis=1), abs(np.diff(ranges.mean(axis=1)))
-        return bool(swings[-1] < _DIED_AWAY * swings[0] or (moves > swings[1:] / 2).all())
+        swings_mv = np.ptp(ranges, axis=1)
+        if _swings(ranges[-2:]) and swings_mv[-1] > FLAT_MV * model_of(scenario).mv:
+            return bool(swings_mv[-1] < _DIED_AWAY * swings_mv[0])
+        is_slow = swings_mv[-1] < FLAT_MV * model_of(scenario).mv
+        return bool(is_slow) and not _will_move_on(scenario, outcome, index, blocks)
     current = injected_current(scenario, index, (blocks.stop - 0.5) * scenario.duration / BLOCKS)
     constants = NeuronConstants(**vars(scenario.of_neuron(index)) | {"i_ext": current})
     equations = equations_of(scenario)

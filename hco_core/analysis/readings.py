@@ -9,7 +9,12 @@ from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 NONE = "–"
 # Where the key does not say it.
-READING_NAMES = {"spikes": "spikes per burst", "duty": "duty cycle", "drive": "entrainment"}
+READING_NAMES = {
+    "spikes": "spikes per burst",
+    "duty": "duty cycle",
+    "active": "active for",
+    "drive": "entrainment",
+}
 _MOST_LISTED = 4  # neurons; beyond that, their range
 
 
@@ -52,6 +57,10 @@ def readings(rhythm: Rhythm, pi_alone: bool = False, model: Model = SHELF[DEFAUL
         )
         percents = np.array([round(100 * n.duty_cycle) for n in rhythm.neurons if n.duty_cycle is not None])
         numbers["duty"] = span_text(percents) + "%" * bool(len(percents))
+    active_ms = [neuron.active_ms for neuron in rhythm.neurons]
+    numbers["active"] = _each([NONE if ms is None else period_text(ms) for ms in active_ms], unit)
+    if len(active_ms) > _MOST_LISTED and (known_ms := [ms for ms in active_ms if ms is not None]):
+        numbers["active"] = "–".join(dict.fromkeys(map(period_text, (min(known_ms), max(known_ms))))) + unit
     if rhythm.period_cv is not None:
         lag = "" if rhythm.lag_jitter is None else f", lag {rhythm.lag_jitter:.2g}"
         numbers["jitter"] = percent_text(rhythm.period_cv) + lag

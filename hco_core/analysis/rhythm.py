@@ -22,6 +22,7 @@ IN_PHASE_SPIKING = "in-phase spiking"
 ANTIPHASE_OSCILLATION = "antiphase oscillation"
 IN_PHASE_OSCILLATION = "in-phase oscillation"
 TRAVELLING_WAVE = "travelling wave"
+UNEVEN_TURNS = "1:1 locked"
 LOCKED = "n:m locked"
 UNLOCKED = "unlocked"
 
@@ -91,7 +92,7 @@ class Rhythm(Displayable):
     @property
     def frequency_ratio(self) -> float | None:
         """Neuron 1's cycles for each of neuron 2's."""
-        periods = [neuron.period_ms for neuron in self.neurons[:2] if neuron.period_ms]
+        periods = [neuron.period_ms for neuron in self.neurons[:2] if neuron.fires and neuron.period_ms]
         if len(periods) < 2:
             return None
         ratio = self.ratios[1]
@@ -99,13 +100,14 @@ class Rhythm(Displayable):
 
     @property
     def period_ms(self) -> float | None:
-        """Of the first neuron that fires."""
-        return next((neuron.period_ms for neuron in self.neurons if neuron.period_ms), None)
+        """Of the first neuron that fires or, if none does, of the first that swings steadily."""
+        firing_first = sorted(self.neurons, key=lambda neuron: not neuron.fires)
+        return next((neuron.period_ms for neuron in firing_first if neuron.period_ms), None)
 
     @property
     def period_cv(self) -> float | None:
         """In noise: the coefficient of variation of that neuron's cycles."""
-        return next((neuron.period_cv for neuron in self.neurons if neuron.period_ms), None)
+        return next((neuron.period_cv for neuron in self.neurons if neuron.fires), None)
 
     @property
     def lag_jitter(self) -> float | None:

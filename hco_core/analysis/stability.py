@@ -22,12 +22,17 @@ def spectrum(jacobian: np.ndarray) -> np.ndarray:
     return np.sort(np.linalg.eigvals(jacobian))[..., ::-1]
 
 
+def free_places(equations: Equations, frozen: int | None = None) -> list[int]:
+    """A variable that never moves is a constant, and its eigenvalue of 0 would hide every stable state."""
+    held = (frozen, *equations.model.constant_places.values())
+    return [place for place in range(equations.size) if place not in held]
+
+
 def eigenvalues(
     equations: Equations, states: np.ndarray, constants: NeuronConstants, frozen: int | None = None
 ) -> np.ndarray:
     """A lone neuron's spectrum per ms, at a state or a row of states. One variable may be `frozen`."""
-    free = [k for k in range(equations.size) if k != frozen]
-    tangent = lone_tangent(equations, constants)
+    free, tangent = free_places(equations, frozen), lone_tangent(equations, constants)
     jacobians = np.apply_along_axis(lambda state: tangent.at(state).matrix, -1, states)
     return spectrum(jacobians[..., free, :][..., free])
 

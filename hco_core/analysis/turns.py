@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.analysis.rhythm import Rhythm
+from hco_core.analysis.threshold_effect import kind_of_ending
 from hco_core.base.errors import NotApplicable
 from hco_core.model.coupling import synaptic_activation
-from hco_core.model.scenario import DURATION, Scenario, equations_of, model_of, synapses_of, wiring_of
+from hco_core.model.scenario import Scenario, equations_of, model_of, synapses_of, wiring_of
 from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint, Lanes
 
@@ -112,7 +113,7 @@ def experiments(onward: Scenario, period_ms: float, index: int, checkpoint: Chec
     other, equations = 1 - index, equations_of(onward)
 
     def lasting(duration_ms: float) -> float:
-        return float(np.clip(duration_ms, DURATION.low, DURATION.high))
+        return float(np.clip(duration_ms, model_of(onward).duration.low, model_of(onward).duration.high))
 
     def voltages(samples: np.ndarray) -> np.ndarray:
         return samples[:, 1 + V :: equations.size].T
@@ -162,6 +163,7 @@ def experiments(onward: Scenario, period_ms: float, index: int, checkpoint: Chec
         return np.vstack([shown[:, 0] - start_ms, voltages(shown)])
 
     return {
+        **kind_of_ending(onward, period_ms, float(np.ptp(v)), checkpoint),
         "mechanism": _MECHANISMS[bool(delays[0] < ON_TIME), bool(delays[1] < ON_TIME)],
         "delays": [float(delay) if delay <= PATIENCE else None for delay in delays],
         "due_ms": [float(turn_ms), float(next_ms - start_ms)],
@@ -172,4 +174,5 @@ def experiments(onward: Scenario, period_ms: float, index: int, checkpoint: Chec
 
 def mechanism(onward: Scenario, period_ms: float, checkpoint: Checkpoint) -> dict[str, Any]:
     """Without the traces, for a point of a diagram or a map."""
-    return {"mechanism": experiments(onward, period_ms, 0, checkpoint)["mechanism"]}
+    found = experiments(onward, period_ms, 0, checkpoint)
+    return {key: found[key] for key in ("mechanism", "kind")}

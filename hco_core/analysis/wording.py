@@ -16,7 +16,7 @@ from hco_core.analysis.pattern import in_words
 from hco_core.analysis.readings import pair_lag_text, readings
 from hco_core.analysis.rhythm import Rhythm, drive_ratio, firing_and_silent, lags_behind_first
 from hco_core.analysis.window import window_of
-from hco_core.model.scenario import Scenario, model_of, wiring_of
+from hco_core.model.scenario import Scenario, model_of, scales_of, wiring_of
 from hco_core.model.signals import is_noisy
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.symmetry import copies
@@ -35,7 +35,8 @@ _ALONE = {
 _ALONE_WITHOUT_SPIKES = {one.SUBTHRESHOLD: "swing a little", one.UNDETERMINED: "be active rarely"}
 _EVENTS = {one.TONIC: "spike", one.BURSTING: "burst", one.OSCILLATING: "active phase"}
 _ENDS_UP = {one.REST: "at rest", whole.TRAVELLING_WAVE: "in a travelling wave"}
-_ADJECTIVES = (whole.SILENT, whole.ONE_SIDED, whole.LOCKED, whole.UNLOCKED)
+_TAKING_TURNS = (whole.ANTIPHASE_BURSTING, whole.ANTIPHASE_OSCILLATION, whole.ANTIPHASE_SPIKING)
+_ADJECTIVES = (whole.SILENT, whole.ONE_SIDED, whole.UNEVEN_TURNS, whole.LOCKED, whole.UNLOCKED)
 
 
 def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_further: bool = False) -> str:
@@ -44,12 +45,53 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
         where = " between the pulses" * (window_of(scenario).late_edge_ms is not None)
         parts = [f"Too few cycles{where} to tell what the rhythm is."]
         parts += [f"So far, {'; '.join(group_clauses(rhythm))}."] * bool(rhythm.locked_groups)
+        parts += [*_still_moving(scenario, rhythm, outcome), *_earlier_firing(scenario, rhythm, outcome)]
         return " ".join(
             [*parts, _outlook(scenario, rhythm, is_looking_further) or "A longer run will show it."]
         )
     cautions = _cautions(scenario, rhythm, is_looking_further)
     forcing = forcing_sentences(scenario, rhythm, outcome)
-    return " ".join([_naming(scenario, rhythm), *forcing, *_answers(scenario, rhythm, outcome), *cautions])
+    events = [*_earlier_firing(scenario, rhythm, outcome), *_answers(scenario, rhythm, outcome)]
+    return " ".join([_naming(scenario, rhythm), *forcing, *events, *cautions])
+
+
+def _still_moving(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[str]:
+    """Of neurons without a spike in the window. A rise that stays above the threshold is no spike."""
+    threshold_mv = scales_of(scenario).threshold_mv
+    moving = [
+        number
+        for number, (neuron, times_ms) in enumerate(zip(rhythm.neurons, outcome.spikes, strict=True), 1)
+        if neuron.regime == one.UNDETERMINED
+        and (times_ms >= rhythm.transient_ms).sum() <= (outcome.v_range[-1, number - 1, 0] > threshold_mv)
+    ]
+    if moving:
+        yield f"The voltage{f' of {who(moving)}' * (scenario.neurons > 1)} is still moving."
+
+
+def _earlier_firing(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[str]:
+    """A neuron that is quiet in the end may have fired, as a file's does while its own stimulus lasts.
+
+    Pulses and noise have sentences of their own, and a built-in model's first burst is only its start.
+    """
+    model = model_of(scenario)
+    if scenario.pulses or is_noisy(scenario):
+        return
+    since_ms = 0 if model.is_from_a_file else rhythm.transient_ms
+    quiet = (one.REST, one.SUBTHRESHOLD, one.BLOCKED)
+    trains = {
+        number: times_ms
+        for number, (neuron, times_ms) in enumerate(zip(rhythm.neurons, outcome.spikes, strict=True), 1)
+        if neuron.regime in quiet
+        and len(times_ms)
+        and times_ms[-1] >= since_ms
+        and times_ms[0] < rhythm.end_ms
+    }
+    for number, times_ms in list(trains.items())[:_MOST_ANSWERS]:
+        subject = "it" if scenario.neurons == 1 else f"neuron {number}"
+        events = f"{'fired' if model.has_spikes else 'had'} {_counted(len(times_ms), model.event)}"
+        first, last = (model.amount(float(ms), "ms", ".0f") for ms in times_ms[[0, -1]])
+        when = f"from {first} to {last}" if len(times_ms) > 1 else f"at {last}"
+        yield f"Before that, {subject} {events}, {when}."
 
 
 def alone_sentence(scenario: Scenario, neurons: Sequence[Activity]) -> str:
@@ -80,10 +122,11 @@ def _doing(scenario: Scenario, neuron: Activity) -> str:
             "-", "−"
         )
         return f"swings from {ends}, without passing between a silent and an active phase"
+    is_above = neuron.v_max_mv > scales_of(scenario).threshold_mv
     return {
         one.OSCILLATING: "alternates between an active and a silent phase",
         one.REST: f"rests at {level}",
-        one.SUBTHRESHOLD: "swings below the spike threshold",
+        one.SUBTHRESHOLD: "swings without a spike" if is_above else "swings below the spike threshold",
         one.TONIC: "fires a train of single spikes",
         one.BURSTING: "fires in bursts",
         one.BLOCKED: f"is stuck at {level}, too depolarized to spike",
@@ -119,7 +162,7 @@ def _moving_lag(rhythm: Rhythm) -> str:
 def _explanation(scenario: Scenario, rhythm: Rhythm) -> str:
     if len(rhythm.neurons) == 1:
         return f"the lone neuron {_doing(scenario, rhythm.neurons[0])}"
-    if rhythm.regime == whole.LOCKED and rhythm.locking == (1, 1):
+    if rhythm.regime == whole.UNEVEN_TURNS:
         return "the neurons share one period, but do not take even turns"
     if rhythm.regime == whole.LOCKED and rhythm.locking:
         first, second = (_EVENTS[neuron.regime] for neuron in rhythm.neurons)
@@ -145,6 +188,8 @@ def _cautions(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> I
     if alike and wiring_of(scenario).sources(alike[0]) and rhythm.neurons[alike[0]].regime != one.REST:
         subject = "They" if len(alike) == scenario.neurons else capital(who([index + 1 for index in alike]))
         yield f"{subject} are exact copies and cannot part, so this may be unstable."
+    if scenario.neurons == 2 and rhythm.regime not in _TAKING_TURNS and model_of(scenario).pairing_advice:
+        yield model_of(scenario).pairing_advice
     if window.holds_a_pulse:
         yield "A pulse falls in the measured window: a longer run leaves it out."
     elif window.late_edge_ms is not None:

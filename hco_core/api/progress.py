@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from hco_core.sweeps.engine import Progress
 
 LONG_S = 2.0  # a quicker call prints nothing
+_WITH_AN_ESTIMATE = "{l_bar}{bar}| {elapsed}, {remaining} left"
 T = TypeVar("T")
 
 
@@ -20,8 +21,15 @@ class Bar:
         """As a checkpoint, this keeps the clock going through work that cannot tell how far it is."""
         self._bar.update(0)
 
+    def show_share(self, share: float) -> None:
+        """Of work that can tell how far it is, and so how long it will take."""
+        self._bar.bar_format = _WITH_AN_ESTIMATE
+        if share < self._bar.n:  # a run is solved again, to time a swing
+            self._bar.last_print_n = share
+        self._bar.update(share - self._bar.n)
+
     def follow(self, computation: Iterable[Progress[T]]) -> T:
-        self._bar.bar_format = "{l_bar}{bar}| {elapsed}, {remaining} left"
+        self._bar.bar_format = _WITH_AN_ESTIMATE
         for progress in computation:
             self._bar.total = progress.total
             self._bar.update(progress.done - self._bar.n)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Unpack
@@ -23,7 +24,7 @@ from hco_core.model.definition import Model
 from hco_core.model.parameters import Quantity, quoted
 from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms
 from hco_core.opening import library
-from hco_core.runs.run import Run, looking_further
+from hco_core.runs.run import Run, cached_run, looking_further
 from hco_core.sweeps.axes import Axis, ListedAxis, checked_count
 from hco_core.sweeps.plans import MAX_MAP_SIZE, MAX_POINTS, MAX_SEEDS, MapPlan, SweepPlan
 from hco_core.sweeps.point_lists import ParameterMap, Sweep
@@ -62,13 +63,14 @@ def simulate(
     They are uneven: before a mean or an FFT, take the run's `resample(step_ms)`.
     """
     scenario = changed(scenario, changes)
-    spacing_ms = usual_sample_ms(scenario) if sample_ms is None else _SAMPLE.check("sample_ms", sample_ms)
-    with computing("simulate", 1, cache, progress) as (engine, _):
-        run = engine.run(scenario, ((0, spacing_ms),))
-    return looking_further(run, partial(_longer_rhythm, cache=cache, progress=progress))
+    limits = replace(_SAMPLE, high=model_of(scenario).duration.high)
+    spacing_ms = usual_sample_ms(scenario) if sample_ms is None else limits.check("sample_ms", sample_ms)
+    with computing("simulate", 1, cache, progress) as (engine, bar):
+        run = cached_run(scenario, ((0, spacing_ms),), engine.cache, report=bar.show_share)
+    return looking_further(run, partial(longer_rhythm, cache=cache, progress=progress))
 
 
-def _longer_rhythm(scenario: Scenario, cache: bool, progress: bool) -> Rhythm | None:
+def longer_rhythm(scenario: Scenario, cache: bool, progress: bool) -> Rhythm | None:
     with computing("a longer run", 1, cache, progress) as (engine, _):
         return own_rhythm(scenario, engine)
 
@@ -202,14 +204,18 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
 
 
 def load_model(
-    path: str | Path, voltage: str | Sequence[str] | None = None, current: str | None = None
+    path: str | Path,
+    voltage: str | Sequence[str] | None = None,
+    current: str | None = None,
+    events: str | None = None,
 ) -> Model:
     """An XPPAUT .ode file, to pass as `model`. What is not given is guessed, and the model's repr shows it.
 
     `voltage` is a variable, or several for a file that is a whole circuit. `current` is the parameter
     to which synapses and pulses add, or "none" to add them to the voltage's slope.
+    `events` is "spikes", or "plateaus" for a cell with one smooth active phase in each cycle.
     """
-    return library.load(path, voltage, current)
+    return library.load(path, voltage, current, events)
 
 
 def load_scenario(path: str | Path) -> Scenario:

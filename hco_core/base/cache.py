@@ -86,8 +86,16 @@ def _shows_damage(error: Exception) -> bool:
 class ResultCache:
     """Holds JSON values with arrays in them. When the disk fails it holds nothing, and says why."""
 
-    def __init__(self, folder: Path, size_mb: float = DEFAULT_CACHE_MB) -> None:
-        self.folder = folder / "results"
+    def __init__(
+        self,
+        folder: Path,
+        size_mb: float = DEFAULT_CACHE_MB,
+        name: str = "results",
+        is_kept_by_use: bool = False,
+    ) -> None:
+        """If it `is_kept_by_use`, reading a value puts off its eviction, at the price of a write."""
+        self.folder = folder / name
+        self._eviction = "least-recently-used" if is_kept_by_use else "least-recently-stored"
         self.problem: str | None = None
         # The rest is left for the database's journal.
         self._limit_bytes = int(0.8 * size_mb * 1e6)
@@ -163,6 +171,7 @@ class ResultCache:
                 self.folder,
                 timeout=1,
                 disk=_DiskWithoutPickle,
+                eviction_policy=self._eviction,
                 cull_limit=0,  # `put` culls, once for all of its values
                 size_limit=self._limit_bytes,
                 sqlite_wal_autocheckpoint=max(1, min(1000, self._limit_bytes // 40_000)),

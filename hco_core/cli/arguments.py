@@ -138,6 +138,9 @@ def _add_models(parser: Parser) -> None:
         help="the parameter that is a file's injected current, or none (default: guessed)",
     )
     group.add_argument(
+        "--events", metavar="KIND", help="whether a file's cell has spikes or plateaus (default: guessed)"
+    )
+    group.add_argument(
         "--set", action="append", metavar="NAME=VALUE", help="any parameter; may be repeated (default none)"
     )
     for key in (key for key in SCENARIO_KEYS if key not in KEYS):
@@ -193,7 +196,10 @@ def _add_scenario(parser: Parser, usual: Any) -> None:
     )
     _add_keys(group, CURRENT_KEYS[2:])
     _add_forcing(parser)
-    others = (name for name in _QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS, *FORCING_KEYS))
+    _add_keys(parser.add_argument_group("naming the rhythm"), ["burst_pause"])
+    others = (
+        name for name in _QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS, *FORCING_KEYS, "burst_pause")
+    )
     _add_keys(parser.add_argument_group("the default model's constants"), others)
 
 
@@ -202,7 +208,7 @@ def _add_own_flags(name: str, group: Any) -> None:
     if name == "simulate":
         group.add_argument(
             "--table",
-            choices=("traces", "spikes"),
+            choices=("traces", "spikes", "phases"),
             default="traces",
             help="what --out holds (default traces)",
         )
@@ -289,12 +295,17 @@ def _read_scenario(path: Path, tell: Callable[[str], Any]) -> Settings:
     return stored.settings
 
 
+def _roles(arguments: argparse.Namespace) -> tuple[str | None, ...]:
+    return arguments.voltage, arguments.injected, arguments.events
+
+
 def _chosen_model(arguments: argparse.Namespace, notices: list[str]) -> Model | None:
     """It comes first, so that a link finds the file that it names."""
-    roles = arguments.voltage, arguments.injected
+    roles = _roles(arguments)
     if arguments.model is None or not is_a_path(arguments.model):
         if any(role is not None for role in roles):
-            raise InputError("--voltage and --current are for an .ode file: give it with --model")
+            flags = "--events is" if arguments.events is not None else "--voltage and --current are"
+            raise InputError(f"{flags} for an .ode file: give it with --model")
         return None if arguments.model is None else model_named(arguments.model)
     model = LIBRARY.from_path(arguments.model, *roles)
     is_guessed = arguments.voltage is None or (arguments.injected is None and not model.is_a_circuit)
@@ -327,7 +338,7 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
         base, notices = stored.settings, stored.notices()
     known = {*KEYS, *SCENARIO_KEYS} - {"model"}
     flags = [(key, value) for key, value in vars(arguments).items() if key in known and value is not None]
-    if model and _is_of_that_file(base, model) and arguments.voltage is None and arguments.injected is None:
+    if model and _is_of_that_file(base, model) and set(_roles(arguments)) == {None}:
         model, of_the_model = None, []  # the source's own voltage and current count, and not a guess
     flags += [("model", model.name)] if model else []
     repeatable = ("pulse", "synapse", "gap", "set")

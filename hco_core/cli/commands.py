@@ -11,6 +11,8 @@ from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.readings import READING_NAMES, readings
 from hco_core.analysis.rhythm import Rhythm, lags_behind_first
 from hco_core.api import simulations
+from hco_core.api.progress import LONG_S, open_bar
+from hco_core.api.resources import default_cache
 from hco_core.api.study_notes import study_notes
 from hco_core.base.errors import InputError
 from hco_core.cli import forcing_commands, mechanism_commands
@@ -29,11 +31,10 @@ from hco_core.export.output import check_writable
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.stepping import cautions
 from hco_core.export.tables import (
+    RUN_TABLES,
     isi_table,
     lag_table,
     point_table,
-    spike_table,
-    trace_table,
 )
 from hco_core.formats.fields import KEYS
 from hco_core.formats.files import scenario_document
@@ -55,12 +56,17 @@ from hco_core.paper.panels import compute_figure
 from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
 from hco_core.reports.paper import write_report
 from hco_core.reports.view import compute_drawn, view_html
+from hco_core.runs.run import cached_run, looking_further
 from hco_core.solver.between_steps import STEP
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import search_rhythms
 from hco_core.sweeps.study import Point, compute_study
 
-_OF_A_NEURON = "regime settled v_min_mv v_max_mv period_ms duty_cycle isis_ms spikes_per_burst onsets_ms"
+_OF_A_NEURON = (
+    "regime settled v_min_mv v_max_mv period_ms duty_cycle isis_ms spikes_per_burst onsets_ms "
+    "active_ms ends_ms"
+)
+_LONG_IN_A_LOG_S = 10.0
 
 
 def _seeds(arguments: Namespace, settings: Settings) -> int:
@@ -124,13 +130,17 @@ def simulate(arguments: Namespace) -> None:
         )
     options: dict[str, Any] = {"cache": cached, "progress": sys.stderr.isatty()}
     sample_ms = None if needs_traces and not step_ms else scenario.duration
-    run = simulations.simulate(scenario, sample_ms=sample_ms, **options)
+    # A log is spared the bar of a run that soon ends, but a long one must say how long it will take.
+    with open_bar("simulate", LONG_S if sys.stderr.isatty() else _LONG_IN_A_LOG_S) as bar:
+        spacing_ms = sample_ms or simulations.usual_sample_ms(scenario)
+        run = cached_run(scenario, ((0, spacing_ms),), default_cache(cached), report=bar.show_share)
+    run = looking_further(run, partial(simulations.longer_rhythm, **options))
     run = run.resample(step_ms) if step_ms else run
     if arguments.lyapunov and (note := ignored_note(scenario, keeps_drives=True)):
         remark(f"--lyapunov: {note}")
     exponent = simulations.lyapunov(without_noise(scenario), **options) if arguments.lyapunov else None
     if arguments.out:
-        write_table(arguments, trace_table(run) if needs_traces else spike_table(run), vars(scenario))
+        write_table(arguments, RUN_TABLES[arguments.table](run), vars(scenario))
     if arguments.json:
         result: dict[str, Any] = {
             "spikes": run.spikes,

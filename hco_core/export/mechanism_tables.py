@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.export.tables import Table, column_name
+from hco_core.export.tables import Table, column_name, renamed_beside
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
@@ -44,7 +44,7 @@ def dissection_table(found: Dissection) -> Table:
     h_t, v_mv = np.concatenate(list(curves.values()), axis=1)
     return {
         "curve": np.repeat(list(curves), [len(x) for x, _ in curves.values()]),
-        model_of(found.scenario).slow: h_t,
+        **renamed_beside({model_of(found.scenario).slow: h_t}, ("curve", "v_mV")),
         "v_mV": v_mv,
     }
 
@@ -132,6 +132,8 @@ def handover_document(found: Handover) -> Document:
         "hold_delay": hold,
         "turn_ms": found.cut.due_ms,
         "cell": found.cell,
+        "kind": found.kind,
+        "threshold_sensitivity": found.threshold_sensitivity,
     }
 
 
@@ -140,13 +142,16 @@ def equilibrium_table(curves: Sequence[EquilibriumCurve]) -> Table:
     if not curves:
         return {}
     growth_per_ms = np.concatenate([curve.growth_per_ms for curve in curves])
-    return {
-        column_name(curves[0].param, curves[0].quantity.unit): np.concatenate([c.values for c in curves]),
+    along = {
+        column_name(curves[0].param, curves[0].quantity.unit): np.concatenate([c.values for c in curves])
+    }
+    table = {
         **{f"v{k}_mV": v for k, v in enumerate(np.hstack([curve.v_mv for curve in curves]), 1)},
         "growth_per_ms": growth_per_ms,
         "stable": (growth_per_ms < 0).astype(int),
         "curve": np.repeat(np.arange(len(curves)) + 1, [len(curve.values) for curve in curves]),
     }
+    return renamed_beside(along, table) | table
 
 
 def multiplier_table(orbit: Orbit) -> Table:
@@ -173,8 +178,8 @@ def branch_table(branch: OrbitBranch) -> Table:
     """A row for each orbit, in order along the branch."""
     orbits, kinds = branch.points, {place: kind for kind, _, place in branch.bifurcations}
     leading = np.array([orbit.multipliers[1] for orbit in orbits])
+    along = {column_name(branch.param, branch.quantity.unit): np.array([orbit.value for orbit in orbits])}
     table = {
-        column_name(branch.param, branch.quantity.unit): np.array([orbit.value for orbit in orbits]),
         "period_ms": np.array([orbit.period_ms for orbit in orbits]),
         "stable": np.array([int(orbit.stable) for orbit in orbits]),
         "multiplier_real": leading.real,
@@ -186,7 +191,7 @@ def branch_table(branch: OrbitBranch) -> Table:
         table[f"v_min{index + 1}_mV"], table[f"v_max{index + 1}_mV"] = np.transpose(
             [o.v_range_mv[index] for o in orbits]
         )
-    return table
+    return renamed_beside(along, table) | table
 
 
 def branch_document(branch: OrbitBranch) -> Document:

@@ -131,7 +131,9 @@ def _stated_scenario(program: Program, exported: Program, before: Scenario, dial
         before.initial if initial == start_of(before).ravel().tolist() else initial
     )  # which keeps its name
     pulses = _pulses(program, exported, before, dialect)
-    return scenario_of(settings | {"neurons": neurons, "initial": start, "pulses": pulses})
+    return scenario_of(
+        settings | {"neurons": neurons, "initial": start, "pulses": pulses, "burst_pause": before.burst_pause}
+    )
 
 
 def _structure(program: Program, dialect: Dialect) -> Structure:

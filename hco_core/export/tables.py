@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,11 +25,23 @@ from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
 
 Table = dict[str, np.ndarray]
+# The stamp, and the two names that numpy.savez takes for its own.
+_RESERVED = (STAMP_NAME, "file", "allow_pickle")
 _UNIT_IN_ASCII = str.maketrans({"µ": "u", "²": "2", "/": " per "})
 
 
 def column_name(name: str, unit: str) -> str:
     return "_".join([name, *re.findall(r"\w+", unit.removeprefix("1").translate(_UNIT_IN_ASCII))])
+
+
+def renamed_beside(own: Table, ours: Iterable[str]) -> Table:
+    """Columns under a file's names. One that a column of ours has too, in any letter case, gains file_."""
+    taken, renamed = {name.lower() for name in (*ours, *_RESERVED)}, {}
+    for name, column in own.items():
+        while name in taken or name in renamed:
+            name = f"file_{name}"
+        renamed[name] = column
+    return renamed
 
 
 def _traces_of_a_file(run: Run) -> Table:
@@ -44,7 +56,7 @@ def _traces_of_a_file(run: Run) -> Table:
 def trace_table(run: Run) -> Table:
     table, model = {"t_ms": run.t}, model_of(run.scenario)
     if model.is_from_a_file:
-        return table | _traces_of_a_file(run)
+        return table | renamed_beside(_traces_of_a_file(run), table)
     for index in range(run.scenario.neurons):
         for name, variable in equations_of(run.scenario).variables.items():
             table[column_name(f"{name}{index + 1}", variable.unit)] = run.variable(name)[index]
@@ -56,13 +68,26 @@ def spike_table(run: Run) -> Table:
     return {"neuron": neurons, "t_ms": np.concatenate(run.spikes)}
 
 
-def _coordinates(points: Sequence[Point]) -> Table:
+def phase_table(run: Run) -> Table:
+    """A row for each burst or active phase from t = 0 that has ended. A tonic spike is one of no length."""
+    neurons = run.rhythm.neurons
+    onsets_ms = np.concatenate([each.onsets_ms[: len(each.ends_ms)] for each in neurons])
+    ends_ms = np.concatenate([each.ends_ms for each in neurons])
+    numbers = np.repeat(np.arange(len(neurons)) + 1, [len(each.ends_ms) for each in neurons])
+    return {"neuron": numbers, "onset_ms": onsets_ms, "end_ms": ends_ms, "active_ms": ends_ms - onsets_ms}
+
+
+RUN_TABLES = {"traces": trace_table, "spikes": spike_table, "phases": phase_table}
+
+
+def _coordinates(points: Sequence[Point], others: Iterable[str]) -> Table:
     table = {
         column_name(name, axis_quantity(points[0].scenario.model, name).unit): np.array(
             [point.values[name] for point in points]
         )
         for name in points[0].values
     }
+    table = renamed_beside(table, (*others, *["direction"] * (points[0].direction != "same")))
     if points[0].direction != "same":
         table["direction"] = np.array([point.direction for point in points])
     return table
@@ -79,7 +104,9 @@ def isi_table(points: Sequence[Point]) -> Table:
     places, neurons = np.repeat(
         np.array([train[:2] for train in trains], int).reshape(-1, 2), counts, axis=0
     ).T
-    coordinates = [(name, column[places]) for name, column in _coordinates(points).items()]
+    coordinates = [
+        (name, column[places]) for name, column in _coordinates(points, ("neuron", "isi_ms")).items()
+    ]
     isis_ms = np.concatenate([[], *(isis for _, _, isis in trains)])
     return dict([*coordinates[:1], ("neuron", neurons), ("isi_ms", isis_ms), *coordinates[1:]])
 
@@ -96,8 +123,7 @@ _OF_NEURON: dict[str, Callable[[Activity], Any]] = {
 }
 
 
-def activity_table(neurons: Sequence[Activity]) -> Table:
-    """A row for each neuron."""
+def _usual_columns(neurons: Sequence[Activity]) -> Table:
     table = {
         name.format(""): np.array([math.nan if (x := measure(each)) is None else x for each in neurons])
         for name, measure in _OF_NEURON.items()
@@ -107,14 +133,19 @@ def activity_table(neurons: Sequence[Activity]) -> Table:
     return table
 
 
+def activity_table(neurons: Sequence[Activity]) -> Table:
+    """A row for each neuron."""
+    return _usual_columns(neurons) | {"active_ms": numbers(each.active_ms for each in neurons)}
+
+
 def rhythm_table(rhythm: Rhythm) -> Table:
     """A row for each neuron. The jitter of the lags is in all, and the entrainment in that of its neuron."""
-    table, count = activity_table(rhythm.neurons), len(rhythm.neurons)
+    table, count = _usual_columns(rhythm.neurons), len(rhythm.neurons)
     if rhythm.lag_jitter is not None:
         table["lag_jitter_cycles"] = np.full(count, rhythm.lag_jitter)
     if found := rhythm.entrainment:
         table |= entrainment_columns([found if k + 1 == found.neuron else None for k in range(count)])
-    return table
+    return table | activity_table(rhythm.neurons)  # a column that a later release added comes last
 
 
 def exponent_table(exponents: Sequence[Exponent | None]) -> Table:
@@ -129,7 +160,7 @@ def point_table(points: Sequence[Point]) -> Table:
         values = (of_rhythm(point.rhythm) if point.rhythm else None for point in points)
         return np.array([missing if value is None else value for value in values])
 
-    table = _coordinates(points) | {
+    table = {
         "regime": column(lambda rhythm: rhythm.regime, "failed"),
         "settled": column(lambda rhythm: int(rhythm.settled), 0),
         "locking_n": column(lambda rhythm: rhythm.locking and rhythm.locking[0]),
@@ -160,7 +191,11 @@ def point_table(points: Sequence[Point]) -> Table:
         table |= entrainment_columns(list(map(entrainment_of, points)))
     if any(point.ensemble for point in points):
         table |= ensemble_table([point.ensemble for point in points])
-    return table
+    for index in range(neurons):
+        table[f"active{index + 1}_ms"] = column(lambda rhythm, index=index: rhythm.neurons[index].active_ms)  # type: ignore[misc]
+    if any(point.handover for point in points):
+        table["handover_kind"] = np.array([point.handover_kind or "" for point in points])
+    return _coordinates(points, table) | table
 
 
 def lag_table(lag_map: LagMap) -> Table:

@@ -246,7 +246,7 @@ def _page_keys(model: Model) -> dict[str, Field]:
         "embed": _switch(),
         "show": _choice(
             *("isi", "spikes", "frequency", "ratio", "lag", "lyapunov", "voltage", "period", "handover"),
-            *(*OVER_SEEDS, "entrainment"),
+            *(*OVER_SEEDS, "entrainment", "active"),
         ),
         "colour": _choice("regime", "ratio", "lag", "period", "handover", *OVER_SEEDS, "entrainment"),
         "seeds": _whole_number(USUAL_SEEDS, "seeds", 1, MAX_SEEDS),

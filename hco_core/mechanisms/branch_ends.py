@@ -10,11 +10,13 @@ from hco_core.analysis.locking import nearest_way
 from hco_core.mechanisms.equilibrium_curves import hopf_points
 from hco_core.mechanisms.family import Family
 from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, Shot, longest_period_ms, shot_at
-from hco_core.model.scenario import Scenario, model_of, scales_of, wiring_of
+from hco_core.model.scenario import Scenario, model_of, wiring_of
 from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint
 
 _GRAZING_MV, _NEARLY_ONE = 1.0, 0.02
+_SHARP_PER_MV, _VERY_UNSTABLE = 2.0, 100
+_STEEP, _LINGERS = 10, 0.01  # what `_lengthening` and `_lingers` give next to an equilibrium
 _NUDGES = (1e-6, 1e-4, 1e-2)  # of the parameter, as shares of its range
 
 
@@ -45,39 +47,58 @@ def ending_at_doubling(before: Linearized, last: Linearized) -> dict[str, Any] |
 
 
 def ending_when_stuck(
-    family: Family, about: Linearized, beyond: Shot | None, checkpoint: Checkpoint
+    family: Family, about: Linearized, heading: np.ndarray, checkpoint: Checkpoint
 ) -> dict[str, Any]:
-    """`beyond` is the next orbit, if it was found and has other spikes."""
-    return {"value": about.mesh.value, "reason": _reason(family, about, beyond, checkpoint)}
+    """`heading` is the direction of the branch, in the unknowns of the orbit."""
+    return {"value": about.mesh.value, "reason": _reason(family, about, heading, checkpoint)}
 
 
-def _reason(family: Family, about: Linearized, beyond: Shot | None, checkpoint: Checkpoint) -> str:
+def _reason(family: Family, about: Linearized, heading: np.ndarray, checkpoint: Checkpoint) -> str:
+    """A period or a multiplier that blows up changes the spikes of nearby runs too, so those come first."""
     shot, leading, model = about.shot, abs(about.multipliers[1]), model_of(family.scenario)
     if shot.mesh.period_ms > longest_period_ms(model) / 2:
         period = model.long_time(shot.mesh.period_ms, ".1f")
         return f"its period has grown to {period}, as on the way into an equilibrium"
+    period, lengthening = model.amount(shot.mesh.period_ms, "ms", ".0f"), _lengthening(family, shot, heading)
+    if lengthening > _STEEP and _lingers(shot) < _LINGERS:
+        return f"its period has grown to {period} and rises steeply, as on the way into an equilibrium"
     if grazing := _grazing(family.at(shot.mesh.value), shot):
-        return grazing
-    if changed := _spike_change(shot, beyond) if beyond else _nearby_spike_change(family, shot, checkpoint):
-        return f"{model.an_event} is {changed}"
-    if leading > 100:
-        return f"it is too unstable to follow, with a multiplier of {leading:.2g}"
+        return grazing + f", and a multiplier has grown to {leading:.2g}" * bool(leading > _VERY_UNSTABLE)
+    if leading > _VERY_UNSTABLE:
+        longer = f", and its period has grown to {period}" * (lengthening > _STEEP)
+        return f"it is too unstable to follow, with a multiplier of {leading:.2g}{longer}"
+    if model.has_spikes and (changed := _nearby_spike_change(family, shot, checkpoint)):
+        return f"a spike is {changed}"
     return "Newton's method finds no orbit further on, however short the step"
 
 
+def _lengthening(family: Family, shot: Shot, heading: np.ndarray) -> float:
+    """How fast the logarithm of the period grows along the branch, for each width of the range."""
+    assert family.span
+    lengths_ms = shot.mesh.lengths_ms
+    growth = heading[shot.mesh.states.size : -1] @ lengths_ms / lengths_ms.sum()
+    return float(growth * family.span.width / (abs(heading[-1]) + 1e-300))
+
+
+def _lingers(shot: Shot) -> float:
+    """The orbit's least speed, against its mean speed."""
+    samples = shot.samples
+    ways = np.linalg.norm(np.diff(shot.coordinates.of(samples[:, 1:]), axis=0), axis=1)
+    steps_ms = np.diff(samples[:, 0])
+    return float((ways[steps_ms > 0] / steps_ms[steps_ms > 0]).min() * shot.mesh.period_ms / ways.sum())
+
+
 def _grazing(scenario: Scenario, shot: Shot) -> str | None:
-    event, threshold_mv = model_of(scenario).an_event, scales_of(scenario).threshold_mv
+    """Only a sharp synapse can stop the branch so. The level at which spikes are timed acts on nothing."""
+    model = model_of(scenario)
+    if model.is_a_circuit or scenario.syn_slope * model.mv < _SHARP_PER_MV:
+        return None
     for index, v in enumerate(shot.samples[:, 1 + V :: shot.coordinates.size].T):
         rises = np.diff(v)
         turns_mv = v[1:-1][rises[:-1] * rises[1:] < 0]
-        if (
-            wiring_of(scenario).releases(index)
-            and (abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV * shot.coordinates.mv).any()
-        ):
-            return f"{event} of neuron {index + 1} grazes the synaptic threshold"
-        if (abs(turns_mv - threshold_mv) < _GRAZING_MV * shot.coordinates.mv).any():
-            level = model_of(scenario).amount(threshold_mv, "mV")
-            return f"{event} is added to neuron {index + 1} or lost, as it grazes {level}"
+        is_near = abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV * model.mv
+        if wiring_of(scenario).releases(index) and is_near.any():
+            return f"{model.an_event} of neuron {index + 1} grazes the synaptic threshold"
     return None
 
 

@@ -37,7 +37,7 @@ _MOST_BEND, _MOST_CHANGE_IN_GROWTH, _FEW_ITERATIONS = 0.3, 0.5, 8
 # Beyond this, the errors of the tangent equations grow too large in a turn.
 _LARGEST_MULTIPLIER = 1e5
 _STEPS_A_CALL = 100_000  # of the tangent equations, for a pair: a second or two
-_LEAST_SWING_MV, _REJOINED = 0.15, 1e-4
+_LEAST_SWING_MV, _SMALL_MV, _REJOINED = 0.15, 5.0, 1e-4
 
 
 class Home(NamedTuple):
@@ -132,8 +132,8 @@ class _Walk:
         onward = place_of(self.stand, self.stride)
         return {"points": self.points, "ending": self.ending, "onward": None if self.ending else onward}
 
-    def _give_up(self, beyond: Shot | None = None) -> None:
-        self.ending = ending_when_stuck(self.family, self.stand.about, beyond, self.checkpoint)
+    def _give_up(self) -> None:
+        self.ending = ending_when_stuck(self.family, *self.stand, self.checkpoint)
 
     def _closed(self, unknowns: np.ndarray, condition: np.ndarray) -> tuple[Shot, int]:
         about = self.stand.about
@@ -170,14 +170,16 @@ class _Walk:
         if turns_in(self.family.at(shot.mesh.value), shot, self.checkpoint) > 1:
             raise NotConverged  # it has slipped onto several turns of the orbit that it branched from
         is_fine = self.stride < _FINE_STRIDE
-        if shot.spike_counts != about.shot.spike_counts:
-            if not is_fine:
-                raise NotConverged
-            return self._give_up(shot)
+        if shot.spike_counts != about.shot.spike_counts and not is_fine:
+            raise NotConverged  # after a long stride, other spikes may mean a jump to another branch
         following = stand_on(self.family, shot, move, self.checkpoint)
         change = np.linalg.norm(_growth(following.about) - _growth(about)) / _MOST_CHANGE_IN_GROWTH
         if (change > 1 and not is_fine) or not _is_one_event(about, following.about):
             raise NotConverged
+        turns_back = self.stand.heading[-1] * following.heading[-1] < 0
+        if turns_back and shot.swing_mv < _SMALL_MV and _outside(about)[0] == _outside(following.about)[0]:
+            # Only a fold turns a branch. On a tiny orbit, one node's move can point the wrong way.
+            following = following._replace(heading=-following.heading)
         point = pack_orbit(following.about)
         self.points += [*self._bifurcations(following, move), point]
         self.stand = following

@@ -71,6 +71,8 @@ def linearized(family: Family, unknowns: np.ndarray) -> tuple[np.ndarray, np.nda
     matrix, slope = matrix * np.append(units, 1) / units[:, None], slope / units
     for row in np.flatnonzero(family.coordinates.on_floor(state) & (slope < 0)):
         matrix[row], slope[row] = -np.eye(len(unknowns))[row], 0
+    for row in np.flatnonzero(~matrix.any(axis=1) & (slope == 0)):  # a constant, written as a variable
+        matrix[row, row] = -abs(matrix[:, :-1]).sum()  # so that its eigenvalue never leads
     return matrix, slope
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hco_core.analysis.stability import FOLD, HOPF, bifurcations_along, eigenvalues
+from hco_core.analysis.stability import FOLD, HOPF, bifurcations_along, eigenvalues, free_places
 from hco_core.model.equations import Equations
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import Scenario, equations_of, model_of
@@ -72,7 +72,7 @@ class _Equilibria:
         slow = states[:, self._slow]
         possible = np.convolve((slow > 0) & (slow <= 1), np.ones(3), "same") > 0
         possible &= np.isfinite(states).all(axis=1)
-        spectra = np.full((len(states), self._equations.size - 1), np.nan, complex)
+        spectra = np.full((len(states), len(free_places(self._equations, self._slow))), np.nan, complex)
         if possible.any():
             spectra[possible] = self._spectra(states[possible])
         return np.where(possible, slow, np.nan), spectra

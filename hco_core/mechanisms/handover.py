@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.analysis import turns
+from hco_core.analysis import threshold_effect, turns
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.model.parameters import checked_neuron
@@ -21,6 +21,11 @@ _VERDICTS = {
     turns.ESCAPE: "Escape: neuron {other} breaks out by itself, and so ends the turn of neuron {own}.",
     turns.MUTUAL: "Mutual: neither neuron ends the turn alone, and it takes both.",
     turns.INDEPENDENT: "Independent: each neuron keeps its time whatever the other does.",
+}
+_KINDS = {
+    threshold_effect.INTRINSIC: "It is of the intrinsic kind",
+    threshold_effect.SYNAPTIC: "It is of the synaptic kind",
+    threshold_effect.MIXED: "It lies between the intrinsic and the synaptic kind",
 }
 
 
@@ -49,6 +54,10 @@ class Handover(Displayable):
     begins_ms: float  # both experiments
     t: np.ndarray
     v_mv: np.ndarray
+    kind: str  # "intrinsic", "synaptic" or "mixed"
+    # The relative change of the period, over the synaptic threshold's move as a share of the swing of V.
+    # None if a small move either way ends the turns.
+    threshold_sensitivity: float | None
 
     @property
     def verdict(self) -> str:
@@ -59,7 +68,16 @@ class Handover(Displayable):
         return (
             f"{self.verdict} With the synapse back onto neuron {self.cell} cut, "
             f"its turn {timing(self.cut, 'end')}. "
-            f"With its inhibition held, neuron {3 - self.cell} {timing(self.hold, 'start')}."
+            f"With its inhibition held, neuron {3 - self.cell} {timing(self.hold, 'start')}. "
+            f"{_KINDS[self.kind]}: {self._effect_of_the_threshold}."
+        )
+
+    @property
+    def _effect_of_the_threshold(self) -> str:
+        if (sensitivity := self.threshold_sensitivity) is None:
+            return "a small move of the synaptic threshold ends the turns"
+        return (
+            f"moving the synaptic threshold by 1% of the swing of V changes the period by {sensitivity:.2f}%"
         )
 
     def __repr__(self) -> str:
@@ -88,4 +106,16 @@ def compute_handover(scenario: Scenario, cell: int, engine: Engine) -> Handover:
         Experiment(np.inf if delay is None else delay, due_ms, trace[0], trace[1:])
         for delay, due_ms, trace in zip(found["delays"], found["due_ms"], traces, strict=True)
     )
-    return Handover(scenario, cell, found["mechanism"], cut, hold, found["begins_ms"], plain[0], plain[1:])
+    kind, sensitivity = found["kind"], found["threshold_sensitivity"]
+    return Handover(
+        scenario,
+        cell,
+        found["mechanism"],
+        cut,
+        hold,
+        found["begins_ms"],
+        plain[0],
+        plain[1:],
+        kind,
+        sensitivity,
+    )

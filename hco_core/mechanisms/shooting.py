@@ -220,6 +220,8 @@ class Linearized:
         for stretch in shot.stretches:
             first, last = units_at(stretch[0, 1:]), units_at(stretch[-1, 1:])
             matrix, slope = tangent.along(stretch, checkpoint)
+            # A variable that never moves is a constant. Left free, it would give a whole family of orbits.
+            matrix = np.where((matrix == np.eye(*matrix.shape)).all(axis=1) & (slope == 0), 0, matrix.T).T
             self.transfers.append(matrix * np.append(first, 1) / last[:, None])
             self.flows.append(np.where(on_floor(stretch[0, 1:]), 0, tangent.at(stretch[0, 1:]).slope / first))
             self.end_flows.append(np.where(on_floor(stretch[-1, 1:]), 0, slope / last))

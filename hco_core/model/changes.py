@@ -64,6 +64,7 @@ class Changes(TypedDict, total=False):
     noise_seed: SupportsIndex
     drives: Rows
     signal_start: SupportsFloat
+    burst_pause: SupportsFloat
     model: str | PathLike[str] | Model
     parameters: Mapping[str, SupportsFloat | None]
 

@@ -108,11 +108,14 @@ class Model:
     further_sliders: ClassVar[dict[str, Slider]] = {}  # under More settings
     condition_kinds: ClassVar[tuple[str, ...]] = ()  # one for each of `conditions`
     timed_conditions: ClassVar[tuple[bool, ...]] = ()  # whether each depends on the time alone
+    spike_resets: ClassVar[Sequence[frozenset[int]]] = ()  # for each voltage, the resets that are its spikes
+    constant_places: ClassVar[Mapping[str, int]] = {}  # of variables that never move, by a constant's name
     spare_places: ClassVar[list[int]] = []  # in the state of a whole circuit whose neurons differ in size
     longest_step_ms: ClassVar[float] = np.inf
     current_is_outward: ClassVar[bool] = False  # so that more of I_ext lowers the voltage
     white_noises: ClassVar[tuple[str, ...]] = ()  # constants that take a new random value every fixed step
     noise_off: ClassVar[Mapping[str, float]] = {}  # the parameters that silence those
+    pairing_advice: ClassVar[str] = ""  # if no synapse that was tried makes a pair take turns
     term_count: ClassVar[int] = 0  # its size, against the bound on the models in memory
 
     @property
@@ -223,8 +226,8 @@ class Model:
         """At whose zeros the state is reset, and then those at which the equations jump."""
         return []
 
-    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> None:
-        """Apply these resets to a cell's one row, or to the rows of a whole circuit."""
+    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> set[int]:
+        """Apply these resets to a cell's row, or to a whole circuit's rows. Returns all that acted."""
         raise NotImplementedError
 
     def traces(
@@ -287,6 +290,13 @@ class Model:
     @property
     def slow_symbol(self) -> str:
         return self.variables[self.slow].symbol
+
+    def reset_name(self, place: int) -> str:
+        """For a message about the reset with this place among the conditions."""
+        raise NotImplementedError
+
+    def variable_symbol(self, place: int, index: int, neurons: int) -> str:
+        return f"{[*self.variables.values()][place].symbol} of neuron {index + 1}"
 
     def voltage_symbol(self, index: int, neurons: int) -> str:
         return f"V_{index + 1}"

@@ -9,6 +9,8 @@ from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
+from hco_core.ode.terms import INSTEAD_OF_ZERO
+
 
 class Number(Protocol):
     """What the equations compute with: a float, an array, or a traced number that records its operations."""
@@ -47,6 +49,21 @@ class Maths(Generic[N]):
     def function(self, name: str, *operands: N) -> N:
         """The function of this name in C's library, with its NaN outside the domain."""
         raise NotImplementedError
+
+    def nonzero(self, x: N) -> N:
+        """The same number as a divisor, with a tiny one in place of 0."""
+        return x + INSTEAD_OF_ZERO
+
+    def is_true(self, x: N) -> Any:
+        """The condition that a number is not 0."""
+        return abs(cast(Any, x)) > 0
+
+    def as_in_c(self, name: str, operands: Sequence[N], composed: N) -> N:
+        """log10, mod, == or <=, of which `composed` is made from simpler operations.
+
+        That value is the same but for round-off and NaN, and a writer of formulas keeps to it.
+        """
+        return composed
 
     def part(self, x: N) -> N:
         """The same number. A writer of formulas may give it a name, since it can be used many times."""
@@ -106,13 +123,23 @@ class ArrayMaths(Maths[np.ndarray]):
         return np.float64(value)
 
     def function(self, name: str, *operands: np.ndarray) -> np.ndarray:
-        if name == "exp":
-            return self.exp(*operands)
         if name in ("erf", "erfc", "lgamma"):
             from scipy import special  # slow to import
 
             return getattr(special, "gammaln" if name == "lgamma" else name)(*operands)
         return getattr(np, name)(*operands)
+
+    def nonzero(self, x: np.ndarray) -> np.ndarray:
+        return np.where(x == 0, INSTEAD_OF_ZERO, x)
+
+    def is_true(self, x: np.ndarray) -> np.ndarray:
+        return x != 0
+
+    def as_in_c(self, name: str, operands: Sequence[np.ndarray], composed: np.ndarray) -> np.ndarray:
+        a, b = operands[0], operands[-1]
+        if name == "mod":
+            return (remainder := np.fmod(a, b)) + np.where(remainder < 0, b, 0)
+        return np.log10(a) if name == "log10" else 1.0 * (a == b if name == "==" else a <= b)
 
     def quotient(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         with np.errstate(invalid="ignore", divide="ignore"):

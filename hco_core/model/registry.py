@@ -16,8 +16,10 @@ from hco_core.model.parameters import quoted, unknown_name
 from hco_core.model.shelf import SHELF
 
 MOST_MODELS, MOST_TERMS = 64, 40_000  # in memory with their kernels, beyond those that a scenario still holds
-# The file's stem, its voltages, its current, and the digest of its text.
-FILE_MODEL_NAME = re.compile(r"([A-Za-z0-9_.-]{1,60}):([\w,]{1,400}):(\w{1,60}):([0-9a-f]{16})", re.ASCII)
+# The file's stem, its voltages, its current, its kind of events if stated, and the digest of its text.
+FILE_MODEL_NAME = re.compile(
+    r"([A-Za-z0-9_.-]{1,60}):([\w,]{1,400}):(\w{1,60})(?::(spikes|plateaus))?:([0-9a-f]{16})", re.ASCII
+)
 
 _open: WeakValueDictionary[str, Model] = WeakValueDictionary()
 _kept: OrderedDict[str, Model] = OrderedDict()  # the least recently used first

@@ -74,6 +74,9 @@ class Pulse(NamedTuple):
         return self.start_ms + self.length_ms
 
 
+BURST_PAUSE = Quantity(
+    "Burst pause", "ms", 0, DURATION.high, "A longer gap parts two bursts; at 0 it is found from the run"
+)
 PULSE_QUANTITIES = {
     "start_ms": Quantity("pulse start", "ms", 0, DURATION.high),
     "length_ms": Quantity("pulse length", "ms", 0.001, DURATION.high),
@@ -131,12 +134,14 @@ def defaults_of(model: Model) -> dict[str, Any]:
         **_USUAL_CIRCUIT,
         "neurons": model.usual_neurons,
         **NO_FORCING,
+        "burst_pause": 0.0,
         "model": model.name,
     }
 
 
 def quantities_of(model: Model) -> dict[str, Quantity]:
-    return {**model.parameters, "duration": model.duration, **forcing_quantities(model)}
+    pause = model.range_of(BURST_PAUSE)
+    return {**model.parameters, "duration": model.duration, **forcing_quantities(model), "burst_pause": pause}
 
 
 def unknown_parameter(model: Model, name: str, known: Iterable[str], kind: str = "parameter") -> InputError:
@@ -205,6 +210,7 @@ class Scenario(Parameters):
     `initial` is the variables of each neuron, such as another run's `final_state`, or the name of a start.
     With `neurons=1`, neuron 1 runs alone. With `synapses=None`, every neuron inhibits every other.
     `noise` is the standard deviation of each neuron's noisy current, and `drives` are sinusoidal ones.
+    `burst_pause`, if above 0, is the gap that parts two bursts, in place of the one found from the run.
     """
 
     duration: float = _USUAL.duration_ms
@@ -218,6 +224,7 @@ class Scenario(Parameters):
     noise_seed: int = NO_FORCING["noise_seed"]
     drives: tuple[Drive, ...] = ()
     signal_start: float = NO_FORCING["signal_start"]
+    burst_pause: float = 0.0
     model: str = DEFAULT_MODEL
     parameters: Mapping[str, float | None] = dataclasses.field(default_factory=dict)
 
@@ -242,6 +249,7 @@ class Scenario(Parameters):
             model=model.name,
             neurons=neurons,
             duration=model.duration.check("duration", self.duration),
+            burst_pause=model.range_of(BURST_PAUSE).check("burst_pause", self.burst_pause),
             initial=checked_start(model, self.initial, neurons),
             pulses=checked_pulses(model, self.pulses),
             gaps=_checked_wires("gaps", self.gaps, partial(checked_gap, model), neurons),
@@ -285,9 +293,10 @@ class Scenario(Parameters):
         own = {name: values[name] for name in equations.from_the_scenario}
         if index == 1:
             own |= {name: values[key] for name, key in equations.of_second.items() if values[key] is not None}
-        return NeuronConstants(
-            i_ext=steady_current(self, index), **own, **equations.model.further_constants(index)
-        )
+        own |= equations.model.further_constants(index)
+        for name, place in equations.model.constant_places.items():
+            own[name] = float(start_of(self)[index, place])
+        return NeuronConstants(i_ext=steady_current(self, index), **own)
 
     def __eq__(self, other: object) -> bool:
         return vars(self) == vars(other) if isinstance(other, Scenario) else NotImplemented
@@ -342,7 +351,7 @@ def scales_of(scenario: Scenario) -> Scales:
 
 def paced_ms(scenario: Scenario, usual_ms: float) -> float:
     """A time to watch for, made longer or shorter to suit the model."""
-    return min(usual_ms * model_of(scenario).pace, DURATION.high)
+    return min(usual_ms * model_of(scenario).pace, model_of(scenario).duration.high)
 
 
 def start_of(scenario: Scenario) -> np.ndarray:
@@ -362,7 +371,7 @@ def stated_fields(scenario: Scenario) -> dict[str, Any]:
             *("syn_rise", "syn_decay") * (not scenario.syn_decay),
         )
     )
-    optional += FORCING_KEYS
+    optional += (*FORCING_KEYS, "burst_pause")
     usual = defaults_of(model_of(scenario))
     stated = {name: x for name, x in vars(scenario).items() if name not in optional or x != usual[name]}
     model = stated.pop("model")

@@ -117,7 +117,9 @@ def views_of(result: Any) -> Views:
 
 @views_of.register
 def _(run: Run) -> Views:
-    own = {"traces": lambda: tables.trace_table(run), "spikes": lambda: tables.spike_table(run)}
+    own: dict[str, Callable[[], tables.Table]] = {
+        name: partial(table, run) for name, table in tables.RUN_TABLES.items()
+    }
     return Views(_figures_of(lambda: run, run.scenario), own)
 
 

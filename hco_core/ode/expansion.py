@@ -62,6 +62,10 @@ class Expander:
     def has_noise(self, term: Term) -> bool:
         return not self.names_in([term], PARAMETER).isdisjoint(self._file.wieners)
 
+    def apply(self, name: str, *operands: Term | float) -> Term:
+        terms = (x if isinstance(x, Term) else self._maker.number(x) for x in operands)
+        return self._maker.apply(name, *terms)
+
     def quantity(self, key: str) -> Term:
         return self._known[key]
 

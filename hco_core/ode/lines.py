@@ -106,3 +106,8 @@ def _note_the_rest(done: Span, rest: deque[Span], notes: Notes) -> None:
     if any(_is_code(line) and "=" in line.text for line in rest):
         word = done.cut(0, len(done.text.split()[0]))
         notes.add(done, f"{word.quoted} ends the file, as in XPPAUT: the lines after it are left out")
+        notes.on_the_end = f"line {done.line}: {word.quoted} ends the file"
+        if word.key != "done":
+            notes.on_the_end += (
+                ", since XPPAUT reads a line that begins with d as done; a comment begins with #"
+            )

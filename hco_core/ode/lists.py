@@ -22,6 +22,10 @@ def values_of(span: Span, notes: Notes, *, declares: bool = True) -> Iterator[tu
     refuse_decimal_comma(span)
     if re.search(r";\w", span.text):
         notes.add(span, "XPPAUT would skip the value after a ';', which is read here")
+    if re.search(r"= | =", span.text):
+        notes.add_once(span, "a space beside '=' in a list is read here and below, though XPPAUT misreads it")
+    if re.search(r"[^\s,=]\t++[^\s,=]", span.text):
+        notes.add(span, "this line is read, though XPPAUT skips what follows a tab in a list")
     for item in items_of(span):
         # XPPAUT declares whatever stands there, even the words of a remark.
         if declares and not is_name(item.name) and (item.name.text.isascii() or item.value is None):

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import reduce
 
 from hco_core.ode.terms import NUMBER, OPERAND_COUNTS, Term
@@ -24,8 +25,10 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
     "/": operator.truediv,
     "<": operator.lt,
     "==": operator.eq,
-    "min": lambda a, b: a if a < b or math.isnan(b) else b,
-    "max": lambda a, b: a if a > b or math.isnan(b) else b,
+    "<=": operator.le,
+    "min": lambda a, b: a if a < b else b,
+    "max": lambda a, b: a if a > b else b,
+    "mod": lambda a, b: math.fmod(a, b) + b * (math.fmod(a, b) < 0),
 }
 
 
@@ -35,12 +38,12 @@ def value_in_c(operation: str, *values: float) -> float:
     except (ArithmeticError, ValueError) as error:  # where C gives an infinity or NaN
         a, b = values[0], values[-1]
         if operation == "/":
-            return a * math.copysign(math.inf, b)
+            return a and a * math.copysign(math.inf, b)  # 0 / 0 is 0, as in XPPAUT
         if operation == "pow" and (a == 0 or isinstance(error, OverflowError)):
             return math.copysign(math.inf, a) if b % 2 == 1 else math.inf
         if operation in ("floor", "sinh"):
             return a * math.inf
-        if operation == "log" and a == 0:
+        if operation in ("log", "log10") and a == 0:
             return -math.inf
         return math.inf if operation in ("exp", "cosh", "lgamma") else math.nan
 
@@ -104,9 +107,9 @@ class TermMaker:
             case ">":
                 return apply("<", b, a)
             case ">=":
-                return apply("not", apply("<", a, b))
+                return apply("<=", b, a)
             case "<=":
-                return apply("not", apply("<", b, a))
+                return self._standing_for(apply("not", apply("<", b, a)), name, a, b)
             case "!=":
                 return apply("not", apply("==", a, b))
             case "not":
@@ -116,16 +119,25 @@ class TermMaker:
             case "|":
                 return apply("if", a, one, apply("if", b, one, zero))
             case "heav":
-                return apply(">=", a, zero)
+                return apply("not", apply("<", a, zero))
             case "sign":
                 return apply("-", apply("<", zero, a), apply("<", a, zero))
             case "ceil":
                 return apply("neg", apply("floor", apply("neg", a)))
             case "log10":
-                if a.operation == NUMBER and a.value > 0:  # exact for powers of ten
-                    return self.number(math.log10(a.value))
-                return apply("/", apply("log", a), self.number(math.log(10)))
-        return self._mod(a, b)
+                return self._standing_for(apply("/", apply("log", a), self.number(math.log(10))), name, a)
+        return self._standing_for(self._mod(a, b), name, a, b)
+
+    def _standing_for(self, composed: Term, name: str, *operands: Term) -> Term:
+        """A copy of the composed term that says which of C's functions gives its exact value."""
+        if all(operand.operation == NUMBER for operand in operands):
+            return self.number(value_in_c(name, *(operand.value for operand in operands)))
+        if not (term := self._made.get((name, *operands))):
+            term = self._made[name, *operands] = replace(composed, written_as=(name, operands))
+            self._leaf_bits[term] = self._bits_of(operands)
+            if composed in self._not_finite:
+                self._not_finite.add(term)
+        return term
 
     def _mod(self, a: Term, b: Term) -> Term:
         """C's remainder, plus b if it is negative. For a positive b that is the usual modulus."""

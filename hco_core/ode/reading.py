@@ -36,7 +36,8 @@ def read_system(text: str) -> System:
     resets = []
     for written in file.resets:
         resets.append(reset := reset_of(written, file, expander))
-        compiled.add(written.span, [reset.condition, *(term for _, term in reset.assignments)])
+        compiled.add(written.span, [reset.watched, *(term for _, term in reset.assignments)])
+    _note_stale_quantities(file, expander)
     outputs = _outputs(file, expander)
     shown = _Count(MAX_OUTPUT_TERMS, "aux and fixed quantities")
     for name, term in outputs.values():
@@ -67,7 +68,8 @@ def _declarations(text: str) -> Declarations:
         for statement in written_out(with_plain_names(lines, file.notes), file.notes):
             read_statement(statement, file)
     if not file.slopes:
-        raise InputError("the file has no differential equation, such as v'=… or dv/dt=…")
+        reason = f" ({file.notes.on_the_end})" if file.notes.on_the_end else ""
+        raise InputError(f"the file has no differential equation, such as v'=… or dv/dt=…{reason}")
     return file
 
 
@@ -100,6 +102,23 @@ def _check_derived(file: Declarations, expander: Expander) -> None:
                 f"{name.quoted} depends on a wiener, which XPPAUT does not follow in a ! quantity: "
                 "remove the !"
             )
+
+
+def _note_stale_quantities(file: Declarations, expander: Expander) -> None:
+    """XPPAUT works out its fixed quantities anew only after all the resets of one instant."""
+    assigned: set[str] = set()
+    for written in file.resets:
+        for _, formula, _ in written.assignments:
+            fixed = [
+                expander.quantity(key) for key in expander.term_and_names(formula)[1] & file.fixed.keys()
+            ]
+            if assigned & expander.names_in(fixed, VARIABLE):
+                file.notes.add(
+                    written.span,
+                    "if a reset above acts at the same instant, the fixed quantities here have their new "
+                    "values, though XPPAUT gives them their old ones",
+                )
+        assigned |= {name.key for name, _, _ in written.assignments}
 
 
 def _start(file: Declarations) -> dict[str, float]:

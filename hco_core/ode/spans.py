@@ -68,6 +68,7 @@ class Notes:
     def __init__(self) -> None:
         self._notes: dict[tuple[int, str], None] = {}
         self._said_once: set[str] = set()
+        self.on_the_end = ""  # why the file ends before its last statement, if it does
 
     def add(self, where: Span, message: str) -> None:
         self._notes[where.line, message] = None

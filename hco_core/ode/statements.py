@@ -55,7 +55,11 @@ def read_options(line: Span, file: Declarations) -> None:
     file.options += items
     seen_by_xppaut = {word.partition("=")[0] for word in re.split("[ ,]", line.key)[1:] if "=" in word[:-1]}
     for name, value in items:
-        if value and name.key in ("total", "t0") and (line.column > 1 or name.key not in seen_by_xppaut):
+        if (
+            value
+            and name.key in ("total", "t0", "dt")
+            and (line.column > 1 or name.key not in seen_by_xppaut)
+        ):
             file.notes.add(line, f"{name.quoted} is read, though XPPAUT skips it for its spacing")
 
 

@@ -14,6 +14,7 @@ class Reset(NamedTuple):
     condition: Term
     assignments: tuple[tuple[str, Term], ...]  # to variables or parameters, each seeing those before it
     line: int
+    watched: Term  # crosses 0 where the reset acts. That is the condition, unless it only touches 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,5 +37,5 @@ class System:
     @property
     def term_count(self) -> int:
         """The distinct terms of all its formulas, which is what its memory and its compiling grow with."""
-        of_resets = [[reset.condition, *(term for _, term in reset.assignments)] for reset in self.resets]
+        of_resets = [[reset.watched, *(term for _, term in reset.assignments)] for reset in self.resets]
         return len(in_order(chain(self.slopes.values(), self.outputs.values(), *of_resets)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 NUMBER, PARAMETER, VARIABLE, TIME = "number", "parameter", "variable", "time"
+INSTEAD_OF_ZERO = 1e-150  # XPPAUT too divides by something tiny, so that 0 / 0 is 0, and files rely on it
 # Each means what it does in C. A comparison gives 1 or 0, and `if` takes any number but 0 as true.
 OPERAND_COUNTS = {
     **dict.fromkeys(("neg", "abs", "floor", "sqrt", "exp", "log", "erf", "erfc", "lgamma"), 1),
@@ -19,6 +20,8 @@ class Term:
     operands: tuple["Term", ...] = ()
     value: float = 0.0  # of a number
     name: str = ""  # of a parameter or a variable, in lower case
+    # The log10, mod or <= that this term composes, with its operands. C's own differs in round-off and NaN.
+    written_as: tuple[str, tuple["Term", ...]] | None = None
 
 
 def in_order(roots: Iterable[Term]) -> list[Term]:

@@ -52,11 +52,12 @@ class Library:
         text = self._texts.get(digest) or self.store.get(f"model {digest}")
         return text if isinstance(text, str) and digest_of(text) == digest else None
 
-    def from_text(self, text: str, stem: str, voltage: Any = None, current: Any = None) -> FileModel:
+    def from_text(self, text: str, stem: str, *roles: Any) -> FileModel:
+        """`roles` are the voltage, the current and the kind of events, as far as they are given."""
         system = read_system(text)
         for name, value in (system.parameters | system.start).items():
             Quantity(name, "", -ANY_SIZE, ANY_SIZE).check(name, value)
-        recipe = Recipe(stem, text, checked_roles(system, voltage, current), None)
+        recipe = Recipe(stem, text, checked_roles(system, *roles), None)
         self.remember(text)
         with self._opening[recipe.draft.name]:
             draft = made_from(recipe.draft, is_kept=False)
@@ -76,7 +77,7 @@ class Library:
             self._surveys[draft] = Survey._make(tuple(x) if isinstance(x, list) else x for x in stored)
         return self._surveys[draft]
 
-    def from_path(self, path: Any, voltage: Any = None, current: Any = None) -> FileModel:
+    def from_path(self, path: Any, *roles: Any) -> FileModel:
         try:
             with (path := Path(path).expanduser()).open("rb") as file:
                 data = file.read(MAX_BYTES + 1)
@@ -85,25 +86,25 @@ class Library:
         except (TypeError, ValueError, RuntimeError):
             raise InputError(f"a model file is given by its path, not {quoted(path)}") from None
         try:
-            return self.from_text(decoded(data), stem_of(path.name), voltage, current)
+            return self.from_text(decoded(data), stem_of(path.name), *roles)
         except InputError as error:
             raise InputError(f"{str(path)!r}: {error}") from None
 
     def by_name(self, name: str) -> FileModel:
         if not (parts := registry.FILE_MODEL_NAME.fullmatch(name)):
             raise InputError(f"unknown model {quoted(name)}")
-        stem, voltages, current, digest = parts.groups()
+        stem, *roles, digest = parts.groups()
         if (text := self.text_of(digest)) is None:
             raise InputError(
                 f"the model file {stem}.ode with the digest {digest} is not open here. "
                 "Open that file first, or a scenario file or an export, which carries it"
             )
-        return self.from_text(text, stem, voltages, current)
+        return self.from_text(text, stem, *roles)
 
 
-def load(path: Any, voltage: Any = None, current: Any = None) -> FileModel:
+def load(path: Any, *roles: Any) -> FileModel:
     """For Python, which is warned of whatever in the file was left out or could be read in two ways."""
-    model = LIBRARY.from_path(path, voltage, current)
+    model = LIBRARY.from_path(path, *roles)
     for note in (*model.system.notes, *notes_on_names(model.equations)):
         warnings.warn(f"{model.citation}: {note}", stacklevel=3)
     return model

@@ -1,5 +1,6 @@
 """Trial runs of a file's draft, which show its swing and its pace, and find a synapse for a half-center."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, product
 from typing import Any, NamedTuple
@@ -7,11 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.analysis.naming import measure_rhythm
-from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ANTIPHASE_OSCILLATION, ANTIPHASE_SPIKING, LOCKED
+from hco_core.analysis.rhythm import (
+    ANTIPHASE_BURSTING,
+    ANTIPHASE_OSCILLATION,
+    ANTIPHASE_SPIKING,
+    LOCKED,
+    UNEVEN_TURNS,
+)
 from hco_core.base.errors import Cancelled, InputError, SolverError
 from hco_core.model.from_file.controls import half_center
 from hco_core.model.from_file.file_model import FileModel, made_from
 from hco_core.model.from_file.keys import WIENER_SCALE
+from hco_core.model.from_file.roles import SPIKES
 from hco_core.model.from_file.rows import CLOCK, relaxation_rate, slope_by
 from hco_core.model.from_file.survey import Survey, millivolt_in, round_number
 from hco_core.model.scenario import Scenario
@@ -26,7 +34,18 @@ _RUNAWAY = 1e12
 _SAMPLES, _CYCLES_WATCHED, _LEAST_SWING_MV = 4000, 16, 10
 _PRIMING_MV, _DRIVES_MV = -30, (5, 10, 20, 40, 80, 160)  # by which each current would move a passive cell
 _STRENGTHS = (3, 1, 10, 30)  # of the synapse against the membrane, the likeliest first
-_WORTH_SEEING = {ANTIPHASE_BURSTING: 3, ANTIPHASE_OSCILLATION: 3, ANTIPHASE_SPIKING: 2, LOCKED: 1}
+_WEAK_STRENGTHS, _STRENGTHS_WITH_DECAY = (0.3, 0.1, 0.03), (3, 0.3, 30)
+_DECAY_IN_CYCLES = 0.2
+_WORTH_SEEING = {
+    ANTIPHASE_BURSTING: 3,
+    ANTIPHASE_OSCILLATION: 3,
+    ANTIPHASE_SPIKING: 2,
+    UNEVEN_TURNS: 1,
+    LOCKED: 1,
+}
+_TAKES_TURNS = _WORTH_SEEING[ANTIPHASE_SPIKING]
+_OF_A_SAGGING_PLATEAU = 0.3  # the share of the swing at which it is timed
+_WIDEST_SPIKE = {1: 8, 0.001: 0.008}  # by what counts as a millivolt: in ms, or in s
 
 
 class _Trace(NamedTuple):
@@ -90,17 +109,32 @@ def _conductance(draft: FileModel, trace: _Trace) -> float:
     return round_number(float(np.clip(rate / abs(draft.equations.gain), 1e-20, 1e20)), 1)
 
 
-def _has_spikes(draft: FileModel, trace: _Trace, mv: float) -> bool:
-    """As against one smooth active phase a cycle: they are brief, come in groups, or end in a reset."""
-    if _resets_its_voltage(draft):
-        return True
-    level = trace.v.min() + 0.6 * np.ptp(trace.v)
+def _widths(trace: _Trace, share: float) -> tuple[np.ndarray, float]:
+    """At this share of the swing: the intervals between rises, and the usual time spent above (or NaN)."""
+    level = trace.v.min() + share * np.ptp(trace.v)
     rises, falls = trace.crossings(level), trace.crossings(level, -1)
     widths = [falls[falls > rise][0] - rise for rise in rises[-20:] if (falls > rise).any()]
-    if len(rises) < 2 or not widths:
-        return not widths or bool(np.median(widths) < {1: 8, 0.001: 0.008}.get(mv, np.inf))  # in ms, or in s
-    intervals = np.diff(rises)
-    return bool(intervals.max() > 2.5 * intervals.min() or np.median(widths) < 0.22 * np.median(intervals))
+    return np.diff(rises), float(np.median(widths)) if widths else np.nan
+
+
+def _has_sagging_plateaus(trace: _Trace, mv: float) -> bool:
+    """They begin with a peak as narrow as a spike, but then last for much of the cycle, and end abruptly."""
+    (intervals, width), (_, width_at_the_foot) = _widths(trace, _OF_A_SAGGING_PLATEAU), _widths(trace, 0.2)
+    is_long = len(intervals) and width > max(0.3 * np.median(intervals), _WIDEST_SPIKE.get(mv, 0))
+    return bool(is_long and width_at_the_foot < 1.1 * width)
+
+
+def _has_spikes(draft: FileModel, trace: _Trace, mv: float) -> bool:
+    """As against one smooth active phase a cycle: they are brief, come in groups, or end in a reset."""
+    if stated := draft.recipe.roles.events:
+        return stated == SPIKES
+    intervals, width = _widths(trace, 0.6)
+    if _resets_its_voltage(draft) or np.isnan(width):
+        return True
+    if not len(intervals):
+        return bool(width < _WIDEST_SPIKE.get(mv, np.inf))
+    is_brief = width < 0.22 * np.median(intervals) and not _has_sagging_plateaus(trace, mv)
+    return bool(intervals.max() > 2.5 * intervals.min() or is_brief)
 
 
 def _resets_its_voltage(draft: FileModel) -> bool:
@@ -113,7 +147,8 @@ def _measured(draft: FileModel, active: _Trace, mv: float, conductance: float, w
     if high - low < _LEAST_SWING_MV * mv:  # nothing made it fire
         high = low + 100 * mv
     swing, has_spikes = high - low, _has_spikes(draft, active, mv)
-    level = low + swing * (0.95 if _resets_its_voltage(draft) else 0.6 if has_spikes else 0.4)
+    of_a_plateau = _OF_A_SAGGING_PLATEAU if _has_sagging_plateaus(active, mv) else 0.4
+    level = low + swing * (of_a_plateau if not has_spikes else 0.95 if _resets_its_voltage(draft) else 0.6)
     if has_spikes and low < -40 * mv and high > 10 * mv:  # spikes shrink under a strong drive
         level = min(level, high - 25 * mv, 0)
     if len(active.onsets) > 1:
@@ -141,10 +176,7 @@ def _start_from(draft: FileModel, state: np.ndarray) -> tuple[float, ...]:
     )
 
 
-def _with_a_synapse(draft: FileModel, survey: Survey, currents: list[float | None]) -> Survey:
-    """The first setting at which a pair takes turns, or else the nearest to that."""
-    model = made_from(draft.recipe._replace(stem="?", survey=survey), is_kept=False)  # no file has this stem
-    best, best_score = survey, 0
+def _usual_offers(survey: Survey, currents: list[float | None]) -> Iterator[Survey]:
     # A rebound without spikes may rise only a little above rest.
     lower = [round_number(survey.low + share * (survey.high - survey.low), 2) for share in (0.25, 0.1)]
     thresholds = [survey.syn_threshold, *lower * (not survey.has_spikes)]
@@ -153,16 +185,46 @@ def _with_a_synapse(draft: FileModel, survey: Survey, currents: list[float | Non
             round_number(strength * survey.conductance),
             survey.level if survey.has_spikes else threshold,
         )
-        tried = survey._replace(g=g, syn_threshold=threshold, level=level, pair_current=current)
-        wires: dict[str, Any] = {"g": g, "syn_threshold": threshold, "v_active": level, **model.noise_off}
-        pair = Scenario(model=model, **wires).replace(**half_center(tried))
-        if not (solved := _solved(pair, _CALLS_FOR_A_TRIAL, np.inf)):
-            break
-        if (score := _WORTH_SEEING.get(measure_rhythm(pair, solved[0]).regime, 0)) > best_score:
-            best, best_score = tried, score
-        if score == max(_WORTH_SEEING.values()):
-            break
-    return best
+        yield survey._replace(g=g, syn_threshold=threshold, level=level, pair_current=current)
+
+
+def _further_offers(survey: Survey, current: float | None) -> Iterator[Survey]:
+    """A weak synapse lets the loser fire too, and one that decays lets a brief spike act for longer."""
+    decay = round_number(_DECAY_IN_CYCLES * survey.watch / _CYCLES_WATCHED, 1)
+    for strengths, pair_decay in ((_WEAK_STRENGTHS, 0), (_STRENGTHS_WITH_DECAY, decay)):
+        for strength in strengths:
+            g = round_number(strength * survey.conductance)
+            yield survey._replace(g=g, pair_current=current, pair_decay=pair_decay)
+
+
+def _with_a_synapse(
+    draft: FileModel, survey: Survey, currents: list[float | None], has_a_rhythm: bool
+) -> Survey:
+    """The first setting at which a pair takes turns, or else the nearest to that."""
+    model = made_from(draft.recipe._replace(stem="?", survey=survey), is_kept=False)  # no file has this stem
+    best, best_score = survey, 0
+
+    def search(offers: Iterator[Survey], good_enough: int) -> bool:
+        """Returns whether the pairs were quick enough to solve."""
+        nonlocal best, best_score
+        for tried in offers:
+            if best_score >= good_enough:
+                break
+            wires: dict[str, Any] = {
+                "g": tried.g,
+                "syn_threshold": tried.syn_threshold,
+                "v_active": tried.level,
+            }
+            pair = Scenario(model=model, **wires).replace(**model.noise_off, **half_center(tried))
+            if not (solved := _solved(pair, _CALLS_FOR_A_TRIAL, np.inf)):
+                return False
+            if (score := _WORTH_SEEING.get(measure_rhythm(pair, solved[0]).regime, 0)) > best_score:
+                best, best_score = tried, score
+        return True
+
+    if search(_usual_offers(survey, currents), max(_WORTH_SEEING.values())) and has_a_rhythm:
+        search(_further_offers(survey, currents[-1]), _TAKES_TURNS)
+    return best._replace(takes_turns=best_score >= _TAKES_TURNS)
 
 
 def _moved_by_noise(draft: FileModel, active: _Trace, mv: float, watch: float) -> tuple[_Trace, float]:
@@ -212,4 +274,4 @@ def surveyed(draft: FileModel) -> Survey:
         else:
             active, mv = _moved_by_noise(draft, active, mv, watch)
     survey = _measured(draft, active, mv, conductance, watch)._replace(partner=_start_from(draft, partner))
-    return _with_a_synapse(draft, survey, currents)
+    return _with_a_synapse(draft, survey, currents, active.repeats(least))

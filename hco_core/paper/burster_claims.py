@@ -163,13 +163,16 @@ def locking_onset(meter: ClaimMeter) -> Finding:
     return _locking_onset(meter).against(0.045)
 
 
+def _on_the_grid(axis: Axis) -> str:
+    return f"in steps of {number(axis.values[1] - axis.values[0])}"
+
+
 def four_to_three(meter: ClaimMeter) -> Finding:
     here = meter.rhythm(_LONG.replace(g=0.0445))
     plateau = meter.where(FAR_BURSTERS, _COUPLINGS, lambda rhythm: rhythm.locking == (4, 3))
     middle = float(np.mean(plateau)) if plateau else None
-    return occurrence(
-        f"{here.name} there; 4:3 {extent(plateau)}", here.locking == (4, 3), bool(plateau), middle
-    )
+    text = f"{here.name} at 0.0445 itself; {_on_the_grid(_COUPLINGS)}, 4:3 {extent(plateau)}"
+    return occurrence(text, here.locking == (4, 3), bool(plateau), middle)
 
 
 def quasi_periodic(meter: ClaimMeter) -> Finding:
@@ -208,7 +211,7 @@ def chaotic_locking(meter: ClaimMeter) -> Finding:
     exponent = meter.exponent(here, _EXPONENT_MS)
     candidates = meter.where(_LONG, _NEAR_ONSET, _counts_vary)
     chaotic = [g for g in candidates if meter.exponent(_LONG.replace(g=g), _EXPONENT_MS).chaotic]
-    text = f"{meter.rhythm(here).name}, λ = {exponent}; "
+    text = f"{meter.rhythm(here).name}, λ = {exponent} at 0.0464 itself; {_on_the_grid(_NEAR_ONSET)}, "
     text += f"of {len(candidates)} values of G with 1:1 and varying counts, chaotic {extent(chaotic)}"
     return occurrence(
         text, _one_to_one(meter.rhythm(here)) and exponent.chaotic, bool(chaotic), exponent.per_s

@@ -31,7 +31,7 @@ def first_loss(orbit: Orbit, name: str, limit: float, engine: Engine) -> Edge | 
         for kind, value, place in branch.bifurcations[:1]:
             return Edge(value, f"a {KIND_NAMES.get(kind, kind)}", branch.points[place])
     value, reason = branch.endings[-1]
-    return Edge(value, "a stop", branch.points[-1]) if reason else None
+    return Edge(value, "the end of a branch", branch.points[-1]) if reason else None
 
 
 def edge_of_rhythm(

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, SUBTHRESHOLD
-from hco_core.analysis.exponent import ZERO
+from hco_core.analysis.exponent import ZERO, Exponent, Transient
 from hco_core.analysis.readings import readings
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ONE_SIDED, SILENT, Rhythm
 from hco_core.model.scenario import Scenario
@@ -17,6 +17,7 @@ from hco_core.paper.verdicts import CLOSE, Finding, listed, number, occurrence, 
 from hco_core.sweeps.axes import Axis
 
 _RUN_MS, _SCAN_MS, _EXPONENT_MS = 20_000, 8000, 40_000
+_NUDGED_RUNS, _NUDGED_MS = 16, 80_000
 _COUPLINGS = Axis("g", 0.1, 4, 40)
 _BY_G_CA = {"overlay": "g_ca", "overlay_values": G_CA_SERIES}
 FIG_10 = QUIESCENT.replace(g=1.24, duration=_RUN_MS)
@@ -154,6 +155,19 @@ def _self_crossings(corners: np.ndarray) -> int:
     return int(straddles.sum())
 
 
+def _verdict(meter: ClaimMeter, scenario: Scenario, exponent: Exponent) -> str:
+    """The exponent's run takes other steps than the plain one, so in chaos only one of the two may die."""
+    if not isinstance(exponent, Transient):
+        return exponent.verdict
+    nudged = Axis("g", scenario.g, scenario.g * (1 + 1e-8), _NUDGED_RUNS)
+    lasting = meter.where(scenario.replace(duration=_NUDGED_MS), nudged, _both_fire)
+    return (
+        "chaotic. The firing died in that measurement, and when it dies is up to round-off: of "
+        f"{nudged.count} runs whose G differs in the ninth digit, {len(lasting)} still fire after "
+        f"{_NUDGED_MS / 1000:g} s"
+    )
+
+
 def not_chaotic_at(scenario: Scenario, couplings: tuple[float, ...], modulated: bool = False) -> Measurement:
     def measure(meter: ClaimMeter) -> Finding:
         texts, holds = [], []
@@ -161,7 +175,9 @@ def not_chaotic_at(scenario: Scenario, couplings: tuple[float, ...], modulated: 
             here = scenario.replace(g=g, duration=_RUN_MS)
             rhythm, exponent = meter.rhythm(here), meter.exponent(here, _EXPONENT_MS)
             varies = any(len(set(neuron.spikes_per_burst)) > 1 for neuron in rhythm.neurons)
-            texts.append(f"G = {g:g}: {_described(rhythm)}, λ = {exponent}, {exponent.verdict}")
+            texts.append(
+                f"G = {g:g}: {_described(rhythm)}, λ = {exponent}, {_verdict(meter, here, exponent)}"
+            )
             holds.append(_network_bursting(rhythm) and exponent.verdict == ZERO and (varies or not modulated))
         return occurrence("; ".join(texts), all(holds), any(holds))
 

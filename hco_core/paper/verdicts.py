@@ -8,7 +8,9 @@ CLOSE = 0.1
 RULE = (
     "A claim agrees if what the paper describes occurs where it says: at the stated setting or, for a "
     f"threshold or other number, within {CLOSE:.0%} of its value. It is shifted if it occurs, but at another "
-    "setting or value. It differs if it does not occur in the range searched."
+    "setting or value. It differs if it does not occur in the range searched. A claim at a stated setting is "
+    "judged by a run at that very setting. A range beside it is from a scan on a grid, which may leave that "
+    "setting out."
 )
 
 

@@ -77,6 +77,7 @@ def about(subject: str, scenario: Scenario, *varied: str, seeds: int = 0) -> Met
             *[f"{model.amount(scenario.duration, 'ms')} a run"] * (bool(varied) and "duration" not in keys),
             *([] if "initial" in keys else _start_and_pulses(scenario)),
             *forcing_caption(scenario, keys, seeds),
+            *[f"bursts parted at {model.amount(scenario.burst_pause, 'ms')}"] * bool(scenario.burst_pause),
         ],
         "varied": keys,
         "deltaI": values.get("delta_i"),

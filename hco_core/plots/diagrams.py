@@ -98,7 +98,10 @@ VIEWS = {
         options={"autorangeoptions": {"include": [-1, 1]}},
     ),
     "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
-    "period": View("Period", "Period (ms)", lambda n: [n.period_ms] * n.fires),
+    "period": View("Period", "Period (ms)", lambda n: [n.period_ms] * bool(n.period_ms)),
+    "active": View(
+        "Burst or active phase", "Active for (ms)", lambda n: [n.active_ms] * (n.active_ms is not None)
+    ),
     "handover": View("Escape or release", "Period (ms)", of_pair=lambda p: p.handover and p.rhythm.period_ms),
     **{show: View(label, "") for show, label in STACKED_VIEWS.items()},
 }
@@ -284,6 +287,9 @@ def _marks(study: Study, view: View, series: Series, values: dict[int, Any]) -> 
         customdata=packed(np.repeat(np.array(list(values), int), counts), "i4"),
         hovertemplate="%{x:.5g}, %{y:.4g}",
     )
+    if view is VIEWS["handover"]:
+        kinds = [point.handover_kind or "" for point in points]
+        trace |= {"text": kinds, "hovertemplate": "%{x:.5g}, %{y:.4g}, %{text}"}
     if view is VIEWS["lyapunov"]:
         exponents = [point.exponent for point in points if point.exponent]
         uncertainties = [exponent.uncertainty_per_s for exponent in exponents]

@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.analysis.activity import BURSTING, OSCILLATING
 from hco_core.analysis.readings import lag_reading
 from hco_core.analysis.rhythm import firing, lags_behind_first
 from hco_core.plots.captions import about
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, figure, line, notice
-from hco_core.runs.cycle import burst_spikes_ms
 from hco_core.runs.run import Run
 
 _CYCLES, _CYCLES_OUT_OF_STEP = 3, 8
@@ -54,13 +52,8 @@ def gait_figure(run: Run) -> Figure:
 def _bursts_ms(run: Run, index: int, start_ms: float, end_ms: float) -> np.ndarray:
     """The first and last spike of each that reaches into this stretch. A tonic spike counts as one."""
     neuron = run.rhythm.neurons[index]
-    onsets_ms = ends_ms = neuron.onsets_ms
-    if neuron.regime == BURSTING:
-        following_ms = np.append(onsets_ms[1:], onsets_ms[-1] + np.diff(onsets_ms).max())
-        cycles = zip(onsets_ms, following_ms, strict=True)
-        ends_ms = np.array([burst_spikes_ms(run.spikes[index], *cycle)[-1] for cycle in cycles])
-    elif neuron.regime == OSCILLATING:
-        ends_ms = onsets_ms + (neuron.duty_cycle or 0) * (neuron.period_ms or 0)
+    onsets_ms = neuron.onsets_ms
+    ends_ms = np.append(neuron.ends_ms, onsets_ms[len(neuron.ends_ms) :] + (neuron.active_ms or 0))
     return np.stack([onsets_ms, ends_ms], axis=1)[(ends_ms >= start_ms) & (onsets_ms < end_ms)]
 
 

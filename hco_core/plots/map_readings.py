@@ -62,4 +62,5 @@ def hover_text(point: Point, colouring: str) -> str:
         return f"{entrainment_text(found)}, {point.rhythm.name}"
     if point.rhythm and point.scenario.neurons > 2:
         return rhythm_title(point.rhythm)
-    return ", ".join(filter(None, [point.rhythm.name if point.rhythm else point.regime, point.handover]))
+    ending = point.handover and f"{point.handover} ({point.handover_kind})"
+    return ", ".join(filter(None, [point.rhythm.name if point.rhythm else point.regime, ending]))

@@ -57,6 +57,7 @@ REGIME_COLOURS = {
     rhythm.ANTIPHASE_OSCILLATION: "#117733",
     rhythm.IN_PHASE_OSCILLATION: "#882255",
     rhythm.TRAVELLING_WAVE: "#332288",
+    rhythm.UNEVEN_TURNS: "#999933",
     rhythm.LOCKED: "#aa4499",
     rhythm.UNLOCKED: "#ddcc77",
     rhythm.ONE_SIDED: "#88ccee",

@@ -22,6 +22,7 @@ from hco_core.sweeps.study import Point, Study
 
 _PERCENT_AXIS = {"range": [-6, 106], "tickvals": [0, 50, 100]}
 _BAND_OPACITY = 0.2
+_ROOM_FOR_INTERVALS = 1.4  # times the largest value
 _MOST_RHYTHMS = 8
 _LEAST_PLATEAU = 0.025  # of the axis, to have room for its ratio
 
@@ -105,7 +106,10 @@ def _marks_on_top(data: list[Trace]) -> list[Trace]:
 
 def _robustness(study: Study, survival_first: bool) -> Stack:
     """Both, since a rhythm that seldom survives may still be regular while it does."""
-    from_zero = {"rangemode": "tozero", "autorangeoptions": {"include": [0, 1]}, "nticks": 5}
+    jitters = [cv.value for point in study.finished if point.ensemble and (cv := point.ensemble.period_cv)]
+    # The interval from two or three survivors can be so wide that it would flatten all the rest.
+    limits = {"include": [0, 1], "clipmax": max(1, 100 * _ROOM_FOR_INTERVALS * max(jitters, default=0))}
+    from_zero = {"rangemode": "tozero", "autorangeoptions": limits, "nticks": 5}
     measures: list[tuple[Row, Callable[[Ensemble], Estimate | None]]] = [
         (Row("Jitter of the period", "CV (%)", from_zero), lambda ensemble: ensemble.period_cv),
         (

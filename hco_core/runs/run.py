@@ -178,9 +178,13 @@ def kept_run(scenario: Scenario, key: str, solved: Solved, cache: ResultCache) -
 
 
 def cached_run(
-    scenario: Scenario, sampling: Sampling, cache: ResultCache, checkpoint: Checkpoint = carry_on
+    scenario: Scenario,
+    sampling: Sampling,
+    cache: ResultCache,
+    checkpoint: Checkpoint = carry_on,
+    report: Callable[[float], None] | None = None,
 ) -> Run:
     key = run_key(scenario, sampling)
     if run := stored_run(scenario, key, cache):
         return run
-    return kept_run(scenario, key, integrate(scenario, sampling, checkpoint=checkpoint), cache)
+    return kept_run(scenario, key, integrate(scenario, sampling, checkpoint=checkpoint, report=report), cache)

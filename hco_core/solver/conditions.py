@@ -17,6 +17,7 @@ from hco_core.solver.vector_maths import InLanes
 
 _SHORT_OF = 0.98  # the way to a zero, which is only estimated
 _FAR = 1e300
+_MOST_MOVE = 1e-6  # of any variable, relative to its size, in the step that crosses a reset
 # A state may slide along a switch, and cross it at every step. The crossing step then grows.
 _CHATTERS_WITHIN, _WIDEST_IN_DT = 50, 0.1
 
@@ -46,16 +47,25 @@ class Conditions:
     """Of one trial step."""
 
     def __init__(
-        self, model: Model, y: Sequence[Pack], y_new: Sequence[Pack], p: NeuronConstants, rows: Rows
+        self,
+        model: Model,
+        y: Sequence[Pack],
+        y_new: Sequence[Pack],
+        p: NeuronConstants,
+        rows: Rows,
+        slope: Sequence[Pack] = (),
     ) -> None:
         self._model, self._rows, self._y_new = model, rows, y_new
         before, after = (model.conditions(model.state(x), p, InLanes(rows.lane_width)) for x in (y, y_new))
         least = maximum(1e-14 * rows[layout.TIME], model.crossing_step_ms)
         self._tiny, self._ends = maximum(rows[layout.CROSSING_STEP], least), list[_Ends]()
+        # A voltage may shoot up to its reset far faster than any usual step can follow.
+        unhurried = (_MOST_MOVE * (abs(x) + 1) / abs(dx) for x, dx in zip(y, slope, strict=False))
+        into_a_reset = reduce(lambda so_far, step: minimum(step, so_far), unhurried, self._tiny)
         for kind, is_timed, a, b in zip(
             model.condition_kinds, model.timed_conditions, before, after, strict=True
         ):
-            tiny = least if is_timed else self._tiny
+            tiny = least if is_timed else into_a_reset if kind in OF_RESETS else self._tiny
             if kind == WHOLE_NUMBER:
                 a, b, whole = a.rounded(), b.rounded(), a.call("floor")
                 self._ends += [_Ends(SIGN, a - level, b - level, tiny) for level in (whole, whole + 1)]

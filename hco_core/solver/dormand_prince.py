@@ -137,7 +137,7 @@ def _stages(
 def _error_squared(
     equations: Equations, y: list[Pack], y_new: list[Pack], step: Pack, slopes: Rows, rows: Rows
 ) -> Pack:
-    """Of the circuit, relative to the tolerance."""
+    """The circuit's squared step error, divided by the tolerance."""
     scales = [
         variable.error_scale * (maximum(new, old) + 1e-20) if variable.is_positive else variable.error_scale
         for variable, old, new in zip(equations.variables.values(), y, y_new, strict=True)
@@ -146,7 +146,9 @@ def _error_squared(
         scales = [
             maximum(abs(old), abs(new)) + floor for old, new, floor in zip(y, y_new, scales, strict=True)
         ]
-    per_allowed = [1 / (rows.constant(layout.TOLERANCE) * each) for each in scales]
+    # A file's slopes may be of any size, so its errors are multiplied by the step before they are squared.
+    early, late = (step, 1) if equations.model.is_from_a_file else (1, step)
+    per_allowed = [early / (rows.constant(layout.TOLERANCE) * each) for each in scales]
 
     def estimate(weights: Sequence[float]) -> Pack:
         error = _weighted([0] * len(y), [step.lift(w) if w else None for w in weights], slopes)
@@ -157,7 +159,7 @@ def _error_squared(
         return over_lane(add, minimum(squares[0], 1e30), rows.lane_width)  # NaN becomes a large error
 
     fifth, third = estimate(tableau.ERROR_5), estimate(tableau.ERROR_3)
-    return (fifth * step) ** 2 / (fifth + 0.01 * third + 1e-30)
+    return (fifth * late) ** 2 / (fifth + 0.01 * third + 1e-30)
 
 
 def _led(value: Pack, shadow: Pack, lane_width: int) -> Pack:
@@ -239,7 +241,7 @@ def attempt_step(rows: Rows, equations: Equations) -> Pack:
     if leap:
         failed = leap.failed(offset_of(y_new[V], p), (new_slope[V] - slope[V]) * step, width)
         error_squared += where(failed, 1, 0)
-    ahead = Conditions(equations.model, y, y_new, p, rows) if equations.model.condition_kinds else None
+    ahead = Conditions(equations.model, y, y_new, p, rows, slope) if equations.model.condition_kinds else None
     error_squared = _led(ahead.judged(error_squared, step) if ahead else error_squared, shadow, width)
     accepted = error_squared < 1
     _next_step(step, error_squared, leap.lanes if leap else None, rows)

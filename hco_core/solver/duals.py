@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hco_core.model.maths import Maths
 from hco_core.solver.neighbours import of_column
-from hco_core.solver.simd import Pack, where
+from hco_core.solver.simd import Pack, minimum, where
 from hco_core.solver.vector_maths import VECTOR
 
 
@@ -83,9 +83,10 @@ class Condition(NamedTuple):
 
 
 _of = VECTOR.function
+_STEEPEST = 1e300  # so that 1 / (1 + exp(x)) keeps the derivative 0 where exp(x) overflows
 # By function, its derivative from the operand x and the value y.
 _DERIVATIVES: dict[str, Callable[[Pack, Pack], Pack]] = {
-    "exp": lambda x, y: y,
+    "exp": lambda x, y: minimum(y, _STEEPEST),
     "log": lambda x, y: 1 / x,
     "sqrt": lambda x, y: where(y > 0, 0.5 / y, 0),
     "floor": lambda x, y: x.lift(0),
@@ -95,8 +96,8 @@ _DERIVATIVES: dict[str, Callable[[Pack, Pack], Pack]] = {
     "asin": lambda x, y: 1 / _of("sqrt", 1 - x * x),
     "acos": lambda x, y: -1 / _of("sqrt", 1 - x * x),
     "atan": lambda x, y: 1 / (1 + x * x),
-    "sinh": lambda x, y: _of("cosh", x),
-    "cosh": lambda x, y: y * _of("tanh", x),
+    "sinh": lambda x, y: minimum(_of("cosh", x), _STEEPEST),
+    "cosh": lambda x, y: minimum(y, _STEEPEST) * _of("tanh", x),
     "tanh": lambda x, y: 1 - y * y,
     "erf": lambda x, y: 2 / math.sqrt(math.pi) * _of("exp", -x * x),
     "erfc": lambda x, y: -2 / math.sqrt(math.pi) * _of("exp", -x * x),
@@ -132,6 +133,15 @@ class DualMaths(Maths[Dual]):
             by_both = b / (a * a + b * b), -a / (a * a + b * b)
         first, second = (x.chained(value, by) for x, by in zip(operands, by_both, strict=True))
         return first._with_partials_of(second)
+
+    def nonzero(self, x: Dual) -> Dual:
+        return Dual(VECTOR.nonzero(x.value), x.partials)
+
+    def is_true(self, x: Dual) -> Condition:
+        return Condition(VECTOR.is_true(x.value))
+
+    def as_in_c(self, name: str, operands: Sequence[Dual], composed: Dual) -> Dual:
+        return Dual(VECTOR.as_in_c(name, [x.value for x in operands], composed.value), composed.partials)
 
     def whole_circuit(self, y: Sequence[Dual], neurons: int) -> list[list[Dual]]:
         """Partials are numbered through all neurons' variables. The tangent kernel has a single lane."""

@@ -8,12 +8,16 @@ from hco_core.base.errors import SolverError
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import Scenario, paced_ms
 from hco_core.solver import layout
+from hco_core.solver.failures import fastest_variable, why_stuck
 from hco_core.solver.lane import TOLERANCE, Lane
 from hco_core.solver.stiff import StiffSolver
 
 _GRACE_STEPS, _MORE_THAN_ON_THE_SHELF = 5_000_000, 10
 # LSODA's steps cost far more. So a file is stiff only if a usual run would take this many of the kernel's.
 _COST_OF_A_STIFF_STEP, _MOST_HELD_STEPS = 30, 2e6
+_MOST_STEPS_IN_AN_INSTANT = 12_000  # the upstroke into a reset takes a few hundred
+# Resets pile up if one acts three times with at most these intervals, in crossing steps.
+_PILED_UP = (1e5, 1e3)
 
 
 class FileLane(Lane):
@@ -26,6 +30,17 @@ class FileLane(Lane):
         rows[layout.MV] = model.mv
         rows[layout.TO_CONDITION], rows[layout.CROSSED_AT] = math.inf, -math.inf
         rows[layout.STIFF_STEP], rows[layout.PATIENCE] = usual_ms / _MOST_HELD_STEPS, layout.MOST_PATIENCE
+        self._last_progress = 0.0, 0  # a time, and the steps that it took to get there
+        self._reset_times_ms: dict[
+            tuple[int, int], tuple[float, float]
+        ] = {}  # the last two, by cell and reset
+        self._piled_up: int | None = None
+        is_timed_by_resets = [bool(self._spike_resets(index)) for index in range(scenario.neurons)]
+        self.set_thresholds(np.where(is_timed_by_resets, math.inf, self.thresholds_mv))
+
+    def _spike_resets(self, index: int) -> frozenset[int]:
+        model = self.equations.model
+        return model.spike_resets[index if model.is_a_circuit else 0] if model.spike_resets else frozenset()
 
     def step_stiffly(self, *records: np.ndarray) -> None:
         """In place of the kernel. The other lanes wait until this one is done."""
@@ -36,8 +51,6 @@ class FileLane(Lane):
 
     def attend(self) -> None:
         """After each call of the kernel."""
-        if not self.is_stiff and 0 < self.rows[layout.PAUSE, 0] < math.inf:
-            self._has_failed = not self.rows[layout.STEP, 0] > 1e-6 * self.equations.model.crossing_step_ms
         if self.rows[layout.RESETS_DUE].any():
             self._reset()
 
@@ -52,19 +65,54 @@ class FileLane(Lane):
             values = self.rows[self._own.constants : self._own.end, column]
             p = NeuronConstants(**dict(zip(self.equations.constants, values, strict=True)))
             due = [k for k in range(bits.bit_length()) if bits >> k & 1]
-            model.reset(state if model.is_a_circuit else state[index : index + 1], due, p)
+            done = model.reset(state if model.is_a_circuit else state[index : index + 1], due, p)
+            self._note_resets(index, done)
+            neurons = range(len(state)) if model.is_a_circuit else (index,)
+            spiking = [neuron for neuron in neurons if done & self._spike_resets(neuron)]
+            for neuron in spiking:
+                self._note_spike(neuron)
+            if not spiking:  # it may have bounced, and a long step would pass over a short flight
+                self.rows[layout.STEP] = np.minimum(self.rows[layout.STEP], 4 * self._instant_ms)
         self.state, self.rows[layout.RESETS_DUE], self.rows[layout.TO_CONDITION] = state, 0, math.inf
         for row in (layout.V_MIN, layout.TROUGH):
             np.minimum(self.rows[row], self.rows[layout.STATE], out=self.rows[row])
+        np.maximum(self.rows[layout.V_MAX], self.rows[layout.STATE], out=self.rows[layout.V_MAX])
         if is_sampled:
             self.sample_now()
 
+    def _note_spike(self, index: int) -> None:
+        """The same record that the kernel makes where V crosses a threshold."""
+        rows, column = self.rows, self.columns[index]
+        slow = rows[layout.STATE + self.equations.slow]
+        self.note_spikes(column, np.array([[self.time_ms, *slow, 0, rows[layout.TROUGH, column]]]))
+        rows[layout.TROUGH, column] = rows[layout.STATE, column]
+
+    @property
+    def _instant_ms(self) -> float:
+        return max(self.equations.model.crossing_step_ms, 1e-14 * self.time_ms)
+
+    def _note_resets(self, index: int, done: set[int]) -> None:
+        for place in done:
+            earlier_ms = self._reset_times_ms.get((index, place), (-math.inf, -math.inf))
+            self._reset_times_ms[index, place] = earlier_ms[1], self.time_ms
+            intervals_ms = earlier_ms[1] - earlier_ms[0], self.time_ms - earlier_ms[1]
+            if all(ms < most * self._instant_ms for ms, most in zip(intervals_ms, _PILED_UP, strict=True)):
+                self._piled_up = place
+
     def _check_progress(self, now_ms: float, most_per_ms: float) -> None:
-        if self._has_failed:
+        model, cannot = self.equations.model, f"the solver cannot proceed past t = {now_ms:.6g}"
+        if self._piled_up is not None:
             raise SolverError(
-                f"the solver cannot proceed past t = {now_ms:.6g}: a variable grows without bound there, "
-                "or a formula has no value, as with the logarithm of a negative number"
+                f"{cannot}: the resets pile up there, since {model.reset_name(self._piled_up)} acts at ever "
+                "shorter intervals"
             )
-        most_per_ms = _MORE_THAN_ON_THE_SHELF * most_per_ms + 2 / self.equations.model.longest_step_ms
+        if abs(now_ms - self._last_progress[0]) > self._instant_ms:
+            self._last_progress = now_ms, self.steps
+        if self._has_failed or self.steps > self._last_progress[1] + _MOST_STEPS_IN_AN_INSTANT:
+            raise SolverError(f"{cannot}: {why_stuck(self.scenario, self.state, now_ms)}")
+        most_per_ms = _MORE_THAN_ON_THE_SHELF * most_per_ms + 2 / model.longest_step_ms
         if self.steps > _GRACE_STEPS + most_per_ms * now_ms:
-            raise SolverError(f"the solver gave up at t = {now_ms:.6g}: these equations need too many steps")
+            raise SolverError(
+                f"the solver gave up at t = {now_ms:.6g}: these equations need too many steps, and "
+                f"{fastest_variable(self.scenario, self.state, now_ms)} changes fastest"
+            )

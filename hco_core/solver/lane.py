@@ -130,6 +130,10 @@ class Lane:
         """For each neuron, the voltage at which its cycles are timed."""
         self.rows[layout.THRESHOLD] = levels_mv[self._neuron_in]
 
+    @property
+    def thresholds_mv(self) -> np.ndarray:
+        return self.rows[layout.THRESHOLD, self.columns]
+
     def limit_steps(self, longest_ms: float) -> None:
         of_drives = (drive.period_ms / STEPS_PER_DRIVE_CYCLE for drive in acting_drives(self.scenario))
         self.rows[layout.LONGEST_STEP] = min(longest_ms, self.equations.model.longest_step_ms, *of_drives)

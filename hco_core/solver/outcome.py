@@ -1,17 +1,19 @@
 """What a run leaves behind apart from its traces: enough to name its rhythm."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario, model_of, scales_of, start_of
+from hco_core.model.scenario import Scenario, model_of, start_of, wiring_of
 from hco_core.model.signals import is_noisy, least_swing_mv
 from hco_core.solver.lane import TOLERANCE, Lane, Task
 from hco_core.solver.layout import BLOCKS
 
 _LOOK_AFTER_BLOCKS = (3, 5, 8)  # for time to jump over; looking costs time too
 _LEAST_SWING_MV, _SAME_SWING, _SAME_NOISY_SWING = 5.0, 0.05, 0.25
+FLAT_MV = 0.5  # a smaller swing is rest
 _SHARES = np.arange(1, BLOCKS + 1) / BLOCKS
 
 
@@ -23,6 +25,8 @@ class Outcome:
     silences: tuple[np.ndarray, ...]  # for each neuron, the ms of silence before each active phase
     v_range: np.ndarray  # [block of the run, neuron, lowest and highest] in mV
     final_state: tuple[float, ...]
+    # For each neuron that keeps swinging without a spike, when it rises through the middle of its swing.
+    swings: tuple[np.ndarray, ...] = ()
 
 
 def record_outcome(
@@ -35,30 +39,47 @@ def record_outcome(
     """Run the scenario in equal blocks. Between blocks, `skip_ahead` may jump over time it can foretell."""
     lane.load(scenario, tolerance)
     outcome = yield from _in_blocks(lane, run_past, skip_ahead)
-    if lane.equations.model.has_spikes or (levels_mv := _levels_of_its_own(scenario, outcome)) is None:
+    levels_mv, are_active_phases = _levels_of_its_own(scenario, outcome)
+    if np.isnan(levels_mv).all():
         return outcome
     samples = lane.samples
     lane.load(scenario, tolerance)
-    lane.set_thresholds(levels_mv)
-    outcome = yield from _in_blocks(lane, None, skip_ahead)
+    lane.set_thresholds(np.where(np.isnan(levels_mv), lane.thresholds_mv, levels_mv))
+    again = yield from _in_blocks(lane, None, skip_ahead)
     lane.samples = samples  # the same steps were taken, so they still hold
-    return outcome
+    chosen = [again if is_so else outcome for is_so in are_active_phases]
+    records: dict[str, Any] = {
+        name: tuple(getattr(each, name)[index] for index, each in enumerate(chosen))
+        for name in ("spikes", "spike_slow", "troughs", "silences")
+    }
+    swings = tuple(np.empty(0) if np.isnan(x) else again.spikes[k] for k, x in enumerate(levels_mv))
+    return replace(outcome, swings=swings, **records)
 
 
-def _levels_of_its_own(scenario: Scenario, outcome: Outcome) -> np.ndarray | None:
-    """Where a lasting oscillation lies wholly to one side of the model's level, the middle of each swing."""
-    if any(len(onsets_ms) and onsets_ms[-1] > scenario.duration / 3 for onsets_ms in outcome.spikes):
-        return None
-    _, middle, last = (
-        np.array([x[..., 0].min(axis=0), x[..., 1].max(axis=0)]) for x in np.split(outcome.v_range, 3)
-    )
+def _levels_of_its_own(scenario: Scenario, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
+    """The middle of each lasting swing that lies wholly to one side of the model's level, and else NaN.
+
+    Then whether each is large enough to count as the active phases of a cell without spikes. A neuron that
+    is pushed about by a partner who fires has no level of its own.
+    """
+    model, count = model_of(scenario), scenario.neurons
+    fires = [bool(len(times_ms) and times_ms[-1] > scenario.duration / 3) for times_ms in outcome.spikes]
+    if all(fires) or (model.has_spikes and is_noisy(scenario)):
+        return np.full(count, np.nan), np.zeros(count, bool)
+    thirds = outcome.v_range.reshape(3, -1, count, 2)
+    _, middle, last = np.stack([thirds[..., 0].min(axis=1), thirds[..., 1].max(axis=1)], axis=1)
     swings_mv = np.ptp(last, axis=0)
-    lasts = (swings_mv > _LEAST_SWING_MV * model_of(scenario).mv) & (
+    lasts = (
         abs(last - middle).max(axis=0)
         < (_SAME_NOISY_SWING if is_noisy(scenario) else _SAME_SWING) * swings_mv
     )
-    lasts &= swings_mv > [least_swing_mv(scenario, index) for index in range(scenario.neurons)]
-    return np.where(lasts, last.mean(axis=0), scales_of(scenario).threshold_mv) if lasts.any() else None
+    lasts &= [
+        not any(fires[k] for k in (index, *wiring_of(scenario).sources(index))) for index in range(count)
+    ]
+    least_mv = [max(least_swing_mv(scenario, index), _LEAST_SWING_MV * model.mv) for index in range(count)]
+    are_active_phases = lasts & (swings_mv > least_mv) & (not model.has_spikes and not any(fires))
+    is_timed = are_active_phases | (lasts & (swings_mv > FLAT_MV * model.mv) & (not is_noisy(scenario)))
+    return np.where(is_timed, last.mean(axis=0), np.nan), are_active_phases
 
 
 def _in_blocks(

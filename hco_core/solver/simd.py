@@ -120,6 +120,9 @@ class Pack:
     def __gt__(self, other: "Pack | float") -> "Pack":
         return self.lift(other) < self
 
+    def equals(self, other: "Pack | float") -> "Pack":
+        return Pack(self.builder, self.builder.fcmp_ordered("==", self.value, self.lift(other).value))
+
     def __and__(self, other: "Pack") -> "Pack":
         return self._binary("and_", other)
 

@@ -18,9 +18,20 @@ _MOST_AT_ONCE = 20_000  # even samples, which bounds the memory that interpolati
 
 
 def integrate(
-    scenario: Scenario, sampling: Sampling, tolerance: float = TOLERANCE, checkpoint: Checkpoint = carry_on
+    scenario: Scenario,
+    sampling: Sampling,
+    tolerance: float = TOLERANCE,
+    checkpoint: Checkpoint = carry_on,
+    report: Callable[[float], None] | None = None,
 ) -> Solved:
-    lanes = Lanes(1, scenario, checkpoint)
+    """`report` is told the share of the run that is done, at every checkpoint."""
+
+    def reporting() -> None:
+        checkpoint()
+        if report:
+            report(lanes.lanes[0].time_ms / scenario.duration)
+
+    lanes: Lanes = Lanes(1, scenario, reporting)
     return lanes.run([lambda lane: record_run(lane, scenario, sampling, tolerance)])[0]
 
 

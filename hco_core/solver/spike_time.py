@@ -1,4 +1,4 @@
-"""When V rose through the spike threshold, on an interpolant of the latest step.
+"""When V passed the spike threshold, on an interpolant of the latest step.
 
 At the share s of a step, that is the cubic Hermite interpolant plus s²(1 − s)²(a + b·s). The second term
 leaves the ends alone. It is 0 for the shelf's spiking cells, whose steps at the threshold are short.
@@ -9,8 +9,9 @@ from numba.extending import register_jitable
 
 from hco_core.model.state import V
 from hco_core.solver import layout, tableau
-from hco_core.solver.simd import Pack
+from hco_core.solver.simd import Pack, Rows, maximum, minimum
 
+_NEWTON_STEPS = 3
 # Two of the method's stages, a quarter and about two thirds of the way through a step.
 INNER_STAGES = (6, 8)
 _SHARES = [tableau.NODES[stage - 1] for stage in INNER_STAGES]
@@ -27,6 +28,20 @@ def quintic_term(rise: Pack, start: Pack, inner: list[Pack], end: Pack) -> list[
         slope - (start + 2 * s * square + 3 * s * s * cube) for slope, s in zip(inner, _SHARES, strict=True)
     )
     return [of_first * first + of_second * second for of_first, of_second in _TO_COEFFICIENTS]
+
+
+def fall_time(rows: Rows, v0: Pack, v1: Pack, v_slope: Pack) -> Pack:
+    """When V fell through the threshold in the latest step, from v0 above it to v1. By Newton's method."""
+    step_ms = rows[layout.TIME] - rows[layout.LAST_TIME]
+    d0, d1 = step_ms * rows[layout.LAST_V_SLOPE], step_ms * v_slope
+    square, cube = 3 * (v1 - v0) - 2 * d0 - d1, d0 + d1 - 2 * (v1 - v0)
+    s = v0 / (v0 - v1)
+    for _ in range(_NEWTON_STEPS):
+        height = v0 + s * (d0 + s * (square + s * cube))
+        height += (s * (1 - s)) ** 2 * (rows[layout.QUINTIC] + rows[layout.QUINTIC + 1] * s)
+        slope = minimum(d0 + s * (2 * square + 3 * s * cube), 0.1 * (v1 - v0))
+        s = minimum(maximum(s - height / slope, 0), 1)
+    return rows[layout.LAST_TIME] + s * step_ms
 
 
 @register_jitable

@@ -1,13 +1,15 @@
 """What the kernel looks out for after each step: spikes, the range of V, samples and pauses."""
 
 import math
+from functools import partial
 from operator import add
 
 from hco_core.model.definition import Model
 from hco_core.model.state import V
 from hco_core.solver import layout
 from hco_core.solver.neighbours import over_lane
-from hco_core.solver.simd import Pack, Rows, maximum, minimum, where
+from hco_core.solver.simd import Pack, Rows, maximum, minimum, where, where_needed
+from hco_core.solver.spike_time import fall_time
 
 _TURN_WORTH_KEEPING_MV = 0.5
 _GRAZING_MV = 5.0  # a step with a turn in it ends well within this of the turn
@@ -38,9 +40,9 @@ def detect_events(rows: Rows, v_slope: Pack, model: Model) -> Pack:
     may_graze = turned & (before * after > 0) & (abs(after) < _GRAZING_MV * mv)
     spiked = ((before < 0) & ~(after < 0)) | may_graze
     if model.is_from_a_file or not model.has_spikes:  # whether a file's cell spikes is found out later
-        fell_ms = time - (time - rows[layout.LAST_TIME]) * after / (after - before)
-        is_timed = rows[layout.FELL] > -math.inf
-        rows[layout.FELL] = where(is_timed & (after < 0) & ~(before < 0), fell_ms, rows[layout.FELL])
+        has_fallen = (rows[layout.FELL] > -math.inf) & (after < 0) & ~(before < 0)
+        fell_ms = partial(fall_time, rows, before, after, v_slope)
+        rows[layout.FELL] = where_needed(has_fallen, fell_ms, rows[layout.FELL])
     rows[layout.MAY_HAVE_SPIKED] = where(spiked, 1, 0)
     next_mark = minimum(minimum(rows[layout.STOP], rows[layout.PAUSE]), rows[layout.BLOCK_END])
     return spiked | ~(time < next_mark) | _sample_is_due(time, v, turned, mv, rows)

@@ -9,11 +9,15 @@ import numpy as np
 
 from hco_core.model.maths import Maths
 from hco_core.model.parameters import NeuronConstants
+from hco_core.ode.terms import INSTEAD_OF_ZERO
 from hco_core.solver.neighbours import of_column
 from hco_core.solver.simd import Pack, maximum, minimum, where, where_needed
 
 _LN2 = math.log(2)
 _MANTISSA_BITS = 52
+_BEYOND_ALL_DOUBLES = 1100  # octaves above and below 1
+_LEAST_NORMAL, _OCTAVES_OF_SUBNORMALS = 2.0**-1022, 54
+_NEAR_A_JUMP = 1e-6  # of a modulus
 _SATURATED = 25  # from here on the logistic function is 0 or 1, within 1.4e-11
 # Adding this to a double rounds it to an integer, left in the low bits.
 _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
@@ -64,6 +68,27 @@ def rough_power(x: Pack, halvings: int) -> Pack:
     return x.on_bits("lshr", halvings).on_bits("xor", -1).on_bits("add", one + (one >> halvings) + 1)
 
 
+def _exp_of_any_double(x: Pack) -> Pack:
+    """The power of two comes in two halves, so that the result overflows and underflows as C's does."""
+    octaves = where(x / _LN2 > _BEYOND_ALL_DOUBLES, _BEYOND_ALL_DOUBLES, x / _LN2)  # which keeps a NaN
+    octaves = where(octaves < -_BEYOND_ALL_DOUBLES, -_BEYOND_ALL_DOUBLES, octaves)
+    fraction, exponent = _split(octaves)
+    half = _split(0.5 * octaves)[1]
+    first, second = (part.on_bits("add", _bits(1.0)) for part in (half, exponent.on_bits("sub", half)))
+    return ((_polynomial(fraction, _EXP2) * first).rounded() * second).rounded()
+
+
+def _modulus(a: Pack, b: Pack, roughly: Pack) -> Pack:
+    """C's remainder is slow, and the rough one differs from it only next to a jump."""
+
+    def exactly() -> Pack:
+        remainder = a.by_element("fmod", b)
+        return where(remainder < 0, remainder + b, remainder)
+
+    margin = _NEAR_A_JUMP * (b + _NEAR_A_JUMP * abs(a))
+    return where_needed(~((roughly > margin) & (roughly < b - margin)), exactly, roughly)
+
+
 class VectorMaths(Maths[Pack]):
     def exp(self, x: Pack) -> Pack:
         # The bound keeps products of these clear of overflow and of slow subnormal numbers.
@@ -87,15 +112,33 @@ class VectorMaths(Maths[Pack]):
     def function(self, name: str, *operands: Pack) -> Pack:
         x, *others = operands
         if name == "exp":
-            return where(abs(x) < math.inf, self.exp(x), where(x < 0, 0, x))  # which keeps a NaN
+            return _exp_of_any_double(x)
         if name == "log":
-            return where(x > 0, self.log(x), where(x < 0, math.nan, x - math.inf))
+            is_subnormal = x < _LEAST_NORMAL
+            inside = self.log(where(is_subnormal, x * 2.0**_OCTAVES_OF_SUBNORMALS, x)).rounded()
+            inside -= where(is_subnormal, _OCTAVES_OF_SUBNORMALS * _LN2, 0)
+            outside = where(x < 0, math.nan, where(x.equals(0), -math.inf, x))
+            return where((x > 0) & (x < math.inf), inside, outside)
         if name == "tanh":
-            return where(abs(x) > 1e-4, 1 - 2 / (1 + self.exp(2 * x)), x)
+            return where(abs(x) > 1e-3, 1 - 2 / (1 + self.exp(2 * x)), x - x * x * x / 3)
         if name == "cosh":
-            rising = self.function("exp", abs(x))
-            return 0.5 * rising + 0.5 / rising
+            half = _exp_of_any_double(abs(x) - _LN2)
+            return half + 0.25 / half
         return x.call(name) if name in ("sqrt", "floor") else x.by_element(name, *others)
+
+    def nonzero(self, x: Pack) -> Pack:
+        return Pack(x.builder, where(x.equals(0), INSTEAD_OF_ZERO, x).value, x.constant)
+
+    def is_true(self, x: Pack) -> Pack:
+        return ~x.equals(0)
+
+    def as_in_c(self, name: str, operands: Sequence[Pack], composed: Pack) -> Pack:
+        a, b = operands[0], operands[-1]
+        if name == "log10":
+            return a.by_element(name)
+        if name == "mod":
+            return _modulus(a, b, composed)
+        return where(a.equals(b) if name == "==" else (a < b) | a.equals(b), 1, 0)
 
     def expecting_log(self, x: Pack) -> Maths[Pack]:
         return _LogInHand(x)

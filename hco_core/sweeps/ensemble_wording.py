@@ -1,12 +1,14 @@
 """What a diagram over many seeds says, in a sentence."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from hco_core.analysis.readings import percent_text
 from hco_core.sweeps.estimates import Estimate
 from hco_core.sweeps.study import Study
 
 Along = list[tuple[float, Estimate]]
+_MOST_TURNS = 4  # with both ends; more would not fit a sentence
 
 
 def trend_sentence(study: Study) -> str:
@@ -29,20 +31,34 @@ def trend_sentence(study: Study) -> str:
     return f"As {study.plan.axis.quantity.symbol} grows{first}, {'; '.join(clauses)} ({runs} a point)."
 
 
+def _turning_points(along: Along) -> Along:
+    """The ends of each rise and each fall. Two values differ only where their intervals lie apart."""
+    turns: Along = []
+    for place, point in enumerate(along):
+        if not turns:
+            unlike = [earlier for earlier in along[:place] if earlier[1].differs_from(point[1])]
+            turns = [unlike[0], point] if unlike else []
+            continue
+        (_, start), (_, end), (_, now) = *turns[-2:], point
+        goes_on = (now.value - end.value) * (end.value - start.value)
+        if goes_on > 0 and now.differs_from(start):
+            turns[-1] = point
+        elif goes_on < 0 and now.differs_from(end):
+            turns.append(point)
+    return turns
+
+
 def _course(along: Along) -> Iterator[str]:
-    """From end to end, by way of the highest and the lowest value where those stand clear of both ends."""
-    first, last = along[0], along[-1]
-    extremes = (pick(along, key=lambda point: point[1].value) for pick in (min, max))
-    turns = sorted(x for x in extremes if x[1].differs_from(first[1]) and x[1].differs_from(last[1]))
-    if not turns and not first[1].differs_from(last[1]):
-        ends = dict.fromkeys(percent_text(pick(x.value for _, x in along)) for pick in (min, max))
+    turns = _turning_points(along)
+    ends = dict.fromkeys(percent_text(pick(x.value for _, x in along)) for pick in (min, max))
+    if not turns:
         yield f"shows no clear trend, at {' to '.join(ends)}"
-        return
-    before = first
-    for point in (*turns, last):
-        start = f" from {_at(first)}" * (before is first)
-        yield f"{'rises' if point[1].value > before[1].value else 'falls'}{start} to {_at(point)}"
-        before = point
+    elif len(turns) > _MOST_TURNS:
+        yield f"rises and falls several times, between {' and '.join(ends)}"
+    else:
+        for before, point in pairwise(turns):
+            start = f" from {_at(before)}" * (before is turns[0])
+            yield f"{'rises' if point[1].value > before[1].value else 'falls'}{start} to {_at(point)}"
 
 
 def _at(point: tuple[float, Estimate]) -> str:

@@ -73,6 +73,11 @@ def lone_neuron(scenario: Scenario, index: int) -> Scenario:
     differing = equations_of(scenario).of_second
     changes = {name: usual[name] for name in (*CURRENT_KEYS[1:], *_NOT_OF_ONE_NEURON, *differing.values())}
     changes |= {name: getattr(own, name) for name in differing}
+    model = model_of(scenario)
+    first, second = np.reshape(usual["initial"], (2, -1)).tolist()
+    for name, place in model.constant_places.items():
+        first[place] = getattr(own, name)
+    changes["initial"] = [*first, *second]
     return unforced(scenario).replace(
         **changes, i1=own.i_ext, neurons=1, duration=paced_ms(scenario, _BAND_RUN_MS)
     )

@@ -32,6 +32,7 @@ class Point(Displayable):
     exponent: Exponent | None = None
     handover: str | None = None  # its mechanism, if that was asked for and the pair takes turns
     ensemble: Ensemble | None = None  # the same scenario under many seeds, if that was asked for
+    handover_kind: str | None = None  # intrinsic, synaptic or mixed, beside `handover`
 
     @property
     def value(self) -> float:
@@ -132,7 +133,9 @@ def _handovers(study: Study, engine: Engine) -> Iterator[None]:
     for cell, _, found in engine.stream(
         Call(mechanism), cells, lambda k: (continuation(asked[k][0]), asked[k][1])
     ):
-        study.points[cell] = _with(study.points[cell], handover=found.get("mechanism"))
+        study.points[cell] = _with(
+            study.points[cell], handover=found.get("mechanism"), handover_kind=found.get("kind")
+        )
         yield
 
 

@@ -22,7 +22,7 @@ def tongue_plan(scenario: Scenario, engine: Engine, size: int = 32) -> MapPlan:
     """The scenario's drives say which neurons are driven. Without any, the first that fires is."""
     size, model = checked_count("size", size, MAX_MAP_SIZE), model_of(scenario)
     free = settle(unforced(scenario), engine).rhythm
-    if not free or not free.period_ms:
+    if not free or not any(neuron.fires for neuron in free.neurons):
         state = free.name if free else "failed"
         raise NotApplicable(
             f"Arnold tongues lie around a rhythm's own period, and this run has none: {state}"

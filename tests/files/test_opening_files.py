@@ -40,7 +40,7 @@ WIRED = ["--model", str(CELL), "--neurons", "2", "--set", "GCA=0.5", "--pulse", 
     ],
 )
 def test_the_guess(text, roles):
-    assert checked_roles(read_system(text)) == roles
+    assert checked_roles(read_system(text)) == Roles(*roles)
 
 
 def test_several_voltages_are_suggested():

@@ -141,7 +141,7 @@ def test_a_stiff_file_with_a_switch_agrees_with_radau(written):
 
 def test_a_run_that_has_no_value_says_where(written):
     model = written("par a=1\nx' = a*x^2\ny' = ln(3-x)*(1-a)\ninit x=1\n@ total=2")
-    with pytest.raises(hco.SolverError, match=r"past t = (1|0\.9999\d*|0\.6666\d*): a variable grows"):
+    with pytest.raises(hco.SolverError, match=r"past t = 0\.6666\d*: the slope of y has no finite value"):
         hco.simulate(model=model)
     assert hco.simulate(model=model, a=0.1).v[0, -1] == pytest.approx(1.25)
 

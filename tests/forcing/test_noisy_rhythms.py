@@ -129,7 +129,10 @@ def test_the_sentence_of_a_diagram_follows_its_figures(engine):
     study = finish(compute_study(robustness_plan(SMOOTH), engine, seeds=12))
     shares = [point.ensemble.survival.value for point in study.points]
     assert (shares[0], shares[1], shares[-1]) == (0, 1, 0)
-    assert "end rises from 0% at 0.15 to 100% at 0.18, then falls to 0% at 0.45;" in trend_sentence(study)
+    first_zero = next(point.values["g_ca"] for point in study.points[1:] if not point.ensemble.survival.value)
+    said = trend_sentence(study)
+    assert f"end rises from 0% at 0.15 to 100% at 0.18, then falls to 0% at {first_zero:.2f};" in said
+    assert "the jitter of the period rises from 3% at 0.18" in said
 
 
 def test_tools_that_need_an_orbit_leave_the_forcing_out(engine):

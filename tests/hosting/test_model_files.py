@@ -11,16 +11,19 @@ import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
+import flask
+import numpy as np
 import pytest
 
 from components.application import build_server
 from components.hosting import models
 from components.hosting.config import Config, read_config
+from components.hosting.manager import ThreadManager
 from components.hosting.service import Service
 from hco_core.base.errors import InputError
 from hco_core.model import registry
 from hco_core.model.from_file.recipe import digest_of
-from hco_core.opening.library import LIBRARY
+from hco_core.opening.library import LIBRARY, Library
 from hco_core.solver import machine_code
 from hco_core.solver.lanes import warm_up
 from tests.rig import HUNG_S, ROOT, Visitor, callback_request, dashboard, wait_until
@@ -50,7 +53,7 @@ def client(tmp_path, monkeypatch):
         def start(is_local=True, **settings):
             config = Config(cache_dir=str(tmp_path / "cache"), workers=1, **settings)
             service = services.enter_context(closing(Service(config)))
-            service.models.start(service.cache, is_local)
+            service.models.start(service.model_files, is_local)
             return build_server(service).test_client()
 
         yield start
@@ -65,6 +68,31 @@ def classroom(tmp_path_factory, shared_cache):
     with dashboard(shared_cache, model=CELL, models=folder, proxies=1, max_models=0) as process:
         yield process
         assert "Traceback" not in process.output()
+
+
+@pytest.mark.parametrize("cache_mb", [0, 1])
+def test_files_and_the_secret_outlast_results_and_reach_another_process(tmp_path, cache_mb):
+    config = Config(cache_dir=str(tmp_path), workers=1, cache_mb=cache_mb)
+    with closing(Service(config)) as first, closing(Service(config)) as second:
+        here, there = Library(), Library()
+        here.store, there.store = first.model_files, second.model_files
+        here.remember(CELL.read_text())
+        secret = ThreadManager(first, flask.Flask("first")).get_or_create_signing_secret(lambda: b"first")
+        for number in range(60):
+            first.cache.put({f"result {number}": np.random.default_rng(number).random(5000)})
+        assert first.cache.get("result 0") is None
+        assert there.text_of(digest_of(CELL.read_text())) == CELL.read_text()
+        other = ThreadManager(second, flask.Flask("second"))
+        assert other.get_or_create_signing_secret(lambda: b"second") == secret
+
+
+def test_a_fault_in_a_callback_reaches_the_page_as_the_answer_to_its_request(client, monkeypatch):
+    """The page passes over an answer without the request's number, and would try again for ever."""
+    browser = client()
+    monkeypatch.setattr("components.hosting.runs.Runs.compute", lambda *_: 1 / 0)
+    request = callback_request("live", {"order": 7, "visitor": "someone", "tab": "a", "settings": {}})
+    (answer,) = browser.post("/_dash-update-component", json=request).json["response"].values()
+    assert (answer["data"]["order"], answer["data"]["error"]) == (7, "the server failed to compute this")
 
 
 def test_the_bare_address_opens_the_hosts_model_and_links_keep_their_meaning(classroom):

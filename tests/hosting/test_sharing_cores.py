@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from itertools import count
 from types import SimpleNamespace
 
@@ -57,6 +58,17 @@ def test_sweeps_share_a_core(service, monkeypatch):
     wait_until(lambda: sum(map(points_done, jobs)) > 300)
     first, second = map(points_done, jobs)
     assert 0.5 < first / second < 2
+
+
+@pytest.mark.parametrize("is_in_a_crowd", [False, True])
+def test_a_run_that_passes_the_budget_ends_and_the_next_is_served(tmp_path, monkeypatch, is_in_a_crowd):
+    """As above, the clock ticks with the work."""
+    monkeypatch.setattr("hco_core.parallel.cores.time", SimpleNamespace(monotonic=count(0, 0.02).__next__))
+    with closing(Service(Config(cache_dir=str(tmp_path), workers=1, max_run_seconds=1))) as service:
+        service.crowd = SimpleNamespace(is_here=is_in_a_crowd)
+        with pytest.raises(InputError, match="more than 1 s on one core"):
+            shared_run(service, "slow", Scenario(duration=6e4), ((0, 1e5),))
+        assert shared_run(service, "quick", Scenario(duration=10), ((0, 5),)).t[-1] == 10
 
 
 def test_thirty_visitors_cause_one_run(service, monkeypatch):

@@ -202,7 +202,7 @@ def test_the_subthreshold_orbit_from_the_hopf_point_and_back_to_it():
     hopf = equilibria(BURSTER).bifurcations[1].i_ext
     away = follow_orbit(Scenario(neurons=1), "i1", 0.8, 0.3)
     assert kinds(away) == [("hopf", pytest.approx(hopf, abs=1e-5)), ("fold", pytest.approx(0.4776, abs=1e-4))]
-    assert "a spike is added" in away.endings[-1].reason
+    assert "too unstable to follow" in away.endings[-1].reason
     fold = away.bifurcations[1].place
     assert all(orbit.stable for orbit in away.points[:fold])
     assert not any(orbit.stable for orbit in away.points[fold + 1 :])
@@ -228,7 +228,7 @@ def test_a_lone_burster_keeps_its_spikes_between_two_folds():
     branch = follow_orbit(BURSTER, "i1", 0.1, 0.3)
     (_, low), (_, high) = kinds(branch)
     assert [kind for kind, _ in kinds(branch)] == ["fold", "fold"]
-    assert all("a spike is" in ending.reason for ending in branch.endings)
+    assert all("a spike is" in end.reason or "too unstable" in end.reason for end in branch.endings)
     for value, spikes in ((low - 2e-4, 15), (low + 2e-4, 14), (high - 2e-4, 14), (high + 2e-4, 13)):
         run = simulate(periodic_orbit(BURSTER).scenario, i1=value, duration=12_000)
         assert set(run.rhythm.neurons[0].spikes_per_burst) == {spikes}

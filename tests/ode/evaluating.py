@@ -11,8 +11,9 @@ OPERATIONS = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan", "atan2")},
     **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "pow": np.power, "neg": np.negative},
-    **{"<": np.less, "==": np.equal, "min": np.fmin, "max": np.fmax, "if": np.where},
+    **{"<": np.less, "==": np.equal, "min": np.minimum, "max": np.maximum, "if": np.where},
     **{"erf": special.erf, "erfc": special.erfc, "lgamma": special.gammaln},
+    **{"<=": np.less_equal, "log10": np.log10, "mod": lambda a, b: np.fmod(a, b) + b * (np.fmod(a, b) < 0)},
 }
 
 
@@ -20,7 +21,10 @@ def value_of(root, values, t=0.0):
     found = {}
     with np.errstate(all="ignore"):
         for term in in_order([root]):
-            if term.operands:
+            if term.written_as:
+                name, operands = term.written_as
+                found[term] = float(OPERATIONS[name](*(value_of(x, values, t) for x in operands)))
+            elif term.operands:
                 found[term] = float(OPERATIONS[term.operation](*map(found.get, term.operands)))
             else:
                 found[term] = {NUMBER: term.value, TIME: t}.get(term.operation, values.get(term.name))

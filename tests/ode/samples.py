@@ -55,6 +55,11 @@ FORMULAS = {
     " A + 1.E-1 *\t( B - .5e+1 ) + 2.": 3.8,
     "PI": pi,
     "1/(1+exp(1000*a))": 0,
+    "mod(a*c,c/5)": 0.1,
+    "flr(log10(500*a))": 3,
+    "(ln(-a)<=1)+2*(ln(-a)>=1)+4*(ln(-a)==1)+8*(ln(-a)!=1)": 8,
+    "if(ln(-a))then(1)else(2)+2*(not(ln(-a)))+4*heav(ln(-a))": 5,
+    "ln(1+exp(300*a))": 600,
 }
 NOT_IN_XPPAUT_6 = {
     "a*-b": -6,

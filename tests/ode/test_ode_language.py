@@ -155,7 +155,7 @@ def test_sets():
         ("b x-1\nbdry x'", "boundary conditions"),
         ("option my.opt", "'my.opt'"),
         ("described below\ny'=1", "'described' ends the file"),
-        ("global 0 t-5 {x=1}", "misses this reset"),
+        ("global 0 t-5 {x=1}", "may miss this reset"),
         ("global 1 x {arret=1}", "the run goes on"),
         ("global 1 x {x=1} a=2", "follows the closing"),
         ("@ trans=100", "from its start"),

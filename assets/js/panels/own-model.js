@@ -18,7 +18,8 @@ function choose(link, event) {
 async function changeRoles(voltage, current) {
   closeDialogs();
   sayCompiling("the model");
-  const answer = await ask("roles", { settings: {}, voltage, current });
+  const events = byId("roles-events", HTMLSelectElement).value;
+  const answer = await ask("roles", { settings: {}, voltage, current, events });
   say("file", answer.error && sentence(`Nothing was changed: ${answer.error}`));
   if (!answer.error && answer.settings.model !== setup.model.name) view.open(answer.settings);
 }

@@ -9,7 +9,7 @@ from hco_core.model.from_file import controls
 from hco_core.model.from_file.equations import FileEquations
 from hco_core.model.from_file.keys import WIENER_SCALE, former_key
 from hco_core.model.from_file.roles import adds_steadily, likely_voltages
-from hco_core.model.from_file.rows import CLOCK
+from hco_core.model.from_file.rows import CLOCK, constant_variables
 from hco_core.model.from_file.survey import Survey, round_number
 from hco_core.model.from_file.white_noise import constant_of
 from hco_core.model.parameters import ANY_SIZE, CURRENT_KEYS, DURATION, Quantity
@@ -18,6 +18,10 @@ from hco_core.model.state import MV_PER_UNIT, V, Variable
 # The gaps between the stages of such a step are about dt, at which XPPAUT would look.
 _LONGEST_STEP_IN_DT = 4
 _OFFERED = ("g", "e_syn", "syn_threshold", "syn_slope")  # which links state, since trial runs chose them
+_NO_TURNS = (
+    "None of the synapses that were tried when this file was opened made a pair take turns. Try a current at "
+    "which the lone cell fires, a synapse that decays, another threshold, or a map of G and the current."
+)
 
 
 def for_the_solver(equations: FileEquations, survey: Survey) -> dict[str, Any]:
@@ -32,13 +36,19 @@ def for_the_solver(equations: FileEquations, survey: Survey) -> dict[str, Any]:
         "spare_places": equations.spare,
         "duration_ms": system.total,
         "fixed_step_ms": system.dt,
-        "longest_step_ms": _LONGEST_STEP_IN_DT * system.dt if equations.curves_in_time else np.inf,
+        "longest_step_ms": _LONGEST_STEP_IN_DT * system.dt if equations.may_hide_an_input else np.inf,
         "has_a_clock": CLOCK in equations.places,
         "white_noises": tuple(map(constant_of, system.wieners)),
         "noise_off": {WIENER_SCALE: 0.0} if system.wieners else {},
         "condition_kinds": equations.condition_kinds,
         "timed_conditions": equations.timed_conditions,
         "has_spikes": survey.has_spikes,
+        "spike_resets": equations.spike_resets if survey.has_spikes else (),
+        "constant_places": {
+            f"{name}.start": equations.places[name][1]
+            for name in constant_variables(system)
+            if len(start) == 1
+        },
         "mv": survey.mv,
         "current_is_outward": equations.gain <= 0,
         "excites_above_mv": survey.low + (survey.high - survey.low) / 3,
@@ -46,7 +56,7 @@ def for_the_solver(equations: FileEquations, survey: Survey) -> dict[str, Any]:
 
 
 def for_the_user(equations: FileEquations, survey: Survey) -> dict[str, Any]:
-    system, (voltages, current) = equations.system, equations.roles
+    system, (voltages, current, _) = equations.system, equations.roles
     steady, is_cell = system.parameters[current] if current else 0.0, len(voltages) == 1
     shared = (
         controls.wiring_parameters(survey, current and system.spellings[current], steady) if is_cell else {}
@@ -56,7 +66,11 @@ def for_the_user(equations: FileEquations, survey: Survey) -> dict[str, Any]:
         for name, key in equations.keys.items()
         if name != current
     }
-    level = controls.any_number("V_active", "Spikes are timed here; it acts on nothing", survey.level)
+    is_unused = survey.has_spikes and all(equations.spike_resets)
+    timing = (
+        "Not used, since each reset is a spike" if is_unused else "Spikes are timed here; it acts on nothing"
+    )
+    level = controls.any_number("V_active", timing, survey.level)
     sliders = controls.first_sliders(own, survey, steady if is_cell else None)
     sliders = sliders or {"v_active": controls.slider_over(survey.low, survey.high)}
     own |= {WIENER_SCALE: controls.wiener_scale()} if system.wieners else {}
@@ -70,6 +84,7 @@ def for_the_user(equations: FileEquations, survey: Survey) -> dict[str, Any]:
     return {
         "about": _about(equations),
         "notes": _notes(equations),
+        "pairing_advice": _NO_TURNS * (is_cell and not survey.takes_turns),
         "parameters": shared | own | {"v_active": level},
         "aliases": {equations.keys[current]: CURRENT_KEYS} if current else {},
         "always_cited": (*_OFFERED * is_cell, "v_active", *(key for key in own if former_key(key) != key)),
@@ -97,7 +112,7 @@ def current_for(mv: float, equations: FileEquations, survey: Survey) -> float:
 
 
 def _about(equations: FileEquations) -> str:
-    spelled, (voltages, current) = equations.system.spellings, equations.roles
+    spelled, (voltages, current, _) = equations.system.spellings, equations.roles
     if len(voltages) > 1:
         return (
             f"A whole circuit from a file, with the voltages {', '.join(map(spelled.__getitem__, voltages))}."
@@ -107,7 +122,7 @@ def _about(equations: FileEquations) -> str:
 
 
 def _notes(equations: FileEquations) -> tuple[str, ...]:
-    system, (voltages, current) = equations.system, equations.roles
+    system, (voltages, current, _) = equations.system, equations.roles
     notes = [*system.notes]
     if current and not adds_steadily(system, voltages[0], current):
         notes.append(f"the effect of {current} varies with time or state, and that of synapses with it")

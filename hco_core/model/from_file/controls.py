@@ -100,7 +100,13 @@ def tool_defaults(sliders: Mapping[str, Slider], kick: tuple[float, float]) -> d
 
 def half_center(survey: Survey) -> dict[str, Any]:
     currents = {} if survey.pair_current is None else dict.fromkeys(("i1", "i2"), survey.pair_current)
-    return {"neurons": 2, "duration": min(survey.watch, DURATION.high), **currents}
+    decay = {"syn_decay": survey.pair_decay, "syn_rise": round_number(survey.pair_decay / 20)}
+    return {
+        "neurons": 2,
+        "duration": min(survey.watch, DURATION.high),
+        **currents,
+        **(decay if survey.pair_decay else {}),
+    }
 
 
 def example(title: str, changes: Mapping[str, Any], key: str, sliders: Mapping[str, Slider]) -> Example:

@@ -1,6 +1,7 @@
 """A file's equations on the solver's rows: slopes, conditions, resets and outputs."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,8 @@ from hco_core.model.coupling import Coupling
 from hco_core.model.from_file.evaluation import Program
 from hco_core.model.from_file.keys import keys_for
 from hco_core.model.from_file.roles import Roles, gains
-from hco_core.model.from_file.rows import CLOCK, SPARE, arranged, shift_of
-from hco_core.model.from_file.switches import conditions_of, curves_in_time
+from hco_core.model.from_file.rows import CLOCK, SPARE, arranged, shift_of, spike_resets
+from hco_core.model.from_file.switches import conditions_of, may_hide_an_input
 from hco_core.model.from_file.white_noise import constant_of
 from hco_core.model.maths import NUMPY, Maths
 from hco_core.model.parameters import NeuronConstants
@@ -21,6 +22,10 @@ from hco_core.ode.system import Reset, System
 from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, names_in
 
 _NEWTON_STEPS, _CONVERGED = 40, 1e-9
+
+
+def _with_earlier_parameters(now: Callable[[Term], Any], earlier: Callable[[Term], Any], term: Term) -> Any:
+    return (earlier if term.operation == PARAMETER else now)(term)
 
 
 class FileEquations:
@@ -37,10 +42,11 @@ class FileEquations:
         self.condition_kinds = tuple(condition.kind for condition in conditions)
         self.timed_conditions = tuple(not names_in([x.term], VARIABLE) for x in conditions)
         self.jumps_with_the_state = bool(system.resets) or not all(self.timed_conditions)
-        self.curves_in_time = curves_in_time(system)
+        self.may_hide_an_input = may_hide_an_input(system, roles.voltages)
         self._slopes = Program([*system.slopes.values()])
         self._conditions = Program([condition.term for condition in conditions])
         self._assignments = [[(name, Program([term])) for name, term in x.assignments] for x in system.resets]
+        self.spike_resets = tuple(spike_resets(system, voltage) for voltage in roles.voltages)
 
     def start(self, changes: Mapping[str, float]) -> list[tuple[float, ...]]:
         values = self.system.start | {CLOCK: self.system.t0} | dict(changes)
@@ -84,18 +90,22 @@ class FileEquations:
     def conditions(self, y: Sequence[Any], p: NeuronConstants, maths: Maths[Any]) -> list[Any]:
         return self._conditions(self._leaves(self._rows(y, maths), p, p.i_ext), y[V], maths)
 
-    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> None:
-        """In place. A reset may set off others by its jump, each of them once."""
+    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> set[int]:
+        """In place. A reset may set off others by its jump, each of them once. Returns all that acted."""
         leaf, done = self._leaves(rows, p, p.i_ext), set[int]()  # type: ignore[arg-type]
         while due:
             done.update(due)
             left = [k for k in range(len(self._assignments)) if k not in done]
             before = self._conditions(leaf, 0.0, NUMPY) if left else []
+            # As in XPPAUT, the resets of one instant all see the parameters as they were before it.
+            earlier = self._leaves(rows.copy(), p, p.i_ext)  # type: ignore[arg-type]
+            seen = partial(_with_earlier_parameters, leaf, earlier)
             for name, program in (each for k in due for each in self._assignments[k]):
-                variable, value = self._assigned(name, program(leaf, 0.0, NUMPY)[0], leaf)
+                variable, value = self._assigned(name, program(seen, 0.0, NUMPY)[0], leaf)
                 rows[self.places[variable]] = value
             after = self._conditions(leaf, 0.0, NUMPY) if left else []
             due = [k for k in left if is_crossed(self.condition_kinds[k], before[k], after[k])]
+        return done
 
     def resets_on(
         self, rows: Sequence[Sequence[Any]], p: NeuronConstants, maths: Maths[Any]

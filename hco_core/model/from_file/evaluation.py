@@ -17,7 +17,6 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "abs": abs,
 }
 _LARGEST_SQUARED_POWER = 64
-_INSTEAD_OF_ZERO = 1e-150  # XPPAUT too divides by something tiny, so that 0 / 0 is 0 and files rely on it
 _ZERO_AT_ZERO = ("sin", "sinh", "tan", "tanh")
 # Where an exponent is this near to making a quotient 0/0, what it depends on is moved by about this share.
 _NEAR_ZERO, _NUDGE = 1e-9, 1e-6
@@ -32,7 +31,7 @@ def _power(base: Any, exponent: Term, exponent_value: Any, maths: Maths[Any]) ->
     ):
         return maths.function("pow", base, exponent_value)
     product = base if abs(whole) == 1 else base ** abs(whole)
-    return product if whole > 0 else 1 / (product + _INSTEAD_OF_ZERO)
+    return product if whole > 0 else 1 / maths.nonzero(product)
 
 
 def _applied(term: Term, operands: list[Any], number: Callable[[float], Any], maths: Maths[Any]) -> Any:
@@ -41,19 +40,19 @@ def _applied(term: Term, operands: list[Any], number: Callable[[float], Any], ma
     application: tuple[Any, ...] = (term.operation, *operands)
     match application:
         case "/", a, b:
-            return a / (b + _INSTEAD_OF_ZERO)
+            return a / maths.nonzero(b)
         case "pow", base, exponent:
             return _power(base, term.operands[1], exponent, maths)
         case "<", a, b:
             return maths.where(a < b, number(1), number(0))
         case "==", a, b:
-            return maths.where(abs(a - b) > 0, number(0), number(1))
+            return maths.as_in_c("==", (a, b), maths.where(abs(a - b) > 0, number(0), number(1)))
         case "min", a, b:
             return maths.where(a < b, a, b)
         case "max", a, b:
             return maths.where(a > b, a, b)
         case "if", condition, then, otherwise:
-            return maths.where(abs(condition) > 0, then, otherwise)
+            return maths.where(maths.is_true(condition), then, otherwise)
     return maths.function(term.operation, *operands)
 
 
@@ -119,9 +118,13 @@ class Program:
                 elif term.operation in (PARAMETER, VARIABLE, TIME):
                     values[term] = leaf(term)
                 else:
-                    values[term] = maths.part(
-                        _applied(term, [values[x] for x in term.operands], number, maths)
-                    )
+                    value = _applied(term, [values[x] for x in term.operands], number, maths)
+                    if term.written_as:
+                        name, operands = term.written_as
+                        value = maths.as_in_c(
+                            name, [values[x] if x in values else number(x.value) for x in operands], value
+                        )
+                    values[term] = maths.part(value)
             return values
 
         with np.errstate(all="ignore"):

@@ -120,7 +120,7 @@ class FileModel(Model):
             "held_e": 0.0,
             "slow_speed": 1.0,
             **idle,
-            **dict.fromkeys(self.white_noises, 0.0),
+            **dict.fromkeys((*self.white_noises, *self.constant_places), 0.0),
             **({"place": float(index)} if self.is_a_circuit else {}),
         }
 
@@ -154,8 +154,11 @@ class FileModel(Model):
     def conditions(self, y: State, p: NeuronConstants, maths: Maths[N]) -> list[N]:
         return self.equations.conditions(y, p, maths)
 
-    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> None:
-        self.equations.reset(rows, due, p)
+    def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> set[int]:
+        return self.equations.reset(rows, due, p)
+
+    def reset_name(self, place: int) -> str:
+        return f"the reset in line {self.system.resets[place].line}"
 
     def traces(
         self, name: str, states: np.ndarray, t: np.ndarray, constants_of: Callable[[int], NeuronConstants]
@@ -169,17 +172,29 @@ class FileModel(Model):
         slow = min(self.survey.watch, self.duration_ms) / 50
         return Scales(p.v_active, slow, recovery_ms=slow, has_no_known_pause=True)
 
+    def _start_with(self, p: NeuronConstants) -> list[float]:
+        """The file's start, but with this neuron's own value of each variable that never moves."""
+        own = {place: getattr(p, name) for name, place in self.constant_places.items()}
+        return [own.get(place, x) for place, x in enumerate(self.equations.start({})[0])]
+
     def _solved(self, v_mv: Any, unknown: list[int], still: list[int], p: NeuronConstants) -> State:
-        y = np.repeat(np.transpose(self.equations.start({})), np.size(v_mv), axis=1)
+        y = np.repeat(np.transpose([self._start_with(p)]), np.size(v_mv), axis=1)
         y[V] = np.ravel(v_mv)
         return self.state([x.reshape(np.shape(v_mv)) for x in self.equations.solved(y, unknown, still, p)])
 
+    @property
+    def _moving_places(self) -> list[int]:
+        """Of the variables beside the voltage."""
+        return [
+            place for place in range(1, len(self.variables)) if place not in self.constant_places.values()
+        ]
+
     def steady_state(self, v_mv: Any, p: NeuronConstants) -> State:
-        others = list(range(1, len(self.variables)))
+        others = self._moving_places
         return self._solved(v_mv, others, others, p)
 
     def frozen_equilibria(self, v_mv: np.ndarray, p: NeuronConstants) -> State:
-        others = list(range(1, len(self.variables)))
+        others = self._moving_places
         return self._solved(v_mv, others, [V if k == self.equations.slow else k for k in others], p)
 
     def holding_current(self, y: State, p: NeuronConstants) -> np.ndarray:
@@ -187,16 +202,22 @@ class FileModel(Model):
 
     def capacitance(self, p: NeuronConstants) -> float:
         """How an outward current slows the rise of the voltage, at the start."""
-        start, load = self.equations.start({})[0], attributes.current_for(1, self.equations, self.survey)
+        if not self.current:  # whatever is injected is added to the slope itself
+            return 1.0
+        start, load = self._start_with(p), attributes.current_for(1, self.equations, self.survey)
         free, loaded = (self.derivatives(start, Coupling[Any](i, 0), p)[V] for i in (0, load))
-        return float(load / (free - loaded))
+        with np.errstate(all="ignore"):
+            found = np.float64(load) / (free - loaded)
+        return float(
+            found if np.isfinite(found) else 1 / self.equations.gain
+        )  # a stimulus may be off at first
 
     def membrane(self, p: NeuronConstants) -> tuple[float, float]:
         return self.survey.conductance, abs(self.capacitance(p))
 
     def spiking_trials(self, p: NeuronConstants) -> tuple[list[float], Sequence[float]]:
         values = np.unique(np.append(np.linspace(0.025, 1, 40), np.geomspace(1e-4, 0.02, 8))).round(6)
-        return values.tolist() * self.has_spikes, (self.survey.high, *self.equations.start({})[0][1:])
+        return values.tolist() * self.has_spikes, (self.survey.high, *self._start_with(p)[1:])
 
     def voltage_grid(self, lowest_mv: float, spare_mv: float, steps_mv: tuple[float, float]) -> np.ndarray:
         return np.linspace(self.survey.e_syn - 10 * self.mv, self.survey.high, 1000)
@@ -229,16 +250,16 @@ class FileModel(Model):
     def state(self) -> Callable[[Sequence[Any]], State]:
         return lambda values: _Row(values[: len(self.variables)])
 
-    def _symbol(self, place: int, index: int, neurons: int) -> str:
+    def variable_symbol(self, place: int, index: int, neurons: int) -> str:
         name = self.equations.rows[index if self.is_a_circuit else 0][place]
         spelled = self.system.spellings.get(name, name)
         return spelled if self.is_a_circuit or neurons == 1 else f"{spelled} of {index + 1}"
 
     def voltage_symbol(self, index: int, neurons: int) -> str:
-        return self._symbol(V, index, neurons)
+        return self.variable_symbol(V, index, neurons)
 
     def slow_symbol_of(self, index: int, neurons: int) -> str:
-        return self._symbol(self.equations.slow, index, neurons)
+        return self.variable_symbol(self.equations.slow, index, neurons)
 
     @property
     def pace(self) -> float:

@@ -6,7 +6,7 @@ from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.ode.system import System
 
 _OF_A_SCENARIO = "model duration initial pulses neurons synapses gaps parameters replace of_neuron"
-_OF_FORCING = "noise noise_tau noise_seed drives drive_period drive_amplitude signal_start seeds"
+_ADDED_LATER = "noise noise_tau noise_seed drives drive_period drive_amplitude signal_start seeds burst_pause"
 _OF_THE_SOLVER = "i_ext i_both delta_i v_active held_g held_e place slow_speed"
 _OF_LINKS_AND_FILES = """
     v set pulse synapse gap color format version made_by scenario none param start stop points spacing carry
@@ -18,7 +18,7 @@ _OF_FUNCTIONS = "cache progress workers scheduler sample_ms measure_ms period_ms
 # A test holds these against the keys and the keywords themselves.
 _TAKEN = set(
     " ".join(
-        (_OF_A_SCENARIO, _OF_FORCING, _OF_THE_SOLVER, _OF_LINKS_AND_FILES, _OF_THE_PAGE, _OF_FUNCTIONS)
+        (_OF_A_SCENARIO, _ADDED_LATER, _OF_THE_SOLVER, _OF_LINKS_AND_FILES, _OF_THE_PAGE, _OF_FUNCTIONS)
     ).split()
 )
 WIENER_SCALE = "wiener_scale"  # of a file that has any
@@ -29,9 +29,9 @@ TRACKING = r"(utm|mc|pk|mtm|hsa|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|s
 
 
 def former_key(key: str) -> str:
-    """What it was before noise and drives took their names."""
+    """The key that a file's parameter had before a later setting took its name."""
     name = key.removeprefix("file_")
-    return name if name in _OF_FORCING.split() else key
+    return name if name in _ADDED_LATER.split() else key
 
 
 def keys_for(system: System, is_a_cell: bool) -> dict[str, str]:

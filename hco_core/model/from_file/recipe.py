@@ -18,6 +18,8 @@ class Recipe(NamedTuple):
     @property
     def name(self) -> str:
         roles = f"{','.join(self.roles.voltages)}:{self.roles.current or NO_CURRENT}"
+        if self.roles.events:
+            roles += f":{self.roles.events}"
         return f"{self.stem}:{roles}:{digest_of(self.text)}"
 
     @property

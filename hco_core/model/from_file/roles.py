@@ -12,6 +12,7 @@ from hco_core.model.parameters import MAX_NEURONS, quoted, unknown_name
 from hco_core.ode.system import System
 
 NO_CURRENT = "none"
+SPIKES, PLATEAUS = EVENTS = ("spikes", "plateaus")
 _VOLTAGE_NAMES = (r"v", r"v+_?(m|s|soma|[01a])?", r"v.*", r"[ue]m?_?[01]?")
 _CURRENT_NAMES = (
     r"i_?(app|ext|stim|inj|dc|in|bias|0).*",
@@ -25,6 +26,7 @@ _RESTING_MV = (-100, -20)
 class Roles(NamedTuple):
     voltages: tuple[str, ...]  # several in a file that is a whole circuit
     current: str | None  # without one, what a neuron receives is added to the slope of its voltage
+    events: str | None = None  # one of EVENTS, or None to leave that to the trial runs
 
 
 def _first_match(patterns: Sequence[str], names: Sequence[str]) -> str | None:
@@ -79,8 +81,15 @@ def _checked_voltages(system: System, voltage: Any) -> tuple[str, ...]:
     return found
 
 
-def checked_roles(system: System, voltage: Any = None, current: Any = None) -> Roles:
+def checked_roles(system: System, voltage: Any = None, current: Any = None, events: Any = None) -> Roles:
     """What is None is guessed."""
+    kind = None if events is None else str(events).strip().lower()
+    if kind not in (None, *EVENTS):
+        raise unknown_name("kind of events", str(events), EVENTS)
+    return _voltages_and_current(system, voltage, current)._replace(events=kind)
+
+
+def _voltages_and_current(system: System, voltage: Any, current: Any) -> Roles:
     voltages = (guessed_voltage(system),) if voltage is None else _checked_voltages(system, voltage)
     if current is None:
         return Roles(voltages, guessed_current(system, voltages[0]) if len(voltages) == 1 else None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hco_core.model.from_file.evaluation import Program
 from hco_core.model.maths import NUMPY
-from hco_core.ode.system import System
+from hco_core.ode.system import Reset, System
 from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, in_order, names_in
 
 CLOCK = "t"  # a variable in files that use the time, so that a run can go on from another's last state
@@ -20,15 +20,32 @@ def shift_of(parameter: str) -> str:
     return f"{parameter}.shift"
 
 
-def slopes_at(system: System, changes: Mapping[str, Any]) -> dict[str, np.ndarray]:
-    """At the file's own start and parameters and without noise, but for these."""
+def _values_at(system: System, terms: Sequence[Term], changes: Mapping[str, Any]) -> list[np.ndarray]:
+    """At the file's own start and parameters and without noise, but for these changes."""
     silence = dict.fromkeys(system.wieners, 0.0)
     values = system.start | system.parameters | silence | {CLOCK: system.t0} | dict(changes)
 
     def leaf(term: Term) -> np.ndarray:
         return np.asarray(values[CLOCK if term.operation == TIME else term.name], float)
 
-    return dict(zip(system.slopes, Program([*system.slopes.values()])(leaf, 0.0, NUMPY), strict=True))
+    return Program(terms)(leaf, 0.0, NUMPY)
+
+
+def slopes_at(system: System, changes: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    return dict(zip(system.slopes, _values_at(system, [*system.slopes.values()], changes), strict=True))
+
+
+def spike_resets(system: System, voltage: str) -> frozenset[int]:
+    """The places of the resets that set this voltage when it has risen far enough. Each is a spike."""
+
+    def is_a_spike(reset: Reset) -> bool:
+        if voltage not in dict(reset.assignments) or voltage not in names_in([reset.condition], VARIABLE):
+            return False
+        around = system.start[voltage] + (1e-3 * abs(system.start[voltage]) + 1e-6) * np.array([-1, 1])
+        ((below, above),) = _values_at(system, [reset.condition], {voltage: around})
+        return not reset.direction * (above - below) < 0  # or else it is a floor under the voltage
+
+    return frozenset(place for place, reset in enumerate(system.resets) if is_a_spike(reset))
 
 
 def slope_by(system: System, variable: str, name: str, changes: Mapping[str, Any]) -> np.ndarray:
@@ -92,15 +109,21 @@ def arranged(system: System, voltages: Sequence[str]) -> tuple[Rows, int]:
             for group, slow in zip(groups, slowest, strict=True)
         ]
     assigned = [pair for reset in system.resets for pair in reset.assignments]
-    used = in_order(
-        [*system.slopes.values(), *(x.condition for x in system.resets), *(x for _, x in assigned)]
-    )
+    used = in_order([*system.slopes.values(), *(x.watched for x in system.resets), *(x for _, x in assigned)])
     shifts = dict.fromkeys(shift_of(name) for name, _ in assigned if name in system.parameters)
     for name in (*shifts, *[CLOCK] * any(term.operation == TIME for term in used)):
         min(groups, key=len).append(name)
     size = max(map(len, groups))
     rows = tuple((*group, *[SPARE] * (size - len(group))) for group in groups)
     return rows, 0 if not any(slowest) else 1 if len(rows) > 1 else rows[0].index(slowest[0])
+
+
+def constant_variables(system: System) -> list[str]:
+    """Those with a slope of 0, whose start can therefore make one neuron differ from the next."""
+    shares = np.linspace(0, 1, 7)
+    slopes = slopes_at(system, {name: x * (1 - 0.3 * shares) + shares for name, x in system.start.items()})
+    assigned = {name for reset in system.resets for name, _ in reset.assignments}
+    return [name for name, slope in slopes.items() if not np.any(slope) and name not in assigned]
 
 
 def parameters_in_slope(system: System, variable: str) -> list[str]:

@@ -20,6 +20,8 @@ class Survey(NamedTuple):
     pair_current: float | None = None  # if a pair needs another than the file's in order to take turns
     partner: tuple[float, ...] = ()  # the start of neuron 2
     spans: tuple[float, ...] = ()  # of each variable of a neuron
+    pair_decay: float = 0.0  # of the synapse, if a pair needs one in order to take turns
+    takes_turns: bool = False  # whether the trial of the offered pair did
 
 
 def round_number(value: float, digits: int = 2) -> float:

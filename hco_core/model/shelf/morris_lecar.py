@@ -1,5 +1,6 @@
 """Escape and release in a relaxation oscillator: instant calcium, slow potassium and a leak."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 from hco_core.model.definition import Example, Model, Scales, Slider
@@ -7,6 +8,7 @@ from hco_core.model.gates import Gate, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import (
     CONDUCTANCE,
+    DURATION,
     NeuronConstants,
     Parameter,
     steady_currents,
@@ -29,7 +31,7 @@ class MorrisLecar(Model):
         "e_k": Parameter("E_K", "mV", -110, -60, "Potassium reversal potential", -80.0),
         "g_leak": Parameter("g_L", CONDUCTANCE, 0.001, 0.1, "Leak conductance", 0.005),
         "e_leak": Parameter("E_L", "mV", -100, -30, "Leak reversal potential", -50.0),
-        "phi": Parameter("φ", "1/ms", 1e-5, 0.1, "Speed of N", 0.0005),
+        "phi": Parameter("φ", "1/ms", 1e-6, 0.1, "Speed of N", 0.0005),
         "c_m": Parameter("C_m", "µF/cm²", 0.1, 10, "Membrane capacitance", 1.0),
         "v_active": Parameter(
             "V_active", "mV", -80, 60, "An active phase begins here; it acts on nothing", 0.0
@@ -53,6 +55,7 @@ class MorrisLecar(Model):
     play_speed = 1.0
     usual_currents = (0.0, 1.6)
     duration_ms = 60_000.0
+    duration = replace(DURATION, high=1e8)  # at the least φ, one cycle lasts a million ms or more
     fixed_step_ms = 0.1
     has_spikes = False
     examples: ClassVar = {
