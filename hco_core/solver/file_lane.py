@@ -31,9 +31,8 @@ class FileLane(Lane):
         rows[layout.TO_CONDITION], rows[layout.CROSSED_AT] = math.inf, -math.inf
         rows[layout.STIFF_STEP], rows[layout.PATIENCE] = usual_ms / _MOST_HELD_STEPS, layout.MOST_PATIENCE
         self._last_progress = 0.0, 0  # a time, and the steps that it took to get there
-        self._reset_times_ms: dict[
-            tuple[int, int], tuple[float, float]
-        ] = {}  # the last two, by cell and reset
+        # The last two times at which each reset of each cell acted.
+        self._reset_times_ms: dict[tuple[int, int], tuple[float, float]] = {}
         self._piled_up: int | None = None
         is_timed_by_resets = [bool(self._spike_resets(index)) for index in range(scenario.neurons)]
         self.set_thresholds(np.where(is_timed_by_resets, math.inf, self.thresholds_mv))

@@ -168,6 +168,13 @@ def test_a_constant_variable_gives_the_orbits_and_equilibria_of_a_parameter(one_
     assert len(found[1]) == 3 and found[0] == pytest.approx(found[1], rel=1e-4)
 
 
+def test_a_variable_that_a_parameter_holds_still_is_no_constant(one_line):
+    cell = "par iapp=.5, eps={} | v'=v-v^3/3-w+iapp | w'=eps*(v+.7-.8*w) | @ total=500"
+    found, expected = (hco.equilibria(model=one_line(cell.format(eps)), eps=0.08) for eps in (0, 0.08))
+    assert len(expected.bifurcations) == 2
+    assert found.bifurcations[-1].i_ext == pytest.approx(expected.bifurcations[-1].i_ext)
+
+
 def test_a_files_names_never_displace_a_column(one_line, tmp_path, capsys):
     text = (
         "par settled=1 | v'=-settled*v | aux t_ms=t*1000 | aux made_by=3 | aux file=4 | init v=1 | @ total=2"

@@ -208,9 +208,8 @@ class FileModel(Model):
         free, loaded = (self.derivatives(start, Coupling[Any](i, 0), p)[V] for i in (0, load))
         with np.errstate(all="ignore"):
             found = np.float64(load) / (free - loaded)
-        return float(
-            found if np.isfinite(found) else 1 / self.equations.gain
-        )  # a stimulus may be off at first
+        # A current that is switched on later has no effect at the start.
+        return float(found if np.isfinite(found) else 1 / self.equations.gain)
 
     def membrane(self, p: NeuronConstants) -> tuple[float, float]:
         return self.survey.conductance, abs(self.capacitance(p))

@@ -8,7 +8,7 @@ import numpy as np
 from hco_core.model.from_file.evaluation import Program
 from hco_core.model.maths import NUMPY
 from hco_core.ode.system import Reset, System
-from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, in_order, names_in
+from hco_core.ode.terms import NUMBER, PARAMETER, TIME, VARIABLE, Term, in_order, names_in
 
 CLOCK = "t"  # a variable in files that use the time, so that a run can go on from another's last state
 SPARE = ""  # a place that another neuron of the same file needs
@@ -118,12 +118,17 @@ def arranged(system: System, voltages: Sequence[str]) -> tuple[Rows, int]:
     return rows, 0 if not any(slowest) else 1 if len(rows) > 1 else rows[0].index(slowest[0])
 
 
+def _is_zero(term: Term) -> bool:
+    """As it is written, and so at every time, state and value of the parameters."""
+    if term.operation == NUMBER:
+        return term.value == 0
+    return term.operation in ("*", "neg") and any(map(_is_zero, term.operands))
+
+
 def constant_variables(system: System) -> list[str]:
     """Those with a slope of 0, whose start can therefore make one neuron differ from the next."""
-    shares = np.linspace(0, 1, 7)
-    slopes = slopes_at(system, {name: x * (1 - 0.3 * shares) + shares for name, x in system.start.items()})
     assigned = {name for reset in system.resets for name, _ in reset.assignments}
-    return [name for name, slope in slopes.items() if not np.any(slope) and name not in assigned]
+    return [name for name, slope in system.slopes.items() if _is_zero(slope) and name not in assigned]
 
 
 def parameters_in_slope(system: System, variable: str) -> list[str]:
