@@ -34,7 +34,7 @@ def with_whole_cycles(scenario: Scenario, outcome: Outcome) -> Outcome:
         kept = [_Phases(places, outcome.silences[k][places]) for k, places in enumerate(long_enough)]
     elif is_noisy(scenario):
         kept = [_without_chatter(scenario, outcome, index) for index in range(scenario.neurons)]
-    elif not is_forced(scenario) and (count := _rebounds_in_a_cycle(scenario, outcome)) > 1:
+    elif (count := rebounds_in_a_cycle(scenario, outcome)) > 1:
         kept = [_largest_of_each(count, *each) for each in zip(outcome.spikes, outcome.silences, strict=True)]
     else:
         return outcome
@@ -75,11 +75,13 @@ def _without_chatter(scenario: Scenario, outcome: Outcome, index: int) -> _Phase
     return _Phases(places[lasts], onsets_ms[places[lasts]] - falls_ms[first_of_silence])
 
 
-def _rebounds_in_a_cycle(scenario: Scenario, outcome: Outcome) -> int:
+def rebounds_in_a_cycle(scenario: Scenario, outcome: Outcome) -> int:
     """Above 1 if every neuron that fires repeats a sequence of unlike rebounds, as a large and a small one.
 
     If one neuron has like rebounds, the others' unlike ones are a locking in some ratio, and are kept.
     """
+    if model_of(scenario).has_spikes or scenario.burst_pause or is_forced(scenario):
+        return 1
     counts = []
     for onsets_ms, silences_ms in zip(outcome.spikes, outcome.silences, strict=True):
         late = onsets_ms[:-1] > scenario.duration / 2

@@ -30,6 +30,8 @@ _SLOW_PROCESS_IN_TIME_CONSTANTS = 4.0
 _ANSWERED_SHARE = 0.85  # a spiker that stops for fewer of its partner's bursts is still a spiker
 _LONGER_THAN_INSIDE = 1.2
 _SEVERAL_SPIKES = 1.9  # in the mean group: two, with the odd single spike allowed
+_SOME_SPIKES = 1.3  # the same where only the intervals tell bursts, so that a third may be doublets
+_PAUSE_IN_CYCLES = 2.5
 
 
 class _Grouping(NamedTuple):
@@ -115,7 +117,7 @@ def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) 
     if len(late.firsts) < 2:  # too few to count, but they may well be bursts
         on_wave = rides_a_wave(scenario, index, train.slow[groups.firsts[-1:]])
         return _Grouping(groups, len(late.firsts), True, on_wave)
-    several = late.sizes[:-1].mean() >= _SEVERAL_SPIKES
+    several = late.sizes[:-1].mean() >= (_SOME_SPIKES if scales.has_no_known_pause else _SEVERAL_SPIKES)
     slow = steps(train.times_ms[late.firsts]).mean() > scales.slow_ms
     on_wave = (several or slow) and rides_a_wave(scenario, index, train.slow[late.firsts])
     may_be_bursts = bool(on_wave or (several and stand_apart(late, train)))
@@ -175,7 +177,10 @@ def _activity(
     evidence, lasting_ms = steadiness(cycles_ms, PERIOD_WITHIN * cycles_ms.mean(), is_noisy(scenario))
     # Cycles that still change may be part of a slow beat, which the last one alone would misstate.
     period_ms = float((cycles_ms if evidence == Evidence.CHANGING else lasting_ms).mean())
-    evidence = evidence if fills_window else Evidence.CHANGING
+    # The first spikes of a new burst can be as regular as a tonic train.
+    pause_ends_ms = onsets_ms[kept][1:][cycles_ms > _PAUSE_IN_CYCLES * lasting_ms.max()]
+    has_just_resumed = (pause_ends_ms > window.end_ms - window.length_ms / 3).any()
+    evidence = evidence if fills_window and not has_just_resumed else Evidence.CHANGING
     activity = replace(unknown, evidence=evidence, period_ms=period_ms, onsets_ms=onsets_ms)
     if is_noisy(scenario) and len(cycles_ms) >= _LEAST_FOR_JITTER:
         activity = replace(activity, period_cv=float(cycles_ms.std(ddof=1) / period_ms))

@@ -27,6 +27,7 @@ _MANY_KICKS = 25  # fewer may not yet have come at the phase that makes it fire
 _DIED_AWAY = 0.1  # of the swing
 _NUDGE = 1e-6  # of each variable, for its derivatives
 _USUAL_RUN_MS = 4000.0
+_SHARES_AHEAD = np.array([0.01, 0.1, 0.3, 1])  # of the time over which V must stay
 _SHUT = 1e-9  # the share of a synapse that is open
 _NEAR_SPIKING_MV, _SAME_PEAK_MV = 15.0, 0.1
 
@@ -89,8 +90,9 @@ def _swings(ranges: np.ndarray) -> bool:
 def _will_move_on(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:
     """Whether the slopes at the end of the run foretell that V will not stay where it is.
 
-    V can look still while a slower variable creeps. One implicit Euler step, as long as a whole run, takes
-    every variable to the rest that it is closing in on, or else along its drift.
+    V can look still while a slower variable creeps. One long implicit Euler step takes every variable to
+    the rest that it is closing in on, or else along its drift. Shorter steps are tried too, since a fast
+    fall and a slow rise can cancel.
     """
     if blocks.stop < BLOCKS or is_forced(scenario):
         return False
@@ -100,11 +102,12 @@ def _will_move_on(scenario: Scenario, outcome: Outcome, index: int, blocks: slic
     slopes = slopes_of(scenario, state, index, trials, np.nextafter(scenario.duration, 0))
     jacobian = np.nan_to_num((slopes[:, 1:] - slopes[:, :1]) / nudges, posinf=0, neginf=0)
     ahead_ms = max(scenario.duration, paced_ms(scenario, _USUAL_RUN_MS))
+    steps_ms = ahead_ms * _SHARES_AHEAD[:, None, None]
     try:
-        moves = np.linalg.solve(np.eye(len(nudges)) / ahead_ms - jacobian, slopes[:, 0])
+        moves = np.linalg.solve(np.eye(len(nudges)) / steps_ms - jacobian, slopes[None, :, :1])
     except np.linalg.LinAlgError:
         return False
-    return bool(abs(moves[V]) > FLAT_MV * model_of(scenario).mv)
+    return bool(abs(moves[:, V]).max() > FLAT_MV * model_of(scenario).mv)
 
 
 def _nears_rest(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:

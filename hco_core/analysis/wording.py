@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from hco_core.analysis import activity as one
 from hco_core.analysis import rhythm as whole
+from hco_core.analysis.active_phases import rebounds_in_a_cycle
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.circuit_wording import capital, circuit_naming, group_clauses, who
 from hco_core.analysis.evoked import Answer, answers
@@ -52,6 +53,8 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
     cautions = _cautions(scenario, rhythm, is_looking_further)
     forcing = forcing_sentences(scenario, rhythm, outcome)
     events = [*_earlier_firing(scenario, rhythm, outcome), *_answers(scenario, rhythm, outcome)]
+    if (count := rebounds_in_a_cycle(scenario, outcome)) > 1:
+        events.append(f"Each cycle holds {count} unlike active phases, and only the longest is counted.")
     return " ".join([_naming(scenario, rhythm), *forcing, *events, *cautions])
 
 

@@ -60,8 +60,9 @@ def test_in_a_circuit_only_a_cells_own_reset_is_its_spike(one_line):
         "v'=1-0.005*(v+65) | init v=-65 | @ total=100",
         "v'=1",
         "v'=-(v+65)+40*s | s'=(1-s)/20000 | init v=-65 | @ total=100",
+        "v'=-(v+65)+s-f | s'=1/4000 | f'=(1-f)/100 | init v=-65 | @ total=20",
     ],
-    ids=["far from its rest", "no rest at all", "still, while a slow variable creeps"],
+    ids=["far from its rest", "no rest at all", "still, while a slow variable creeps", "a fall, then a rise"],
 )
 def test_rest_needs_slopes_near_zero(one_line, text):
     run = hco.simulate(model=one_line(text))
@@ -142,6 +143,20 @@ def test_a_plateau_between_the_spikes_of_a_burst_is_no_pause(one_line):
     )
     (neuron,) = hco.simulate(model=model, v_active=0).rhythm.neurons
     assert (neuron.period_ms, set(neuron.spikes_per_burst)) == (pytest.approx(500), {6})
+
+
+def test_the_first_spikes_after_a_pause_are_no_settled_train(one_line):
+    model = one_line("v'=(heav(405-t)+heav(t-945))/10 | global 1 v-1 {v=0} | @ total=1000")
+    assert not hco.simulate(model=model).rhythm.settled
+
+
+def test_doublets_and_single_spikes_in_turn_are_bursts(one_line):
+    model = one_line(
+        "age=mod(t,200) | v'=(heav(10.5-age)+heav(age-100)*heav(105.5-age))/5 | global 1 v-1 {v=0} | "
+        "global 0 mod(t,100) {v=0} | @ total=3000"
+    )
+    (neuron,) = hco.simulate(model=model).rhythm.neurons
+    assert (neuron.regime, set(neuron.spikes_per_burst)) == ("bursting", {1, 2})
 
 
 def test_the_user_says_what_pause_parts_two_bursts(one_line, tmp_path):

@@ -17,8 +17,9 @@ from hco_core.sweeps.estimates import Estimate, share
 
 def test_large_and_small_rebounds_in_turn_have_the_longer_period():
     pair = hco.Scenario(model="wang-rinzel", syn_threshold=-50.5, syn_decay=40, g_ca=1.56)
-    rhythm = hco.simulate(pair).rhythm
+    rhythm = (run := hco.simulate(pair)).rhythm
     assert rhythm.regime == "antiphase oscillation"
+    assert "Each cycle holds 2 unlike active phases" in run.summary
     assert rhythm.period_ms == pytest.approx(hco.periodic_orbit(pair).period_ms, rel=1e-3)
 
 
