@@ -20,6 +20,7 @@ PARTS = (
     "classics",
     "classic_naming",
     "model_files",
+    "file_naming",
     "compiling",
     "noise",
 )

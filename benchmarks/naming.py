@@ -15,7 +15,7 @@ from hco_core import Rhythm, Scenario, simulate, sweep, to_link
 from hco_core.model.scenario import wiring_of
 from hco_core.sweeps.workers import usable_cores
 
-SEED = 10
+SEED = 11
 LONG_MS = 128_000  # its second half is read, which lies beyond most of what the product looks at
 _PERIOD_WITHIN, _LAG_WITHIN = 0.01, 0.02
 
