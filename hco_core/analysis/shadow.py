@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hco_core.base.errors import NotApplicable, SolverError
+from hco_core.base.errors import SolverError
 from hco_core.model.scenario import Scenario, model_of, paced_ms
 from hco_core.model.state import V
 from hco_core.solver.lane import Lane, Task
@@ -51,6 +51,7 @@ def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, wi
     direction[:, lane.equations.slow] += -0.004 * (not model_of(scenario).is_from_a_file)
     history: list[tuple[float, ...]] = []
     lane.load(scenario, _TOLERANCE)
+    lane.avoid_the_edge_of_stability()  # there a disturbance grows, and error control sees only the run
     shadow.load(scenario)
     for _ in _follow(lane, shadow, direction, widened, history):
         lanes.step()
@@ -82,8 +83,6 @@ def _follow(
         lane.limit_steps(span_ms / 2)  # error control sees the run alone, not a disturbance that outruns it
         shadow.state = lane.state + separation * direction
         for _ in lane.run_past(lane.time_ms + span_ms):
-            if lane.is_stiff:
-                raise NotApplicable("the exponent cannot be measured for equations as stiff as these")
             shadow.follow(lane)
             yield
         difference = shadow.state - lane.state

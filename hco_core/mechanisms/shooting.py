@@ -152,7 +152,9 @@ def shoot(
     for of_neuron, trough_mv, silent_ms in zip(records, lane.troughs_mv, lane.silent_ms, strict=True):
         of_neuron[:1, -1] = np.minimum(of_neuron[:1, -1], trough_mv)  # the one before the first spike
         of_neuron[:1, -2] += silent_ms * (of_neuron[:1, -2] == of_neuron[:1, 0])  # if it began in silence
-    return Shot(mesh, stretches, records, lane.take_voltage_range(), coordinates_for(scenario), lane.is_stiff)
+    return Shot(
+        mesh, stretches, records, lane.take_voltage_range(), coordinates_for(scenario), lane.has_been_stiff
+    )
 
 
 def turns_in(scenario: Scenario, closed: Shot, checkpoint: Checkpoint) -> int:

@@ -106,6 +106,9 @@ _DERIVATIVES: dict[str, Callable[[Pack, Pack], Pack]] = {
 
 
 class DualMaths(Maths[Dual]):
+    def __init__(self, lane_width: int) -> None:
+        self._lane_width = lane_width
+
     def exp(self, x: Dual) -> Dual:
         value = VECTOR.exp(x.value)
         return x.chained(value, value)
@@ -144,16 +147,16 @@ class DualMaths(Maths[Dual]):
         return Dual(VECTOR.as_in_c(name, [x.value for x in operands], composed.value), composed.partials)
 
     def whole_circuit(self, y: Sequence[Dual], neurons: int) -> list[list[Dual]]:
-        """Partials are numbered through all neurons' variables. The tangent kernel has a single lane."""
+        """Partials are numbered through all neurons' variables."""
         one = y[0].value.lift(1)
         return [
-            [Dual(of_column(x.value, column, one.width), {column * len(y) + k: one}) for k, x in enumerate(y)]
+            [
+                Dual(of_column(x.value, column, self._lane_width), {column * len(y) + k: one})
+                for k, x in enumerate(y)
+            ]
             for column in range(neurons)
         ]
 
     def switch(self, x: Dual) -> Dual:
         value = VECTOR.switch(x.value)
         return x.chained(value, value * (1 - value))
-
-
-DUAL = DualMaths()

@@ -10,11 +10,10 @@ from hco_core.model.scenario import Scenario, paced_ms
 from hco_core.solver import layout
 from hco_core.solver.failures import fastest_variable, why_stuck
 from hco_core.solver.lane import TOLERANCE, Lane
-from hco_core.solver.stiff import StiffSolver
 
 _GRACE_STEPS, _MORE_THAN_ON_THE_SHELF = 5_000_000, 10
-# LSODA's steps cost far more. So a file is stiff only if a usual run would take this many of the kernel's.
-_COST_OF_A_STIFF_STEP, _MOST_HELD_STEPS = 30, 2e6
+# The stiff solver must first be compiled. So it takes over only if a usual run would take this many steps.
+_MOST_HELD_STEPS = 2e6
 _MOST_STEPS_IN_AN_INSTANT = 12_000  # the upstroke into a reset takes a few hundred
 # Resets pile up if one acts three times with at most these intervals, in crossing steps.
 _PILED_UP = (1e5, 1e3)
@@ -23,13 +22,13 @@ _PILED_UP = (1e5, 1e3)
 class FileLane(Lane):
     def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
         super().load(scenario, tolerance)
-        self._stiff: StiffSolver | None = None
-        self._has_failed, rows, model = False, self.rows, self.equations.model
+        rows, model = self.rows, self.equations.model
         usual_ms = max(paced_ms(scenario, 4000), model.duration_ms)
         rows[layout.STEP] = min(model.fixed_step_ms, model.duration_ms) / 100
-        rows[layout.MV] = model.mv
+        rows[layout.MV], rows[layout.NEURONS] = model.mv, scenario.neurons
         rows[layout.TO_CONDITION], rows[layout.CROSSED_AT] = math.inf, -math.inf
         rows[layout.STIFF_STEP], rows[layout.PATIENCE] = usual_ms / _MOST_HELD_STEPS, layout.MOST_PATIENCE
+        rows[layout.LEAST_PATIENCE] = -layout.MOST_PATIENCE
         self._last_progress = 0.0, 0  # a time, and the steps that it took to get there
         # The last two times at which each reset of each cell acted.
         self._reset_times_ms: dict[tuple[int, int], tuple[float, float]] = {}
@@ -41,15 +40,9 @@ class FileLane(Lane):
         model = self.equations.model
         return model.spike_resets[index if model.is_a_circuit else 0] if model.spike_resets else frozenset()
 
-    def step_stiffly(self, *records: np.ndarray) -> None:
-        """In place of the kernel. The other lanes wait until this one is done."""
-        self._stiff = self._stiff or StiffSolver(self.equations, self._neuron_in)
-        steps = self._stiff.advance(self.rows, *records)
-        self.steps += _COST_OF_A_STIFF_STEP * steps
-        self._has_failed = not steps
-
     def attend(self) -> None:
         """After each call of the kernel."""
+        self.has_been_stiff |= self.is_stiff
         if self.rows[layout.RESETS_DUE].any():
             self._reset()
 
@@ -107,7 +100,7 @@ class FileLane(Lane):
             )
         if abs(now_ms - self._last_progress[0]) > self._instant_ms:
             self._last_progress = now_ms, self.steps
-        if self._has_failed or self.steps > self._last_progress[1] + _MOST_STEPS_IN_AN_INSTANT:
+        if self.steps > self._last_progress[1] + _MOST_STEPS_IN_AN_INSTANT:
             raise SolverError(f"{cannot}: {why_stuck(self.scenario, self.state, now_ms)}")
         most_per_ms = _MORE_THAN_ON_THE_SHELF * most_per_ms + 2 / model.longest_step_ms
         if self.steps > _GRACE_STEPS + most_per_ms * now_ms:

@@ -9,9 +9,10 @@ from hco_core.model.equations import Equations
 from hco_core.model.state import V
 from hco_core.solver import layout
 from hco_core.solver.compiling import INTEGER, INTEGERS, MATRICES, MATRIX, driver, run_routine, uncounted
-from hco_core.solver.dormand_prince import attempt_step, refresh_slope
+from hco_core.solver.dormand_prince import attempt_step
 from hco_core.solver.layout import HOLD, HOLDS_LEFT, PAUSE, STATE, STOP, THRESHOLD, TIME, TROUGH
 from hco_core.solver.machine_code import machine_code
+from hco_core.solver.right_hand_side import refresh_slope
 from hco_core.solver.spike_time import crossing_time
 
 RECORDS = (MATRICES, INTEGERS, MATRICES, INTEGERS)  # the types of the spikes, the samples and their counts
@@ -57,7 +58,7 @@ def _end_block(work: np.ndarray, column: int) -> None:
 
 
 @register_jitable(forceinline=True)
-def _next_holds(work: np.ndarray, width: int, held_rows: np.ndarray, holds: np.ndarray) -> None:
+def next_holds(work: np.ndarray, width: int, held_rows: np.ndarray, holds: np.ndarray) -> None:
     """Give each lane whose values of noise have run out the next ones from its table."""
     for column in range(np.uint64(work.shape[1])):
         if work[HOLDS_LEFT, column] and work[TIME, column] >= work[STOP, column]:
@@ -128,7 +129,7 @@ def advance(
     steps, rows, hand_back, is_stopped = 0, work.ctypes.data, False, True
     while steps < max_steps and not hand_back:
         if is_stopped:
-            _next_holds(work, width, held_rows, holds)
+            next_holds(work, width, held_rows, holds)
             run_routine(refresh, rows, 1)
         taken = run_routine(step, rows, max_steps - steps)
         steps += abs(taken)

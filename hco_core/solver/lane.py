@@ -34,6 +34,7 @@ MAX_STEPS_PER_MS = 500
 _SOFT_SWITCH_PER_MV = 2.0  # error control sees such a switch coming, so steps need not close in on it
 _GRACE_STEPS = 100_000
 _FIRST_STEP_MS = 1e-3
+_FEW_HELD_STEPS = 100
 
 T = TypeVar("T")
 # Yields whenever its lane has to be stepped, and returns its result.
@@ -83,7 +84,7 @@ class Lane:
     def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
         assert equations_of(scenario) == self.equations
         self.scenario = scenario
-        self.steps = 0
+        self.steps, self.has_been_stiff = 0, False
         order = solving_order(scenario)
         self._neuron_in = order + order[-1:] * (self.rows.shape[1] - len(order))
         self.columns = [order.index(index) for index in range(len(order))]
@@ -113,6 +114,11 @@ class Lane:
     @property
     def is_stiff(self) -> bool:
         return bool(self.rows[layout.PATIENCE, 0] < 0)
+
+    def avoid_the_edge_of_stability(self) -> None:
+        """Go over to the stiff solver for good, as soon as stability holds back some explicit steps."""
+        self.rows[layout.PATIENCE], self.rows[layout.LEAST_PATIENCE] = _FEW_HELD_STEPS, -math.inf
+        self.rows[layout.STIFF_STEP] = math.inf
 
     def forget_voltages(self) -> None:
         """Count the troughs and the range of V from the present state."""

@@ -16,6 +16,7 @@ from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lane_forcing import HOLDS_IN_A_TABLE
 
 _STEPS_PER_CALL = 6000  # about 5 ms, the longest that a cancellation waits
+_STIFF_STEPS_PER_CALL = 1000
 _NARROW_COUNTS = (1, 2)  # of lanes: a single run, and a run with its shadow
 T = TypeVar("T")
 # Called between kernel calls. It may block to give way to other work, or raise to cancel.
@@ -35,10 +36,12 @@ def native_lane_count(neurons: int = 2) -> int:
     return max(columns // layout.lane_width(neurons), 1)
 
 
-def _kernel(equations: Equations, lane_count: int, lane_width: int) -> Any:
-    from hco_core.solver.kernel import Kernel  # Numba is slow to import, and a cached result does not need it
+def _kernel(equations: Equations, lane_count: int, lane_width: int, is_stiff: bool = False) -> Any:
+    # Numba is slow to import, and a cached result does not need it.
+    from hco_core.solver.kernel import Kernel
+    from hco_core.solver.rosenbrock import StiffKernel
 
-    return Kernel(equations, lane_count, lane_width)
+    return (StiffKernel if is_stiff else Kernel)(equations, lane_count, lane_width)
 
 
 class Lanes:
@@ -59,7 +62,7 @@ class Lanes:
                 lane.stand_by()
         self._of_a_file = [lane for lane in self.lanes if isinstance(lane, FileLane)]
         self._checkpoint = checkpoint
-        self._kernels: dict[int, Any] = {}  # by the number of lanes
+        self._kernels: dict[tuple[int, bool], Any] = {}  # by the number of lanes, and whether they are stiff
         self._narrow_work = {n: _aligned_zeros(rows, width * n) for n in _NARROW_COUNTS if n < count}
         self._spikes = np.empty((width * count, 256, width + 3))
         self._spike_counts = np.zeros(width * count, np.int64)
@@ -69,24 +72,23 @@ class Lanes:
     def step(self, busy: Sequence[Lane] = ()) -> None:
         """One call of the kernel. For only one or two `busy` lanes, a narrower and quicker one serves."""
         self._checkpoint()
-        stiff = [lane for lane in self._of_a_file if lane.is_stiff]
-        for lane in stiff:
-            lane.step_stiffly(self._spikes, self._spike_counts, self._samples, self._sample_counts)
-            self._hand_out([lane])
-        if not stiff:
-            self._call_kernel(busy)
+        # Stiff lanes go first, and two at a time, so that a shadow stays beside its leader.
+        stiff = [lane for lane in self._of_a_file if lane.is_stiff][: max(_NARROW_COUNTS)]
+        self._call_kernel(stiff or busy, bool(stiff))
         for lane in self._of_a_file:
             lane.attend()
 
-    def _call_kernel(self, busy: Sequence[Lane]) -> None:
+    def _call_kernel(self, busy: Sequence[Lane], is_stiff: bool) -> None:
         narrower = len(busy) in self._narrow_work
         lanes, work = (busy, self._narrow_work[len(busy)]) if narrower else (self.lanes, self._work)
         if narrower:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
-        if len(lanes) not in self._kernels:
-            self._kernels[len(lanes)] = _kernel(self._equations, len(lanes), width)
-        steps = self._kernels[len(lanes)](work, _STEPS_PER_CALL, self._holds, *records)
+        if (kind := (len(lanes), is_stiff)) not in self._kernels:
+            self._kernels[kind] = _kernel(self._equations, len(lanes), width, is_stiff)
+        steps = self._kernels[kind](
+            work, _STIFF_STEPS_PER_CALL if is_stiff else _STEPS_PER_CALL, self._holds, *records
+        )
         for place, lane in enumerate(lanes):
             lane.steps += steps
             if narrower:

@@ -15,10 +15,12 @@ def _take(size: int = 1) -> int:
     return min(next(_rows) for _ in range(size))
 
 
+MOST_OTHERS = MAX_NEURONS - 1
+
 # A row for each of the other columns of the lane, in their order.
-SYNAPSE_G = _take(MAX_NEURONS - 1)
-SYNAPSE_E = _take(MAX_NEURONS - 1)
-GAP_G = _take(MAX_NEURONS - 1)
+SYNAPSE_G = _take(MOST_OTHERS)
+SYNAPSE_E = _take(MOST_OTHERS)
+GAP_G = _take(MOST_OTHERS)
 RELEASES = _take()  # 1 where a sharp synapse starts
 LEAPS = _take()  # 1 in a lane that may cross the synaptic switch in a single step
 
@@ -76,6 +78,9 @@ CROSSED_AT = _take()
 RESETS_DUE = _take()  # a bit for each
 STIFF_STEP = _take()  # steps that stability holds below this are too short
 PATIENCE = _take()  # with such steps; below 0, the stiff solver has the lane
+LEAST_PATIENCE = _take()  # from which the stiff solver counts its needless steps up to 0
+NEURONS = _take()  # how many columns of the lane are not spare
+ERROR_SQUARED = _take()  # of the stiff solver's trial, divided by the tolerance
 
 # The rows of the model come last, since their number varies.
 STATE = _take()
@@ -94,15 +99,21 @@ class ModelRows(NamedTuple):
     slope: int  # the right-hand side at STATE
     constants: int  # of which I_ext is the first
     end: int
-    partials: int  # of each slope, in the tangent kernel
+    partials: int  # of each slope, in the Jacobian
 
     # The tangent kernel's array goes on. First come the same rows' derivatives by one parameter.
     @property
     def by_parameter(self) -> int:
         return self.end
 
+    # In the stiff solver's array, the same rows of the step that is being tried come there.
+    @property
+    def trial(self) -> int:
+        return self.end
+
     # Then each slope's derivatives: by the neuron's own state, by each other column's V, by each other
-    # column's synaptic gate, and by that parameter. A whole circuit has those by every variable instead.
+    # column's synaptic gate, and by that parameter or the time.
+    # A whole circuit has those by every variable instead.
     @property
     def jacobian(self) -> int:
         return 2 * self.end
@@ -111,7 +122,7 @@ class ModelRows(NamedTuple):
 @model_cache(256)
 def model_rows(equations: Equations) -> ModelRows:
     constants = STATE + 2 * equations.size
-    of_others = (equations.size if equations.model.is_a_circuit else 2) * (MAX_NEURONS - 1)
+    of_others = (equations.size if equations.model.is_a_circuit else 2) * MOST_OTHERS
     end = constants + len(equations.constants)
     return ModelRows(STATE + equations.size, constants, end, equations.size + of_others + 1)
 

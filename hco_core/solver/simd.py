@@ -256,6 +256,13 @@ class Rows:
     def __setitem__(self, row: int, pack: Pack) -> None:
         self._builder.store(pack.value, self._address(row), align=8)
 
+    def read(self, first: int, count: int) -> list[Pack]:
+        return [self[first + k] for k in range(count)]
+
+    def write(self, first: int, packs: Sequence[Pack]) -> None:
+        for row, pack in enumerate(packs, first):
+            self[row] = pack
+
     def constant(self, row: int) -> Pack:
         """A row that the kernel never writes. Saying so lets LLVM move what depends on it out of the loop."""
         load = self[row].value

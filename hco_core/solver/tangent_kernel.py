@@ -9,49 +9,14 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.coupling import ALONE, Inputs, coupling, synaptic_activation
 from hco_core.model.equations import Equations
-from hco_core.model.parameters import MAX_NEURONS, NeuronConstants
+from hco_core.model.parameters import MAX_NEURONS
 from hco_core.model.state import V
 from hco_core.solver import layout
 from hco_core.solver.compiling import INTEGER, MATRIX, VECTOR, driver, run_routine
-from hco_core.solver.duals import DUAL, Dual
 from hco_core.solver.layout import STATE
 from hco_core.solver.machine_code import machine_code
-from hco_core.solver.neighbours import of_other
-from hco_core.solver.simd import Rows
-
-_OTHERS = MAX_NEURONS - 1
-
-
-def _linearize(rows: Rows, equations: Equations) -> None:
-    """The slope and the Jacobian at STATE."""
-    one = rows[STATE].lift(1)
-    own, size = layout.model_rows(equations), equations.size
-
-    def constant(row: int) -> Dual:
-        return Dual(rows[row], {own.partials - 1: rows[own.by_parameter + row]})
-
-    def of_others(variable: Dual, first: int) -> list[Dual]:
-        return [Dual(of_other(variable.value, k, MAX_NEURONS), {first + k: one}) for k in range(_OTHERS)]
-
-    y = [Dual(rows[STATE + k], {} if equations.model.is_a_circuit else {k: one}) for k in range(size)]
-    p = NeuronConstants(**{key: constant(row) for row, key in enumerate(equations.constants, own.constants)})
-    others_v = of_others(y[V], size)
-    if equations.is_gated:
-        openings = of_others(y[-1], size + _OTHERS)
-    else:
-        openings = [synaptic_activation(v, p, DUAL) for v in others_v]
-    synapses = [
-        (constant(layout.SYNAPSE_G + k), constant(layout.SYNAPSE_E + k), opening)
-        for k, opening in enumerate(openings)
-    ]
-    gaps = [(constant(layout.GAP_G + k), v) for k, v in enumerate(others_v)]
-    inputs = ALONE if equations.model.is_a_circuit else Inputs(synapses, gaps)
-    for k, slope in enumerate(equations.kernel_slope(y, coupling(y[V], inputs), p, DUAL)[0]):
-        rows[own.slope + k] = slope.value
-        for by, derivative in slope.partials.items():
-            rows[own.jacobian + k * own.partials + by] = derivative
+from hco_core.solver.right_hand_side import linearize_by_parameter
 
 
 @register_jitable(fastmath={"contract"})
@@ -87,7 +52,7 @@ def _slopes(
         # The others act on V alone, by their V and by their synaptic gate.
         for rank in range(0 if is_a_circuit else neurons - 1):
             other = (rank + (rank >= own)) * size
-            for by, source in ((rank, other + V), (rank + _OTHERS, other + size - 1)):
+            for by, source in ((rank, other + V), (rank + layout.MOST_OTHERS, other + size - 1)):
                 factor = work[jacobian + V * partials + size + by, own]
                 if factor != 0:
                     _add(slopes, start + first + V * width, factor, bundle, source * width, width - 1)
@@ -140,10 +105,8 @@ class TangentKernel:
     """The driver with the machine code of these equations."""
 
     def __init__(self, equations: Equations) -> None:
-        self._code, rows = (
-            machine_code((_linearize,), equations, 1, MAX_NEURONS),
-            layout.model_rows(equations),
-        )
+        self._code = machine_code((linearize_by_parameter,), equations, 1, MAX_NEURONS)
+        rows = layout.model_rows(equations)
         floors = np.array([x.low if x.is_positive else -np.inf for x in equations.variables.values()], float)
         shape = equations.size, rows.jacobian, rows.partials, int(equations.model.is_a_circuit)
         self.retrace = partial(_retrace(), *self._code.addresses, *shape, floors)

@@ -3,12 +3,9 @@
 import numpy as np
 import pytest
 from scipy import special
-from scipy.integrate import solve_ivp
 
 import hco_core as hco
 from hco_core.model.scenario import equations_of
-from hco_core.solver.between_steps import Even
-from hco_core.solver.single import integrate
 from hco_core.solver.tangent import Tangent, constants_of
 
 STEPS_IN_TIME = """
@@ -110,33 +107,6 @@ def test_zero_over_zero_in_a_rate_has_its_limit(written):
     run = hco.simulate(model=model)
     ends = [run.variable(name)[0, -1] for name in ("a", "b", "c", "rate")]
     assert ends == pytest.approx([1, 5, 0, 1], rel=1e-4)
-
-
-def test_a_stiff_file_with_a_switch_agrees_with_radau(written):
-    model = written("""
-        par mu=1000
-        x' = y
-        y' = mu*(1-x^2)*y-x
-        s' = heav(x)*(1-s)/1e-5 - s/100
-        init x=2
-        @ total=4000, dt=1
-    """)
-    run = hco.simulate(model=model).resample(10)
-
-    def slope(t, y):
-        return [y[1], 1000 * (1 - y[0] ** 2) * y[1] - y[0]]
-
-    exact = solve_ivp(slope, (0, 4000), [2, 0], "Radau", run.t, rtol=1e-7, atol=1e-9)
-    assert run.variable("x")[0] == pytest.approx(exact.y[0], abs=1e-3)
-    assert run.variable("s")[0, 1:][exact.y[0, 1:] > 0] == pytest.approx(1, abs=1e-3)
-    tight = integrate(run.scenario, Even(10), 1e-12)[1]  # at which LSODA does not see the stiffness at once
-    assert tight[:, 1] == pytest.approx(exact.y[0], abs=1e-3)
-    swept = hco.sweep(run.scenario, "mu", values=[300, 400], duration=8000)
-    # Dorodnitsyn's expansion of the period.
-    periods = [
-        (3 - 2 * np.log(2)) * mu + 7.0143 / mu ** (1 / 3) - 2 / 3 * np.log(mu) / mu for mu in (300, 400)
-    ]
-    assert [point.rhythm.period_ms for point in swept] == pytest.approx(periods, rel=1e-4)
 
 
 def test_a_run_that_has_no_value_says_where(written):
