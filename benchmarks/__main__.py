@@ -21,6 +21,7 @@ PARTS = (
     "classic_naming",
     "model_files",
     "file_naming",
+    "file_exports",
     "compiling",
     "noise",
 )

@@ -3,17 +3,16 @@
 HCO_BENCH_MODELS names a folder of .ode files to take in place of the shipped examples.
 """
 
-import os
 import warnings
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from scipy.signal import find_peaks
 
+from benchmarks.public_files import bench_models
 from benchmarks.report import row, table, target
-from hco_core import Activity, InputError, Scenario, SolverError, load_model, simulate
+from hco_core import Activity, InputError, Scenario, SolverError, simulate
 from hco_core.model.from_file.file_model import FileModel
 
 _SEED, _SAMPLES, _LONGER, _WIDEST_FACTOR = 1412, 30, 4, 2.0
@@ -65,13 +64,8 @@ def fault(neuron: Activity, t: np.ndarray, v: np.ndarray, mv: float) -> str | No
     return None
 
 
-def _outcomes(path: Path, count: int, random: np.random.Generator) -> Iterator[str]:
+def _outcomes(model: FileModel, count: int, random: np.random.Generator) -> Iterator[str]:
     """A settled name is held against the end of a longer run."""
-    try:
-        model = load_model(path)
-    except InputError:
-        return
-    assert isinstance(model, FileModel)
     # A file that uses t has a protocol, which the file's own duration is made for.
     enough_ms = 0 if model.has_a_clock else model.survey.watch
     for place, changes in enumerate(samples(model, count, random)):
@@ -92,7 +86,7 @@ def _outcomes(path: Path, count: int, random: np.random.Generator) -> Iterator[s
         late = run.t > longer_ms * (1 / 2 if enough_ms else 2 / 3)  # a protocol may switch half way
         if how := fault(neuron, run.t[late], run.v[0, late], model.mv):
             row(
-                path.stem,
+                model.title,
                 str(changes),
                 f"{scenario.duration:g}",
                 f"{neuron.regime}, {neuron.period_ms or 0:.5g}",
@@ -102,7 +96,6 @@ def _outcomes(path: Path, count: int, random: np.random.Generator) -> Iterator[s
 
 
 def run(quick: bool) -> None:
-    folder = Path(os.environ.get("HCO_BENCH_MODELS") or Path(__file__).parents[1] / "examples")
     random, counts = np.random.default_rng(_SEED), Counter[str]()
     table(
         "Names of files that differ from a plain reading",
@@ -113,8 +106,8 @@ def run(quick: bool) -> None:
         "But the trace",
     )
     with warnings.catch_warnings(action="ignore"):
-        for path in sorted(folder.glob("*.ode")):
-            counts.update(_outcomes(path, _SAMPLES // (5 if quick else 1), random))
+        for model in bench_models():
+            counts.update(_outcomes(model, _SAMPLES // (5 if quick else 1), random))
     table("Naming, over the files' own parameters", "What", "Measured", "Target")
     for outcome, count in counts.most_common():
         row(f"Runs {outcome}", str(count), "")

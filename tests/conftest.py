@@ -19,6 +19,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, phases=[Phase.generate]
 )
 settings.load_profile("seeded")
+pytest_plugins = ["tests.simulators"]
 _MISSING = "is not installed"
 
 

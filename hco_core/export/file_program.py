@@ -1,170 +1,250 @@
-"""A circuit of a file's cells, with its wires and pulses, written out for XPPAUT."""
+"""A circuit of a file's cells as the parts of a program, with the file's own names and functions."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import count
-from typing import Any
 
-from hco_core.base.errors import InputError, NotApplicable
-from hco_core.export.formulas import Dialect, Formula, System, traced_inputs, with_forcing
-from hco_core.export.program_noise import xppaut_noise
-from hco_core.export.stepping import forced_step_ms, noisy_file_step
-from hco_core.formats.numbers import number_text
-from hco_core.formats.stamps import stamp
+from hco_core.export.dialects import Dialect, DistinctNames, Text
+from hco_core.export.formulas import ResetText, System, injected, traced_inputs
+from hco_core.model.coupling import Inputs, coupling
 from hco_core.model.from_file.file_model import FileModel
-from hco_core.model.from_file.keys import WIENER_SCALE, former_key
-from hco_core.model.from_file.rows import CLOCK
+from hco_core.model.from_file.keys import WIENER_SCALE
+from hco_core.model.from_file.rows import CLOCK, SPARE, shift_of
+from hco_core.model.maths import TERMS
 from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
-from hco_core.model.scenario import Scenario, equations_of, model_of, start_of, stated_fields
-from hco_core.model.signals import is_noisy, white_noise_level
+from hco_core.model.scenario import Scenario, equations_of, start_of, stated_fields
+from hco_core.model.signals import white_noise_level
+from hco_core.model.state import V
+from hco_core.ode.system import Reset
+from hco_core.ode.terms import PARAMETER, TIME, Term, in_order, term_of
+from hco_core.ode.written import ARGUMENT, CALL, Written, with_operators
 
-_NAME_LENGTH, _LONGEST_INLINE, _LONGEST_RESET = 9, 60, 200
-_MOST_ROWS = 2e6
-_FUNCTIONS = {"log": "ln", "floor": "flr"}
+_LONGEST_PART = 300  # characters. A line of XPPAUT's holds 1024, and a formula joins at most three parts
+_LONGEST_RESET = 800
+_GATE = "syn s"  # the variable of a synapse that decays
 
 
-class _Writer(Dialect):
-    """Gives out names that XPPAUT can hold, and a line of its own to each long part of a formula."""
-
-    def __init__(self, system: System) -> None:
-        super().__init__("", "", "", "(heav(t-{})-heav(t-{}))", self._name)
-        self.system, self.names, self.is_inline = system, dict[str, str](), False
-        self.states: list[list[Formula]] = []
-        self._parts: dict[str, str] = {}
-
-    def _name(self, wanted: str) -> str:
-        if wanted not in self.names:
-            plain, taken = former_key(wanted).replace(".", "").replace(" ", "_"), set(self.names.values())
-            others = (f"{plain[: _NAME_LENGTH - 1 - len(str(k))]}_{k}" for k in count(1))
-            is_fit = len(plain) <= _NAME_LENGTH and plain not in taken
-            self.names[wanted] = plain if is_fit else next(name for name in others if name not in taken)
-        return self.names[wanted]
-
+class _FileDialect(Dialect):
     def added(self, name: str) -> str:
-        return self._name(f".{name}")  # which no name of a file begins with
-
-    def number(self, value: float, like: Formula) -> Formula:
-        return Formula.of(value)
-
-    def function(self, name: str, *operands: Formula) -> Formula:
-        if name == "pow":
-            return Formula(f"(({operands[0].text})^({operands[1].text}))")
-        return Formula(f"{_FUNCTIONS.get(name, name)}({','.join(each.text for each in operands)})")
-
-    def where(self, condition: Any, then: Formula, otherwise: Formula) -> Formula:
-        if not isinstance(condition, Formula):
-            return then if condition else otherwise
-        return Formula(f"(if({condition.text})then({then.text})else({otherwise.text}))")
-
-    def whole_circuit(self, y: Sequence[Formula], neurons: int) -> list[list[Formula]]:
-        return self.states
-
-    def part(self, x: Formula) -> Formula:
-        if self.is_inline and len(x.text) > _LONGEST_RESET:
-            raise NotApplicable(
-                "a reset of this file is too long for XPPAUT once its functions are written out"
-            )
-        if self.is_inline or len(x.text) <= _LONGEST_INLINE:
-            return x
-        name = self._parts.setdefault(x.text, self.name(f"part {len(self._parts) + 1}"))
-        self.system.helpers[name] = x.text
-        return Formula(name)
+        return self.name(f".{name}")  # which no name of a file begins with
 
 
-def _states(scenario: Scenario, model: FileModel, writer: _Writer) -> Iterator[list[Formula]]:
-    """The voltage of neuron 1 comes first in the output."""
-    equations = equations_of(scenario)
-    for index, start in enumerate(start_of(scenario)[: scenario.neurons].tolist()):
-        own = model.equations.rows[index if model.is_a_circuit else 0]
-        suffix = "" if model.is_a_circuit or scenario.neurons == 1 else f" {index + 1}"
-        row = [
-            Formula("t") + value if name == CLOCK else Formula(writer.name(name + suffix) if name else "0")
-            for name, value in zip(own, start, strict=False)
-        ]
-        yield [*row, *[Formula(writer.name(f"syn s {index + 1}"))] * equations.is_gated]
+def dialect_for_a_file(dialect: Dialect, model: FileModel) -> Dialect:
+    """The file's own names are given out first, so that ours step aside."""
+    names = DistinctNames(dialect)
+    for name in model.system.spellings:
+        names(name)
+    return _FileDialect(dialect.templates, names)
 
 
-def _resets(
-    model: FileModel, rows: list[list[Formula]], p: NeuronConstants, writer: _Writer
-) -> Iterator[str]:
-    writer.is_inline = True  # XPPAUT does not bring fixed quantities up to date within a reset
-    for reset, condition, assignments in model.equations.resets_on(rows, p, writer):
-        if assignments:
-            changes = ";".join(f"{variable.text}={value.text}" for variable, value in assignments)
-            yield f"global {reset.direction} {condition.text} {{{changes}}}"
-    writer.is_inline = False
+def _depending_on(names: set[str], written: Written) -> set[str]:
+    """These names, and the functions and fixed quantities that use them, however indirectly."""
+    formulas = written.quantities | {name: function.body for name, function in written.functions.items()}
+    uses = {
+        key: {x.name for x in in_order([term]) if x.operation != ARGUMENT} for key, term in formulas.items()
+    }
+    found = set(names)
+    while more := {key for key in formulas.keys() - found if uses[key] & found}:
+        found |= more
+    return found
 
 
-def _wieners(scenario: Scenario, model: FileModel, index: int, writer: _Writer) -> dict[str, str]:
-    """By the constant that each stands for. A cell has its own in every neuron."""
-    suffix = "" if model.is_a_circuit or scenario.neurons == 1 else f" {index + 1}"
-    pairs = zip(model.white_noises, model.system.wieners, strict=True) if white_noise_level(scenario) else ()
-    return {constant: writer.name(name + suffix) for constant, name in pairs}
+class _Copy:
+    """The file's formulas once: for one neuron, or for a file that is a whole circuit."""
 
+    def __init__(self, model: FileModel, system: System, suffix: str, own: set[str]) -> None:
+        """The `own` names differ from one copy to the next, and so end in the `suffix`."""
+        self._model, self._system, self._suffix, self._own = model, system, suffix, own
+        self._dialect, self._written = system.dialect, model.system.written
+        self.leaves: dict[str, Term] = {}  # what stands for a name, where that is not the name itself
+        self._calls: dict[tuple[object, ...], Text] = {}
+        self._numbers = count(1)
 
-def _stepping(scenario: Scenario) -> tuple[float, float, str]:
-    """XPPAUT's dt, the time between two rows of its result, and its method."""
-    usual, least = model_of(scenario).fixed_step_ms, scenario.duration / _MOST_ROWS
-    if is_noisy(scenario):
-        step = noisy_file_step(scenario)
-        steps_a_row = round(max(usual, least) / step)
-        return step, step * steps_a_row, f"rungekutta, njmp={steps_a_row}"
-    shortest = min([usual, forced_step_ms(scenario), *(pulse.length_ms / 2 for pulse in scenario.pulses)])
-    step = max(shortest, least)
-    return step, step, "cvode, toler=1e-9, atoler=1e-11"
+    def name(self, key: str) -> str:
+        return self._dialect.name(key + self._suffix if key in self._own else key)
 
+    def symbol(self, key: str) -> Term:
+        return Term(PARAMETER, name=self.name(key))
 
-def xppaut_file_of_a_file(scenario: Scenario) -> str:
-    model, equations, system = model_of(scenario), equations_of(scenario), System({}, {}, {}, {})
-    assert isinstance(model, FileModel)
-    writer, resets, wieners = _Writer(system), list[str](), dict[str, None]()
-    writer.states = states = list(_states(scenario, model, writer))
-    stated = {key: value for key, value in stated_fields(scenario).items() if key in model.parameters}
-    system.constants.update(
-        {writer.name(key): (value, model.parameters[key]) for key, value in stated.items()}
-    )
-    for index, (y, inputs) in enumerate(
-        zip(states, traced_inputs(scenario, states, writer, system), strict=True)
-    ):
-        own = {key: Formula(writer.name(key)) for key in equations.from_the_scenario}
-        current = Formula.of(0) if model.is_a_circuit else Formula(writer.name(CURRENT_KEYS[index]))
-        for pulse in (pulse for pulse in scenario.pulses if pulse.neuron == index + 1):
-            current = writer.part(current + writer.pulse(pulse))
-        current = with_forcing(current, scenario, index + 1, writer, system)
-        p = NeuronConstants(i_ext=current, **own, **model.further_constants(index))
-        for constant, name in _wieners(scenario, model, index, writer).items():
-            vars(p)[constant], wieners[name] = own[WIENER_SCALE] * Formula(name), None
-        slopes, start = equations.derivatives(y, inputs, p, writer), start_of(scenario)[index].tolist()
-        for x, slope, value in zip(y, slopes, start, strict=True):
-            if x.text in writer.names.values():  # and so neither the clock nor a spare place
-                system.derivatives[x.text], system.initial[x.text] = writer.part(slope).text, value
-        if not (model.is_a_circuit and index):
-            resets += _resets(model, states if model.is_a_circuit else [y], p, writer)
-    step, between_rows, method = _stepping(scenario)
-    lines = [
-        f"# The equations of {model.citation}, as wired in hco-lab, in that file's units.",
-        "# Run it with: xppaut FILE.ode -silent. The result is output.dat: t, then the variables in order.",
-        *(f"par {name}={number_text(value)}" for name, (value, _) in system.constants.items()),
-        *(f"wiener {name}" for name in wieners),
-        *(f"{name}={formula}" for name, formula in system.helpers.items()),
-        *(f"{name}'={formula}" for name, formula in system.derivatives.items()),
-        *xppaut_noise(scenario, writer, step),
-        *resets,
-        *(f"init {name}={number_text(value)}" for name, value in system.initial.items()),
-        f"@ total={number_text(scenario.duration)}, dt={step!r}, bound=1e30",
-        f"@ meth={method}, maxstor={int(scenario.duration / between_rows) + 10}",
-        "done",
-        f"# {stamp(vars(scenario))}",  # after the end, as XPPAUT cannot read a long line
-    ]
-    return "\n".join(lines) + "\n"
+    def helper(self, owner: str, text: Text) -> Text:
+        """A further line, named after the formula that it is part of."""
+        name = self._dialect.added(f"{owner}{self._suffix}")
+        while name in self._system.helpers:
+            name = self._dialect.added(f"{owner}{self._suffix} {next(self._numbers)}")
+        self._system.helpers[name] = text.text
+        return Text(name)
 
+    def _call(self, key: str, operands: list[Text], shorten: Callable[[Text], Text]) -> Text:
+        """Of the function itself where the program can have it, and otherwise of a line with its value."""
+        arguments, body = self._written.functions[key]
+        if key not in self._own and self._system.has_functions and self._define(key):
+            return self._dialect.joined(Term(CALL, name=self.name(key)), operands)
+        if (key, *operands) not in self._calls:
+            value = self.text(body, shorten, dict(zip(arguments, operands, strict=True)))
+            self._calls[key, *operands] = self.helper(key, value)
+        return self._calls[key, *operands]
 
-def check_unedited(text: str, stamped: Scenario) -> None:
-    """It opens as its stamp says, so it must say the same."""
+    def _define(self, key: str) -> bool:
+        """Returns whether the function fits on a line, with every function that it calls."""
+        arguments, body = self._written.functions[key]
+        names = {argument: Text(self._dialect.name(argument)) for argument in arguments}
+        heading = f"{self.name(key)}({','.join(name.text for name in names.values())})"
+        if heading not in self._system.functions:
+            if not all(self._define(term.name) for term in in_order([body]) if term.operation == CALL):
+                return False
+            if len(text := self.text(body, lambda part: part, names).text) > 3 * _LONGEST_PART:
+                return False
+            self._system.functions[heading] = text
+        return True
 
-    def statements(program: str) -> list[str]:
-        return ["".join(line.split()) for line in program.splitlines() if line.partition("#")[0].strip()]
+    def text(
+        self, root: Term, shorten: Callable[[Text], Text], arguments: Mapping[str, Text] | None = None
+    ) -> Text:
+        """`shorten` is given each part, and may put a name in its place."""
+        texts: dict[Term, Text] = {}
+        for term in in_order([root]):
+            operands, key = [texts[x] for x in term.operands], CLOCK if term.operation == TIME else term.name
+            if term.operation == CALL:
+                text = self._call(key, operands, shorten)
+            elif term.operation == ARGUMENT and arguments:
+                text = arguments[key]
+            elif key:
+                text = self._dialect.written(self.leaves.get(key) or self.symbol(key))
+            else:
+                text = self._dialect.joined(term, operands)
+            texts[term] = text if term is root else shorten(text)
+        return texts[root]
 
-    if statements(text) != statements(xppaut_file_of_a_file(stamped)):
-        raise InputError(
-            "this program differs from what its stamp says was exported: open it as a model instead"
+    def line(self, owner: str, root: Term) -> Text:
+        return self.text(
+            root, lambda part: self.helper(owner, part) if len(part.text) > _LONGEST_PART else part
         )
+
+    def _up_to_date(self, longest: int, owner: str, part: Text) -> Text:
+        """Within a reset, XPPAUT leaves a fixed quantity as it was, but works out a function anew."""
+        if len(part.text) <= longest:
+            return part
+        if not self._system.has_functions:
+            return self.helper(owner, part)
+        name = self._dialect.added(f"new {owner} {len(self._system.functions)}")
+        self._system.functions[f"{name}({self._dialect.added('unused')})"] = part.text
+        return Text(f"{name}(0)")
+
+    def reset(self, reset: Reset, spikes: list[int], clock_lag_ms: float) -> ResetText:
+        def text(owner: str, term: Term, longest: int) -> Text:
+            whole = self.text(with_operators(term), partial(self._up_to_date, _LONGEST_PART, owner))
+            return self._up_to_date(longest, owner, whole)
+
+        assignments, longest = [], _LONGEST_RESET // (len(reset.assignments) + 1)
+        clock, at_the_start = self.leaves[CLOCK], text("reset", reset.watched, longest).text
+        self.leaves[CLOCK] = clock + clock_lag_ms
+        condition = text("reset", reset.watched, longest).text if clock_lag_ms else at_the_start
+        for key, value in reset.assignments:
+            new = text(key, value, longest)
+            if key in self._model.system.parameters:  # a variable holds how far resets have moved it
+                key, unmoved = shift_of(key), self._dialect.written(self.leaves[key].operands[0])
+                new = self._dialect.joined(Term("-"), [new, unmoved])
+            assignments.append((self.name(key), new.text))
+        self.leaves[CLOCK] = clock
+        return ResetText(reset.direction, condition, at_the_start, assignments, spikes)
+
+
+class _Circuit:
+    """Fills in a system, neuron by neuron. The variables keep the order of the state."""
+
+    def __init__(self, scenario: Scenario, model: FileModel, system: System) -> None:
+        self._scenario, self._model, self._system, file = scenario, model, system, model.system
+        self._equations, self._starts = equations_of(scenario), start_of(scenario).tolist()
+        self._shifted = [key for key in file.parameters if shift_of(key) in model.equations.places]
+        is_repeated, count = not model.is_a_circuit and scenario.neurons > 1, scenario.neurons
+        moving = {*model.equations.places, *file.wieners, *self._shifted, model.current or "", _GATE}
+        self._own = _depending_on(moving - {CLOCK, ""}, file.written) if is_repeated else set()
+        suffixes = [f" {k + 1}" for k in range(count)] if is_repeated else [""]
+        self.copies = [_Copy(model, system, suffix, self._own) for suffix in suffixes]
+        gate = [_GATE] * self._equations.is_gated
+        self._keys = [[*model.equations.rows[k * model.is_a_circuit], *gate] for k in range(count)]
+
+    def _copy_of(self, index: int) -> _Copy:
+        return self.copies[min(index, len(self.copies) - 1)]
+
+    def _parameter(self, key: str) -> Term:
+        own = [name for name, its_key in self._model.keys.items() if its_key == key]
+        return (
+            Term(PARAMETER, name=self._system.dialect.name(own[0]))
+            if own
+            else self._system.dialect.symbol(key)
+        )
+
+    def _bind_names(self, index: int, current: Term | int) -> None:
+        """Say what each of the file's names stands for in this neuron, and write its fixed quantities."""
+        copy, model, file = self.copies[index], self._model, self._model.system
+        row, place = model.equations.places.get(CLOCK, (0, None))
+        copy.leaves[CLOCK] = Term(TIME) + (0 if place is None else self._starts[row + index][place])
+        is_noisy = bool(white_noise_level(self._scenario))
+        for key in file.wieners:
+            copy.leaves[key] = self._parameter(WIENER_SCALE) * copy.symbol(key) if is_noisy else term_of(0)
+        self._system.wieners += [copy.name(key) for key in file.wieners if is_noisy]
+        if model.current:
+            self._system.helper(copy.name(model.current), term_of(current))
+        for key in self._shifted:
+            usual = copy.symbol(key) if key == model.current else self._parameter(model.keys[key])
+            copy.leaves[key] = usual + copy.symbol(shift_of(key))
+        for key, formula in file.written.quantities.items():
+            if key in self._own or not index:
+                self._system.helpers[copy.name(key)] = copy.line(key, formula).text
+
+    def _add_neuron(self, index: int, state: list[Term], inputs: Inputs) -> None:
+        model, system, dialect, copy = self._model, self._system, self._system.dialect, self._copy_of(index)
+        steady = 0 if model.is_a_circuit else self._parameter(CURRENT_KEYS[index])
+        current, outward = (
+            injected(steady, self._scenario, index + 1, system),
+            sum(coupling(state[V], inputs)),
+        )
+        current = current - outward if model.equations.gain > 0 else current + outward
+        if index < len(self.copies):
+            self._bind_names(index, current)
+        for place, (key, start) in enumerate(zip(self._keys[index], self._starts[index], strict=True)):
+            if key in (CLOCK, SPARE):
+                continue
+            slope = copy.line(key, model.system.written.slopes.get(key, term_of(0)))
+            if place == V and current and not model.current:
+                slope = dialect.joined(Term("+"), [slope, dialect.written(current)])
+            if key == _GATE:
+                p = NeuronConstants(**{x: self._parameter(x) for x in self._equations.from_the_scenario})
+                slope = dialect.written(self._equations.gate_slope(state[V], state[-1], p, TERMS)[0])
+            system.derivatives[copy.name(key)], system.initial[copy.name(key)] = slope.text, start
+        system.voltages.append(state[V].name)
+
+    def _add_resets(self, index: int, step_ms: float) -> None:
+        copy, file = self.copies[index], self._model.system
+        if self._system.has_functions:  # XPPAUT's white noise grows as its step is made shorter
+            copy.leaves |= {key: copy.leaves[key] * math.sqrt(step_ms / file.dt) for key in file.wieners}
+        # Brian2 resets after a step, but its time is still that of the step's start.
+        clock_lag_ms = 0 if self._system.has_functions else step_ms
+        for place, reset in enumerate(file.resets):
+            spikes = [
+                number for number, own in enumerate(self._model.spike_resets, index + 1) if place in own
+            ]
+            if reset.assignments:
+                self._system.resets.append(copy.reset(reset, spikes, clock_lag_ms))
+
+    def fill_in(self, step_ms: float) -> None:
+        scenario, model, system = self._scenario, self._model, self._system
+        for key, value in stated_fields(scenario).items():
+            if key in model.parameters:
+                system.constant(self._parameter(key).name, value, model.parameters[key])
+        system.numbers |= {system.dialect.name(key): x for key, x in model.system.written.numbers.items()}
+        states = [
+            [self._copy_of(index).symbol(key) for key in keys if key not in (CLOCK, SPARE)]
+            for index, keys in enumerate(self._keys)
+        ]
+        for index, inputs in enumerate(traced_inputs(scenario, states, system)):
+            self._add_neuron(index, states[index], inputs)
+        for index in range(len(self.copies)):
+            self._add_resets(index, step_ms)
+
+
+def transcribe_system(scenario: Scenario, model: FileModel, system: System, step_ms: float) -> None:
+    """Fills in the system from the file's own formulas. `step_ms` is the other simulator's."""
+    _Circuit(scenario, model, system).fill_in(step_ms)

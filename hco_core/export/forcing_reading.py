@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from hco_core.export.formulas import Dialect, drive_names
+from hco_core.export.dialects import Dialect
+from hco_core.export.formulas import drive_names
 from hco_core.export.program_noise import BRIAN2_SEED, XPPAUT_SEED
 from hco_core.formats.lists import read_drives
 from hco_core.model.forcing import FORCING_KEYS, FORCING_QUANTITIES

@@ -1,16 +1,15 @@
-"""The model's own equations, traced into text for another simulator."""
+"""A circuit's equations as the parts of a program for another simulator."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from hco_core.export.dialects import Dialect
 from hco_core.formats.numbers import number_text
 from hco_core.model.coupling import Inputs, coupling, synaptic_activation
 from hco_core.model.forcing import DRIVE_QUANTITIES, FORCING_QUANTITIES
-from hco_core.model.maths import Maths
+from hco_core.model.maths import TERMS
 from hco_core.model.parameters import NeuronConstants, Quantity
 from hco_core.model.scenario import (
-    Pulse,
     Scenario,
     equations_of,
     model_of,
@@ -21,120 +20,62 @@ from hco_core.model.scenario import (
 from hco_core.model.signals import acting_drives
 from hco_core.model.state import V
 from hco_core.model.wiring import G_EL, REVERSAL, WEIGHT
-
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_LEAST_UNDER_A_LOG = 1e-30
+from hco_core.ode.terms import PARAMETER, TIME, Term
 
 
-def _operator(sign: str, binding: int, reflected: bool = False) -> Callable[["Formula", Any], "Formula"]:
-    def combine(self: "Formula", other: Any) -> "Formula":
-        if binding == _SUM and not reflected and not other:  # a current with nothing to carry it
-            return self
-        left, right = (Formula.of(other), self) if reflected else (self, Formula.of(other))
-        return Formula(left.within(binding) + sign + right.within(binding + 1), binding)
-
-    return combine
+class ResetText(NamedTuple):
+    direction: int  # as in a file
+    condition: str
+    condition_at_the_start: str  # of the run, where the other is that at the end of a step
+    assignments: list[tuple[str, str]]
+    spikes: list[int]  # the neurons whose spike this reset is
 
 
-class Formula:
-    def __init__(self, text: str, binding: int = _ATOM) -> None:
-        self.text, self.binding = text, binding
+@dataclass
+class System:
+    """The parts of a program, by name and as text in its dialect."""
 
-    @staticmethod
-    def of(value: Any) -> "Formula":
-        if isinstance(value, Formula):
-            return value
-        text = number_text(float(f"{value:.15g}"))
-        return Formula(f"({text})" if value < 0 else text)
+    dialect: Dialect
+    has_functions: bool  # whether the language lets a program define them
+    constants: dict[str, tuple[float, Quantity]] = field(default_factory=dict)
+    numbers: dict[str, float] = field(default_factory=dict)  # constants that are no parameters
+    wieners: list[str] = field(default_factory=list)
+    functions: dict[str, str] = field(default_factory=dict)  # by the name with its arguments
+    helpers: dict[str, str] = field(default_factory=dict)  # in the order they depend on each other
+    derivatives: dict[str, str] = field(default_factory=dict)  # per ms
+    initial: dict[str, float] = field(default_factory=dict)
+    resets: list[ResetText] = field(default_factory=list)
+    voltages: list[str] = field(default_factory=list)
 
-    def within(self, binding: int) -> str:
-        return self.text if self.binding >= binding else f"({self.text})"
+    def constant(self, name: str, value: float, quantity: Quantity) -> Term:
+        self.constants[name] = value, quantity
+        return Term(PARAMETER, name=name)
 
-    def __neg__(self) -> "Formula":
-        return Formula(f"(-{self.within(_POWER)})")
-
-    def __abs__(self) -> "Formula":
-        return Formula(f"abs({self.text})")
-
-    def __lt__(self, other: Any) -> "Formula":
-        return Formula(f"({self.within(_ATOM)}<{Formula.of(other).within(_ATOM)})")
-
-    def __gt__(self, other: Any) -> "Formula":
-        return Formula.of(other) < self
-
-    __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to this one
-    __add__, __radd__ = _operator("+", _SUM), _operator("+", _SUM, reflected=True)
-    __sub__, __rsub__ = _operator("-", _SUM), _operator("-", _SUM, reflected=True)
-    __mul__, __rmul__ = _operator("*", _PRODUCT), _operator("*", _PRODUCT, reflected=True)
-    __truediv__, __rtruediv__ = _operator("/", _PRODUCT), _operator("/", _PRODUCT, reflected=True)
-    __pow__ = _operator("**", _POWER)
+    def helper(self, name: str, formula: Term) -> Term:
+        self.helpers[name] = self.dialect.text(formula)
+        return Term(PARAMETER, name=name)
 
 
-class Dialect(Maths[Formula]):
-    """How one simulator spells things. Each template has {} for its argument."""
-
-    def __init__(
-        self, log: str, linoid: str, at_most: str, pulse: str, name: Callable[[str], str], time: str = "t"
-    ) -> None:
-        self._log, self._linoid, self.pulse_template, self.name = log, linoid, pulse, name
-        self._at_most, self.time = at_most, Formula(time)
-
-    def added(self, name: str) -> str:
-        """The name of something that is no part of the model."""
-        return self.name(name)
-
-    def exp(self, x: Formula) -> Formula:
-        return Formula(f"exp({x.text})")
-
-    def log(self, x: Formula) -> Formula:
-        return Formula(self._log.format(x.text, _LEAST_UNDER_A_LOG))
-
-    def at_most(self, x: Formula, limit: Any) -> Formula:
-        return Formula(self._at_most.format(x.text, limit))
-
-    def logistic(self, x: Formula) -> Formula:
-        return 0.5 * (1 + Formula(f"tanh({(x / 2).text})"))  # the synapse would overflow exp
-
-    def linoid(self, x: Formula, exp_x: Formula) -> Formula:
-        return Formula(self._linoid.format(x.text))
-
-    def pulse(self, pulse: Pulse) -> Formula:
-        return pulse.amplitude * Formula(
-            self.pulse_template.format(number_text(pulse.start_ms), number_text(pulse.end_ms))
-        )
-
-
-class System(NamedTuple):
-    constants: dict[str, tuple[float, Quantity]]
-    helpers: dict[str, str]  # in the order they depend on each other
-    derivatives: dict[str, str]  # per ms
-    initial: dict[str, float]
-
-
-def traced_inputs(
-    scenario: Scenario, states: list[list[Formula]], dialect: Dialect, system: System
-) -> list[Inputs]:
+def traced_inputs(scenario: Scenario, states: list[list[Term]], system: System) -> list[Inputs]:
     """For each neuron. A wire's own numbers become constants of the system, so that they can be varied."""
+    dialect = system.dialect
 
-    def constant(name: str, value: float, quantity: Quantity) -> Formula:
-        system.constants[dialect.name(name)] = (value, quantity)
-        return Formula(dialect.name(name))
+    def constant(name: str, value: float, quantity: Quantity) -> Term:
+        return system.constant(dialect.added(name), value, quantity)
 
-    g, e_syn, slope, threshold = (
-        Formula(dialect.name(n)) for n in ("g", "e_syn", "syn_slope", "syn_threshold")
-    )
-    switch = NeuronConstants(syn_slope=slope, syn_threshold=threshold)
     synapses: list[list[Any]] = [[] for _ in states]
     gaps: list[list[Any]] = [[] for _ in states]
     for source, target, weight, own_e_syn in synapses_of(scenario):
-        activation = states[source - 1][-1].text
+        g, e_syn, slope, threshold = map(dialect.symbol, ("g", "e_syn", "syn_slope", "syn_threshold"))
+        opening = states[source - 1][-1]
         if not equations_of(scenario).is_gated:
-            activation = dialect.name(f"s{source}" + " open" * model_of(scenario).is_from_a_file)
-            system.helpers[activation] = synaptic_activation(states[source - 1][V], switch, dialect).text
+            switch = NeuronConstants(syn_slope=slope, syn_threshold=threshold)
+            opening = synaptic_activation(states[source - 1][V], switch, TERMS)
+            opening = system.helper(dialect.added(f"s{source}"), opening)
         ends = f"{source}_{target}"
         conductance = g if scenario.synapses is None else constant(f"w_{ends}", weight, WEIGHT) * g
         reversal = e_syn if own_e_syn is None else constant(f"e_syn_{ends}", own_e_syn, REVERSAL)
-        synapses[target - 1].append((conductance, reversal, Formula(activation)))
+        synapses[target - 1].append((conductance, reversal, opening))
     for a, b, value in scenario.gaps:
         g_el = constant(f"g_el_{a}_{b}", value, G_EL)
         gaps[a - 1].append((g_el, states[b - 1][V]))
@@ -151,69 +92,62 @@ def drive_names(number: int, dialect: Dialect) -> tuple[str, str]:
     return dialect.added(f"period{number}"), dialect.added(f"sine_amp{number}")
 
 
-def with_forcing(
-    current: Formula, scenario: Scenario, neuron: int, dialect: Dialect, system: System
-) -> Formula:
-    """Plus a neuron's drives and noise, whose numbers become constants of the system."""
+def injected(current: Any, scenario: Scenario, neuron: int, system: System) -> Any:
+    """The steady current plus a neuron's pulses, drives and noise, each of which adds a line."""
+    dialect = system.dialect
 
-    def constant(key: str) -> Formula:
-        system.constants[dialect.added(key)] = (getattr(scenario, key), FORCING_QUANTITIES[key])
-        return Formula(dialect.added(key))
+    def constant(key: str) -> Term:
+        return system.constant(dialect.added(key), getattr(scenario, key), FORCING_QUANTITIES[key])
 
-    def named(name: str, formula: Formula) -> Formula:
-        system.helpers[dialect.added(name)] = formula.text
-        return Formula(dialect.added(name))
-
+    for count, pulse in enumerate((pulse for pulse in scenario.pulses if pulse.neuron == neuron), 1):
+        edges = tuple(Term(PARAMETER, name=number_text(ms)) for ms in (pulse.start_ms, pulse.end_ms))
+        current += pulse.amplitude * Term("between times", edges)
+        current = system.helper(dialect.added(f"drive{count}_{neuron}"), current)
     for number, drive in enumerate(acting_drives(scenario), 1):
         if drive.neuron == neuron:
-            period, amplitude = names = drive_names(number, dialect)
-            for name, value, quantity in zip(names, drive[1:], DRIVE_QUANTITIES.values(), strict=True):
-                system.constants[name] = value, replace(quantity, meaning=quantity.symbol.capitalize())
-            angle = 2 * Formula("pi") * (dialect.time + constant("signal_start")) / Formula(period)
-            current = named(f"sine{number}_{neuron}", current + Formula(f"{amplitude}*sin({angle.text})"))
+            period, amplitude = (
+                system.constant(name, value, replace(quantity, meaning=quantity.symbol.capitalize()))
+                for name, value, quantity in zip(
+                    drive_names(number, dialect), drive[1:], DRIVE_QUANTITIES.values(), strict=True
+                )
+            )
+            angle = 2 * Term("pi") * (Term(TIME) + constant("signal_start")) / period
+            current += amplitude * Term("sin", (angle,))
+            current = system.helper(dialect.added(f"sine{number}_{neuron}"), current)
     if not scenario.noise:
         return current
     spread, _ = constant("noise"), constant("noise_tau")
-    return named(f"noisy{neuron}", current + spread * Formula(unit_noise_name(neuron, dialect)))
+    current += spread * Term(PARAMETER, name=unit_noise_name(neuron, dialect))
+    return system.helper(dialect.added(f"noisy{neuron}"), current)
 
 
-def traced_system(scenario: Scenario, dialect: Dialect) -> System:
-    equations, model = equations_of(scenario), model_of(scenario)
-    stated = stated_fields(scenario).items()
-    values = {name: x for name, x in stated if name in model.parameters and x is not None}
-    system = System(
-        {dialect.name(name): (x, model.parameters[name]) for name, x in values.items()}, {}, {}, {}
-    )
+def trace_system(scenario: Scenario, system: System) -> None:
+    """Fills in the system, by running a built-in model's equations on terms."""
+    equations, model, dialect = equations_of(scenario), model_of(scenario), system.dialect
+    values = {k: x for k, x in stated_fields(scenario).items() if k in model.parameters and x is not None}
+    system.constants.update({dialect.name(name): (x, model.parameters[name]) for name, x in values.items()})
     numbers = range(1, scenario.neurons + 1)
-    states = [[Formula(dialect.name(f"{name}{k}")) for name in equations.variables] for k in numbers]
-    for index, (y, inputs) in enumerate(
-        zip(states, traced_inputs(scenario, states, dialect, system), strict=True)
-    ):
+    states = [[dialect.symbol(f"{name}{k}") for name in equations.variables] for k in numbers]
+
+    def shortened(formula: Term) -> str:
+        """With each helper's name in place of its formula."""
+        text = dialect.text(formula)
+        for name, definition in system.helpers.items():
+            text = text.replace(definition, name)
+        return text
+
+    for index, (y, inputs) in enumerate(zip(states, traced_inputs(scenario, states, system), strict=True)):
         own = {name: key for name, key in equations.of_second.items() if index == 1 and key in values}
         own["i_ext"] = f"i{index + 1}"
         p: Any = NeuronConstants(
-            **{name: Formula(dialect.name(own.get(name, name))) for name in equations.constants}
+            **{name: dialect.symbol(own.get(name, name)) for name in equations.constants}
         )
-        for count, pulse in enumerate((pulse for pulse in scenario.pulses if pulse.neuron == index + 1), 1):
-            name = dialect.name(f"drive{count}_{index + 1}")
-            system.helpers[name] = (p.i_ext + dialect.pulse(pulse)).text
-            p.i_ext = Formula(name)
-        p.i_ext = with_forcing(p.i_ext, scenario, index + 1, dialect, system)
-        currents = model.currents(model.state(y), p, dialect) | coupling(y[V], inputs)._asdict()
-        named = model.named_terms(model.state(y), p, dialect) | {
-            f"i_{name}": i for name, i in currents.items() if i
-        }
+        p.i_ext = injected(p.i_ext, scenario, index + 1, system)
+        currents = model.currents(model.state(y), p, TERMS) | coupling(y[V], inputs)._asdict()
+        named = model.named_terms(model.state(y), p, TERMS) | {f"i_{k}": i for k, i in currents.items() if i}
         for name, formula in named.items():
-            system.helpers[dialect.name(f"{name}{index + 1}")] = _shortened(formula, system.helpers)
-        slopes, start = equations.derivatives(y, inputs, p, dialect), start_of(scenario)[index].tolist()
+            system.helpers[dialect.name(f"{name}{index + 1}")] = shortened(formula)
+        slopes, start = equations.derivatives(y, inputs, p, TERMS), start_of(scenario)[index].tolist()
         for x, slope, value in zip(y, slopes, start, strict=True):
-            system.derivatives[x.text], system.initial[x.text] = _shortened(slope, system.helpers), value
-    return system
-
-
-def _shortened(formula: Formula, helpers: dict[str, str]) -> str:
-    """With each helper's name in place of its formula."""
-    text = formula.text
-    for name, definition in helpers.items():
-        text = text.replace(definition, name)
-    return text
+            system.derivatives[x.name], system.initial[x.name] = shortened(slope), value
+        system.voltages.append(y[V].name)

@@ -1,89 +1,96 @@
-"""A model's own equations, traced into LaTeX for the Model page."""
+"""A model's equations as Markdown with LaTeX in it, for the Model page."""
 
 import re
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from hco_core.export.dialects import ATOM, POWER, PRODUCT, SUM, Dialect, Template, Text
 from hco_core.model.definition import Model
 from hco_core.model.gates import Gate, Rates
-from hco_core.model.maths import Maths
+from hco_core.model.maths import TERMS
 from hco_core.model.parameters import NeuronConstants
+from hco_core.ode.operations import FUNCTIONS
+from hco_core.ode.system import System
+from hco_core.ode.terms import NUMBER, PARAMETER, TIME, Term, in_order, term_of
+from hco_core.ode.written import with_operators
 
-_SUM, _PRODUCT, _ATOM = range(3)
-
-
-class Tex:
-    def __init__(self, text: str, binding: int = _ATOM) -> None:
-        self.text, self.binding = text, binding
-
-    @staticmethod
-    def of(value: Any) -> "Tex":
-        return value if isinstance(value, Tex) else Tex(f"{value:g}", _SUM if value < 0 else _ATOM)
-
-    def within(self, binding: int) -> str:
-        return self.text if self.binding >= binding else rf"\left({self.text}\right)"
-
-    def __add__(self, other: Any) -> "Tex":
-        if not isinstance(other, Tex) and other < 0:
-            return self - -other
-        return Tex(f"{self.text} + {Tex.of(other).text}", _SUM)
-
-    def __sub__(self, other: Any) -> "Tex":
-        if other == 0:
-            return self
-        if not isinstance(other, Tex) and other < 0:
-            return self + -other
-        return Tex(f"{self.text} - {Tex.of(other).within(_PRODUCT)}", _SUM)
-
-    def __mul__(self, other: Any) -> "Tex":
-        return Tex(rf"{self.within(_PRODUCT)}\,{Tex.of(other).within(_PRODUCT)}", _PRODUCT)
-
-    def __truediv__(self, other: Any) -> "Tex":
-        if not isinstance(other, Tex) and other < 0:
-            return -(self / -other)
-        return Tex(rf"\frac{{{self.text}}}{{{Tex.of(other).text}}}", _PRODUCT)
-
-    def __pow__(self, exponent: int) -> "Tex":
-        return Tex(f"{self.within(_ATOM)}^{{{exponent}}}", _PRODUCT)
-
-    def __neg__(self) -> "Tex":
-        return Tex(f"-{self.within(_PRODUCT)}", _SUM)
-
-    def __radd__(self, other: float) -> "Tex":
-        return Tex.of(other) + self
-
-    def __rsub__(self, other: float) -> "Tex":
-        return Tex.of(other) - self
-
-    def __rmul__(self, other: float) -> "Tex":
-        return Tex.of(other) * self
-
-    def __rtruediv__(self, other: float) -> "Tex":
-        return Tex.of(other) / self
+_MOST_SYMBOLS_IN_A_FORMULA, _MOST_FORMULAS = 300, 200  # more would be no easier to read than the file
+_BRACKETS = r"\left({}\right)"
+_SIGNS = {
+    "<": "<",
+    ">": ">",
+    "<=": r"\le",
+    ">=": r"\ge",
+    "==": "=",
+    "!=": r"\ne",
+    "&": r"\land",
+    "|": r"\lor",
+}
+_TEMPLATES = {
+    **{
+        name: Template(rf"\operatorname{{{{{name}}}}}\left({{0}}\right)")
+        for name in (*FUNCTIONS, "not", "floor")
+    },
+    **{
+        name: Template(rf"\operatorname{{{{{name}}}}}\left({{0}}, {{1}}\right)")
+        for name, n in FUNCTIONS.items()
+        if n == 2
+    },
+    **{sign: Template(rf"\left({{0}} {latex} {{1}}\right)") for sign, latex in _SIGNS.items()},
+    "+": Template("{0} + {1}", SUM),
+    "-": Template("{0} - {1}", SUM, (SUM, PRODUCT)),
+    "*": Template(r"{0}\,{1}", PRODUCT, (PRODUCT, PRODUCT)),
+    "/": Template(r"\frac{{{0}}}{{{1}}}", PRODUCT),
+    "pow": Template("{0}^{{{1}}}", POWER, (ATOM, SUM)),
+    "neg": Template("-{0}", SUM, (PRODUCT,)),
+    "if": Template(r"\begin{{cases}} {1} & \text{{if }} {0} \\ {2} & \text{{otherwise}} \end{{cases}}", SUM),
+    "sqrt": Template(r"\sqrt{{{0}}}"),
+    "abs": Template(r"\left|{0}\right|"),
+    "exp": Template(r"\exp\left({0}\right)"),
+    "log": Template(r"\ln\left({0}\right)"),
+    "logistic": Template(r"\sigma\left({0}\right)"),
+    "pi": Template(r"\pi"),
+    TIME: Template("t"),
+}
 
 
-def _applied(name: str, x: Tex) -> Tex:
-    return Tex(rf"{name}\left({x.text}\right)")
+@dataclass(frozen=True)
+class _Latex(Dialect):
+    def number(self, value: float) -> Text:
+        digits, _, exponent = f"{value:.10g}".partition("e")
+        if exponent:
+            return Text(rf"{digits} \times 10^{{{int(exponent)}}}", SUM if value < 0 else PRODUCT)
+        return Text(digits, SUM if value < 0 else ATOM)
+
+    def joined(self, term: Term, operands: Sequence[Text]) -> Text:
+        """The sign of a negative number moves out, so that a + (−3) reads a − 3."""
+        operation, last = term.operation, term.operands[-1] if term.operands else term
+        if operation not in ("+", "-", "/") or last.operation != NUMBER or last.value >= 0:
+            return super().joined(replace(term, name=term.name and self.name(term.name)), operands)
+        positive = [operands[0], self.number(-last.value)]
+        if operation == "/":
+            return super().joined(Term("neg"), [super().joined(term, positive)])
+        return super().joined(Term("-" if operation == "+" else "+"), positive)
 
 
-class _TexMaths(Maths[Tex]):
-    def exp(self, x: Tex) -> Tex:
-        return _applied(r"\exp", x)
-
-    def logistic(self, x: Tex) -> Tex:
-        return _applied(r"\sigma", x)
-
-
-def _symbol(text: str) -> Tex:
+def _subscripted(symbol: str) -> str:
     """From a symbol such as g_Na."""
-    return Tex(re.sub(r"_(\w+)", r"_\\mathrm{\1}", text))
+    return re.sub(r"_(\w+)", r"_\\mathrm{\1}", symbol)
+
+
+_LATEX = _Latex(_TEMPLATES, _subscripted, brackets=_BRACKETS)
+
+
+def _symbol(text: str) -> Term:
+    return Term(PARAMETER, name=text)
 
 
 def _with_symbols(text: str) -> str:
-    return re.sub(r"\w+_\w+", lambda found: f"${_symbol(found[0]).text}$", text)
+    return re.sub(r"\w+_\w+", lambda found: f"${_subscripted(found[0])}$", text)
 
 
 def _gate_equations(symbol: str, gate: Gate) -> list[str]:
-    x = _symbol(symbol).text
+    x = _subscripted(symbol)
     if isinstance(gate, Rates):
         slope, parts = (
             rf"\alpha_{{{x}}} (1 - {x}) - \beta_{{{x}}} {x}",
@@ -91,7 +98,7 @@ def _gate_equations(symbol: str, gate: Gate) -> list[str]:
         )
     else:
         slope, parts = rf"r_{{{x}}} ({x}_\infty - {x})", (rf"{x}_\infty", f"r_{{{x}}}")
-    terms = (f"{name} = {Tex.of(term).text}" for name, term in zip(parts, gate, strict=True))
+    terms = (f"{name} = {_LATEX.text(term_of(term))}" for name, term in zip(parts, gate, strict=True))
     return [rf"\frac{{d{x}}}{{dt}} = {slope}", *terms]
 
 
@@ -107,19 +114,19 @@ def _constants(model: Model) -> NeuronConstants:
 
 def cell_markdown(model: Model) -> str:
     """For a model whose variables, after V, are all gates."""
-    p, maths = _constants(model), _TexMaths()
+    p = _constants(model)
     y = model.state([_symbol(variable.symbol) for variable in model.variables.values()])
     currents = {
-        _symbol(model.current_symbols[name]).text: i for name, i in model.currents(y, p, maths).items()
+        _subscripted(model.current_symbols[name]): i for name, i in model.currents(y, p, TERMS).items()
     }
     outward = " - ".join([r"I_\mathrm{ext}", *currents, r"I_\mathrm{syn}", r"I_\mathrm{gap}"])
-    gates = [(model.variables[name], gate) for name, gate in model.gates(y.v, p, maths).items()]
+    gates = [(model.variables[name], gate) for name, gate in model.gates(y.v, p, TERMS).items()]
     parts = [
         f"## The {model.title} model",
         f"{model.about} After {model.citation}. Voltages are in mV, times in ms, currents in µA/cm² and "
         r"conductances in mS/cm², and $\sigma(x) = 1 / (1 + e^{-x})$.",
-        _block([rf"{p.c_m.text} \frac{{dV}}{{dt}} = {outward}"]),
-        _block([f"{symbol} = {current.text}" for symbol, current in currents.items()]),
+        _block([rf"{_LATEX.text(p.c_m)} \frac{{dV}}{{dt}} = {outward}"]),
+        _block([f"{symbol} = {_LATEX.text(current)}" for symbol, current in currents.items()]),
         *(
             f"### {_with_symbols(x.meaning)}\n\n{_block(_gate_equations(x.symbol, gate))}"
             for x, gate in gates
@@ -138,7 +145,60 @@ def cell_markdown(model: Model) -> str:
 
 def _synaptic_gate(model: Model) -> str:
     p = _constants(model)
-    decay = p.syn_decay.text
+    decay = _LATEX.text(p.syn_decay)
     opening = f"With ${decay} = 0$, $s = u$. Otherwise it rises and decays:"
     lead = "It rises and decays:" if model.parameters["syn_decay"].low else opening
-    return f"{lead}\n\n{_block(_gate_equations('s', model.synaptic_gate(Tex('u'), p)))}\n"
+    return f"{lead}\n\n{_block(_gate_equations('s', model.synaptic_gate(_symbol('u'), p)))}\n"
+
+
+def _is_short(formula: Term) -> bool:
+    """A part that is used twice is written twice, so the text can be far longer than the graph."""
+    symbols: dict[Term, int] = {}
+    for term in in_order([formula]):
+        symbols[term] = 1 + sum(symbols[operand] for operand in term.operands)
+    return symbols[formula] <= _MOST_SYMBOLS_IN_A_FORMULA
+
+
+def _dialect_with(spellings: Mapping[str, str]) -> Dialect:
+    """A file's names have several letters, so a product needs its dot."""
+
+    def name(key: str) -> str:
+        spelled = re.sub(r"[^A-Za-z0-9]", r"\\_", spellings.get(key, key))
+        return rf"\mathit{{{spelled}}}" if len(spelled) > 1 else spelled
+
+    product = Template(r"{0} \cdot {1}", PRODUCT, (PRODUCT, PRODUCT))
+    return _Latex({**_TEMPLATES, "*": product}, name, brackets=_BRACKETS)
+
+
+def _sections(system: System) -> Iterator[tuple[str, list[str]]]:
+    latex, written = _dialect_with(system.spellings), system.written
+
+    def text(formula: Term) -> str:
+        return latex.text(formula) if _is_short(formula) else r"\text{(too long to show here)}"
+
+    def equation(name: str, formula: Term) -> str:
+        return f"{latex.name(name)} = {text(formula)}"
+
+    yield "Equations", [rf"\frac{{d{latex.name(x)}}}{{dt}} = {text(y)}" for x, y in written.slopes.items()]
+    used = [equation(name, formula) for name, formula in written.quantities.items()]
+    used += [equation(name, term_of(value)) for name, value in written.numbers.items()]
+    for name, (arguments, body) in written.functions.items():
+        used.append(f"{latex.name(name)}({', '.join(map(latex.name, arguments))}) = {text(body)}")
+    yield "Quantities and functions in them", used
+    ways, resets = {1: "rises through", -1: "falls through", 0: "passes"}, []
+    for reset in system.resets:
+        resets.append(
+            rf"\text{{When }} {text(with_operators(reset.condition))} \text{{ {ways[reset.direction]} 0:}}"
+        )
+        resets += [rf"{latex.name(x)} \leftarrow {text(with_operators(y))}" for x, y in reset.assignments]
+    yield "Resets", resets
+
+
+def system_markdown(system: System) -> str:
+    """A file's formulas, with its own names."""
+    parts = []
+    for title, formulas in (section for section in _sections(system) if section[1]):
+        parts += [f"## {title}", _block(formulas[:_MOST_FORMULAS])]
+        if len(formulas) > _MOST_FORMULAS:
+            parts.append(f"The other {len(formulas) - _MOST_FORMULAS} are in the file’s text below.")
+    return "\n\n".join(parts) + "\n"

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from hco_core.export.formulas import Dialect, unit_noise_name
-from hco_core.model.scenario import Scenario
+from hco_core.export.dialects import Dialect
+from hco_core.export.formulas import unit_noise_name
+from hco_core.model.scenario import Scenario, model_of
 from hco_core.model.signals import is_noisy
 
 XPPAUT_SEED, BRIAN2_SEED = "seed", "NOISE_SEED"
@@ -58,6 +59,18 @@ def brian2_noise(scenario: Scenario, dialect: Dialect) -> str:
 {BRIAN2_SEED} = {scenario.noise_seed}
 b2.seed({BRIAN2_SEED})
 updates = [f"{{eta}} = kept*{{eta}} + sqrt(1 - kept**2)*randn()" for eta in {names}]
-decay = "kept = int(t > 0*ms)*exp(-dt/ms/noise_tau)"
+decay = "kept = int(t > 0*ms)*exp(-dt/ms/{dialect.added("noise_tau")})"
 circuit.run_regularly("\\n".join([decay, *updates]), name="advance_noise")
+"""
+
+
+def brian2_wieners(scenario: Scenario, names: Sequence[str]) -> str:
+    if not names:
+        return ""
+    step = model_of(scenario).fixed_step_ms
+    draws = [f"{name} = randn()/sqrt({step!r})" for name in names]
+    return f"""\
+# Each wiener takes a new value in every dt of the file.
+b2.seed({scenario.noise_seed})
+circuit.run_regularly("\\n".join({draws}), dt={step!r} * b2.ms, name="draw_wieners")
 """

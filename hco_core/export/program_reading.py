@@ -10,10 +10,10 @@ from itertools import combinations, permutations
 from typing import Any
 
 from hco_core.base.errors import InputError
+from hco_core.export.dialects import BRIAN2, XPPAUT, Dialect
 from hco_core.export.forcing_reading import as_written, seed_in, stated_forcing
-from hco_core.export.formulas import Dialect
 from hco_core.export.program_statements import Role, Statement, brian2_statements, xppaut_statements
-from hco_core.export.programs import BRIAN, SCENARIO_WRITERS, XPP
+from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.formats.links import Stored
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import Settings, completed, scenario_of, strict_settings, usual_settings
@@ -28,7 +28,7 @@ from hco_core.model.state import resized
 Program = dict[tuple[Role, str], Statement]  # by role and name
 Structure = dict[tuple[Role, str], str]
 
-_DIALECTS = {"ode": XPP, "py": BRIAN}
+_DIALECTS = {"ode": XPPAUT, "py": BRIAN2}
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?"
 _DRIVE = re.compile(r"drive\d+_?\d")  # a neuron's current with one more pulse; the last digit is the neuron
 _RATE_BOUND = re.compile(r"\(((?:alpha|kca).*)\)\*(?:min|clip)\(.*,1\)")  # around a gate's derivative
@@ -61,7 +61,8 @@ def _of_role(program: Program, role: Role) -> dict[str, str]:
 
 def _drives(program: Program, dialect: Dialect) -> Iterator[tuple[str, re.Match[str]]]:
     """Each equation that adds a pulse: what it is added to, the sign, the amplitude, its start and end."""
-    window = re.escape(dialect.pulse_template.replace(" ", "")).replace(r"\{\}", f"({_NUMBER})")
+    window = re.escape(dialect.templates["between times"].text.format("@", "@").replace(" ", ""))
+    window = window.replace("@", f"({_NUMBER})")
     pattern = re.compile(rf"(\w+)([-+])\(?({_NUMBER})\)?\*{window}")
     for name, formula in _of_role(program, "equation").items():
         if _DRIVE.fullmatch(name) and (found := pattern.fullmatch(formula)):

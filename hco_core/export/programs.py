@@ -1,15 +1,19 @@
 """A scenario as an XPPAUT file and as a Brian2 script."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from hco_core.base.errors import NotApplicable
-from hco_core.export.file_program import xppaut_file_of_a_file
-from hco_core.export.formulas import Dialect, traced_system
-from hco_core.export.program_noise import brian2_noise, brian2_noise_variables, xppaut_noise
-from hco_core.export.stepping import fixed_step_ms, output_step_ms, xppaut_can_adapt
+from hco_core.export.dialects import BRIAN2, IN_CPP, XPPAUT, Dialect
+from hco_core.export.file_program import dialect_for_a_file, transcribe_system
+from hco_core.export.formulas import ResetText, System, trace_system
+from hco_core.export.program_noise import brian2_noise, brian2_noise_variables, brian2_wieners, xppaut_noise
+from hco_core.export.stepping import EULER, RUNGE_KUTTA, fixed_stepping, xppaut_stepping
 from hco_core.formats.files import scenario_json
 from hco_core.formats.numbers import number_text
 from hco_core.formats.stamps import stamp
+from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.gates import FASTEST_GATE_PER_MS
 from hco_core.model.scenario import Scenario, model_of, scales_of
 
@@ -17,78 +21,146 @@ _ABOUT = f"""\
 # The half-center oscillator of {{citation}}.
 # Units: mV, ms, uA/cm2, mS/cm2, uF/cm2, mM.
 # A gate pinned at one end is held to a rate of {FASTEST_GATE_PER_MS:g}/ms, or the run would stall."""
-_XPP_NAME_LENGTH = 9
+_ABOUT_A_FILE = "# The equations of {citation}, as wired in hco-lab, in that file's units."
+_LONGEST_XPPAUT_LINE = 1000
+RESET_SHIFT = 1e-9  # XPPAUT misses a crossing in the last 1e-10 of a step
 
-XPP = Dialect(
-    log="ln(max({},{}))",
-    linoid="linoid({})",
-    at_most="min({},{})",
-    pulse="(heav(t-{})-heav(t-{}))",
-    name=lambda name: name.replace("_", "")[:_XPP_NAME_LENGTH],
-)
-BRIAN = Dialect(
-    log="log(clip({},{},1e9))",
-    linoid="(1/exprel({}))",
-    at_most="clip({},0,{})",
-    pulse="int(t>={}*ms and t<{}*ms)",
-    name=str,
-    time="(t/ms)",
-)
+
+class _Program(NamedTuple):
+    about: str  # the comment that opens it
+    system: System
+    bound: str = "1e9"  # XPPAUT ends a run when a variable passes this
+    voltage_axis: tuple[float, float] = (-100, 60)
+
+
+def _program(scenario: Scenario, dialect: Dialect, step_ms: float) -> _Program:
+    model, has_functions = model_of(scenario), dialect is XPPAUT
+    if isinstance(model, FileModel):
+        system = System(dialect_for_a_file(dialect, model), has_functions)
+        transcribe_system(scenario, model, system, step_ms)
+        about, axis = (
+            _ABOUT_A_FILE.format(citation=model.citation),
+            (model.usual_bottom_mv, model.usual_top_mv),
+        )
+        return _Program(about, system, "1e300" if system.resets else "1e30", axis)
+    system = System(dialect, has_functions)
+    system.functions["linoid(x)"] = "if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))"
+    trace_system(scenario, system)
+    return _Program(_ABOUT.format(citation=model.citation), system)
+
+
+def _xppaut_resets(resets: list[ResetText]) -> Iterator[str]:
+    if resets:
+        yield "# XPPAUT misses a condition that reaches 0 just as a step ends, so each is shifted slightly."
+    for direction, condition, _, assignments, _ in resets:
+        changes = ";".join(f"{name}={value}" for name, value in assignments)
+        # A reset that acts either way does so as its condition leaves 0, and the others as it gets there.
+        for way, shift in ((direction, direction),) if direction else ((1, -1), (-1, 1)):
+            line = f"global {way} {condition}{RESET_SHIFT * shift:+g} {{{changes}}}"
+            if len(line) > _LONGEST_XPPAUT_LINE:
+                raise NotApplicable("a reset of this file has too many assignments for a line of XPPAUT's")
+            yield line
 
 
 def xppaut_file(scenario: Scenario) -> str:
-    if model_of(scenario).is_from_a_file:
-        return xppaut_file_of_a_file(scenario)
-    system = traced_system(scenario, XPP)
-    output_ms = output_step_ms(scenario)
-    rows = int(scenario.duration / output_ms) + 10
-    step_ms, method = output_ms, "5dp, toler=1e-10, atoler=1e-12"  # 83dp overflows at a synapse
-    if not xppaut_can_adapt(scenario):
-        step_ms = fixed_step_ms(scenario)
-        method = f"rungekutta, njmp={round(output_ms / step_ms)}"
+    step_ms, method, row_ms = xppaut_stepping(scenario)
+    about, system, bound, (lowest, highest) = _program(scenario, XPPAUT, step_ms)
+    total, rows = number_text(scenario.duration), scenario.duration / row_ms
+    jumps = f", njmp={round(row_ms / step_ms)}" if method in (RUNGE_KUTTA, EULER) else ""
     lines = [
-        _ABOUT.format(citation=model_of(scenario).citation),
+        about,
         "# Run it with: xppaut FILE.ode -silent. The result is output.dat: t, then the variables in order.",
         *(f"par {name}={number_text(value)}" for name, (value, _) in system.constants.items()),
-        "linoid(x)=if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))",
-        *(f"{name}={formula}" for name, formula in system.helpers.items()),
+        *(f"number {name}={number_text(value)}" for name, value in system.numbers.items()),
+        *(f"wiener {name}" for name in system.wieners),
+        *(f"{name}={formula}" for name, formula in (system.functions | system.helpers).items()),
         *(f"{name}'={formula}" for name, formula in system.derivatives.items()),
-        *xppaut_noise(scenario, XPP, step_ms),
+        *xppaut_noise(scenario, system.dialect, step_ms),
+        *_xppaut_resets(system.resets),
         *(f"init {name}={number_text(value)}" for name, value in system.initial.items()),
         "# The default bound and maxstor would end the run early.",
-        f"@ total={number_text(scenario.duration)}, dt={step_ms!r}, bound=1e9, maxstor={rows}",
-        f"@ meth={method}",
-        f"@ xp=t, yp=v1, xlo=0, xhi={number_text(scenario.duration)}, ylo=-100, yhi=60",
+        f"@ total={total}, dt={step_ms!r}, bound={bound}, maxstor={int(rows) + 10}",
+        f"@ meth={method}{jumps}",
+        f"@ xp=t, yp={system.voltages[0]}, xlo=0, xhi={total}, ylo={lowest:g}, yhi={highest:g}",
         "done",
         f"# {stamp(vars(scenario))}",  # after the end, as XPPAUT cannot read a long line
     ]
     return "\n".join(lines) + "\n"
 
 
+def _brian2_resets(system: System) -> tuple[list[str], str, dict[int, list[str]]]:
+    """Their variables, the lines that apply them after each step, and by neuron the flags of its spikes."""
+    variables, first, finding, applying, spikes = [], [], [], [], dict[int, list[str]]()
+    for number, reset in enumerate(system.resets, 1):
+        before, now, due = (system.dialect.added(f"{name}{number}") for name in ("before", "now", "due"))
+        crossed = {
+            1: f"{before} < 0 and {now} >= 0",
+            -1: f"{before} > 0 and {now} <= 0",
+            0: f"({before} >= 0 and {now} < 0) or ({before} <= 0 and {now} > 0)",
+        }[reset.direction]
+        variables += [f"{before} : 1", f"{due} : 1"]
+        first.append(f"{before} = choose(t/ms, {before}, {reset.condition_at_the_start})")
+        finding += [f"{now} = {reset.condition}", f"{due} = int({crossed})", f"{before} = {now}"]
+        applying += [f"{name} = choose({due}, {value}, {name})" for name, value in reset.assignments]
+        for neuron in reset.spikes:
+            spikes.setdefault(neuron, []).append(f"{due} > 0")
+    script = _BRIAN_RESETS.format(first="\n".join(first), after="\n".join([*finding, *applying]))
+    return variables, script if variables else "", spikes
+
+
+def _brian2_functions(text: str) -> str:
+    """Those that this text calls, and that Brian2 lacks."""
+    definitions = (
+        _BRIAN_FUNCTION.format(
+            name=name,
+            typed=", ".join(f"double {each}" for each in operands.split(", ")),
+            units=", ".join(f"{each}=1" for each in operands.split(", ")),
+            operands=operands,
+            formula=formula,
+        )
+        for name, (operands, formula) in IN_CPP.items()
+        if f"{name}(" in text
+    )
+    return "".join(definitions)
+
+
 def brian2_script(scenario: Scenario) -> str:
-    if model_of(scenario).is_from_a_file:
-        raise NotApplicable("a model from a file can be written for XPPAUT, but not for Brian2")
-    system = traced_system(scenario, BRIAN)
+    step_ms, method, _ = fixed_stepping(scenario)
+    about, system, *_ = _program(scenario, BRIAN2, step_ms)
+    of_resets, resets, reset_spikes = _brian2_resets(system)
     equations = [
         *(f"{name} = {formula} : 1" for name, formula in system.helpers.items()),
         *(f"d{name}/dt = ({formula})/ms : 1" for name, formula in system.derivatives.items()),
-        *brian2_noise_variables(scenario, BRIAN),
+        *brian2_noise_variables(scenario, system.dialect),
+        *(f"{name} : 1" for name in system.wieners),
+        *of_resets,
     ]
-    constants = (
-        f'    "{name}": {x!r},  # {quantity.meaning}' for name, (x, quantity) in system.constants.items()
-    )
-    initial = (f'    "{name}": {value!r},' for name, value in system.initial.items())
+    constants = [
+        *(f'    "{name}": {x!r},  # {quantity.meaning}' for name, (x, quantity) in system.constants.items()),
+        *(f'    "{name}": {x!r},' for name, x in system.numbers.items()),
+    ]
+    level, numbers = scales_of(scenario).threshold_mv, list(range(1, scenario.neurons + 1))
+    events = f'{{f"spike{{k}}": f"v{{k}} >= {level} and not above{{k}}" for k in NEURONS}}'
+    above = f'f"above{{k}} = v{{k}} >= {level}" for k in NEURONS'
+    if reset_spikes or system.voltages != [f"v{k}" for k in numbers]:
+        rises = {k: [f"{v} >= {level} and not above{k}"] for k, v in enumerate(system.voltages, 1)}
+        events = json.dumps({f"spike{k}": " or ".join(each) for k, each in (rises | reset_spikes).items()})
+        above = json.dumps([f"above{k} = {v} >= {level}" for k, v in enumerate(system.voltages, 1)])
+    wieners = brian2_wieners(scenario, system.wieners)
     return _BRIAN_SCRIPT.format(
-        about=_ABOUT.format(citation=model_of(scenario).citation),
+        about=about,
         stamp=stamp(vars(scenario)),
         constants="\n".join(constants),
-        initial="\n".join(initial),
+        initial="\n".join(f'    "{name}": {value!r},' for name, value in system.initial.items()),
         equations="\n".join(equations),
-        noise=brian2_noise(scenario, BRIAN),
+        functions=_brian2_functions("".join([*equations, resets])),
+        method="euler" if method == EULER else "rk4",
+        events=events,
+        above=above,
+        further=brian2_noise(scenario, system.dialect) + wieners + resets,
         duration=scenario.duration,
-        step_ms=fixed_step_ms(scenario),
-        numbers=list(range(1, scenario.neurons + 1)),
-        threshold=scales_of(scenario).threshold_mv,
+        step_ms=step_ms,
+        numbers=numbers,
     )
 
 
@@ -120,16 +192,35 @@ INITIAL = {{
 EQUATIONS = """
 {equations}
 """
-
+{functions}
 b2.set_device("cpp_standalone", directory=None)
 b2.defaultclock.dt = STEP_MS * b2.ms
 flags = "".join(f"above{{k}} : boolean\\n" for k in NEURONS)
-events = {{f"spike{{k}}": f"v{{k}} >= {threshold} and not above{{k}}" for k in NEURONS}}
-circuit = b2.NeuronGroup(1, EQUATIONS + flags, method="rk4", events=events, namespace=CONSTANTS)
+events = {events}
+circuit = b2.NeuronGroup(1, EQUATIONS + flags, method="{method}", events=events, namespace=CONSTANTS)
 circuit.set_states(INITIAL)
-{noise}circuit.run_regularly("\\n".join(f"above{{k}} = v{{k}} >= {threshold}" for k in NEURONS), when="start")
+{further}circuit.run_regularly("\\n".join({above}), when="start")
 monitors = [b2.EventMonitor(circuit, event) for event in events]
 b2.Network(circuit, *monitors).run(DURATION_MS * b2.ms)
 print(json.dumps({{"spikes": [(monitor.t / b2.ms).tolist() for monitor in monitors]}}))
 b2.device.delete(force=True)
+'''
+_BRIAN_FUNCTION = '''
+
+@b2.implementation("cpp", "double {name}({typed}) {{ return {formula}; }}")
+@b2.check_units({units}, result=1)
+def {name}({operands}):
+    """Only its C++ is run."""
+
+
+CONSTANTS["{name}"] = {name}
+'''
+_BRIAN_RESETS = '''\
+# A reset acts after the step in which its condition has crossed 0.
+circuit.run_regularly("""
+{first}
+""", when="start", name="first_conditions")
+circuit.run_regularly("""
+{after}
+""", when="groups", order=1, name="apply_resets")
 '''

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hco_core.base.errors import InputError
-from hco_core.export.file_program import check_unedited
+from hco_core.export.file_reading import check_unedited
 from hco_core.export.program_reading import read_program
 from hco_core.formats.captions import notes_on_captions
 from hco_core.formats.carried import CARRIED, carried_texts
@@ -86,8 +86,9 @@ def read_file(data: bytes, name: str = "", takes_models: bool = True) -> Stored:
 def _read_text(text: str, name: str) -> Stored:
     if not text.strip():
         raise InputError("the file is empty")
-    if _OPTIONS.search(text) and _FILE_MODEL.search(text) and (stamped := read_stamp(text)):
-        check_unedited(text, scenario_of(stamped.settings()))
+    kind = "ode" if _OPTIONS.search(text) else "py" if _MARKS_OF_PROGRAMS["py"].search(text) else None
+    if kind and _FILE_MODEL.search(text) and (stamped := read_stamp(text)):
+        check_unedited(kind, text, scenario_of(stamped.settings()))
         return stamped.stored()
     for kind, mark in _MARKS_OF_PROGRAMS.items():
         if mark.search(text):

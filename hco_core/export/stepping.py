@@ -1,6 +1,7 @@
 """The step that another simulator needs for a scenario, and what to warn of when none will do."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _STEPS_IN_A_PULSE, _STEPS_IN_A_DRIVE_CYCLE = 10, 32
 _ADAPTIVE_WIRES_PER_MS, _ADAPTIVE_PULSE_MS, _ADAPTIVE_JUMP_MV_PER_MS = 20.0, 0.02, 120.0
 _LOWEST_MV = -3200.0  # one pulse cannot reach this, and the exponentials overflow not far below
 _MARGIN_FOR_A_FILE, _STEPS_IN_A_FILES_DT = 8, 4
+_EULER_STEPS = 16  # in place of one of Runge–Kutta 4
+RUNGE_KUTTA, EULER = "rungekutta", "euler"
+_MOST_ROWS = 2e6
 _MANY_STEPS, _MANY_NUMBERS = 2e8, 1e8
 
 
@@ -85,23 +89,63 @@ def fixed_step_ms(scenario: Scenario) -> float:
     return _halved_to(model.fixed_step_ms, needed_ms)
 
 
-def noisy_file_step(scenario: Scenario) -> float:
-    """For Runge–Kutta 4. It divides the file's dt, which may have been meant for an adaptive method."""
-    model = model_of(scenario)
-    assert isinstance(model, FileModel)
+def _file_step_ms(scenario: Scenario, model: FileModel) -> float:
+    """It divides the file's dt, which may have been meant for an adaptive method."""
     system, voltages = model.system, model.recipe.roles.voltages
-    swing = dict.fromkeys(voltages, np.linspace(model.survey.low, model.survey.high, 21))
+    highest = model.survey.low if _has_an_upstroke(model) else model.survey.high
+    swing = dict.fromkeys(voltages, np.linspace(model.survey.low, highest, 21))
     fastest = max(float(abs(slope_by(system, name, name, swing)).max()) for name in system.slopes)
     # The rates are those of the start, and open channels are faster. A file with noise has a tried step.
-    margin = 1 if system.wieners else _MARGIN_FOR_A_FILE
+    margin, steps_in_dt = (1, 1) if system.wieners else (_MARGIN_FOR_A_FILE, _STEPS_IN_A_FILES_DT)
     rate = margin * fastest + _most_wired(scenario) * abs(model.equations.gain)
     needed = min(
-        model.fixed_step_ms / (1 if system.wieners else _STEPS_IN_A_FILES_DT),
+        model.fixed_step_ms / steps_in_dt,
         _STABLE_STEP_TIMES_RATE / rate if rate else math.inf,
         _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE,
         forced_step_ms(scenario),
     )
-    return _halved_to(model.fixed_step_ms, needed)
+    return _halved_to(model.fixed_step_ms, needed / (_EULER_STEPS if _has_an_upstroke(model) else 1))
+
+
+def _has_an_upstroke(model: FileModel) -> bool:
+    """Whether V shoots up to a reset, as in an exponential integrate-and-fire cell."""
+    voltage, system = model.recipe.roles.voltages[0], model.system
+    at_the_top = slope_by(system, voltage, voltage, {voltage: np.array([model.survey.high])})
+    return any(model.spike_resets) and not at_the_top.max() * model.fixed_step_ms < 1
+
+
+class Stepping(NamedTuple):
+    step_ms: float
+    method: str  # as XPPAUT calls it
+    row_ms: float  # between two rows of XPPAUT's result
+
+
+def fixed_stepping(scenario: Scenario) -> Stepping:
+    """The later stages of Runge–Kutta 4 would overflow in an upstroke, so that takes Euler's method."""
+    if not isinstance(model := model_of(scenario), FileModel):
+        return Stepping(fixed_step_ms(scenario), RUNGE_KUTTA, output_step_ms(scenario))
+    step_ms = _file_step_ms(scenario, model)
+    row_ms = step_ms * round(max(model.fixed_step_ms, scenario.duration / _MOST_ROWS) / step_ms)
+    return Stepping(step_ms, EULER if _has_an_upstroke(model) else RUNGE_KUTTA, row_ms)
+
+
+def xppaut_stepping(scenario: Scenario) -> Stepping:
+    """An adaptive method wherever one of XPPAUT's is safe. Its step is then that of the result's rows."""
+    if not isinstance(model := model_of(scenario), FileModel):
+        row_ms, method = (
+            output_step_ms(scenario),
+            "5dp, toler=1e-10, atoler=1e-12",
+        )  # 83dp overflows at a synapse
+        return Stepping(row_ms, method, row_ms) if xppaut_can_adapt(scenario) else fixed_stepping(scenario)
+    if is_noisy(scenario) or _has_an_upstroke(model):
+        return fixed_stepping(scenario)
+    shortest_ms = min(model.fixed_step_ms, forced_step_ms(scenario), _shortest_pulse_ms(scenario) / 2)
+    row_ms = max(shortest_ms, scenario.duration / _MOST_ROWS)
+    # CVODE has no longest step, so it passes over a brief input. The method "stiff" stops at every row.
+    may_be_brief = scenario.pulses or model.condition_kinds or model.longest_step_ms < math.inf
+    return Stepping(
+        row_ms, "stiff, toler=1e-8" if may_be_brief else "cvode, toler=1e-9, atoler=1e-11", row_ms
+    )
 
 
 def xppaut_can_adapt(scenario: Scenario) -> bool:
@@ -125,16 +169,18 @@ def cautions(kind: str, scenario: Scenario) -> list[str]:
         return []
     simulator = "XPPAUT" if kind == "ode" else "Brian2"
     found = [another_sample(simulator)] * is_noisy(scenario)
-    if model_of(scenario).is_from_a_file:
-        if not found:
-            return []
-        fixed = "noise needs a fixed step there, which is estimated for this file: check it with half the dt"
-        return [*found, fixed, *_many_steps(simulator, scenario.duration / noisy_file_step(scenario))]
+    stepping = xppaut_stepping(scenario) if kind == "ode" else fixed_stepping(scenario)
+    is_fixed = stepping.method in (RUNGE_KUTTA, EULER)
+    many = _many_steps(simulator, scenario.duration / stepping.step_ms) if is_fixed else []
+    if isinstance(model_of(scenario), FileModel):
+        estimated = (
+            f"{simulator} takes a fixed step, which is estimated for this file: check it with half the step"
+        )
+        return found + [estimated] * is_fixed + many
     lowest_mv = scenario.e_leak + _currents(scenario).min() / scenario.g_leak
     if lowest_mv < _LOWEST_MV:
         found.append(f"the pulses can drive V to {lowest_mv:.0f} mV, where {simulator} may overflow")
-    if not (kind == "ode" and xppaut_can_adapt(scenario)):
-        found += _many_steps(simulator, scenario.duration / fixed_step_ms(scenario))
+    found += many
     numbers = (
         scenario.duration / output_step_ms(scenario) * (1 + scenario.neurons * equations_of(scenario).size)
     )

@@ -1,7 +1,7 @@
 """The functions that the equations need beyond arithmetic.
 
 The equations take one of these objects as an argument. `NUMPY` works on floats and arrays; the solver
-has one that emits vector instructions, and the exporters one that writes formulas.
+has one that emits vector instructions, and `TERMS` records a graph from which text is written.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
-from hco_core.ode.terms import INSTEAD_OF_ZERO
+from hco_core.ode.terms import INSTEAD_OF_ZERO, Term
 
 
 class Number(Protocol):
@@ -52,22 +52,15 @@ class Maths(Generic[N]):
 
     def nonzero(self, x: N) -> N:
         """The same number as a divisor, with a tiny one in place of 0."""
-        return x + INSTEAD_OF_ZERO
+        raise NotImplementedError
 
     def is_true(self, x: N) -> Any:
         """The condition that a number is not 0."""
-        return abs(cast(Any, x)) > 0
+        raise NotImplementedError
 
     def as_in_c(self, name: str, operands: Sequence[N], composed: N) -> N:
-        """log10, mod, == or <=, of which `composed` is made from simpler operations.
-
-        That value is the same but for round-off and NaN, and a writer of formulas keeps to it.
-        """
-        return composed
-
-    def part(self, x: N) -> N:
-        """The same number. A writer of formulas may give it a name, since it can be used many times."""
-        return x
+        """log10, mod, == or <=. `composed` has simpler operations, and differs in round-off and NaN."""
+        raise NotImplementedError
 
     def whole_circuit(self, y: Sequence[N], neurons: int) -> Sequence[Sequence[N]]:
         """The variables of every neuron, as seen from the one that has these."""
@@ -104,7 +97,7 @@ class Maths(Generic[N]):
 
     def linoid(self, x: N, exp_x: N) -> N:
         """x / (exp(x) − 1), by its series near the 0/0."""
-        near = abs(cast(Any, x)) < 0.03  # formulas cannot be compared, and have a linoid of their own
+        near = abs(cast(Any, x)) < 0.03
         series = 1 + x * (-0.5 + x * (1 / 12 - x * x / 720))
         return self.where(near, series, self.quotient(x, exp_x - 1))
 
@@ -159,4 +152,22 @@ class InACircuit(ArrayMaths):
         return self._states
 
 
+class TermMaths(Maths[Term]):
+    def exp(self, x: Term) -> Term:
+        return Term("exp", (x,))
+
+    def log(self, x: Term) -> Term:
+        return Term("log of a positive", (x,))
+
+    def at_most(self, x: Term, limit: Any) -> Term:
+        return Term("at most", (x,), limit)
+
+    def logistic(self, x: Term) -> Term:
+        return Term("logistic", (x,))
+
+    def linoid(self, x: Term, exp_x: Term) -> Term:
+        return Term("linoid", (x,))
+
+
+TERMS = TermMaths()
 NUMPY: Maths[Any] = ArrayMaths()  # floats pass for arrays

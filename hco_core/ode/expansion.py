@@ -69,6 +69,10 @@ class Expander:
     def quantity(self, key: str) -> Term:
         return self._known[key]
 
+    def quantities_in_order(self) -> list[tuple[str, Formula]]:
+        """Each after those that it uses."""
+        return [(key, self._quantities[key].formula) for key in self._known if key in self._quantities]
+
     def term(self, formula: Formula) -> Term:
         term = self._term(formula, _Scope({}))
         if not self._maker.is_finite(term):

@@ -8,7 +8,7 @@ from functools import reduce
 
 from hco_core.ode.terms import NUMBER, OPERAND_COUNTS, Term
 
-_RENAMED = {"ln": "log", "flr": "floor", "^": "pow", "**": "pow"}
+RENAMED = {"ln": "log", "flr": "floor", "^": "pow", "**": "pow"}
 # What a formula may call, and with how many arguments.
 FUNCTIONS = {
     **{name: OPERAND_COUNTS[name] for name in ("abs", "sqrt", "exp", "log", "erf", "erfc", "lgamma")},
@@ -83,7 +83,7 @@ class TermMaker:
 
     def apply(self, name: str, *operands: Term) -> Term:
         """An operator, one of FUNCTIONS, `not`, or an operation of Terms."""
-        name = _RENAMED.get(name, name)
+        name = RENAMED.get(name, name)
         if name not in OPERAND_COUNTS:
             return self._lowered(name, operands[0], operands[-1])
         if name == "if" and operands[0].operation == NUMBER:

@@ -19,6 +19,7 @@ from hco_core.ode.statements import read_statement
 from hco_core.ode.system import System
 from hco_core.ode.terms import NUMBER, TIME, VARIABLE, Term
 from hco_core.ode.wiener import note_the_method
+from hco_core.ode.written import as_written
 
 __all__ = ["MAX_BYTES", "decoded", "read_system"]
 
@@ -45,6 +46,7 @@ def read_system(text: str) -> System:
     names = {key: name for key, (name, _) in outputs.items()} | file.names
     return System(
         slopes=slopes,
+        written=as_written(file, expander, slopes),
         start=_start(file),
         parameters=file.parameters,
         wieners=tuple(file.wieners),

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from hco_core.ode.terms import Term, in_order
+from hco_core.ode.written import Written
 
 
 class Reset(NamedTuple):
@@ -22,6 +23,7 @@ class System:
     """Keys are names in lower case, in the order of the file. Times are in the file's own unit."""
 
     slopes: dict[str, Term]  # by variable
+    written: Written  # the same slopes, with the functions and fixed quantities that they name
     start: dict[str, float]  # of every variable
     parameters: dict[str, float]  # those of `par`; a `number` is part of the terms
     wieners: tuple[str, ...]  # white noises, which the terms have as parameters

@@ -1,7 +1,5 @@
 """The exports, run by the simulators that they are for."""
 
-import shutil
-import subprocess
 from itertools import combinations, permutations
 
 import numpy as np
@@ -88,22 +86,11 @@ def test_an_export_that_may_not_run_has_a_warning(kind, changes, words):
     assert [cautions(kind, scenario) for scenario in FOR_XPPAUT.values()] == [[]] * len(FOR_XPPAUT)
 
 
-@pytest.fixture
-def xppaut(need, tmp_path):
-    def output_of(scenario):
-        (tmp_path / "model.ode").write_text(xppaut_file(scenario))
-        command = [need(shutil.which("xppaut"), "XPPAUT"), "model.ode", "-silent"]
-        subprocess.run(command, cwd=tmp_path, check=True, timeout=300)
-        return np.loadtxt(tmp_path / "output.dat")
-
-    return output_of
-
-
 @pytest.mark.outside
 def test_xppaut_gets_through_strong_excitation(xppaut):
     """V chatters about the threshold from 11 ms on, too fast and too sensitively to be compared."""
     scenario = Scenario(duration=150, g=1, synapses=[(1, 2, 4, 50), (2, 1, 1)])
-    errors_mv = abs(xppaut(scenario)[:, 1::8].T - simulate(scenario).resample(0.05).v)
+    errors_mv = abs(xppaut(xppaut_file(scenario))[1::8] - simulate(scenario).resample(0.05).v)
     assert np.isfinite(errors_mv).all()
     assert errors_mv[:, : round(10 / 0.05)].max() < 0.1
 
@@ -111,7 +98,7 @@ def test_xppaut_gets_through_strong_excitation(xppaut):
 @pytest.mark.outside
 @pytest.mark.parametrize("scenario", FOR_XPPAUT.values(), ids=FOR_XPPAUT)
 def test_xppaut(scenario, xppaut, tmp_path):
-    output = xppaut(scenario)
+    output = xppaut(xppaut_file(scenario)).T
     voltages = output[:, 1 :: equations_of(scenario).size].T
     spikes = [crossings_ms(output[:, 0], v, scales_of(scenario).threshold_mv) for v in voltages]
     assert (len(spikes[0]) > 5, output[-1, 0]) == (True, pytest.approx(scenario.duration, abs=0.06))

@@ -1,8 +1,5 @@
 """Files with `wiener`, and files under our own noise and drives."""
 
-import shutil
-import subprocess
-
 import numpy as np
 import pytest
 
@@ -37,17 +34,6 @@ def processes(written):
             return written(TWO_PROCESSES % dt, **roles)
 
     return load
-
-
-@pytest.fixture
-def xppaut(need, tmp_path):
-    def columns(text):
-        (tmp_path / "theirs.ode").write_text(text)
-        command = [need(shutil.which("xppaut"), "XPPAUT"), "theirs.ode", "-silent"]
-        subprocess.run(command, cwd=tmp_path, check=True, timeout=300, capture_output=True)
-        return np.loadtxt(tmp_path / "output.dat").T
-
-    return columns
 
 
 @pytest.mark.parametrize("dt", [0.05, 0.0125])

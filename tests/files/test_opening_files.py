@@ -1,7 +1,6 @@
 """Guesses, names, links, stored files and the command."""
 
 import inspect
-import json
 import os
 import pickle
 import shutil
@@ -9,7 +8,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import hco_core as hco
@@ -156,30 +154,3 @@ def test_our_own_export_opens_as_a_whole_circuit(tmp_path):
     run = hco.simulate(model=hco.load_model(path, voltage=["v1", "v2"]), gca=1)
     assert run.rhythm.regime == "antiphase oscillation"
     assert run.rhythm.period_ms == pytest.approx(113.162, rel=1e-4)
-
-
-@pytest.mark.outside
-@pytest.mark.parametrize("extra", ["", "n'=0\nglobal 1 v+40 {h=0.99*h; n=n+1; gca=gca+0.01}\nw'=sin(t)\n"])
-def test_xppaut_runs_a_wired_file_as_we_do(written, tmp_path, need, extra):
-    need(xppaut := shutil.which("xppaut"), "XPPAUT")
-    model = written(CELL.read_text().replace("init v", extra + "init v"))
-    scenario = hco.Scenario(model=model, neurons=2, duration=300, syn_decay=2, gaps=[(1, 2, 0.005)])
-    hco.save_scenario(scenario := scenario.replace(pulses=[(2, 100, 20, -1)]), tmp_path / "a.json")
-    assert main(["export", "--scenario", str(tmp_path / "a.json"), "--out", str(tmp_path / "a.ode")]) == 0
-    subprocess.run([xppaut, "a.ode", "-silent"], cwd=tmp_path, capture_output=True, timeout=300, check=True)
-    theirs = np.loadtxt(tmp_path / "output.dat")[:6001, 1]
-    assert np.ptp(theirs) > 20 and hco.simulate(scenario).resample(0.05).v[0] == pytest.approx(
-        theirs, abs=0.5
-    )
-
-
-def test_the_command_shows_its_guess(capsys):
-    assert main(["simulate", *WIRED, "--g", "0.6", "--json"]) == 0
-    printed = capsys.readouterr()
-    stated = json.loads(printed.out)["scenario"]
-    assert (stated["gca"], stated["g"], stated["neurons"]) == (0.5, 0.6, 2)
-    assert "with v as its voltage and iapp as its injected current" in printed.err
-    assert main(["simulate", "--model", str(CELL), "--preset", "strong", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["scenario"]["gca"] == 1
-    assert main(["simulate", "--voltage", "v"]) != 0
-    assert "are for an .ode file" in capsys.readouterr().err

@@ -1,6 +1,6 @@
 """A file's equations on the solver's rows: slopes, conditions, resets and outputs."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -18,7 +18,7 @@ from hco_core.model.from_file.white_noise import constant_of
 from hco_core.model.maths import NUMPY, Maths
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
-from hco_core.ode.system import Reset, System
+from hco_core.ode.system import System
 from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, names_in
 
 _NEWTON_STEPS, _CONVERGED = 40, 1e-9
@@ -106,18 +106,6 @@ class FileEquations:
             after = self._conditions(leaf, 0.0, NUMPY) if left else []
             due = [k for k in left if is_crossed(self.condition_kinds[k], before[k], after[k])]
         return done
-
-    def resets_on(
-        self, rows: Sequence[Sequence[Any]], p: NeuronConstants, maths: Maths[Any]
-    ) -> Iterator[tuple[Reset, Any, list[tuple[Any, Any]]]]:
-        """Each with its condition, and the variables that it sets with their new values, as formulas."""
-        leaf, like = self._leaves(rows, p, p.i_ext), rows[0][V]
-        for reset, programs in zip(self.system.resets, self._assignments, strict=True):
-            changes = [
-                self._assigned(name, program(leaf, like, maths)[0], leaf) for name, program in programs
-            ]
-            (condition,) = Program([reset.condition])(leaf, like, maths)
-            yield reset, condition, [(leaf(Term(VARIABLE, name=name)), value) for name, value in changes]
 
     def _assigned(self, name: str, value: Any, leaf: Callable[[Term], Any]) -> tuple[str, Any]:
         """The variable that a reset sets, and its value. For a parameter, that is its shift."""

@@ -124,7 +124,7 @@ class Program:
                         value = maths.as_in_c(
                             name, [values[x] if x in values else number(x.value) for x in operands], value
                         )
-                    values[term] = maths.part(value)
+                    values[term] = value
             return values
 
         with np.errstate(all="ignore"):

@@ -1,9 +1,12 @@
+"""Fixtures that run a program in XPPAUT or in Brian2."""
+
 import json
 import os
 import shlex
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 
 from tests.rig import HUNG_S, brian_python
@@ -33,5 +36,18 @@ def brian2(cpp_compiler, tmp_path):
         result = subprocess.run([brian_python(), "model.py"], capture_output=True, text=True, **options)
         assert result.returncode == 0, result.stderr
         return json.loads(result.stdout)
+
+    return run
+
+
+@pytest.fixture
+def xppaut(need, tmp_path):
+    """Saves a program as model.ode, runs it, and returns the columns of its result."""
+
+    def run(program):
+        (tmp_path / "model.ode").write_text(program)
+        command = [need(shutil.which("xppaut"), "XPPAUT"), "model.ode", "-silent"]
+        subprocess.run(command, cwd=tmp_path, check=True, timeout=HUNG_S, capture_output=True)
+        return np.loadtxt(tmp_path / "output.dat").T
 
     return run
