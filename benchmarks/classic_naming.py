@@ -67,7 +67,7 @@ def fault(rhythm: Rhythm, reading: Reading) -> str | None:
 def samples(model: Model, count: int, seed: int = _SEED) -> list[Scenario]:
     """Each slider is at a random stop or, half the time, at its default."""
     random, stops = np.random.default_rng(seed), slider_stops(model)
-    keys = [key for key in stops if key in (*model.sliders, "i2")]
+    keys = [key for key in stops if key in (*model.controls.sliders, "i2")]
     usual = Scenario(model=model.name)
     return [
         usual.replace(**{key: float(random.choice(stops[key])) for key in keys if random.random() < 0.5})

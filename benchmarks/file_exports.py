@@ -60,7 +60,7 @@ def run(quick: bool) -> None:
     table("Exports in XPPAUT, with white noise turned off", "File", "As written", "As a pair")
     verdicts = []
     for model in bench_models():
-        alone = Scenario(model=model, parameters={WIENER_SCALE: 0} if model.white_noises else {})
+        alone = Scenario(model=model, parameters={WIENER_SCALE: 0} if model.numerics.white_noises else {})
         scenarios = [alone] if quick or model.is_a_circuit else [alone, alone.replace(neurons=2)]
         verdicts += (own := list(map(_verdict, scenarios)))
         row(model.title, *[*own, ""][:2])

@@ -67,7 +67,7 @@ def fault(neuron: Activity, t: np.ndarray, v: np.ndarray, mv: float) -> str | No
 def _outcomes(model: FileModel, count: int, random: np.random.Generator) -> Iterator[str]:
     """A settled name is held against the end of a longer run."""
     # A file that uses t has a protocol, which the file's own duration is made for.
-    enough_ms = 0 if model.has_a_clock else model.survey.watch
+    enough_ms = 0 if model.numerics.has_a_clock else model.survey.watch
     for place, changes in enumerate(samples(model, count, random)):
         try:
             scenario = Scenario(model=model).replace(parameters=changes)
@@ -84,7 +84,7 @@ def _outcomes(model: FileModel, count: int, random: np.random.Generator) -> Iter
             yield "refused"
             continue
         late = run.t > longer_ms * (1 / 2 if enough_ms else 2 / 3)  # a protocol may switch half way
-        if how := fault(neuron, run.t[late], run.v[0, late], model.mv):
+        if how := fault(neuron, run.t[late], run.v[0, late], model.units.millivolt):
             row(
                 model.title,
                 str(changes),

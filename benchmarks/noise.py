@@ -37,7 +37,7 @@ def _cost_against_plain(rounds: int) -> None:
 
     for name, model in SHELF.items():
         plain = Scenario(model=name)
-        noisy = (plain.replace(noise=model.usual_noise, noise_seed=seed) for seed in range(rounds))
+        noisy = (plain.replace(noise=model.controls.noise, noise_seed=seed) for seed in range(rounds))
         target(
             f"A noisy run against a plain one, {name}",
             median(seconds(x) / seconds(plain) for x in noisy),

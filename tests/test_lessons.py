@@ -124,7 +124,9 @@ def test_what_the_second_lesson_says_of_pulses():
     assert patterns == ["1 → 2 → 3", "2 and 3 together, against 1", "1 → 3 → 2", "1 → 2 → 3"]
     motif = scenario_of(wave.scene)
     presses = np.linspace(0, simulate(motif).rhythm.period_ms, 18, endpoint=False) + 1000
-    after = [simulate(motif, pulses=[(1, ms, *model_of(motif).usual_pulse)]).rhythm.pattern for ms in presses]
+    after = [
+        simulate(motif, pulses=[(1, ms, *model_of(motif).controls.pulse)]).rhythm.pattern for ms in presses
+    ]
     assert after.count("1 → 3 → 2") / len(after) == pytest.approx(1 / 3, abs=0.09)
 
 

@@ -46,7 +46,7 @@ def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
     who = {1: "a lone neuron", 2: "the pair"}.get(scenario.neurons, f"{scenario.neurons} neurons")
     values = [
         *figure["layout"]["meta"]["brief"],
-        f"{model_of(scenario).amount(scenario.duration, 'ms')} a run",
+        f"{model_of(scenario).units.amount(scenario.duration, 'ms')} a run",
     ]
     return f"{done}. Drawn for {who} at {', '.join(values)}."
 

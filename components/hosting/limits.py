@@ -38,7 +38,7 @@ def _counted(scenario: Scenario) -> str:
 
 def check_scenario(config: Config, scenario: Scenario) -> None:
     asked_ms = scenario.duration * work_per_ms(scenario)
-    if model_of(scenario).is_from_a_file and asked_ms > config.max_duration:  # in its own unit of time
+    if model_of(scenario).units.any_size and asked_ms > config.max_duration:  # in its own time
         most = config.max_duration / work_per_ms(scenario)
         raise InputError(
             f"this server allows a duration of at most {most:.6g} for this circuit (--max-duration), "
@@ -49,7 +49,7 @@ def check_scenario(config: Config, scenario: Scenario) -> None:
 
 def _check_work(config: Config, scenario: Scenario, runs: int) -> None:
     what = "at most {} simulated seconds of solver work, points times duration" + _counted(scenario)
-    if model_of(scenario).is_from_a_file:  # which has no known seconds
+    if model_of(scenario).units.any_size:  # its time need not be in ms
         what = "at most {} units of solver work, which grows with the points and the duration"
     _check(config, "max_work", runs * scenario.duration / 1000 * work_per_ms(scenario), what)
 

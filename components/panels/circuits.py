@@ -26,14 +26,12 @@ from hco_core.formats.settings import Settings, completed, model_in, scenario_of
 from hco_core.formats.stamps import stamp
 from hco_core.model.definition import Model
 from hco_core.model.equations import equations_for
-from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario
-from hco_core.model.shelf import DEFAULT_MODEL
-from hco_core.paper.circuits import EXCITATORY_MV, GAP_PAIR
-from hco_core.paper.presets import CIRCUIT_PRESETS, examples_of, preset_settings
+from hco_core.paper.circuits import GAP_PAIR
+from hco_core.paper.presets import CIRCUIT_PRESETS, examples_of, preset_settings, presets_for
 from hco_core.plots.circuit import circuit_figure, circuit_shapes
 
 _PAIR_SYNAPSES = {
@@ -43,7 +41,6 @@ _PAIR_SYNAPSES = {
     "none": "None",
 }
 _BLANK = GAP_PAIR.replace(synapses=(), gaps=())  # two bursters, so that a first wire has an effect
-_USUAL_CONDUCTANCE = 0.1  # of a membrane on the shelf
 _NEW_WIRES = {
     "inhibits": ("Inhibit…", "Add an inhibitory synapse from this neuron"),
     "excites": ("Excite…", "Add an excitatory synapse from this neuron"),
@@ -51,31 +48,24 @@ _NEW_WIRES = {
 }
 
 
-def gap_scale(model: Model) -> float:
-    """Gap junctions that suit this model, against those that suit the shelf's."""
-    return model.survey.conductance / _USUAL_CONDUCTANCE if isinstance(model, FileModel) else 1
-
-
 def _blank(model: Model) -> Scenario:
     if model.is_a_circuit:
         return Scenario(model=model.name)
-    if model.is_from_a_file:
-        return examples_of(model)["half-center"].scenario.replace(synapses=(), gaps=())
-    return _BLANK if model.name == DEFAULT_MODEL else _BLANK.replace(model=model.name)
+    if half_center := examples_of(model).get("half-center"):
+        return half_center.scenario.replace(synapses=(), gaps=())
+    return _BLANK.replace(model=model.name)
 
 
 def opening_view(model: Model) -> Settings:
     if model.is_a_circuit:
         return {"model": model.name}
-    if model.is_from_a_file:
+    if motif := presets_for(model, CIRCUIT_PRESETS).get("motif"):
+        return preset_settings(motif) | {"page": "circuits"}
+    three = Scenario(model=model.name, neurons=3)
+    if "half-center" in model.controls.examples:
         pair = _blank(model)
-        three = Scenario(
-            model=model.name, neurons=3, duration=pair.duration, i1=pair.i1, i2=pair.i1, i3=pair.i1
-        )
-        return vars(three) | {"page": "circuits"}
-    if model.name != DEFAULT_MODEL:
-        return vars(Scenario(model=model.name, neurons=3)) | {"page": "circuits"}
-    return preset_settings(CIRCUIT_PRESETS["motif"]) | {"page": "circuits"}
+        three = three.replace(duration=pair.duration, i1=pair.i1, i2=pair.i1, i3=pair.i1)
+    return vars(three) | {"page": "circuits"}
 
 
 def on_its_page(settings: Settings) -> Settings:
@@ -96,8 +86,8 @@ def setup(model: Model) -> dict[str, Any]:
         "starts": [",".join(map(number_text, start)) for start in starts],
         "ofSecond": list(equations_for(model, False).of_second.values()),
         "excitesAboveMv": model.excites_above_mv,
-        "excitatoryMv": model.usual_top_mv if model.is_from_a_file else EXCITATORY_MV,
-        "usualGap": round_number(GAP_PAIR.gaps[0].g_el * gap_scale(model), 6),
+        "excitatoryMv": model.controls.excitatory_mv,
+        "usualGap": round_number(GAP_PAIR.gaps[0].g_el * model.controls.gap_scale, 6),
         "shapes": [circuit_shapes(count) for count in range(1, MAX_NEURONS + 1)],
         "blank": settings_text(vars(_blank(model)) | {"zoom": ()}),
     }
@@ -114,12 +104,12 @@ def editor(model: Model) -> html.Div:
         html.Label(id="wire-label", htmlFor="wire-box"),
         native_input(type="range", id="wire-slider", **aria(labelledby="wire-label")),
         text_box("wire"),
-        html.Span(model.unit(CONDUCTANCE), id="wire-unit", className="unit"),
+        html.Span(model.units.of(CONDUCTANCE), id="wire-unit", className="unit"),
         html.Span(
             [
                 html.Label(rich("E_syn"), htmlFor="reversal-box"),
                 text_box("reversal"),
-                html.Span(model.unit("mV"), className="unit"),
+                html.Span(model.units.of("mV"), className="unit"),
             ],
             id="reversal",
         ),
@@ -154,7 +144,7 @@ def folded(model: Model) -> list[html.Div]:
     """Under More settings: the little that a pair can be rewired, and a circuit's wires as text."""
     pair = [
         select("Inhibition", "synapses", _PAIR_SYNAPSES),
-        labelled(model.titled("Gap junction g_el", CONDUCTANCE), "pair-gap-box", text_box("pair-gap")),
+        labelled(model.units.titled("Gap junction g_el", CONDUCTANCE), "pair-gap-box", text_box("pair-gap")),
     ]
     circuit = [
         button("Let all inhibit all", "all-inhibit"),

@@ -19,13 +19,13 @@ from components.panels import circuits, forcing, pulses, shelf
 from hco_core.base.cache import cache_key
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, model_in, scenario_of, settings_text
-from hco_core.model.definition import Model, Slider
+from hco_core.model.controls import Slider
+from hco_core.model.definition import Model
 from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, Parameter
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario
-from hco_core.model.shelf import DEFAULT_MODEL
-from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, examples_of, preset_settings
+from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, examples_of, preset_settings, presets_for
 from hco_core.plots.maps import REGIME_COLOURS
 from hco_core.runs.run import current_symbols
 from hco_core.sweeps.engine import Engine, Progress
@@ -49,20 +49,22 @@ def _neuron_of(model: Model, key: str) -> int:
 
 
 def _has_bands(model: Model) -> bool:
-    return "i1" in model.sliders and not model.is_a_circuit
+    return "i1" in model.controls.sliders and not model.is_a_circuit
 
 
 def _sliders(model: Model) -> dict[str, Slider]:
     """With one for each neuron's current, if the model has one for the first."""
-    keys = {name: CURRENT_KEYS if _neuron_of(model, name) == 1 else (name,) for name in model.sliders}
-    return {key: slider for name, slider in model.sliders.items() for key in keys[name]}
+    keys = {
+        name: CURRENT_KEYS if _neuron_of(model, name) == 1 else (name,) for name in model.controls.sliders
+    }
+    return {key: slider for name, slider in model.controls.sliders.items() for key in keys[name]}
 
 
 @model_cache()
 def slider_stops(model: Model) -> dict[str, list[float]]:
-    sliders = _sliders(model) | model.further_sliders
+    sliders = _sliders(model) | model.controls.further_sliders
     stops = {key: _stops(slider.start, *slider.stretches) for key, slider in sliders.items()}
-    if model.is_from_a_file:  # whose values need not be round, but a slider must find back to them
+    if model.units.any_size:  # its defaults need not be round, but a slider must find back to them
         for key, values in stops.items():
             written = model.parameters[key].default or 0.0
             values[int(np.abs(np.subtract(values, written)).argmin())] = written
@@ -73,7 +75,7 @@ def wire_stops(model: Model) -> dict[str, list[float]]:
     gaps = _stops(0, (0.01, 0.0005), (0.05, 0.005), (0.2, 0.05), (1, 0.2))
     return {
         "weight": _stops(0, (0.2, 0.02), (2, 0.1), (10, 1), (50, 5)),
-        "g_el": [round_number(stop * circuits.gap_scale(model), 6) for stop in gaps],
+        "g_el": [round_number(stop * model.controls.gap_scale, 6) for stop in gaps],
     }
 
 
@@ -117,15 +119,15 @@ def _slider(model: Model, key: str, slider: Slider) -> html.Div:
         html.Label(rich(quantity.symbol), htmlFor=f"{key}-slider"),
         html.Span(slider.role or "in the file" * (key == "file_g"), className="role", title=quantity.meaning),
         text_input(key, **aria(label=f"{quantity.title}, exact value")),
-        None if model.is_from_a_file else html.Span(quantity.unit, className="unit"),
+        html.Span(quantity.unit, className="unit") if quantity.unit else None,
     ]
-    neuron, is_further = _neuron_of(model, key), key in model.further_sliders
+    neuron, is_further = _neuron_of(model, key), key in model.controls.further_sliders
     return html.Div(
         [
             html.Div(heading, className="heading"),
             native_input(type="range", id=f"{key}-slider", **data(key=key, unit=quantity.unit)),
             html.Div(ticks, className="ticks", **aria(hidden="true")),
-            html.P(quantity.meaning, className="help") if slider.role or not model.is_from_a_file else None,
+            html.P(quantity.meaning, className="help") if slider.role else None,
         ],
         className=f"slider neuron-{neuron}" if neuron else "slider",
         hidden=neuron > 2,
@@ -154,7 +156,7 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
     shown = [*current_symbols(model), "none"]
     currents = {name: text for name, text in _CURRENTS.items() if name in shown}
     currents |= {name: symbol for name, symbol in current_symbols(model).items() if name not in currents}
-    further = [_slider(model, key, slider) for key, slider in model.further_sliders.items()]
+    further = [_slider(model, key, slider) for key, slider in model.controls.further_sliders.items()]
     neurons = select("Neurons", "neurons", {"2": "The pair", "1": "Neuron 1 alone"})
     return html.Details(
         [
@@ -162,7 +164,7 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
             _presets(presets, "simple-only") if presets else None,
             html.Div(neurons, className="simple-only", hidden=model.is_a_circuit),
             *circuits.folded(model),
-            floor_select() if model.name == DEFAULT_MODEL else None,
+            floor_select() if "tau_h_floor" in model.parameters and model.has_gates else None,
             box(model.duration.title, "duration"),
             select(
                 "Start", "initial", starts, "A primed neuron starts ready to rebound" * ("primed" in starts)
@@ -180,16 +182,16 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
             forcing.drives_layout(model),
             html.H2("Naming the rhythm"),
             box(
-                model.titled("Pause between bursts", "ms"),
+                model.units.titled("Pause between bursts", "ms"),
                 "burst_pause",
                 "A longer gap parts two bursts or active phases. At 0 it is found from the run",
             ),
             html.H2("Traces"),
-            select("Also shown" if model.is_from_a_file else "Current shown", "current", currents),
+            select("Also shown" if model.own_names else "Current shown", "current", currents),
             box(
-                model.titled("Zoom", "ms"),
+                model.units.titled("Zoom", "ms"),
                 "zoom",
-                placeholder="from:to" if model.is_from_a_file else "1000:1500",
+                placeholder="from:to" if model.units.any_size else "1000:1500",
             ),
             select(
                 f"Scale of {model.slow_symbol}",
@@ -197,7 +199,7 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
                 {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"},
             ),
             *([html.H2("The file’s other parameters"), *further] if further else []),
-            html.H2("Added to the file" if model.is_from_a_file else "Constants") if constants else None,
+            html.H2("Added to the file" if model.own_names else "Constants") if constants else None,
             *constants,
         ],
         id="more",
@@ -215,18 +217,16 @@ def _presets(presets: dict[str, Preset], kind: str) -> html.Div:
 
 
 def layout(model: Model, listed: Sequence[Listed]) -> html.Section:
-    is_papers = model.name == DEFAULT_MODEL
-    presets = [*(PRESETS if is_papers else examples_of(model)).items()]
-    shown = _MOST_PRESETS if model.is_from_a_file else len(presets)
+    presets = [*(presets_for(model, PRESETS) | examples_of(model)).items()]
     return html.Section(
         [
-            _presets(dict(presets[:shown]), "simple-only"),
-            _presets(CIRCUIT_PRESETS if is_papers else {}, "circuit-only"),
+            _presets(dict(presets[:_MOST_PRESETS]), "simple-only"),
+            _presets(presets_for(model, CIRCUIT_PRESETS), "circuit-only"),
             circuits.editor(model),
             *(_slider(model, key, slider) for key, slider in _sliders(model).items()),
             html.P(id="bands-key", className="help", hidden=not _has_bands(model)),
             shelf.chooser(model, "explore", listed),
-            _folded(model, dict(presets[shown:])),
+            _folded(model, dict(presets[_MOST_PRESETS:])),
         ],
         id="controls",
         className="card",
@@ -256,7 +256,7 @@ def _bands_job(settings: Settings, config: Config) -> JobSpec:
 
 def _render_bands(of_neurons: list[list[Band]], settings: Settings) -> Body:
     model = model_in(settings)
-    stops, form = slider_stops(model)["i1"], ".3g" if model.is_from_a_file else ".2f"
+    stops, form = slider_stops(model)["i1"], ".3g" if model.units.any_size else ".2f"
 
     def drawn(band: Band) -> dict[str, Any]:
         ends = {"from": _position(stops, band.low), "to": _position(stops, band.high)}

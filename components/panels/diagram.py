@@ -12,7 +12,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
-from components.panels import circuits, forced_meanings, meanings
+from components.panels import forced_meanings, meanings
 from components.panels.forced_studies import looks, points_done, refusal_if_unforced, seeds_box
 from hco_core.base.cache import cache_key
 from hco_core.export.mechanism_tables import branch_table
@@ -28,7 +28,8 @@ from hco_core.formats.settings import (
 )
 from hco_core.formats.stamps import stamp
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch, compute_diagram_with_branch
-from hco_core.model.definition import Model, Slider
+from hco_core.model.controls import Slider
+from hco_core.model.definition import Model
 from hco_core.model.forcing import NO_FORCING
 from hco_core.model.from_file.controls import slider_around
 from hco_core.model.from_file.survey import round_number
@@ -55,27 +56,29 @@ def axis_options(model: Model) -> dict[str, str]:
     """Noise and drive come after the sliders, and so before the long list of constants."""
     axes, of_circuits = axes_of(model.name), circuit_axes(model)
     first = [
-        name for name in axes if name in (*model.sliders, *model.aliases, "i1", "i2", "i_both", "delta_i")
+        name
+        for name in axes
+        if name in (*model.controls.sliders, *model.aliases, "i1", "i2", "i_both", "delta_i")
     ]
     return {name: axes[name].title for name in (*first, *FORCING_AXES, *axes) if name not in of_circuits}
 
 
 def round_time(scenario: Scenario, ms: float) -> float:
     """A file's whole run may be shorter than 1."""
-    return round_number(ms, 4) if model_of(scenario).is_from_a_file else round(ms)
+    return round_number(ms, 4) if model_of(scenario).units.any_size else round(ms)
 
 
-def _ranges_of_a_file(model: Model) -> dict[str, tuple[float, float]]:
+def _ranges_without_limits(model: Model) -> dict[str, tuple[float, float]]:
     """Its parameters may take any value, so their limits are no guide."""
     sliders: dict[str, Slider] = {name: slider_around(x.default or 0) for name, x in model.parameters.items()}
-    sliders |= model.sliders | model.further_sliders
+    sliders |= model.controls.sliders | model.controls.further_sliders
     ranges = {name: (slider.start, slider.stretches[-1][0]) for name, slider in sliders.items()}
-    swing = (model.usual_bottom_mv, model.usual_top_mv)
-    ranges |= {} if "v_active" in model.sliders else {"v_active": swing}
+    swing = (model.controls.bottom_mv, model.controls.top_mv)
+    ranges |= {} if "v_active" in model.controls.sliders else {"v_active": swing}
     if model.is_a_circuit:
         return ranges
-    (low, high), slow = model.usual_currents, round_number(100 * model.pace, 1)
-    gaps, slope = round_number(0.02 * circuits.gap_scale(model)), ranges["syn_slope"][1]
+    (low, high), slow = model.controls.currents, round_number(100 * model.pace, 1)
+    gaps, slope = round_number(0.02 * model.controls.gap_scale), ranges["syn_slope"][1]
     return (
         ranges
         | dict.fromkeys((*CURRENT_KEYS, "i_both", *model.aliases), (low, high))
@@ -90,10 +93,10 @@ def _ranges_of_a_file(model: Model) -> dict[str, tuple[float, float]]:
 def _forcing_ranges(model: Model) -> dict[str, tuple[float, float]]:
     """The page puts the drive's period around the rhythm's own, once it knows that."""
     ranges = {
-        "noise": (0, 4 * model.usual_noise),
+        "noise": (0, 4 * model.controls.noise),
         "noise_tau": (model.pace, 50 * model.pace),
         "drive_period": (model.duration_ms / 40, model.duration_ms / 5),
-        "drive_amplitude": (0, 2 * model.usual_drive),
+        "drive_amplitude": (0, 2 * model.controls.drive),
     }
     return {name: (round_number(low), round_number(high)) for name, (low, high) in ranges.items()}
 
@@ -101,22 +104,22 @@ def _forcing_ranges(model: Model) -> dict[str, tuple[float, float]]:
 @model_cache()
 def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
     """What the range boxes are filled with when a parameter is chosen."""
-    if model.is_from_a_file:
-        return _ranges_of_a_file(model) | _forcing_ranges(model)
+    if model.units.any_size:
+        return _ranges_without_limits(model) | _forcing_ranges(model)
     return (
         {name: (quantity.low, quantity.high) for name, quantity in axes_of(model.name).items()}
-        | {name: (slider.start, slider.stretches[-1][0]) for name, slider in model.sliders.items()}
-        | dict.fromkeys((*CURRENT_KEYS, "i_both"), model.usual_currents)
+        | {name: (slider.start, slider.stretches[-1][0]) for name, slider in model.controls.sliders.items()}
+        | dict.fromkeys((*CURRENT_KEYS, "i_both"), model.controls.currents)
         | {name: (0, 0.02) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()}
         | {"delta_i": (0, 0.3), "syn_rise": (0.1, 10), "syn_decay": (model.parameters["syn_decay"].low, 100)}
         | _forcing_ranges(model)
-        | model.usual_ranges
+        | model.controls.ranges
     )
 
 
 def suggested_values(model: Model, name: str) -> str:
     """What an overlay's box is filled with: for a constant, its default and a value to each side."""
-    if model.is_from_a_file or name in FORCING_AXES:
+    if model.units.any_size or name in FORCING_AXES:
         low, high = usual_ranges(model)[name]
         inside = (round_number(low + share * (high - low), 3) for share in (0.25, 0.5, 0.75))
         return settings_text({"values": dict.fromkeys(inside)})["values"]
@@ -124,7 +127,7 @@ def suggested_values(model: Model, name: str) -> str:
         key: (0, 0.002, 0.01) if axis.key == "gaps" else (0.5, 1, 2) for key, axis in WIRE_AXES.items()
     }
     usual |= {"delta_i": (0.05, 0.1, 0.2), "syn_decay": (1, 10, 100)}
-    if not (values := model.usual_overlays.get(name) or usual.get(name)):
+    if not (values := model.controls.overlays.get(name) or usual.get(name)):
         default, quantity = axis_value(Scenario(model=model.name), name) or 0.0, axes_of(model.name)[name]
         below, above = (default - quantity.low) / 5, min(quantity.high - default, default - quantity.low) / 5
         values = (float(f"{default - below:.3g}"), default, float(f"{default + above:.3g}"))
@@ -133,7 +136,7 @@ def suggested_values(model: Model, name: str) -> str:
 
 def _lone_shortcut(model: Model) -> html.Button:
     usual = Scenario(model=model.name)
-    lone = axis_settings(Axis("i1", *model.usual_currents, _LONE_POINTS, model=model.name))
+    lone = axis_settings(Axis("i1", *model.controls.currents, _LONE_POINTS, model=model.name))
     lone |= {"neurons": 1, "synapses": None, "gaps": (), "pulses": (), "duration": paced_ms(usual, _LONE_MS)}
     lone |= {"show": "voltage", "initial": usual.initial, "overlay": "none", "carry": "same", "follow": False}
     lone |= NO_FORCING

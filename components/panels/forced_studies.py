@@ -32,7 +32,7 @@ def refusal_if_unforced(plan: SweepPlan | MapPlan, view: str) -> JobSpec | None:
     model = model_of(plan.scenario)
     return refusal(
         "these runs have no noise, so every seed would give the same one. Noise is under More settings",
-        Remedy("Draw it with noise", settings_text({"noise": model.usual_noise}, model)),
+        Remedy("Draw it with noise", settings_text({"noise": model.controls.noise}, model)),
     )
 
 

@@ -44,12 +44,11 @@ def noise_layout(model: Model) -> html.Div:
         return box(title, key, f"{quantity.meaning}: {quantity.allowed}")
 
     buttons = [
-        button("Add noise", "noise-switch", **data(amount=number_text(model.usual_noise))),
+        button("Add noise", "noise-switch", **data(amount=number_text(model.controls.noise))),
         button("Another seed", "noise-reseed", **data(most=str(MAX_NOISE_SEED))),
     ]
-    along = (
-        "the Diagram’s parameter" if model.is_from_a_file else model.parameters[model.slow_conductance].symbol
-    )
+    conductance = model.roles.slow_conductance
+    along = model.parameters[conductance].symbol if conductance else "the Diagram’s parameter"
     own = "The file has noise of its own, which the seed fixes too."
     return html.Div(
         [
@@ -59,7 +58,7 @@ def noise_layout(model: Model) -> html.Div:
             number("Correlation time", "noise_tau"),
             box("Seed", "noise_seed", "The same seed gives the same noise"),
             html.Div(number("Clock at the start", "signal_start"), id="signal-start", hidden=True),
-            html.P(own, className="help") if model.white_noises else None,
+            html.P(own, className="help") if model.numerics.white_noises else None,
             button("How robust is the rhythm?", "robustness-plan"),
             html.P(rich(f"Its [jitter] and [survival] over many seeds, along {along}."), className="help"),
         ],
@@ -69,10 +68,10 @@ def noise_layout(model: Model) -> html.Div:
 
 
 def drives_layout(model: Model) -> html.Div:
-    units = {"Period": model.unit("ms"), "Amplitude": model.unit(CURRENT)}
+    units = {"Period": model.units.of("ms"), "Amplitude": model.units.of(CURRENT)}
     terms = "An [Arnold tongue] is where a sine wave of current [entrains|entrainment] the rhythm."
     tongues = [button("Draw the Arnold tongues", "tongues-plan"), html.P(rich(terms), className="help")]
-    return item_list("drive", units, tongues, amplitude=model.usual_drive)
+    return item_list("drive", units, tongues, amplitude=model.controls.drive)
 
 
 def _planning(plan: Callable[[Config, Settings, Engine], Settings]) -> Tool:
@@ -95,14 +94,14 @@ def _tongues(config: Config, settings: Settings, engine: Engine) -> Settings:
 
 def _along_the_diagrams_axis(settings: Settings) -> SweepPlan:
     """A file does not say which conductance causes rebound."""
-    noise = {} if is_noisy(scenario_of(settings)) else {"noise": model_in(settings).usual_noise}
+    noise = {} if is_noisy(scenario_of(settings)) else {"noise": model_in(settings).controls.noise}
     return sweep_plan_of(settings | noise | {"points": _POINTS_OF_A_FILE, "carry": "same", "overlay": "none"})
 
 
 def _robustness(config: Config, settings: Settings, _: Engine) -> Settings:
     """With shorter runs and fewer seeds, if the server's limits ask for that."""
-    is_a_file = model_in(settings).is_from_a_file
-    plan = _along_the_diagrams_axis(settings) if is_a_file else robustness_plan(scenario_of(settings))
+    is_known = model_in(settings).roles.slow_conductance
+    plan = robustness_plan(scenario_of(settings)) if is_known else _along_the_diagrams_axis(settings)
     plan = within_the_longest_run(config, plan)
     seeds = min(USUAL_SEEDS, most_runs(config, plan) // plan.size - 1)
     return plan_settings(plan) | {"seeds": max(seeds, 2), "show": "jitter", "follow": False}

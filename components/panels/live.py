@@ -79,14 +79,14 @@ def readout(model: Model) -> html.Section:
 
 def traces(model: Model) -> html.Section:
     symbol = model.slow_symbol
-    slow = symbol if symbol.lower() in GLOSSARY and not model.is_from_a_file else f"{symbol}|slow variable"
+    slow = symbol if symbol.lower() in GLOSSARY and model.has_gates else f"{symbol}|slow variable"
     buttons = [
         toggle(
             "Explain a cycle",
             "cycle",
             "Mark the stages of one burst",
             "small",
-            hidden=model.is_from_a_file or not model.has_spikes,
+            hidden=not (model.roles.slow_conductance and model.has_spikes),
         ),
         html.Span(rich(f"Terms: [{slow}], [transient]"), className="help"),
         html.Span(

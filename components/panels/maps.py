@@ -21,6 +21,7 @@ from hco_core.formats.settings import Settings, map_plan_of, model_in, seeds_for
 from hco_core.formats.stamps import stamp
 from hco_core.model.definition import Model
 from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.paper.presets import PRESETS, presets_for
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.sweeps.axes import axes_of, neurons_needed
 from hco_core.sweeps.study import Study, compute_study
@@ -39,7 +40,7 @@ def layout(model: Model) -> list:
     fields += [box("Points a side", "size"), select("Colour", "colour", COLOURINGS), seeds_box("colour")]
     help_text = "Each cell is one run from the same start; click one to see its traces. "
     help_text += "With noise, [jitter] and [survival] come from many seeds, and a click shows the first."
-    if model.name == DEFAULT_MODEL:
+    if "bursters" in presets_for(model, PRESETS):
         help_text += " For the tongues of [locking], choose Two bursters and draw its map."
     caption = Caption("Map", "map", "It shows which rhythm each combination of two settings gives.")
     return drawn_pane("map", caption, fields, how_to_read(help_text))
@@ -47,7 +48,7 @@ def layout(model: Model) -> list:
 
 def _job_spec(settings: Settings, config: Config) -> JobSpec:
     model = model_in(settings)
-    if model.is_from_a_file and settings["neurons"] == 1:
+    if model.usual_neurons == settings["neurons"] == 1:
         for name in (settings[side] for side in "xy" if neurons_needed(model.name, settings[side]) > 1):
             # A file's cell starts alone, but its usual map is the pair's, which the page then offers.
             symbol = axes_of(model.name)[name].symbol

@@ -50,10 +50,14 @@ def _is_too_short(found: rhythm.Rhythm) -> bool:
 
 
 def of_curve(model: Model, found: rhythm.Rhythm) -> str:
-    both = f"One neuron's {model.slow_in_words} against the other's"
+    both = f"One neuron's {model.roles.slow_in_words} against the other's"
     firing = len(rhythm.firing(found.neurons))
     if _is_too_short(found):
-        what = both if len(found.neurons) > 1 else f"The neuron's voltage against its {model.slow_in_words}"
+        what = (
+            both
+            if len(found.neurons) > 1
+            else f"The neuron's voltage against its {model.roles.slow_in_words}"
+        )
         return f"{what}: this run is too short to show what lasts."
     if len(found.neurons) == 1:
         shape = (
@@ -63,7 +67,7 @@ def of_curve(model: Model, found: rhythm.Rhythm) -> str:
             if model.has_spikes
             else "no loop through an active phase lasts"
         )
-        return f"The neuron's voltage against its {model.slow_in_words}: {shape}."
+        return f"The neuron's voltage against its {model.roles.slow_in_words}: {shape}."
     if found.locking:
         return f"{both}: they go round in step."
     if found.regime == rhythm.UNLOCKED:
@@ -186,8 +190,8 @@ def of_lag_map(lag_map: LagMap, is_complete: bool) -> str:
 
 def of_dissection(found: Dissection) -> str:
     who, model = f"Neuron {found.cell}", model_of(found.scenario)
-    if model.is_from_a_file or not model.has_spikes:
-        return f"The lines show where V can stay, at each level of its {model.slow_in_words}."
+    if not (model.roles.slow_conductance and model.has_spikes):
+        return f"The lines show where V can stay, at each level of its {model.roles.slow_in_words}."
     if found.regime == activity.BURSTING and found.inhibited:
         return (
             f"{who} moves right under {input_name(found)} or at rest, as it gets ready to rebound, "

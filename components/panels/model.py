@@ -13,8 +13,7 @@ from components.hosting.config import bundled
 from components.hosting.models import Listed
 from components.hosting.web import Body, json_route, settings_in
 from components.panels import own_model, shelf
-from hco_core.base.errors import InputError
-from hco_core.export.latex import cell_markdown
+from hco_core.export.latex import cell_markdown, system_markdown
 from hco_core.formats.settings import model_in
 from hco_core.model.definition import Model
 from hco_core.model.from_file.file_model import FileModel
@@ -27,30 +26,21 @@ _TEXT_DIVIDER = "<!-- curves and parameters -->"
 
 
 def layout(model: Model, listed: Sequence[Listed]) -> list:
-    chooser = shelf.chooser(model, "model", listed)
-    if isinstance(model, FileModel):
-        return [
-            chooser,
-            *own_model.description(model),
-            *_forcing(model),
-            html.H2("Parameters"),
-            _table_of_a_file(model),
-        ]
+    equations = html.Div(id="model-equations")
+    curves = [html.H2("Gating curves"), html.Div([plot("gates-0"), plot("gates-1")], className="plots")]
     return [
-        chooser,
-        html.Div(id="model-equations"),
+        shelf.chooser(model, "model", listed),
+        *(own_model.description(model, equations) if isinstance(model, FileModel) else [equations]),
         *_forcing(model),
-        html.H2("Gating curves"),
-        html.Div([plot("gates-0"), plot("gates-1")], className="plots"),
+        *(curves if model.has_gates else []),
         html.H2("Parameters"),
-        _parameter_table(model),
+        _table_without_ranges(model) if model.units.any_size else _parameter_table(model),
         html.Div(id="model-notes"),
     ]
 
 
 def _forcing(model: Model) -> list[Any]:
-    """In plain text, since the page of a file has nothing typeset."""
-    usual = f"{model.amount(model.usual_noise, CURRENT)} and {model.amount(model.usual_drive, CURRENT)}"
+    usual = " and ".join(model.units.amount(x, CURRENT) for x in (model.controls.noise, model.controls.drive))
     paragraphs = [
         "Both are under More settings, and add to a neuron's injected current. A drive of period T and "
         "amplitude A adds A sin(2π t / T).",
@@ -83,11 +73,16 @@ def _parameter_table(model: Model) -> html.Div:
     return _table(("Symbol", "Key", "Default", "Unit", "Range", "Meaning"), rows)
 
 
-def _table_of_a_file(model: Model) -> html.Div:
-    """Those with sliders come first. Their units and ranges are not known."""
-    own = model.further_sliders.keys() | model.sliders.keys()
+def _table_without_ranges(model: Model) -> html.Div:
+    """Those with sliders come first."""
+    own = model.controls.further_sliders.keys() | model.controls.sliders.keys()
     rows = [
-        (rich(q.symbol), html.Code(name), f"{q.default:.12g}".replace("-", "−"), rich(q.meaning))
+        (
+            rich(q.symbol),
+            html.Code(name),
+            f"{q.default:.12g}".replace("-", "−") + f" {q.unit}".rstrip(),
+            rich(q.meaning),
+        )
         for name, q in sorted(model.parameters.items(), key=lambda item: item[0] not in own)
         if model.is_a_circuit or name not in CURRENT_KEYS[2:]
     ]
@@ -108,16 +103,13 @@ def add_routes(server: flask.Flask) -> None:
     @json_route(server, "model")
     def contents(body: Body) -> Body:
         model = model_in(settings_in(body) if "settings" in body else {})
-        if model.is_from_a_file:
-            raise InputError("a model from a file has no typeset equations or gating curves")
-        text = (
-            (bundled("assets") / model.own_page).read_text(encoding="utf-8")
-            if model.own_page
-            else cell_markdown(model)
-        )
+        if page := model.controls.own_page:
+            text = (bundled("assets") / page).read_text(encoding="utf-8")
+        else:
+            text = system_markdown(model.system) if isinstance(model, FileModel) else cell_markdown(model)
         equations, _, notes = text.partition(_TEXT_DIVIDER)
         return {
             "equations": typeset(equations),
             "notes": typeset(notes),
-            "figures": gating_figures(Scenario(model=model.name)),
+            "figures": gating_figures(Scenario(model=model.name)) if model.has_gates else [],
         }

@@ -10,6 +10,12 @@ from hco_core.analysis.pattern import in_words
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.roles import NO_CURRENT, PLATEAUS, SPIKES, likely_voltages
 
+_ON_UNITS: list[Any] = [
+    "To show them, add a comment such as ",
+    html.Code("# units: t = ms, v = mV, current = pA"),
+    ".",
+]
+
 
 def _changer(label: str) -> html.Button:
     return html.Button(label, className="small", **data(roles_open=""))
@@ -69,15 +75,16 @@ def roles_dialog(model: FileModel) -> html.Dialog:
     )
 
 
-def description(model: FileModel) -> list[Any]:
+def description(model: FileModel, equations: html.Div) -> list[Any]:
     """For the Model page."""
     return [
         html.H2(model.citation),
         html.P(
             [model.about, " ", html.Span([_changer("Change"), _offer_of_a_circuit(model)], className="roles")]
         ),
-        html.P("A file does not state its units, so none are shown: every number is in the file’s own."),
+        html.P(["Every number is in the file’s own units. ", *([] if model.units.of_names else _ON_UNITS)]),
         *_notes(model, html.H2),
+        equations,
         html.H2("The file"),
         html.Pre(
             [html.Span(f"{line}\n") for line in model.recipe.text.rstrip().split("\n")],

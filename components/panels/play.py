@@ -21,8 +21,10 @@ _SPEEDS_EACH_WAY = 2
 
 def _speeds(model: Model) -> html.Select:
     """A file's time may have any unit, so its speeds are against one that suits it."""
-    unit, title = (model.play_speed, "Speed") if model.is_from_a_file else (1, "Speed; 1× is real time")
-    usual = min(range(len(_SPEEDS)), key=lambda k: abs(_SPEEDS[k] - model.play_speed / unit))
+    unit, title = (
+        (model.controls.play_speed, "Speed") if model.units.any_size else (1, "Speed; 1× is real time")
+    )
+    usual = min(range(len(_SPEEDS)), key=lambda k: abs(_SPEEDS[k] - model.controls.play_speed / unit))
     offered = _SPEEDS[max(usual - _SPEEDS_EACH_WAY, 0) : usual + _SPEEDS_EACH_WAY + 1]
     options = [
         html.Option(f"{speed:g}×", value=str(speed * unit), selected=speed == _SPEEDS[usual])
@@ -32,8 +34,8 @@ def _speeds(model: Model) -> html.Select:
 
 
 def layout(model: Model) -> html.Section:
-    length_ms, amplitude = model.usual_pulse
-    hold = f"by {model.amount(abs(amplitude), CURRENT)} for {model.amount(length_ms, 'ms')}"
+    length_ms, amplitude = model.controls.pulse
+    hold = f"by {model.units.amount(abs(amplitude), CURRENT)} for {model.units.amount(length_ms, 'ms')}"
     kicks = [
         button(
             [html.Span("Pulse "), str(neuron)],

@@ -22,9 +22,11 @@ _SAMPLES_PER_DRIVE_CYCLE, _MOST_SAMPLES = 16, 1000
 def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]:
     scenario = scenario_of(settings)
     model = model_of(scenario)
-    unit = model.pace if model.is_from_a_file else 1
+    unit = model.units.millisecond
     if scenario.duration > _LONGEST_CHUNK_MS * unit:
-        raise InputError(f"a chunk of play lasts at most {model.amount(_LONGEST_CHUNK_MS * unit, 'ms')}")
+        raise InputError(
+            f"a chunk of play lasts at most {model.units.amount(_LONGEST_CHUNK_MS * unit, 'ms')}"
+        )
     spacing_ms = min(scenario.duration / _SAMPLES_PER_CHUNK, _COARSEST_MS * unit)
     if periods_ms := [drive.period_ms for drive in acting_drives(scenario)]:
         following_ms = max(min(periods_ms) / _SAMPLES_PER_DRIVE_CYCLE, scenario.duration / _MOST_SAMPLES)

@@ -8,6 +8,10 @@ from hco_core.model.parameters import CURRENT
 
 
 def layout(model: Model) -> html.Div:
-    length_ms, amplitude = model.usual_pulse
-    units = {"Start": model.unit("ms"), "Length": model.unit("ms"), "Current": model.unit(CURRENT)}
+    length_ms, amplitude = model.controls.pulse
+    units = {
+        "Start": model.units.of("ms"),
+        "Length": model.units.of("ms"),
+        "Current": model.units.of(CURRENT),
+    }
     return item_list("pulse", units, length=length_ms, amplitude=amplitude)

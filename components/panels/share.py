@@ -49,9 +49,9 @@ def dialogs(model: Model) -> list:
     def saves(label: str, name: str) -> html.Button:
         return html.Button(label, className="small", **data(download=name))
 
-    usual_step = f"{model.fixed_step_ms:g}" if model.is_from_a_file else "0.05"
+    usual_step = f"{model.numerics.fixed_step_ms:g}" if model.units.any_size else "0.05"
     step_box = native_input(type="text", id="even-step", value=usual_step, inputmode="decimal", size="5")
-    step = html.Label(["Traces, every ", step_box, model.unit(" ms")])
+    step = html.Label(["Traces, every ", step_box, model.units.suffix("ms")])
     rows: list[tuple[Any, list[html.Button]]] = [
         ("This view, to zoom offline", [saves("HTML", "view.html")]),
         ("Scenario", [saves("Save JSON", "scenario.json")]),
@@ -197,7 +197,9 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             raise InputError("there is no such download")
         sampling: Sampling = ((0, usual_sample_ms(scenario) if name == "traces" else scenario.duration),)
         if name == "even":
-            step_ms = read_number(part(body, "stepMs", str), model_in(settings).range_of(STEP), "the step")
+            step_ms = read_number(
+                part(body, "stepMs", str), model_in(settings).units.range_of(STEP), "the step"
+            )
             sampling = checked_even(step_ms, scenario, _MOST_EVEN_NUMBERS)
         run = runner(scenario, sampling)
         return table_response(_RUN_TABLES[name](run), kind, vars(scenario) | {"orbit_ms": orbit_ms})

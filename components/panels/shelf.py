@@ -33,7 +33,7 @@ def chooser(current: Model, page: str, listed: Sequence[Listed]) -> html.Nav:
     def of_a_file(name: str, title: str) -> html.A:
         return link(name, title, f"From the file {title}.ode")
 
-    own = [of_a_file(current.name, current.title)] if current.is_from_a_file else []
+    own = [] if current.name in SHELF else [of_a_file(current.name, current.title)]
     others = [of_a_file(*each) for each in listed if _file_in(each.name) != _file_in(current.name)]
     folded = html.Details(
         [html.Summary(f"{len(others)} more, from files"), html.Div(others, className="shelf")]

@@ -84,8 +84,8 @@ def panes(model: Model) -> dict[str, list[Any]]:
         labelled(label, f"kick-{part}-box", text_box(f"kick-{part}"))
         for part, label in (
             ("neuron", "Neuron"),
-            ("length", model.titled("Length", "ms")),
-            ("current", model.titled("Current", CURRENT)),
+            ("length", model.units.titled("Length", "ms")),
+            ("current", model.units.titled("Current", CURRENT)),
         )
     ]
     # The first three follow the sliders, and the others are drawn on request.

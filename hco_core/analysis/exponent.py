@@ -49,11 +49,10 @@ class Exponent(Displayable, _Estimate):
 
 
 def exponent_text(exponent: Exponent, model: Model) -> str:
-    """A file's time has no known unit."""
-    if model.unit("s"):
+    if model.units.time == "ms":
         return str(exponent)
     per_time, uncertainty = (x / 1000 for x in exponent)
-    return f"{per_time:z.3g} ± {uncertainty:.2g} per unit of time".replace("-", "−")
+    return f"{per_time:z.3g} ± {uncertainty:.2g} per {model.units.time or 'unit of time'}".replace("-", "−")
 
 
 # Subclasses and not a third field, so that an exponent always unpacks into its two numbers.
@@ -140,14 +139,14 @@ def _before_the_firing_died(run: Shadowed, scenario: Scenario) -> Transient | No
     longest_pause_ms = max(np.diff(records[:, 0]).max(initial=0) for records in run.spike_records)
     if run.time_ms[-1] - last_ms < 2 * longest_pause_ms:
         return None
-    firing = Shadowed._make([*(series[:count] for series in run[:4]), run.spike_records, run.mv])
+    firing = Shadowed._make([*(series[:count] for series in run[:4]), run.spike_records, run.millivolt])
     return Transient(*exponent) if (exponent := _growth_rate(firing)).chaotic else None
 
 
 def _growth_rate(run: Shadowed) -> Exponent:
     time_ms, growth, speed, v = (series[int(_ALIGNING_SHARE * len(series)) :] for series in run[:4])
     half = len(v) // 2
-    if np.ptp(v[half:]) > max(FLAT_MV * run.mv, 0.8 * np.ptp(v[:half])):
+    if np.ptp(v[half:]) > max(FLAT_MV * run.millivolt, 0.8 * np.ptp(v[:half])):
         # On a lasting oscillation the separation swells and shrinks with the speed along the orbit,
         # ten thousand fold in a spike. That part has no trend, and taking it out leaves less noise.
         growth = growth - np.log(speed)

@@ -31,7 +31,7 @@ def _jitter(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[st
     last_ms = max(train.max(initial=0) for train in outcome.spikes)
     if rhythm.regime == SILENT and last_ms:
         model = model_of(scenario)
-        yield f"The last {model.event} was at {model.amount(last_ms, 'ms', '.0f')}."
+        yield f"The last {model.event} was at {model.units.amount(last_ms, 'ms', '.0f')}."
 
 
 def _cycles_gained(rhythm: Rhythm) -> int:
@@ -44,7 +44,7 @@ def _cycles_gained(rhythm: Rhythm) -> int:
 def _entrainment(scenario: Scenario, found: Entrainment) -> str:
     drive = "the drive"
     if len({each.period_ms for each in acting_drives(scenario)}) > 1:
-        period = model_of(scenario).amount(found.drive_period_ms, "ms")
+        period = model_of(scenario).units.amount(found.drive_period_ms, "ms")
         drive = f"the drive of period {period}" if found.entrained else "any of the drives"
     if found.too_few_cycles:
         return f"There are too few cycles to tell whether it is entrained by {drive}."

@@ -21,7 +21,7 @@ _GOOD_ENOUGH = 0.25  # of the tolerances: a run this near the lasting numbers ke
 
 def longer_runs(scenario: Scenario, rhythm: Rhythm) -> list[Scenario]:
     """Those to try in turn. They start from t = 0, so even in chaos they are what a longer duration shows."""
-    if model_of(scenario).has_a_clock:  # a longer run may hold another stimulus
+    if model_of(scenario).numerics.has_a_clock:  # a longer run may hold another stimulus
         return []
     if is_noisy(scenario):  # it never repeats, and what a longer run ends in is a matter of chance
         return []

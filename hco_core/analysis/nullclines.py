@@ -21,7 +21,9 @@ class Equilibrium(NamedTuple):
 
 def has_a_phase_plane(model: Model) -> bool:
     return len(model.variables) == 2 and not (
-        model.is_a_circuit or model.has_a_clock or set(model.condition_kinds) & set(OF_RESETS)
+        model.is_a_circuit
+        or model.numerics.has_a_clock
+        or set(model.numerics.condition_kinds) & set(OF_RESETS)
     )
 
 
@@ -54,7 +56,7 @@ def plane_equilibria(model: Model, v_mv: np.ndarray, p: NeuronConstants) -> list
 
 def _is_stable(model: Model, state: np.ndarray, p: NeuronConstants) -> bool:
     """By differences, so that a first picture need not wait for the tangent equations to be compiled."""
-    nudges = np.multiply(_NUDGES, (model.mv, 1))
+    nudges = np.multiply(_NUDGES, (model.units.millivolt, 1))
     nudged = state[:, None] + np.hstack([np.diag(nudges), -np.diag(nudges)])
     slopes = np.array(np.broadcast_arrays(*model.derivatives(model.state([*nudged]), Coupling(0.0, 0.0), p)))
     return bool(np.linalg.eigvals((slopes[:, :2] - slopes[:, 2:]) / nudges).real.max() < 0)

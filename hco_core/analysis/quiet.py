@@ -36,7 +36,7 @@ def quiet_activity(
     scenario: Scenario, outcome: Outcome, index: int, blocks: slice, too_short: bool, kicks: int
 ) -> Activity:
     """Over these blocks of the run. `kicks` counts its partners' spikes in them."""
-    ranges, mv = outcome.v_range[blocks, index], model_of(scenario).mv
+    ranges, mv = outcome.v_range[blocks, index], model_of(scenario).units.millivolt
     half, scales = len(ranges) // 2, scales_of(scenario)
     earlier, shown = ranges[: len(ranges) - half], ranges[half:]
     earlier_mv, swing_mv = np.ptp(earlier), np.ptp(shown)
@@ -107,17 +107,17 @@ def _will_move_on(scenario: Scenario, outcome: Outcome, index: int, blocks: slic
         moves = np.linalg.solve(np.eye(len(nudges)) / steps_ms - jacobian, slopes[None, :, :1])
     except np.linalg.LinAlgError:
         return False
-    return bool(abs(moves[:, V]).max() > FLAT_MV * model_of(scenario).mv)
+    return bool(abs(moves[:, V]).max() > FLAT_MV * model_of(scenario).units.millivolt)
 
 
 def _nears_rest(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:
     """A swing that shrinks may end on a smaller cycle. It ends at rest if there is a stable one to end at."""
     ranges = outcome.v_range[blocks, index]
-    if model_of(scenario).is_from_a_file:  # which may have no equilibrium to find, as with a timer in it
+    if not model_of(scenario).has_gates:  # it may have no equilibrium to find, as with a timer in it
         swings_mv = np.ptp(ranges, axis=1)
-        if _swings(ranges[-2:]) and swings_mv[-1] > FLAT_MV * model_of(scenario).mv:
+        if _swings(ranges[-2:]) and swings_mv[-1] > FLAT_MV * model_of(scenario).units.millivolt:
             return bool(swings_mv[-1] < _DIED_AWAY * swings_mv[0])
-        is_slow = swings_mv[-1] < FLAT_MV * model_of(scenario).mv
+        is_slow = swings_mv[-1] < FLAT_MV * model_of(scenario).units.millivolt
         return bool(is_slow) and not _will_move_on(scenario, outcome, index, blocks)
     current = injected_current(scenario, index, (blocks.stop - 0.5) * scenario.duration / BLOCKS)
     constants = NeuronConstants(**vars(scenario.of_neuron(index)) | {"i_ext": current})

@@ -25,10 +25,10 @@ def readings(rhythm: Rhythm, pi_alone: bool = False, model: Model = SHELF[DEFAUL
     """
     rhythm = rhythm.lasting if rhythm.lasting and rhythm.is_revised else rhythm
     lags = lags_behind_first(rhythm)
-    unit = " ms" * bool(model.unit("ms"))
+    unit, any_size = model.units.suffix("ms"), model.units.any_size
 
     def period_text(period_ms: float) -> str:
-        return f"{period_ms:.{0 if period_ms >= 100 else 1}f}" if unit else f"{period_ms:.5g}"
+        return f"{period_ms:.5g}" if any_size else f"{period_ms:.{0 if period_ms >= 100 else 1}f}"
 
     periods = [period_text(n.period_ms) if n.period_ms else NONE for n in rhythm.neurons]
     duty_cycles = [NONE if n.duty_cycle is None else f"{n.duty_cycle:.0%}" for n in rhythm.neurons]
@@ -49,7 +49,7 @@ def readings(rhythm: Rhythm, pi_alone: bool = False, model: Model = SHELF[DEFAUL
     if len(rhythm.neurons) > _MOST_LISTED:
         if rhythm.locking != (1, 1) and firing(rhythm.neurons):
             spread = np.array(
-                [round(x) if unit else float(f"{x:.4g}") for n in rhythm.neurons if (x := n.period_ms)]
+                [float(f"{x:.4g}") if any_size else round(x) for n in rhythm.neurons if (x := n.period_ms)]
             )
             numbers["period"] = span_text(spread) + unit
         numbers["spikes"] = span_text(

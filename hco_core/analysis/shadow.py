@@ -37,7 +37,7 @@ class Shadowed(NamedTuple):
     speed: np.ndarray
     v_mv: np.ndarray  # a mix of all voltages
     spike_records: list[np.ndarray]
-    mv: float = 1  # what counts as a millivolt
+    millivolt: float = 1  # what counts as a millivolt
 
 
 def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, widened: float = 1) -> Shadowed:
@@ -47,8 +47,8 @@ def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, wi
     lane, shadow = lanes.lanes
     direction = np.zeros((scenario.neurons, lane.equations.size))
     direction[:, V] = _NUDGES_OF_V[likeness(scenario) if alike else slice(scenario.neurons)]
-    direction[:, V] *= model_of(scenario).mv
-    direction[:, lane.equations.slow] += -0.004 * (not model_of(scenario).is_from_a_file)
+    direction[:, V] *= model_of(scenario).units.millivolt
+    direction[:, lane.equations.slow] += -0.004 * model_of(scenario).slow_variable.is_a_share
     history: list[tuple[float, ...]] = []
     lane.load(scenario, _TOLERANCE)
     lane.avoid_the_edge_of_stability()  # there a disturbance grows, and error control sees only the run
@@ -62,7 +62,7 @@ def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, wi
         speed,
         v_mv,
         [lane.spike_records(k) for k in range(scenario.neurons)],
-        model_of(scenario).mv,
+        model_of(scenario).units.millivolt,
     )
 
 

@@ -24,7 +24,7 @@ def spectrum(jacobian: np.ndarray) -> np.ndarray:
 
 def free_places(equations: Equations, frozen: int | None = None) -> list[int]:
     """A variable that never moves is a constant, and its eigenvalue of 0 would hide every stable state."""
-    held = (frozen, *equations.model.constant_places.values())
+    held = (frozen, *equations.model.roles.constant_places.values())
     return [place for place in range(equations.size) if place not in held]
 
 

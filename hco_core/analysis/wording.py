@@ -79,7 +79,7 @@ def _earlier_firing(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Ite
     model = model_of(scenario)
     if scenario.pulses or is_noisy(scenario):
         return
-    since_ms = 0 if model.is_from_a_file else rhythm.transient_ms
+    since_ms = rhythm.transient_ms if model.has_gates else 0
     quiet = (one.REST, one.SUBTHRESHOLD, one.BLOCKED)
     trains = {
         number: times_ms
@@ -92,7 +92,7 @@ def _earlier_firing(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Ite
     for number, times_ms in list(trains.items())[:_MOST_ANSWERS]:
         subject = "it" if scenario.neurons == 1 else f"neuron {number}"
         events = f"{'fired' if model.has_spikes else 'had'} {_counted(len(times_ms), model.event)}"
-        first, last = (model.amount(float(ms), "ms", ".0f") for ms in times_ms[[0, -1]])
+        first, last = (model.units.amount(float(ms), "ms", ".0f") for ms in times_ms[[0, -1]])
         when = f"from {first} to {last}" if len(times_ms) > 1 else f"at {last}"
         yield f"Before that, {subject} {events}, {when}."
 
@@ -116,12 +116,12 @@ def chaos_note(rhythm: Rhythm, exponent: Exponent) -> str:
 
 def _doing(scenario: Scenario, neuron: Activity) -> str:
     model = model_of(scenario)
-    level = model.amount(neuron.v_max_mv, "mV", ".0f").replace("-", "−")
+    level = model.units.amount(neuron.v_max_mv, "mV", ".0f").replace("-", "−")
     if is_noisy(scenario) and neuron.regime in (one.REST, one.BLOCKED):
         middle_mv = (neuron.v_min_mv + neuron.v_max_mv) / 2
-        level = f"about {model.amount(middle_mv, 'mV', '.0f')}".replace("-", "−")
+        level = f"about {model.units.amount(middle_mv, 'mV', '.0f')}".replace("-", "−")
     if neuron.regime == one.SUBTHRESHOLD and not model_of(scenario).has_spikes:
-        ends = f"{model.amount(neuron.v_min_mv, 'mV', '.0f').removesuffix(' mV')} to {level}".replace(
+        ends = f"{model.units.amount(neuron.v_min_mv, 'mV', '.0f').removesuffix(' mV')} to {level}".replace(
             "-", "−"
         )
         return f"swings from {ends}, without passing between a silent and an active phase"
@@ -191,12 +191,16 @@ def _cautions(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> I
     if alike and wiring_of(scenario).sources(alike[0]) and rhythm.neurons[alike[0]].regime != one.REST:
         subject = "They" if len(alike) == scenario.neurons else capital(who([index + 1 for index in alike]))
         yield f"{subject} are exact copies and cannot part, so this may be unstable."
-    if scenario.neurons == 2 and rhythm.regime not in _TAKING_TURNS and model_of(scenario).pairing_advice:
-        yield model_of(scenario).pairing_advice
+    if (
+        scenario.neurons == 2
+        and rhythm.regime not in _TAKING_TURNS
+        and model_of(scenario).controls.pairing_advice
+    ):
+        yield model_of(scenario).controls.pairing_advice
     if window.holds_a_pulse:
         yield "A pulse falls in the measured window: a longer run leaves it out."
     elif window.late_edge_ms is not None:
-        edge = model_of(scenario).amount(window.late_edge_ms, "ms")
+        edge = model_of(scenario).units.amount(window.late_edge_ms, "ms")
         yield f"This is before a pulse starts or ends at {edge}: run longer for the rest."
     elif outlook := _outlook(scenario, rhythm, is_looking_further):
         yield outlook
@@ -208,7 +212,7 @@ def _outlook(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> st
     """What a longer run adds to this one."""
     if not (lasting := rhythm.lasting):
         return "Running on to see whether this lasts…" * (is_looking_further and not rhythm.settled)
-    longer = f"a run of {model_of(scenario).long_time(lasting.end_ms)}"
+    longer = f"a run of {model_of(scenario).units.long_time(lasting.end_ms)}"
     if rhythm.settled:
         return f"The numbers are the lasting ones, from {longer}." * rhythm.is_revised
     if name_lasts(rhythm) and rhythm.cohorts and rhythm.regime != one.UNDETERMINED:
@@ -252,7 +256,7 @@ def _answers(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[s
         pulse = (
             "the pulse"
             if len(scenario.pulses) == 1
-            else f"the pulse at {model_of(scenario).amount(answer.start_ms, 'ms')}"
+            else f"the pulse at {model_of(scenario).units.amount(answer.start_ms, 'ms')}"
         )
         subject = "it" if scenario.neurons == 1 else f"neuron {answer.neuron}"
         yield from _answer(answer, pulse, subject, model_of(scenario).has_spikes)

@@ -43,8 +43,8 @@ def _warn_of(notes: Iterable[str]) -> None:
 
 
 def usual_sample_ms(scenario: Scenario) -> float:
-    if (model := model_of(scenario)).is_from_a_file:
-        return max(min(paced_ms(scenario, 0.1), model.fixed_step_ms), scenario.duration / 200_000)
+    if (model := model_of(scenario)).units.any_size:
+        return max(min(paced_ms(scenario, 0.1), model.numerics.fixed_step_ms), scenario.duration / 200_000)
     return max(min(paced_ms(scenario, 0.1), 0.1), scenario.duration / 200_000)
 
 

@@ -348,11 +348,11 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
     if changes.keys() & scenario_keys(model_in(base | changes)):  # its start no longer lies on that orbit
         base.pop("orbit_ms", None)
     settings = merged(base, changes)
-    neurons = completed(settings)["neurons"]
+    neurons, model = completed(settings)["neurons"], model_in(settings)
 
     def is_named(key: str) -> bool:
         """A file's injected current sets them all, and a whole circuit may have an i3 of its own."""
-        return not model_in(settings).is_from_a_file or getattr(arguments, key) is not None
+        return not (model.aliases or model.is_a_circuit) or getattr(arguments, key) is not None
 
     for number, key in enumerate(CURRENT_KEYS, 1):
         if number > max(neurons, 2) and key in changes and is_named(key):

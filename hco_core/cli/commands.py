@@ -122,7 +122,7 @@ def simulate(arguments: Namespace) -> None:
     step_ms = (
         None
         if arguments.step_ms is None
-        else read_number(arguments.step_ms, model_of(scenario).range_of(STEP), "--step-ms")
+        else read_number(arguments.step_ms, model_of(scenario).units.range_of(STEP), "--step-ms")
     )
     if step_ms and not needs_traces:
         raise InputError(

@@ -47,7 +47,7 @@ def tongues(arguments: Namespace) -> None:
         plan = tongue_plan(scenario_of(settings), engine, completed(settings)["size"])
         points = with_bar(compute_study(plan, engine), f"{plan.size} points").finished
     tell_of_failures(points)
-    found, amount = _tongues_among(points), model_of(plan.scenario).amount
+    found, amount = _tongues_among(points), model_of(plan.scenario).units.amount
     lines = [
         f"{sum(each['share'] for each in found):.0%} of {plan.size} drives entrain the rhythm, with periods "
         f"from {plan.x.start:.4g} to {amount(plan.x.stop, 'ms', '.4g')} "

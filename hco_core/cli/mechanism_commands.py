@@ -41,7 +41,7 @@ def dissect(arguments: Namespace) -> None:
         found.summary,
         *(
             f"{kind:6}{found.free.symbol} = {slow:.5g} at "
-            + model_of(found.scenario).amount(v_mv, "mV", ".2f")
+            + model_of(found.scenario).units.amount(v_mv, "mV", ".2f")
             for kind, slow, v_mv in found.bifurcations
         ),
         *(

@@ -224,7 +224,7 @@ class _Circuit:
         clock_lag_ms = 0 if self._system.has_functions else step_ms
         for place, reset in enumerate(file.resets):
             spikes = [
-                number for number, own in enumerate(self._model.spike_resets, index + 1) if place in own
+                number for number, own in enumerate(self._model.roles.spike_resets, index + 1) if place in own
             ]
             if reset.assignments:
                 self._system.resets.append(copy.reset(reset, spikes, clock_lag_ms))

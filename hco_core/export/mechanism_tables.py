@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.export.tables import Table, column_name, renamed_beside
+from hco_core.export.tables import Table, axis_column, renamed_beside
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
@@ -44,7 +44,7 @@ def dissection_table(found: Dissection) -> Table:
     h_t, v_mv = np.concatenate(list(curves.values()), axis=1)
     return {
         "curve": np.repeat(list(curves), [len(x) for x, _ in curves.values()]),
-        **renamed_beside({model_of(found.scenario).slow: h_t}, ("curve", "v_mV")),
+        **renamed_beside({model_of(found.scenario).roles.slow: h_t}, ("curve", "v_mV")),
         "v_mV": v_mv,
     }
 
@@ -142,9 +142,7 @@ def equilibrium_table(curves: Sequence[EquilibriumCurve]) -> Table:
     if not curves:
         return {}
     growth_per_ms = np.concatenate([curve.growth_per_ms for curve in curves])
-    along = {
-        column_name(curves[0].param, curves[0].quantity.unit): np.concatenate([c.values for c in curves])
-    }
+    along = {axis_column(curves[0].model, curves[0].param): np.concatenate([c.values for c in curves])}
     table = {
         **{f"v{k}_mV": v for k, v in enumerate(np.hstack([curve.v_mv for curve in curves]), 1)},
         "growth_per_ms": growth_per_ms,
@@ -178,7 +176,7 @@ def branch_table(branch: OrbitBranch) -> Table:
     """A row for each orbit, in order along the branch."""
     orbits, kinds = branch.points, {place: kind for kind, _, place in branch.bifurcations}
     leading = np.array([orbit.multipliers[1] for orbit in orbits])
-    along = {column_name(branch.param, branch.quantity.unit): np.array([orbit.value for orbit in orbits])}
+    along = {axis_column(branch.model, branch.param): np.array([orbit.value for orbit in orbits])}
     table = {
         "period_ms": np.array([orbit.period_ms for orbit in orbits]),
         "stable": np.array([int(orbit.stable) for orbit in orbits]),

@@ -67,7 +67,7 @@ circuit.run_regularly("\\n".join([decay, *updates]), name="advance_noise")
 def brian2_wieners(scenario: Scenario, names: Sequence[str]) -> str:
     if not names:
         return ""
-    step = model_of(scenario).fixed_step_ms
+    step = model_of(scenario).numerics.fixed_step_ms
     draws = [f"{name} = randn()/sqrt({step!r})" for name in names]
     return f"""\
 # Each wiener takes a new value in every dt of the file.

@@ -40,7 +40,7 @@ def _program(scenario: Scenario, dialect: Dialect, step_ms: float) -> _Program:
         transcribe_system(scenario, model, system, step_ms)
         about, axis = (
             _ABOUT_A_FILE.format(citation=model.citation),
-            (model.usual_bottom_mv, model.usual_top_mv),
+            (model.controls.bottom_mv, model.controls.top_mv),
         )
         return _Program(about, system, "1e300" if system.resets else "1e30", axis)
     system = System(dialect, has_functions)

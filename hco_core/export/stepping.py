@@ -34,7 +34,7 @@ _MANY_STEPS, _MANY_NUMBERS = 2e8, 1e8
 
 def output_step_ms(scenario: Scenario) -> float:
     """Between two rows of XPPAUT's result."""
-    return max(_OUTPUT_STEP_MS, _STEPS_AN_OUTPUT * model_of(scenario).fixed_step_ms)
+    return max(_OUTPUT_STEP_MS, _STEPS_AN_OUTPUT * model_of(scenario).numerics.fixed_step_ms)
 
 
 def _most_wired(scenario: Scenario) -> float:
@@ -84,9 +84,9 @@ def fixed_step_ms(scenario: Scenario) -> float:
         _STABLE_STEP_TIMES_RATE / max(rates_per_ms),
         _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE,
         forced_step_ms(scenario),
-        model.fixed_step_ms * 2 * (model.parameters["syn_slope"].default or 0) / scenario.syn_slope,
+        model.numerics.fixed_step_ms * 2 * (model.parameters["syn_slope"].default or 0) / scenario.syn_slope,
     )
-    return _halved_to(model.fixed_step_ms, needed_ms)
+    return _halved_to(model.numerics.fixed_step_ms, needed_ms)
 
 
 def _file_step_ms(scenario: Scenario, model: FileModel) -> float:
@@ -99,19 +99,19 @@ def _file_step_ms(scenario: Scenario, model: FileModel) -> float:
     margin, steps_in_dt = (1, 1) if system.wieners else (_MARGIN_FOR_A_FILE, _STEPS_IN_A_FILES_DT)
     rate = margin * fastest + _most_wired(scenario) * abs(model.equations.gain)
     needed = min(
-        model.fixed_step_ms / steps_in_dt,
+        model.numerics.fixed_step_ms / steps_in_dt,
         _STABLE_STEP_TIMES_RATE / rate if rate else math.inf,
         _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE,
         forced_step_ms(scenario),
     )
-    return _halved_to(model.fixed_step_ms, needed / (_EULER_STEPS if _has_an_upstroke(model) else 1))
+    return _halved_to(model.numerics.fixed_step_ms, needed / (_EULER_STEPS if _has_an_upstroke(model) else 1))
 
 
 def _has_an_upstroke(model: FileModel) -> bool:
     """Whether V shoots up to a reset, as in an exponential integrate-and-fire cell."""
     voltage, system = model.recipe.roles.voltages[0], model.system
     at_the_top = slope_by(system, voltage, voltage, {voltage: np.array([model.survey.high])})
-    return any(model.spike_resets) and not at_the_top.max() * model.fixed_step_ms < 1
+    return any(model.roles.spike_resets) and not at_the_top.max() * model.numerics.fixed_step_ms < 1
 
 
 class Stepping(NamedTuple):
@@ -125,7 +125,7 @@ def fixed_stepping(scenario: Scenario) -> Stepping:
     if not isinstance(model := model_of(scenario), FileModel):
         return Stepping(fixed_step_ms(scenario), RUNGE_KUTTA, output_step_ms(scenario))
     step_ms = _file_step_ms(scenario, model)
-    row_ms = step_ms * round(max(model.fixed_step_ms, scenario.duration / _MOST_ROWS) / step_ms)
+    row_ms = step_ms * round(max(model.numerics.fixed_step_ms, scenario.duration / _MOST_ROWS) / step_ms)
     return Stepping(step_ms, EULER if _has_an_upstroke(model) else RUNGE_KUTTA, row_ms)
 
 
@@ -139,10 +139,14 @@ def xppaut_stepping(scenario: Scenario) -> Stepping:
         return Stepping(row_ms, method, row_ms) if xppaut_can_adapt(scenario) else fixed_stepping(scenario)
     if is_noisy(scenario) or _has_an_upstroke(model):
         return fixed_stepping(scenario)
-    shortest_ms = min(model.fixed_step_ms, forced_step_ms(scenario), _shortest_pulse_ms(scenario) / 2)
+    shortest_ms = min(
+        model.numerics.fixed_step_ms, forced_step_ms(scenario), _shortest_pulse_ms(scenario) / 2
+    )
     row_ms = max(shortest_ms, scenario.duration / _MOST_ROWS)
     # CVODE has no longest step, so it passes over a brief input. The method "stiff" stops at every row.
-    may_be_brief = scenario.pulses or model.condition_kinds or model.longest_step_ms < math.inf
+    may_be_brief = (
+        scenario.pulses or model.numerics.condition_kinds or model.numerics.longest_step_ms < math.inf
+    )
     return Stepping(
         row_ms, "stiff, toler=1e-8" if may_be_brief else "cvode, toler=1e-9, atoler=1e-11", row_ms
     )

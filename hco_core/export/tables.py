@@ -16,6 +16,7 @@ from hco_core.analysis.rhythm import Rhythm
 from hco_core.export.forcing_tables import ensemble_table, entrainment_columns, jitter_columns, numbers
 from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.stamps import STAMP_NAME
+from hco_core.model.registry import model_called
 from hco_core.model.scenario import equations_of, model_of
 from hco_core.model.signals import acting_drives, is_noisy
 from hco_core.plots.point_texts import entrainment_of
@@ -32,6 +33,11 @@ _UNIT_IN_ASCII = str.maketrans({"µ": "u", "²": "2", "/": " per "})
 
 def column_name(name: str, unit: str) -> str:
     return "_".join([name, *re.findall(r"\w+", unit.removeprefix("1").translate(_UNIT_IN_ASCII))])
+
+
+def axis_column(model: str, name: str) -> str:
+    """A unit that a file states stays out of the name, so that adding a comment breaks no script."""
+    return name if model_called(model).units.any_size else column_name(name, axis_quantity(model, name).unit)
 
 
 def renamed_beside(own: Table, ours: Iterable[str]) -> Table:
@@ -55,7 +61,7 @@ def _traces_of_a_file(run: Run) -> Table:
 
 def trace_table(run: Run) -> Table:
     table, model = {"t_ms": run.t}, model_of(run.scenario)
-    if model.is_from_a_file:
+    if model.own_names:
         return table | renamed_beside(_traces_of_a_file(run), table)
     for index in range(run.scenario.neurons):
         for name, variable in equations_of(run.scenario).variables.items():
@@ -82,9 +88,7 @@ RUN_TABLES = {"traces": trace_table, "spikes": spike_table, "phases": phase_tabl
 
 def _coordinates(points: Sequence[Point], others: Iterable[str]) -> Table:
     table = {
-        column_name(name, axis_quantity(points[0].scenario.model, name).unit): np.array(
-            [point.values[name] for point in points]
-        )
+        axis_column(points[0].scenario.model, name): np.array([point.values[name] for point in points])
         for name in points[0].values
     }
     table = renamed_beside(table, (*others, *["direction"] * (points[0].direction != "same")))

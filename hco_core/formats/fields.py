@@ -89,9 +89,7 @@ def _axis(model: Model, default: str) -> Field:
 
     def read(value: Any, key: str) -> str:
         name = normal_key(str(value))
-        return field.read(
-            value if name in field.choices or not model.is_from_a_file else model.key_of(name), key
-        )
+        return field.read(value if name in field.choices else model.key_of(name), key)
 
     return field._replace(read=read)
 
@@ -139,7 +137,7 @@ def _read_all_wires(model: Model, value: Any, key: str) -> Any:
 def _read_values(model: Model, value: Any, key: str) -> tuple[float, ...]:
     if re.fullmatch(r"[^,;. ]+,[^,;. ]+", text := tidy(str(value))) or re.search(r"(^|,)-?0,\d+,", text):
         raise InputError(f"{key} {quoted(value)} is ambiguous: divide the numbers by semicolons")
-    return tuple(read_number(number, model.range_of(_ANY_AXIS), key) for number in split_numbers(text))
+    return tuple(read_number(number, model.units.range_of(_ANY_AXIS), key) for number in split_numbers(text))
 
 
 def _read_zoom(model: Model, value: Any, key: str) -> tuple[float, ...]:
@@ -182,11 +180,11 @@ def scenario_keys(model: Model) -> dict[str, Field]:
 
 # Links leave defaults out, so these defaults are part of the link format.
 def _diagram_keys(model: Model) -> dict[str, Field]:
-    usual = model.tool_defaults
+    usual = model.controls.tool_defaults
     return {
         "param": _axis(model, usual["param"]),
-        "start": _number(usual["start"], model.range_of(_ANY_AXIS)),
-        "stop": _number(usual["stop"], model.range_of(_ANY_AXIS)),
+        "start": _number(usual["start"], model.units.range_of(_ANY_AXIS)),
+        "stop": _number(usual["stop"], model.units.range_of(_ANY_AXIS)),
         "points": _whole_number(141, "points", 2, MAX_POINTS),
         "spacing": _choice("linear", "log"),
         "carry": _choice(*DIRECTIONS),
@@ -196,11 +194,12 @@ def _diagram_keys(model: Model) -> dict[str, Field]:
 
 
 def _map_keys(model: Model) -> dict[str, Field]:
-    usual, keys = model.tool_defaults, {}
+    usual, keys = model.controls.tool_defaults, {}
     for side in "xy":
         keys[side] = _axis(model, usual[side])
         keys |= {
-            key: _number(usual[key], model.range_of(_ANY_AXIS)) for key in (f"{side}_start", f"{side}_stop")
+            key: _number(usual[key], model.units.range_of(_ANY_AXIS))
+            for key in (f"{side}_start", f"{side}_stop")
         }
     return keys | {"size": _whole_number(32, "size", 2, MAX_MAP_SIZE)}
 

@@ -134,7 +134,7 @@ def _pairs(link: str) -> list[tuple[str, str]]:
 def write_query(settings: Settings) -> str:
     """Defaults are left out, except the floor of τ_h, whose default has changed once already."""
     model, whole = model_in(settings), completed(settings)
-    always = settings_text({key: whole[key] for key in model.always_cited}, model)
+    always = settings_text({key: whole[key] for key in model.controls.always_cited}, model)
     usual = usual_settings(model)
     changed = settings_text({key: value for key, value in settings.items() if value != usual[key]}, model)
     return urlencode({"v": FORMAT, **always, **changed}, safe=",:", quote_via=quote)

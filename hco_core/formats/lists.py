@@ -55,7 +55,7 @@ def _neuron(text: Any, name: str) -> int:
 
 
 def _numbers(model: Model, texts: Iterable[Any], quantities: Iterable[Quantity]) -> list[float]:
-    return [read_number(x, model.range_of(q), q.symbol) for x, q in zip(texts, quantities, strict=True)]
+    return [read_number(x, model.units.range_of(q), q.symbol) for x, q in zip(texts, quantities, strict=True)]
 
 
 def _pulse(model: Model, item: Any) -> Pulse:
@@ -98,14 +98,14 @@ def _synapse(model: Model, item: Any) -> Synapse:
         weight=read_number(parts[2], WEIGHT, f"the weight of {wire.label}"),
         e_syn=None
         if e_syn in (None, "")
-        else read_number(e_syn, model.range_of(REVERSAL), f"E_syn of {wire.label}"),
+        else read_number(e_syn, model.units.range_of(REVERSAL), f"E_syn of {wire.label}"),
     )
 
 
 def _gap(model: Model, item: Any) -> Gap:
     parts = _parts(item, "gap junction", Gap._fields, 3, "A:B:G_EL, such as 1:2:0.005")
-    wire = checked_gap(model, (*_ends(parts, "gap junction"), 0))
-    return wire._replace(g_el=read_number(parts[2], model.range_of(G_EL), f"g_el of {wire.label}"))
+    wire = checked_gap(model.units, (*_ends(parts, "gap junction"), 0))
+    return wire._replace(g_el=read_number(parts[2], model.units.range_of(G_EL), f"g_el of {wire.label}"))
 
 
 WIRE_READERS: dict[str, Callable[[Model, Any], Any]] = {"synapses": _synapse, "gaps": _gap}

@@ -51,9 +51,13 @@ class OrbitBranch(Displayable):
     closed: bool = False  # its last point is its first
 
     @property
+    def model(self) -> str:
+        """The name of the model. The branch must have a point."""
+        return self.points[0].scenario.model
+
+    @property
     def quantity(self) -> Quantity:
-        """Of the parameter. The branch must have a point."""
-        return axis_quantity(self.points[0].scenario.model, self.param)
+        return axis_quantity(self.model, self.param)
 
     @property
     def summary(self) -> str:

@@ -57,9 +57,12 @@ def _reason(family: Family, about: Linearized, heading: np.ndarray, checkpoint: 
     """A period or a multiplier that blows up changes the spikes of nearby runs too, so those come first."""
     shot, leading, model = about.shot, abs(about.multipliers[1]), model_of(family.scenario)
     if shot.mesh.period_ms > longest_period_ms(model) / 2:
-        period = model.long_time(shot.mesh.period_ms, ".1f")
+        period = model.units.long_time(shot.mesh.period_ms, ".1f")
         return f"its period has grown to {period}, as on the way into an equilibrium"
-    period, lengthening = model.amount(shot.mesh.period_ms, "ms", ".0f"), _lengthening(family, shot, heading)
+    period, lengthening = (
+        model.units.amount(shot.mesh.period_ms, "ms", ".0f"),
+        _lengthening(family, shot, heading),
+    )
     if lengthening > _STEEP and _lingers(shot) < _LINGERS:
         return f"its period has grown to {period} and rises steeply, as on the way into an equilibrium"
     if grazing := _grazing(family.at(shot.mesh.value), shot):
@@ -91,12 +94,12 @@ def _lingers(shot: Shot) -> float:
 def _grazing(scenario: Scenario, shot: Shot) -> str | None:
     """Only a sharp synapse can stop the branch so. The level at which spikes are timed acts on nothing."""
     model = model_of(scenario)
-    if model.is_a_circuit or scenario.syn_slope * model.mv < _SHARP_PER_MV:
+    if model.is_a_circuit or scenario.syn_slope * model.units.millivolt < _SHARP_PER_MV:
         return None
     for index, v in enumerate(shot.samples[:, 1 + V :: shot.coordinates.size].T):
         rises = np.diff(v)
         turns_mv = v[1:-1][rises[:-1] * rises[1:] < 0]
-        is_near = abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV * model.mv
+        is_near = abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV * model.units.millivolt
         if wiring_of(scenario).releases(index) and is_near.any():
             return f"{model.an_event} of neuron {index + 1} grazes the synaptic threshold"
     return None

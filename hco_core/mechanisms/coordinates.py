@@ -13,7 +13,7 @@ class Coordinates:
     def __init__(self, equations: Equations) -> None:
         self.size, self.slow, self._equations = equations.size, equations.slow, equations
         variables = list(equations.variables.values())
-        self.mv = equations.model.mv
+        self.millivolt = equations.model.units.millivolt
         self._spans = np.array([variable.span for variable in variables], float)
         self._log_offsets = {k: x.log_offset for k, x in enumerate(variables) if x.log_offset is not None}
 

@@ -3,6 +3,7 @@
 Its attributes call the slow variable `h_t`, whatever the model.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from hco_core.analysis.naming import measure_rhythm
 from hco_core.analysis.pattern import in_words
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError, NotApplicable
-from hco_core.mechanisms.fast_subsystem import Held, fast_subsystem
+from hco_core.mechanisms.fast_subsystem import Held, SlowRange, fast_subsystem
 from hco_core.model.parameters import CONDUCTANCE, checked_neuron
 from hco_core.model.scenario import Scenario, equations_of, model_of, paced_ms, scales_of, wiring_of
 from hco_core.model.signals import unforced
@@ -27,7 +28,7 @@ from hco_core.sweeps.probes import lone_neuron
 
 _CYCLES, _LEAST_MS, _LONGEST_MS = 3, 300.0, 4000.0
 _SPACING_MS, _MOST_SAMPLES = 0.1, 20_000
-_ROUND_OFF = 1e-6
+_ROUND_OFF, _LEAST_MARGIN = 1e-6, 0.02
 _LEAST_HELD = 1e-6  # mS/cm²
 
 
@@ -57,6 +58,7 @@ class FastSubsystem:
     spiking_v_max_mv: np.ndarray
     spiking_ends: tuple[SpikingEnd, ...]
     symbol: str  # of the slow variable
+    slow_range: SlowRange  # its values that were looked at
 
     @property
     def stable(self) -> np.ndarray:
@@ -64,11 +66,11 @@ class FastSubsystem:
 
     @property
     def rest_ends_h_t(self) -> float | None:
-        """Where the rest at a slow variable of 0 is lost: infinite if never, None if there is none."""
-        first = np.flatnonzero(self.h_t > 0)[:1]
+        """Where the rest at the lowest slow variable is lost: infinite if never, None if there is none."""
+        first = np.flatnonzero(self.h_t > self.slow_range.low)[:1]
         if not (len(first) and self.stable[first[0]]):
             return None
-        leaves_mv = self.v_mv[first[0] + np.argmin(self.h_t[first[0] :] <= 1)]  # its range
+        leaves_mv = self.v_mv[first[0] + np.argmin(self.h_t[first[0] :] <= self.slow_range.high)]
         return next((point.h_t for point in self.bifurcations if point.v_mv < leaves_mv), np.inf)
 
     @property
@@ -76,7 +78,7 @@ class FastSubsystem:
         spiking = self.spiking_h_t[np.isfinite(self.spiking_v_min_mv)]
         if not len(spiking):
             return None
-        return self.spiking_ends[0].h_t if spiking[0] else 0.0
+        return self.spiking_ends[0].h_t if spiking[0] and self.spiking_ends else float(spiking[0])
 
     def __repr__(self) -> str:
         found = "".join(f", {kind} at {self.symbol} = {h_t:.4g}" for kind, h_t, _ in self.bifurcations)
@@ -106,7 +108,7 @@ class Dissection(Displayable):
 
     @property
     def summary(self) -> str:
-        if model_of(self.scenario).is_from_a_file:
+        if not model_of(self.scenario).roles.slow_conductance:
             remarks = self._of_any_cell()
         elif model_of(self.scenario).has_spikes:
             remarks = [self._structure(), self._under_input(), self._path()]
@@ -124,11 +126,11 @@ class Dissection(Displayable):
                 f"a {'Hopf point' if x.kind == 'hopf' else x.kind} at {x.h_t:.3g}" for x in self.bifurcations
             )
             if self.bifurcations
-            else "no fold or Hopf point from 0 to 1"
+            else "no fold or Hopf point from {:g} to {:g}".format(*self.free.slow_range)
         )
         remarks = [f"With {symbol} frozen, neuron {self.cell} has {points}."]
         remarks += [f"It can spike from {spiking.min():.3g} to {spiking.max():.3g}."] if len(spiking) else []
-        return [*remarks, f"In the run, {symbol} goes from {self.h_t.min():.2g} to {self.h_t.max():.2g}."]
+        return [*remarks, f"In the run, {symbol} goes from {self.h_t.min():.3g} to {self.h_t.max():.3g}."]
 
     def _without_spikes(self) -> list[str]:
         def levels(subsystem: FastSubsystem) -> str:
@@ -238,6 +240,16 @@ def _mean_input(run: Run, index: int) -> Held:
     )
 
 
+def _range_for(slow: np.ndarray) -> SlowRange:
+    """From 0 to 1 if the path stays in there. Otherwise its own range, and as much again on each side."""
+    low, high = float(slow.min()), float(slow.max())
+    if low >= -_ROUND_OFF and high <= 1 + _ROUND_OFF:
+        return SlowRange()
+    margin = max(high - low, _LEAST_MARGIN * max(abs(low), abs(high)))
+    decimals = 1 - math.floor(math.log10(margin))
+    return SlowRange(round(low - margin, decimals), round(high + margin, decimals))
+
+
 def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[str, Any]:
     """Every step is needed for the mean of a synapse, which is open for a fraction of each spike."""
     spacing_ms = max(scenario.duration / _MOST_SAMPLES, min(_SPACING_MS, paced_ms(scenario, 1)))
@@ -250,8 +262,11 @@ def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[st
     late = Run(scenario, outcome, samples[min(np.searchsorted(samples[:, 0], from_ms), len(samples) - 2) :])
     shown = late if rhythm.period_ms else Run(scenario, outcome, samples)
     path = np.array([shown.slow[index], shown.v[index]])
+    width = path[0].max() if _range_for(path[0]) == SlowRange() else np.ptp(path[0])
     travelled = np.cumsum(
-        abs(np.diff(path / [[path[0].max() + 1e-9], [130 * model_of(scenario).mv]], prepend=-1)).sum(axis=0)
+        abs(np.diff(path / [[width + 1e-9], [130 * model_of(scenario).units.millivolt]], prepend=-1)).sum(
+            axis=0
+        )
     )
     kept = np.diff(np.floor(travelled / 0.01), prepend=-1) > 0  # a point for each hundredth of the picture
     kept[1:-1] |= (np.diff(path)[:, 1:] * np.diff(path)[:, :-1] < 0).any(axis=0)
@@ -259,12 +274,12 @@ def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[st
     return {"path": path[:, kept], "held": _mean_input(late, index), "regime": rhythm.neurons[index].regime}
 
 
-def _subsystem(symbol: str, held: Held, found: dict[str, Any]) -> FastSubsystem:
+def _subsystem(symbol: str, span: SlowRange, held: Held, found: dict[str, Any]) -> FastSubsystem:
     (h_t, v_mv, growth), (spiking_h_t, low_mv, high_mv) = found["equilibria"], found["spiking"]
     special = tuple(FastBifurcation(*each) for each in found["bifurcations"])
     ends = tuple(SpikingEnd(*each) for each in found["ends"])
     return FastSubsystem(
-        held.g, held.e_mv, h_t, v_mv, growth, special, spiking_h_t, low_mv, high_mv, ends, symbol
+        held.g, held.e_mv, h_t, v_mv, growth, special, spiking_h_t, low_mv, high_mv, ends, symbol, span
     )
 
 
@@ -275,21 +290,18 @@ def compute_dissection(scenario: Scenario, cell: int, engine: Engine) -> Dissect
     lone, model = lone_neuron(scenario, cell - 1), model_of(scenario)
     model.check_fit_for("a slow variable")
     model.check_fit_for("equilibria")
-    if not model.is_from_a_file and not lone.parameters[model.slow_conductance]:
-        without = f"with {model.parameters[model.slow_conductance].symbol} = 0"
+    if (conductance := model.roles.slow_conductance) and not lone.parameters[conductance]:
+        without = f"with {model.parameters[conductance].symbol} = 0"
         raise NotApplicable(
             f"{without}, {model.slow_symbol} has no effect on V, so there is nothing to draw against it"
         )
     run = engine.call(late_path, scenario, cell - 1)
-    if not -_ROUND_OFF <= run["path"][0].min() <= run["path"][0].max() <= 1 + _ROUND_OFF:
-        raise NotApplicable(
-            f"this needs a slow variable that stays from 0 to 1, and {model.slow_symbol} does not"
-        )
+    span = _range_for(run["path"][0])
     inputs = list(dict.fromkeys([Held(), Held(*run["held"])]))
-    found = dict(engine.each(fast_subsystem, [(lone, held) for held in inputs]))
+    found = dict(engine.each(fast_subsystem, [(lone, held, span) for held in inputs]))
     if len(found) < len(inputs):
         raise NotApplicable(NOT_COMPUTED)
     free, *inhibited = (
-        _subsystem(model.slow_symbol, held, found[place]) for place, held in enumerate(inputs)
+        _subsystem(model.slow_symbol, span, held, found[place]) for place, held in enumerate(inputs)
     )
     return Dissection(scenario, cell, run["regime"], free, inhibited[0] if inhibited else None, *run["path"])

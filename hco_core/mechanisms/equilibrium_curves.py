@@ -175,7 +175,7 @@ class _Tracer:
                 kind = BRANCH_POINT
             state = tuple(self.coordinates.states_at(found[:-1]).tolist())
             special.append(SpecialPoint(kind, float(found[-1]), state[V :: self.size], state))
-        v_mv = points[:, V : -1 : self.size].T * MV_PER_UNIT * self.coordinates.mv
+        v_mv = points[:, V : -1 : self.size].T * MV_PER_UNIT * self.coordinates.millivolt
         return EquilibriumCurve(
             self.span.name,
             np.clip(points[:, -1], *self.span.ends),
@@ -199,7 +199,7 @@ def equilibrium_curves(family: Family, checkpoint: Checkpoint = carry_on) -> lis
     model_of(family.scenario).check_fit_for("equilibria")
     tracer, curves = _Tracer(family, checkpoint), list[EquilibriumCurve]()
     for seed in tracer.seeds():
-        if not any(_passes(curve, seed, family.coordinates.mv) for curve in curves):
+        if not any(_passes(curve, seed, family.coordinates.millivolt) for curve in curves):
             upward, closes = tracer.walk(seed, 1)
             downward = [] if closes else tracer.walk(seed, -1)[0]
             curves.append(tracer.curve(np.array([*reversed(downward), seed, *upward])))

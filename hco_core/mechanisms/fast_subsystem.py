@@ -1,6 +1,7 @@
 """One neuron with its slow variable frozen: its equilibria, and its spiking, against that value."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,11 +28,24 @@ class Held(NamedTuple):
     e_mv: float = 0.0
 
 
+class SlowRange(NamedTuple):
+    """The values of the slow variable that are looked at. This module works with shares of that range."""
+
+    low: float = 0.0
+    high: float = 1.0
+
+    def share_of(self, value: Any) -> Any:
+        return (value - self.low) / (self.high - self.low)
+
+    def value_at(self, share: Any) -> Any:
+        return self.low + share * (self.high - self.low)
+
+
 class _Equilibria:
     """At each V, one value of the slow variable holds the neuron still. So the curve is a function of V."""
 
-    def __init__(self, equations: Equations, p: NeuronConstants) -> None:
-        self._equations, self._p, self._slow = equations, p, equations.slow
+    def __init__(self, equations: Equations, p: NeuronConstants, span: SlowRange) -> None:
+        self._equations, self._p, self._slow, self._span = equations, p, equations.slow, span
         self._grid_mv = equations.model.voltage_grid(-300, 25, (2.0, 0.2))
 
     def _at(self, v_mv: np.ndarray) -> np.ndarray:
@@ -59,8 +73,8 @@ class _Equilibria:
     def whole_curve(self) -> np.ndarray:
         """Its states by rising V, ever closer toward a slow variable of 0, which may span decades."""
         pieces = [self._at(self._grid_mv)]
-        for v_mv, side in self._empty_at_mv():
-            beside = self._at(v_mv + side * np.geomspace(1e-6, 2, 40) * self._equations.model.mv)
+        for v_mv, side in self._empty_at_mv() if self._span == SlowRange() else ():
+            beside = self._at(v_mv + side * np.geomspace(1e-6, 2, 40) * self._equations.model.units.millivolt)
             flat = self._at(v_mv + side * np.array([1e-8, 2e-8]))  # far below threshold, it cannot move V
             flat[:, self._slow] = np.minimum(beside[0, self._slow], 1) * np.array([1e-9, 1])
             pieces += [flat, beside]
@@ -69,7 +83,7 @@ class _Equilibria:
 
     def stability(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The slow variable, and the eigenvalues wherever that lies near its range."""
-        slow = states[:, self._slow]
+        slow = self._span.share_of(states[:, self._slow])
         possible = np.convolve((slow > 0) & (slow <= 1), np.ones(3), "same") > 0
         possible &= np.isfinite(states).all(axis=1)
         spectra = np.full((len(states), len(free_places(self._equations, self._slow))), np.nan, complex)
@@ -83,7 +97,9 @@ class _Equilibria:
         """The kind, slow variable and V of each one at which that variable lies between 0 and 1."""
         spectra = np.where(slow[:, None] > 0, spectra, np.nan)
         located = bifurcations_along(v_mv, spectra, lambda v: self._spectra(self._at(v)))
-        found = [(kind, float(self._at(v)[self._slow]), float(v)) for _, kind, v in located]
+        found = [
+            (kind, float(self._span.share_of(self._at(v)[self._slow])), float(v)) for _, kind, v in located
+        ]
         return [point for point in found if 0 < point[1] <= 1]
 
 
@@ -93,8 +109,7 @@ class _Spiking(NamedTuple):
 
 
 def _looks_ms(scenario: Scenario) -> list[float]:
-    model = model_of(scenario)
-    return [ms * (min(model.pace, 1) if model.is_from_a_file else 1) for ms in _LOOKS_MS]
+    return [ms * min(model_of(scenario).units.millisecond, 1) for ms in _LOOKS_MS]
 
 
 def _spiking(
@@ -103,7 +118,8 @@ def _spiking(
     """Watched in ever longer spells, until V is flat or its range repeats."""
     lane.load(scenario)
     lane.set_constants(
-        **lane.equations.model.frozen, **lane.equations.model.with_conductance(scenario.of_neuron(0), *held)
+        **lane.equations.model.roles.frozen,
+        **lane.equations.model.with_conductance(scenario.of_neuron(0), *held),
     )
     state = np.array([resized(start.tolist(), lane.equations.size)])
     state[0, lane.equations.slow] = slow
@@ -112,7 +128,7 @@ def _spiking(
     for time_ms in _looks_ms(scenario):
         yield from lane.run_past(time_ms)
         (v_range_mv,) = lane.take_voltage_range()
-        if np.ptp(v_range_mv) < _FLAT_MV * lane.equations.model.mv:
+        if np.ptp(v_range_mv) < _FLAT_MV * lane.equations.model.units.millivolt:
             break
         if abs(v_range_mv - before).max() < _REPEATS * np.ptp(v_range_mv):
             return _Spiking(v_range_mv, lane.state[0])
@@ -121,16 +137,26 @@ def _spiking(
 
 
 class _SpikingBranch:
-    def __init__(self, scenario: Scenario, held: Held, checkpoint: Checkpoint) -> None:
+    def __init__(self, scenario: Scenario, held: Held, span: SlowRange, checkpoint: Checkpoint) -> None:
+        self._span = span
         self._task = partial(_spiking, scenario.replace(duration=_looks_ms(scenario)[-1]), held)
         self._lanes = Lanes(native_lane_count(1), scenario, checkpoint)
-        self._small_mv = _SMALL_MV * model_of(scenario).mv
+        self._small_mv = _SMALL_MV * model_of(scenario).units.millivolt
         self.tried: dict[float, _Spiking | None] = {}
 
     def attempt(self, values: Any, start: np.ndarray) -> list[bool]:
-        found = self._lanes.run(partial(self._task, slow, start) for slow in values)
+        found = self._lanes.run(partial(self._task, self._span.value_at(slow), start) for slow in values)
         self.tried.update(zip(map(float, values), found, strict=True))
         return [each is not None for each in found]
+
+    def along(self, grid: list[float], start: np.ndarray) -> list[bool]:
+        """Whether it spikes at each value. A rest may hide the cycle, so each end is tried from that too."""
+        spikes = self.attempt(grid, start)
+        for places in (range(len(grid)), range(len(grid))[::-1]):
+            for here, beside in pairwise(places):
+                if (cycle := self.tried[grid[here]]) and not spikes[beside]:
+                    (spikes[beside],) = self.attempt([grid[beside]], cycle.state)
+        return spikes
 
     def end_between(
         self, inside: float, outside: float, special: list[tuple[str, float, float]]
@@ -164,27 +190,28 @@ class _SpikingBranch:
         )
 
 
-def fast_subsystem(scenario: Scenario, held: Held, checkpoint: Checkpoint) -> dict[str, Any]:
+def fast_subsystem(scenario: Scenario, held: Held, span: SlowRange, checkpoint: Checkpoint) -> dict[str, Any]:
     """Of a lone neuron."""
     own, equations = scenario.of_neuron(0), equations_of(scenario)
     p = NeuronConstants(**vars(own) | model_of(scenario).with_conductance(own, *held))
-    curve = _Equilibria(equations, p)
+    curve = _Equilibria(equations, p, span)
     states = curve.whole_curve()
     v_mv, (slow, spectra) = states[:, V], curve.stability(states)
     special = curve.bifurcations(v_mv, slow, spectra)
-    branch, (grid, in_a_spike) = _SpikingBranch(scenario, held, checkpoint), equations.model.spiking_trials(p)
-    spikes = branch.attempt(grid, np.array(in_a_spike, float))
+    branch = _SpikingBranch(scenario, held, span, checkpoint)
+    grid, in_a_spike = equations.model.spiking_trials(p)
+    spikes = branch.along(grid, np.array(in_a_spike, float))
     ends = [
         branch.end_between(grid[k + spikes[k + 1]], grid[k + spikes[k]], special)
         for k in np.flatnonzero(np.diff(spikes))
     ]
     ranges = [
-        (value, *(found.v_range_mv if found else (np.nan, np.nan)))
+        (span.value_at(value), *(found.v_range_mv if found else (np.nan, np.nan)))
         for value, found in sorted(branch.tried.items())
     ]
     return {
-        "equilibria": np.array([slow, v_mv, spectra[:, 0].real]),
-        "bifurcations": special,
+        "equilibria": np.array([span.value_at(slow), v_mv, spectra[:, 0].real]),
+        "bifurcations": [(kind, span.value_at(share), v) for kind, share, v in special],
         "spiking": np.reshape(ranges, (-1, 3)).T,
-        "ends": ends,
+        "ends": [(kind, span.value_at(share)) for kind, share in ends],
     }

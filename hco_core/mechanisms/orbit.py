@@ -78,9 +78,10 @@ class Orbit(Displayable):
         leading = self.multipliers[1]
         fate = "dies out" if self.stable else "grows"
         manner = " as it circles" if leading.imag else ", changing sides each time" * int(leading.real < 0)
+        period = model_of(self.scenario).units.amount(self.period_ms, "ms", ".3f")
         kind = "A stable" if self.stable else "An unstable"
         return (
-            f"{kind} orbit, with {spikes} in {model_of(self.scenario).amount(self.period_ms, 'ms', '.3f')}. "
+            f"{kind} orbit, with {spikes} in {period}. "
             f"Each period multiplies a small disturbance by {multiplier_text(leading)}, so it {fate}{manner}."
         )
 

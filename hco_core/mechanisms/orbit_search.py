@@ -52,7 +52,7 @@ _LEAST_SWING_MV = 0.05
 
 
 def orbit_period(model: Model) -> Quantity:
-    return model.range_of(Quantity("period", "ms", 0.1, 2 * longest_period_ms(model)))
+    return model.units.range_of(Quantity("period", "ms", 0.1, 2 * longest_period_ms(model)))
 
 
 class Aperiodic(NotApplicable):
@@ -192,7 +192,7 @@ def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
         return aperiodic(
             "these neurons are not locked, so they share no cycle. Stronger coupling may lock them"
         )
-    longest = model_of(scenario).long_time(longest_ms)
+    longest = model_of(scenario).units.long_time(longest_ms)
     return aperiodic(f"this run ({rhythm.name}) does not settle on a cycle shorter than {longest}")
 
 
@@ -202,7 +202,7 @@ def confirm_orbit(scenario: Scenario, period_ms: float, checkpoint: Checkpoint) 
     try:
         return pack_orbit(_orbit_near(scenario, _turn(scenario, start, period_ms, checkpoint), checkpoint))
     except NotConverged:
-        period = model_of(scenario).amount(period_ms, "ms")
+        period = model_of(scenario).units.amount(period_ms, "ms")
         raise NotApplicable(f"no orbit of about {period} passes near this start") from None
 
 

@@ -47,22 +47,22 @@ class Kick(NamedTuple):
     amplitude: float = -0.5
 
     def in_words(self, model: Model) -> str:
-        amplitude = model.amount(self.amplitude, CURRENT).replace("-", "−")
-        return f"{amplitude} into neuron {self.neuron} for {model.amount(self.length_ms, 'ms')}"
+        amplitude = model.units.amount(self.amplitude, CURRENT).replace("-", "−")
+        return f"{amplitude} into neuron {self.neuron} for {model.units.amount(self.length_ms, 'ms')}"
 
     def __str__(self) -> str:
         return self.in_words(SHELF[DEFAULT_MODEL])
 
 
 def usual_kick(model: Model) -> Kick:
-    return Kick(*model.tool_defaults["kick"])
+    return Kick(*model.controls.tool_defaults["kick"])
 
 
 def checked_kick(model: Model, kick: Any) -> Kick:
     if not isinstance(kick := plain(kick), tuple | list) or len(kick) != len(Kick._fields):
         raise InputError(f"a kick is (neuron, length in ms, amplitude), not {quoted(kick)}")
     numbers = (
-        model.range_of(quantity).check(quantity.symbol, x)
+        model.units.range_of(quantity).check(quantity.symbol, x)
         for quantity, x in zip((KICK_LENGTH, KICK_AMPLITUDE), kick[1:], strict=True)
     )
     return Kick(checked_neuron("kick neuron", kick[0]), *numbers)
@@ -188,7 +188,9 @@ def _effect(response: PhaseResponse, shifts: np.ndarray, subject: str, in_ms: bo
             amount = f"{size:.3f} {'of a cycle' if size < 1 else 'cycles'}"
             if in_ms:
                 time_ms = size * response.period_ms
-                amount = model_of(response._control.scenario).amount(time_ms, "ms", f".{1 + (time_ms < 1)}f")
+                amount = model_of(response._control.scenario).units.amount(
+                    time_ms, "ms", f".{1 + (time_ms < 1)}f"
+                )
             parts.append(
                 f"{verb} {'it' if parts else subject} by up to {amount} (at phase {response.phase[k]:.2f})"
             )
@@ -215,8 +217,8 @@ def _remarks(response: PhaseResponse) -> list[str]:
     similar = f"the rhythm goes on slightly changed, and its shift is read from the next few {paced_by}s"
     model = model_of(control.scenario)
     wait, period = (
-        model.long_time(least_wait_ms(control.scenario)),
-        model.amount(control.period_ms, "ms", ".1f"),
+        model.units.long_time(least_wait_ms(control.scenario)),
+        model.units.amount(control.period_ms, "ms", ".1f"),
     )
     wanders = f"the rhythm takes over {wait} to recover, and its shift builds up meanwhile"
     counts = {

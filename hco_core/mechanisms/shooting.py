@@ -122,7 +122,7 @@ class Shot(NamedTuple):
 
     @property
     def swing_mv(self) -> float:
-        return float(np.ptp(self.v_range_mv, axis=1).max()) / self.coordinates.mv
+        return float(np.ptp(self.v_range_mv, axis=1).max()) / self.coordinates.millivolt
 
 
 def shoot(
@@ -198,7 +198,7 @@ def mesh_along(samples: np.ndarray, value: float, coordinates: Coordinates) -> M
 
 def _tangent(family: Family, shot: Shot, checkpoint: Checkpoint) -> Tangent | Differences:
     value = shot.mesh.value
-    if not (shot.is_stiff or model_of(family.scenario).condition_kinds):
+    if not (shot.is_stiff or model_of(family.scenario).numerics.condition_kinds):
         return family.tangent(value)
 
     def end_of(state: np.ndarray, length_ms: float, moved: float) -> np.ndarray:

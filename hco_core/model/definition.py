@@ -2,16 +2,20 @@
 
 from collections import namedtuple
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from hco_core.base.cached_property import cached_property
+from hco_core.model.controls import Controls
 from hco_core.model.coupling import Coupling, total
 from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Rates, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import DURATION, NeuronConstants, Parameter, Quantity
+from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, Variable
+from hco_core.model.units import USUAL_UNITS, Units
 from hco_core.model.wiring import Wiring
 
 _USUAL_DURATION_MS = 4000.0
@@ -31,21 +35,6 @@ class Scales(NamedTuple):
     has_no_known_pause: bool = False  # so that bursts are told from the intervals alone
 
 
-class Example(NamedTuple):
-    """A preset."""
-
-    title: str
-    changes: Mapping[str, Any]  # to the model's usual scenario
-    diagram: tuple[str, float, float, int]  # the parameter, its range and the number of points
-
-
-class Slider(NamedTuple):
-    role: str  # in a word
-    start: float
-    stretches: Sequence[tuple[float, float]]  # each is (up to, in steps of); every step takes the same room
-    ticks: Sequence[float]
-
-
 class TwoSlopes(NamedTuple):
     first: Sequence[Any]
     state: Sequence[Any]  # at the second stage
@@ -53,70 +42,45 @@ class TwoSlopes(NamedTuple):
     fastest_per_ms: Any
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Model:
-    """A conductance-based cell. A subclass states the attributes, `currents`, `gates` and `scales`.
+    """A cell: its equations as methods, and four parts that say how to solve, read and show them.
 
-    The equations compute with any `Number` and its `Maths`, so the same lines run on NumPy, become the
-    solver's kernel, and are printed for other simulators. Units are mV, ms, µA/cm² and mS/cm².
+    A subclass supplies `currents`, `gates` and `scales`. These compute with any `Number` and its `Maths`,
+    so the same lines run on NumPy, become the solver's kernel, and are printed for other simulators.
     """
 
-    name: ClassVar[str]
-    title: ClassVar[str]
-    citation: ClassVar[str]
-    about: ClassVar[str]  # a sentence for a student
-    own_page: ClassVar[str] = ""  # a text in assets, in place of the equations as they are printed from here
-    # They must include c_m, g_leak and e_leak. Links leave defaults out, so a default can never change.
-    parameters: ClassVar[dict[str, Parameter]]
-    variables: ClassVar[dict[str, Variable]]
-    slow: ClassVar[str]  # the variable that paces the rhythm, from 0 to 1
-    slow_in_words: ClassVar[str] = "readiness to rebound"
-    slow_conductance: ClassVar[str]  # the parameter through which it acts
-    frozen: ClassVar[dict[str, float]]  # constants that hold the slow variable still
-    current_symbols: ClassVar[dict[str, str]]  # the first is drawn unless another is asked for
-    starts: ClassVar[Mapping[str, Sequence[tuple[float, ...]]]]  # of neurons 1 and 2; the first is the usual
-    duration_ms: ClassVar[float]  # a dozen cycles or more
-    fixed_step_ms: ClassVar[float]  # what Runge–Kutta 4 needs in another simulator
-    has_spikes: ClassVar[bool]  # or else each cycle has one smooth active phase
-    sliders: ClassVar[dict[str, Slider]]  # of the first screen. That of `i1` is repeated for each neuron
-    examples: ClassVar[dict[str, Example]] = {}
-    tool_defaults: ClassVar[dict[str, Any]]  # link keys of the diagram, the map and the kick
-    usual_ranges: ClassVar[dict[str, tuple[float, float]]] = {}  # of an axis, where not its slider's
-    usual_overlays: ClassVar[dict[str, tuple[float, ...]]] = {}  # where values around the default do not suit
-    usual_pulse: ClassVar[tuple[float, float]]  # its length in ms and its amplitude
-    usual_noise: ClassVar[float]  # a standard deviation that visibly shakes its rhythm
-    usual_drive: ClassVar[float]  # an amplitude that entrains it
-    play_speed: ClassVar[float]  # against real time
-    usual_currents: ClassVar[tuple[float, float]]  # a range of I_ext that is worth a diagram
-    has_a_rhythm_for_each_burst_size: ClassVar[bool] = False  # so that noise moves it among them
-    usual_top_mv: ClassVar[float] = 60  # of a voltage axis
-    other_readings: ClassVar[dict[str, dict[str, float]]] = {}  # of the slow gate, drawn beside its own
-    always_cited: ClassVar[tuple[str, ...]] = ()  # parameters that every caption and link states
-    highest_rest_mv: ClassVar[float] = 150.0  # equilibria are looked for up to here
-    leaps: ClassVar[bool] = False  # whether the solver may cross the synaptic switch in one step
-    usual_bottom_mv: ClassVar[float] = -90
-    excites_above_mv: ClassVar[float] = -40.0  # about where a quiescent neuron rests
-    duration: ClassVar[Quantity] = DURATION
+    name: str
+    title: str
+    citation: str
+    about: str  # a sentence for a student
 
-    # What only a file's model changes.
-    is_from_a_file: ClassVar[bool] = False  # so it has no gates or known units, and may be stiff
-    is_a_circuit: ClassVar[bool] = False  # with wires of its own. Its variables are shared out to its neurons
-    usual_neurons: ClassVar[int] = 2
-    has_a_clock: ClassVar[bool] = False  # its equations depend on the time
-    own_names: ClassVar[Sequence[str]] = ()  # of all that `traces` can give
-    mv: ClassVar[float] = 1  # what counts as a millivolt
-    aliases: ClassVar[Mapping[str, Sequence[str]]] = {}  # names that each set several parameters
-    further_sliders: ClassVar[dict[str, Slider]] = {}  # under More settings
-    condition_kinds: ClassVar[tuple[str, ...]] = ()  # one for each of `conditions`
-    timed_conditions: ClassVar[tuple[bool, ...]] = ()  # whether each depends on the time alone
-    spike_resets: ClassVar[Sequence[frozenset[int]]] = ()  # for each voltage, the resets that are its spikes
-    constant_places: ClassVar[Mapping[str, int]] = {}  # of variables that never move, by a constant's name
-    spare_places: ClassVar[list[int]] = []  # in the state of a whole circuit whose neurons differ in size
-    longest_step_ms: ClassVar[float] = np.inf
-    current_is_outward: ClassVar[bool] = False  # so that more of I_ext lowers the voltage
-    white_noises: ClassVar[tuple[str, ...]] = ()  # constants that take a new random value every fixed step
-    noise_off: ClassVar[Mapping[str, float]] = {}  # the parameters that silence those
-    pairing_advice: ClassVar[str] = ""  # if no synapse that was tried makes a pair take turns
-    term_count: ClassVar[int] = 0  # its size, against the bound on the models in memory
+    # They must include c_m, g_leak and e_leak. Links leave defaults out, so a default can never change.
+    parameters: dict[str, Parameter]
+    variables: dict[str, Variable]
+    current_symbols: dict[str, str]  # the first is drawn unless another is asked for
+    starts: Mapping[str, Sequence[tuple[float, ...]]]  # of neurons 1 and 2; the first is the usual start
+    duration_ms: float  # of its usual run, which holds a dozen cycles or more
+    duration: Quantity = DURATION
+
+    roles: VariableRoles
+    numerics: Numerics
+    controls: Controls
+    units: Units = USUAL_UNITS
+
+    has_spikes: bool  # or else each cycle has one smooth active phase
+    # Every variable but V is a gate or a pool that follows V. So its equilibria lie on one curve, and
+    # nothing that the voltage does not show can change its rhythm later.
+    has_gates: bool = True
+    has_a_rhythm_for_each_burst_size: bool = False  # so that noise moves it among them
+    current_is_outward: bool = False  # so that more of I_ext lowers the voltage
+    highest_rest_mv: float = 150.0  # equilibria are looked for up to here
+    excites_above_mv: float = -40.0  # about where a quiescent neuron rests
+    usual_neurons: int = 2
+    is_a_circuit: bool = False  # it has wires of its own, and its variables are shared out to its neurons
+    own_names: Sequence[str] = ()  # of all that `traces` can give
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)  # names that set several parameters
+    term_count: int = 0  # its size, against the bound on the models in memory
 
     @property
     def draft(self) -> "Model":
@@ -197,9 +161,9 @@ class Model:
     def frozen_equilibria(self, v_mv: np.ndarray, p: NeuronConstants) -> State:
         """With the value of the slow variable that holds V there: outside 0 to 1, or NaN, if none can."""
         y = self.steady_state(v_mv, p)
-        empty, full = (self.holding_current(y._replace(**{self.slow: x}), p) for x in (0, 1))
+        empty, full = (self.holding_current(y._replace(**{self.roles.slow: x}), p) for x in (0, 1))
         with np.errstate(all="ignore"):
-            return y._replace(**{self.slow: (p.i_ext - empty) / (full - empty)})
+            return y._replace(**{self.roles.slow: (p.i_ext - empty) / (full - empty)})
 
     def with_conductance(self, p: NeuronConstants, g: float, e_mv: float) -> dict[str, float]:
         """The constants that add this steady conductance: one leak that passes both currents."""
@@ -244,26 +208,6 @@ class Model:
     def check_fit_for(self, need: Need) -> None:
         """Raises NotApplicable, with the reason, if a tool with this need cannot work on it."""
 
-    def range_of(self, quantity: Quantity) -> Quantity:
-        """A time, voltage, current or conductance, as it may be for this model."""
-        return quantity
-
-    def unit(self, usual: str) -> str:
-        """A file does not say what its units are, so none is shown."""
-        return "" if self.is_from_a_file else usual
-
-    def titled(self, title: str, unit: str) -> str:
-        """Such as "Time (ms)"."""
-        return f"{title} ({unit})" if self.unit(unit) else title
-
-    def amount(self, value: float, unit: str, form: str = "g") -> str:
-        """Such as "12.5 ms". A file's may be of any size, so it keeps its digits whatever the `form`."""
-        return f"{value:{form}} {unit}" if self.unit(unit) else f"{value:{'+' * ('+' in form)}.5g}"
-
-    def long_time(self, time_ms: float, form: str = "g") -> str:
-        """In seconds."""
-        return self.amount(time_ms / 1000 if self.unit("s") else time_ms, "s", form)
-
     def key_of(self, name: str) -> str:
         """The key of the parameter that `parameters` or `--set` calls by this name."""
         return name
@@ -279,7 +223,7 @@ class Model:
     def start_of_neuron(self, name: str, index: int) -> tuple[float, ...]:
         """Beyond the pair each starts a little lower, or equal neurons would be exact copies for ever."""
         v_mv, *others = map(float, self.starts[name][min(index, 1)])
-        return (v_mv - _FURTHER_NEURON_MV * self.mv * max(index - 1, 0), *others)
+        return (v_mv - _FURTHER_NEURON_MV * self.units.millivolt * max(index - 1, 0), *others)
 
     @cached_property
     def state(self) -> Callable[[Sequence[Any]], State]:
@@ -289,7 +233,16 @@ class Model:
 
     @property
     def slow_symbol(self) -> str:
-        return self.variables[self.slow].symbol
+        return self.slow_variable.symbol
+
+    @property
+    def slow_variable(self) -> Variable:
+        return self.variables[self.roles.slow]
+
+    @property
+    def may_have_plateaus(self) -> bool:
+        """Whether its kernel must time the ends of active phases, and interpolate within long steps."""
+        return not self.has_spikes
 
     def reset_name(self, place: int) -> str:
         """For a message about the reset with this place among the conditions."""
@@ -324,7 +277,7 @@ class Model:
     @property
     def crossing_step_ms(self) -> float:
         """How exactly a switch or a reset is timed."""
-        return 1e-7 * min(self.fixed_step_ms, self.duration_ms / 1000)
+        return 1e-7 * min(self.numerics.fixed_step_ms, self.duration_ms / 1000)
 
     @property
     def pace(self) -> float:

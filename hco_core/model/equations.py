@@ -24,11 +24,12 @@ class Equations:
         self.model, self.is_gated = model, is_gated
         self.drive_slots = drive_slots  # for each neuron
         self.compiles_as = model.draft.name + _GATED * is_gated + _DRIVEN * drive_slots
-        self.leaps = model.leaps and not is_gated
+        self.leaps = model.numerics.leaps and not is_gated
         gate = "s" if "s" not in model.variables else "syn.s"
         self.variables = model.variables | ({gate: SYNAPTIC_GATE} if is_gated else {})
-        self.size, self.slow = len(self.variables), list(self.variables).index(model.slow)
+        self.size, self.slow = len(self.variables), list(self.variables).index(model.roles.slow)
         self.lowest, self.highest = np.array([(x.low, x.high) for x in self.variables.values()], float).T
+        self.is_unbounded = any(variable.is_unbounded for variable in self.variables.values())
         self.positive = [k for k, variable in enumerate(self.variables.values()) if variable.is_positive]
         # By the name of a constant, the parameter that gives neuron 2 a value of its own.
         self.of_second = {name[:-1]: name for name, x in model.parameters.items() if x.default is None}

@@ -45,14 +45,14 @@ class Drive(NamedTuple):
 
 
 def forcing_quantities(model: Model) -> dict[str, Quantity]:
-    return {key: model.range_of(quantity) for key, quantity in FORCING_QUANTITIES.items()}
+    return {key: model.units.range_of(quantity) for key, quantity in FORCING_QUANTITIES.items()}
 
 
 def _checked_drive(model: Model, drive: Any) -> Drive:
     if not isinstance(drive, tuple | list) or len(drive) != len(Drive._fields):
         raise InputError(f"a drive has three parts (neuron, period, amplitude), not {quoted(drive)}")
     neuron = checked_neuron("drive neuron", drive[0])
-    quantities = zip(map(model.range_of, DRIVE_QUANTITIES.values()), drive[1:], strict=True)
+    quantities = zip(map(model.units.range_of, DRIVE_QUANTITIES.values()), drive[1:], strict=True)
     return Drive(neuron, *(quantity.check(quantity.symbol, number) for quantity, number in quantities))
 
 
@@ -91,7 +91,11 @@ def forced_steps_per_ms(model: Model, values: dict[str, Any]) -> float:
     """How many steps a scenario's noise and drives ask of the solver, whatever the neurons do."""
     rates = [STEPS_PER_DRIVE_CYCLE / x.period_ms for x in acting_among(values["drives"], values["neurons"])]
     of_noise = 1 / noise_hold_ms(values["noise_tau"]) if values["noise"] else 0
-    return max(rates, default=0) + of_noise + bool(model.white_noise_level(values)) / model.fixed_step_ms
+    return (
+        max(rates, default=0)
+        + of_noise
+        + bool(model.white_noise_level(values)) / model.numerics.fixed_step_ms
+    )
 
 
 def too_fine(values: dict[str, Any]) -> dict[str, str]:

@@ -110,10 +110,12 @@ def steady_currents(default: float, low: float, high: float) -> dict[str, Parame
     }
 
 
-def synapse_parameters(g: float, most_g: float, threshold_mv: float, slope: float) -> dict[str, Parameter]:
+def synapse_parameters(
+    g: float, most_g: float, threshold_mv: float, slope: float, e_syn_mv: float = -80.0
+) -> dict[str, Parameter]:
     return {
         "g": Parameter("G", CONDUCTANCE, 0, most_g, "How strongly each neuron inhibits the other", g),
-        "e_syn": Parameter("E_syn", "mV", -110, 0, "Synaptic reversal potential", -80.0),
+        "e_syn": Parameter("E_syn", "mV", -110, 0, "Synaptic reversal potential", e_syn_mv),
         "syn_threshold": Parameter("θ", "mV", -80, 60, "Voltage that opens the synapse", threshold_mv),
         "syn_slope": Parameter("k_syn", "1/mV", 0.05, 200, "Steepness of the synaptic switch", slope),
         "syn_rise": SYN_RISE,

@@ -89,7 +89,7 @@ def _checked_pulse(model: Model, pulse: Any) -> Pulse:
         raise InputError(f"a pulse has four parts (neuron, start, length, amplitude), not {quoted(pulse)}")
     neuron, *numbers = pulse
     neuron = checked_neuron("pulse neuron", neuron)
-    quantities = zip(map(model.range_of, PULSE_QUANTITIES.values()), numbers, strict=True)
+    quantities = zip(map(model.units.range_of, PULSE_QUANTITIES.values()), numbers, strict=True)
     return Pulse(neuron, *(quantity.check(quantity.symbol, number) for quantity, number in quantities))
 
 
@@ -140,7 +140,7 @@ def defaults_of(model: Model) -> dict[str, Any]:
 
 
 def quantities_of(model: Model) -> dict[str, Quantity]:
-    pause = model.range_of(BURST_PAUSE)
+    pause = model.units.range_of(BURST_PAUSE)
     return {**model.parameters, "duration": model.duration, **forcing_quantities(model), "burst_pause": pause}
 
 
@@ -148,7 +148,7 @@ def unknown_parameter(model: Model, name: str, known: Iterable[str], kind: str =
     """It may be a slip of the pen, or belong to another model."""
     if model.is_a_circuit and name in _USUAL.parameters and all(name in x.parameters for x in SHELF.values()):
         return InputError(f"{name} is for a cell that is wired here, and {model.title} is a whole circuit")
-    if not model.is_from_a_file and (owners := [x.name for x in SHELF.values() if name in x.parameters]):
+    if model.has_gates and (owners := [x.name for x in SHELF.values() if name in x.parameters]):
         return InputError(
             f"the model {model.name} has no {name}, which is a parameter of {', '.join(owners)}"
         )
@@ -249,14 +249,14 @@ class Scenario(Parameters):
             model=model.name,
             neurons=neurons,
             duration=model.duration.check("duration", self.duration),
-            burst_pause=model.range_of(BURST_PAUSE).check("burst_pause", self.burst_pause),
+            burst_pause=model.units.range_of(BURST_PAUSE).check("burst_pause", self.burst_pause),
             initial=checked_start(model, self.initial, neurons),
             pulses=checked_pulses(model, self.pulses),
-            gaps=_checked_wires("gaps", self.gaps, partial(checked_gap, model), neurons),
+            gaps=_checked_wires("gaps", self.gaps, partial(checked_gap, model.units), neurons),
         )
         if self.synapses is not None:
             values["synapses"] = _checked_wires(
-                "synapses", self.synapses, partial(checked_synapse, model), neurons
+                "synapses", self.synapses, partial(checked_synapse, model.units), neurons
             )
         for problem in stray_pulses(self.pulses, neurons).values():
             raise InputError(problem)
@@ -294,7 +294,7 @@ class Scenario(Parameters):
         if index == 1:
             own |= {name: values[key] for name, key in equations.of_second.items() if values[key] is not None}
         own |= equations.model.further_constants(index)
-        for name, place in equations.model.constant_places.items():
+        for name, place in equations.model.roles.constant_places.items():
             own[name] = float(start_of(self)[index, place])
         return NeuronConstants(i_ext=steady_current(self, index), **own)
 
@@ -413,7 +413,7 @@ def work_per_ms(scenario: Scenario) -> float:
     """Against a pair of the default model. A slow cell takes longer steps, and is allowed fewer."""
     model = model_of(scenario)
     # A file's unit of time may be a second, and its own run must be possible.
-    least_pace = model.duration_ms / _USUAL.duration_ms if model.is_from_a_file else 1
+    least_pace = model.duration_ms / _USUAL.duration_ms if model.units.any_size else 1
     forced = forced_steps_per_ms(model, vars(scenario)) / _USUAL_STEPS_PER_MS
     return cost_in_pairs(scenario) / max(model.pace, least_pace) + cost_in_pairs(scenario) * forced
 

@@ -42,12 +42,14 @@ def _changed(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
 def without_noise(scenario: Scenario) -> Scenario:
     """With its seed and correlation time reset too, so that cached results are reused."""
     keys = ("noise", "noise_tau", "noise_seed") if scenario.drives else FORCING_KEYS
-    return _changed(scenario, {**{key: NO_FORCING[key] for key in keys}, **model_of(scenario).noise_off})
+    return _changed(
+        scenario, {**{key: NO_FORCING[key] for key in keys}, **model_of(scenario).numerics.noise_off}
+    )
 
 
 def unforced(scenario: Scenario) -> Scenario:
     """Without noise or drives."""
-    return _changed(scenario, {**NO_FORCING, **model_of(scenario).noise_off})
+    return _changed(scenario, {**NO_FORCING, **model_of(scenario).numerics.noise_off})
 
 
 def ignored_words(scenario: Scenario, keeps_drives: bool = False) -> str:
@@ -63,7 +65,7 @@ def ignored_note(scenario: Scenario, keeps_drives: bool = False) -> str:
 
 def holds_ms(scenario: Scenario) -> list[float]:
     """How long a value lasts, for each kind of noise that acts."""
-    own = [model_of(scenario).fixed_step_ms] if white_noise_level(scenario) else []
+    own = [model_of(scenario).numerics.fixed_step_ms] if white_noise_level(scenario) else []
     return [noise_hold_ms(scenario.noise_tau), *own] if scenario.noise else own
 
 
@@ -101,10 +103,12 @@ def held_constants(scenario: Scenario, index: int, time_ms: Any) -> dict[str, An
     """The constants that stay the same within a step: I_ext with pulses and noise, and any white noise."""
     model, level = model_of(scenario), white_noise_level(scenario)
     held = {"i_ext": injected_current(scenario, index, time_ms) + noise_current(scenario, index, time_ms)}
-    for number, name in enumerate(model.white_noises if level else (), 1):
+    for number, name in enumerate(model.numerics.white_noises if level else (), 1):
         stream = number * MAX_NEURONS + (0 if model.is_a_circuit else index)
-        values = _held(partial(white, scenario.noise_seed, stream), model.fixed_step_ms, scenario, time_ms)
-        held[name] = level / math.sqrt(model.fixed_step_ms) * values
+        values = _held(
+            partial(white, scenario.noise_seed, stream), model.numerics.fixed_step_ms, scenario, time_ms
+        )
+        held[name] = level / math.sqrt(model.numerics.fixed_step_ms) * values
     return held
 
 
@@ -124,7 +128,9 @@ def total_current(scenario: Scenario, index: int, time_ms: Any) -> Any:
 def noise_swing_mv(scenario: Scenario, index: int) -> float:
     """How wide a range of V the noise could explain, in a neuron with nothing but its leak."""
     model, tau_ms = model_of(scenario), scenario.noise_tau
-    of_its_own = _CLEARLY_A_SWING_MV * model.mv * bool(white_noise_level(scenario))  # whose effect is unknown
+    of_its_own = (
+        _CLEARLY_A_SWING_MV * model.units.millivolt * bool(white_noise_level(scenario))
+    )  # whose effect is unknown
     if not scenario.noise:
         return of_its_own
     conductance, capacitance = model.membrane(scenario.of_neuron(index))
@@ -134,4 +140,4 @@ def noise_swing_mv(scenario: Scenario, index: int) -> float:
 
 def least_swing_mv(scenario: Scenario, index: int) -> float:
     """Of an oscillation that can be told from the noise. Open channels keep strong noise within bounds."""
-    return min(noise_swing_mv(scenario, index), _CLEARLY_A_SWING_MV * model_of(scenario).mv)
+    return min(noise_swing_mv(scenario, index), _CLEARLY_A_SWING_MV * model_of(scenario).units.millivolt)

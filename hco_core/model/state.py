@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hco_core.model.parameters import Quantity
+from hco_core.model.parameters import ANY_SIZE, Quantity
 
 V = 0
 MV_PER_UNIT = 10.0  # the span of V
@@ -22,6 +22,20 @@ class Variable(Quantity):
     def is_positive(self) -> bool:
         """As a concentration is. Its error is relative, and it is kept from falling below `low`."""
         return self.low > 0
+
+    @property
+    def is_a_share(self) -> bool:
+        """It lies from 0 to 1, as a gate does."""
+        return (self.low, self.high) == (0, 1)
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Nothing is known of its size, so its error is relative."""
+        return self.high >= ANY_SIZE
+
+    def titled(self, symbol: str) -> str:
+        """The title of an axis that shows this variable under that symbol."""
+        return f"{symbol} ({note})" if (note := "0 to 1" if self.is_a_share else self.unit) else symbol
 
 
 def voltage(low_mv: float = -20_000, high_mv: float = 20_000) -> Variable:

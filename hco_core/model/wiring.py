@@ -3,20 +3,15 @@
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import permutations
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from hco_core.base.errors import InputError
 from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS, Quantity, checked_neuron, quoted
+from hco_core.model.units import Units
 
 WEIGHT = Quantity("weight", "", 0, 1000, "A synapse conducts its weight times G")
 REVERSAL = Quantity("E_syn", "mV", -110, 50, "Reversal potential of one synapse")
 G_EL = Quantity("g_el", CONDUCTANCE, 0, 10, "Conductance of a gap junction")
-
-
-class Ranged(Protocol):
-    """A `Model`, which itself needs this module."""
-
-    def range_of(self, quantity: Quantity) -> Quantity: ...
 
 
 class Synapse(NamedTuple):
@@ -47,24 +42,24 @@ class Gap(NamedTuple):
 Wire = TypeVar("Wire", Synapse, Gap)
 
 
-def checked_synapse(model: Ranged, parts: Any) -> Synapse:
+def checked_synapse(units: Units, parts: Any) -> Synapse:
     if not isinstance(parts, tuple | list) or not 2 <= len(parts) <= len(Synapse._fields):
         raise InputError(f"a synapse is (from, to, weight) and at will its E_syn, not {quoted(parts)}")
     given = Synapse(*parts)
     label = Synapse(
         *(checked_neuron(f"an end of the synapse {quoted(parts)}", end) for end in parts[:2])
     ).label
-    e_syn = None if given.e_syn is None else model.range_of(REVERSAL).check(f"E_syn of {label}", given.e_syn)
+    e_syn = None if given.e_syn is None else units.range_of(REVERSAL).check(f"E_syn of {label}", given.e_syn)
     return Synapse(
         int(given.source), int(given.target), WEIGHT.check(f"the weight of {label}", given.weight), e_syn
     )
 
 
-def checked_gap(model: Ranged, parts: Any) -> Gap:
+def checked_gap(units: Units, parts: Any) -> Gap:
     if not isinstance(parts, tuple | list) or len(parts) != len(Gap._fields):
         raise InputError(f"a gap junction is (neuron, neuron, g_el), not {quoted(parts)}")
     a, b = sorted(checked_neuron(f"an end of the gap junction {quoted(parts)}", end) for end in parts[:2])
-    return Gap(a, b, model.range_of(G_EL).check(f"g_el of {Gap(a, b, 0).label}", parts[2]))
+    return Gap(a, b, units.range_of(G_EL).check(f"g_el of {Gap(a, b, 0).label}", parts[2]))
 
 
 def neurons_text(count: int) -> str:

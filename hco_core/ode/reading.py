@@ -18,6 +18,7 @@ from hco_core.ode.spans import Notes, Span, checked_name, unknown
 from hco_core.ode.statements import read_statement
 from hco_core.ode.system import System
 from hco_core.ode.terms import NUMBER, TIME, VARIABLE, Term
+from hco_core.ode.units import stated_units
 from hco_core.ode.wiener import note_the_method
 from hco_core.ode.written import as_written
 
@@ -25,7 +26,7 @@ __all__ = ["MAX_BYTES", "decoded", "read_system"]
 
 
 def read_system(text: str) -> System:
-    file = _declarations(plain_text(text))
+    file = _declarations(text := plain_text(text))
     times = times_of(file)
     expander = Expander(file)
     _check_derived(file, expander)
@@ -54,6 +55,7 @@ def read_system(text: str) -> System:
         resets=tuple(resets),
         sets=sets_of(file),
         spellings={key: name.text for key, name in sorted(names.items(), key=lambda pair: pair[1].places[0])},
+        units=stated_units(text, file.notes),
         total=times["total"],
         t0=times["t0"],
         dt=times["dt"],

@@ -31,6 +31,7 @@ class System:
     resets: tuple[Reset, ...]
     sets: dict[str, dict[str, float]]  # by title: values of parameters, starts of variables, and "@total"
     spellings: dict[str, str]  # each name as it is first declared
+    units: dict[str, str]  # as a comment states them, by a name or by a kind of quantity
     total: float
     t0: float
     dt: float

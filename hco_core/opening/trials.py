@@ -89,7 +89,7 @@ def _trace(
     draft: FileModel, duration: float, calls: int = _CALLS_FOR_A_TRIAL, **changes: Any
 ) -> _Trace | None:
     """Without noise, unless asked for. Of a shorter run, if this one is too slow, fails or runs away."""
-    changes = {**draft.noise_off, **changes}
+    changes = {**draft.numerics.noise_off, **changes}
     for share in (1, 0.1, 0.01):
         with suppress(InputError):  # a value beyond all reason
             scenario = Scenario(model=draft, duration=min(share * duration, draft.duration.high), **changes)
@@ -215,7 +215,7 @@ def _with_a_synapse(
                 "syn_threshold": tried.syn_threshold,
                 "v_active": tried.level,
             }
-            pair = Scenario(model=model, **wires).replace(**model.noise_off, **half_center(tried))
+            pair = Scenario(model=model, **wires).replace(**model.numerics.noise_off, **half_center(tried))
             if not (solved := _solved(pair, _CALLS_FOR_A_TRIAL, np.inf)):
                 return False
             if (score := _WORTH_SEEING.get(measure_rhythm(pair, solved[0]).regime, 0)) > best_score:

@@ -95,11 +95,13 @@ CIRCUIT_PRESETS = {
 
 def examples_of(model: Model) -> dict[str, Preset]:
     return {
-        (name if model.is_from_a_file else f"{model.name}-{name}"): Preset(
-            title, Scenario(model=model.name, **changes), Axis(*axis, model=model.name)
-        )
-        for name, (title, changes, axis) in model.examples.items()
+        name: Preset(title, Scenario(model=model.name, **changes), Axis(*axis, model=model.name))
+        for name, (title, changes, axis) in model.controls.examples.items()
     }
+
+
+def presets_for(model: Model, among: dict[str, Preset]) -> dict[str, Preset]:
+    return {name: each for name, each in among.items() if each.scenario.model == model.name}
 
 
 EVERY_PRESET = PRESETS | CIRCUIT_PRESETS
@@ -115,9 +117,9 @@ def preset_settings(chosen: Preset) -> Settings:
 
 
 def named_preset(name: str, model: Model | None = None) -> Preset:
-    """A file's model has presets of its own, which are also found by their titles."""
+    """A model's own presets are also found by their titles."""
     presets = EVERY_PRESET
-    if model and model.is_from_a_file:
+    if model:
         own = examples_of(model)
         presets = presets | {_key_of(each.title): each for each in own.values()} | own
     if (key := _key_of(name)) not in presets:

@@ -8,6 +8,7 @@ import numpy as np
 from hco_core.mechanisms.branch import KIND_NAMES, OrbitBranch
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve
 from hco_core.mechanisms.orbit import Orbit, multiplier_text
+from hco_core.model.registry import model_called
 from hco_core.plots.style import GREY, PAIR_COLOURS, Trace, dots, line, packed
 
 ORBIT_COLOUR = PAIR_COLOURS[4]
@@ -64,7 +65,8 @@ def equilibrium_traces(
     for word, dash, part in stretches(_end_to_end([curve.stable for curve, _ in drawn]) == 1):
         if np.isfinite(y[part]).any():
             name = f"{word} equilibrium"
-            look = {"dash": dash, "legendgroup": name, "hovertemplate": "%{x:.4g}, %{y:.1f} mV"}
+            voltage = model_called(curves[0].model).units.hover("y", "mV", ".1f")
+            look = {"dash": dash, "legendgroup": name, "hovertemplate": f"%{{x:.4g}}, {voltage}"}
             yield line(x, np.where(part, y, np.nan), GREY, name, 2, **look | shared)
     special = [
         (point.kind, point.value, point.v_mv[neurons[0]]) for curve in curves for point in curve.bifurcations
@@ -91,8 +93,9 @@ def orbit_traces(
     special = [found for found in branch.bifurcations if found.kind != "hopf"]
     for *_, place in special:  # it lies on the border, where the line of the orbit before it ends
         stable[place] = stable[min(place + 1, len(stable) - 1)]
+    units = model_called(branch.model).units
     texts = [
-        f"{orbit.period_ms:.3f} ms, multiplier {multiplier_text(orbit.multipliers[1])}"
+        f"{units.amount(orbit.period_ms, 'ms', '.3f')}, multiplier {multiplier_text(orbit.multipliers[1])}"
         for orbit in branch.points
     ]
     lines = y.T[:1] if np.array_equal(y[:, 0], y[:, 1]) else y.T

@@ -1,7 +1,6 @@
 """The values that a picture was drawn at: as a caption, and as the name of its file."""
 
 from hco_core.formats.numbers import number_text
-from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, CURRENT_KEYS
 from hco_core.model.scenario import Scenario, model_of, synapses_of
 from hco_core.model.shelf import DEFAULT_MODEL
@@ -18,15 +17,6 @@ _MOST_IN_A_NAME = 6
 _MOST_PULSES = 3
 
 
-def units_of(model: Model) -> Meta:
-    return {"unitless": True} if model.is_from_a_file else {}
-
-
-def _with(unit: str, scenario: Scenario) -> str:
-    """To follow a number."""
-    return f" {unit}" * bool(model_of(scenario).unit(unit))
-
-
 def about(subject: str, scenario: Scenario, *varied: str, seeds: int = 0) -> Meta:
     """A figure's captions and file name. `varied` names the axes and settings that differ within it."""
     neurons, model, axes = scenario.neurons, model_of(scenario), axes_of(scenario.model)
@@ -38,24 +28,27 @@ def about(subject: str, scenario: Scenario, *varied: str, seeds: int = 0) -> Met
     ]
     stated = [
         name
-        for name in dict.fromkeys([*model.sliders, *CURRENT_KEYS * ("i1" in model.sliders), *changed])
+        for name in dict.fromkeys(
+            [*model.controls.sliders, *CURRENT_KEYS * ("i1" in model.controls.sliders), *changed]
+        )
         if name not in keys
     ]
     values = {name: getattr(scenario, name) for name in stated}
     if "i_both" in varied and "delta_i" not in varied and neurons > 1:
         values["delta_i"] = axis_value(scenario, "delta_i")
-    cited = values | {name: getattr(scenario, name) for name in model.always_cited if name not in keys}
+    cited = values | {
+        name: getattr(scenario, name) for name in model.controls.always_cited if name not in keys
+    }
     other_model = [model] * (model.name != DEFAULT_MODEL)
     in_name = [f"{name}={number_text(value)}" for name, value in values.items()][:_MOST_IN_A_NAME]
     forcing = forcing_values(scenario, keys)
     size = {1: ["lone"], 2: []}.get(neurons, [f"{neurons}-neurons"])
     swept = {label for name in varied if name in WIRE_AXES for label in WIRE_AXES[name].labels_in(scenario)}
     return {
-        **units_of(model),
         "fileName": "_".join(
             [
                 f"hco-{subject}",
-                *(each.title if each.is_from_a_file else each.name for each in other_model),
+                *(each.name.partition(":")[0] for each in other_model),
                 *size,
                 *in_name,
                 *(f"{name}={text}" for name, text in forcing.items()),
@@ -74,10 +67,12 @@ def about(subject: str, scenario: Scenario, *varied: str, seeds: int = 0) -> Met
             ),
             *_offsets(scenario) * ("i_both" in varied),
             *_wires(scenario, swept),
-            *[f"{model.amount(scenario.duration, 'ms')} a run"] * (bool(varied) and "duration" not in keys),
+            *[f"{model.units.amount(scenario.duration, 'ms')} a run"]
+            * (bool(varied) and "duration" not in keys),
             *([] if "initial" in keys else _start_and_pulses(scenario)),
             *forcing_caption(scenario, keys, seeds),
-            *[f"bursts parted at {model.amount(scenario.burst_pause, 'ms')}"] * bool(scenario.burst_pause),
+            *[f"bursts parted at {model.units.amount(scenario.burst_pause, 'ms')}"]
+            * bool(scenario.burst_pause),
         ],
         "varied": keys,
         "deltaI": values.get("delta_i"),
@@ -92,7 +87,7 @@ def about_unforced(subject: str, scenario: Scenario) -> Meta:
 def _offsets(scenario: Scenario) -> list[str]:
     offsets = {k: scenario.i1 - getattr(scenario, f"i{k}") for k in range(3, scenario.neurons + 1)}
     return [
-        f"I_ext 1 − I_ext {k} = {signed(round(offset, 12))}{_with(CURRENT, scenario)}"
+        f"I_ext 1 − I_ext {k} = {signed(round(offset, 12))}{model_of(scenario).units.suffix(CURRENT)}"
         for k, offset in offsets.items()
     ]
 
@@ -103,7 +98,7 @@ def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
 
     synapses = [
         f"{s.source} → {s.target}: weight {value(s)}"
-        + ("" if s.e_syn is None else f" at {signed(s.e_syn)}{_with('mV', scenario)}")
+        + ("" if s.e_syn is None else f" at {signed(s.e_syn)}{model_of(scenario).units.suffix('mV')}")
         for s in synapses_of(scenario)
     ]
     if scenario.synapses is None:
@@ -112,15 +107,18 @@ def _wires(scenario: Scenario, swept: set[str]) -> list[str]:
         synapses = ["no synapses"] * (scenario.neurons > 1)
     return [
         *synapses,
-        *(f"g_el {gap.a}–{gap.b} = {value(gap)}{_with(G_EL.unit, scenario)}" for gap in scenario.gaps),
+        *(
+            f"g_el {gap.a}–{gap.b} = {value(gap)}{model_of(scenario).units.suffix(G_EL.unit)}"
+            for gap in scenario.gaps
+        ),
     ]
 
 
 def _start_and_pulses(scenario: Scenario) -> list[str]:
     start = name_of_start(model_of(scenario), scenario.initial) or "custom"
     pulses = [
-        f"{signed(p.amplitude)}{_with(CURRENT, scenario)} into neuron {p.neuron} "
-        f"from {p.start_ms:g} to {p.end_ms:g}{_with('ms', scenario)}"
+        f"{signed(p.amplitude)}{model_of(scenario).units.suffix(CURRENT)} into neuron {p.neuron} "
+        f"from {p.start_ms:g} to {p.end_ms:g}{model_of(scenario).units.suffix('ms')}"
         for p in scenario.pulses
         if p.neuron <= scenario.neurons
     ]

@@ -19,6 +19,7 @@ from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import model_of
+from hco_core.model.units import Units
 from hco_core.plots import style
 from hco_core.plots.branches import branch_extent, equilibrium_traces, orbit_traces
 from hco_core.plots.captions import about
@@ -53,8 +54,14 @@ class View(NamedTuple):
     of_neuron: Callable[[Activity], Any] | None = None
     of_pair: Callable[[Any], Any] | None = None  # of a point: a number, several or None
     options: Mapping[str, Any] = {}
+    unit: str = ""  # the usual one
     crowded: bool = False  # many marks at one value, so that two neurons need a row each
     of_follower: Callable[[Rhythm, int], Any] | None = None  # of each neuron after the first
+
+    def options_in(self, units: Units, neurons: int = 2) -> dict[str, Any]:
+        """Of its axis. The rows of a larger circuit are low, so a log axis gets fewer ticks."""
+        ticks = style.decade_ticks(units, *(1, 3)[: 1 + (neurons <= 2)])
+        return dict(self.options) | (ticks if self.options.get("type") == "log" else {})
 
     def neurons(self, count: int) -> range:
         return range(count) if self.of_neuron else range(1, count) if self.of_follower else range(0)
@@ -75,14 +82,15 @@ STACKED_VIEWS = FORCED_MEASURES  # each has rows of its own, and no branch of or
 VIEWS = {
     "isi": View(
         "Interspike intervals",
-        "Interval (ms)",
+        "Interval",
         _distinct_isis,
-        options=style.decade_ticks(1, 3),
+        options={"type": "log"},
+        unit="ms",
         crowded=True,
     ),
     "spikes": View("Spikes per burst", "Spikes per burst", lambda n: np.unique(n.spikes_per_burst)),
     "frequency": View(
-        "Burst frequency", "Burst or spike frequency (Hz)", lambda n: [n.frequency_hz] * n.fires
+        "Burst frequency", "Burst or spike frequency", lambda n: [n.frequency_hz] * n.fires, unit="Hz"
     ),
     "ratio": View("Frequency ratio", "Frequency ratio f_1 / f_2", of_pair=lambda p: p.rhythm.frequency_ratio),
     "lag": View(
@@ -93,16 +101,19 @@ VIEWS = {
     ),
     "lyapunov": View(
         "Lyapunov exponent",
-        "Lyapunov exponent (1/s)",
+        "Lyapunov exponent",
+        unit="1/s",
         of_pair=lambda p: p.exponent and p.exponent.per_s,
         options={"autorangeoptions": {"include": [-1, 1]}},
     ),
-    "voltage": View("Voltage range", "Lowest and highest V (mV)", lambda n: [n.v_min_mv, n.v_max_mv]),
-    "period": View("Period", "Period (ms)", lambda n: [n.period_ms] * bool(n.period_ms)),
+    "voltage": View("Voltage range", "Lowest and highest V", lambda n: [n.v_min_mv, n.v_max_mv], unit="mV"),
+    "period": View("Period", "Period", lambda n: [n.period_ms] * bool(n.period_ms), unit="ms"),
     "active": View(
-        "Burst or active phase", "Active for (ms)", lambda n: [n.active_ms] * (n.active_ms is not None)
+        "Burst or active phase", "Active for", lambda n: [n.active_ms] * (n.active_ms is not None), unit="ms"
     ),
-    "handover": View("Escape or release", "Period (ms)", of_pair=lambda p: p.handover and p.rhythm.period_ms),
+    "handover": View(
+        "Escape or release", "Period", of_pair=lambda p: p.handover and p.rhythm.period_ms, unit="ms"
+    ),
     **{show: View(label, "") for show, label in STACKED_VIEWS.items()},
 }
 _LAGS_IN_A_CIRCUIT = View(
@@ -164,9 +175,9 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     data += orbits
     data += _strip_and_anchors(study, partial(_states, view=view), len(tags))
 
-    options = dict(view.options) | ({"range": [-100, 62]} if has_equilibria and _rests_in_view(plan) else {})
-    if options.get("type") == "log" and plan.scenario.neurons > 2:  # its rows are low
-        options |= style.decade_ticks(1)
+    units = model_of(plan.scenario).units
+    options = view.options_in(units, plan.scenario.neurons)
+    options |= {"range": [-100, 62]} if has_equilibria and _rests_in_view(plan) else {}
     shown = np.concatenate([[], *(y for of_series in values for y in of_series.values())])
     if len(shown) and not branch and not options.keys() & {"range", "autorangeoptions", "type"}:
         options["autorangeoptions"] = {"include": (np.median(shown) * _LEAST_SPREAD).tolist()}
@@ -184,7 +195,7 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
         f"{view.label} against {plan.axis.quantity.symbol}.",
         meta,
         showlegend=True,
-        **_axes(plan, x_ends, [Row(tag, view.title, options) for tag in tags]),
+        **_axes(plan, x_ends, [Row(tag, units.titled(view.title, view.unit), options) for tag in tags]),
     )
 
 
@@ -371,7 +382,7 @@ def _states(point: Point, view: View) -> States:
 def _rests_in_view(plan: SweepPlan) -> bool:
     """A lone neuron against a current that does not hold it far down."""
     is_lone = plan.scenario.neurons == 1 and model_of(plan.scenario).has_spikes
-    is_lone &= not model_of(plan.scenario).is_from_a_file  # which may have none, and would need a kernel
+    is_lone &= model_of(plan.scenario).has_gates  # or else it may have no rest
     return is_lone and plan.axis.name in ("i1", "i_both") and plan.axis.start > -1
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem, input_name
+from hco_core.mechanisms.fast_subsystem import SlowRange
 from hco_core.model.scenario import model_of
 from hco_core.plots.branches import bifurcation_marks, stretches
 from hco_core.plots.captions import about_unforced
@@ -22,15 +23,14 @@ from hco_core.plots.style import (
 )
 
 _SPIKING_COLOUR, _INHIBITED_COLOUR, _NULLCLINE_COLOUR = PAIR_COLOURS[0], PAIR_COLOURS[4], PAIR_COLOURS[2]
-_HOVER = {"hovertemplate": "%{x:.3g}, %{y:.1f} mV"}
 _LEAST_SLOW = 1e-12
 
 
 def _equilibria(subsystem: FastSubsystem, colour: str, names: tuple[str, str | None]) -> Iterator[Trace]:
-    h_t = np.where(subsystem.h_t > 0, subsystem.h_t, np.nan)
+    h_t = np.where(subsystem.h_t > subsystem.slow_range.low, subsystem.h_t, np.nan)
     for name, (word, dash, part) in zip(names, stretches(subsystem.stable), strict=True):
         group = name or names[0]
-        options: dict[str, Any] = {"dash": dash, "legendgroup": group, "showlegend": bool(name), **_HOVER}
+        options: dict[str, Any] = {"dash": dash, "legendgroup": group, "showlegend": bool(name)}
         yield line(
             np.where(part, h_t, np.nan),
             subsystem.v_mv,
@@ -51,6 +51,8 @@ def _spiking(subsystem: FastSubsystem, lowest: float) -> tuple[np.ndarray, np.nd
 
 def _slow_range(found: Dissection) -> tuple[float, float]:
     """Room for the path, and for where rest ends and spiking begins."""
+    if found.free.slow_range != SlowRange():
+        return found.free.slow_range
     marks = [
         found.free.rest_ends_h_t,
         found.free.spikes_from_h_t,
@@ -66,22 +68,14 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
     model, symbol = model_of(found.scenario), found.free.symbol
     low, high = _slow_range(found)
     v_range_mv = [
-        min(model.usual_bottom_mv, found.v_mv.min()) - 5 * model.mv,
-        max(model.usual_top_mv - 2 * model.mv, found.v_mv.max() + 5 * model.mv),
+        min(model.controls.bottom_mv, found.v_mv.min()) - 5 * model.units.millivolt,
+        max(model.controls.top_mv - 2 * model.units.millivolt, found.v_mv.max() + 5 * model.units.millivolt),
     ]
     v_mv = np.linspace(v_range_mv[0], v_range_mv[1], 200)
     data = [
-        line(
-            found.h_t,
-            found.v_mv,
-            NEURON_COLOURS[found.cell - 1],
-            f"Neuron {found.cell}",
-            1,
-            opacity=0.8,
-            **_HOVER,
-        ),
+        line(found.h_t, found.v_mv, NEURON_COLOURS[found.cell - 1], f"Neuron {found.cell}", 1, opacity=0.8),
         *_equilibria(found.free, GREY, ("rest", "unstable")),
-        *[line(*_spiking(found.free, low), _SPIKING_COLOUR, "spiking", 2.4, **_HOVER)] * model.has_spikes,
+        *[line(*_spiking(found.free, low), _SPIKING_COLOUR, "spiking", 2.4)] * model.has_spikes,
     ]
     if found.inhibited:
         name = f"under {input_name(found)}"
@@ -94,21 +88,22 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
             subscripted(f"{symbol} nullcline"),
             1.8,
             dash="dot",
-            **_HOVER,
         )
     )
+    for trace in data:
+        trace["hovertemplate"] = f"%{{x:.3g}}, {model.units.hover('y', 'mV', '.1f')}"
     special = [point for point in found.bifurcations if low < point.h_t < high]
     data += bifurcation_marks(special, ".3g", mode="markers")
     scale = (
-        {"range": [0, high]}
-        if h_scale == "linear" or (h_scale == "auto" and model.variables[model.slow].log_offset is None)
+        {"range": [low if found.free.slow_range.low else 0, high]}
+        if low <= 0 or h_scale == "linear" or (h_scale == "auto" and model.slow_variable.log_offset is None)
         else {"type": "log", "range": np.log10([low, high]).tolist(), "dtick": 1, "tickformat": "~g"}
     )
     return figure(
         data,
         f"V against frozen {symbol}, with the path of the run.",
         about_unforced("dissection", found.scenario) | {"cell": found.cell},
-        xaxis=axis(f"{symbol} (0 to 1)", **scale),
-        yaxis=axis(f"V_{found.cell} (mV)", range=v_range_mv),
+        xaxis=axis(model.slow_variable.titled(symbol), **scale),
+        yaxis=axis(model.units.titled(f"V_{found.cell}", "mV"), range=v_range_mv),
         uirevision=f"{found.cell} {h_scale}",
     )

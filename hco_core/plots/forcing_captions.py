@@ -19,7 +19,7 @@ def signed(number: float) -> str:
 
 
 def _amount(scenario: Scenario, number: float, unit: str) -> str:
-    return f"{signed(number)} {model_of(scenario).unit(unit)}".strip()
+    return f"{signed(number)} {model_of(scenario).units.of(unit)}".strip()
 
 
 def corners(plan: SweepPlan | MapPlan) -> list[Scenario]:

@@ -13,8 +13,8 @@ def gating_figures(scenario: Scenario) -> tuple[Figure, Figure]:
     looks = [(colour, subscripted(name), 2) for colour, name in zip(PAIR_COLOURS, gates, strict=False)]
     steady = [line(v, gate.steady, *look) for gate, look in zip(gates.values(), looks, strict=True)]
     times = [line(v, 1 / gate.rate, *look) for gate, look in zip(gates.values(), looks, strict=True)]
-    for name, changes in model.other_readings.items():
-        other_ms = 1 / model.gates(v, scenario.replace(**changes).of_neuron(0))[model.slow].rate
+    for name, changes in model.controls.other_readings.items():
+        other_ms = 1 / model.gates(v, scenario.replace(**changes).of_neuron(0))[model.roles.slow].rate
         times.append(
             line(v, other_ms, looks[-1][0], subscripted(f"{model.slow_symbol} {name}"), 2, dash="dash")
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from hco_core.analysis import turns
 from hco_core.mechanisms.handover import Handover, timing
+from hco_core.model.scenario import model_of
 from hco_core.plots.captions import about_unforced
 from hco_core.plots.scales import padded
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, Trace, axis, figure, layout_key, line, row_axis
@@ -40,7 +41,7 @@ def _traces(t: np.ndarray, v_mv: np.ndarray, row: int, is_plain: bool) -> Iterat
 
 
 def handover_figure(found: Handover) -> Figure:
-    own, other = found.cell, 3 - found.cell
+    own, other, units = found.cell, 3 - found.cell, model_of(found.scenario).units
     rows = (
         (found.cut, f"<b>Cut {other} → {own}:</b> {own} {timing(found.cut, 'end')}"),
         (found.hold, f"<b>Hold {own} → {other}:</b> {other} {timing(found.hold, 'start')}"),
@@ -52,7 +53,9 @@ def handover_figure(found: Handover) -> Figure:
             *_traces(found.t, found.v_mv, row, True),
             *_traces(experiment.t, experiment.v_mv, row, False),
         ]
-        layout[layout_key(row_axis(row))] = axis("V (mV)", domain=domain, range=v_range_mv, nticks=4)
+        layout[layout_key(row_axis(row))] = axis(
+            units.titled("V", "mV"), domain=domain, range=v_range_mv, nticks=4
+        )
         place = {
             "xref": "paper",
             "yref": "paper",
@@ -72,7 +75,9 @@ def handover_figure(found: Handover) -> Figure:
         data,
         f"The two experiments over the plain run. {found.verdict}",
         about_unforced("handover", found.scenario),
-        xaxis=axis("Time in the turn (ms)", range=found.t[[0, -1]].tolist(), anchor=row_axis(1)),
+        xaxis=axis(
+            units.titled("Time in the turn", "ms"), range=found.t[[0, -1]].tolist(), anchor=row_axis(1)
+        ),
         annotations=notes,
         shapes=shapes,
         showlegend=True,

@@ -10,6 +10,7 @@ import numpy as np
 from hco_core.analysis import activity, rhythm
 from hco_core.analysis.readings import percent_text
 from hco_core.formats.fields import OVER_SEEDS
+from hco_core.model.scenario import Scenario, model_of
 from hco_core.plots.captions import about
 from hco_core.plots.forcing_captions import ignored_by, most_forced
 from hco_core.plots.handover import MECHANISM_COLOURS
@@ -107,7 +108,7 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
         | {"zmin": -0.5, "zmax": len(colours) - 0.5, "hovertemplate": _HOVER, "text": texts}
     ]
     if colouring in BY_NUMBER:
-        data.append(grid | _number_layer(points, shown, colouring, plan.scenario.neurons == 2))
+        data.append(grid | _number_layer(points, shown, colouring, plan.scenario))
         data[-1] |= {"text": texts} if colouring in OVER_SEEDS else {}
     shares = Counter(np.array([*names, ""])[shown].ravel().tolist())
     for name, colour in palette.items():
@@ -194,7 +195,9 @@ def rhythm_colours(names: Iterable[str], silence: str = GREY) -> dict[str, str]:
     return colours | {name: next(left) for name in present if name not in colours}
 
 
-def _number_layer(points: list[Point], shown: np.ndarray, colouring: str, is_pair: bool) -> dict[str, Any]:
+def _number_layer(
+    points: list[Point], shown: np.ndarray, colouring: str, scenario: Scenario
+) -> dict[str, Any]:
     numbers = [number_at(point, colouring) for point in points]
     bar = {"thickness": 14, "outlinecolor": GREY}
     layer = {"z": _spread(numbers, shown), "showscale": True}
@@ -203,7 +206,9 @@ def _number_layer(points: list[Point], shown: np.ndarray, colouring: str, is_pai
             "zmin": 0,
             "zmax": 1,
             "colorscale": _CYCLIC,
-            "colorbar": bar | (PAIR_LAG_TICKS if is_pair else {}) | {"title": {"text": "cycles"}},
+            "colorbar": bar
+            | (PAIR_LAG_TICKS if scenario.neurons == 2 else {})
+            | {"title": {"text": "cycles"}},
         }
         return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.2f} cycles<extra></extra>"}
     if colouring in OVER_SEEDS:
@@ -212,5 +217,10 @@ def _number_layer(points: list[Point], shown: np.ndarray, colouring: str, is_pai
         scale = {"zmin": 0, "zmax": top, "colorscale": "Viridis", "reversescale": not is_share}
         title = {"text": "% of runs" if is_share else "CV (%)"}
         return layer | scale | {"colorbar": bar | {"title": title}, "hovertemplate": _HOVER}
-    scale = {"colorscale": "Viridis", "colorbar": bar | {"title": {"text": "ms"}}}
-    return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.0f} ms<extra></extra>"}
+    units = model_of(scenario).units
+    scale = {"colorscale": "Viridis", "colorbar": bar | {"title": {"text": units.time}}}
+    return (
+        layer
+        | scale
+        | {"hovertemplate": f"%{{x:.4g}}, %{{y:.4g}}: {units.hover('z', 'ms', '.0f')}<extra></extra>"}
+    )

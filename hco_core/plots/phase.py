@@ -10,6 +10,7 @@ from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan, onse
 from hco_core.model.forcing import FORCING_KEYS
 from hco_core.model.scenario import Scenario, model_of
 from hco_core.model.signals import is_forced
+from hco_core.model.units import Units
 from hco_core.plots import style
 from hco_core.plots.captions import about_unforced
 from hco_core.plots.style import (
@@ -47,12 +48,13 @@ def _joined(phase: np.ndarray, shifts: np.ndarray, colour: str, name: str) -> Tr
     return line(x, y, colour, "", 1, showlegend=False, hoverinfo="skip", legendgroup=name)
 
 
-def _hover_texts(response: PhaseResponse) -> np.ndarray:
+def _hover_texts(response: PhaseResponse, units: Units) -> np.ndarray:
     texts, onset = [], onset_name(response, response.timed_neuron - 1)
     for next_ms, lasting, spikes, fate in zip(
         response.next_advance_ms, response.advance, response.spike_change, response.fate, strict=True
     ):
-        parts = [f"next {onset} {next_ms:+.2f} ms" if np.isfinite(next_ms) else f"no next {onset}"]
+        advance = units.amount(next_ms, "ms", "+.2f")
+        parts = [f"next {onset} {advance}" if np.isfinite(next_ms) else f"no next {onset}"]
         parts += [f"lasting {lasting:+.4f} cycles"] if np.isfinite(lasting) else []
         parts += [f"{spikes:+d} spikes"] if spikes else []
         parts += ["rhythm slightly changed"] if fate == SIMILAR else []
@@ -61,13 +63,13 @@ def _hover_texts(response: PhaseResponse) -> np.ndarray:
     return np.array(texts)
 
 
-def _shift_traces(response: PhaseResponse) -> list[Trace]:
+def _shift_traces(response: PhaseResponse, units: Units) -> list[Trace]:
     """The two curves. A change of spikes is marked on the lasting one, if there is one."""
     phase, lasting, first, texts = (
         response.phase,
         response.advance,
         response.next_advance,
-        _hover_texts(response),
+        _hover_texts(response, units),
     )
     colour, change, fate = NEURON_COLOURS[response.kick.neuron - 1], response.spike_change, response.fate
     next_name = f"next {onset_name(response, response.timed_neuron - 1)}"
@@ -98,7 +100,7 @@ def _shift_traces(response: PhaseResponse) -> list[Trace]:
 
 def response_figure(plan: ResponsePlan, response: PhaseResponse) -> Figure:
     """Each mark's customdata is the number of its phase."""
-    data = _shift_traces(response)
+    data = _shift_traces(response, model_of(plan.scenario).units)
     ticks: dict[str, Any] = {"yaxis": "y2", "hoverinfo": "skip"}
     for index, at in enumerate(spike_phases(response)):
         x, y = np.repeat(at, 3), np.tile([index + 0.1, index + 0.9, np.nan], len(at))

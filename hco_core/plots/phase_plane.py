@@ -25,7 +25,6 @@ _FREE_COLOUR, _INHIBITED_COLOUR, _SLOW_COLOUR = PAIR_COLOURS[0], PAIR_COLOURS[4]
 _POINTS, _FINE_POINTS = 400, 4000
 _ROUND_MV = 10
 _TOPS = (0.25, 0.5, 1.0)  # of the slow axis; few, so that it keeps still as a slider moves
-_HOVER: dict[str, Any] = {"hovertemplate": "%{x:.1f} mV, %{y:.3g}"}
 
 
 def _nullclines(run: Run, v_range_mv: list[float], top: float) -> Iterator[Trace]:
@@ -51,14 +50,14 @@ def _nullclines(run: Run, v_range_mv: list[float], top: float) -> Iterator[Trace
         for place, p in enumerate(distinct.values()):
             slow = v_nullcline(model, v_mv, p)
             slow = np.where(abs(slow) < 3 * top, slow, np.nan)  # it may pass through infinity
-            options: dict[str, Any] = {"legendgroup": word, "showlegend": not place, **_HOVER}
-            yield line(v_mv, slow, colour, f"V still, {word}", 1 if place else 2.2, **options)
+            options: dict[str, Any] = {"legendgroup": word, "showlegend": not place}
+            yield line(v_mv, slow, colour, f"V nullcline, {word}", 1 if place else 2.2, **options)
             rests += plane_equilibria(model, fine_mv, p)
     slow = slow_nullcline(model, v_mv, scenario.of_neuron(0))
-    yield line(v_mv, slow, _SLOW_COLOUR, f"{model.slow_symbol} still", 2.2, **_HOVER)
+    yield line(v_mv, slow, _SLOW_COLOUR, f"{model.slow_symbol} nullcline", 2.2)
     for name, symbol, stable in (("stable rest", "circle", True), ("unstable", "circle-open", False)):
         own = np.reshape([rest[:2] for rest in rests if rest.stable == stable], (-1, 2))
-        yield dots(own[:, 0], own[:, 1], GREY, name, symbol, 11, **_HOVER)
+        yield dots(own[:, 0], own[:, 1], GREY, name, symbol, 11)
 
 
 def phase_plane_figure(run: Run) -> Figure:
@@ -71,10 +70,10 @@ def phase_plane_figure(run: Run) -> Figure:
             f"this cell has {len(model.variables)} variables, too many for a plane: dissect it"
         )
     late = run.t >= run.rhythm.transient_ms
-    mv, round_mv = model.mv, _ROUND_MV * model.mv
+    mv, round_mv = model.units.millivolt, _ROUND_MV * model.units.millivolt
     low_mv, high_mv = (
-        min(run.v[:, late].min() - 2 * mv, model.usual_bottom_mv + 10 * mv),
-        max(run.v[:, late].max() + 2 * mv, model.usual_top_mv - 20 * mv),
+        min(run.v[:, late].min() - 2 * mv, model.controls.bottom_mv + 10 * mv),
+        max(run.v[:, late].max() + 2 * mv, model.controls.top_mv - 20 * mv),
     )
     v_range_mv = [
         round_mv * float(math.floor(low_mv / round_mv)),
@@ -82,8 +81,8 @@ def phase_plane_figure(run: Run) -> Figure:
     ]
     top = next((top for top in _TOPS if top > 1.1 * run.slow[:, late].max()), 1.0)
     slow_range = [-0.03 * top, 1.03 * top]
-    if model.is_from_a_file:
-        slow_range = padded(run.slow[:, late], least_span=model.variables[model.slow].span / 2)
+    if not model.slow_variable.is_a_share:
+        slow_range = padded(run.slow[:, late], least_span=model.slow_variable.span / 2)
         top = max(map(abs, slow_range))
     data = [
         line(
@@ -94,7 +93,6 @@ def phase_plane_figure(run: Run) -> Figure:
             1.3 if k else 4,
             opacity=1 if k else 0.6,
             showlegend=False,
-            **_HOVER,
         )
         for k, (v, slow) in enumerate(zip(run.v, run.slow, strict=True))
     ]
@@ -108,16 +106,17 @@ def phase_plane_figure(run: Run) -> Figure:
                 "threshold θ",
                 1.5,
                 dash="dash",
-                **_HOVER,
             )
         )
+    for trace in data:
+        trace["hovertemplate"] = f"{model.units.hover('x', 'mV', '.1f')}, %{{y:.3g}}"
     meta = about("phase-plane", scenario)
     meta["caption"] += ignored_by("nullclines", scenario)
     return figure(
         data,
         f"Phase plane of V and {model.slow_symbol}, with the nullclines: {run.rhythm.name}.",
         meta,
-        xaxis=axis("V (mV)", range=v_range_mv, fixedrange=True),
-        yaxis=axis(f"{model.slow_symbol} (0 to 1)", range=slow_range, fixedrange=True),
+        xaxis=axis(model.units.titled("V", "mV"), range=v_range_mv, fixedrange=True),
+        yaxis=axis(model.slow_variable.titled(model.slow_symbol), range=slow_range, fixedrange=True),
         showlegend=True,
     )

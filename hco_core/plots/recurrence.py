@@ -8,7 +8,8 @@ import numpy as np
 
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.rhythm import lag_history_pi
-from hco_core.model.scenario import Scenario
+from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.units import USUAL_UNITS, Units
 from hco_core.plots import style
 from hco_core.plots.captions import about
 from hco_core.plots.maps import REGIME_COLOURS
@@ -18,10 +19,14 @@ from hco_core.sweeps.study import Point
 
 
 def return_map_figure(run: Run) -> Figure:
-    return interval_pairs_figure(run.rhythm.neurons, about("return-map", run.scenario))
+    return interval_pairs_figure(
+        run.rhythm.neurons, about("return-map", run.scenario), model_of(run.scenario).units
+    )
 
 
-def interval_pairs_figure(neurons: Sequence[Activity], meta: Meta | None = None) -> Figure:
+def interval_pairs_figure(
+    neurons: Sequence[Activity], meta: Meta | None = None, units: Units = USUAL_UNITS
+) -> Figure:
     every = np.concatenate([neuron.isis_ms for neuron in neurons])
     ends = np.array([every.min() / 1.3, every.max() * 1.3] if len(every) else [1, 1000])
     data = [line(ends, ends, GREY, "equal intervals", 1, dash="dot", hoverinfo="skip")]
@@ -29,14 +34,16 @@ def interval_pairs_figure(neurons: Sequence[Activity], meta: Meta | None = None)
         pairs = np.stack([neuron.isis_ms[:-1], neuron.isis_ms[1:]])
         x, y = pairs[:, np.unique(np.round(200 * np.log(pairs)), axis=1, return_index=True)[1]]
         look = (NEURON_COLOURS[index], f"Neuron {index + 1}", f"{NEURON_SYMBOLS[index]}-open", 7)
-        data.append(dots(x, y, *look, hovertemplate="%{x:.4g} ms, then %{y:.4g} ms"))
-    scale = {**style.decade_ticks(1, 2, 5), "range": np.log10(ends).tolist(), "constrain": "domain"}
+        data.append(
+            dots(x, y, *look, hovertemplate=", then ".join(units.hover(k, "ms", ".4g") for k in "xy"))
+        )
+    scale = {**style.decade_ticks(units, 1, 2, 5), "range": np.log10(ends).tolist(), "constrain": "domain"}
     return figure(
         data,
         "Each interspike interval against the one before it.",
         meta,
-        xaxis=axis("Interspike interval (ms)", **scale),
-        yaxis=axis("Next interval (ms)", scaleanchor="x", **scale),
+        xaxis=axis(units.titled("Interspike interval", "ms"), **scale),
+        yaxis=axis(units.titled("Next interval", "ms"), scaleanchor="x", **scale),
         annotations=[] if len(every) > 1 else style.notice("No intervals after the transient"),
     )
 

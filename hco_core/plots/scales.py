@@ -31,10 +31,10 @@ def _least_span(values: np.ndarray) -> float:
 
 def voltage_range(model: Model, v: np.ndarray) -> list[float]:
     """The model's usual one, or wider by round steps."""
-    step = 10 * model.mv
+    step = 10 * model.units.millivolt
     return [
-        min(model.usual_bottom_mv, step * math.floor(v.min() / step)),
-        max(model.usual_top_mv, step * math.ceil(v.max() / step)),
+        min(model.controls.bottom_mv, step * math.floor(v.min() / step)),
+        max(model.controls.top_mv, step * math.ceil(v.max() / step)),
     ]
 
 

@@ -11,8 +11,8 @@ from hco_core.analysis.exponent import Exponent
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve, SpecialPoint
 from hco_core.model.registry import model_called
+from hco_core.model.units import USUAL_UNITS
 from hco_core.plots.branches import equilibrium_traces, orbit_traces
-from hco_core.plots.captions import units_of
 from hco_core.plots.diagrams import VIEWS, orbit_values
 from hco_core.plots.scales import padded
 from hco_core.plots.style import GREY, PAIR_COLOURS, Figure, axis, dots, figure, notice
@@ -33,9 +33,8 @@ def equilibria_figure(curves: Sequence[EquilibriumCurve]) -> Figure:
     return figure(
         list(equilibrium_traces(curves, range(len(curves[0].v_mv)), "y")),
         f"Equilibria against {quantity.symbol}.",
-        units_of(model_called(curves[0].model)),
         xaxis=axis(quantity.title),
-        yaxis=axis("V (mV)"),
+        yaxis=axis(model_called(curves[0].model).units.titled("V", "mV")),
         showlegend=True,
     )
 
@@ -45,11 +44,11 @@ def lone_equilibria_figure(branch: Branch) -> Figure:
     curve, allowed = as_curve(branch), axes_of(branch.model)["i1"]
     special = tuple(point for point in curve.bifurcations if allowed.low <= point.value <= allowed.high)
     drawn = equilibria_figure([replace(curve, bifurcations=special)])
-    currents = np.array([*model_called(branch.model).usual_currents, *(point.value for point in special)])
+    currents = np.array([*model_called(branch.model).controls.currents, *(point.value for point in special)])
     low, high = drawn["layout"]["xaxis"]["range"] = padded(currents)
     if (seen := (low <= branch.i_ext) & (branch.i_ext <= high)).any():
         drawn["layout"]["yaxis"]["range"] = padded(
-            branch.v_mv[seen], least_span=20 * model_called(branch.model).mv
+            branch.v_mv[seen], least_span=20 * model_called(branch.model).units.millivolt
         )
     return drawn
 
@@ -61,20 +60,22 @@ def orbit_branch_figure(branch: OrbitBranch, show: str) -> Figure:
     return figure(
         list(orbit_traces(branch, partial(orbit_values, view, index), 0, "y", named=True)),
         f"{view.label} of the orbit against {quantity.symbol}.",
-        units_of(model_called(branch.points[0].scenario.model)),
         xaxis=axis(quantity.title),
-        yaxis=axis(view.title),
+        yaxis=axis(model_called(branch.model).units.titled(view.title, view.unit)),
         showlegend=True,
     )
 
 
 def exponent_figure(exponent: Exponent) -> Figure:
     words, error = f"{exponent}: {exponent.verdict}", {"array": [exponent.uncertainty_per_s]}
+    view = VIEWS["lyapunov"]
     mark = dots([0], [exponent.per_s], PAIR_COLOURS[0], words, "circle", 9, error_y=error)
     return figure(
         [mark],
         f"The largest Lyapunov exponent, {words}.",
         xaxis=axis("", visible=False),
-        yaxis=axis(VIEWS["lyapunov"].title, zeroline=True, zerolinecolor=GREY, **VIEWS["lyapunov"].options),
+        yaxis=axis(
+            USUAL_UNITS.titled(view.title, view.unit), zeroline=True, zerolinecolor=GREY, **view.options
+        ),
         showlegend=True,
     )

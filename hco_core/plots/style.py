@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from hco_core.plots.units import layout_without_units, trace_without_units
+from hco_core.model.units import Units
 
 # Plotly's schema is too wide to restate, so its own parts stay open.
 Trace = dict[str, Any]
@@ -32,7 +32,6 @@ class Meta(TypedDict, total=False):
     spareRows: list[str]  # the y axes that a small screen may leave out, first to last
     forcedRow: str  # the y axis of the further row that a drive adds to the traces
     story: str  # the stages of a marked cycle, in words
-    unitless: bool  # of a file's model
     cell: int  # the neuron that is dissected, from 1
 
 
@@ -100,9 +99,6 @@ def figure(data: list[Trace], description: str, meta: Meta | None = None, **layo
         "hovermode": "closest",
         "meta": {"description": description, **(meta or {})},
     }
-    if meta and meta.get("unitless"):
-        data = list(map(trace_without_units, data))
-        layout = layout_without_units(layout)
     return {"data": data, "layout": shared | layout}
 
 
@@ -150,8 +146,10 @@ def layout_key(axis_name: str) -> str:
     return f"{axis_name[0]}axis{axis_name[1:]}"
 
 
-def decade_ticks(*leading: int) -> dict[str, Any]:
-    """Plain numbers on a log axis of times in ms."""
+def decade_ticks(units: Units, *leading: int) -> dict[str, Any]:
+    """A log axis of times. Whole milliseconds get plain numbers that begin with these digits."""
+    if units.any_size:
+        return {"type": "log"}
     return {
         "type": "log",
         "tickvals": [digit * 10**power for power in range(6) for digit in leading],

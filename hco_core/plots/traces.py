@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST
-from hco_core.model.definition import Model
+from hco_core.model.definition import OF_A_FILE, Model
 from hco_core.model.parameters import CURRENT
 from hco_core.model.scenario import Scenario, cost_in_pairs, defaults_of, model_of, scales_of
 from hco_core.model.signals import is_forced
@@ -36,7 +36,7 @@ from hco_core.solver.single import Spacings
 FAST_CURRENTS = ("na", "k", "ca", "syn")
 _COLUMNS = 600  # thinning keeps the highest and lowest point of each
 _SAMPLES, _SAMPLES_OF_A_FAST_CURRENT = 1500, 100_000
-_SAMPLES_OF_A_FILE, _SAMPLES_OF_A_FORCED_WAVE = 20_000, 5000
+_SAMPLES_OF_ANY_TRACE, _SAMPLES_OF_A_FORCED_WAVE = 20_000, 5000
 _MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
 _TINY_SLOW = 1e-5
 _ROW_GAP = 0.035
@@ -59,7 +59,7 @@ def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = (), current
     if not model.has_spikes and is_forced(scenario):  # then it takes many, and its phase plane draws them all
         usual_runs = (stop_ms - start_ms) / defaults_of(model)["duration"]
         samples = min(samples, _SAMPLES_OF_A_FORCED_WAVE * max(usual_runs, 1))
-    samples = max(samples, _SAMPLES_OF_A_FILE * model.is_from_a_file)  # any of whose traces may be fast
+    samples = max(samples, _SAMPLES_OF_ANY_TRACE * bool(model.own_names))  # any of which may be fast
     in_view = (start_ms, min(overview_ms, (stop_ms - start_ms) / samples))
     return ((0, overview_ms), in_view, (stop_ms, overview_ms)) if zoom_ms else (in_view,)
 
@@ -101,7 +101,7 @@ def _injected_row(
     series = injected_currents(scenario, neurons, t)
     seen = np.array([*series.values()])[:, (window_ms[0] <= t) & (t <= window_ms[1])]
     options = {"range": padded(seen, least_span=0.02 * abs(seen).max() or 1), "nticks": 4}
-    return _Row(f"I_ext ({CURRENT})", height, series, options, t)
+    return _Row(model_of(scenario).units.titled("I_ext", CURRENT), height, series, options, t)
 
 
 def trace_figure(
@@ -114,7 +114,7 @@ def trace_figure(
     """`whole` keeps every sample and every peak, for a reader who cannot ask the solver for more."""
     duration_ms, neurons = run.scenario.duration, range(run.scenario.neurons)
     model, threshold_mv = model_of(run.scenario), scales_of(run.scenario).threshold_mv
-    currents = current_symbols(model)
+    currents, units = current_symbols(model), model.units
     current = current or model.usual_current
     window_ms = zoom_ms if zoom_ms and zoom_ms[0] < duration_ms else (0, duration_ms)
     seen = slice(max(np.searchsorted(run.t, window_ms[0]) - 1, 0), np.searchsorted(run.t, window_ms[1]) + 1)
@@ -126,24 +126,33 @@ def trace_figure(
     tiny = slow[:, run.t.searchsorted(run.rhythm.transient_ms) :].max(axis=1).min() < _TINY_SLOW
     wide = slow[:, scaled].max() > 100 * slow[:, scaled].min()
     h_axis = slow_scale(
-        slow[:, scaled], h_scale, bool(tiny and wide), not fires, not model.is_from_a_file
+        slow[:, scaled], h_scale, bool(tiny and wide), not fires, model.slow_variable.is_a_share
     ) | {"nticks": 4}
 
     v_range = voltage_range(model, v[:, seen])
     rows = [
-        _Row(f"{model.voltage_symbol(i, len(neurons))} (mV)", 1.0, {i: v[i]}, {"range": v_range, "nticks": 5})
+        _Row(
+            units.titled(model.voltage_symbol(i, len(neurons)), "mV"),
+            1.0,
+            {i: v[i]},
+            {"range": v_range, "nticks": 5},
+        )
         for i in neurons
     ]
-    rows.append(_Row(f"{model.slow_symbol} (0 to 1)", 0.75, dict(enumerate(slow)), h_axis))
+    rows.append(_Row(model.slow_variable.titled(model.slow_symbol), 0.75, dict(enumerate(slow)), h_axis))
     if current == "ext" and is_forced(run.scenario):
         rows.append(_injected_row(run.scenario, list(neurons), window_ms, 0.8))
     elif current != "none":
         values = np.nan_to_num(run.current(current), posinf=0, neginf=0)  # an `aux` may have no value
         shown, least = np.append(values[:, scaled], 0), 0.01
-        if model.is_from_a_file:
+        if units.any_size:
             shown, least = shown[:-1], 0.02 * abs(shown).max() or 1
         current_axis = {"range": padded(shown, least_span=least), "nticks": 4}
-        rows.append(_Row(f"{currents[current]} ({CURRENT})", 0.8, dict(enumerate(values)), current_axis))
+        unit = units.of_names.get(current.removeprefix(OF_A_FILE), "")
+        title = f"{currents[current]} ({unit})" if unit else currents[current]
+        if not current.startswith(OF_A_FILE):
+            title = units.titled(currents[current], CURRENT)
+        rows.append(_Row(title, 0.8, dict(enumerate(values)), current_axis))
     # What a small screen leaves out first. A current other than the usual one was asked for.
     spare = [row_axis(place) for place in range(len(neurons), len(rows))][
         :: -1 if current == model.usual_current else 1
@@ -172,7 +181,7 @@ def trace_figure(
             label: dict[str, Any] = {
                 "showlegend": is_voltage and len(neurons) <= 2,  # more would crowd it, and rows are labelled
                 "legendgroup": index + 1,
-                "hovertemplate": "%{x:.2f} ms, %{y:.4g}",
+                "hovertemplate": f"{units.hover('x', 'ms', '.2f')}, %{{y:.4g}}",
             }
             look = NEURON_COLOURS[index], f"Neuron {index + 1}"
             if not is_voltage and own_t is None and len(series) < len(neurons):  # a whole circuit's
@@ -182,7 +191,7 @@ def trace_figure(
         data,
         f"Traces against time. {run.summary}",
         about("traces", run.scenario) | {"voltageRows": len(neurons), "spareRows": spare} | further,
-        xaxis=axis("Time (ms)", range=list(window_ms), anchor=name, exponentformat="none"),
+        xaxis=axis(units.titled("Time", "ms"), range=list(window_ms), anchor=name, exponentformat="none"),
         shapes=_marks(run, (0, duration_ms) if whole else window_ms),
         margin=MARGIN_PX | {"l": 84},
         showlegend=True,
@@ -230,11 +239,11 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     late = kept[run.t[kept] >= start_ms]
     x, y = run.slow[0, late], (run.v[0] if lone else run.slow[1])[late]
     still = [neuron.regime in (REST, BLOCKED) for neuron in run.rhythm.neurons]
-    x_axis = _slow_axis(f"{first} (0 to 1)", x, h_scale, still[0], model)
+    x_axis = _slow_axis(first, x, h_scale, still[0], model)
     y_axis = (
-        axis("V (mV)", range=padded(y, least_span=20 * model.mv))
+        axis(model.units.titled("V", "mV"), range=padded(y, least_span=20 * model.units.millivolt))
         if lone
-        else _slow_axis(f"{second} (0 to 1)", y, h_scale, still[1], model)
+        else _slow_axis(second, y, h_scale, still[1], model)
     )
     data = [line(x, y, GREY, "Curve", 1.1, showlegend=False, hoverinfo="skip")]
     for index, (times, slow) in enumerate(zip(run.spikes, run.spike_slow, strict=True)):
@@ -265,7 +274,7 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     return figure(
         data,
         f"{description} {remark.replace('<br>', ' ')}".strip(),
-        about(f"v-against-{model.slow}" if lone else "lissajous", run.scenario),
+        about(f"v-against-{model.roles.slow}" if lone else "lissajous", run.scenario),
         xaxis=x_axis,
         yaxis=y_axis,
         showlegend=True,
@@ -273,11 +282,13 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     )
 
 
-def _slow_axis(title: str, values: np.ndarray, h_scale: str, still: bool, model: Model) -> dict[str, Any]:
+def _slow_axis(symbol: str, values: np.ndarray, h_scale: str, still: bool, model: Model) -> dict[str, Any]:
     """Logarithmic where a linear axis would press most of the curve against zero."""
     squashed = np.count_nonzero(values < values.max() / 200) > 0.7 * len(values)
     return axis(
-        title, tickangle=0, **slow_scale(values, h_scale, bool(squashed), still, not model.is_from_a_file)
+        model.slow_variable.titled(symbol),
+        tickangle=0,
+        **slow_scale(values, h_scale, bool(squashed), still, model.slow_variable.is_a_share),
     )
 
 

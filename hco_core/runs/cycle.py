@@ -33,7 +33,7 @@ class Stages(NamedTuple):
 
 def last_cycle(run: Run) -> Timing | None:
     """The last whole cycle of the first neuron that bursts. It needs only spike times."""
-    if model_of(run.scenario).is_from_a_file:  # the stages are those of a rebound current
+    if not model_of(run.scenario).roles.slow_conductance:  # the stages are those of a rebound current
         return None
     for index, neuron in enumerate(run.rhythm.neurons):
         if neuron.regime == BURSTING and len(neuron.onsets_ms) >= 3:

@@ -127,7 +127,7 @@ class Run(Displayable):
     def __repr__(self) -> str:
         steps_ms = np.diff(self.t)
         spacing = "even" if np.allclose(steps_ms, steps_ms[:1], rtol=1e-6, atol=0) else "uneven"
-        duration = model_of(self.scenario).amount(self.scenario.duration, "ms")
+        duration = model_of(self.scenario).units.amount(self.scenario.duration, "ms")
         return f"<Run of {duration} in {len(self.t):,} {spacing} samples. {self.summary}>"
 
 

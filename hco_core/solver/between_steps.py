@@ -26,10 +26,10 @@ class Even(NamedTuple):
 
 
 def checked_even(step_ms: object, scenario: Scenario, most_numbers: int = MOST_NUMBERS) -> Even:
-    step_ms = model_of(scenario).range_of(STEP).check("step_ms", step_ms)
+    step_ms = model_of(scenario).units.range_of(STEP).check("step_ms", step_ms)
     least_ms = scenario.duration * scenario.neurons * equations_of(scenario).size / most_numbers
     if step_ms < least_ms:
-        amount = model_of(scenario).amount
+        amount = model_of(scenario).units.amount
         raise InputError(
             f"a step of {amount(step_ms, 'ms')} gives too many samples of {amount(scenario.duration, 'ms')}: "
             f"make it at least {amount(least_ms, 'ms', '.12g')}, or the run shorter"

@@ -63,7 +63,7 @@ class Conditions:
         unhurried = (_MOST_MOVE * (abs(x) + 1) / abs(dx) for x, dx in zip(y, slope, strict=False))
         into_a_reset = reduce(lambda so_far, step: minimum(step, so_far), unhurried, self._tiny)
         for kind, is_timed, a, b in zip(
-            model.condition_kinds, model.timed_conditions, before, after, strict=True
+            model.numerics.condition_kinds, model.numerics.timed_conditions, before, after, strict=True
         ):
             tiny = least if is_timed else into_a_reset if kind in OF_RESETS else self._tiny
             if kind == WHOLE_NUMBER:
@@ -96,7 +96,7 @@ class Conditions:
 
         has_crossed, time = accepted & self.crossed, rows[layout.TIME]
         chatters = time - rows[layout.CROSSED_AT] < _CHATTERS_WITHIN * tiny
-        wider = minimum(2 * tiny, _WIDEST_IN_DT * self._model.fixed_step_ms)
+        wider = minimum(2 * tiny, _WIDEST_IN_DT * self._model.numerics.fixed_step_ms)
         rows[layout.CROSSING_STEP] = where(chatters, where(has_crossed, wider, tiny), 0)
         rows[layout.CROSSED_AT] = where(has_crossed, time, rows[layout.CROSSED_AT])
         due = where(accepted, self.resets, 0)

@@ -101,12 +101,12 @@ def _error_squared(
         variable.error_scale * (maximum(new, old) + 1e-20) if variable.is_positive else variable.error_scale
         for variable, old, new in zip(equations.variables.values(), y, y_new, strict=True)
     ]
-    if equations.model.is_from_a_file:
+    if equations.is_unbounded:
         scales = [
             maximum(abs(old), abs(new)) + floor for old, new, floor in zip(y, y_new, scales, strict=True)
         ]
-    # A file's slopes may be of any size, so its errors are multiplied by the step before they are squared.
-    early, late = (step, 1) if equations.model.is_from_a_file else (1, step)
+    # Where slopes may be of any size, errors are multiplied by the step before they are squared.
+    early, late = (step, 1) if equations.is_unbounded else (1, step)
     per_allowed = [early / (rows.constant(layout.TOLERANCE) * each) for each in scales]
 
     def estimate(weights: Sequence[float]) -> Pack:
@@ -123,7 +123,7 @@ def _error_squared(
 
 def _in_range(equations: Equations, y: list[Pack]) -> list[Pack]:
     """With each gate between its ends."""
-    if equations.model.is_from_a_file:
+    if equations.is_unbounded:
         return y
     return [
         x if k == V or variable.is_positive else minimum(maximum(x, variable.low), variable.high)
@@ -170,14 +170,14 @@ def attempt_step(rows: Rows, equations: Equations) -> Pack:
         error_squared += where(failed, 1, 0)
     leapt = leap.lanes if leap else None
     accepted = keep_if_accepted(rows, equations, step, y_new, new_slope, error_squared, leapt)
-    if equations.model.is_from_a_file:
+    if equations.model.numerics.may_be_stiff:
         _detect_stiffness(y, y_new, where(accepted, step, 0), slopes, rows)
 
     rows[layout.FASTEST_RATE] = where(accepted, fastest, rows[layout.FASTEST_RATE])
     per_step = 1 / (step + 1e-30)
     bend = (2 * slope[V] + 4 * new_slope[V] - 6 * (y_new[V] - y[V]) * per_step) * per_step  # by cubic Hermite
     rows[layout.V_BEND] = where(accepted, bend, rows[layout.V_BEND])
-    if equations.model.is_from_a_file or not equations.model.has_spikes:  # a step may span tens of ms
+    if equations.model.may_have_plateaus:  # a step may span tens of ms
         inner = [step * slopes[stage * size + V] for stage in INNER_STAGES]
         term = quintic_term(y_new[V] - y[V], step * slope[V], inner, step * new_slope[V])
         rows.write(layout.QUINTIC, term)

@@ -24,8 +24,8 @@ class FileLane(Lane):
         super().load(scenario, tolerance)
         rows, model = self.rows, self.equations.model
         usual_ms = max(paced_ms(scenario, 4000), model.duration_ms)
-        rows[layout.STEP] = min(model.fixed_step_ms, model.duration_ms) / 100
-        rows[layout.MV], rows[layout.NEURONS] = model.mv, scenario.neurons
+        rows[layout.STEP] = min(model.numerics.fixed_step_ms, model.duration_ms) / 100
+        rows[layout.MV], rows[layout.NEURONS] = model.units.millivolt, scenario.neurons
         rows[layout.TO_CONDITION], rows[layout.CROSSED_AT] = math.inf, -math.inf
         rows[layout.STIFF_STEP], rows[layout.PATIENCE] = usual_ms / _MOST_HELD_STEPS, layout.MOST_PATIENCE
         rows[layout.LEAST_PATIENCE] = -layout.MOST_PATIENCE
@@ -38,7 +38,11 @@ class FileLane(Lane):
 
     def _spike_resets(self, index: int) -> frozenset[int]:
         model = self.equations.model
-        return model.spike_resets[index if model.is_a_circuit else 0] if model.spike_resets else frozenset()
+        return (
+            model.roles.spike_resets[index if model.is_a_circuit else 0]
+            if model.roles.spike_resets
+            else frozenset()
+        )
 
     def attend(self) -> None:
         """After each call of the kernel."""
@@ -102,7 +106,7 @@ class FileLane(Lane):
             self._last_progress = now_ms, self.steps
         if self.steps > self._last_progress[1] + _MOST_STEPS_IN_AN_INSTANT:
             raise SolverError(f"{cannot}: {why_stuck(self.scenario, self.state, now_ms)}")
-        most_per_ms = _MORE_THAN_ON_THE_SHELF * most_per_ms + 2 / model.longest_step_ms
+        most_per_ms = _MORE_THAN_ON_THE_SHELF * most_per_ms + 2 / model.numerics.longest_step_ms
         if self.steps > _GRACE_STEPS + most_per_ms * now_ms:
             raise SolverError(
                 f"the solver gave up at t = {now_ms:.6g}: these equations need too many steps, and "

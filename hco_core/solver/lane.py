@@ -47,7 +47,9 @@ def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) 
     equations = equations_of(scenario)
     own = layout.model_rows(equations)
     model = equations.model
-    is_sharp = model.leaps or (not model.is_a_circuit and scenario.syn_slope * model.mv > _SOFT_SWITCH_PER_MV)
+    is_sharp = model.numerics.leaps or (
+        not model.is_a_circuit and scenario.syn_slope * model.units.millivolt > _SOFT_SWITCH_PER_MV
+    )
     for column, rows in enumerate(lane_rows.T):
         index = order[min(column, len(order) - 1)]
         rows[own.constants : own.end] = tuple(vars(scenario.of_neuron(index)).values())
@@ -142,7 +144,9 @@ class Lane:
 
     def limit_steps(self, longest_ms: float) -> None:
         of_drives = (drive.period_ms / STEPS_PER_DRIVE_CYCLE for drive in acting_drives(self.scenario))
-        self.rows[layout.LONGEST_STEP] = min(longest_ms, self.equations.model.longest_step_ms, *of_drives)
+        self.rows[layout.LONGEST_STEP] = min(
+            longest_ms, self.equations.model.numerics.longest_step_ms, *of_drives
+        )
 
     def run_to(self, time_ms: float) -> Task[None]:
         """Step until exactly this time."""

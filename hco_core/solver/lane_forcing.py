@@ -40,7 +40,7 @@ def fill_holds(
     middles_ms, count = (np.append(now_ms, ends_ms[:-1]) + ends_ms) / 2, len(ends_ms)
     held = {index: held_constants(scenario, index, middles_ms) for index in set(neuron_in)}
     table[:count, 0] = ends_ms
-    for k, name in enumerate(("i_ext", *model_of(scenario).white_noises)):
+    for k, name in enumerate(("i_ext", *model_of(scenario).numerics.white_noises)):
         for column, index in enumerate(neuron_in):
             table[:count, 1 + k * len(neuron_in) + column] = held[index].get(name, 0)
     return count

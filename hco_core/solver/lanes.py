@@ -52,7 +52,7 @@ class Lanes:
         self._width = width = layout.lane_width(like.neurons)
         rows = layout.model_rows(equations).end
         self._work = _aligned_zeros(rows, width * count)
-        kind = FileLane if equations.model.is_from_a_file else Lane
+        kind = FileLane if equations.model.numerics.may_be_stiff else Lane
         self._holds = np.empty((count, HOLDS_IN_A_TABLE, 1 + width * len(layout.held_rows(equations))))
         self.lanes = [
             kind(self._work[:, width * i : width * (i + 1)], equations, self._holds, i) for i in range(count)

@@ -130,4 +130,6 @@ def model_rows(equations: Equations) -> ModelRows:
 def held_rows(equations: Equations) -> tuple[int, ...]:
     """Those of the constants that noise sets, in the order of its table."""
     first = model_rows(equations).constants
-    return tuple(first + equations.constants.index(name) for name in ("i_ext", *equations.model.white_noises))
+    return tuple(
+        first + equations.constants.index(name) for name in ("i_ext", *equations.model.numerics.white_noises)
+    )

@@ -76,9 +76,14 @@ def _levels_of_its_own(scenario: Scenario, outcome: Outcome) -> tuple[np.ndarray
     lasts &= [
         not any(fires[k] for k in (index, *wiring_of(scenario).sources(index))) for index in range(count)
     ]
-    least_mv = [max(least_swing_mv(scenario, index), _LEAST_SWING_MV * model.mv) for index in range(count)]
+    least_mv = [
+        max(least_swing_mv(scenario, index), _LEAST_SWING_MV * model.units.millivolt)
+        for index in range(count)
+    ]
     are_active_phases = lasts & (swings_mv > least_mv) & (not model.has_spikes and not any(fires))
-    is_timed = are_active_phases | (lasts & (swings_mv > FLAT_MV * model.mv) & (not is_noisy(scenario)))
+    is_timed = are_active_phases | (
+        lasts & (swings_mv > FLAT_MV * model.units.millivolt) & (not is_noisy(scenario))
+    )
     return np.where(is_timed, last.mean(axis=0), np.nan), are_active_phases
 
 

@@ -24,7 +24,7 @@ def _led(value: Pack, rows: Rows) -> Pack:
 def step_length(rows: Rows, equations: Equations, limit_ms: Pack) -> Pack:
     """What error control wishes, if neither this limit nor a stop or a condition comes first."""
     room = minimum(rows[layout.STOP] - rows[layout.TIME], rows.constant(layout.LONGEST_STEP))
-    if equations.model.condition_kinds:
+    if equations.model.numerics.condition_kinds:
         limit_ms = minimum(limit_ms, rows[layout.TO_CONDITION])
     return minimum(
         minimum(rows[layout.STEP], room), _led(over_lane(minimum, limit_ms, rows.lane_width), rows)
@@ -57,7 +57,7 @@ def keep_if_accepted(
     y, slope = rows.read(layout.STATE, equations.size), rows.read(slope_row, equations.size)
     time, stop, wish = rows[layout.TIME], rows[layout.STOP], rows[layout.STEP]
     p = constants_in(rows, equations)
-    ahead = Conditions(model, y, y_new, p, rows, slope) if model.condition_kinds else None
+    ahead = Conditions(model, y, y_new, p, rows, slope) if model.numerics.condition_kinds else None
     error_squared = _led(ahead.judged(error_squared, step) if ahead else error_squared, rows)
     accepted = error_squared < 1
     _choose_next_step(step, error_squared, leapt, rows)

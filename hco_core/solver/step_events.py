@@ -30,7 +30,7 @@ def _sample_is_due(time: Pack, v: Pack, turned: Pack, mv: Pack | float, rows: Ro
 def detect_events(rows: Rows, v_slope: Pack, model: Model) -> Pack:
     """Where the kernel's scalar part has something to do."""
     time, v = rows[layout.TIME], rows[layout.STATE + V]
-    mv = rows.constant(layout.MV) if model.is_from_a_file else 1.0
+    mv = rows.constant(layout.MV) if model.units.any_size else 1.0
     rows[layout.V_MIN] = minimum(v, rows[layout.V_MIN])
     rows[layout.TROUGH] = minimum(v, rows[layout.TROUGH])
     rows[layout.V_MAX] = maximum(v, rows[layout.V_MAX])
@@ -39,7 +39,7 @@ def detect_events(rows: Rows, v_slope: Pack, model: Model) -> Pack:
     before, after = rows[layout.LAST_V] - threshold, v - threshold
     may_graze = turned & (before * after > 0) & (abs(after) < _GRAZING_MV * mv)
     spiked = ((before < 0) & ~(after < 0)) | may_graze
-    if model.is_from_a_file or not model.has_spikes:  # whether a file's cell spikes is found out later
+    if model.may_have_plateaus:
         has_fallen = (rows[layout.FELL] > -math.inf) & (after < 0) & ~(before < 0)
         fell_ms = partial(fall_time, rows, before, after, v_slope)
         rows[layout.FELL] = where_needed(has_fallen, fell_ms, rows[layout.FELL])

@@ -44,7 +44,7 @@ class Tangent:
         self._work[rows.by_parameter : rows.jacobian] = by_parameter
         self._work[layout.STATE : rows.slope] = 1  # spare columns must hold numbers too
         self._identity = np.eye(neurons * size, neurons * size + 2)
-        self._identity[equations.model.spare_places] = 0
+        self._identity[equations.model.roles.spare_places] = 0
         self._stage = np.empty(self._identity.size)
         self._slopes = np.empty((len(_TABLEAU) - 1, *self._identity.shape))
         self._steps_per_call = _NEURON_STEPS_PER_CALL // neurons
@@ -79,7 +79,7 @@ class Differences:
 
     def along(self, samples: np.ndarray, checkpoint: Callable[[], None]) -> Derivatives:
         start, end, length_ms = samples[0, 1:], samples[-1, 1:], samples[-1, 0] - samples[0, 0]
-        matrix, spare = np.zeros((len(start), len(self._nudges))), model_of(self._scenario).spare_places
+        matrix, spare = np.zeros((len(start), len(self._nudges))), model_of(self._scenario).roles.spare_places
         for k, nudge in enumerate(np.diag(self._nudges)):
             if nudge[k] and k not in spare:
                 matrix[:, k] = (self._end_of(start + nudge[:-1], length_ms, nudge[-1]) - end) / nudge[k]

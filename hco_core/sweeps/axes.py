@@ -31,19 +31,21 @@ _NEURONS_NEEDED = {
 def axes_of(model: str) -> dict[str, Quantity]:
     """All that can be varied in the model of this name, the most used first."""
     chosen = model_called(model)
-    forcing = {name: chosen.range_of(quantity) for name, quantity in FORCING_AXES.items()}
+    forcing = {name: chosen.units.range_of(quantity) for name, quantity in FORCING_AXES.items()}
     if chosen.is_a_circuit:
-        return {name: chosen.parameters[name] for name in (*chosen.sliders, *chosen.parameters)} | forcing
+        return {
+            name: chosen.parameters[name] for name in (*chosen.controls.sliders, *chosen.parameters)
+        } | forcing
     parameters, current = chosen.parameters, chosen.parameters["i1"]
     unit, low, high = current.unit, current.low, current.high
     return {
-        **{name: parameters[name] for name in ("i1", "i2", *chosen.sliders)},
+        **{name: parameters[name] for name in ("i1", "i2", *chosen.controls.sliders)},
         **{name: Quantity(name, unit, low, high, "The current of every neuron") for name in chosen.aliases},
         "i_both": Quantity("I_ext 1, at fixed ΔI", unit, low, high, "All currents together"),
         "delta_i": Quantity("ΔI", unit, low - high, high - low, "I_ext 1 − I_ext 2, set through I_ext 2"),
         **{name: parameters[name] for name in CURRENT_KEYS},
         **{
-            name: chosen.range_of(x.quantity) if x.key == "gaps" else x.quantity
+            name: chosen.units.range_of(x.quantity) if x.key == "gaps" else x.quantity
             for name, x in WIRE_AXES.items()
         },
         **parameters,

@@ -22,8 +22,8 @@ def skip_ahead(lane: Lane, ranges: list[np.ndarray]) -> None:
     """Move the lane's clock on if that is safe, and fill in the spikes and voltage ranges passed over."""
     block_ms = lane.scenario.duration / BLOCKS
     undisturbed_ms = lane.time_ms - max(pulse_edges_ms(lane.scenario), default=0)
-    # A file may hold a stimulus that is yet to come, or a variable that is slower than the one watched.
-    if undisturbed_ms < 2 * block_ms or lane.equations.model.is_from_a_file or is_forced(lane.scenario):
+    # A model that is more than gates may hold a stimulus that is yet to come, or a slower variable.
+    if undisturbed_ms < 2 * block_ms or not lane.equations.model.has_gates or is_forced(lane.scenario):
         return
     if _at_rest(lane, ranges[-1], block_ms):
         lane.time_ms = lane.scenario.duration

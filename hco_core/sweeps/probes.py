@@ -75,7 +75,7 @@ def lone_neuron(scenario: Scenario, index: int) -> Scenario:
     changes |= {name: getattr(own, name) for name in differing}
     model = model_of(scenario)
     first, second = np.reshape(usual["initial"], (2, -1)).tolist()
-    for name, place in model.constant_places.items():
+    for name, place in model.roles.constant_places.items():
         first[place] = getattr(own, name)
     changes["initial"] = [*first, *second]
     return unforced(scenario).replace(
@@ -85,7 +85,7 @@ def lone_neuron(scenario: Scenario, index: int) -> Scenario:
 
 def _bifurcation_currents(lone: Scenario, checkpoint: Checkpoint) -> dict[str, list[float]]:
     checkpoint()
-    if model_of(lone).is_from_a_file:  # not worth another kernel, and it may have no equilibria
+    if not model_of(lone).has_gates:  # it may have no equilibria, and finding them takes another kernel
         return {"i_ext": []}
     return {"i_ext": [point.i_ext for point in equilibria(lone).bifurcations]}
 

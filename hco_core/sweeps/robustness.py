@@ -12,9 +12,8 @@ _POINTS = 11
 def robustness_plan(scenario: Scenario) -> SweepPlan:
     """From half the model's usual conductance to one and a half times it, or as far as the scenario's own."""
     model = model_of(scenario)
-    if model.is_from_a_file:
+    if not (name := model.roles.slow_conductance):
         raise NotApplicable("a file does not say which conductance causes rebound: choose it in the diagram")
-    name = model.slow_conductance
     usual, own = model.parameters[name].default or 0, getattr(scenario, name)
     axis = Axis(name, min(usual / 2, own), max(1.5 * usual, own), _POINTS, model=scenario.model)
-    return SweepPlan(scenario if is_noisy(scenario) else scenario.replace(noise=model.usual_noise), axis)
+    return SweepPlan(scenario if is_noisy(scenario) else scenario.replace(noise=model.controls.noise), axis)

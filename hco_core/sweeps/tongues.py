@@ -29,7 +29,7 @@ def tongue_plan(scenario: Scenario, engine: Engine, size: int = 32) -> MapPlan:
         )
     own_ms = max(neuron.period_ms or 0 for neuron in free.neurons)
     present = [drive for drive in scenario.drives if drive.neuron <= scenario.neurons]
-    drives = present or [Drive(firing(free.neurons)[0] + 1, round_number(own_ms, 3), model.usual_drive)]
+    drives = present or [Drive(firing(free.neurons)[0] + 1, round_number(own_ms, 3), model.controls.drive)]
     periods, amplitudes = (axis_quantity(scenario.model, name) for name in (PERIOD, AMPLITUDE))
     step = (_LONGEST - _SHORTEST) / (size - 1)
     shortest = 1 - step * math.floor((1 - _SHORTEST) / step)  # so that a column lies on the own period
@@ -37,7 +37,9 @@ def tongue_plan(scenario: Scenario, engine: Engine, size: int = 32) -> MapPlan:
         min(max(round_number(share * own_ms, 4), periods.low), periods.high)
         for share in (shortest, shortest + _LONGEST - _SHORTEST)
     )
-    strongest = min(2 * max(model.usual_drive, *(abs(drive.amplitude) for drive in drives)), amplitudes.high)
+    strongest = min(
+        2 * max(model.controls.drive, *(abs(drive.amplitude) for drive in drives)), amplitudes.high
+    )
     duration_ms = min(max(scenario.duration, round_number(_CYCLES * own_ms, 2)), model.duration.high)
     return MapPlan(
         scenario.replace(drives=drives, duration=duration_ms),

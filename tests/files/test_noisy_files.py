@@ -91,7 +91,7 @@ def test_the_files_own_noise_parameter_steps_aside(processes):
     scenario = hco.Scenario(model=model, parameters={"NOISE": 3}, noise=0.5)
     assert (scenario.file_noise, scenario.parameters["noise"], scenario.noise) == (3, 3, 0.5)
     assert strict_settings([("set", "noise=3")], model) == {"file_noise": 3}
-    assert {"file_noise", "wiener_scale"} <= {*model.sliders, *model.further_sliders}
+    assert {"file_noise", "wiener_scale"} <= {*model.controls.sliders, *model.controls.further_sliders}
     assert hco.from_link(hco.to_link(scenario)) == scenario
     assert "par noise=3\n" in xppaut_file(scenario)
 
@@ -133,7 +133,7 @@ def test_an_export_carries_both_kinds_of_noise(processes, xppaut):
 @pytest.mark.parametrize("name", ["cell", "circuit"])
 def test_xppaut_drives_a_file_as_we_do(name, noise, request, xppaut):
     model = request.getfixturevalue(name)
-    drives = [(1, 70, model.usual_drive), (2, 11, -model.usual_drive)]
+    drives = [(1, 70, model.controls.drive), (2, 11, -model.controls.drive)]
     scenario = hco.Scenario(model=model, neurons=2, duration=600, drives=drives, signal_start=20, noise=noise)
     t, v, *_ = xppaut(xppaut_file(scenario))
     theirs = crossings_ms(t, v, scenario.v_active)

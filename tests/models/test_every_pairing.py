@@ -49,7 +49,9 @@ def pair_of(name):
     if name in SHELF:
         return hco.Scenario(model=name)
     model = hco.load_model(ROOT / "examples" / f"{name}.ode", voltage=EXAMPLES[name])
-    return hco.Scenario(model=model, **({} if EXAMPLES[name] else model.examples["half-center"].changes))
+    return hco.Scenario(
+        model=model, **({} if EXAMPLES[name] else model.controls.examples["half-center"].changes)
+    )
 
 
 def test_no_model_or_example_is_left_out():

@@ -113,7 +113,7 @@ def test_the_phase_plane_has_the_nullclines_of_the_equations(model):
     assert rest[:2] == pytest.approx(hco.simulate(scenario, neurons=1).final_state[:2], rel=1e-3)
     assert rest.stable
     names = {trace.name for trace in hco.simulate(scenario).plot("plane").data}
-    assert names >= {"Neuron 1", "Neuron 2", "V still, free", "V still, inhibited", "threshold θ"}
+    assert names >= {"Neuron 1", "Neuron 2", "V nullcline, free", "V nullcline, inhibited", "threshold θ"}
 
 
 def test_a_cell_that_oscillates_alone_has_an_unstable_rest():

@@ -24,7 +24,7 @@ export const setup = JSON.parse(byId("hco-setup").textContent ?? "");
 export const FIRST_ORDER = (setup.switches ?? 0) * 1e9;
 
 /** What stands for a millisecond in this model's time. */
-export const TIME_UNIT = setup.model.isFromAFile ? setup.model.pace : 1;
+export const TIME_UNIT = setup.model.millisecond;
 
 /** A time of the model with this many decimals, or with as many more as its unit needs. @param {number} time @param {number} decimals */
 export const timeText = (time, decimals) => time.toFixed(Math.min(decimals + Math.max(-Math.floor(Math.log10(TIME_UNIT)), 0), 20));

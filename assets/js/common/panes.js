@@ -12,8 +12,8 @@ export function showMeaning(id, meaning) {
 
 /** The pane's example, if this model has it. @param {string} id of a plot @returns {Remedy[]} */
 function examples(id) {
-  const ofAFile = view.get("neurons") === "1" ? "half-center" : "";
-  const presets = all(`[data-preset="${setup.model.isFromAFile ? ofAFile : dataOf(plot(id).frame, "example")}"]`);
+  const names = [dataOf(plot(id).frame, "example"), view.get("neurons") === "1" ? "half-center" : ""];
+  const presets = names.flatMap((name) => all(`[data-preset="${name}"]`));
   return presets.map((preset) => ({ label: `Try ${preset.textContent}`, settings: JSON.parse(dataOf(preset, "settings")) }));
 }
 

@@ -15,7 +15,7 @@ const FIRST_RESEND_MS = 2500;
 const COMPILING_AFTER_MS = 800;
 const COMPILING = "Preparing the solver for these equations. That takes a moment, the first time only.";
 // A file's equations are compiled again for a larger circuit, and when they turn out to be stiff.
-const NO_ANSWER_YET = setup.model.isFromAFile
+const NO_ANSWER_YET = setup.model.mayBeStiff
   ? "No answer yet: these settings are slow to solve, or the solver is being prepared for them. Still trying."
   : "No answer yet: the server is busy, or was interrupted. Asking again.";
 

@@ -21,8 +21,14 @@ interface Setup {
     pace: number;
     hasPlane: boolean;
     alwaysStated: string[];
-    /** Its units are unknown, so what the scripts call ms may be of any size. */
-    isFromAFile: boolean;
+    /** The unit of what the scripts call ms, or "" if it is not known. */
+    timeUnit: string;
+    /** The time that plays the part of 1 ms. */
+    millisecond: number;
+    /** Its numbers may be of any size. */
+    anySize: boolean;
+    slowIsAShare: boolean;
+    mayBeStiff: boolean;
     /** A file with several neurons and wires of its own. */
     isACircuit: boolean;
     /** A file with `wiener`. */
@@ -110,7 +116,6 @@ interface FigureMeta {
   forcedRow?: string;
   story?: string;
   cell?: number;
-  unitless?: boolean;
 }
 interface Layout extends PlotlyObject {
   meta: FigureMeta;

@@ -15,6 +15,6 @@ export function startPlane() {
     if (!live.answer || !axes?.every(({ from, length }, k) => pixels[k] >= from && pixels[k] <= from + length)) return;
     const [v, slow] = axes.map((axis, k) => Number(axis.value(pixels[k]).toPrecision(DIGITS)));
     const [first, ...others] = live.answer.start;
-    view.update({ initial: [v, setup.model.isFromAFile ? slow : Math.min(Math.max(slow, 0), 1), ...first.slice(2), ...others.flat()].join(",") });
+    view.update({ initial: [v, setup.model.slowIsAShare ? Math.min(Math.max(slow, 0), 1) : slow, ...first.slice(2), ...others.flat()].join(",") });
   });
 }

@@ -1,12 +1,12 @@
 // The page that states the model. Its text and curves are fetched the first time that it is opened.
 import { onServerBack } from "../common/connection.js";
-import { byId, setup } from "../common/dom.js";
+import { byId } from "../common/dom.js";
 import { plot } from "../common/plots.js";
 import { askOrSay } from "../common/server.js";
 import * as view from "../common/view.js";
 
 async function fillIfOpen() {
-  if (view.get("page") !== "model" || plot("gates-0").figure) return;
+  if (view.get("page") !== "model" || byId("model-equations").hasChildNodes()) return;
   /** @type {{equations: string, notes: string, figures: Figure[]} | null} */
   const reply = await askOrSay("model", "model", { settings: {} });
   if (!reply) return;
@@ -16,7 +16,6 @@ async function fillIfOpen() {
 }
 
 export function startModel() {
-  if (setup.model.isFromAFile) return; // its page comes whole
   view.subscribe(["page"], fillIfOpen);
   onServerBack(fillIfOpen);
 }

@@ -46,7 +46,7 @@ async function partToOpen(file) {
 /** Whether the address is of a model that the server lacked, and this is its file. @param {string | undefined} name */
 function isAwaited(name) {
   const linked = new URLSearchParams(location.search).get("model") ?? "";
-  return linked.includes(":") && !setup.model.isFromAFile && linked.split(":").at(-1) === name?.split(":").at(-1);
+  return linked.includes(":") && !setup.model.name.includes(":") && linked.split(":").at(-1) === name?.split(":").at(-1);
 }
 
 /** @param {File} file @param {Record<string, string>} how */

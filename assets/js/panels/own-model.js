@@ -39,7 +39,8 @@ function startRoles() {
 }
 
 export function startOwnModel() {
-  document.body.classList.toggle("from-a-file", setup.model.isFromAFile);
+  const hasRoles = document.getElementById("roles-apply") !== null;
+  document.body.classList.toggle("from-a-file", hasRoles);
   onClick(".shelf a", choose);
-  if (setup.model.isFromAFile) startRoles();
+  if (hasRoles) startRoles();
 }

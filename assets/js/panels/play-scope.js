@@ -14,7 +14,7 @@ let lastRun = null;
 
 /** The traces' figure as bare axes, with now at the right. @param {Figure} figure @param {number} windowMs @returns {Figure} */
 export function emptied({ data, layout }, windowMs) {
-  const title = { ...layout.xaxis.title, text: `Time before now${setup.model.isFromAFile ? "" : " (ms)"}` };
+  const title = { ...layout.xaxis.title, text: `Time before now${setup.model.timeUnit && ` (${setup.model.timeUnit})`}` };
   const xaxis = { ...layout.xaxis, title, range: [-windowMs, 0], fixedrange: true };
   return {
     data: data.map((trace) => ({ ...trace, x: [NaN], y: [NaN] })),

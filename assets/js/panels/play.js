@@ -9,7 +9,7 @@ import { clearScope, drawScope, emptied } from "./play-scope.js";
 import { lightCircuit, startSignals } from "./play-signals.js";
 
 const CHUNK_WALL_MS = 250; // also about how long a slider takes to act
-const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * (setup.model.isFromAFile ? TIME_UNIT : Math.min(setup.model.pace, 8)));
+const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * (setup.model.anySize ? TIME_UNIT : Math.min(setup.model.pace, 8)));
 const LEAD_IN_MS = 1000;
 const RESTARTING = ["initial", "neurons", "pulses", "signal_start"];
 
@@ -95,7 +95,7 @@ function frame(wallMs) {
   run.pulses = run.pulses.filter((pulse) => pulse.startMs + pulse.lengthMs > nowMs - windowMs);
   drawScope(run);
   lightCircuit(run.chunks, beforeMs, nowMs, speed());
-  setText(byId("clock"), `t = ${setup.model.isFromAFile ? timeText(nowMs, 0) : `${(nowMs / 1000).toFixed(1)} s`}`);
+  setText(byId("clock"), `t = ${setup.model.anySize ? `${timeText(nowMs, 0)} ${setup.model.timeUnit}`.trim() : `${(nowMs / 1000).toFixed(1)} s`}`);
 }
 
 /** As much as the still picture shows if it is zoomed, and else about four cycles. */

@@ -1,8 +1,7 @@
 """The `Model` of an .ode file: a cell that can be wired, or a whole circuit."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +10,13 @@ from hco_core.base.errors import NotApplicable
 from hco_core.model import registry
 from hco_core.model.coupling import Coupling
 from hco_core.model.definition import Model, Need, Scales
-from hco_core.model.from_file import attributes, white_noise
+from hco_core.model.from_file import attributes, controls, white_noise
 from hco_core.model.from_file.equations import FileEquations
 from hco_core.model.from_file.keys import WIENER_SCALE
 from hco_core.model.from_file.recipe import Recipe
 from hco_core.model.from_file.survey import untried
 from hco_core.model.maths import NUMPY, Maths, N
-from hco_core.model.parameters import ANY_SIZE, NeuronConstants, Quantity
+from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
 from hco_core.model.state import State, V
 from hco_core.model.wiring import Wiring
 from hco_core.ode.reading import read_system
@@ -57,27 +56,45 @@ class _Row(list[Any]):
 class FileModel(Model):
     """Times, voltages and currents are in the file's own units, wherever the code says ms or mV."""
 
-    is_from_a_file = True
-    slow_in_words = "slowest variable"
-    frozen: ClassVar = {"slow_speed": 0.0}
-    notes: tuple[str, ...]  # what its user should know of how the file was read
-
     def __init__(self, recipe: Recipe) -> None:
-        self.recipe, roles, name = recipe, recipe.roles, _Name(recipe.name)
+        self.recipe, voltages, name = recipe, recipe.roles.voltages, _Name(recipe.name)
         name.model = self
         self._draft: FileModel = made_from(recipe.draft, is_kept=False) if recipe.survey else self
         self.equations: FileEquations = (
-            self.draft.equations if recipe.survey else FileEquations(read_system(recipe.text), roles)
+            self.draft.equations if recipe.survey else FileEquations(read_system(recipe.text), recipe.roles)
         )
-        self.system, self.keys = self.equations.system, self.equations.keys
-        self.survey = recipe.survey or untried(self.system.start[roles.voltages[0]], self.system.total)
-        vars(self).update(
-            attributes.for_the_solver(self.equations, self.survey),
-            **attributes.for_the_user(self.equations, self.survey),
+        equations, self.system, self.keys = self.equations, self.equations.system, self.equations.keys
+        self.survey = survey = recipe.survey or untried(self.system.start[voltages[0]], self.system.total)
+        self.notes = attributes.notes(equations)  # what its user should know of how the file was read
+        units, start = attributes.units(equations, survey), equations.start({})
+        variables, parameters = (
+            attributes.variables(equations, survey),
+            controls.parameters(equations, survey, units),
+        )
+        super().__init__(
             name=name,
             title=recipe.stem,
-            term_count=self.system.term_count,
             citation=f"{recipe.stem}.ode",
+            about=attributes.about(equations),
+            parameters=parameters,
+            variables=variables,
+            current_symbols=attributes.trace_symbols(equations),
+            starts={"written": start if len(start) > 1 else [start[0], survey.partner or start[0]]},
+            duration_ms=self.system.total,
+            duration=controls.duration(self.system, units),
+            roles=attributes.roles(equations, survey, slow=[*variables][equations.slow]),
+            numerics=attributes.numerics(equations),
+            controls=controls.offered(equations, survey, parameters, units),
+            units=units,
+            has_spikes=survey.has_spikes,
+            has_gates=False,
+            current_is_outward=equations.gain <= 0,
+            excites_above_mv=survey.low + (survey.high - survey.low) / 3,
+            usual_neurons=len(start),
+            is_a_circuit=len(start) > 1,
+            own_names=(*self.system.slopes, *self.system.outputs),
+            aliases={self.keys[self.current]: CURRENT_KEYS} if self.current else {},
+            term_count=self.system.term_count,
         )
 
     def __repr__(self) -> str:
@@ -100,10 +117,10 @@ class FileModel(Model):
     def current(self) -> str | None:
         return self.recipe.roles.current
 
-    def range_of(self, quantity: Quantity) -> Quantity:
-        """Only its sign is known."""
-        low = -ANY_SIZE if quantity.low < 0 else min(quantity.low, 1e-9)
-        return replace(quantity, unit="", low=low, high=ANY_SIZE)
+    @property
+    def may_have_plateaus(self) -> bool:
+        """Its kernel is compiled before the trial runs have found out."""
+        return True
 
     def key_of(self, name: str) -> str:
         return self.keys.get(name.lower(), name.lower())
@@ -120,12 +137,12 @@ class FileModel(Model):
             "held_e": 0.0,
             "slow_speed": 1.0,
             **idle,
-            **dict.fromkeys((*self.white_noises, *self.constant_places), 0.0),
+            **dict.fromkeys((*self.numerics.white_noises, *self.roles.constant_places), 0.0),
             **({"place": float(index)} if self.is_a_circuit else {}),
         }
 
     def white_noise_level(self, values: Mapping[str, Any]) -> float:
-        if not (self.white_noises and values[WIENER_SCALE]):
+        if not (self.numerics.white_noises and values[WIENER_SCALE]):
             return 0.0
         fixed = {name: values[key] for name, key in self.keys.items() if name != self.current}
         return values[WIENER_SCALE] if white_noise.acts(self.system, fixed) else 0.0
@@ -174,7 +191,7 @@ class FileModel(Model):
 
     def _start_with(self, p: NeuronConstants) -> list[float]:
         """The file's start, but with this neuron's own value of each variable that never moves."""
-        own = {place: getattr(p, name) for name, place in self.constant_places.items()}
+        own = {place: getattr(p, name) for name, place in self.roles.constant_places.items()}
         return [own.get(place, x) for place, x in enumerate(self.equations.start({})[0])]
 
     def _solved(self, v_mv: Any, unknown: list[int], still: list[int], p: NeuronConstants) -> State:
@@ -186,7 +203,9 @@ class FileModel(Model):
     def _moving_places(self) -> list[int]:
         """Of the variables beside the voltage."""
         return [
-            place for place in range(1, len(self.variables)) if place not in self.constant_places.values()
+            place
+            for place in range(1, len(self.variables))
+            if place not in self.roles.constant_places.values()
         ]
 
     def steady_state(self, v_mv: Any, p: NeuronConstants) -> State:
@@ -204,7 +223,7 @@ class FileModel(Model):
         """How an outward current slows the rise of the voltage, at the start."""
         if not self.current:  # whatever is injected is added to the slope itself
             return 1.0
-        start, load = self._start_with(p), attributes.current_for(1, self.equations, self.survey)
+        start, load = self._start_with(p), controls.current_for(1, self.equations, self.survey)
         free, loaded = (self.derivatives(start, Coupling[Any](i, 0), p)[V] for i in (0, load))
         with np.errstate(all="ignore"):
             found = np.float64(load) / (free - loaded)
@@ -219,7 +238,7 @@ class FileModel(Model):
         return values.tolist() * self.has_spikes, (self.survey.high, *self._start_with(p)[1:])
 
     def voltage_grid(self, lowest_mv: float, spare_mv: float, steps_mv: tuple[float, float]) -> np.ndarray:
-        return np.linspace(self.survey.e_syn - 10 * self.mv, self.survey.high, 1000)
+        return np.linspace(self.survey.e_syn - 10 * self.units.millivolt, self.survey.high, 1000)
 
     def start_of_neuron(self, name: str, index: int) -> tuple[float, ...]:
         if self.is_a_circuit:

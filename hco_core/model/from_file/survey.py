@@ -9,7 +9,7 @@ class Survey(NamedTuple):
     low: float  # the ends of the voltage's swing
     high: float
     level: float  # a spike or an active phase begins here
-    mv: float  # what counts as a millivolt
+    millivolt: float  # what counts as a millivolt
     has_spikes: bool
     watch: float  # long enough to tell the rhythm
     conductance: float  # a typical one of the membrane

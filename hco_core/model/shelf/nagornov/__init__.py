@@ -1,5 +1,3 @@
 """The paper's cell: Hodgkin–Huxley spikes on a wave of low-threshold calcium."""
 
-from hco_core.model.shelf.nagornov.cell import Nagornov
-
-MODEL = Nagornov()
+from hco_core.model.shelf.nagornov.cell import MODEL as MODEL

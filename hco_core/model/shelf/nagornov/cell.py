@@ -1,15 +1,17 @@
 """The paper's cell as a model, with all that only this cell needs."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
+from hco_core.model.controls import Controls, Slider
 from hco_core.model.coupling import Coupling
-from hco_core.model.definition import Model, Scales, Slider, TwoSlopes
+from hco_core.model.definition import Model, Scales, TwoSlopes
 from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
+from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.shelf.nagornov import calcium, channels, neuron
 from hco_core.model.shelf.nagornov.calming import calmed_slope, kca_slowing_at
 from hco_core.model.shelf.nagornov.parameters import PARAMETERS, PRINTED_FLOOR_MS
@@ -42,52 +44,33 @@ _CALM = (-40.0, 0.0, 1.0, 0.0, 0.8, 0.0003, 2.4e-4, 0.0)
 _IN_A_SPIKE = (10.0, 0.0, 1.0, 0.0, 1.0, 0.0, 1e-6, 0.0)
 
 
-class Nagornov(Model):
-    name = "nagornov"
-    title = "Nagornov"
-    citation = "Nagornov et al., arXiv:1412.2058"
-    about = "Bursts of Hodgkin–Huxley spikes, which take turns by rebound."
-    own_page = "model.md"
-    parameters = PARAMETERS
-    variables = neuron.VARIABLES
-    slow = "h_t"
-    slow_conductance = "g_ca"
-    frozen: ClassVar = {"tau_h_floor": 1e30}
-    current_symbols: ClassVar = {"t": "I_T", "leak": "I_leak", "na": "I_Na", "k": "I_K", "kca": "I_KCa"}
-    starts: ClassVar = {
-        "primed": (_PRIMED, _UNPRIMED),
-        "primed2": (_UNPRIMED, _PRIMED),
-        "both": (_PRIMED, _PRIMED),
-        "calm": (_CALM, _CALM),
-    }
-    sliders: ClassVar = {
+_CONTROLS = Controls(
+    sliders={
         "g": Slider("inhibition", 0, _STRETCHES_OF_G, (0, 0.04, 0.1, 1, 2, 4, 10)),
         "g_ca": Slider("rebound", 0, [(5, 0.05)], (0, 1, 2, 3, 4, 5)),
         "i1": Slider("current", -1, _STRETCHES_OF_I, (0, 0.5, 2, 4, 5)),
-    }
-    usual_ranges: ClassVar = {"g": (0, 4), "g_ca": (0, 3), "g_ca2": (0, 3)}
-    usual_overlays: ClassVar = {
+    },
+    diagram=("g", 0.5, 4.0),
+    map=(("g", 0.0, 4.0), ("g_ca", 0.5, 2.5)),
+    kick=(20.0, -0.5),
+    pulse=(200.0, -2.0),
+    noise=0.2,
+    drive=0.5,
+    currents=(-0.5, 5.0),
+    ranges={"g": (0, 4), "g_ca": (0, 3), "g_ca2": (0, 3)},
+    overlays={
         **dict.fromkeys((*CURRENT_KEYS, "i_both"), (1, 2, 3)),
         **dict.fromkeys(("g_ca", "g_ca2"), G_CA_SERIES),
         "g": (1, 1.5, 2.5),
-    }
-    usual_pulse = (200.0, -2.0)
-    usual_noise = 0.2
-    usual_drive = 0.5
-    play_speed = 0.25
-    usual_currents = (-0.5, 5.0)
-    duration_ms = 4000.0
-    fixed_step_ms = 0.001  # the synapse is almost a step
-    has_spikes = True
-    tool_defaults: ClassVar = {
-        **{"param": "g", "start": 0.5, "stop": 4.0, "kick": (1, 20.0, -0.5)},
-        **{"x": "g", "x_start": 0.0, "x_stop": 4.0, "y": "g_ca", "y_start": 0.5, "y_stop": 2.5},
-    }
-    other_readings: ClassVar = {"as printed": {"tau_h_floor": PRINTED_FLOOR_MS}}
-    always_cited = ("tau_h_floor",)  # the one constant that departs from the paper
-    highest_rest_mv = 45.0
-    leaps = True
+    },
+    play_speed=0.25,
+    always_cited=("tau_h_floor",),  # the one constant that departs from the paper
+    own_page="model.md",
+    other_readings={"as printed": {"tau_h_floor": PRINTED_FLOOR_MS}},
+)
 
+
+class Nagornov(Model):
     def currents(self, y: State, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, N]:
         return neuron.currents(y, p, maths)._asdict()
 
@@ -166,3 +149,29 @@ class Nagornov(Model):
 
     def frozen_equilibria(self, v_mv: np.ndarray, p: NeuronConstants) -> State:
         return calcium.with_holding_h_t(self._with_steady_gates(v_mv, p), p)
+
+
+MODEL = Nagornov(
+    name="nagornov",
+    title="Nagornov",
+    citation="Nagornov et al., arXiv:1412.2058",
+    about="Bursts of Hodgkin–Huxley spikes, which take turns by rebound.",
+    parameters=PARAMETERS,
+    variables=neuron.VARIABLES,
+    current_symbols={"t": "I_T", "leak": "I_leak", "na": "I_Na", "k": "I_K", "kca": "I_KCa"},
+    starts={
+        "primed": (_PRIMED, _UNPRIMED),
+        "primed2": (_UNPRIMED, _PRIMED),
+        "both": (_PRIMED, _PRIMED),
+        "calm": (_CALM, _CALM),
+    },
+    duration_ms=4000.0,
+    roles=VariableRoles(slow="h_t", frozen={"tau_h_floor": 1e30}, slow_conductance="g_ca"),
+    numerics=Numerics(
+        fixed_step_ms=0.001,  # the synapse is almost a step
+        leaps=True,
+    ),
+    controls=_CONTROLS,
+    has_spikes=True,
+    highest_rest_mv=45.0,
+)

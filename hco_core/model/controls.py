@@ -1,0 +1,54 @@
+"""What the page offers for a model: its sliders, its presets, and the usual settings of its tools."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+Range = tuple[str, float, float]  # a parameter, and the values at which it starts and stops
+
+
+class Example(NamedTuple):
+    """A preset."""
+
+    title: str
+    changes: Mapping[str, Any]  # to the model's usual scenario
+    diagram: tuple[str, float, float, int]  # the parameter, its range and the number of points
+
+
+class Slider(NamedTuple):
+    role: str  # in a word
+    start: float
+    stretches: Sequence[tuple[float, float]]  # each is (up to, in steps of); every step takes the same room
+    ticks: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Controls:
+    sliders: dict[str, Slider]  # of the first screen. That of `i1` is repeated for each neuron
+    # Links leave out a tool's usual settings, so these three can never change.
+    diagram: Range
+    map: tuple[Range, Range]
+    kick: tuple[float, float]  # for the phase response: its length in ms, and its amplitude
+    pulse: tuple[float, float]  # a new pulse's length in ms, and its amplitude
+    noise: float  # a standard deviation that visibly shakes the rhythm
+    drive: float  # an amplitude that entrains the rhythm
+    play_speed: float  # against real time
+    currents: tuple[float, float]  # a range of I_ext that is worth a diagram
+    examples: Mapping[str, Example] = field(default_factory=dict)
+    further_sliders: dict[str, Slider] = field(default_factory=dict)  # under More settings
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of axes, where not a slider's
+    overlays: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # where not around the default
+    bottom_mv: float = -90  # of a voltage axis
+    top_mv: float = 60
+    excitatory_mv: float = 0.0  # the reversal potential of a new excitatory synapse
+    gap_scale: float = 1  # multiplies the conductances that are offered for gap junctions
+    always_cited: tuple[str, ...] = ()  # parameters that every caption and link states
+    pairing_advice: str = ""  # what to try, if no synapse that was tried makes a pair take turns
+    own_page: str = ""  # a text in assets, which the Model page shows in place of the printed equations
+    other_readings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # of the slow gate
+
+    @property
+    def tool_defaults(self) -> dict[str, Any]:
+        """The usual diagram, map and kick, as keys of links."""
+        keys = ("param", "start", "stop", "x", "x_start", "x_stop", "y", "y_start", "y_stop", "kick")
+        return dict(zip(keys, (*self.diagram, *self.map[0], *self.map[1], (1, *self.kick)), strict=True))
