@@ -81,7 +81,8 @@ def test_units_reach_the_readings_but_not_the_names_of_columns(written):
 
 
 def test_a_files_equations_are_typeset_with_its_own_names():
-    text = "par g_Na=2\nf(x)=if(x>=0)then(x^2)else(-1e-7)\nI=g_Na*f(V)/(1+exp(V/-5))\nV'=-I\nglobal 1 V-1 {V=0}\n"
+    text = "par g_Na=2\nf(x)=if(x>=0)then(x^2)else(-1e-7)\nI=g_Na*f(V)/(1+exp(V/-5))\n"
+    text += "V'=-I\nglobal 1 V-1 {V=0}\n"
     markdown = system_markdown(read_system(text))
     assert r"\frac{dV}{dt} = -I" in markdown
     assert r"I = \frac{\mathit{g\_Na} \cdot f\left(V\right)}{1 + \exp\left(\frac{V}{-5}\right)}" in markdown

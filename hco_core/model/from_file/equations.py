@@ -9,6 +9,7 @@ import numpy as np
 from hco_core.base.errors import NotApplicable
 from hco_core.model.conditions import is_crossed
 from hco_core.model.coupling import Coupling
+from hco_core.model.from_file.alike_neurons import NEURON_INDEX, formulas_for_all
 from hco_core.model.from_file.evaluation import Program
 from hco_core.model.from_file.keys import keys_for
 from hco_core.model.from_file.roles import Roles, gains
@@ -19,7 +20,7 @@ from hco_core.model.maths import NUMPY, Maths
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
 from hco_core.ode.system import System
-from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, names_in
+from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, names_in, term_of
 
 _NEWTON_STEPS, _CONVERGED = 40, 1e-9
 
@@ -34,6 +35,7 @@ class FileEquations:
     def __init__(self, system: System, roles: Roles) -> None:
         self.system, self.roles, self.keys = system, roles, keys_for(system, len(roles.voltages) == 1)
         self._constants = self.keys | {name: constant_of(name) for name in system.wieners}
+        self._constants[NEURON_INDEX.name] = "place"
         self.rows, self.slow = arranged(system, roles.voltages)
         self.places = {name: (k, j) for k, row in enumerate(self.rows) for j, name in enumerate(row) if name}
         found = gains(system, roles.voltages[0], roles.current) if roles.current else np.ones(1)
@@ -43,7 +45,10 @@ class FileEquations:
         self.timed_conditions = tuple(not names_in([x.term], VARIABLE) for x in conditions)
         self.jumps_with_the_state = bool(system.resets) or not all(self.timed_conditions)
         self.may_hide_an_input = may_hide_an_input(system, roles.voltages)
-        self._slopes = Program([*system.slopes.values()])
+        slopes, zero = system.slopes | {CLOCK: term_of(1)}, term_of(0)
+        self._slopes = Program(
+            formulas_for_all([[slopes.get(name, zero) for name in row] for row in self.rows])
+        )
         self._conditions = Program([condition.term for condition in conditions])
         self._assignments = [[(name, Program([term])) for name, term in x.assignments] for x in system.resets]
         self.spike_resets = tuple(spike_resets(system, voltage) for voltage in roles.voltages)
@@ -71,18 +76,10 @@ class FileEquations:
         return [y] if len(self.rows) == 1 else maths.whole_circuit(y, len(self.rows))
 
     def slopes(self, y: Sequence[Any], i: Coupling[Any], p: NeuronConstants, maths: Maths[Any]) -> list[Any]:
-        """Of one neuron. In a whole circuit, each computes those of all, and keeps its own."""
+        """Of one neuron. In a whole circuit, the constant `place` says which."""
         received = i.syn + i.gap + p.held_g * (y[V] - p.held_e)
         current = p.i_ext - received if self.gain > 0 else p.i_ext + received
-        computed = self._slopes(self._leaves(self._rows(y, maths), p, current), y[V], maths)
-        by_name = dict(zip(self.system.slopes, computed, strict=True)) | {CLOCK: maths.number(1, y[V])}
-        zero = maths.number(0, y[V])
-        own = [by_name.get(name, zero) for name in self.rows[0]]
-        for index, row in enumerate(self.rows[1:], 1):
-            is_before = p.place < index - 0.5
-            own = [
-                maths.where(is_before, x, by_name.get(name, zero)) for x, name in zip(own, row, strict=True)
-            ]
+        own = self._slopes(self._leaves(self._rows(y, maths), p, current), y[V], maths)
         if self.slow:
             own[self.slow] = own[self.slow] * p.slow_speed
         return own if self.roles.current else [own[V] + current, *own[1:]]
