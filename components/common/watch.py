@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import flask
@@ -19,6 +20,7 @@ from hco_core.formats.stamps import stamp
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, model_of
 from hco_core.plots.style import Figure
+from hco_core.reports.pictures import PICTURES
 
 _FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second poll
 # Between polls, or they would take the time that the jobs need. It grows with the job's age.
@@ -31,6 +33,12 @@ class Tool(NamedTuple):
     render: Callable[[Any, Settings], Body]  # of the result so far
     view_at: Callable[[Any, int], Settings | None] | None = None  # behind a mark that was clicked
     tables: Callable[[Any], dict[str, Table]] | None = None
+
+
+def job_for(picture: str, settings: Settings, **limits: Any) -> JobSpec:
+    """Its caller checks the server's limits. Those that the work checks as it goes are given as `limits`."""
+    work = PICTURES[picture].work(settings)
+    return JobSpec(work.key, partial(work, **limits))
 
 
 def table_response(table: Table, kind: str, settings: Settings) -> flask.Response:

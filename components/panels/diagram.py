@@ -1,12 +1,11 @@
 """The diagram along one parameter."""
 
 import json
-from functools import partial
 
 from dash import html
 
 from components.common.panes import Caption, drawn_pane, how_to_read
-from components.common.watch import Tool, drawn_note
+from components.common.watch import Tool, drawn_note, job_for
 from components.common.widgets import box, button, data, select
 from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
@@ -14,7 +13,6 @@ from components.hosting.limits import check_plan
 from components.hosting.web import Body
 from components.panels import forced_meanings, meanings
 from components.panels.forced_studies import looks, points_done, refusal_if_unforced, seeds_box
-from hco_core.base.cache import cache_key
 from hco_core.export.mechanism_tables import branch_table
 from hco_core.export.tables import Table, isi_table, point_table
 from hco_core.formats.links import drawn_settings, write_query
@@ -27,7 +25,7 @@ from hco_core.formats.settings import (
     sweep_plan_of,
 )
 from hco_core.formats.stamps import stamp
-from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch, compute_diagram_with_branch
+from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.model.controls import Slider
 from hco_core.model.definition import Model
 from hco_core.model.forcing import NO_FORCING
@@ -38,7 +36,7 @@ from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, model_of, paced_ms
 from hco_core.plots.diagrams import STACKED_VIEWS, VIEWS, diagram_figure, measures_for
 from hco_core.sweeps.axes import FORCING_AXES, Axis, axes_of, axis_value, moved_to, neurons_needed
-from hco_core.sweeps.study import Study, compute_study
+from hco_core.sweeps.study import Study
 from hco_core.sweeps.wire_axes import WIRE_AXES
 
 _LONE_POINTS, _LONE_MS = 221, 6000
@@ -183,14 +181,9 @@ def _job_spec(settings: Settings, config: Config) -> JobSpec:
     plan, measures = sweep_plan_of(settings), measures_for(settings["show"])
     if refused := refusal_if_unforced(plan, settings["show"]):
         return refused
-    check_plan(config, plan, measures["with_exponents"], seeds := seeds_for(settings, "show"))
-    if settings["follow"] and settings["show"] not in STACKED_VIEWS:
-        options = measures | {"period_ms": settings["orbit_ms"]}
-        follow = partial(compute_diagram_with_branch, plan, most_work_s=config.max_work, **options)
-        return JobSpec(cache_key("followed diagram", plan, options), follow)
-    return JobSpec(
-        cache_key("diagram", plan, measures, seeds), partial(compute_study, plan, seeds=seeds, **measures)
-    )
+    check_plan(config, plan, measures["with_exponents"], seeds_for(settings, "show"))
+    follows = settings["follow"] and settings["show"] not in STACKED_VIEWS
+    return job_for("diagram", settings, **{"most_work_s": config.max_work} if follows else {})
 
 
 def _render(study: Study, settings: Settings) -> Body:

@@ -1,10 +1,9 @@
 """The map over two parameters."""
 
 from collections import Counter
-from functools import partial
 
 from components.common.panes import Caption, drawn_pane, how_to_read
-from components.common.watch import Tool, drawn_note
+from components.common.watch import Tool, drawn_note, job_for
 from components.common.widgets import box, select
 from components.hosting.config import Config
 from components.hosting.jobs import JobSpec, refusal
@@ -14,7 +13,6 @@ from components.panels import forced_meanings, meanings
 from components.panels.diagram import axis_options, view_at
 from components.panels.forced_studies import looks, points_done, refusal_if_unforced, seeds_box
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
-from hco_core.base.cache import cache_key
 from hco_core.export.tables import point_table
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, map_plan_of, model_in, seeds_for
@@ -24,7 +22,7 @@ from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.paper.presets import PRESETS, presets_for
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.sweeps.axes import axes_of, neurons_needed
-from hco_core.sweeps.study import Study, compute_study
+from hco_core.sweeps.study import Study
 
 
 def layout(model: Model) -> list:
@@ -57,8 +55,7 @@ def _job_spec(settings: Settings, config: Config) -> JobSpec:
     if refused := refusal_if_unforced(plan, settings["colour"]):
         return refused
     check_plan(config, plan, seeds=seeds)
-    measures = {"with_handovers": settings["colour"] == "handover", "seeds": seeds}
-    return JobSpec(cache_key("map", plan, measures), partial(compute_study, plan, **measures))
+    return job_for("map", settings)
 
 
 def _rebound_effect(study: Study) -> str:

@@ -6,7 +6,6 @@ from components.hosting.config import Config
 from components.hosting.run_source import run_source
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, scenario_of, settings_text
-from hco_core.model.coupling import synaptic_activation
 from hco_core.model.scenario import model_of, wiring_of
 from hco_core.model.signals import acting_drives
 from hco_core.parallel.cores import Turn
@@ -44,7 +43,9 @@ def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]
         "forced": {k + 1: packed(y[kept]) for k, y in forced_currents(run, settings["current"]).items()},
         "spikes": [train.tolist() for train in run.spikes],
         "releases": [
-            bool(not model.is_a_circuit and wiring.releases(k) and synaptic_activation(v.max(), switch) > 0.5)
+            bool(
+                not model.is_a_circuit and wiring.releases(k) and model.synapse.switch(v.max(), switch) > 0.5
+            )
             for k, v in enumerate(run.v)
         ],
         "finalState": settings_text({"initial": run.final_state}, model)["initial"],

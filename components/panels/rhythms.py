@@ -5,7 +5,7 @@ from functools import partial
 from dash import html
 
 from components.common.panes import Caption, drawn_pane, how_to_read, pane
-from components.common.watch import Tool, drawn_note
+from components.common.watch import Tool, drawn_note, job_for
 from components.common.widgets import box, data, rich
 from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
@@ -13,7 +13,6 @@ from components.hosting.limits import check_scenario, check_starts
 from components.hosting.web import Body
 from components.panels import meanings
 from hco_core.analysis.rhythm import UNLOCKED
-from hco_core.base.cache import cache_key
 from hco_core.export.tables import Table, lag_table
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, scenario_of, search_plan_of
@@ -22,8 +21,8 @@ from hco_core.model.parameters import MAX_NEURONS
 from hco_core.model.scenario import model_of, paced_ms
 from hco_core.plots.lag_map import lag_map_figure, named_count
 from hco_core.plots.recurrence import lag_figure
-from hco_core.sweeps.lag_starts import LAG_STARTS, compute_lags
-from hco_core.sweeps.rhythm_search import LagMap, search_rhythms
+from hco_core.sweeps.lag_starts import LAG_STARTS
+from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
 
 _SHOWN_MS = 2000  # of a start that was clicked: the rhythm that it ends in
@@ -60,12 +59,11 @@ def _job_spec(settings: Settings, config: Config) -> JobSpec:
     scenario = scenario_of(settings)
     check_scenario(config, scenario)
     if scenario.neurons <= 2:
-        return JobSpec(cache_key("lags", scenario), partial(compute_lags, scenario))
+        return job_for("lags", settings)
     plan = search_plan_of(settings)
     shortest = scenario.replace(duration=model_of(scenario).duration.low)
     check_starts(config, plan.size, shortest)  # their length is not known yet
-    search = partial(search_rhythms, plan, check=partial(check_starts, config, plan.size))
-    return JobSpec(cache_key("lag map", plan), search)
+    return job_for("lags", settings, check=partial(check_starts, config, plan.size))
 
 
 def _render(result: list[Point | None] | LagMap, settings: Settings) -> Body:

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from components.common.panes import Caption, drawn_pane, how_to_read, pane
-from components.common.watch import Tool
+from components.common.watch import Tool, job_for
 from components.common.widgets import aria, box, button, data, labelled, select, status, text_box
 from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
@@ -15,17 +15,15 @@ from components.hosting.web import Body
 from components.panels import meanings
 from components.panels.diagram import axis_options, round_time
 from hco_core.analysis.readings import pair_lag_text
-from hco_core.base.cache import cache_key
 from hco_core.export import mechanism_tables as tables
 from hco_core.formats.links import drawn_settings, drift_settings
 from hco_core.formats.settings import Settings, response_plan_of, scenario_of
 from hco_core.formats.stamps import stamp
-from hco_core.mechanisms.dissection import Dissection, compute_dissection
-from hco_core.mechanisms.handover import Handover, compute_handover
-from hco_core.mechanisms.lag_drift import LagDrift, compute_drift, drift_summary
+from hco_core.mechanisms.dissection import Dissection
+from hco_core.mechanisms.handover import Handover
+from hco_core.mechanisms.lag_drift import LagDrift, drift_summary
 from hco_core.mechanisms.orbit import Orbit
-from hco_core.mechanisms.orbit_search import find_orbit
-from hco_core.mechanisms.phase_response import PhaseResponse, compute_response
+from hco_core.mechanisms.phase_response import PhaseResponse
 from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, MAX_NEURONS
 from hco_core.model.signals import ignored_note
@@ -35,7 +33,6 @@ from hco_core.plots.multipliers import multiplier_figure
 from hco_core.plots.phase import drift_figure, response_figure
 from hco_core.plots.style import Figure
 from hco_core.sweeps.axes import FORCING_AXES
-from hco_core.sweeps.engine import once
 
 VIEWS = {
     "dissection": ("Fast–slow", "Why it bursts: V against the frozen slow variable"),
@@ -123,11 +120,9 @@ def _picture(figure: Figure, meaning: str, note: str, view: Settings) -> Body:
     return {"figure": figure, "axes": [], "meaning": meaning, "note": note, "stamp": stamp(view)}
 
 
-def _dissection_job(settings: Settings, config: Config) -> JobSpec:
-    scenario = scenario_of(settings)
-    cell = min(settings["cell"], scenario.neurons)  # it may be left over from a larger circuit
-    check_scenario(config, scenario)
-    return JobSpec(cache_key("dissection", scenario, cell), partial(once, compute_dissection, scenario, cell))
+def _job(picture: str, settings: Settings, config: Config) -> JobSpec:
+    check_scenario(config, scenario_of(settings))
+    return job_for(picture, settings)
 
 
 def _render_dissection(found: Dissection, settings: Settings) -> Body:
@@ -141,22 +136,14 @@ def _render_dissection(found: Dissection, settings: Settings) -> Body:
     )
 
 
-def _handover_job(settings: Settings, config: Config) -> JobSpec:
-    scenario = scenario_of(settings)
-    cell = min(settings["cell"], scenario.neurons)
-    check_scenario(config, scenario)
-    return JobSpec(cache_key("handover", scenario, cell), partial(once, compute_handover, scenario, cell))
-
-
 def _render_handover(found: Handover, settings: Settings) -> Body:
     view = vars(scenario_of(settings)) | {"tool": "handover", "cell": found.cell}
     return _picture(handover_figure(found), found.verdict, found.summary.removeprefix(found.verdict), view)
 
 
 def _response_job(settings: Settings, config: Config) -> JobSpec:
-    plan = response_plan_of(settings)
-    check_kicks(config, plan)
-    return JobSpec(cache_key("prc", plan), partial(compute_response, plan))
+    check_kicks(config, response_plan_of(settings))
+    return job_for("prc", settings)
 
 
 def _render_response(response: PhaseResponse, settings: Settings) -> Body:
@@ -178,12 +165,6 @@ def _kicked_view(response: PhaseResponse, number: int) -> Settings | None:
     return vars(scenario) | {"compare": True, "zoom": (0, shown_ms), "cycle": False}
 
 
-def _drift_job(settings: Settings, config: Config) -> JobSpec:
-    scenario = scenario_of(settings)
-    check_scenario(config, scenario)
-    return JobSpec(cache_key("drift", scenario), partial(compute_drift, scenario))
-
-
 def _render_drift(drift: LagDrift, settings: Settings) -> Body:
     note = drift_summary(drift, lambda lag: pair_lag_text([lag]))
     return _picture(
@@ -193,14 +174,6 @@ def _render_drift(drift: LagDrift, settings: Settings) -> Body:
 
 def _start_view(drift: LagDrift, place: int) -> Settings | None:
     return vars(point.scenario) if 0 <= place < len(drift.starts) and (point := drift.starts[place]) else None
-
-
-def _orbit_job(settings: Settings, config: Config) -> JobSpec:
-    scenario, period_ms = scenario_of(settings), settings["orbit_ms"]
-    check_scenario(config, scenario)
-    return JobSpec(
-        cache_key("orbit", scenario, period_ms), lambda engine: once(find_orbit, scenario, engine, period_ms)
-    )
 
 
 def _render_orbit(orbit: Orbit, settings: Settings) -> Body:
@@ -214,16 +187,24 @@ def _render_orbit(orbit: Orbit, settings: Settings) -> Body:
 
 TOOLS = {
     "dissection": Tool(
-        _dissection_job, _render_dissection, tables=lambda found: {"curves": tables.dissection_table(found)}
+        partial(_job, "dissection"),
+        _render_dissection,
+        tables=lambda found: {"curves": tables.dissection_table(found)},
     ),
     "handover": Tool(
-        _handover_job, _render_handover, tables=lambda found: {"traces": tables.handover_table(found)}
+        partial(_job, "handover"),
+        _render_handover,
+        tables=lambda found: {"traces": tables.handover_table(found)},
     ),
     "prc": Tool(
         _response_job, _render_response, _kicked_view, lambda found: {"phases": tables.response_table(found)}
     ),
-    "drift": Tool(_drift_job, _render_drift, _start_view, lambda found: {"lags": tables.drift_table(found)}),
+    "drift": Tool(
+        partial(_job, "drift"), _render_drift, _start_view, lambda found: {"lags": tables.drift_table(found)}
+    ),
     "orbit": Tool(
-        _orbit_job, _render_orbit, tables=lambda found: {"multipliers": tables.multiplier_table(found)}
+        partial(_job, "orbit"),
+        _render_orbit,
+        tables=lambda found: {"multipliers": tables.multiplier_table(found)},
     ),
 }

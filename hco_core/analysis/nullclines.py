@@ -30,7 +30,7 @@ def has_a_phase_plane(model: Model) -> bool:
 def under_full_input(scenario: Scenario, index: int) -> NeuronConstants | None:
     """Its constants while every neuron with a synapse onto it is fully active; None if there is none."""
     p, synapses = scenario.of_neuron(index), wiring_of(scenario).synapses[index]
-    opening = model_of(scenario).synaptic_gate(1.0, p).steady if scenario.syn_decay else 1.0
+    opening = model_of(scenario).synapse.gate(1.0, p).steady if scenario.syn_decay else 1.0
     for _, g, e_mv in synapses:
         vars(p).update(model_of(scenario).with_conductance(p, g * opening, e_mv))
     return p if synapses else None

@@ -12,7 +12,6 @@ import numpy as np
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.analysis.threshold_effect import kind_of_ending
 from hco_core.base.errors import NotApplicable
-from hco_core.model.coupling import synaptic_activation
 from hco_core.model.scenario import Scenario, equations_of, model_of, synapses_of, wiring_of
 from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint, Lanes
@@ -87,7 +86,7 @@ class _TurnRule(NamedTuple):
 
 def _turn_rule(scenario: Scenario, t: np.ndarray, v: np.ndarray) -> _TurnRule:
     """The level is where the synaptic switch is half way between its lowest and its highest."""
-    least, most = synaptic_activation(np.array([v.min(), v.max()]), scenario.of_neuron(0))
+    least, most = model_of(scenario).synapse.switch(np.array([v.min(), v.max()]), scenario.of_neuron(0))
     if most - least < _LEAST_SWITCHING:
         raise NotApplicable("the inhibition hardly changes through a cycle, so there is no turn to hand over")
     half = (least + most) / 2

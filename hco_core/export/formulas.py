@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from hco_core.export.dialects import Dialect
 from hco_core.formats.numbers import number_text
-from hco_core.model.coupling import Inputs, coupling, synaptic_activation
+from hco_core.model.coupling import Inputs, coupling
 from hco_core.model.forcing import DRIVE_QUANTITIES, FORCING_QUANTITIES
 from hco_core.model.maths import TERMS
 from hco_core.model.parameters import NeuronConstants, Quantity
@@ -70,7 +70,7 @@ def traced_inputs(scenario: Scenario, states: list[list[Term]], system: System) 
         opening = states[source - 1][-1]
         if not equations_of(scenario).is_gated:
             switch = NeuronConstants(syn_slope=slope, syn_threshold=threshold)
-            opening = synaptic_activation(states[source - 1][V], switch, TERMS)
+            opening = model_of(scenario).synapse.switch(states[source - 1][V], switch, TERMS)
             opening = system.helper(dialect.added(f"s{source}"), opening)
         ends = f"{source}_{target}"
         conductance = g if scenario.synapses is None else constant(f"w_{ends}", weight, WEIGHT) * g

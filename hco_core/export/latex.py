@@ -148,7 +148,7 @@ def _synaptic_gate(model: Model) -> str:
     decay = _LATEX.text(p.syn_decay)
     opening = f"With ${decay} = 0$, $s = u$. Otherwise it rises and decays:"
     lead = "It rises and decays:" if model.parameters["syn_decay"].low else opening
-    return f"{lead}\n\n{_block(_gate_equations('s', model.synaptic_gate(_symbol('u'), p)))}\n"
+    return f"{lead}\n\n{_block(_gate_equations('s', model.synapse.gate(_symbol('u'), p)))}\n"
 
 
 def _is_short(formula: Term) -> bool:

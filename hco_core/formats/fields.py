@@ -28,7 +28,6 @@ from hco_core.model.scenario import (
 )
 from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.starts import name_of_start, named_start
-from hco_core.model.state import SYNAPTIC_GATE
 from hco_core.runs.run import current_symbols
 from hco_core.sweeps.axes import axes_of
 from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS, MAX_SEEDS, USUAL_SEEDS
@@ -105,7 +104,7 @@ def _read_initial(model: Model, value: Any, key: str) -> tuple[float, ...]:
     expected = f"initial must be {size} numbers a neuron ({2 * size} numbers for a pair) or one of {names}"
     if not isinstance(value, list | tuple):
         raise InputError(f"{expected}, not {quoted(value)}")
-    variables, refusals = [*model.variables.values(), SYNAPTIC_GATE], []
+    variables, refusals = [*model.variables.values(), model.synapse.variable], []
     for each in (len(variables) - 1, len(variables))[
         : 2 - model.is_a_circuit
     ]:  # without the synaptic gate, and with it

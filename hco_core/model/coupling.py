@@ -5,8 +5,8 @@ from functools import reduce
 from operator import add
 from typing import Generic, NamedTuple, cast
 
-from hco_core.model.maths import NUMPY, Maths, N
-from hco_core.model.parameters import NeuronConstants
+from hco_core.model.maths import N
+from hco_core.model.synapse import SynapseKind
 
 COUPLING_SYMBOLS = {"syn": "I_syn", "gap": "I_gap"}
 
@@ -32,13 +32,8 @@ def total(terms: Sequence[N]) -> N:
     return reduce(add, terms) if terms else cast(N, 0)
 
 
-def synaptic_activation(v_source: N, p: NeuronConstants, maths: Maths[N] = NUMPY) -> N:
-    """The switch that opens a synapse."""
-    return maths.switch(p.syn_slope * (v_source - p.syn_threshold))
-
-
 def coupling(v: N, inputs: Inputs[N]) -> Coupling[N]:
     return Coupling(
-        syn=total([g * (v - e_syn) * opening for g, e_syn, opening in inputs.synapses]),
+        syn=total([SynapseKind.current(v, *synapse) for synapse in inputs.synapses]),
         gap=total([g_el * (v - v_other) for g_el, v_other in inputs.gaps]),
     )

@@ -10,11 +10,12 @@ import numpy as np
 from hco_core.base.cached_property import cached_property
 from hco_core.model.controls import Controls
 from hco_core.model.coupling import Coupling, total
-from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Rates, Relaxation
+from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import DURATION, NeuronConstants, Parameter, Quantity
 from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, Variable
+from hco_core.model.synapse import SynapseKind
 from hco_core.model.units import USUAL_UNITS, Units
 from hco_core.model.wiring import Wiring
 
@@ -44,7 +45,7 @@ class TwoSlopes(NamedTuple):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Model:
-    """A cell: its equations as methods, and four parts that say how to solve, read and show them.
+    """A cell: its equations as methods, its synapse, and four parts on how to solve and show them.
 
     A subclass supplies `currents`, `gates` and `scales`. These compute with any `Number` and its `Maths`,
     so the same lines run on NumPy, become the solver's kernel, and are printed for other simulators.
@@ -63,6 +64,7 @@ class Model:
     duration_ms: float  # of its usual run, which holds a dozen cycles or more
     duration: Quantity = DURATION
 
+    synapse: SynapseKind = field(default_factory=SynapseKind)
     roles: VariableRoles
     numerics: Numerics
     controls: Controls
@@ -97,10 +99,6 @@ class Model:
 
     def scales(self, p: NeuronConstants) -> Scales:
         raise NotImplementedError
-
-    def synaptic_gate(self, switch: N, p: NeuronConstants) -> Rates[N]:
-        """Of a synapse that rises and decays."""
-        return Rates(switch / p.syn_rise, 1 / p.syn_decay)
 
     def carries_a_burst(self, slow: float, p: NeuronConstants) -> bool:
         """Whether this much of the slow variable raises a wave that spikes ride on."""

@@ -5,35 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.model.coupling import Coupling, Inputs, coupling, synaptic_activation
+from hco_core.model.coupling import Coupling, Inputs, coupling
 from hco_core.model.definition import Model
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
 from hco_core.model.registry import model_cache
-from hco_core.model.state import SYNAPTIC_GATE, State, V
+from hco_core.model.state import State, V
 
 _GATED, _DRIVEN = "+s", "~"
-_OF_THE_WIRES = ("g", "e_syn")
-_OF_THE_GATE = ("syn_rise", "syn_decay")
 
 
 class Equations:
     """Each has a kernel of its own, so a run pays nothing for a synaptic gate or a drive that it lacks."""
 
     def __init__(self, model: Model, is_gated: bool, drive_slots: int = 0) -> None:
-        self.model, self.is_gated = model, is_gated
+        self.model, self.synapse, self.is_gated = model, model.synapse, is_gated
         self.drive_slots = drive_slots  # for each neuron
         self.compiles_as = model.draft.name + _GATED * is_gated + _DRIVEN * drive_slots
         self.leaps = model.numerics.leaps and not is_gated
         gate = "s" if "s" not in model.variables else "syn.s"
-        self.variables = model.variables | ({gate: SYNAPTIC_GATE} if is_gated else {})
+        self.variables = model.variables | ({gate: self.synapse.variable} if is_gated else {})
         self.size, self.slow = len(self.variables), list(self.variables).index(model.roles.slow)
         self.lowest, self.highest = np.array([(x.low, x.high) for x in self.variables.values()], float).T
         self.is_unbounded = any(variable.is_unbounded for variable in self.variables.values())
         self.positive = [k for k, variable in enumerate(self.variables.values()) if variable.is_positive]
         # By the name of a constant, the parameter that gives neuron 2 a value of its own.
         self.of_second = {name[:-1]: name for name, x in model.parameters.items() if x.default is None}
-        elsewhere = {*CURRENT_KEYS, *_OF_THE_WIRES, *self.of_second.values(), *_OF_THE_GATE * (not is_gated)}
+        elsewhere = {*CURRENT_KEYS, *self.synapse.of_a_wire, *self.of_second.values()}
+        elsewhere.update(() if is_gated else self.synapse.of_the_gate)
         self.from_the_scenario = [
             name for name in model.parameters if model.is_a_circuit or name not in elsewhere
         ]
@@ -56,13 +55,13 @@ class Equations:
 
     def opening(self, y: Sequence[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> N:
         """The share of this neuron's synapses that is open."""
-        return y[-1] if self.is_gated else synaptic_activation(y[V], p, maths)
+        return y[-1] if self.is_gated else self.synapse.switch(y[V], p, maths)
 
     def gate_slope(self, v: N, s: N, p: NeuronConstants, maths: Maths[N]) -> list[N]:
         """Empty without a gate."""
         if not self.is_gated:
             return []
-        return [self.model.synaptic_gate(synaptic_activation(v, p, maths), p).derivative(s)]
+        return [self.synapse.gate(self.synapse.switch(v, p, maths), p).derivative(s)]
 
     def derivatives(
         self, y: Sequence[N], inputs: Inputs[N], p: NeuronConstants, maths: Maths[N] = NUMPY
@@ -83,7 +82,7 @@ class Equations:
 
     def rows(self, y: State, p: NeuronConstants) -> np.ndarray:
         """The model's variables side by side, then the steady value of the synaptic gate if there is one."""
-        gate = [self.model.synaptic_gate(synaptic_activation(y.v, p), p).steady] if self.is_gated else []
+        gate = [self.synapse.gate(self.synapse.switch(y.v, p), p).steady] if self.is_gated else []
         return np.stack([*y, *gate], axis=-1)
 
     def holding_current(self, states: np.ndarray, p: NeuronConstants) -> np.ndarray:

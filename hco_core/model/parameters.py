@@ -99,27 +99,10 @@ class Parameter(Quantity):
     default: float | None = None
 
 
-SYN_RISE = Parameter("τ_rise", "ms", 0.01, 1000, "Rise time of a synapse that decays", 1.0)
-SYN_DECAY = Parameter("τ_decay", "ms", 0, 10_000, "Decay time of the synapse; at 0 it follows V at once", 0.0)
-
-
 def steady_currents(default: float, low: float, high: float) -> dict[str, Parameter]:
     return {
         key: Parameter(f"I_ext {number}", CURRENT, low, high, f"Steady current into neuron {number}", default)
         for number, key in enumerate(CURRENT_KEYS, 1)
-    }
-
-
-def synapse_parameters(
-    g: float, most_g: float, threshold_mv: float, slope: float, e_syn_mv: float = -80.0
-) -> dict[str, Parameter]:
-    return {
-        "g": Parameter("G", CONDUCTANCE, 0, most_g, "How strongly each neuron inhibits the other", g),
-        "e_syn": Parameter("E_syn", "mV", -110, 0, "Synaptic reversal potential", e_syn_mv),
-        "syn_threshold": Parameter("θ", "mV", -80, 60, "Voltage that opens the synapse", threshold_mv),
-        "syn_slope": Parameter("k_syn", "1/mV", 0.05, 200, "Steepness of the synaptic switch", slope),
-        "syn_rise": SYN_RISE,
-        "syn_decay": SYN_DECAY,
     }
 
 

@@ -7,7 +7,7 @@ from hco_core.base.errors import InputError
 from hco_core.model.definition import Model
 from hco_core.model.parameters import plain, quoted
 from hco_core.model.registry import model_cache
-from hco_core.model.state import SYNAPTIC_GATE, resized
+from hco_core.model.state import resized
 
 
 class NamedStart(tuple[float, ...]):
@@ -50,7 +50,7 @@ def checked_start(model: Model, start: str | Iterable[float], neurons: int) -> t
     given_size, spare = divmod(len(values), max(neurons, 2))
     if spare or given_size not in sizes:
         raise InputError(f"{expected}; {len(values)} were given")
-    variables = cycle([*model.variables.values(), SYNAPTIC_GATE][:given_size])
+    variables = cycle([*model.variables.values(), model.synapse.variable][:given_size])
     return tuple(
         variable.check(f"initial state of neuron {place // given_size + 1}", value)
         for place, (value, variable) in enumerate(zip(values, variables, strict=False))

@@ -46,9 +46,6 @@ def slow_gate(symbol: str, meaning: str) -> Variable:
     return Variable(symbol, "", 0, 1, meaning, error_scale=0.1, span=0.2)
 
 
-SYNAPTIC_GATE = Variable("s", "", 0, 1, "Share of the neuron's synapses that is open")
-
-
 def resized(state: Sequence[float], size: int) -> tuple[float, ...]:
     """One neuron's, with or without the gate of its synapses. That starts shut."""
     return (*state, 0.0)[:size]

@@ -12,45 +12,23 @@ from hco_core.formats.links import LOCAL_ADDRESS, read_link, write_query
 from hco_core.formats.settings import (
     Settings,
     completed,
-    map_plan_of,
-    response_plan_of,
     scenario_of,
-    search_plan_of,
-    seeds_for,
-    sweep_plan_of,
 )
 from hco_core.formats.stamps import stamp
-from hco_core.mechanisms.diagram_with_branch import compute_diagram_with_branch
-from hco_core.mechanisms.dissection import compute_dissection
-from hco_core.mechanisms.handover import compute_handover
-from hco_core.mechanisms.lag_drift import compute_drift
-from hco_core.mechanisms.orbit_search import find_orbit
-from hco_core.mechanisms.phase_response import compute_response
 from hco_core.model.scenario import model_of
 from hco_core.model.signals import ignored_note
 from hco_core.paper.panels import compute_figure
 from hco_core.plots.circuit import circuit_figure
-from hco_core.plots.diagrams import STACKED_VIEWS, diagram_figure, measures_for
-from hco_core.plots.dissection import dissection_figure
-from hco_core.plots.handover import handover_figure
-from hco_core.plots.lag_map import lag_map_figure
-from hco_core.plots.maps import map_figure
-from hco_core.plots.multipliers import multiplier_figure
-from hco_core.plots.phase import drift_figure, response_figure
-from hco_core.plots.recurrence import lag_figure
-from hco_core.plots.style import Figure, meta_of
+from hco_core.plots.style import meta_of
 from hco_core.plots.view import Runner, run_figures
 from hco_core.reports.paper import caption_html, panel_html
+from hco_core.reports.pictures import PICTURES
 from hco_core.sweeps.engine import Engine, Progress, once
 from hco_core.sweeps.ensemble_wording import trend_sentence
-from hco_core.sweeps.lag_starts import compute_lags
 from hco_core.sweeps.probes import checked_run
-from hco_core.sweeps.rhythm_search import search_rhythms
-from hco_core.sweeps.study import compute_study
 
 # The result of a tool, by the tool's name and the settings that it was drawn from.
 Results = Callable[[str, Settings], Any]
-_OF_AN_EXACT_ORBIT = ("dissection", "handover", "orbit", "prc", "drift")
 _HOW_TO_ZOOM = "Drag over a plot to zoom in, and double-click to zoom out."
 
 
@@ -59,27 +37,7 @@ def compute_drawn(tool: str, settings: Settings, engine: Engine) -> Iterator[Pro
         return compute_figure(settings["figure"], settings["tau_h_floor"], engine)
     if tool == "lasting":
         return once(checked_run, scenario_of(settings), engine)
-    if tool in ("dissection", "handover"):
-        compute = compute_dissection if tool == "dissection" else compute_handover
-        scenario = scenario_of(settings)
-        return once(compute, scenario, min(settings["cell"], scenario.neurons), engine)
-    if tool == "orbit":
-        return once(find_orbit, scenario_of(settings), engine, settings["orbit_ms"])
-    if tool == "prc":
-        return compute_response(response_plan_of(settings), engine)
-    if tool == "drift":
-        return compute_drift(scenario_of(settings), engine)
-    if tool == "lags" and settings["neurons"] > 2:
-        return search_rhythms(search_plan_of(settings), engine)
-    if tool == "lags":
-        return compute_lags(scenario_of(settings), engine)
-    if tool == "map":
-        with_handovers, seeds = settings["colour"] == "handover", seeds_for(settings, "colour")
-        return compute_study(map_plan_of(settings), engine, with_handovers=with_handovers, seeds=seeds)
-    plan, measures = sweep_plan_of(settings), measures_for(settings["show"])
-    if settings["follow"] and settings["show"] not in STACKED_VIEWS:
-        return compute_diagram_with_branch(plan, engine, period_ms=settings["orbit_ms"], **measures)
-    return compute_study(plan, engine, seeds=seeds_for(settings, "show"), **measures)
+    return PICTURES[tool].work(settings)(engine)
 
 
 def view_html(settings: Settings, runner: Runner, results: Results) -> bytes:
@@ -114,34 +72,9 @@ def _run_html(settings: Settings, runner: Runner, results: Results) -> Iterator[
     yield values_html(figures["voltage"])
 
 
-def _picture(tool: str, drawn: Settings, result: Any) -> tuple[Figure, int, int]:
-    """With how many points it has, and how many it should."""
-    if tool == "dissection":
-        return dissection_figure(result, drawn["h_scale"]), 1, 1
-    if tool == "handover":
-        return handover_figure(result), 1, 1
-    if tool == "orbit":
-        return multiplier_figure(scenario_of(drawn), result), 1, 1
-    if tool == "prc":
-        return response_figure(response_plan_of(drawn), result), len(result.phase), result.phases
-    if tool == "drift":
-        return drift_figure(result), sum(map(bool, result.starts)), len(result.starts)
-    if tool == "lags" and drawn["neurons"] > 2:
-        plan = search_plan_of(drawn)
-        return lag_map_figure(plan, result), len(result.trajectories), plan.size
-    if tool == "lags":
-        return lag_figure(scenario_of(drawn), result), sum(map(bool, result)), len(result)
-    figure = (
-        diagram_figure(result, drawn["show"]) if tool == "diagram" else map_figure(result, drawn["colour"])
-    )
-    needs_seeds = seeds_for(drawn, "show" if tool == "diagram" else "colour")
-    done = [point for point in result.finished if point.ensemble or point.error or not needs_seeds]
-    return figure, len(done), result.plan.size
-
-
 def _pictures(settings: Settings) -> Iterator[tuple[str, Settings]]:
     """Each tool that has a picture, with what that is drawn from."""
-    if settings["tool"] in ("dissection", "handover", "orbit"):
+    if settings["tool"] in PICTURES.keys() - NESTED_LINK_KEYS:
         yield settings["tool"], settings
     for tool in filter(settings.get, NESTED_LINK_KEYS):
         nested, problems = read_link(settings[tool])
@@ -153,7 +86,7 @@ def _pictures(settings: Settings) -> Iterator[tuple[str, Settings]]:
 def _meaning(tool: str, drawn: Settings, result: Any) -> str:
     """A diagram or a map says in its caption which of its parts ignore the noise."""
     sentences = [getattr(result, "summary", "")]
-    if tool in _OF_AN_EXACT_ORBIT:
+    if PICTURES[tool].ignores_forcing:
         sentences.append(ignored_note(scenario_of(drawn)))
     if tool == "diagram" and drawn["show"] in ("jitter", "survival"):
         sentences.append(trend_sentence(result))
@@ -167,9 +100,11 @@ def _pictures_html(settings: Settings, results: Results) -> Iterator[str]:
         except NotApplicable as reason:
             yield f"<p>{text_html(f'No picture for {tool}: {reason}.')}</p>"
             continue
-        figure, done, size = _picture(tool, drawn, result)
+        picture = PICTURES[tool]
+        figure = picture.draw(result, drawn)
+        missing, size = picture.missing(result, drawn) if picture.missing else (0, 1)
         yield f"<h2>{text_html(meta_of(figure)['description'])}</h2>"
         yield f"<p>{text_html(meaning)}</p>" if (meaning := _meaning(tool, drawn, result)) else ""
-        yield f"<p>{size - done} of {size} points had not been computed.</p>" if done < size else ""
+        yield f"<p>{missing} of {size} points had not been computed.</p>" if missing else ""
         yield plots_html([figure])
         yield values_html(figure)

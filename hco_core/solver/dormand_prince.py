@@ -10,7 +10,7 @@ from functools import partial
 from operator import add
 from typing import Any
 
-from hco_core.model.coupling import Coupling, synaptic_activation, total
+from hco_core.model.coupling import Coupling, total
 from hco_core.model.equations import Equations
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
@@ -29,11 +29,11 @@ _STABLE_STEP_TIMES_RATE = 5.5  # the method is stable up to 6.4
 _HELD_BY_STABILITY = 3.0  # of the step times the fastest rate
 
 
-def _switch(v: Pack, p: NeuronConstants, leap: Leap | None) -> Pack:
+def _switch(equations: Equations, v: Pack, p: NeuronConstants, leap: Leap | None) -> Pack:
     if not leap:
-        return synaptic_activation(v, p, VECTOR)
+        return equations.synapse.switch(v, p, VECTOR)
     # Out of the switch's reach, a leaping column spares the others its exp.
-    usual = synaptic_activation(where(leap.columns, 1e6, v), p, VECTOR)
+    usual = equations.synapse.switch(where(leap.columns, 1e6, v), p, VECTOR)
     return where(leap.columns, leap.activation(offset_of(v, p)), usual)
 
 
@@ -66,7 +66,7 @@ def _stages(
         return [*so_far_at(stage, stage + 1), *so_far_at(stage + 1, stage + 1), last_weight, goes_on, *times]
 
     def coupling_at(gate: list[Pack], leap: Leap | None, time: Pack, v: Pack) -> Coupling:
-        return coupling_in(rows, equations, v, gate[0] if gate else _switch(v, p, leap), time)
+        return coupling_in(rows, equations, v, gate[0] if gate else _switch(equations, v, p, leap), time)
 
     with rows.loop([partial(opening, stage) for stage in range(0, STAGES, 2)]) as (turn, given):
         y_stage, so_far, (weight, goes_on, time, next_time) = given[:size], given[size:-4], given[-4:]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from hco_core.model.coupling import ALONE, Coupling, Inputs, coupling, synaptic_activation, total
+from hco_core.model.coupling import ALONE, Coupling, Inputs, coupling, total
 from hco_core.model.equations import Equations
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
@@ -81,7 +81,7 @@ def _differentiated(
     if equations.is_gated:
         openings = of_others(y[-1], size + layout.MOST_OTHERS)
     else:
-        openings = [synaptic_activation(v, p, maths) for v in others_v]
+        openings = [equations.synapse.switch(v, p, maths) for v in others_v]
     synapses = [
         (constant(layout.SYNAPSE_G + k), constant(layout.SYNAPSE_E + k), opening)
         for k, opening in enumerate(openings)

@@ -11,14 +11,8 @@ from hco_core.model.controls import Controls, Example, Range, Slider
 from hco_core.model.from_file.equations import FileEquations
 from hco_core.model.from_file.keys import WIENER_SCALE, former_key
 from hco_core.model.from_file.survey import Survey, round_number
-from hco_core.model.parameters import (
-    ANY_SIZE,
-    CURRENT_KEYS,
-    DURATION,
-    Parameter,
-    Quantity,
-    synapse_parameters,
-)
+from hco_core.model.parameters import ANY_SIZE, CURRENT_KEYS, DURATION, Parameter, Quantity
+from hco_core.model.synapse import synapse_parameters
 from hco_core.model.units import Units
 from hco_core.ode.system import System
 

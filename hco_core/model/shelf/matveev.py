@@ -9,17 +9,10 @@ from hco_core.model.controls import Controls, Example, Slider
 from hco_core.model.definition import Model, Scales
 from hco_core.model.gates import Gate, Rates, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
-from hco_core.model.parameters import (
-    CONDUCTANCE,
-    SYN_DECAY,
-    SYN_RISE,
-    NeuronConstants,
-    Parameter,
-    steady_currents,
-    synapse_parameters,
-)
+from hco_core.model.parameters import CONDUCTANCE, NeuronConstants, Parameter, steady_currents
 from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, Variable, slow_gate, voltage
+from hco_core.model.synapse import SYN_DECAY, SYN_RISE, SynapseKind, synapse_parameters
 
 _T_OPENS_MV = -52.0
 _WAVE_SHARE_OF_LEAK = (
@@ -69,6 +62,12 @@ _CONTROLS = Controls(
 )
 
 
+class _HeldOpen(SynapseKind):
+    def gate(self, switch: N, p: NeuronConstants) -> Rates[N]:
+        """It decays only while the switch is off."""
+        return Rates(switch / p.syn_rise, (1 - switch) / p.syn_decay)
+
+
 class Matveev(Model):
     def currents(self, y: State, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, N]:
         return {
@@ -84,10 +83,6 @@ class Matveev(Model):
             "w": Relaxation(1 / (1 + e(-8, -3)), p.phi * (e(-8, 12) + e(-8, -12)) / 2),
             "h": Rates((1 - a) / p.tau_fill, a / p.tau_drain),
         }
-
-    def synaptic_gate(self, switch: N, p: NeuronConstants) -> Rates[N]:
-        """It decays only while the switch is off."""
-        return Rates(switch / p.syn_rise, (1 - switch) / p.syn_decay)
 
     def scales(self, p: NeuronConstants) -> Scales:
         return Scales(
@@ -125,6 +120,7 @@ MODEL = Matveev(
         "eleven": ((12.8, 0.5, 0.1235, 0.849), (-55.7, 0, 0.1333, 0)),
     },
     duration_ms=1000.0,
+    synapse=_HeldOpen(),
     roles=VariableRoles(slow="h", frozen={"tau_fill": 1e30, "tau_drain": 1e30}, slow_conductance="g_ca"),
     numerics=Numerics(fixed_step_ms=0.001),
     controls=_CONTROLS,

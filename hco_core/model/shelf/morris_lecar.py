@@ -6,16 +6,10 @@ from hco_core.model.controls import Controls, Example, Slider
 from hco_core.model.definition import Model, Scales
 from hco_core.model.gates import Gate, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
-from hco_core.model.parameters import (
-    CONDUCTANCE,
-    DURATION,
-    NeuronConstants,
-    Parameter,
-    steady_currents,
-    synapse_parameters,
-)
+from hco_core.model.parameters import CONDUCTANCE, DURATION, NeuronConstants, Parameter, steady_currents
 from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, slow_gate, voltage
+from hco_core.model.synapse import synapse_parameters
 
 _PARAMETERS = {
     **steady_currents(0.8, -2, 5),

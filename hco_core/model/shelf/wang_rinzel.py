@@ -4,15 +4,10 @@ from hco_core.model.controls import Controls, Example, Slider
 from hco_core.model.definition import Model, Scales
 from hco_core.model.gates import Gate, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
-from hco_core.model.parameters import (
-    CONDUCTANCE,
-    NeuronConstants,
-    Parameter,
-    steady_currents,
-    synapse_parameters,
-)
+from hco_core.model.parameters import CONDUCTANCE, NeuronConstants, Parameter, steady_currents
 from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, slow_gate, voltage
+from hco_core.model.synapse import synapse_parameters
 
 _SLOW_INHIBITION = {"g_ca": 0.5, "g_leak": 0.05, "g": 0.2, "phi": 2, "syn_threshold": -35, "syn_decay": 200}
 

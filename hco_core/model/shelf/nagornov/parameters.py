@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from hco_core.model.parameters import CONDUCTANCE, CURRENT, SYN_DECAY, SYN_RISE, Parameter
+from hco_core.model.parameters import CONDUCTANCE, CURRENT, Parameter
+from hco_core.model.synapse import SYN_DECAY, SYN_RISE
 
 # The floor of τ_h. assets/model.md gives the source of each.
 FLOOR_MS, FORMER_FLOOR_MS, PRINTED_FLOOR_MS = 62.7, 85.0, 22.7
