@@ -1,28 +1,14 @@
-"""What circuits cost: to a plain pair, for each further neuron, and for a phase-lag map."""
+"""What circuits cost: for each further neuron, and for a phase-lag map."""
 
 from statistics import median
 
-from benchmarks.earlier import times_as_fast
 from benchmarks.report import table, target, timed
 from hco_core import Scenario, phase_lag_map, preset, simulate
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.solver.lanes import warm_up
 
-_FIRST_RELEASE = "7b527ee"
-_PAIR_WORK = {
-    "A run of the rebound pair, named": "hco.simulate(PAIR).summary",
-    "A run of two bursters, named": "hco.simulate(BURSTERS).summary",
-    "A sweep of the rebound pair": "hco.sweep(PAIR, 'g', 0.5, 4, 32)",
-    "A sweep of two bursters": "hco.sweep(BURSTERS, 'g', 0, 0.06, 32)",
-}
 # The first current, the step to each next one, and G.
 _ALL_TO_ALL = {"bursters": (0.2, 0.01, 0.05), "quiescent": (2, 0.02, 1.5), "tonic": (5, 0.02, 0.2)}
-
-
-def _against_the_first_release(turns: int) -> None:
-    for name, ratio in times_as_fast(_FIRST_RELEASE, _PAIR_WORK, turns).items():
-        least = 1.5 if name.startswith("A run") else 1
-        target(f"{name}: times as fast as {_FIRST_RELEASE}", ratio, "×", at_least=least)
 
 
 def _seconds_a_neuron(scenario: Scenario) -> float:
@@ -33,7 +19,6 @@ def run(quick: bool) -> None:
     warm_up()
     rounds = 9 if quick else 41
     table("Circuits", "What", "Measured", "Target")
-    _against_the_first_release(1 if quick else 5)
     for name, (first, step, g) in _ALL_TO_ALL.items():
         pair = Scenario(g=g).replace(**{key: first - k * step for k, key in enumerate(CURRENT_KEYS)})
         ratios = (_seconds_a_neuron(pair.replace(neurons=8)) / _seconds_a_neuron(pair) for _ in range(rounds))

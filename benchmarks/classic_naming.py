@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.report import row, table
 from components.panels.controls import slider_stops
 from hco_core import Rhythm, Scenario, simulate
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 _SEED, _SAMPLES, _LONGER = 2026, 300, 8
 _LEAST_SWING_MV = 15.0
@@ -84,7 +84,7 @@ def run(quick: bool) -> None:
         "Of those, differing",
         "How",
     )
-    for model in (model for name, model in SHELF.items() if name != DEFAULT_MODEL):
+    for model in (model for name, model in BUILT_IN.items() if name != DEFAULT_MODEL):
         scenarios = samples(model, _SAMPLES // (10 if quick else 1))
         rhythms = [(each, simulate(each, cache=False, progress=False).rhythm) for each in scenarios]
         faults = [fault(rhythm, _read(each, model)) for each, rhythm in rhythms if rhythm.settled]

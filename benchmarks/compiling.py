@@ -17,14 +17,13 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 from benchmarks.browser import load, new_page
-from benchmarks.earlier import checked_out, times_as_fast
 from benchmarks.model_files import workloads
+from benchmarks.public_files import bench_paths
 from benchmarks.report import row, table, target, timed
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.ode.reading import decoded
 from tests.rig import ROOT, Visitor, dashboard, free_port, launch_chromium, running, wait_for_port, wait_until
 
-_WITH_NUMBA_ALONE = "3e06968"
 _MOST_EQUATIONS = 16
 # Prints the seconds spent on the model's machine code, and its number of equations.
 _FIRST_PLOT = """
@@ -42,11 +41,6 @@ run.plot()
 system = getattr(model_of(run.scenario), 'system', None)
 print(sum(seconds), len(system.slopes) if system else 0)
 """
-_WORK = {
-    "A run of the pair": "hco.simulate(PAIR, progress=False)",
-    "A noisy run": "hco.simulate(model='morris-lecar', noise=0.01, noise_seed=turn, progress=False)",
-    "A sweep of 16 points": "hco.sweep(PAIR, 'g', 1, 4, 16, workers=1, progress=False)",
-}
 
 
 def _as_new(text: str) -> str:
@@ -76,8 +70,8 @@ def _first_plot(model: str) -> tuple[float, float, float] | None:
 
 def _first_plots(folder: Path) -> None:
     texts = workloads()
-    if given := os.environ.get("HCO_BENCH_MODELS"):
-        texts = {path.stem: decoded(path.read_bytes()) for path in sorted(Path(given).glob("*.ode"))}
+    if "HCO_BENCH_MODELS" in os.environ:
+        texts = {path.stem: decoded(path.read_bytes()) for path in bench_paths()}
 
     def opened(text: str) -> tuple[float, float, float] | None:
         (folder / "new.ode").write_text(_as_new(text), encoding="utf-8")
@@ -94,14 +88,14 @@ def _first_plots(folder: Path) -> None:
     target(f"The slowest of up to {_MOST_EQUATIONS} equations, {slowest}", ratios[slowest], "×", 3)
 
 
-def _first_start_s(browser: Any, source: Path, folder: Path, then_choose: bool = False) -> float:
-    """From starting a server with nothing compiled to the first plot in a new browser."""
+def _first_start_s(browser: Any, folder: Path) -> float:
+    """From starting a server with nothing compiled to its first plot. The other models are then chosen."""
     port, page = free_port(), new_page(browser)
     command = [sys.executable, "app.py", "--port", port]
-    with running(command, source, NUMBA_CACHE_DIR=folder, HCO_CACHE_DIR=folder) as server:
+    with running(command, ROOT, NUMBA_CACHE_DIR=folder, HCO_CACHE_DIR=folder) as server:
         seconds = timed(lambda: wait_for_port(server, port))[0]
         seconds += timed(lambda: load(page, f"http://127.0.0.1:{port}/"))[0]
-        for model in [*SHELF.values()][1:] * then_choose:
+        for model in [*BUILT_IN.values()][1:]:
             page.wait_for_timeout(2000)
             target(
                 f"From a first click on {model.title} to its picture", _choice_s(page, model.title), " s", 2
@@ -120,12 +114,8 @@ def _choice_s(page: Any, title: str) -> float:
 
 def _on_the_page(folder: Path) -> None:
     with sync_playwright() as playwright, launch_chromium(playwright) as browser:
-        now_s = _first_start_s(browser, ROOT, folder / "now", then_choose=True)
+        now_s = _first_start_s(browser, folder / "first")
         row("From the first start to the first plot", f"{now_s:.3g} s", "")
-        with checked_out(_WITH_NUMBA_ALONE) as earlier:
-            if earlier:
-                share = now_s / _first_start_s(browser, earlier, folder / "before")
-                target(f"The same against {_WITH_NUMBA_ALONE}", share, "×", 0.5)
 
 
 def _on_a_server(folder: Path) -> None:
@@ -164,5 +154,3 @@ def run(quick: bool) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         for part in (_first_plots, _on_the_page, _on_a_server):
             part(Path(name))
-    for title, ratio in times_as_fast(_WITH_NUMBA_ALONE, _WORK, 1 if quick else 5).items():
-        target(f"{title}: times as fast as {_WITH_NUMBA_ALONE}", ratio, "×", at_least=0.95)

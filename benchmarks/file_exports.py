@@ -61,7 +61,7 @@ def run(quick: bool) -> None:
     verdicts = []
     for model in bench_models():
         alone = Scenario(model=model, parameters={WIENER_SCALE: 0} if model.numerics.white_noises else {})
-        scenarios = [alone] if quick or model.is_a_circuit else [alone, alone.replace(neurons=2)]
+        scenarios = [alone] if quick or model.has_own_synapses else [alone, alone.replace(neurons=2)]
         verdicts += (own := list(map(_verdict, scenarios)))
         row(model.title, *[*own, ""][:2])
     table("Exports of files", "What", "Measured", "Target")

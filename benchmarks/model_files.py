@@ -1,25 +1,32 @@
-"""Models from .ode files: a run beside XPPAUT at equal error, and sweeps."""
+"""Models from .ode files: a run beside XPPAUT at equal error, and sweeps.
+
+HCO_BENCH_MODELS names a folder of .ode files to hold against CVODE in place of the shipped examples.
+"""
 
 import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.public_files import bench_models
 from benchmarks.report import missed, row, table, target, timed
 from benchmarks.solvers import tolerances
 from hco_core import Scenario, SolverError, load_model, sweep
 from hco_core.export.programs import xppaut_file
 from hco_core.model.scenario import model_of
 from hco_core.solver.between_steps import Even
+from hco_core.solver.lanes import Lanes
+from hco_core.solver.outcome import record_outcome
 from hco_core.solver.single import integrate
 
 _EXAMPLES = Path(__file__).parents[1] / "examples"
 _SAMPLES, _BAR = 2000, 0.02  # of the range, at every sample
+_METHODS = ("rungekutta", "5dp", "83dp", "qualrk", "cvode", "stiff")  # XPPAUT's
 _SQUID = """
 par i=10
 v'=i-120*m^3*h*(v-50)-36*n^4*(v+77)-0.3*(v+54.4)
@@ -66,17 +73,20 @@ def _xppaut(text: str, options: str, folder: Path) -> tuple[float, np.ndarray]:
     return seconds, np.array([float(line.split()[1]) for line in output.read_text().splitlines()])
 
 
-def _xppaut_ladders(total: float) -> Iterator[list[str]]:
+def _xppaut_ladders(total: float, methods: Sequence[str]) -> Iterator[list[str]]:
     """For each of its methods, ever finer settings."""
     step = total / _SAMPLES
-    yield [f"total={total},meth=rungekutta,dt={step / 2**k},njmp={2**k}" for k in range(10)]
-    for method in ("5dp", "83dp", "qualrk", "cvode", "stiff"):
-        yield [f"total={total},meth={method},dt={step},toler={x},atoler={x}" for x in tolerances(3, 10)]
+    for method in methods:
+        if method == "rungekutta":
+            yield [f"total={total},meth={method},dt={step / 2**k},njmp={2**k}" for k in range(10)]
+        else:
+            yield [f"total={total},meth={method},dt={step},toler={x},atoler={x}" for x in tolerances(3, 10)]
 
 
-def _fastest_s(text: str, path: Path, rounds: int) -> tuple[float, float]:
+def _fastest_s(
+    text: str, scenario: Scenario, folder: Path, methods: Sequence[str], rounds: int
+) -> tuple[float, float]:
     """Ours and XPPAUT's, without the time that it takes to start and to read the file."""
-    scenario = Scenario(model=path)
     samples = Even(scenario.duration / _SAMPLES)
     exact = integrate(scenario, samples, 1e-12)[1][:, 1]
 
@@ -92,10 +102,10 @@ def _fastest_s(text: str, path: Path, rounds: int) -> tuple[float, float]:
     def best(trial: Callable[[], float]) -> float:
         return min(trial() for _ in range(rounds))
 
-    tolerance = next(filter(ours_is_right, tolerances(3, 11)))
+    tolerance = next(filter(ours_is_right, tolerances(3, 11)), 1e-12)
     ours_s = best(lambda: timed(lambda: integrate(scenario, ((0, samples.step_ms),), tolerance))[0])
-    xppaut, theirs_s = partial(_xppaut, text, folder=path.parent), np.inf
-    for ladder in _xppaut_ladders(scenario.duration):
+    xppaut, theirs_s = partial(_xppaut, text, folder=folder), np.inf
+    for ladder in _xppaut_ladders(scenario.duration, methods):
         for options in ladder:
             seconds, v = xppaut(options)
             if is_right(v):
@@ -103,6 +113,25 @@ def _fastest_s(text: str, path: Path, rounds: int) -> tuple[float, float]:
             if seconds > theirs_s or is_right(v):
                 break
     return ours_s, theirs_s - best(lambda: xppaut("total=1e-6,dt=1e-6")[0])
+
+
+def _against_cvode(folder: Path, rounds: int) -> None:
+    """Files with noise are left out, since CVODE draws none."""
+    for model in (model for model in bench_models() if not model.numerics.white_noises):
+        scenario = Scenario(model=model)
+        lanes = Lanes(1, scenario)
+        lanes.run([partial(record_outcome, scenario=scenario)])
+        title = f"{model.title}{', stiff' * lanes.lanes[0].has_been_stiff}"
+        ours_s, theirs_s = _fastest_s(xppaut_file(scenario), scenario, folder, ["cvode"], rounds)
+        if theirs_s == np.inf:
+            row(f"Times as fast as CVODE, {title}", "CVODE did not come within the bar", "")
+        else:
+            target(
+                f"Times as fast as CVODE, {title} ({1000 * ours_s:.2g} ms)",
+                theirs_s / ours_s,
+                "×",
+                at_least=1,
+            )
 
 
 def _sweeps(path: Path) -> None:
@@ -124,12 +153,16 @@ def run(quick: bool) -> None:
         for title, path in paths.items():
             path.write_text(texts[title])
         for title, path in paths.items() if shutil.which("xppaut") else ():
-            ours_s, theirs_s = _fastest_s(texts[title], path, 2 if quick else 5)
+            ours_s, theirs_s = _fastest_s(
+                texts[title], Scenario(model=path), folder, _METHODS, 2 if quick else 5
+            )
             if theirs_s == np.inf:
                 missed.append(f"XPPAUT did not come within the bar on {title}")
                 continue
             row(f"A run, {title}", f"{1000 * ours_s:.3g} ms, and XPPAUT {1000 * theirs_s:.3g} ms", "")
             target(f"Times as fast as XPPAUT, {title}", theirs_s / ours_s, "×", at_least=5)
-        if not shutil.which("xppaut"):
+        if shutil.which("xppaut"):
+            _against_cvode(folder, 3)
+        else:
             missed.append("XPPAUT was not measured on files")
         _sweeps(paths["squid axon"])

@@ -7,7 +7,7 @@ import numpy as np
 
 from components.panels.controls import slider_stops
 from hco_core import Scenario, sweep
-from hco_core.model.shelf.nagornov import MODEL
+from hco_core.model.builtin.nagornov import MODEL
 
 _NEAR_BORDER = 0.6  # the share of the pairs
 _LIKE_CURRENTS, _LIKE_WITHIN_STOPS = 0.5, 5

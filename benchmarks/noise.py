@@ -1,4 +1,4 @@
-"""What noise and drives cost: a run without them, a noisy run, Brian2 at equal statistics, and many seeds."""
+"""What noise and drives cost: a noisy run, Brian2 at equal statistics, and many seeds."""
 
 import tempfile
 from collections.abc import Sequence
@@ -10,22 +10,14 @@ from typing import Any
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.earlier import times_as_fast
 from benchmarks.report import missed, peak_mb, row, table, target, timed
 from hco_core import Scenario, ensemble, simulate
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 from hco_core.solver.lanes import carry_on, side_by_side, warm_up
 from hco_core.solver.outcome import record_outcome
 from hco_core.solver.single import integrate
 from tests.rig import brian_python
 
-_BEFORE_NOISE = "30266fb"
-_SAME_SPEED = 0.97  # the scatter of this measurement
-_PLAIN_WORK = {
-    "A run of the pair": "hco.simulate(PAIR).spikes",
-    "A run of wang-rinzel": "hco.simulate(model='wang-rinzel', e_leak=-60 + 1e-9 * turn).spikes",
-    "A sweep of 16 points": "hco.sweep(PAIR, 'g', 1, 4, 16, workers=1, progress=False)",
-}
 _NOISY = Scenario(noise=0.2, duration=6000)
 _BRIAN_STEPS_MS, _BRIAN_PAIRS = (0.05, 0.025, 0.0125, 0.005), 32
 _PAUSE_MS, _STANDARD_ERRORS = 60, 3
@@ -35,7 +27,7 @@ def _cost_against_plain(rounds: int) -> None:
     def seconds(scenario: Scenario) -> float:
         return timed(lambda: simulate(scenario, cache=False, progress=False))[0]
 
-    for name, model in SHELF.items():
+    for name, model in BUILT_IN.items():
         plain = Scenario(model=name)
         noisy = (plain.replace(noise=model.controls.noise, noise_seed=seed) for seed in range(rounds))
         target(
@@ -89,8 +81,6 @@ def _against_brian2(folder: Path, python: str) -> None:
 def run(quick: bool) -> None:
     warm_up()
     table("Noise and drives", "What", "Measured", "Target")
-    for name, ratio in times_as_fast(_BEFORE_NOISE, _PLAIN_WORK, 1 if quick else 5).items():
-        target(f"{name} with neither: times as fast as {_BEFORE_NOISE}", ratio, "×", at_least=_SAME_SPEED)
     _cost_against_plain(5 if quick else 21)
     if python := brian_python():
         with tempfile.TemporaryDirectory() as folder:

@@ -15,11 +15,11 @@ from benchmarks.report import timed
 from hco_core import Scenario
 from hco_core.export.programs import brian2_script, xppaut_file
 from hco_core.export.stepping import output_step_ms
+from hco_core.model.builtin.nagornov import MODEL, channels, neuron
+from hco_core.model.builtin.nagornov.cell import SPIKE_THRESHOLD_MV
 from hco_core.model.coupling import Inputs, coupling
 from hco_core.model.maths import Maths
 from hco_core.model.scenario import scales_of
-from hco_core.model.shelf.nagornov import MODEL, channels, neuron
-from hco_core.model.shelf.nagornov.cell import SPIKE_THRESHOLD_MV
 from tests import reference
 
 Trial = Callable[[], tuple[float, Any]]

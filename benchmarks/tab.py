@@ -10,7 +10,7 @@ from http.client import HTTPException
 from typing import Any
 
 from components.panels.controls import slider_stops
-from hco_core.model.shelf.nagornov import MODEL
+from hco_core.model.builtin.nagornov import MODEL
 from tests.rig import Visitor
 
 _AHEAD_AFTER_S, _ALONE_AFTER_S, _BANDS_AFTER_S, _FURTHER_AFTER_S = 0.15, 0.25, 0.5, 0.25

@@ -50,11 +50,11 @@ from hco_core.formats.fields import (
 )
 from hco_core.formats.settings import model_in, settings_text, usual_settings
 from hco_core.formats.versions import FORMAT
+from hco_core.model.builtin.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.model.definition import Model
 from hco_core.model.forcing import FORCING_KEYS
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import quantities_of
-from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.sweeps.axes import axes_of, neurons_needed
 
 _TOOLS = {
@@ -121,7 +121,7 @@ def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
             "anySize": chosen.units.any_size,
             "slowIsAShare": chosen.slow_variable.is_a_share,
             "mayBeStiff": chosen.numerics.may_be_stiff,
-            "isACircuit": chosen.is_a_circuit,
+            "hasOwnSynapses": chosen.has_own_synapses,
             "hasOwnNoise": bool(chosen.numerics.white_noises),
         },
         "linkVersion": FORMAT,

@@ -23,9 +23,9 @@ from components.panels import (
     share,
     tools,
 )
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.from_file.file_model import FileModel
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 
 def _explorer(chosen: Model, listed: Sequence[Listed]) -> html.Div:
@@ -63,7 +63,7 @@ def _parts(chosen: Model, listed: Sequence[Listed]) -> list[Any]:
 def layout(listed: Sequence[Listed] = ()) -> html.Div:
     """Dash has one layout, which is the default model's."""
     return html.Div(
-        [static(*_parts(SHELF[DEFAULT_MODEL], listed)), *live_answers.stores()],
+        [static(*_parts(BUILT_IN[DEFAULT_MODEL], listed)), *live_answers.stores()],
         id="frame",
         disable_n_clicks=True,
     )

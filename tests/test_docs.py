@@ -11,10 +11,10 @@ import hco_core
 from components.hosting.config import SETTINGS, flag_of
 from hco_core.cli import main
 from hco_core.formats.fields import KEYS
+from hco_core.model.builtin import BUILT_IN
 from hco_core.model.forcing import FORCING_KEYS
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.model.scenario import defaults_of, quantities_of
-from hco_core.model.shelf import SHELF
 from tests.rig import ROOT
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
@@ -24,7 +24,7 @@ def text_of(name):
     return PAGES[name].read_text(encoding="utf-8")
 
 
-def parameter_rows(model=SHELF["nagornov"]):
+def parameter_rows(model=BUILT_IN["nagornov"]):
     """Of another model, the currents after the first and the noise are left out, since they are alike."""
     usual = defaults_of(model)
     for name, q in quantities_of(model).items():
@@ -45,7 +45,7 @@ def setting_rows():
     [
         ("parameters.md", parameter_rows),
         ("hosting.md", setting_rows),
-        *(("models.md", partial(parameter_rows, model)) for model in list(SHELF.values())[1:]),
+        *(("models.md", partial(parameter_rows, model)) for model in list(BUILT_IN.values())[1:]),
     ],
 )
 def test_a_table_matches_the_code(page, rows):

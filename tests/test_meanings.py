@@ -6,7 +6,7 @@ import hco_core as hco
 from components.hosting.config import Config
 from components.panels import diagram, maps, meanings, rhythms, why
 from hco_core.formats.settings import DEFAULTS, completed
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 from hco_core.paper.presets import EVERY_PRESET, preset_settings
 from hco_core.plots.circuit import circuit_figure
 from hco_core.sweeps.engine import finish
@@ -60,7 +60,7 @@ def test_an_unstable_orbit_is_said_not_to_last():
 )
 def test_the_pictures_of_a_run_say_whether_it_keeps_step(settings, curve, gait):
     rhythm = hco.simulate(**settings).rhythm
-    assert curve in meanings.of_curve(SHELF["nagornov"], rhythm)
+    assert curve in meanings.of_curve(BUILT_IN["nagornov"], rhythm)
     assert gait in meanings.of_gait(rhythm)
 
 

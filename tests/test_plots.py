@@ -11,7 +11,7 @@ from hco_core import Scenario, preset, simulate
 from hco_core.base.cache import NO_CACHE
 from hco_core.formats.fields import OVER_SEEDS
 from hco_core.formats.settings import DEFAULTS, strict_settings, sweep_plan_of
-from hco_core.model.shelf.nagornov import MODEL
+from hco_core.model.builtin.nagornov import MODEL
 from hco_core.plots.captions import about
 from hco_core.plots.diagrams import VIEWS, diagram_figure
 from hco_core.plots.maps import COLOURINGS, map_figure

@@ -75,7 +75,7 @@ def test_help_leads_with_the_usual_flags_and_gives_defaults(piped, name):
     assert "(default 62.7)" in entries["--tau-h-floor"]
     unstated = {flag for flag, entry in entries.items() if "default" not in entry}
     switches, sources = (
-        {"--json", "--lyapunov", "--handover", "--no-cache"},
+        {"--json", "--lyapunov", "--handover", "--no-cache", "--help-all"},
         {"--out", "--scenario", "--link"},
     )
     assert unstated <= switches | sources | (
@@ -142,3 +142,13 @@ def test_an_export_that_may_not_run_says_so(piped):
         "warning: Brian2 needs 1,000 million"
         in piped("export", "--format=py", "--duration=1e6", "--out=-")[2]
     )
+
+
+def test_help_folds_the_constants_away_until_they_are_asked_for(piped):
+    usual, whole = (piped("sweep", flag, encoding="utf-8")[1].decode() for flag in ("--help", "--help-all"))
+    assert ("--g-kca" in usual, "Calcium-activated" in usual, "Calcium-activated" in whole) == (
+        True,
+        False,
+        True,
+    )
+    assert usual.count("\n") < 0.7 * whole.count("\n")

@@ -13,7 +13,7 @@ from dash import html
 from components.common.glossary import GLOSSARY
 from components.common.markup import native_input
 from hco_core.formats.numbers import number_text
-from hco_core.model.shelf.nagornov.parameters import FLOOR_NAMES
+from hco_core.model.builtin.nagornov.parameters import FLOOR_NAMES
 
 _TERM = re.compile(r"\[([^\]]+)\]")
 

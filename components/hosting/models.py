@@ -61,7 +61,7 @@ class Models:
         self._texts: dict[str, str] = {}  # the host's, by digest
         self._lock = threading.Lock()
         self.bounds = registry.Bounds(config.max_models, config.max_model_terms)
-        # The draft and the terms for each request that waits for a new model. A class may all bring one file.
+        # For each request that waits for a new model, its name and its terms. A class may all bring one file.
         self._under_way: list[tuple[str, int]] = []
 
     def start(self, store: ResultCache, is_local: bool) -> None:
@@ -76,7 +76,7 @@ class Models:
         for recipe in recipes:
             self._texts[digest_of(recipe.text)] = recipe.text
             LIBRARY.remember(recipe.text)
-        self.bounds = self.bounds._replace(exempt=frozenset(recipe.draft.name for recipe in recipes))
+        self.bounds = self.bounds._replace(exempt=frozenset(recipe.uncalibrated.name for recipe in recipes))
         registry.set_bounds(self.bounds)
         self.listed = tuple(Listed(recipe.name, recipe.stem) for recipe in recipes)
         registry.register_opener(registry.Opener(LIBRARY.from_path, self._by_name))
@@ -103,12 +103,16 @@ class Models:
     def open(self, text: str, stem: str, *roles: Any) -> FileModel:
         """Other roles make another model, which counts like another file."""
         system = read_system(text)
-        draft = Recipe(stem, text, checked_roles(system, *roles), None).draft
-        with nullcontext() if draft.name in self.bounds.exempt else self._admitted(draft, system.term_count):
+        uncalibrated = Recipe(stem, text, checked_roles(system, *roles), None).uncalibrated
+        with (
+            nullcontext()
+            if uncalibrated.name in self.bounds.exempt
+            else self._admitted(uncalibrated, system.term_count)
+        ):
             return LIBRARY.from_text(text, stem, *roles)
 
     @contextmanager
-    def _admitted(self, draft: Recipe, terms: int) -> Iterator[None]:
+    def _admitted(self, uncalibrated: Recipe, terms: int) -> Iterator[None]:
         """For a visitor's model. One that has been opened before is never told to wait."""
         if not self.bounds.models:
             raise InputError(
@@ -119,17 +123,17 @@ class Models:
                 f"this model has {terms} terms, and this server keeps at most {self.bounds.terms} "
                 "(--max-model-terms)"
             )
-        if LIBRARY.has_surveyed(draft):
+        if LIBRARY.has_surveyed(uncalibrated):
             yield
             return
         with self._lock:
             terms_of = dict(self._under_way)
             is_full = len(terms_of) >= _MOST_AT_ONCE or sum(terms_of.values()) >= _MOST_TERMS_AT_ONCE
-            if is_full and draft.name not in terms_of:
+            if is_full and uncalibrated.name not in terms_of:
                 raise Busy("the server is compiling other models: try again in a minute")
-            self._under_way.append((draft.name, terms))
+            self._under_way.append((uncalibrated.name, terms))
         try:
             yield
         finally:
             with self._lock:
-                self._under_way.remove((draft.name, terms))
+                self._under_way.remove((uncalibrated.name, terms))

@@ -14,7 +14,7 @@ from components.hosting.shared_lanes import SharedLanes
 from components.hosting.turns import in_turn
 from hco_core.base.cache import NO_CACHE
 from hco_core.base.errors import InputError
-from hco_core.base.keyed_locks import KeyedLocks
+from hco_core.base.waiting import KeyedLocks
 from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario

@@ -12,8 +12,8 @@ from components.hosting.open_files import CacheOnFewThreads
 from components.hosting.run_source import run_source
 from components.hosting.runs import Runs
 from hco_core.model import registry
+from hco_core.model.builtin import BUILT_IN
 from hco_core.model.scenario import Scenario
-from hco_core.model.shelf import SHELF
 from hco_core.parallel.cores import Priority
 from hco_core.parallel.pool import Pool
 from hco_core.plots.traces import screen_sampling
@@ -55,7 +55,7 @@ class Service:
 
     def warm_up(self) -> None:
         """Compile or load the kernels, and compute the opening picture."""
-        warm_up(SHELF)
+        warm_up(BUILT_IN)
         cached_run(Scenario(), screen_sampling(Scenario()), self.cache)
 
     def workers(self, is_brief: bool = False) -> Workers:

@@ -49,7 +49,7 @@ _NEW_WIRES = {
 
 
 def _blank(model: Model) -> Scenario:
-    if model.is_a_circuit:
+    if model.has_own_synapses:
         return Scenario(model=model.name)
     if half_center := examples_of(model).get("half-center"):
         return half_center.scenario.replace(synapses=(), gaps=())
@@ -57,7 +57,7 @@ def _blank(model: Model) -> Scenario:
 
 
 def opening_view(model: Model) -> Settings:
-    if model.is_a_circuit:
+    if model.has_own_synapses:
         return {"model": model.name}
     if motif := presets_for(model, CIRCUIT_PRESETS).get("motif"):
         return preset_settings(motif) | {"page": "circuits"}
@@ -71,7 +71,7 @@ def opening_view(model: Model) -> Settings:
 def on_its_page(settings: Settings) -> Settings:
     """Explore shows only what its own controls can set. Any other circuit opens on this page."""
     view = completed(settings)
-    if model_in(view).is_a_circuit:  # whose wires are the file's, and cannot be edited
+    if model_in(view).has_own_synapses:  # whose wires are the file's, and cannot be edited
         return settings | {"page": "explore"} if view["page"] == "circuits" else settings
     is_simple = view["neurons"] <= 2 and KEYS["synapses"].write(view["synapses"]) in _PAIR_SYNAPSES
     return settings | {"page": "circuits"} if view["page"] == "explore" and not is_simple else settings
@@ -152,8 +152,8 @@ def folded(model: Model) -> list[html.Div]:
         box("Gap junctions as text", "gaps", "neuron:neuron:g_el, with ; between them"),
     ]
     return [
-        html.Div(pair, className="stack pair-only simple-only", hidden=model.is_a_circuit),
-        html.Div(circuit, className="stack circuit-only", hidden=model.is_a_circuit),
+        html.Div(pair, className="stack pair-only simple-only", hidden=model.has_own_synapses),
+        html.Div(circuit, className="stack circuit-only", hidden=model.has_own_synapses),
     ]
 
 

@@ -15,7 +15,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.models import Listed
 from components.hosting.web import Body
-from components.panels import circuits, forcing, pulses, shelf
+from components.panels import circuits, forcing, shelf
 from hco_core.base.cache import cache_key
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, model_in, scenario_of, settings_text
@@ -45,11 +45,11 @@ def _stops(start: float, *stretches: tuple[float, float]) -> list[float]:
 
 def _neuron_of(model: Model, key: str) -> int:
     """Whose current it is, or 0. In a whole circuit, i1 is a name like any other."""
-    return CURRENT_KEYS.index(key) + 1 if key in CURRENT_KEYS and not model.is_a_circuit else 0
+    return CURRENT_KEYS.index(key) + 1 if key in CURRENT_KEYS and not model.has_own_synapses else 0
 
 
 def _has_bands(model: Model) -> bool:
-    return "i1" in model.controls.sliders and not model.is_a_circuit
+    return "i1" in model.controls.sliders and not model.has_own_synapses
 
 
 def _sliders(model: Model) -> dict[str, Slider]:
@@ -162,7 +162,7 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
         [
             html.Summary("More settings"),
             _presets(presets, "simple-only") if presets else None,
-            html.Div(neurons, className="simple-only", hidden=model.is_a_circuit),
+            html.Div(neurons, className="simple-only", hidden=model.has_own_synapses),
             *circuits.folded(model),
             floor_select() if "tau_h_floor" in model.parameters and model.has_gates else None,
             box(model.duration.title, "duration"),
@@ -173,11 +173,11 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
                 "Start as numbers",
                 "initial",
                 f"{symbols} of each neuron, and at will the synapse's s"
-                if not model.is_a_circuit
+                if not model.has_own_synapses
                 else "Neuron by neuron, each with its voltage first",
             ),
             button("Start from where this run ends", "carry-on"),
-            pulses.layout(model),
+            forcing.pulses_layout(model),
             forcing.noise_layout(model),
             forcing.drives_layout(model),
             html.H2("Naming the rhythm"),

@@ -73,7 +73,7 @@ def _ranges_without_limits(model: Model) -> dict[str, tuple[float, float]]:
     ranges = {name: (slider.start, slider.stretches[-1][0]) for name, slider in sliders.items()}
     swing = (model.controls.bottom_mv, model.controls.top_mv)
     ranges |= {} if "v_active" in model.controls.sliders else {"v_active": swing}
-    if model.is_a_circuit:
+    if model.has_own_synapses:
         return ranges
     (low, high), slow = model.controls.currents, round_number(100 * model.pace, 1)
     gaps, slope = round_number(0.02 * model.controls.gap_scale), ranges["syn_slope"][1]
@@ -171,7 +171,7 @@ def layout(model: Model) -> list:
         "[interspike interval], [hysteresis], [Hopf], [fold], [bifurcation], [periodic orbit], [jitter], "
         "[survival], [entrainment]."
     )
-    shortcut = None if model.is_a_circuit else _lone_shortcut(model)
+    shortcut = None if model.has_own_synapses else _lone_shortcut(model)
     refine = button("Refine this range", "diagram-refine", hidden=True)
     caption = Caption("Diagram", "diagram", "It shows how the rhythm changes as one setting is turned up.")
     return drawn_pane("diagram", caption, [*fields, shortcut], how_to_read(help_text), refine)

@@ -25,7 +25,6 @@ from hco_core.formats.settings import (
 )
 from hco_core.model.definition import Model
 from hco_core.model.forcing import MAX_NOISE_SEED, forcing_quantities
-from hco_core.model.parameters import CURRENT
 from hco_core.model.signals import is_noisy
 from hco_core.sweeps.engine import Engine, once
 from hco_core.sweeps.plans import USUAL_SEEDS, SweepPlan
@@ -67,8 +66,14 @@ def noise_layout(model: Model) -> html.Div:
     )
 
 
+def pulses_layout(model: Model) -> html.Div:
+    length_ms, amplitude = model.controls.pulse
+    units = {"Start": model.units.time, "Length": model.units.time, "Current": model.units.current}
+    return item_list("pulse", units, length=length_ms, amplitude=amplitude)
+
+
 def drives_layout(model: Model) -> html.Div:
-    units = {"Period": model.units.of("ms"), "Amplitude": model.units.of(CURRENT)}
+    units = {"Period": model.units.time, "Amplitude": model.units.current}
     terms = "An [Arnold tongue] is where a sine wave of current [entrains|entrainment] the rhythm."
     tongues = [button("Draw the Arnold tongues", "tongues-plan"), html.P(rich(terms), className="help")]
     return item_list("drive", units, tongues, amplitude=model.controls.drive)

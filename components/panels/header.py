@@ -6,10 +6,10 @@ from dash import html
 
 from components.common.widgets import aria, button, data, term, toggle
 from components.panels import own_model, share
+from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.parameters import MAX_NEURONS
-from hco_core.model.shelf import DEFAULT_MODEL
 
 _NAME = "Half-center oscillator"
 _PAGES = {
@@ -28,7 +28,9 @@ def _to_the_lesson(label: str, name: str, kind: str) -> html.A:
 def _tab(model: Model, name: str, label: str) -> Any:
     if name in share.PAGES_OF_THE_PAPER and model.name != DEFAULT_MODEL:
         return html.A(label, href=f"?page={name}", className="button", **data(open=""))
-    return html.Button(label, hidden=name == "circuits" and model.is_a_circuit, **data(set=f"page={name}"))
+    return html.Button(
+        label, hidden=name == "circuits" and model.has_own_synapses, **data(set=f"page={name}")
+    )
 
 
 def layout(model: Model) -> html.Header:

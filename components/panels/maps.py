@@ -18,7 +18,7 @@ from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings, map_plan_of, model_in, seeds_for
 from hco_core.formats.stamps import stamp
 from hco_core.model.definition import Model
-from hco_core.model.shelf import DEFAULT_MODEL
+from hco_core.model.scenario import model_of
 from hco_core.paper.presets import PRESETS, presets_for
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.sweeps.axes import axes_of, neurons_needed
@@ -62,7 +62,9 @@ def _rebound_effect(study: Study) -> str:
     """The paper's conclusion, read off a finished map that has g_Ca on one side."""
     points = study.finished
     side = next((axis for axis in (study.plan.x, study.plan.y) if axis.name == "g_ca"), None)
-    is_papers_circuit = study.plan.scenario.neurons > 1 and study.plan.scenario.model == DEFAULT_MODEL
+    is_papers_circuit = study.plan.scenario.neurons > 1 and bool(
+        presets_for(model_of(study.plan.scenario), PRESETS)
+    )
     if side is None or len(points) < study.plan.size or not is_papers_circuit:
         return ""
     antiphase = Counter(point.values["g_ca"] for point in points if point.regime == ANTIPHASE_BURSTING)

@@ -84,7 +84,7 @@ def _table_without_ranges(model: Model) -> html.Div:
             rich(q.meaning),
         )
         for name, q in sorted(model.parameters.items(), key=lambda item: item[0] not in own)
-        if model.is_a_circuit or name not in CURRENT_KEYS[2:]
+        if model.has_own_synapses or name not in CURRENT_KEYS[2:]
     ]
     return _table(("Symbol", "Key", "Default", "Meaning"), rows)
 

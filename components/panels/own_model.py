@@ -22,7 +22,7 @@ def _changer(label: str) -> html.Button:
 
 
 def _offer_of_a_circuit(model: FileModel) -> html.Button | None:
-    if model.is_a_circuit or len(alike := likely_voltages(model.system)) < 2:
+    if model.has_own_synapses or len(alike := likely_voltages(model.system)) < 2:
         return None
     names = in_words([model.system.spellings[name] for name in alike])
     return html.Button(
@@ -52,7 +52,7 @@ def roles_dialog(model: FileModel) -> html.Dialog:
     ]
     currents = {"": "Make a guess", NO_CURRENT: "None: add to the voltage’s slope"}
     currents |= {name: system.spellings[name] for name in system.parameters}
-    chosen = "" if model.is_a_circuit else model.current or NO_CURRENT
+    chosen = "" if model.has_own_synapses else model.current or NO_CURRENT
     options = [html.Option(text, value=name, selected=name == chosen) for name, text in currents.items()]
     kinds = {"": "Make a guess", SPIKES: "Spikes", PLATEAUS: "Plateaus: one active phase a cycle"}
     stated = model.recipe.roles.events or ""

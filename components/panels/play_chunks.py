@@ -44,7 +44,9 @@ def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]
         "spikes": [train.tolist() for train in run.spikes],
         "releases": [
             bool(
-                not model.is_a_circuit and wiring.releases(k) and model.synapse.switch(v.max(), switch) > 0.5
+                not model.has_own_synapses
+                and wiring.releases(k)
+                and model.synapse.switch(v.max(), switch) > 0.5
             )
             for k, v in enumerate(run.v)
         ],

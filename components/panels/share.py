@@ -29,9 +29,9 @@ from hco_core.formats.links import parse_link
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import DEFAULTS, Settings, fitted, merged, model_in, scenario_of, settings_text
 from hco_core.formats.versions import upgraded
+from hco_core.model.builtin import DEFAULT_MODEL
+from hco_core.model.builtin.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 from hco_core.model.definition import Model
-from hco_core.model.shelf import DEFAULT_MODEL
-from hco_core.model.shelf.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 from hco_core.reports.view import view_html
 from hco_core.solver.between_steps import STEP, checked_even
 from hco_core.solver.single import Sampling

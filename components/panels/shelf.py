@@ -8,8 +8,8 @@ from dash import html
 from components.common.widgets import aria, data
 from components.hosting.models import Listed
 from hco_core.formats.versions import FORMAT
+from hco_core.model.builtin import BUILT_IN
 from hco_core.model.definition import Model
-from hco_core.model.shelf import SHELF
 
 _MOST_UNFOLDED = 4
 
@@ -27,13 +27,13 @@ def chooser(current: Model, page: str, listed: Sequence[Listed]) -> html.Nav:
             title=about,
             className="button small",
             **aria(current=str(name == current.name).lower()),
-            **({} if name in SHELF else data(model_file="")),
+            **({} if name in BUILT_IN else data(model_file="")),
         )
 
     def of_a_file(name: str, title: str) -> html.A:
         return link(name, title, f"From the file {title}.ode")
 
-    own = [] if current.name in SHELF else [of_a_file(current.name, current.title)]
+    own = [] if current.name in BUILT_IN else [of_a_file(current.name, current.title)]
     others = [of_a_file(*each) for each in listed if _file_in(each.name) != _file_in(current.name)]
     folded = html.Details(
         [html.Summary(f"{len(others)} more, from files"), html.Div(others, className="shelf")]
@@ -41,7 +41,7 @@ def chooser(current: Model, page: str, listed: Sequence[Listed]) -> html.Nav:
     return html.Nav(
         [
             html.Span("The neurons’ model", className="help"),
-            *(link(model.name, model.title, model.about) for model in SHELF.values()),
+            *(link(model.name, model.title, model.about) for model in BUILT_IN.values()),
             *own,
             *([folded] if len(others) > _MOST_UNFOLDED else others),
         ],

@@ -12,8 +12,8 @@ import numpy as np
 from hco_core.analysis.stability import HOPF, bifurcations_along, eigenvalues
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import NotApplicable
+from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.scenario import Scenario, equations_of
-from hco_core.model.shelf import DEFAULT_MODEL
 
 
 class Bifurcation(NamedTuple):

@@ -46,7 +46,7 @@ _SYNAPSE_SHUT = 30  # widths of the switch below its threshold
 
 def carrying_wires(scenario: Scenario, neurons: tuple[Activity, ...]) -> Wiring:
     """Those that pass a signal in this run."""
-    if model_of(scenario).is_a_circuit:
+    if model_of(scenario).has_own_synapses:
         return wiring_of(scenario)
     shut_mv = scenario.syn_threshold - _SYNAPSE_SHUT / scenario.syn_slope
     return wiring_of(scenario).carrying([k for k, neuron in enumerate(neurons) if neuron.v_max_mv > shut_mv])

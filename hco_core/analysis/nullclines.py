@@ -21,7 +21,7 @@ class Equilibrium(NamedTuple):
 
 def has_a_phase_plane(model: Model) -> bool:
     return len(model.variables) == 2 and not (
-        model.is_a_circuit
+        model.has_own_synapses
         or model.numerics.has_a_clock
         or set(model.numerics.condition_kinds) & set(OF_RESETS)
     )

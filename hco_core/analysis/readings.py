@@ -4,8 +4,8 @@ import numpy as np
 
 from hco_core.analysis.cohorts import Lag
 from hco_core.analysis.rhythm import UNLOCKED, Rhythm, cycles_ratio_text, firing, lags_behind_first
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 
 NONE = "–"
 # Where the key does not say it.
@@ -18,7 +18,9 @@ READING_NAMES = {
 _MOST_LISTED = 4  # neurons; beyond that, their range
 
 
-def readings(rhythm: Rhythm, pi_alone: bool = False, model: Model = SHELF[DEFAULT_MODEL]) -> dict[str, str]:
+def readings(
+    rhythm: Rhythm, pi_alone: bool = False, model: Model = BUILT_IN[DEFAULT_MODEL]
+) -> dict[str, str]:
     """The numbers shown beside the sentence; several values are those of the neurons in turn.
 
     `pi_alone` gives a pair's lag as `hco run` prints it, without its value in cycles.

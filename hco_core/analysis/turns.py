@@ -36,7 +36,7 @@ _LEAST_SWITCHING = 0.01  # the range of the synaptic switch
 def why_no_turns(scenario: Scenario, rhythm: Rhythm) -> str | None:
     if scenario.neurons != 2:
         return "escape and release are told for a pair of neurons"
-    if (model := model_of(scenario)).is_a_circuit:
+    if (model := model_of(scenario)).has_own_synapses:
         return "the experiments cut and hold the laboratory's synapses, and this file has wires of its own"
     if not all(
         any(e_mv < model.excites_above_mv for *_, e_mv in into) for into in wiring_of(scenario).synapses

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import textwrap
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -31,14 +32,14 @@ from hco_core.formats.settings import (
     strict_settings,
 )
 from hco_core.formats.versions import FORMER_FLOOR_NOTICE
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
+from hco_core.model.builtin.nagornov.parameters import FLOOR_MS
 from hco_core.model.definition import Model
 from hco_core.model.forcing import FORCING_KEYS, MAX_NOISE_SEED
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS
 from hco_core.model.registry import is_a_path, model_named
 from hco_core.model.scenario import quantities_of
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
-from hco_core.model.shelf.nagornov.parameters import FLOOR_MS
 from hco_core.model.wiring import neurons_text
 from hco_core.opening.library import LIBRARY
 from hco_core.paper.presets import EVERY_PRESET, named_preset
@@ -47,7 +48,8 @@ STREAM = Path("-")
 TABLE_FORMATS = ("csv", "npz")
 EXPORT_FORMATS = (*SCENARIO_WRITERS, "html")
 _MOST_USED = ("g", "g_ca", "i1", "i2", "duration")
-_USUAL = SHELF[DEFAULT_MODEL]
+_USUAL = BUILT_IN[DEFAULT_MODEL]
+_HELP_WIDTH = 76
 _QUANTITIES = quantities_of(_USUAL)
 
 
@@ -111,20 +113,23 @@ _FOLLOWING_HELP = {
 }
 
 
-def _add_keys(group: Any, keys: Iterable[str]) -> None:
+def _add_keys(group: Any, keys: Iterable[str]) -> list[argparse.Action]:
+    actions = []
     for key in keys:
         meaning = _HELP.get(key, key.replace("_", " ").replace("start", "from").replace("stop", "to"))
         default = KEYS[key].write(KEYS[key].default) or "none"
         if key in _QUANTITIES:
             meaning = f"{_QUANTITIES[key].meaning}: {_QUANTITIES[key].allowed}"
             default = f"as --{key[:-1].replace('_', '-')}" if KEYS[key].default is None else default
-        group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"{meaning} (default {default})")
+        flag = f"--{key.replace('_', '-')}"
+        actions.append(group.add_argument(flag, metavar="X", help=f"{meaning} (default {default})"))
+    return actions
 
 
 def _add_models(parser: Parser) -> None:
     group = parser.add_argument_group("other models, which have their own defaults and ranges")
     group.add_argument(
-        "--model", metavar="NAME", help=f"{', '.join(SHELF)}, or an .ode file (default {DEFAULT_MODEL})"
+        "--model", metavar="NAME", help=f"{', '.join(BUILT_IN)}, or an .ode file (default {DEFAULT_MODEL})"
     )
     group.add_argument(
         "--voltage",
@@ -143,9 +148,34 @@ def _add_models(parser: Parser) -> None:
     group.add_argument(
         "--set", action="append", metavar="NAME=VALUE", help="any parameter; may be repeated (default none)"
     )
+
+
+def _add_constants(parser: Parser, are_folded: bool) -> None:
+    """Most users never set these, so the usual help only names their flags."""
+    group = parser.add_argument_group("the models' constants, and the currents of further neurons")
+    _add_keys(group, ["tau_h_floor"])  # the one constant that departs from the paper
+    shown = (*_MOST_USED, *FORCING_KEYS, "burst_pause", "tau_h_floor")
+    actions = _add_keys(group, [name for name in _QUANTITIES if name not in shown])
     for key in (key for key in SCENARIO_KEYS if key not in KEYS):
-        owners = ", ".join(name for name, model in SHELF.items() if key in model.parameters)
-        group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=f"of {owners} (default: its own)")
+        owners = ", ".join(name for name, model in BUILT_IN.items() if key in model.parameters)
+        meaning = f"of {owners} (default: its own)"
+        actions.append(group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=meaning))
+    group.add_argument(
+        "--help-all",
+        action=_WholeHelp,
+        nargs=0,
+        help="also explain each of the flags that are only named here",
+    )
+    if are_folded:
+        flags = " ".join(action.option_strings[0] for action in actions)
+        group.description = textwrap.fill(flags, _HELP_WIDTH, break_on_hyphens=False)
+        for action in actions:
+            action.help = argparse.SUPPRESS
+
+
+class _WholeHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        build_parser(folds_constants=False).parse_args([parser.prog.split()[-1], "--help"])
 
 
 def _add_forcing(parser: Parser) -> None:
@@ -194,13 +224,8 @@ def _add_scenario(parser: Parser, usual: Any) -> None:
         metavar="A:B:G_EL",
         help="a gap junction, in mS/cm²; may be repeated (default none)",
     )
-    _add_keys(group, CURRENT_KEYS[2:])
     _add_forcing(parser)
     _add_keys(parser.add_argument_group("naming the rhythm"), ["burst_pause"])
-    others = (
-        name for name in _QUANTITIES if name not in (*_MOST_USED, *CURRENT_KEYS, *FORCING_KEYS, "burst_pause")
-    )
-    _add_keys(parser.add_argument_group("the default model's constants"), others)
 
 
 def _add_own_flags(name: str, group: Any) -> None:
@@ -237,7 +262,7 @@ def _add_own_flags(name: str, group: Any) -> None:
         )
 
 
-def _add_flags(name: str, parser: Parser) -> None:
+def _add_flags(name: str, parser: Parser, folds_constants: bool) -> None:
     command = _COMMANDS[name]
     usual, running = parser.add_argument_group("most used"), parser.add_argument_group("running")
     _add_own_flags(name, usual)
@@ -249,6 +274,7 @@ def _add_flags(name: str, parser: Parser) -> None:
             "--format", type=str.lower, choices=formats, help=f"of --out - (default {formats[0]})"
         )
         _add_scenario(parser, usual)
+        _add_constants(parser, folds_constants)
     if name in ("sweep", "map"):
         running.add_argument(
             "--handover", action="store_true", help="also tell escape from release at each point"
@@ -266,7 +292,7 @@ def _add_flags(name: str, parser: Parser) -> None:
     running.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
 
 
-def build_parser() -> Parser:
+def build_parser(folds_constants: bool = True) -> Parser:
     parser = Parser(
         prog="hco", description="The half-center oscillator of Nagornov et al. (arXiv:1412.2058)."
     )
@@ -275,9 +301,9 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, command in _COMMANDS.items():
         usage = f"%(prog)s [FLAGS]{' --out PATH' * command.needs_out}"
-        _add_flags(
-            name, commands.add_parser(name, help=command.summary, description=command.summary, usage=usage)
-        )
+        own = commands.add_parser(name, help=command.summary, description=command.summary, usage=usage)
+        own.formatter_class = argparse.RawDescriptionHelpFormatter  # or a folded flag breaks at its hyphen
+        _add_flags(name, own, folds_constants)
     return parser
 
 
@@ -308,7 +334,7 @@ def _chosen_model(arguments: argparse.Namespace, notices: list[str]) -> Model | 
             raise InputError(f"{flags} for an .ode file: give it with --model")
         return None if arguments.model is None else model_named(arguments.model)
     model = LIBRARY.from_path(arguments.model, *roles)
-    is_guessed = arguments.voltage is None or (arguments.injected is None and not model.is_a_circuit)
+    is_guessed = arguments.voltage is None or (arguments.injected is None and not model.has_own_synapses)
     notices += [f"{model.about} --voltage and --current change that."] * is_guessed
     return model
 
@@ -352,7 +378,7 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
 
     def is_named(key: str) -> bool:
         """A file's injected current sets them all, and a whole circuit may have an i3 of its own."""
-        return not (model.aliases or model.is_a_circuit) or getattr(arguments, key) is not None
+        return not (model.aliases or model.has_own_synapses) or getattr(arguments, key) is not None
 
     for number, key in enumerate(CURRENT_KEYS, 1):
         if number > max(neurons, 2) and key in changes and is_named(key):

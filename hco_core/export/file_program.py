@@ -157,13 +157,13 @@ class _Circuit:
         self._scenario, self._model, self._system, file = scenario, model, system, model.system
         self._equations, self._starts = equations_of(scenario), start_of(scenario).tolist()
         self._shifted = [key for key in file.parameters if shift_of(key) in model.equations.places]
-        is_repeated, count = not model.is_a_circuit and scenario.neurons > 1, scenario.neurons
+        is_repeated, count = not model.has_own_synapses and scenario.neurons > 1, scenario.neurons
         moving = {*model.equations.places, *file.wieners, *self._shifted, model.current or "", _GATE}
         self._own = _depending_on(moving - {CLOCK, ""}, file.written) if is_repeated else set()
         suffixes = [f" {k + 1}" for k in range(count)] if is_repeated else [""]
         self.copies = [_Copy(model, system, suffix, self._own) for suffix in suffixes]
         gate = [_GATE] * self._equations.is_gated
-        self._keys = [[*model.equations.rows[k * model.is_a_circuit], *gate] for k in range(count)]
+        self._keys = [[*model.equations.rows[k * model.has_own_synapses], *gate] for k in range(count)]
 
     def _copy_of(self, index: int) -> _Copy:
         return self.copies[min(index, len(self.copies) - 1)]
@@ -196,7 +196,7 @@ class _Circuit:
 
     def _add_neuron(self, index: int, state: list[Term], inputs: Inputs) -> None:
         model, system, dialect, copy = self._model, self._system, self._system.dialect, self._copy_of(index)
-        steady = 0 if model.is_a_circuit else self._parameter(CURRENT_KEYS[index])
+        steady = 0 if model.has_own_synapses else self._parameter(CURRENT_KEYS[index])
         current, outward = (
             injected(steady, self._scenario, index + 1, system),
             sum(coupling(state[V], inputs)),

@@ -10,7 +10,7 @@ import numpy as np
 
 from hco_core.base.errors import InputError
 from hco_core.export.programs import RESET_SHIFT, SCENARIO_WRITERS
-from hco_core.model.from_file.evaluation import Program
+from hco_core.model.evaluation import Program
 from hco_core.model.maths import NUMPY
 from hco_core.model.scenario import Scenario, pulse_edges_ms
 from hco_core.ode.reading import read_system

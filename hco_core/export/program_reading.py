@@ -19,10 +19,10 @@ from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import Settings, completed, scenario_of, strict_settings, usual_settings
 from hco_core.formats.stamps import changes_since, notes_on, read_stamp
 from hco_core.formats.versions import FORMAT
+from hco_core.model.builtin import BUILT_IN
 from hco_core.model.equations import equations_for
 from hco_core.model.parameters import MAX_NEURONS, quoted
 from hco_core.model.scenario import Pulse, Scenario, model_of, start_of
-from hco_core.model.shelf import SHELF
 from hco_core.model.state import resized
 
 Program = dict[tuple[Role, str], Statement]  # by role and name
@@ -188,7 +188,7 @@ def _notes_on_options(program: Program, exports: Iterable[Program]) -> tuple[str
 
 def _likeliest(program: Program, kind: str) -> Scenario:
     """The usual scenario of the model whose program differs least from this one in its names."""
-    usual = (Scenario(model=name) for name in SHELF)
+    usual = (Scenario(model=name) for name in BUILT_IN)
     return min(
         usual, key=lambda each: len(program.keys() ^ _program(kind, SCENARIO_WRITERS[kind](each)).keys())
     )

@@ -176,7 +176,7 @@ def cautions(kind: str, scenario: Scenario) -> list[str]:
     stepping = xppaut_stepping(scenario) if kind == "ode" else fixed_stepping(scenario)
     is_fixed = stepping.method in (RUNGE_KUTTA, EULER)
     many = _many_steps(simulator, scenario.duration / stepping.step_ms) if is_fixed else []
-    if isinstance(model_of(scenario), FileModel):
+    if not model_of(scenario).has_gates:  # so its fastest rate is not known
         estimated = (
             f"{simulator} takes a fixed step, which is estimated for this file: check it with half the step"
         )

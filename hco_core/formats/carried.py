@@ -14,7 +14,7 @@ _MOST_TEXTS = 4
 
 
 def carried(model: Model) -> str:
-    """What follows the link. Nothing for a model on the shelf."""
+    """What follows the link. Nothing for a built-in model."""
     if not isinstance(model, FileModel):
         return ""
     packed = base64.urlsafe_b64encode(zlib.compress(model.recipe.text.encode(), 9))

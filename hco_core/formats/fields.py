@@ -17,6 +17,7 @@ from hco_core.formats.numbers import (
 )
 from hco_core.mechanisms.orbit_search import orbit_period
 from hco_core.mechanisms.phase_response import MAX_PHASES, ResponsePlan, usual_kick
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.forcing import MAX_NOISE_SEED
 from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
@@ -26,7 +27,6 @@ from hco_core.model.scenario import (
     quantities_of,
     unknown_name,
 )
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.starts import name_of_start, named_start
 from hco_core.runs.run import current_symbols
 from hco_core.sweeps.axes import axes_of
@@ -106,7 +106,7 @@ def _read_initial(model: Model, value: Any, key: str) -> tuple[float, ...]:
         raise InputError(f"{expected}, not {quoted(value)}")
     variables, refusals = [*model.variables.values(), model.synapse.variable], []
     for each in (len(variables) - 1, len(variables))[
-        : 2 - model.is_a_circuit
+        : 2 - model.has_own_synapses
     ]:  # without the synaptic gate, and with it
         if len(value) % each == 0 and 1 <= len(value) // each <= MAX_NEURONS:
             try:
@@ -165,7 +165,7 @@ def scenario_keys(model: Model) -> dict[str, Field]:
     usual = defaults_of(model)
     initial = partial(_read_initial, model), partial(_write_initial, model), tuple(model.starts)
     return {
-        "model": Field(DEFAULT_MODEL, lambda value, _: model_named(value).name, str, tuple(SHELF)),
+        "model": Field(DEFAULT_MODEL, lambda value, _: model_named(value).name, str, tuple(BUILT_IN)),
         **{name: _number(usual[name], quantity) for name, quantity in quantities_of(model).items()},
         "neurons": _whole_number(model.usual_neurons, "neurons", 1, MAX_NEURONS),
         "synapses": Field(None, partial(_read_all_wires, model), synapses_text),
@@ -259,9 +259,9 @@ def keys_of(model: Model) -> dict[str, Field]:
     return scenario_keys(model) | tools | _page_keys(model)
 
 
-_USUAL = SHELF[DEFAULT_MODEL]
+_USUAL = BUILT_IN[DEFAULT_MODEL]
 KEYS, DIAGRAM_KEYS, MAP_KEYS = keys_of(_USUAL), tuple(_diagram_keys(_USUAL)), tuple(_map_keys(_USUAL))
 RESPONSE_KEYS = tuple(_response_keys(_USUAL))
 SCENARIO_KEYS = tuple(
-    dict.fromkeys(key for model in SHELF.values() for key in scenario_keys(model))
-)  # of any on the shelf
+    dict.fromkeys(key for model in BUILT_IN.values() for key in scenario_keys(model))
+)  # of any built-in model

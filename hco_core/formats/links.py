@@ -28,11 +28,11 @@ from hco_core.formats.versions import (
     upgraded_query,
 )
 from hco_core.mechanisms.phase_response import ResponsePlan
+from hco_core.model.builtin.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.model.definition import Model
 from hco_core.model.from_file.keys import TRACKING
 from hco_core.model.parameters import quoted
 from hco_core.model.scenario import Scenario
-from hco_core.model.shelf.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 

@@ -9,6 +9,7 @@ from hco_core.formats.fields import OVER_SEEDS, RESPONSE_KEYS, SEARCH_KEYS, keys
 from hco_core.formats.lists import WIRE_READERS, read_wires
 from hco_core.formats.numbers import normal_key
 from hco_core.mechanisms.phase_response import ResponsePlan
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.forcing import stray_drives, too_fine
 from hco_core.model.from_file.keys import former_key
@@ -22,7 +23,6 @@ from hco_core.model.scenario import (
     unknown_parameter,
     with_aliases,
 )
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.starts import checked_start
 from hco_core.model.wiring import sound_wires
 from hco_core.sweeps.axes import Axis
@@ -41,7 +41,7 @@ def usual_settings(model: Model) -> Settings:
     return {key: field.default for key, field in keys_of(model).items()}
 
 
-DEFAULTS = usual_settings(SHELF[DEFAULT_MODEL])
+DEFAULTS = usual_settings(BUILT_IN[DEFAULT_MODEL])
 
 
 def model_in(settings: Settings) -> Model:

@@ -7,10 +7,10 @@ from urllib.parse import parse_qsl
 from hco_core.base.errors import InputError
 from hco_core.formats.numbers import normal_key, number_text, tidy
 from hco_core.formats.settings import Settings
+from hco_core.model.builtin import DEFAULT_MODEL
+from hco_core.model.builtin.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 from hco_core.model.forcing import FORCING_KEYS
 from hco_core.model.parameters import quoted
-from hco_core.model.shelf import DEFAULT_MODEL
-from hco_core.model.shelf.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 
 FORMAT = 2  # it differs from format 1 only in the floor of τ_h that goes without saying
 _SINCE_FORMAT_2 = {"synapses", "gaps", "model", "syn_rise", "syn_decay", *FORCING_KEYS}

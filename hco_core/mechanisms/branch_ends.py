@@ -94,7 +94,7 @@ def _lingers(shot: Shot) -> float:
 def _grazing(scenario: Scenario, shot: Shot) -> str | None:
     """Only a sharp synapse can stop the branch so. The level at which spikes are timed acts on nothing."""
     model = model_of(scenario)
-    if model.is_a_circuit or scenario.syn_slope * model.units.millivolt < _SHARP_PER_MV:
+    if model.has_own_synapses or scenario.syn_slope * model.units.millivolt < _SHARP_PER_MV:
         return None
     for index, v in enumerate(shot.samples[:, 1 + V :: shot.coordinates.size].T):
         rises = np.diff(v)

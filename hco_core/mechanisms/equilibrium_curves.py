@@ -9,9 +9,9 @@ import numpy as np
 from hco_core.analysis.stability import BRANCH_POINT, FOLD, HOPF, bifurcations_along, spectrum
 from hco_core.base.displayable import Displayable
 from hco_core.mechanisms.family import Family
+from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import equations_of, model_of, start_of
-from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.state import MV_PER_UNIT, V
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.single import integrate
@@ -112,7 +112,7 @@ class _Tracer:
         grid_mv = model.voltage_grid(-1000, 25, (2.0, 0.1))
         for value in self.span.ends[0] + self.span.width * np.array(_SEEDS):
             scenario, roots = self.family.at(value), []
-            if model.is_a_circuit:  # from its start, and from where its run ends
+            if model.has_own_synapses:  # from its start, and from where its run ends
                 ends = integrate(scenario, ((0, np.inf),), checkpoint=self.checkpoint)[0].final_state
                 roots = [*np.stack([np.reshape(ends, start_of(scenario).shape), start_of(scenario)], axis=1)]
             for index in range(scenario.neurons * (not roots)):
@@ -120,7 +120,7 @@ class _Tracer:
                 y = equations.steady_states(grid_mv, p)
                 roots.append(y[np.flatnonzero(np.diff(equations.holding_current(y, p) > p.i_ext))])
             for states in zip(
-                *(found[: None if scenario.neurons == 1 or model.is_a_circuit else 1] for found in roots),
+                *(found[: None if scenario.neurons == 1 or model.has_own_synapses else 1] for found in roots),
                 strict=False,
             ):
                 guess = np.append(self.coordinates.of(np.concatenate(states)), value)

@@ -6,10 +6,10 @@ import numpy as np
 
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.mechanisms.coordinates import Coordinates, coordinates_for
+from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.parameters import Quantity
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, equations_of
-from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.signals import unforced
 from hco_core.solver.tangent import Tangent, constants_of
 from hco_core.sweeps.axes import FORCING_AXES, axis_name, axis_quantity, check_axis_names, moved_to

@@ -21,10 +21,10 @@ from hco_core.mechanisms.kicked_run import (
 )
 from hco_core.mechanisms.orbit import Orbit, multiplier_text
 from hco_core.mechanisms.orbit_search import Aperiodic, find_orbit
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, Quantity, checked_neuron, plain, quoted
 from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, Scenario, cost_in_pairs, model_of
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
 from hco_core.model.signals import unforced
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.axes import checked_count
@@ -51,7 +51,7 @@ class Kick(NamedTuple):
         return f"{amplitude} into neuron {self.neuron} for {model.units.amount(self.length_ms, 'ms')}"
 
     def __str__(self) -> str:
-        return self.in_words(SHELF[DEFAULT_MODEL])
+        return self.in_words(BUILT_IN[DEFAULT_MODEL])
 
 
 def usual_kick(model: Model) -> Kick:

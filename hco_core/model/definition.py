@@ -10,14 +10,16 @@ import numpy as np
 from hco_core.base.cached_property import cached_property
 from hco_core.model.controls import Controls
 from hco_core.model.coupling import Coupling, total
+from hco_core.model.evaluation import RecordedProgram
 from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Relaxation
-from hco_core.model.maths import NUMPY, Maths, N
+from hco_core.model.maths import NUMPY, RECORDING, Maths, N
 from hco_core.model.parameters import DURATION, NeuronConstants, Parameter, Quantity
 from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, Variable
 from hco_core.model.synapse import SynapseKind
 from hco_core.model.units import USUAL_UNITS, Units
 from hco_core.model.wiring import Wiring
+from hco_core.ode.terms import PARAMETER, VARIABLE, Term
 
 _USUAL_DURATION_MS = 4000.0
 _FURTHER_NEURON_MV = 2.0
@@ -48,7 +50,7 @@ class Model:
     """A cell: its equations as methods, its synapse, and four parts on how to solve and show them.
 
     A subclass supplies `currents`, `gates` and `scales`. These compute with any `Number` and its `Maths`,
-    so the same lines run on NumPy, become the solver's kernel, and are printed for other simulators.
+    so they become a graph of terms, as a file's text does. Kernels, Jacobians and exports come from that.
     """
 
     name: str
@@ -79,13 +81,13 @@ class Model:
     highest_rest_mv: float = 150.0  # equilibria are looked for up to here
     excites_above_mv: float = -40.0  # about where a quiescent neuron rests
     usual_neurons: int = 2
-    is_a_circuit: bool = False  # it has wires of its own, and its variables are shared out to its neurons
+    has_own_synapses: bool = False  # it has wires of its own, and its variables are shared out to its neurons
     own_names: Sequence[str] = ()  # of all that `traces` can give
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)  # names that set several parameters
     term_count: int = 0  # its size, against the bound on the models in memory
 
     @property
-    def draft(self) -> "Model":
+    def uncalibrated(self) -> "Model":
         """The model whose kernels serve this one. That of a file is its model before any trial run."""
         return self
 
@@ -111,7 +113,19 @@ class Model:
     # The rest follows from the above, and is replaced only by a cell that has more than gates.
 
     def derivatives(self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> list[N]:
-        """The right-hand side per ms, with no gate faster than FASTEST_GATE_PER_MS."""
+        """The right-hand side per ms, computed from the model's graph."""
+        leaves = {PARAMETER: vars(p), VARIABLE: y._asdict() | i._asdict()}
+        return self._graph(lambda term: leaves[term.operation][term.name], maths)
+
+    @cached_property
+    def _graph(self) -> RecordedProgram:
+        y = self.state([Term(VARIABLE, name=name) for name in self.variables])
+        i = Coupling(*(Term(VARIABLE, name=name) for name in Coupling._fields))
+        p = NeuronConstants(**{name: Term(PARAMETER, name=name) for name in ("i_ext", *self.parameters)})
+        return RecordedProgram(self.slopes(y, i, p, RECORDING))
+
+    def slopes(self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N]) -> list[N]:
+        """The formulas of the right-hand side, with no gate faster than FASTEST_GATE_PER_MS."""
         outward = total([*self.currents(y, p, maths).values()])
         slopes = [(p.i_ext - i.gap - outward - i.syn) / p.c_m]
         for name, gate in self.gates(y.v, p, maths).items():

@@ -21,7 +21,7 @@ class Equations:
     def __init__(self, model: Model, is_gated: bool, drive_slots: int = 0) -> None:
         self.model, self.synapse, self.is_gated = model, model.synapse, is_gated
         self.drive_slots = drive_slots  # for each neuron
-        self.compiles_as = model.draft.name + _GATED * is_gated + _DRIVEN * drive_slots
+        self.compiles_as = model.uncalibrated.name + _GATED * is_gated + _DRIVEN * drive_slots
         self.leaps = model.numerics.leaps and not is_gated
         gate = "s" if "s" not in model.variables else "syn.s"
         self.variables = model.variables | ({gate: self.synapse.variable} if is_gated else {})
@@ -34,7 +34,7 @@ class Equations:
         elsewhere = {*CURRENT_KEYS, *self.synapse.of_a_wire, *self.of_second.values()}
         elsewhere.update(() if is_gated else self.synapse.of_the_gate)
         self.from_the_scenario = [
-            name for name in model.parameters if model.is_a_circuit or name not in elsewhere
+            name for name in model.parameters if model.has_own_synapses or name not in elsewhere
         ]
         self.constants = ("i_ext", *self.from_the_scenario, *model.further_constants(0))
 
@@ -50,8 +50,8 @@ class Equations:
 
     @property
     def to_compile(self) -> "Equations":
-        """The same equations of the model's draft, whose kernels serve every model that is made from it."""
-        return equations_for(self.model.draft, self.is_gated, self.drive_slots)
+        """The same equations of the uncalibrated model, whose kernels serve every model made from it."""
+        return equations_for(self.model.uncalibrated, self.is_gated, self.drive_slots)
 
     def opening(self, y: Sequence[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> N:
         """The share of this neuron's synapses that is open."""

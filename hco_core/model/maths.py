@@ -1,7 +1,8 @@
 """The functions that the equations need beyond arithmetic.
 
 The equations take one of these objects as an argument. `NUMPY` works on floats and arrays; the solver
-has one that emits vector instructions, and `TERMS` records a graph from which text is written.
+has one that emits vector instructions, `RECORDING` makes the model's graph of terms, and `TERMS` makes
+one with only the functions that other languages have.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
-from hco_core.ode.terms import INSTEAD_OF_ZERO, Term
+from hco_core.ode.terms import INSTEAD_OF_ZERO, Term, term_of
 
 
 class Number(Protocol):
@@ -169,5 +170,32 @@ class TermMaths(Maths[Term]):
         return Term("linoid", (x,))
 
 
-TERMS = TermMaths()
+class _Recording(Maths[Term]):
+    """Keeps each call as a term of that method's name, so that it can be made again with other numbers."""
+
+    def exp(self, x: Term) -> Term:
+        return Term("exp", (x,))
+
+    def log(self, x: Term) -> Term:
+        return Term("log", (x,))
+
+    def at_most(self, x: Term, limit: Any) -> Term:
+        return Term("at_most", (x, term_of(limit)))
+
+    def logistic(self, x: Term) -> Term:
+        return Term("logistic", (x,))
+
+    def switch(self, x: Term) -> Term:
+        return Term("switch", (x,))
+
+    def linoid(self, x: Term, exp_x: Term) -> Term:
+        return Term("linoid", (x, exp_x))
+
+    def exponentials(self, v: Term, common_mv: int) -> Callable[[float, float], Term]:
+        return lambda *offset_and_slope: Term(
+            "exponential", (v, *map(term_of, (common_mv, *offset_and_slope)))
+        )
+
+
+TERMS, RECORDING = TermMaths(), _Recording()
 NUMPY: Maths[Any] = ArrayMaths()  # floats pass for arrays

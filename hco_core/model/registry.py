@@ -1,4 +1,4 @@
-"""Models by name: those on the shelf, and those that have been opened from files."""
+"""Models by name: the built-in ones, and those that have been opened from files."""
 
 import gc
 import os
@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from hco_core.base.errors import InputError
+from hco_core.model.builtin import BUILT_IN
 from hco_core.model.definition import Model
 from hco_core.model.parameters import quoted, unknown_name
-from hco_core.model.shelf import SHELF
 
 MOST_MODELS, MOST_TERMS = 64, 40_000  # in memory with their kernels, beyond those that a scenario still holds
 # The file's stem, its voltages, its current, its kind of events if stated, and the digest of its text.
@@ -76,7 +76,7 @@ def add(model: Model) -> Model:
 
 def _drop_beyond_the_bounds() -> bool:
     """Returns whether any model was dropped. The newest one stays, whatever its size."""
-    counted = [name for name, model in _kept.items() if model.draft.name not in _bounds.exempt]
+    counted = [name for name, model in _kept.items() if model.uncalibrated.name not in _bounds.exempt]
     terms, count_before = sum(_kept[name].term_count for name in counted), len(counted)
     while len(counted) > 1 and (len(counted) > _bounds.models or terms > _bounds.terms):
         terms -= _kept.pop(counted.pop(0)).term_count
@@ -97,7 +97,7 @@ def keep(model: Model) -> None:
 
 
 def find(name: str) -> Model | None:
-    return SHELF.get(name) or _open.get(name)
+    return BUILT_IN.get(name) or _open.get(name)
 
 
 def model_called(name: str) -> Model:
@@ -111,13 +111,13 @@ def model_named(name: Any) -> Model:
     if FILE_MODEL_NAME.fullmatch(text):
         keep(model := model_called(text))
         return model
-    if (key := re.sub(r"[\s_–]+", "-", text.lower())) in SHELF:
-        return SHELF[key]
+    if (key := re.sub(r"[\s_–]+", "-", text.lower())) in BUILT_IN:
+        return BUILT_IN[key]
     if key.endswith(".ode"):
         raise InputError(
             f"model {quoted(name)} is a file, which has to be opened first: a link cannot open it"
         )
-    raise unknown_name("model", str(name), SHELF)
+    raise unknown_name("model", str(name), BUILT_IN)
 
 
 def is_a_path(choice: Any) -> bool:

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple, Unpack, overload
 import numpy as np
 
 from hco_core.base.errors import InputError
+from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
+from hco_core.model.builtin.nagornov.parameters import PARAMETERS, Parameters
 from hco_core.model.changes import Changes, lists_its_changes
 from hco_core.model.coupling import Inputs
 from hco_core.model.definition import Model, Scales
@@ -38,8 +40,6 @@ from hco_core.model.parameters import (
     unknown_name,
 )
 from hco_core.model.registry import model_cache, model_called, model_from
-from hco_core.model.shelf import DEFAULT_MODEL, SHELF
-from hco_core.model.shelf.nagornov.parameters import PARAMETERS, Parameters
 from hco_core.model.starts import checked_start, named_start
 from hco_core.model.state import V, resized
 from hco_core.model.wiring import (
@@ -57,7 +57,7 @@ from hco_core.model.wiring import (
 
 MAX_PULSES = 50
 _USUAL_STEPS_PER_MS = 5  # of the default pair
-_USUAL = SHELF[DEFAULT_MODEL]
+_USUAL = BUILT_IN[DEFAULT_MODEL]
 _USUAL_CIRCUIT: dict[str, Any] = {"pulses": (), "neurons": 2, "synapses": None, "gaps": ()}
 
 
@@ -146,9 +146,13 @@ def quantities_of(model: Model) -> dict[str, Quantity]:
 
 def unknown_parameter(model: Model, name: str, known: Iterable[str], kind: str = "parameter") -> InputError:
     """It may be a slip of the pen, or belong to another model."""
-    if model.is_a_circuit and name in _USUAL.parameters and all(name in x.parameters for x in SHELF.values()):
+    if (
+        model.has_own_synapses
+        and name in _USUAL.parameters
+        and all(name in x.parameters for x in BUILT_IN.values())
+    ):
         return InputError(f"{name} is for a cell that is wired here, and {model.title} is a whole circuit")
-    if model.has_gates and (owners := [x.name for x in SHELF.values() if name in x.parameters]):
+    if model.has_gates and (owners := [x.name for x in BUILT_IN.values() if name in x.parameters]):
         return InputError(
             f"the model {model.name} has no {name}, which is a parameter of {', '.join(owners)}"
         )
@@ -167,7 +171,7 @@ def with_aliases(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
 
 def kept_for(model: Model, former: Model, values: Mapping[str, Any]) -> dict[str, Any]:
     """What a change of model keeps of a scenario: its pulses, noise and drives, and a chosen circuit."""
-    usual, keys = defaults_of(former), ("pulses",) if model.is_a_circuit else _USUAL_CIRCUIT
+    usual, keys = defaults_of(former), ("pulses",) if model.has_own_synapses else _USUAL_CIRCUIT
     return {key: values[key] for key in (*keys, *FORCING_KEYS) if values.get(key, usual[key]) != usual[key]}
 
 
@@ -177,7 +181,7 @@ def misfits_of_a_circuit(model: Model, values: Mapping[str, Any]) -> dict[str, s
     return {
         key: f"{key} cannot be changed: {model.title} is a whole circuit of {model.usual_neurons} neurons"
         for key in ("neurons", "synapses", "gaps")
-        if model.is_a_circuit and values[key] != usual[key]
+        if model.has_own_synapses and values[key] != usual[key]
     }
 
 
@@ -206,7 +210,7 @@ class Scenario(Parameters):
     """A model and its parameters, the circuit, pulses, start and duration in ms. Checked when made.
 
     Each parameter of the model is a keyword and an attribute. What is not given has the model's default.
-    `model` is a name on the shelf, the path of an .ode file, or what `load_model` returns.
+    `model` is the name of a built-in model, the path of an .ode file, or what `load_model` returns.
     `initial` is the variables of each neuron, such as another run's `final_state`, or the name of a start.
     With `neurons=1`, neuron 1 runs alone. With `synapses=None`, every neuron inhibits every other.
     `noise` is the standard deviation of each neuron's noisy current, and `drives` are sinusoidal ones.
@@ -342,7 +346,7 @@ def model_of(scenario: Scenario) -> Model:
 def equations_of(scenario: Scenario) -> Equations:
     model = model_of(scenario)
     slots = drive_slots(scenario.drives, scenario.neurons) if scenario.drives else 0
-    return equations_for(model, not model.is_a_circuit and scenario.syn_decay > 0, slots)
+    return equations_for(model, not model.has_own_synapses and scenario.syn_decay > 0, slots)
 
 
 def scales_of(scenario: Scenario) -> Scales:
@@ -364,7 +368,7 @@ def stated_fields(scenario: Scenario) -> dict[str, Any]:
     """Without those that only a larger circuit, another synapse, noise or a drive uses, unless set."""
     optional: tuple[str, ...] = (
         ("synapses", "gaps")
-        if model_of(scenario).is_a_circuit
+        if model_of(scenario).has_own_synapses
         else (
             *CURRENT_KEYS[max(scenario.neurons, 2) :],
             *("synapses", "gaps") * is_plain(scenario),
@@ -379,13 +383,13 @@ def stated_fields(scenario: Scenario) -> dict[str, Any]:
 
 
 def synapses_of(scenario: Scenario) -> tuple[Synapse, ...]:
-    if model_of(scenario).is_a_circuit:
+    if model_of(scenario).has_own_synapses:
         return ()
     return all_inhibit_all(scenario.neurons) if scenario.synapses is None else scenario.synapses
 
 
 def wiring_of(scenario: Scenario) -> Wiring:
-    if (model := model_of(scenario)).is_a_circuit:
+    if (model := model_of(scenario)).has_own_synapses:
         return model.own_wiring
     return resolved(scenario.neurons, scenario.synapses, scenario.gaps, scenario.g, scenario.e_syn)
 
@@ -426,7 +430,7 @@ def pulse_edges_ms(scenario: Scenario) -> list[float]:
 
 
 def steady_current(scenario: Scenario, index: int) -> float:
-    return 0.0 if model_of(scenario).is_a_circuit else vars(scenario)[CURRENT_KEYS[index]]
+    return 0.0 if model_of(scenario).has_own_synapses else vars(scenario)[CURRENT_KEYS[index]]
 
 
 def injected_current(scenario: Scenario, index: int, time_ms: Any) -> Any:

@@ -104,7 +104,7 @@ def held_constants(scenario: Scenario, index: int, time_ms: Any) -> dict[str, An
     model, level = model_of(scenario), white_noise_level(scenario)
     held = {"i_ext": injected_current(scenario, index, time_ms) + noise_current(scenario, index, time_ms)}
     for number, name in enumerate(model.numerics.white_noises if level else (), 1):
-        stream = number * MAX_NEURONS + (0 if model.is_a_circuit else index)
+        stream = number * MAX_NEURONS + (0 if model.has_own_synapses else index)
         values = _held(
             partial(white, scenario.noise_seed, stream), model.numerics.fixed_step_ms, scenario, time_ms
         )

@@ -13,7 +13,7 @@ def slopes_of(
     """By variable and trial. `own` has this neuron's trial states as columns, and the others keep `state`."""
     equations = equations_of(scenario)
     states = [own if k == index else row for k, row in enumerate(state)]
-    maths = InACircuit(states) if equations.model.is_a_circuit else NUMPY
+    maths = InACircuit(states) if equations.model.has_own_synapses else NUMPY
     inputs, p = inputs_to(scenario, index, states), constants_at(scenario, index, time_ms)
     with np.errstate(all="ignore"):
         return np.array(np.broadcast_arrays(*equations.derivatives([*own], inputs, p, maths), own[0])[:-1])

@@ -35,7 +35,7 @@ def checked_start(model: Model, start: str | Iterable[float], neurons: int) -> t
     if isinstance(name, str) and name in model.starts:
         return named_start(model, name, neurons)
     size = len(model.starts[model.usual_start][0])
-    sizes = (len(model.variables), len(model.variables) + (not model.is_a_circuit))
+    sizes = (len(model.variables), len(model.variables) + (not model.has_own_synapses))
     whose = f"for {neurons} neurons" if neurons > 1 else f"or {2 * size}"
     names = ", ".join(model.starts)
     expected = f"initial must be {neurons * size} numbers {whose} ({size} a neuron) or one of {names}"

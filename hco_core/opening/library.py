@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from hco_core.base.cache import NO_CACHE, ResultCache, cache_key
 from hco_core.base.errors import InputError
-from hco_core.base.keyed_locks import KeyedLocks
+from hco_core.base.waiting import KeyedLocks
 from hco_core.model import registry
 from hco_core.model.definition import Model
 from hco_core.model.from_file.attributes import notes_on_names
@@ -36,8 +36,8 @@ class Library:
         self.store: ResultCache = NO_CACHE  # through which a server's processes share texts and surveys
         self._texts: OrderedDict[str, str] = OrderedDict()  # the least recently opened first
         self._texts_lock = threading.Lock()
-        self._surveys: WeakKeyDictionary[Model, Survey] = WeakKeyDictionary()  # by draft
-        self._opening = KeyedLocks()  # by the name of the draft
+        self._surveys: WeakKeyDictionary[Model, Survey] = WeakKeyDictionary()  # by uncalibrated model
+        self._opening = KeyedLocks()  # by the name of the uncalibrated model
 
     def remember(self, text: str) -> None:
         """So that the names with its digest can be opened. It is checked when one is."""
@@ -59,23 +59,25 @@ class Library:
             Quantity(name, "", -ANY_SIZE, ANY_SIZE).check(name, value)
         recipe = Recipe(stem, text, checked_roles(system, *roles), None)
         self.remember(text)
-        with self._opening[recipe.draft.name]:
-            draft = made_from(recipe.draft, is_kept=False)
+        with self._opening[recipe.uncalibrated.name]:
+            uncalibrated = made_from(recipe.uncalibrated, is_kept=False)
             if isinstance(known := registry.find(recipe.name), FileModel):
                 return made_from(known.recipe)
-            return made_from(recipe._replace(survey=self._survey(draft)))
+            return made_from(recipe._replace(survey=self._survey(uncalibrated)))
 
-    def has_surveyed(self, draft: Recipe) -> bool:
+    def has_surveyed(self, uncalibrated: Recipe) -> bool:
         """Whether opening it needs no trial run, and so no compiler."""
-        known = registry.find(draft.name)
-        return bool((known and known in self._surveys) or self.store.get(cache_key("survey", draft.name)))
+        known = registry.find(uncalibrated.name)
+        return bool(
+            (known and known in self._surveys) or self.store.get(cache_key("survey", uncalibrated.name))
+        )
 
-    def _survey(self, draft: FileModel) -> Survey:
-        if draft not in self._surveys:
-            if not (stored := self.store.get(key := cache_key("survey", draft.name))):
-                self.store.put({key: (stored := surveyed(draft))})
-            self._surveys[draft] = Survey._make(tuple(x) if isinstance(x, list) else x for x in stored)
-        return self._surveys[draft]
+    def _survey(self, uncalibrated: FileModel) -> Survey:
+        if uncalibrated not in self._surveys:
+            if not (stored := self.store.get(key := cache_key("survey", uncalibrated.name))):
+                self.store.put({key: (stored := surveyed(uncalibrated))})
+            self._surveys[uncalibrated] = Survey._make(tuple(x) if isinstance(x, list) else x for x in stored)
+        return self._surveys[uncalibrated]
 
     def from_path(self, path: Any, *roles: Any) -> FileModel:
         try:

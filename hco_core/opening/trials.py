@@ -1,4 +1,4 @@
-"""Trial runs of a file's draft, which show its swing and its pace, and find a synapse for a half-center."""
+"""The trial runs that calibrate a file's model: its swing, its pace, and a synapse for a half-center."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -86,27 +86,27 @@ def _solved(scenario: Scenario, calls: int, spacing: float) -> tuple[Outcome, np
 
 
 def _trace(
-    draft: FileModel, duration: float, calls: int = _CALLS_FOR_A_TRIAL, **changes: Any
+    model: FileModel, duration: float, calls: int = _CALLS_FOR_A_TRIAL, **changes: Any
 ) -> _Trace | None:
     """Without noise, unless asked for. Of a shorter run, if this one is too slow, fails or runs away."""
-    changes = {**draft.numerics.noise_off, **changes}
+    changes = {**model.numerics.noise_off, **changes}
     for share in (1, 0.1, 0.01):
         with suppress(InputError):  # a value beyond all reason
-            scenario = Scenario(model=draft, duration=min(share * duration, draft.duration.high), **changes)
+            scenario = Scenario(model=model, duration=min(share * duration, model.duration.high), **changes)
             solved = _solved(scenario, calls, scenario.duration / _SAMPLES)
             if solved and abs(samples := solved[1]).max() < _RUNAWAY:
                 return _Trace(samples[:, 0], samples[:, 1:].reshape(len(samples), scenario.neurons, -1))
     return None
 
 
-def _conductance(draft: FileModel, trace: _Trace) -> float:
+def _conductance(model: FileModel, trace: _Trace) -> float:
     """The membrane's usual slope conductance, in the unit of the current."""
     times = np.linspace(trace.t[0], trace.t[-1], 101)
     states = trace.states[np.minimum(np.searchsorted(trace.t, times), len(trace.t) - 1)]
-    values = {name: states[:, k, j] for name, (k, j) in draft.equations.places.items()}
-    voltage = draft.recipe.roles.voltages[0]
-    rate = np.median(abs(slope_by(draft.system, voltage, voltage, values))) or 10 / np.ptp(trace.t)
-    return round_number(float(np.clip(rate / abs(draft.equations.gain), 1e-20, 1e20)), 1)
+    values = {name: states[:, k, j] for name, (k, j) in model.equations.places.items()}
+    voltage = model.recipe.roles.voltages[0]
+    rate = np.median(abs(slope_by(model.system, voltage, voltage, values))) or 10 / np.ptp(trace.t)
+    return round_number(float(np.clip(rate / abs(model.equations.gain), 1e-20, 1e20)), 1)
 
 
 def _widths(trace: _Trace, share: float) -> tuple[np.ndarray, float]:
@@ -124,12 +124,12 @@ def _has_sagging_plateaus(trace: _Trace, mv: float) -> bool:
     return bool(is_long and width_at_the_foot < 1.1 * width)
 
 
-def _has_spikes(draft: FileModel, trace: _Trace, mv: float) -> bool:
+def _has_spikes(model: FileModel, trace: _Trace, mv: float) -> bool:
     """As against one smooth active phase a cycle: they are brief, come in groups, or end in a reset."""
-    if stated := draft.recipe.roles.events:
+    if stated := model.recipe.roles.events:
         return stated == SPIKES
     intervals, width = _widths(trace, 0.6)
-    if _resets_its_voltage(draft) or np.isnan(width):
+    if _resets_its_voltage(model) or np.isnan(width):
         return True
     if not len(intervals):
         return bool(width < _WIDEST_SPIKE.get(mv, np.inf))
@@ -137,18 +137,18 @@ def _has_spikes(draft: FileModel, trace: _Trace, mv: float) -> bool:
     return bool(intervals.max() > 2.5 * intervals.min() or is_brief)
 
 
-def _resets_its_voltage(draft: FileModel) -> bool:
-    assigned = {name for reset in draft.system.resets for name, _ in reset.assignments}
-    return bool(assigned & set(draft.recipe.roles.voltages))
+def _resets_its_voltage(model: FileModel) -> bool:
+    assigned = {name for reset in model.system.resets for name, _ in reset.assignments}
+    return bool(assigned & set(model.recipe.roles.voltages))
 
 
-def _measured(draft: FileModel, active: _Trace, mv: float, conductance: float, watch: float) -> Survey:
+def _measured(model: FileModel, active: _Trace, mv: float, conductance: float, watch: float) -> Survey:
     low, high = float(active.v.min()), float(active.v.max())
     if high - low < _LEAST_SWING_MV * mv:  # nothing made it fire
         high = low + 100 * mv
-    swing, has_spikes = high - low, _has_spikes(draft, active, mv)
+    swing, has_spikes = high - low, _has_spikes(model, active, mv)
     of_a_plateau = _OF_A_SAGGING_PLATEAU if _has_sagging_plateaus(active, mv) else 0.4
-    level = low + swing * (of_a_plateau if not has_spikes else 0.95 if _resets_its_voltage(draft) else 0.6)
+    level = low + swing * (of_a_plateau if not has_spikes else 0.95 if _resets_its_voltage(model) else 0.6)
     if has_spikes and low < -40 * mv and high > 10 * mv:  # spikes shrink under a strong drive
         level = min(level, high - 25 * mv, 0)
     if len(active.onsets) > 1:
@@ -161,17 +161,17 @@ def _measured(draft: FileModel, active: _Trace, mv: float, conductance: float, w
         *(low, high, level, mv, has_spikes, round_number(watch), conductance),
         g=round_number(_STRENGTHS[0] * conductance),
         e_syn=e_syn,
-        syn_threshold=round(low + 0.8 * swing, digits) if _resets_its_voltage(draft) else level,
+        syn_threshold=round(low + 0.8 * swing, digits) if _resets_its_voltage(model) else level,
         syn_slope=round_number(40 / swing, 1),
         spans=tuple(round_number(x, 1) or 1.0 for x in spans.tolist()),
     )
 
 
-def _start_from(draft: FileModel, state: np.ndarray) -> tuple[float, ...]:
+def _start_from(model: FileModel, state: np.ndarray) -> tuple[float, ...]:
     """Its clock, and whatever else is none of the file's variables, starts anew."""
-    names, (written,) = draft.equations.rows[0], draft.equations.start({})
+    names, (written,) = model.equations.rows[0], model.equations.start({})
     return tuple(
-        round_number(x, 4) if name in draft.system.slopes and name != CLOCK else own
+        round_number(x, 4) if name in model.system.slopes and name != CLOCK else own
         for name, x, own in zip(names, state.tolist(), written, strict=True)
     )
 
@@ -198,10 +198,10 @@ def _further_offers(survey: Survey, current: float | None) -> Iterator[Survey]:
 
 
 def _with_a_synapse(
-    draft: FileModel, survey: Survey, currents: list[float | None], has_a_rhythm: bool
+    model: FileModel, survey: Survey, currents: list[float | None], has_a_rhythm: bool
 ) -> Survey:
     """The first setting at which a pair takes turns, or else the nearest to that."""
-    model = made_from(draft.recipe._replace(stem="?", survey=survey), is_kept=False)  # no file has this stem
+    model = made_from(model.recipe._replace(stem="?", survey=survey), is_kept=False)  # no file has this stem
     best, best_score = survey, 0
 
     def search(offers: Iterator[Survey], good_enough: int) -> bool:
@@ -227,51 +227,51 @@ def _with_a_synapse(
     return best._replace(takes_turns=best_score >= _TAKES_TURNS)
 
 
-def _moved_by_noise(draft: FileModel, active: _Trace, mv: float, watch: float) -> tuple[_Trace, float]:
+def _moved_by_noise(model: FileModel, active: _Trace, mv: float, watch: float) -> tuple[_Trace, float]:
     """Where there is no rhythm without the file's noise: the run with it, if that swings more."""
-    if active.after(0.25).repeats(_LEAST_SWING_MV * mv) or not is_noisy(Scenario(model=draft)):
+    if active.after(0.25).repeats(_LEAST_SWING_MV * mv) or not is_noisy(Scenario(model=model)):
         return active, mv
-    noisy = _trace(draft, watch, _CALLS_FOR_ITS_OWN_RUN, **{WIENER_SCALE: 1.0})
+    noisy = _trace(model, watch, _CALLS_FOR_ITS_OWN_RUN, **{WIENER_SCALE: 1.0})
     if not noisy or np.ptp(noisy.v) <= np.ptp(active.v):
         return active, mv
     return noisy, millivolt_in(float(noisy.v.min()), float(noisy.v.max()))
 
 
-def surveyed(draft: FileModel) -> Survey:
+def surveyed(model: FileModel) -> Survey:
     """Where a file cannot be run at all, what its start suggests."""
-    system, slow = draft.system, draft.equations.rows[0][draft.equations.slow]
+    system, slow = model.system, model.equations.rows[0][model.equations.slow]
     # A file's own run may be too short to show a rhythm: XPPAUT's default is 20.
     rates = [
         (count, relaxation_rate(system, name))
-        for count, name in ((20, slow), (2000, draft.equations.rows[0][V]))
+        for count, name in ((20, slow), (2000, model.equations.rows[0][V]))
         if name in system.slopes
     ]
     watch = max(min([200 * system.total, *(count / rate for count, rate in rates if rate)]), system.total)
-    if not (whole := _trace(draft, watch, _CALLS_FOR_ITS_OWN_RUN)):
-        return draft.survey
-    late, conductance = whole.after(0.25), _conductance(draft, whole)
+    if not (whole := _trace(model, watch, _CALLS_FOR_ITS_OWN_RUN)):
+        return model.survey
+    late, conductance = whole.after(0.25), _conductance(model, whole)
     mv = millivolt_in(float(whole.v.min()), float(whole.v.max()))
     least = _LEAST_SWING_MV * mv
-    if draft.is_a_circuit:
-        active, mv = (late, mv) if late.repeats(least) else _moved_by_noise(draft, whole, mv, watch)
-        return _measured(draft, active, mv, conductance, watch)
+    if model.has_own_synapses:
+        active, mv = (late, mv) if late.repeats(least) else _moved_by_noise(model, whole, mv, watch)
+        return _measured(model, active, mv, conductance, watch)
 
-    per_mv, steady = mv * conductance * np.sign(draft.equations.gain), Scenario(model=draft).i1
+    per_mv, steady = mv * conductance * np.sign(model.equations.gain), Scenario(model=model).i1
     currents: list[float | None] = [None]
     if late.repeats(least):
         active, onsets = late, late.onsets
         longest = int(np.diff(onsets).argmax())
         partner = late.states[np.searchsorted(late.t, onsets[longest : longest + 2].mean()), 0]
     else:  # a rebound or a drive may show what it can do
-        primed = _trace(draft, watch / 4, i1=steady + _PRIMING_MV * per_mv) or whole
+        primed = _trace(model, watch / 4, i1=steady + _PRIMING_MV * per_mv) or whole
         partner = primed.states[-1, 0]
-        rebound = _trace(draft, watch / 2, initial=_start_from(draft, partner)) or whole
+        rebound = _trace(model, watch / 2, initial=_start_from(model, partner)) or whole
         active = max(whole, rebound, key=lambda trace: trace.v.max())
         for current in (round_number(steady + each * per_mv) for each in _DRIVES_MV):
-            if (driven := _trace(draft, watch, i1=current)) and driven.after(0.25).repeats(2 * least):
+            if (driven := _trace(model, watch, i1=current)) and driven.after(0.25).repeats(2 * least):
                 active, currents = driven.after(0.25), [None, current]
                 break
         else:
-            active, mv = _moved_by_noise(draft, active, mv, watch)
-    survey = _measured(draft, active, mv, conductance, watch)._replace(partner=_start_from(draft, partner))
-    return _with_a_synapse(draft, survey, currents, active.repeats(least))
+            active, mv = _moved_by_noise(model, active, mv, watch)
+    survey = _measured(model, active, mv, conductance, watch)._replace(partner=_start_from(model, partner))
+    return _with_a_synapse(model, survey, currents, active.repeats(least))

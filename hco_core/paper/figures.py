@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from hco_core.model.builtin.nagornov.cell import G_CA_SERIES
+from hco_core.model.builtin.nagornov.parameters import FLOOR_MS
 from hco_core.model.scenario import Pulse, Scenario
-from hco_core.model.shelf.nagornov.cell import G_CA_SERIES
-from hco_core.model.shelf.nagornov.parameters import FLOOR_MS
 from hco_core.paper.presets import BURSTER_QUIESCENT, BURSTERS, QUIESCENT, REBOUND, TONIC, TONIC_QUIESCENT
 from hco_core.paper.verdicts import listed
 from hco_core.sweeps.axes import Axis

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, RESPONSE_KEYS, SEARCH_KEYS
 from hco_core.formats.settings import Settings, axis_settings, usual_settings
 from hco_core.mechanisms.phase_response import Kick
+from hco_core.model.builtin import BUILT_IN
 from hco_core.model.definition import Model
 from hco_core.model.scenario import Pulse, Scenario, model_of, unknown_name
-from hco_core.model.shelf import SHELF
 from hco_core.paper import circuits
 from hco_core.sweeps.axes import Axis
 
@@ -105,7 +105,7 @@ def presets_for(model: Model, among: dict[str, Preset]) -> dict[str, Preset]:
 
 
 EVERY_PRESET = PRESETS | CIRCUIT_PRESETS
-EVERY_PRESET |= {name: each for model in SHELF.values() for name, each in examples_of(model).items()}
+EVERY_PRESET |= {name: each for model in BUILT_IN.values() for name, each in examples_of(model).items()}
 
 
 def preset_settings(chosen: Preset) -> Settings:

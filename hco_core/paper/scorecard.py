@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING, ANTIPHASE_SPIKING
 from hco_core.formats.links import LOCAL_ADDRESS
-from hco_core.model.shelf.nagornov.parameters import FLOOR_MS, FLOOR_NAMES, PRINTED_FLOOR_MS
+from hco_core.model.builtin.nagornov.parameters import FLOOR_MS, FLOOR_NAMES, PRINTED_FLOOR_MS
 from hco_core.paper import burster_claims as bursters
 from hco_core.paper import lone_claims as lone
 from hco_core.paper import network_claims as network

@@ -1,9 +1,9 @@
 """The values that a picture was drawn at: as a caption, and as the name of its file."""
 
 from hco_core.formats.numbers import number_text
+from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.parameters import CURRENT, CURRENT_KEYS
 from hco_core.model.scenario import Scenario, model_of, synapses_of
-from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.signals import unforced
 from hco_core.model.starts import name_of_start
 from hco_core.model.wiring import G_EL, Gap, Synapse

@@ -37,12 +37,12 @@ def interval_pairs_figure(
         data.append(
             dots(x, y, *look, hovertemplate=", then ".join(units.hover(k, "ms", ".4g") for k in "xy"))
         )
-    scale = {**style.decade_ticks(units, 1, 2, 5), "range": np.log10(ends).tolist(), "constrain": "domain"}
+    scale = {**style.decade_ticks(units, 1, 3), "range": np.log10(ends).tolist(), "constrain": "domain"}
     return figure(
         data,
         "Each interspike interval against the one before it.",
         meta,
-        xaxis=axis(units.titled("Interspike interval", "ms"), **scale),
+        xaxis=axis(units.titled("Interspike interval", "ms"), tickangle=0, **scale),
         yaxis=axis(units.titled("Next interval", "ms"), scaleanchor="x", **scale),
         annotations=[] if len(every) > 1 else style.notice("No intervals after the transient"),
     )

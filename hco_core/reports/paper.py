@@ -11,7 +11,7 @@ from hco_core.export.tables import csv_bytes
 from hco_core.formats.files import scenario_json, sidecar_of
 from hco_core.formats.links import LOCAL_ADDRESS, write_query
 from hco_core.formats.settings import scenario_of
-from hco_core.model.shelf.nagornov.parameters import FLOOR_MS
+from hco_core.model.builtin.nagornov.parameters import FLOOR_MS
 from hco_core.paper.figures import FIGURES, NOTICES_HOLD, PAPER
 from hco_core.paper.panels import Panel, panel_settings
 from hco_core.paper.scorecard import FLOOR_SOURCE, Row, evidence_label, floor_text, headings, tally

@@ -134,7 +134,7 @@ class Run(Displayable):
 def current_symbols(model: Model) -> dict[str, str]:
     """Of all that a run can show. The first is the usual one."""
     usual, *others = model.current_symbols.items()
-    return dict([usual, ("ext", "I_ext"), *others]) | ({} if model.is_a_circuit else COUPLING_SYMBOLS)
+    return dict([usual, ("ext", "I_ext"), *others]) | ({} if model.has_own_synapses else COUPLING_SYMBOLS)
 
 
 def states_of(run: Run) -> np.ndarray:

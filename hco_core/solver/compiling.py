@@ -14,8 +14,7 @@ import numba
 from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
-from hco_core.base.keyed_locks import KeyedLocks
-from hco_core.base.waiting import core_lent
+from hco_core.base.waiting import KeyedLocks, core_lent
 from hco_core.solver.code_store import SOURCE
 from hco_core.solver.machine_code import SIGNATURE
 

@@ -39,7 +39,7 @@ class FileLane(Lane):
     def _spike_resets(self, index: int) -> frozenset[int]:
         model = self.equations.model
         return (
-            model.roles.spike_resets[index if model.is_a_circuit else 0]
+            model.roles.spike_resets[index if model.has_own_synapses else 0]
             if model.roles.spike_resets
             else frozenset()
         )
@@ -56,14 +56,14 @@ class FileLane(Lane):
         is_sampled = self.rows[layout.SAMPLING, 0]
         if is_sampled:
             self.sample_now()
-        for index in range(1 if model.is_a_circuit else len(state)):
+        for index in range(1 if model.has_own_synapses else len(state)):
             bits, column = int(self.rows[layout.RESETS_DUE, self.columns[index]]), self.columns[index]
             values = self.rows[self._own.constants : self._own.end, column]
             p = NeuronConstants(**dict(zip(self.equations.constants, values, strict=True)))
             due = [k for k in range(bits.bit_length()) if bits >> k & 1]
-            done = model.reset(state if model.is_a_circuit else state[index : index + 1], due, p)
+            done = model.reset(state if model.has_own_synapses else state[index : index + 1], due, p)
             self._note_resets(index, done)
-            neurons = range(len(state)) if model.is_a_circuit else (index,)
+            neurons = range(len(state)) if model.has_own_synapses else (index,)
             spiking = [neuron for neuron in neurons if done & self._spike_resets(neuron)]
             for neuron in spiking:
                 self._note_spike(neuron)

@@ -48,7 +48,7 @@ def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) 
     own = layout.model_rows(equations)
     model = equations.model
     is_sharp = model.numerics.leaps or (
-        not model.is_a_circuit and scenario.syn_slope * model.units.millivolt > _SOFT_SWITCH_PER_MV
+        not model.has_own_synapses and scenario.syn_slope * model.units.millivolt > _SOFT_SWITCH_PER_MV
     )
     for column, rows in enumerate(lane_rows.T):
         index = order[min(column, len(order) - 1)]

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario, equations_of
-from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.solver import layout
 from hco_core.solver.file_lane import FileLane
 from hco_core.solver.lane import Lane, Task

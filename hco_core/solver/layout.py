@@ -122,7 +122,7 @@ class ModelRows(NamedTuple):
 @model_cache(256)
 def model_rows(equations: Equations) -> ModelRows:
     constants = STATE + 2 * equations.size
-    of_others = (equations.size if equations.model.is_a_circuit else 2) * MOST_OTHERS
+    of_others = (equations.size if equations.model.has_own_synapses else 2) * MOST_OTHERS
     end = constants + len(equations.constants)
     return ModelRows(STATE + equations.size, constants, end, equations.size + of_others + 1)
 

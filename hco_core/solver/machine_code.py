@@ -17,8 +17,7 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 
 from hco_core.base.child_python import can_start_python, python_options
-from hco_core.base.keyed_locks import KeyedLocks
-from hco_core.base.waiting import core_lent
+from hco_core.base.waiting import KeyedLocks, core_lent
 from hco_core.model.definition import Model
 from hco_core.model.equations import Equations
 from hco_core.solver import code_generator, code_store
@@ -110,7 +109,7 @@ def machine_code(
     routines: tuple[Routine, ...], equations: Equations, lane_count: int, lane_width: int
 ) -> MachineCode:
     """These routines for lanes of this number and width. A caller waits only for the code that it needs."""
-    of_the_model = _loaded.setdefault(equations.model.draft, {})
+    of_the_model = _loaded.setdefault(equations.model.uncalibrated, {})
     key = routines, equations.compiles_as, lane_count, lane_width
     if key not in of_the_model:
         with core_lent(), _compiling[key]:

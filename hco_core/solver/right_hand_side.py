@@ -70,7 +70,7 @@ def _differentiated(
 ) -> list[Dual]:
     """The slopes at STATE. Their derivatives go into the Jacobian's rows, which `layout` describes."""
     own, size, width = layout.model_rows(equations), equations.size, rows.lane_width
-    one, maths, has_own_wires = rows[layout.STATE].lift(1), DualMaths(width), equations.model.is_a_circuit
+    one, maths, has_own_wires = rows[layout.STATE].lift(1), DualMaths(width), equations.model.has_own_synapses
 
     def of_others(variable: Dual, first: int) -> list[Dual]:
         return [Dual(of_other(variable.value, k, width), {first + k: one}) for k in range(width - 1)]

@@ -286,7 +286,7 @@ class StiffKernel:
         shape = lane_count, lane_width, size, equations.slow, own.trial, own.jacobian, own.partials
         self._fixed = (
             np.array(self._code.addresses, np.int64),
-            np.array([*shape, equations.model.is_a_circuit], np.int64),
+            np.array([*shape, equations.model.has_own_synapses], np.int64),
             np.array([variable.error_scale for variable in equations.variables.values()], float),
             np.array(layout.held_rows(equations), np.int64),
             np.zeros((lane_count, _STAGES + lane_width * size, lane_width * size + 1)),

@@ -1,7 +1,7 @@
 """When V passed the spike threshold, on an interpolant of the latest step.
 
 At the share s of a step, that is the cubic Hermite interpolant plus s²(1 − s)²(a + b·s). The second term
-leaves the ends alone. It is 0 for the shelf's spiking cells, whose steps at the threshold are short.
+leaves the ends alone. It is 0 for the built-in spiking cells, whose steps at the threshold are short.
 """
 
 import numpy as np

@@ -64,7 +64,7 @@ def solving_order(scenario: Scenario) -> list[int]:
     Sums over neurons round by their order, and chaos magnifies that. Two terms add up alike either way.
     """
     neurons = list(range(scenario.neurons))
-    if len(neurons) <= 2 or model_of(scenario).is_a_circuit:
+    if len(neurons) <= 2 or model_of(scenario).has_own_synapses:
         return neurons
     ranks = _refined(scenario, likeness(scenario), by_outputs_too=True)
     while tied := [index for index in neurons if ranks.count(ranks[index]) > 1]:

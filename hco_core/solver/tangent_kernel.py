@@ -35,7 +35,7 @@ def _slopes(
     start: int,
 ) -> None:
     """Of the whole bundle, into `slopes` from `start` on. `work` holds the Jacobian at its state."""
-    size, jacobian, partials, is_a_circuit = shape
+    size, jacobian, partials, has_own_synapses = shape
     width = neurons * size + 2
     for k in range(numba.uint64(len(bundle))):
         slopes[numba.uint64(start) + k] = 0
@@ -43,14 +43,14 @@ def _slopes(
         first = own * size * width
         for variable in range(size):
             at, row = start + first + variable * width, jacobian + variable * partials
-            for by in range(neurons * size if is_a_circuit else size):
+            for by in range(neurons * size if has_own_synapses else size):
                 if work[row + by, own] != 0:
-                    source = by * width if is_a_circuit else first + by * width
+                    source = by * width if has_own_synapses else first + by * width
                     _add(slopes, at, work[row + by, own], bundle, source, width - 1)
             slopes[at + width - 2] += work[row + partials - 1, own]
             slopes[at + width - 1] = work[STATE + size + variable, own]
         # The others act on V alone, by their V and by their synaptic gate.
-        for rank in range(0 if is_a_circuit else neurons - 1):
+        for rank in range(0 if has_own_synapses else neurons - 1):
             other = (rank + (rank >= own)) * size
             for by, source in ((rank, other + V), (rank + layout.MOST_OTHERS, other + size - 1)):
                 factor = work[jacobian + V * partials + size + by, own]
@@ -64,7 +64,7 @@ def _retrace(
     size: int,
     jacobian: int,
     partials: int,
-    is_a_circuit: int,
+    has_own_synapses: int,
     floors: np.ndarray,
     work: np.ndarray,
     tableau: np.ndarray,
@@ -79,7 +79,7 @@ def _retrace(
     start and by the parameter, then its value. `jacobian` is the Jacobian's first row in `work`.
     """
     variables, numbers = samples.shape[1] - 1, len(bundle)
-    neurons, shape = variables // size, (size, jacobian, partials, is_a_circuit)
+    neurons, shape = variables // size, (size, jacobian, partials, has_own_synapses)
     for step in range(len(samples)):
         for row in range(variables):
             bundle[(row + 1) * (variables + 2) - 1] = samples[step, 1 + row]
@@ -108,5 +108,5 @@ class TangentKernel:
         self._code = machine_code((linearize_by_parameter,), equations, 1, MAX_NEURONS)
         rows = layout.model_rows(equations)
         floors = np.array([x.low if x.is_positive else -np.inf for x in equations.variables.values()], float)
-        shape = equations.size, rows.jacobian, rows.partials, int(equations.model.is_a_circuit)
+        shape = equations.size, rows.jacobian, rows.partials, int(equations.model.has_own_synapses)
         self.retrace = partial(_retrace(), *self._code.addresses, *shape, floors)

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from hco_core.base.errors import InputError
+from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.equations import equations_for
 from hco_core.model.forcing import FORCING_QUANTITIES
 from hco_core.model.parameters import CURRENT_KEYS, Quantity, plain, quoted
 from hco_core.model.registry import model_cache, model_called
 from hco_core.model.scenario import Scenario, equations_of, model_of, unknown_parameter
-from hco_core.model.shelf import DEFAULT_MODEL
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.drive_axes import DRIVE_AXES, check_drive_axes, drive_value, drives_at
 from hco_core.sweeps.wire_axes import WIRE_AXES
@@ -32,7 +32,7 @@ def axes_of(model: str) -> dict[str, Quantity]:
     """All that can be varied in the model of this name, the most used first."""
     chosen = model_called(model)
     forcing = {name: chosen.units.range_of(quantity) for name, quantity in FORCING_AXES.items()}
-    if chosen.is_a_circuit:
+    if chosen.has_own_synapses:
         return {
             name: chosen.parameters[name] for name in (*chosen.controls.sliders, *chosen.parameters)
         } | forcing
@@ -60,7 +60,7 @@ def axis_name(model: str, name: Any) -> Any:
 
 def neurons_needed(model: str, name: str) -> int:
     """The fewest with which this axis has an effect."""
-    if (chosen := model_called(model)).is_a_circuit:
+    if (chosen := model_called(model)).has_own_synapses:
         return 1
     return 2 if name in equations_for(chosen, False).of_second.values() else _NEURONS_NEEDED.get(name, 1)
 
@@ -124,7 +124,7 @@ def check_axis_names(scenario: Scenario, *names: str) -> None:
             needs = f"needs neuron {needed}, but {neurons_text(scenario.neurons)}"
             raise InputError(f"{name} {needs}: vary something else")
     if (
-        not model_of(scenario).is_a_circuit
+        not model_of(scenario).has_own_synapses
         and "syn_rise" in names
         and "syn_decay" not in names
         and not scenario.syn_decay

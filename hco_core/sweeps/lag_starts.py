@@ -27,7 +27,7 @@ def states_at_lags(
     scenario must be a pair in which both fire.
     """
     neurons = range(scenario.neurons)
-    lones = [] if model_of(scenario).is_a_circuit else [lone_neuron(scenario, index) for index in neurons]
+    lones = [] if model_of(scenario).has_own_synapses else [lone_neuron(scenario, index) for index in neurons]
     cycles = [(settle(lone, engine), 0) for lone in lones]
     if not cycles or not all(_firing(point) for point, _ in cycles):
         if coupled is None:

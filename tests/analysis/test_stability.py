@@ -7,7 +7,7 @@ from scipy.integrate import odeint
 
 from hco_core import Scenario, equilibria, lyapunov, simulate
 from hco_core.analysis.exponent import Transient, measure_exponent, pack_exponent, unpack_exponent
-from hco_core.model.shelf.nagornov import MODEL
+from hco_core.model.builtin.nagornov import MODEL
 from hco_core.sweeps.probes import lone_neuron, regime_bands
 from tests import reference
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from hco_core.model.evaluation import Program
 from hco_core.model.from_file.alike_neurons import NEURON_INDEX, formulas_for_all
-from hco_core.model.from_file.evaluation import Program
 from hco_core.model.maths import NUMPY
 from hco_core.ode.reading import read_system
 from hco_core.ode.terms import in_order

@@ -8,9 +8,9 @@ from hco_core import InputError, Scenario, from_link, to_link
 from hco_core.formats.links import read_link
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import DEFAULTS, settings_text, strict_settings
+from hco_core.model.builtin.nagornov import MODEL
 from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import quantities_of
-from hco_core.model.shelf.nagornov import MODEL
 from tests.rig import ROOT
 
 # Frozen with link format 1. Add to this file, but never change what is in it.

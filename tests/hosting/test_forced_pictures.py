@@ -8,7 +8,7 @@ import pytest
 from components.hosting.config import Config
 from components.panels import diagram, forcing, live, maps, why
 from hco_core.formats.settings import completed, strict_settings
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 from hco_core.sweeps.engine import finish
 from tests.rig import Visitor
 
@@ -29,7 +29,7 @@ def picture_of(tool, settings, engine, **limits):
 
 @pytest.mark.parametrize("limits", [{}, {"max_work": 400, "max_duration": 8000}])
 @pytest.mark.parametrize(("question", "tool"), [("tongues", "map"), ("robustness", "diagram")])
-@pytest.mark.parametrize("model", SHELF)
+@pytest.mark.parametrize("model", BUILT_IN)
 def test_a_one_click_picture_fits_the_limits(model, question, tool, limits, engine):
     planned = picture_of(question, {"model": model}, engine, **limits)["settings"]
     assert not TOOLS[tool].spec(read(planned), Config(**limits)).is_brief  # as a refusal is

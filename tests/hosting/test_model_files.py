@@ -218,7 +218,10 @@ def test_a_model_that_makes_room_is_freed_with_its_machine_code_and_its_link_sti
     wait_until(lambda: server.post("/_hco/watch", json=asked).json["complete"])
     server.post("/_hco/leave", json={"tab": "a"})
     model = registry.find(name)
-    held = [weakref.ref(each) for each in (model, model.draft, *machine_code._loaded[model.draft].values())]
+    held = [
+        weakref.ref(each)
+        for each in (model, model.uncalibrated, *machine_code._loaded[model.uncalibrated].values())
+    ]
     del model
     assert "settings" in opening(server, "x' = 1 - x\n", f"{secrets.token_hex(4)}.ode")
     assert [each() for each in held] == [None] * len(held)

@@ -12,7 +12,7 @@ from hco_core.cli import main
 from hco_core.export.latex import cell_markdown
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.formats.links import read_link
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 
 WANG_RINZEL = Scenario(model="wang-rinzel")
 CHANGED = [
@@ -125,7 +125,7 @@ def test_what_cannot_be_varied_says_why():
 
 
 def test_the_model_page_is_printed_from_the_equations():
-    text = cell_markdown(SHELF["morris-lecar"])
+    text = cell_markdown(BUILT_IN["morris-lecar"])
     assert r"I_\mathrm{K} = g_\mathrm{K}\,N\,\left(V - E_\mathrm{K}\right)" in text
     assert r"N_\infty = \frac{1}{1 + \exp\left(-\frac{V}{7.5}\right)}" in text
-    assert r"\exp\left(-\frac{V + 162.3}{17.8}\right)" in cell_markdown(SHELF["wang-rinzel"])
+    assert r"\exp\left(-\frac{V + 162.3}{17.8}\right)" in cell_markdown(BUILT_IN["wang-rinzel"])

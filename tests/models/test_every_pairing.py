@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 import hco_core as hco
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 from tests.rig import ROOT
 
 pytestmark = pytest.mark.slow
@@ -46,7 +46,7 @@ REFUSED = {
 def pair_of(name):
     if name == "nagornov":  # spiking neurons, whose orbit is quickly found
         return hco.Scenario(i1=5, i2=4.98, g=0.2, g_ca=1, duration=1500)
-    if name in SHELF:
+    if name in BUILT_IN:
         return hco.Scenario(model=name)
     model = hco.load_model(ROOT / "examples" / f"{name}.ode", voltage=EXAMPLES[name])
     return hco.Scenario(
@@ -55,7 +55,7 @@ def pair_of(name):
 
 
 def test_no_model_or_example_is_left_out():
-    assert set(NEAR) == {*SHELF, *(path.stem for path in (ROOT / "examples").glob("*.ode"))}
+    assert set(NEAR) == {*BUILT_IN, *(path.stem for path in (ROOT / "examples").glob("*.ode"))}
 
 
 @pytest.mark.parametrize("forcing", ["none", "noise", "drive"])

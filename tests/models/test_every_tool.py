@@ -7,10 +7,10 @@ import hco_core as hco
 from hco_core import Scenario
 from hco_core.analysis.nullclines import plane_equilibria, under_full_input, v_nullcline
 from hco_core.cli import main
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 from tests import classics
 
-each_model = pytest.mark.parametrize("model", list(SHELF)[1:])
+each_model = pytest.mark.parametrize("model", list(BUILT_IN)[1:])
 slow = pytest.mark.slow
 RANGES = {
     "wang-rinzel": ("g", 0.28, 0.35),
@@ -55,13 +55,13 @@ def test_equilibria_and_dissections_stand_still_for_scipy(model):
     cell, size = classics.CELLS[model]
     branch, free = hco.equilibria(scenario), hco.dissect(scenario).free
     for v_mv, i_ext in zip(branch.v_mv[100::200], branch.i_ext[100::200], strict=True):
-        assert cell(scenario, i_ext, *SHELF[model].steady_state(v_mv, scenario)) == pytest.approx(
+        assert cell(scenario, i_ext, *BUILT_IN[model].steady_state(v_mv, scenario)) == pytest.approx(
             [0] * size, abs=1e-6
         )
     (places,) = np.nonzero((free.h_t > 0) & (free.h_t < 1))
     assert len(places) > 10
     for v_mv, slow_value in zip(free.v_mv[places[::10]], free.h_t[places[::10]], strict=True):
-        state = (*SHELF[model].steady_state(v_mv, scenario)[:-1], slow_value)
+        state = (*BUILT_IN[model].steady_state(v_mv, scenario)[:-1], slow_value)
         assert cell(scenario, scenario.i1, *state)[0] == pytest.approx(0, abs=1e-4)
 
 
@@ -83,12 +83,12 @@ def test_lags_of_a_pair_and_of_three():
 
 @each_model
 def test_figures_and_tables_use_the_models_names(model):
-    run, slow_symbol = hco.simulate(model=model), SHELF[model].slow_symbol
-    assert list(run.to_frame())[:3] == ["t_ms", "v1_mV", f"{list(SHELF[model].variables)[1]}1"]
+    run, slow_symbol = hco.simulate(model=model), BUILT_IN[model].slow_symbol
+    assert list(run.to_frame())[:3] == ["t_ms", "v1_mV", f"{list(BUILT_IN[model].variables)[1]}1"]
     assert run.plot("lissajous").layout.xaxis.title.text == f"{slow_symbol}<sub>1</sub> (0 to 1)"
-    assert run.plot().layout.meta["caption"][0] == SHELF[model].title
+    assert run.plot().layout.meta["caption"][0] == BUILT_IN[model].title
     assert np.array_equal(run.slow, run.variable(slow_symbol))
-    net = run.current("ext") - sum(map(run.current, [*SHELF[model].current_symbols, "syn"]))
+    net = run.current("ext") - sum(map(run.current, [*BUILT_IN[model].current_symbols, "syn"]))
     expected = classics.slope(0, np.array(run.final_state), run.scenario, [run.scenario.i1, run.scenario.i2])
     assert net[0, -1] / run.scenario.c_m == pytest.approx(expected[0], abs=1e-6)
 
@@ -107,9 +107,9 @@ def test_the_phase_plane_has_the_nullclines_of_the_equations(model):
     scenario, (cell, _) = Scenario(model=model), classics.CELLS[model]
     v_mv = np.linspace(-70, -10, 7)
     for p, g in ((scenario.of_neuron(0), 0), (under_full_input(scenario, 0), scenario.g)):
-        for v, slow_value in zip(v_mv, v_nullcline(SHELF[model], v_mv, p), strict=True):
+        for v, slow_value in zip(v_mv, v_nullcline(BUILT_IN[model], v_mv, p), strict=True):
             assert cell(scenario, scenario.i1 - g * (v + 80), v, slow_value)[0] == pytest.approx(0, abs=1e-9)
-    (rest,) = plane_equilibria(SHELF[model], np.linspace(-90, 60, 4000), scenario.of_neuron(0))
+    (rest,) = plane_equilibria(BUILT_IN[model], np.linspace(-90, 60, 4000), scenario.of_neuron(0))
     assert rest[:2] == pytest.approx(hco.simulate(scenario, neurons=1).final_state[:2], rel=1e-3)
     assert rest.stable
     names = {trace.name for trace in hco.simulate(scenario).plot("plane").data}
@@ -119,5 +119,5 @@ def test_the_phase_plane_has_the_nullclines_of_the_equations(model):
 def test_a_cell_that_oscillates_alone_has_an_unstable_rest():
     p = Scenario(model="morris-lecar", i1=0.4).of_neuron(0)
     assert [
-        rest.stable for rest in plane_equilibria(SHELF["morris-lecar"], np.linspace(-90, 60, 4000), p)
+        rest.stable for rest in plane_equilibria(BUILT_IN["morris-lecar"], np.linspace(-90, 60, 4000), p)
     ] == [False]

@@ -5,7 +5,7 @@ import pytest
 
 import hco_core as hco
 from hco_core import Scenario
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 from hco_core.solver.lanes import carry_on
 from hco_core.sweeps.chunks import rhythms
 from tests import classics
@@ -40,7 +40,7 @@ AGAINST_SCIPY = {
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[slow] * (name not in SHELF)) for name in AGAINST_SCIPY]
+    "name", [pytest.param(name, marks=[slow] * (name not in BUILT_IN)) for name in AGAINST_SCIPY]
 )
 def test_events_are_where_scipy_has_them(name):
     run = hco.simulate(AGAINST_SCIPY[name], cache=False)
@@ -132,7 +132,7 @@ def test_a_run_goes_on_from_its_final_state_with_or_without_the_synaptic_gate():
     assert (len(instant.final_state), tuple(instant.v[:, 0])) == (4, half.final_state[::3])
 
 
-@pytest.mark.parametrize("model", list(SHELF)[1:])
+@pytest.mark.parametrize("model", list(BUILT_IN)[1:])
 def test_the_strongest_pulse_drives_the_voltage_as_far_as_scipy_has_it(model):
     run = hco.simulate(model=model, duration=100, pulses=[(1, 10, 20, -50), (2, 10, 20, 50)], cache=False)
     v_mv = classics.solve(run.scenario, 1e-8, "LSODA")[2]

@@ -10,7 +10,7 @@ import pytest
 import hco_core as hco
 from components.panels import meanings
 from hco_core.cli import commands, main
-from hco_core.model.shelf import SHELF
+from hco_core.model.builtin import BUILT_IN
 from hco_core.sweeps.ensemble_wording import trend_sentence
 from hco_core.sweeps.estimates import Estimate, share
 
@@ -104,7 +104,7 @@ def test_a_lag_map_claims_only_what_has_locked_and_settled():
 
 
 def test_the_plane_does_not_promise_rest_after_a_short_run():
-    model, cell = SHELF["morris-lecar"], {"model": "morris-lecar", "neurons": 1}
+    model, cell = BUILT_IN["morris-lecar"], {"model": "morris-lecar", "neurons": 1}
     assert "each path ends" not in meanings.of_plane(model, hco.simulate(**cell, i1=0.4, duration=900).rhythm)
     assert "each path ends" in meanings.of_plane(model, hco.simulate(**cell).rhythm)
 

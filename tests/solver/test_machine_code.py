@@ -102,7 +102,7 @@ def test_the_code_that_was_used_least_recently_makes_room_on_disk(folder, monkey
 def test_the_model_that_was_used_least_recently_makes_room_in_memory(bounds, monkeypatch):
     exempt = decay(7)
     assert exempt.term_count == 3
-    monkeypatch.setattr(registry, "_bounds", bounds._replace(exempt=frozenset([exempt.draft.name])))
+    monkeypatch.setattr(registry, "_bounds", bounds._replace(exempt=frozenset([exempt.uncalibrated.name])))
     held = {7: weakref.ref(exempt)}
     del exempt
     for rate in (2, 3, 2, 4):

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hco_core import InputError, SolverError, simulate
-from hco_core.model.shelf.nagornov.neuron import VARIABLES
-from hco_core.model.shelf.nagornov.parameters import PARAMETERS
+from hco_core.model.builtin.nagornov.neuron import VARIABLES
+from hco_core.model.builtin.nagornov.parameters import PARAMETERS
 from hco_core.solver import lane
 from tests.reference import worst_error_ms
 

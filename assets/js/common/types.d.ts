@@ -30,7 +30,7 @@ interface Setup {
     slowIsAShare: boolean;
     mayBeStiff: boolean;
     /** A file with several neurons and wires of its own. */
-    isACircuit: boolean;
+    hasOwnSynapses: boolean;
     /** A file with `wiener`. */
     hasOwnNoise: boolean;
   };

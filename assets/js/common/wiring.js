@@ -21,7 +21,7 @@ function parsed(text, isGap) {
 /** @param {Settings} settings @returns {Wire[]} */
 export function wiresIn(settings = view.current()) {
   const { neurons, synapses, gaps } = { ...setup.defaults, ...settings };
-  const numbers = numbersUpTo(setup.model.isACircuit ? 0 : Number(neurons));
+  const numbers = numbersUpTo(setup.model.hasOwnSynapses ? 0 : Number(neurons));
   const everyOne = numbers.flatMap((from) => numbers.filter((to) => to !== from).map((to) => `${from}:${to}:1`));
   return [...parsed(synapses === setup.defaults.synapses ? everyOne.join(";") : synapses, false), ...parsed(gaps, true)];
 }

@@ -20,7 +20,7 @@ export const isCircuit = () => view.get("page") === "circuits" || neuronCount() 
 
 function showParts() {
   const count = neuronCount();
-  document.body.classList.toggle("beyond-pair", isCircuit() && !setup.model.isACircuit);
+  document.body.classList.toggle("beyond-pair", isCircuit() && !setup.model.hasOwnSynapses);
   document.body.classList.toggle("many", count > 2);
   document.body.dataset.count = String(count);
   for (const part of all("[data-neurons]")) {
@@ -39,7 +39,7 @@ function showDrawing() {
 }
 
 function remember() {
-  if (setup.model.isACircuit) return; // it has no page for wiring
+  if (setup.model.hasOwnSynapses) return; // it has no page for wiring
   const page = view.get("page");
   if (page === "lesson") home = neuronCount() > 2 ? "circuits" : "explore";
   else if (page in views) [home, views[page]] = [page, view.current()];
@@ -61,7 +61,7 @@ async function saveDrawing() {
 }
 
 export function startCircuits() {
-  document.body.classList.toggle("whole-circuit", setup.model.isACircuit);
+  document.body.classList.toggle("whole-circuit", setup.model.hasOwnSynapses);
   view.subscribe(["page", "neurons"], showParts);
   view.subscribe(["neurons", "synapses", "gaps", "e_syn"], showDrawing);
   view.subscribe(view.everyKey, remember);

@@ -54,7 +54,7 @@ function startAlone() {
   });
   view.subscribe(ALONE_KEYS, () => {
     watch.stop();
-    if (view.get("neurons") === "1" || setup.model.isACircuit) return watch.onPicture({ text: "" });
+    if (view.get("neurons") === "1" || setup.model.hasOwnSynapses) return watch.onPicture({ text: "" });
     byId("reason").classList.add("stale");
     watch.startAfter(view.pick(ALONE_KEYS), ALONE_AFTER_MS);
   });

@@ -27,7 +27,7 @@ async function changeRoles(voltage, current) {
 function startRoles() {
   const current = byId("roles-current", HTMLSelectElement);
   const ticked = () => /** @type {HTMLInputElement[]} */ (all("#roles-voltages :checked")).map((box) => box.value);
-  current.disabled = setup.model.isACircuit;
+  current.disabled = setup.model.hasOwnSynapses;
   byId("roles-voltages").onchange = () => {
     // The current of one voltage need not act on another.
     Object.assign(current, { value: "", disabled: ticked().length > 1 });

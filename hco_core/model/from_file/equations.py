@@ -9,8 +9,8 @@ import numpy as np
 from hco_core.base.errors import NotApplicable
 from hco_core.model.conditions import is_crossed
 from hco_core.model.coupling import Coupling
+from hco_core.model.evaluation import Program
 from hco_core.model.from_file.alike_neurons import NEURON_INDEX, formulas_for_all
-from hco_core.model.from_file.evaluation import Program
 from hco_core.model.from_file.keys import keys_for
 from hco_core.model.from_file.roles import Roles, gains
 from hco_core.model.from_file.rows import CLOCK, SPARE, arranged, shift_of, spike_resets

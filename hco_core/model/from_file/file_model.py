@@ -59,9 +59,13 @@ class FileModel(Model):
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, voltages, name = recipe, recipe.roles.voltages, _Name(recipe.name)
         name.model = self
-        self._draft: FileModel = made_from(recipe.draft, is_kept=False) if recipe.survey else self
+        self._uncalibrated: FileModel = (
+            made_from(recipe.uncalibrated, is_kept=False) if recipe.survey else self
+        )
         self.equations: FileEquations = (
-            self.draft.equations if recipe.survey else FileEquations(read_system(recipe.text), recipe.roles)
+            self.uncalibrated.equations
+            if recipe.survey
+            else FileEquations(read_system(recipe.text), recipe.roles)
         )
         equations, self.system, self.keys = self.equations, self.equations.system, self.equations.keys
         self.survey = survey = recipe.survey or untried(self.system.start[voltages[0]], self.system.total)
@@ -91,7 +95,7 @@ class FileModel(Model):
             current_is_outward=equations.gain <= 0,
             excites_above_mv=survey.low + (survey.high - survey.low) / 3,
             usual_neurons=len(start),
-            is_a_circuit=len(start) > 1,
+            has_own_synapses=len(start) > 1,
             own_names=(*self.system.slopes, *self.system.outputs),
             aliases={self.keys[self.current]: CURRENT_KEYS} if self.current else {},
             term_count=self.system.term_count,
@@ -104,14 +108,14 @@ class FileModel(Model):
         return made_from, (self.recipe,)
 
     @property
-    def draft(self) -> "FileModel":
-        return self._draft
+    def uncalibrated(self) -> "FileModel":
+        return self._uncalibrated
 
     @property
     def voltage(self) -> str | tuple[str, ...]:
         """As given or guessed."""
         voltages = self.recipe.roles.voltages
-        return voltages if self.is_a_circuit else voltages[0]
+        return voltages if self.has_own_synapses else voltages[0]
 
     @property
     def current(self) -> str | None:
@@ -138,7 +142,7 @@ class FileModel(Model):
             "slow_speed": 1.0,
             **idle,
             **dict.fromkeys((*self.numerics.white_noises, *self.roles.constant_places), 0.0),
-            **({"place": float(index)} if self.is_a_circuit else {}),
+            **({"place": float(index)} if self.has_own_synapses else {}),
         }
 
     def white_noise_level(self, values: Mapping[str, Any]) -> float:
@@ -180,7 +184,7 @@ class FileModel(Model):
     def traces(
         self, name: str, states: np.ndarray, t: np.ndarray, constants_of: Callable[[int], NeuronConstants]
     ) -> np.ndarray:
-        systems = [states] if self.is_a_circuit else states[:, None]
+        systems = [states] if self.has_own_synapses else states[:, None]
         return np.array(
             [self.equations.output(name, rows, t, constants_of(k)) for k, rows in enumerate(systems)]
         )
@@ -241,12 +245,12 @@ class FileModel(Model):
         return np.linspace(self.survey.e_syn - 10 * self.units.millivolt, self.survey.high, 1000)
 
     def start_of_neuron(self, name: str, index: int) -> tuple[float, ...]:
-        if self.is_a_circuit:
+        if self.has_own_synapses:
             return self.starts[name][min(index, self.usual_neurons - 1)]
         return super().start_of_neuron(name, index)
 
     def check_fit_for(self, need: Need) -> None:
-        if need in ("one cell", "our synapses") and self.is_a_circuit:
+        if need in ("one cell", "our synapses") and self.has_own_synapses:
             lacks = "one cell on its own" if need == "one cell" else "the laboratory's synapses"
             raise NotApplicable(f"this needs {lacks}, and this file is a whole circuit with wires of its own")
         if need in ("orbits", "equilibria"):
@@ -269,9 +273,9 @@ class FileModel(Model):
         return lambda values: _Row(values[: len(self.variables)])
 
     def variable_symbol(self, place: int, index: int, neurons: int) -> str:
-        name = self.equations.rows[index if self.is_a_circuit else 0][place]
+        name = self.equations.rows[index if self.has_own_synapses else 0][place]
         spelled = self.system.spellings.get(name, name)
-        return spelled if self.is_a_circuit or neurons == 1 else f"{spelled} of {index + 1}"
+        return spelled if self.has_own_synapses or neurons == 1 else f"{spelled} of {index + 1}"
 
     def voltage_symbol(self, index: int, neurons: int) -> str:
         return self.variable_symbol(V, index, neurons)

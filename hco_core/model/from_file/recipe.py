@@ -10,10 +10,10 @@ from hco_core.model.from_file.survey import Survey
 class Recipe(NamedTuple):
     """All that a model is made from, so that another process can make the same."""
 
-    stem: str  # of the file's name; empty in a draft
+    stem: str  # of the file's name; empty in an uncalibrated model
     text: str
     roles: Roles
-    survey: Survey | None  # None in the draft, with which the trial runs are made
+    survey: Survey | None  # None in the uncalibrated model, with which the trial runs are made
 
     @property
     def name(self) -> str:
@@ -23,8 +23,8 @@ class Recipe(NamedTuple):
         return f"{self.stem}:{roles}:{digest_of(self.text)}"
 
     @property
-    def draft(self) -> "Recipe":
-        """Files that differ only in their names share one draft, and so one compile and one survey."""
+    def uncalibrated(self) -> "Recipe":
+        """Files that differ only in their names share this, and so one compile and one survey."""
         return self._replace(stem="", survey=None)
 
 

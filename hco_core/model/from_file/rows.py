@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.model.from_file.evaluation import Program
+from hco_core.model.evaluation import Program
 from hco_core.model.maths import NUMPY
 from hco_core.ode.system import Reset, System
 from hco_core.ode.terms import NUMBER, PARAMETER, TIME, VARIABLE, Term, in_order, names_in

@@ -1,7 +1,7 @@
-"""A file's terms, computed with any `Number`: on NumPy, or as the solver's kernel."""
+"""A graph of terms, computed with any `Number`: on NumPy, as the solver's kernel, or as its derivatives."""
 
 from collections.abc import Callable, Iterator, Sequence
-from operator import add, mul, neg, sub
+from operator import add, mul, neg, sub, truediv
 from typing import Any
 
 import numpy as np
@@ -97,8 +97,27 @@ def _singularities(terms: Sequence[Term]) -> dict[Term, list[Term]]:
     return found
 
 
+class RecordedProgram:
+    """Computes terms that `RECORDING` made. Their author has seen to every overflow and every 0/0."""
+
+    def __init__(self, roots: Sequence[Term]) -> None:
+        self._roots, self._terms = roots, in_order(roots)
+
+    def __call__(self, leaf: Callable[[Term], Any], maths: Maths[Any]) -> list[Any]:
+        operations: dict[str, Callable[..., Any]] = {**_ARITHMETIC, "/": truediv, "pow": pow}
+        operations["exponential"] = lambda v, common_mv, *own: maths.exponentials(v, common_mv)(*own)
+        values: dict[Term, Any] = {}
+        for term in self._terms:
+            if term.operands:
+                apply = operations.get(term.operation) or getattr(maths, term.operation)
+                values[term] = apply(*(values[operand] for operand in term.operands))
+            else:
+                values[term] = term.value if term.operation == NUMBER else leaf(term)
+        return [values[root] for root in self._roots]
+
+
 class Program:
-    """Computes these terms. A rate such as x / (exp(x) − 1) gets its limit at x = 0, where C gives NaN."""
+    """Computes a file's terms. A rate such as x / (exp(x) − 1) gets its limit at 0, where C gives NaN."""
 
     def __init__(self, roots: Sequence[Term]) -> None:
         self._roots, self._terms = roots, in_order(roots)

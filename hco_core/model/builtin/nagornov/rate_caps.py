@@ -1,17 +1,17 @@
-"""The right-hand side as the kernels take it: without the stiffness that has no effect."""
+"""The kernels' right-hand side. It caps the rates of idle gates, which would stall it to no effect."""
 
+from hco_core.model.builtin.nagornov import channels, neuron
+from hco_core.model.builtin.nagornov.channels import Gates
 from hco_core.model.coupling import Coupling
 from hco_core.model.gates import Rates
 from hco_core.model.maths import Maths, N
 from hco_core.model.parameters import NeuronConstants
-from hco_core.model.shelf.nagornov import channels, neuron
-from hco_core.model.shelf.nagornov.channels import Gates
 from hco_core.model.state import State
 
 _IDLE_RATE_PER_MS, _HELD_OPEN_PER_MS = 4.0, 50.0
 
 
-def _calmed(gates: Gates, y: State, maths: Maths[N]) -> Gates:
+def _capped(gates: Gates, y: State, maths: Maths[N]) -> Gates:
     """With the spike gates slowed down while they are idle.
 
     Far below threshold m and n sit at 0 and h at 1, held there by rates of 30/ms or, under strong
@@ -38,7 +38,7 @@ def kca_slowing_at(y: State, p: NeuronConstants, maths: Maths[N]) -> N:
     )
 
 
-def calmed_slope(
+def capped_slope(
     y: State,
     gates: Gates,
     currents: tuple[neuron.Currents[N], Coupling[N]],
@@ -47,7 +47,7 @@ def calmed_slope(
     maths: Maths[N],
 ) -> tuple[State, N]:
     """The right-hand side, and the fastest rate in it."""
-    gates = _calmed(gates, y, maths)
+    gates = _capped(gates, y, maths)
     fastest = maths.at_least(gates.m.rate, maths.at_least(gates.h.alpha, gates.n.beta))
     slope = neuron.derivatives(y, gates, *currents, p)
     return slope._replace(m_kca=slope.m_kca * kca_slowing), fastest

@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from hco_core.model.builtin.nagornov import calcium, channels, neuron
+from hco_core.model.builtin.nagornov.parameters import PARAMETERS, PRINTED_FLOOR_MS
+from hco_core.model.builtin.nagornov.rate_caps import capped_slope, kca_slowing_at
 from hco_core.model.controls import Controls, Slider
 from hco_core.model.coupling import Coupling
 from hco_core.model.definition import Model, Scales, TwoSlopes
@@ -12,9 +15,6 @@ from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
 from hco_core.model.parts import Numerics, VariableRoles
-from hco_core.model.shelf.nagornov import calcium, channels, neuron
-from hco_core.model.shelf.nagornov.calming import calmed_slope, kca_slowing_at
-from hco_core.model.shelf.nagornov.parameters import PARAMETERS, PRINTED_FLOOR_MS
 from hco_core.model.state import State
 
 SPIKE_THRESHOLD_MV = 20.0
@@ -96,7 +96,7 @@ class Nagornov(Model):
         """Beyond the pair, neurons are unprimed unless all are calm."""
         return _CALM if name == "calm" else super().start_of_neuron(name if index < 2 else "primed", index)
 
-    def derivatives(self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> list[N]:
+    def slopes(self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N]) -> list[N]:
         """Three gates can be pinned: h and n far below rest, and that of I_KCa at millimoles of calcium."""
         gates = channels.voltage_gates(y.v, p, maths)
         slope = neuron.derivatives(y, gates, neuron.currents(y, p, maths), i, p)._asdict()
@@ -108,7 +108,7 @@ class Nagornov(Model):
         self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N]
     ) -> tuple[Sequence[N], N]:
         gates, own = channels.voltage_gates(y.v, p, maths), neuron.currents(y, p, maths)
-        return calmed_slope(y, gates, (own, i), p, kca_slowing_at(y, p, maths), maths)
+        return capped_slope(y, gates, (own, i), p, kca_slowing_at(y, p, maths), maths)
 
     def two_slopes(
         self,
@@ -130,12 +130,12 @@ class Nagornov(Model):
         with_log, next_coupling = maths.expecting_log(ca), couplings[1](v)
         gates, next_gates = maths.at_both(channels.voltage_gates, y.v, v, p)
         slowing = kca_slowing_at(at_start, p, maths)
-        first, _ = calmed_slope(y, gates, (own, couplings[0]), p, slowing, maths)
+        first, _ = capped_slope(y, gates, (own, couplings[0]), p, slowing, maths)
         moved = self.state([x + weight * dx for x, dx in zip(so_far, first, strict=True)])._replace(
             v=v, ca=ca
         )
         currents = neuron.currents(moved, p, with_log), next_coupling
-        return TwoSlopes(first, moved, *calmed_slope(moved, next_gates, currents, p, slowing, maths))
+        return TwoSlopes(first, moved, *capped_slope(moved, next_gates, currents, p, slowing, maths))
 
     def named_terms(self, y: State, p: NeuronConstants, maths: Maths[N]) -> dict[str, N]:
         return super().named_terms(y, p, maths) | {"e_ca": channels.calcium_reversal_mv(y.ca, p, maths)}

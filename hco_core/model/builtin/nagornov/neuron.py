@@ -2,10 +2,10 @@
 
 from typing import Generic, NamedTuple
 
+from hco_core.model.builtin.nagornov import channels
 from hco_core.model.coupling import Coupling
 from hco_core.model.maths import NUMPY, Maths, N
 from hco_core.model.parameters import NeuronConstants
-from hco_core.model.shelf.nagornov import channels
 from hco_core.model.state import State, Variable, voltage
 
 # Without calcium current Ca decays for ever; it has to stay under a logarithm.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from hco_core.model.builtin.nagornov import channels
+from hco_core.model.builtin.nagornov.neuron import CA_FLOOR_MM, VARIABLES, currents
 from hco_core.model.parameters import NeuronConstants
-from hco_core.model.shelf.nagornov import channels
-from hco_core.model.shelf.nagornov.neuron import CA_FLOOR_MM, VARIABLES, currents
 from hco_core.model.state import State
 
 _NEWTON_STEPS = 12

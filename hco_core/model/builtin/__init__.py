@@ -7,4 +7,4 @@ from hco_core.model.definition import Model
 
 DEFAULT_MODEL = "nagornov"
 _FOUND: list[Model] = [import_module(f"{__name__}.{module.name}").MODEL for module in iter_modules(__path__)]
-SHELF = {model.name: model for model in sorted(_FOUND, key=lambda model: model.name != DEFAULT_MODEL)}
+BUILT_IN = {model.name: model for model in sorted(_FOUND, key=lambda model: model.name != DEFAULT_MODEL)}
