@@ -66,7 +66,7 @@ def test_the_scorecard_in_ascii(piped, paper):
 
 @pytest.mark.parametrize("name", [name for name in COMMANDS if name != "paper"])
 def test_help_leads_with_the_usual_flags_and_gives_defaults(piped, name):
-    text = piped(name, "--help", encoding="utf-8")[1].decode()
+    text = piped(name, "--help-all", encoding="utf-8")[1].decode()
     entries = {entry.split()[0]: " ".join(entry.split()) for entry in re.split(r"\n  (?=--)", text)[1:]}
     usual = list(entries)[: list(entries).index("--format")]
     assert {"--preset", "--g", "--g-ca", "--i1", "--i2", "--out"} <= set(usual)

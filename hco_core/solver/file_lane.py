@@ -11,7 +11,7 @@ from hco_core.solver import layout
 from hco_core.solver.failures import fastest_variable, why_stuck
 from hco_core.solver.lane import TOLERANCE, Lane
 
-_GRACE_STEPS, _MORE_THAN_ON_THE_SHELF = 5_000_000, 10
+_GRACE_STEPS, _MORE_THAN_A_BUILT_IN_MODEL = 5_000_000, 10
 # The stiff solver must first be compiled. So it takes over only if a usual run would take this many steps.
 _MOST_HELD_STEPS = 2e6
 _MOST_STEPS_IN_AN_INSTANT = 12_000  # the upstroke into a reset takes a few hundred
@@ -106,7 +106,7 @@ class FileLane(Lane):
             self._last_progress = now_ms, self.steps
         if self.steps > self._last_progress[1] + _MOST_STEPS_IN_AN_INSTANT:
             raise SolverError(f"{cannot}: {why_stuck(self.scenario, self.state, now_ms)}")
-        most_per_ms = _MORE_THAN_ON_THE_SHELF * most_per_ms + 2 / model.numerics.longest_step_ms
+        most_per_ms = _MORE_THAN_A_BUILT_IN_MODEL * most_per_ms + 2 / model.numerics.longest_step_ms
         if self.steps > _GRACE_STEPS + most_per_ms * now_ms:
             raise SolverError(
                 f"the solver gave up at t = {now_ms:.6g}: these equations need too many steps, and "
