@@ -1,5 +1,5 @@
 // The words around a picture beside the traces: its meaning, or why there is none and what would work.
-import { all, byId, dataOf, element, rich, setup } from "./dom.js";
+import { all, byId, dataOf, element, rich } from "./dom.js";
 import { plot } from "./plots.js";
 import * as view from "./view.js";
 
