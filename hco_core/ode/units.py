@@ -13,7 +13,7 @@ _KINDS_BY_UNIT = {
     CURRENT: r"[pnµm]?A(/[cµm]m²)?",
     CONDUCTANCE: r"[pnµm]?S(/[cµm]m²)?",
 }
-_COMMENT = re.compile(r"[ \t]*[#%\"]+[ \t]*units?[ \t]*:(.*)", re.I)
+_COMMENT = re.compile(r" ?[#%\"]+ ?units? ?:(.*)", re.I)
 # A unit holds no sign that means something in HTML or in a figure's template.
 _ITEM = re.compile(r"(?:(\w+)(?: *[=:] *| +in +))?([\w/^*·°%-]{1,24})")
 _PREFIXES = {"milli": "m", "micro": "µ", "nano": "n", "pico": "p"}
@@ -47,7 +47,7 @@ def stated_units(text: str, notes: Notes) -> dict[str, str]:
     """By a name in lower case, or by one of the four kinds of quantity."""
     units: dict[str, str] = {}
     for number, line in enumerate(text.split("\n"), 1):
-        comment = _COMMENT.match(line)
+        comment = _COMMENT.match(re.sub(r"\s+", " ", line))  # tabs and no-break spaces count as spaces
         for name, unit in _statements(comment[1]) if comment else ():
             if (earlier := units.setdefault(name, unit)) and earlier != unit:
                 notes.add(

@@ -41,6 +41,12 @@ def test_a_comment_states_units(comment, units):
     assert (system.units, system.notes) == (units, ())
 
 
+@pytest.mark.parametrize("space", ["\t", "\N{NO-BREAK SPACE}", "  "])
+def test_any_kind_of_space_may_part_the_units(space):
+    comment = "# units: t = s and ca in uM\n".replace(" ", space)
+    assert read_system(comment + "ca'=-ca").units == {"t": "s", "time": "s", "ca": "µM"}
+
+
 def test_two_units_for_one_quantity_show_none():
     system = read_system("v'=-v\n# units: ms, mV\n# units: s\n")
     assert system.units == {"time": "", "voltage": "mV"}
