@@ -5,7 +5,9 @@ import os
 import socket
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import flask
 import pytest
@@ -30,7 +32,9 @@ def test_a_class_within_256_open_files_that_cannot_be_raised(tmp_path):
 
         assert list(pool.map(attend, range(60))) == [2 + number / 100 for number in range(60)]
         assert Visitor(server.port).health()["cache"] == "ok"
-        assert sum(file.path.endswith("cache.db") for file in server.open_files()) <= 4
+        paths = [Path(file.path) for file in server.open_files()]
+        connections = Counter(path.parent.name for path in paths if path.name == "cache.db")
+        assert Counter(results=1) <= connections <= Counter(results=4, secrets=1)
         assert "Too many open files" not in server.output()
 
 
