@@ -11,8 +11,10 @@ from hco_core.solver.lanes import warm_up
 _ALL_TO_ALL = {"bursters": (0.2, 0.01, 0.05), "quiescent": (2, 0.02, 1.5), "tonic": (5, 0.02, 0.2)}
 
 
-def _seconds_a_neuron(scenario: Scenario) -> float:
-    return timed(lambda: simulate(scenario, cache=False).summary)[0] / scenario.neurons
+def _seconds_a_neuron(scenario: Scenario, result: str) -> float:
+    """`result` is an attribute of the run. Its summary may need longer runs, which its spikes do not."""
+    seconds, _ = timed(lambda: getattr(simulate(scenario, cache=False, progress=False), result))
+    return seconds / scenario.neurons
 
 
 def run(quick: bool) -> None:
@@ -21,8 +23,12 @@ def run(quick: bool) -> None:
     table("Circuits", "What", "Measured", "Target")
     for name, (first, step, g) in _ALL_TO_ALL.items():
         pair = Scenario(g=g).replace(**{key: first - k * step for k, key in enumerate(CURRENT_KEYS)})
-        ratios = (_seconds_a_neuron(pair.replace(neurons=8)) / _seconds_a_neuron(pair) for _ in range(rounds))
-        target(f"Time a neuron, 8 against 2: {name}", median(ratios), "×", at_most=1.5)
+        for result in ("spikes", "summary"):
+            ratios = (
+                _seconds_a_neuron(pair.replace(neurons=8), result) / _seconds_a_neuron(pair, result)
+                for _ in range(rounds)
+            )
+            target(f"Time a neuron for its {result}, 8 against 2: {name}", median(ratios), "×", at_most=1.5)
     seconds = (
         timed(lambda: phase_lag_map(preset("motif"), workers=2, cache=False, progress=False))[0]
         for _ in range(1 if quick else 3)
