@@ -120,7 +120,8 @@ class Dissection(Displayable):
 
     def _of_any_cell(self) -> list[str]:
         """Its slow variable may as well end a burst as begin one, so no story is told."""
-        symbol, spiking = self.free.symbol, self.free.spiking_h_t[np.isfinite(self.free.spiking_v_min_mv)]
+        symbol, spikes = self.free.symbol, np.isfinite(self.free.spiking_v_min_mv)
+        spiking = self.free.spiking_h_t[spikes]
         points = (
             in_words(
                 f"a {'Hopf point' if x.kind == 'hopf' else x.kind} at {x.h_t:.3g}" for x in self.bifurcations
@@ -129,7 +130,10 @@ class Dissection(Displayable):
             else "no fold or Hopf point from {:g} to {:g}".format(*self.free.slow_range)
         )
         remarks = [f"With {symbol} frozen, neuron {self.cell} has {points}."]
-        remarks += [f"It can spike from {spiking.min():.3g} to {spiking.max():.3g}."] if len(spiking) else []
+        if len(spiking):  # it may go on beyond the values that were tried
+            start = f"{spiking.min():.3g}" + (" or less" if spikes[0] else "")
+            stop = f"{spiking.max():.3g}" + (" or more" if spikes[-1] else "")
+            remarks.append(f"It can spike from {start} to {stop}.")
         return [*remarks, f"In the run, {symbol} goes from {self.h_t.min():.3g} to {self.h_t.max():.3g}."]
 
     def _without_spikes(self) -> list[str]:

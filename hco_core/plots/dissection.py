@@ -99,11 +99,12 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
         if low <= 0 or h_scale == "linear" or (h_scale == "auto" and model.slow_variable.log_offset is None)
         else {"type": "log", "range": np.log10([low, high]).tolist(), "dtick": 1, "tickformat": "~g"}
     )
+    voltage_symbol = model.voltage_symbol(found.cell - 1, found.scenario.neurons)
     return figure(
         data,
         f"V against frozen {symbol}, with the path of the run.",
         about_unforced("dissection", found.scenario) | {"cell": found.cell},
         xaxis=axis(model.slow_variable.titled(symbol), **scale),
-        yaxis=axis(model.units.titled(f"V_{found.cell}", "mV"), range=v_range_mv),
+        yaxis=axis(model.units.titled(voltage_symbol, "mV"), range=v_range_mv),
         uirevision=f"{found.cell} {h_scale}",
     )

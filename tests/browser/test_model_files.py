@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.screens import each_screen
 from tests.rig import ROOT, dashboard, wait_until
 
 CELL, CIRCUIT = ROOT / "examples/rebound-cell.ode", ROOT / "examples/two-relaxation-cells.ode"
@@ -23,6 +24,16 @@ def choose(tab, path):
     with tab.switching_model():
         tab.set_input_files("#file-input", path)
     tab.idle()
+
+
+def test_stated_units_leave_room_for_the_names_of_sliders(visit):
+    tab = visit()
+    with tab.switching_model():
+        drop(tab, "with-units.ode", "# units: mV, ms, uA/cm2, mS/cm2\n" + CELL.read_text())
+    expect(tab.locator("[data-slider=i1] .unit")).to_have_text("µA/cm²")
+    cut_off = "labels => labels.filter(x => x.scrollWidth > x.clientWidth).map(x => x.textContent)"
+    for screen in each_screen(tab):
+        assert tab.locator(".slider:visible label").evaluate_all(cut_off) == [], screen
 
 
 def test_a_dropped_cell_becomes_a_half_center_that_opens_on_a_fresh_server(visit, tmp_path):

@@ -124,4 +124,6 @@ def test_the_dissection_of_hindmarsh_rose_has_its_known_folds(written):
     assert folds == [pytest.approx((3 - 32 / 27, -4 / 3), abs=1e-4)]
     spiking = found.free.spiking_h_t[np.isfinite(found.free.spiking_v_min_mv)]
     assert spiking.min() < folds[0][0] < spiking.max() == pytest.approx(found.h_t.max(), abs=0.05)
-    assert list(found.plot().layout.xaxis.range) == [low, high]
+    assert f"It can spike from {spiking.min():.3g} or less to {spiking.max():.3g}." in found.summary
+    layout = found.plot().layout
+    assert (list(layout.xaxis.range), layout.yaxis.title.text) == ([low, high], "x")
