@@ -1,13 +1,15 @@
 """The step that another simulator needs for a scenario, and what to warn of when none will do."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hco_core.export.program_noise import another_sample
+from hco_core.model.conditions import WHOLE_NUMBER
 from hco_core.model.from_file.file_model import FileModel
-from hco_core.model.from_file.rows import slope_by
+from hco_core.model.from_file.rows import CLOCK, slope_by
+from hco_core.model.maths import InACircuit
 from hco_core.model.noise import HOLDS_PER_TAU
 from hco_core.model.scenario import (
     Scenario,
@@ -129,6 +131,23 @@ def fixed_stepping(scenario: Scenario) -> Stepping:
     return Stepping(step_ms, EULER if _has_an_upstroke(model) else RUNGE_KUTTA, row_ms)
 
 
+def _may_jump_twice(scenario: Scenario, model: FileModel, row_ms: float) -> bool:
+    """A solver can pass over two jumps of the equations that undo each other, but not over a single one."""
+    if not model.numerics.condition_kinds:
+        return False
+    if model.equations.jumps_with_the_state or WHOLE_NUMBER in model.numerics.condition_kinds:
+        return True
+    beyond_ms = scenario.duration * np.geomspace(1, 1e6, 1000)  # CVODE's last step may end long after the run
+    times_ms: Any = model.system.t0 + np.append(np.arange(0, scenario.duration, row_ms), beyond_ms)
+    rows = model.equations.start({CLOCK: times_ms})
+    for index in range(scenario.neurons):
+        with np.errstate(all="ignore"):
+            values = model.equations.conditions(rows[0], scenario.of_neuron(index), InACircuit(rows))
+        if sum(np.count_nonzero(np.diff(x + 0 * times_ms >= 0)) for x in values) > 1:
+            return True
+    return False
+
+
 def xppaut_stepping(scenario: Scenario) -> Stepping:
     """An adaptive method wherever one of XPPAUT's is safe. Its step is then that of the result's rows."""
     if not isinstance(model := model_of(scenario), FileModel):
@@ -145,7 +164,9 @@ def xppaut_stepping(scenario: Scenario) -> Stepping:
     row_ms = max(shortest_ms, scenario.duration / _MOST_ROWS)
     # CVODE has no longest step, so it passes over a brief input. The method "stiff" stops at every row.
     may_be_brief = (
-        scenario.pulses or model.numerics.condition_kinds or model.numerics.longest_step_ms < math.inf
+        scenario.pulses
+        or model.numerics.longest_step_ms < math.inf
+        or _may_jump_twice(scenario, model, row_ms)
     )
     return Stepping(
         row_ms, "stiff, toler=1e-8" if may_be_brief else "cvode, toler=1e-9, atoler=1e-11", row_ms

@@ -79,6 +79,24 @@ def test_xppaut_does_not_step_over_a_short_pulse(cell, xppaut):
 
 
 @pytest.mark.outside
+@pytest.mark.parametrize(
+    ("stimulus", "method"),
+    [
+        ("heav(t-800)", "cvode"),
+        ("heav(t-800)*heav(2000-t)", "stiff"),
+        ("heav(t-800)*heav(802-t)", "stiff"),
+        ("max(0,1-abs(t-800))", "stiff"),
+        ("(mod(t,400)>398)", "stiff"),
+    ],
+)
+def test_the_slow_method_is_kept_for_a_stimulus_that_comes_and_goes(one_line, xppaut, stimulus, method):
+    scenario = hco.Scenario(model=one_line(f"v'=(20*{stimulus}-65-v)/10 | init v=-65 | @ total=1000"))
+    program, ours = xppaut_file(scenario), hco.simulate(scenario).resample(0.05).v[0]
+    assert f"meth={method}" in program and np.ptp(ours) > 1
+    assert xppaut(program)[1, : len(ours)] == pytest.approx(ours, abs=0.15)
+
+
+@pytest.mark.outside
 @pytest.mark.parametrize("condition", ["1 t-5", "-1 5-t", "0 t-5", "0 5-t", "1 t-5.013"])
 def test_a_reset_at_an_output_time_acts_once(one_line, xppaut, condition):
     model = one_line(f"y'=0 | global {condition} {{y=y+1}} | @ total=10")
