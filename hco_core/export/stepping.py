@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.export.program_noise import another_sample
-from hco_core.model.conditions import WHOLE_NUMBER
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.rows import CLOCK, slope_by
+from hco_core.model.from_file.switches import has_only_plain_conditions
 from hco_core.model.maths import InACircuit
 from hco_core.model.noise import HOLDS_PER_TAU
 from hco_core.model.scenario import (
@@ -31,6 +31,7 @@ _MARGIN_FOR_A_FILE, _STEPS_IN_A_FILES_DT = 8, 4
 _EULER_STEPS = 16  # in place of one of Runge–Kutta 4
 RUNGE_KUTTA, EULER = "rungekutta", "euler"
 _MOST_ROWS = 2e6
+_RUNS_OVERSHOT = 1e6  # CVODE's last step may end long after the run does
 _MANY_STEPS, _MANY_NUMBERS = 2e8, 1e8
 
 
@@ -131,19 +132,19 @@ def fixed_stepping(scenario: Scenario) -> Stepping:
     return Stepping(step_ms, EULER if _has_an_upstroke(model) else RUNGE_KUTTA, row_ms)
 
 
-def _may_jump_twice(scenario: Scenario, model: FileModel, row_ms: float) -> bool:
-    """A solver can pass over two jumps of the equations that undo each other, but not over a single one."""
-    if not model.numerics.condition_kinds:
-        return False
-    if model.equations.jumps_with_the_state or WHOLE_NUMBER in model.numerics.condition_kinds:
+def _may_hide_an_input(scenario: Scenario, model: FileModel) -> bool:
+    """Whether an input may come and go within one long step. A single switch in time cannot."""
+    equations = model.equations
+    if scenario.pulses or equations.may_hide_an_input or equations.jumps_with_the_state:
         return True
-    beyond_ms = scenario.duration * np.geomspace(1, 1e6, 1000)  # CVODE's last step may end long after the run
-    times_ms: Any = model.system.t0 + np.append(np.arange(0, scenario.duration, row_ms), beyond_ms)
-    rows = model.equations.start({CLOCK: times_ms})
+    if not has_only_plain_conditions(model.system):
+        return True
+    # Each condition is now a straight line in time, so its two ends tell whether it switches.
+    ends_ms: Any = model.system.t0 + np.array([0, _RUNS_OVERSHOT * scenario.duration])
+    rows = equations.start({CLOCK: ends_ms})
     for index in range(scenario.neurons):
-        with np.errstate(all="ignore"):
-            values = model.equations.conditions(rows[0], scenario.of_neuron(index), InACircuit(rows))
-        if sum(np.count_nonzero(np.diff(x + 0 * times_ms >= 0)) for x in values) > 1:
+        values = equations.conditions(rows[0], scenario.of_neuron(index), InACircuit(rows))
+        if sum(first != last for first, last in (x + 0 * ends_ms >= 0 for x in values)) > 1:
             return True
     return False
 
@@ -163,14 +164,8 @@ def xppaut_stepping(scenario: Scenario) -> Stepping:
     )
     row_ms = max(shortest_ms, scenario.duration / _MOST_ROWS)
     # CVODE has no longest step, so it passes over a brief input. The method "stiff" stops at every row.
-    may_be_brief = (
-        scenario.pulses
-        or model.numerics.longest_step_ms < math.inf
-        or _may_jump_twice(scenario, model, row_ms)
-    )
-    return Stepping(
-        row_ms, "stiff, toler=1e-8" if may_be_brief else "cvode, toler=1e-9, atoler=1e-11", row_ms
-    )
+    method = "stiff, toler=1e-8" if _may_hide_an_input(scenario, model) else "cvode, toler=1e-9, atoler=1e-11"
+    return Stepping(row_ms, method, row_ms)
 
 
 def xppaut_can_adapt(scenario: Scenario) -> bool:

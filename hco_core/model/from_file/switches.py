@@ -50,6 +50,15 @@ def conditions_of(system: System) -> list[Condition]:
     return found
 
 
+def has_only_plain_conditions(system: System) -> bool:
+    """Whether no condition counts whole numbers, or holds a further switch or corner."""
+    conditions = conditions_of(system)
+    inner = in_order([condition.term for condition in conditions])
+    return all(condition.kind == SIGN for condition in conditions) and not any(
+        term.operation in (*_STEPWISE, *_CORNERS) for term in inner
+    )
+
+
 def _input_variables(system: System, voltages: Sequence[str]) -> set[str]:
     """The variables that move of their own accord, as a timer or the phase of a stimulus does."""
     sources = {name: names_in([slope], VARIABLE) for name, slope in system.slopes.items()}
