@@ -16,6 +16,7 @@ PARTS = (
     "browser",
     "internals",
     "load",
+    "hall",
     "naming",
     "classics",
     "classic_naming",

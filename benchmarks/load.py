@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPException
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,7 @@ _ARRIVING_S, _MOVE_EVERY_S, _CHUNK_EVERY_S = 10.0, 2.0, 0.25
 _PATIENCE_MS = 500
 _AS_ON_A_MAC = "from resource import *; setrlimit(RLIMIT_NOFILE, (256, getrlimit(RLIMIT_NOFILE)[1]))"
 _FEW_FILES = "from resource import *; setrlimit(RLIMIT_NOFILE, (256, 256))"
+AnyTab = TypeVar("AnyTab", bound=Tab)
 
 
 class Reply(NamedTuple):
@@ -50,7 +51,7 @@ class Outcome(NamedTuple):
         return self.side_errors + self.count("error", "mixed up")
 
 
-def _p95_ms(replies: list[Reply]) -> float:
+def p95_ms(replies: list[Reply]) -> float:
     """A refusal counts as never answered."""
     waits_ms = [reply.waited_ms if reply.result == "ok" else np.inf for reply in replies]
     return float(np.percentile(waits_ms, 95, method="higher"))
@@ -69,7 +70,7 @@ def _keep_sweeping(visitor: Visitor, over: threading.Event) -> int:
     return errors
 
 
-def _when_due(due_s: float, action: Callable[[Tab], str], tab: Tab) -> Reply:
+def when_due(due_s: float, action: Callable[[AnyTab], str], tab: AnyTab) -> Reply:
     time.sleep(max(due_s - time.perf_counter(), 0))
     try:
         result = action(tab)
@@ -89,9 +90,9 @@ def crowd(
 
     def attend(seed: int) -> list[Reply]:
         tab, first_s = tabs[seed], start_s + random.Random(seed).uniform(0, _ARRIVING_S)
-        arrival = _when_due(first_s, Tab.arrive, tab)
+        arrival = when_due(first_s, Tab.arrive, tab)
         dues_s = np.arange(time.perf_counter() + every_s, end_s, every_s)
-        return [arrival, *(_when_due(float(due_s), act, tab) for due_s in dues_s)]
+        return [arrival, *(when_due(float(due_s), act, tab) for due_s in dues_s)]
 
     with ThreadPoolExecutor(visitors + len(sweepers)) as pool:
         sweeps = [pool.submit(_keep_sweeping, sweeper, over) for sweeper in sweepers]
@@ -114,11 +115,11 @@ def _with_avx2_alone(seconds: float) -> None:
     with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder), prelude=prelude) as server:
         for visitors in (_HALF_HALL, HALL):
             outcome = crowd(server, visitors, seconds, Tab.move_any)
-            measured = f"{_p95_ms(outcome.replies):.0f} ms; {outcome.busy_share:.0%} told that it is busy"
+            measured = f"{p95_ms(outcome.replies):.0f} ms; {outcome.busy_share:.0%} told that it is busy"
             measured += f"; {outcome.lost_posts} POSTs got no reply"
             row(f"With AVX2 alone, {visitors} visitors on any of the four sliders, 95%", measured, "")
         target(f"With AVX2 alone, of {HALL}: turned away", 100 * outcome.busy_share, "%", at_most=0)
-        target(f"With AVX2 alone, of {HALL}: 95%", _p95_ms(outcome.replies), " ms", at_most=_PATIENCE_MS)
+        target(f"With AVX2 alone, of {HALL}: 95%", p95_ms(outcome.replies), " ms", at_most=_PATIENCE_MS)
 
 
 def _at_the_connection_limit(seconds: float) -> None:
@@ -139,17 +140,17 @@ def run(quick: bool) -> None:
         dashboard(Path(folder), prelude=_AS_ON_A_MAC * (os.name != "nt")) as server,
     ):
         moving_g = crowd(server, HALL, seconds, Tab.move_g)
-        row("From arrival to the first answer, 95%", f"{_p95_ms(moving_g.arrivals):.0f} ms", "")
-        target("A new G, 95%", _p95_ms(moving_g.replies), " ms", at_most=_PATIENCE_MS)
+        row("From arrival to the first answer, 95%", f"{p95_ms(moving_g.arrivals):.0f} ms", "")
+        target("A new G, 95%", p95_ms(moving_g.replies), " ms", at_most=_PATIENCE_MS)
         moving_any = crowd(server, HALL, seconds, Tab.move_any)
-        target("Any of the four sliders, 95%", _p95_ms(moving_any.replies), " ms", at_most=_PATIENCE_MS)
+        target("Any of the four sliders, 95%", p95_ms(moving_any.replies), " ms", at_most=_PATIENCE_MS)
         target("Errors, or answers meant for another", moving_g.errors + moving_any.errors, "", at_most=0)
         row("POSTs that got no reply", str(moving_g.lost_posts + moving_any.lost_posts), "")
         target("Peak memory of the server and its workers", max(moving_any.memory_mb), " MB", at_most=1500)
         *_, third, last = map(np.mean, np.array_split(moving_any.memory_mb, 4))
         target("Memory, last quarter against the one before", float(last / third), "×", at_most=1.1)
         playing = crowd(server, CLASS, 10, Tab.play, _CHUNK_EVERY_S)
-        measured = f"{_p95_ms(playing.replies):.0f} ms, {playing.errors} errors, {playing.lost_posts} lost"
+        measured = f"{p95_ms(playing.replies):.0f} ms, {playing.errors} errors, {playing.lost_posts} lost"
         row(f"{CLASS} visitors in play, 95% of chunks", measured, "one is due every 250 ms")
         flood = crowd(server, _FLOOD, 10, Tab.move_g)
         row(f"{_FLOOD} visitors: told that it is busy", f"{flood.busy_share:.0%}", "")

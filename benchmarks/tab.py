@@ -33,6 +33,7 @@ class Tab(Visitor):
         super().__init__(port)
         self.side_errors, self._random = 0, random.Random(seed)
         self._settings = {"i1": 2.0, "i2": 1.98, "g": 1.5, "g_ca": 1.75}
+        self._scene: dict[str, Any] = {}  # its keys other than the four sliders
         self._watching: dict[str, dict[str, Any]] = {}
         self._refused: dict[str, tuple[int, float]] = {}  # by tool: how often in a row, and its next try
         self._refusals, self._ahead_from_s, self._state = 0, 0.0, "primed"
@@ -71,9 +72,9 @@ class Tab(Visitor):
         settings = dict(self._settings)
         if opening or moved != "g":
             self._watch_soon("alone", _ALONE_AFTER_S, {key: settings[key] for key in ("i1", "i2", "g_ca")})
-        if opening or moved == "g_ca":
+        if opening or (moved == "g_ca" and not self._scene):  # those steps of a lesson hide the bands
             self._watch_soon("bands", _BANDS_AFTER_S, {"g_ca": settings["g_ca"]})
-        answer = self.slide_once(**settings)
+        answer = self.slide_once(**settings, **self._scene)
         if "figures" not in answer:
             return "busy" if answer.get("retry") else "error"
         if answer["further"]:
@@ -82,13 +83,13 @@ class Tab(Visitor):
             self._later(0, partial(self.ask, "leave", tool="lasting"))
         if time.monotonic() > self._ahead_from_s:
             self._later(_AHEAD_AFTER_S, partial(self._ask_ahead, settings, moved, self.order))
-        return "ok" if answer["axes"]["g"] == settings["g"] else "mixed up"
+        return "ok" if all(answer["axes"][key] == settings[key] for key in ("g", moved)) else "mixed up"
 
     def _ask_ahead(self, settings: dict[str, float], moved: str, order: int) -> None:
-        def beside(key: str, offset: int) -> dict[str, float]:
+        def beside(key: str, offset: int) -> dict[str, Any]:
             stops = slider_stops(MODEL)[key]
             place = min(range(len(stops)), key=lambda k: abs(stops[k] - settings[key]))
-            return settings | {key: stops[place + offset]}
+            return self._scene | settings | {key: stops[min(max(place + offset, 0), len(stops) - 1)]}
 
         views = [beside(moved, offset) for offset in (1, -1, 2, 3)]
         views += [beside(key, offset) for key in settings if key != moved for offset in (1, -1)]

@@ -3,6 +3,7 @@
 import gc
 import json
 import mimetypes
+import threading
 from functools import cache
 from typing import Any
 from urllib.parse import quote
@@ -26,6 +27,7 @@ from components.panels import (
     diagram,
     forcing,
     lesson,
+    lesson_warming,
     live,
     live_answers,
     maps,
@@ -160,6 +162,7 @@ def create_server() -> flask.Flask:
     service.models.start(service.model_files, is_local=False)  # only the WSGI server knows where it listens
     server = build_server(service)
     warm_up(service)
+    start_warming_lessons(service)
     return server
 
 
@@ -168,6 +171,12 @@ def warm_up(service: Service) -> None:
     service.warm_up()
     rounding.speller()
     gc.freeze()  # what is loaded stays, and searching it for garbage would stop every request for 0.15 s
+
+
+def start_warming_lessons(service: Service) -> None:
+    """A lesson that cannot be read is reported at once. The views are then computed in the background."""
+    if batches := lesson_warming.batches_to_warm(service.config):
+        threading.Thread(target=lesson_warming.warm, args=(service, batches), daemon=True).start()
 
 
 def build_server(service: Service) -> flask.Flask:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import waitress
 
-from components.application import build_server, warm_up
+from components.application import build_server, start_warming_lessons, warm_up
 from components.hosting.addresses import network_address, takes_every_ipv4, url
 from components.hosting.config import SETTINGS, Config, flag_of, read_config
 from components.hosting.connections import close_idle_when_crowded
@@ -22,7 +22,7 @@ from components.panels.lesson_check import check_lessons
 from hco_core.base.errors import InputError
 from hco_core.cli.console import Parser, exit_status
 
-_MOST_USED = ("host", "port", "lessons", "model", "voltage", "current", "events", "models")
+_MOST_USED = ("host", "port", "lessons", "warm", "model", "voltage", "current", "events", "models")
 _SPARE_THREADS = 16  # for polls and files while the queue is full of runs
 
 
@@ -68,6 +68,7 @@ def serve(config: Config, opens: bool = False) -> None:
         else:
             print("Compiling the solver. This takes a few seconds, the first time only…", flush=True)
             warm_up(service)
+        start_warming_lessons(service)
         server = waitress.create_server(
             application,
             sockets=[listener],

@@ -186,9 +186,9 @@ class Visitor:
         is_packed = response.getheader("Content-Encoding") == "br"
         return response.status, brotli.decompress(content) if is_packed else content
 
-    def load_page(self) -> None:
+    def load_page(self, query: str = "") -> None:
         """Every file of the first screen, over as many connections as a browser opens."""
-        page = self.request("GET", "/")[1].decode()
+        page = self.request("GET", f"/{query}")[1].decode()
         paths = [*re.findall(r'(?:src|href)="(/[^"]*)"', page), "/_dash-layout", "/_dash-dependencies"]
         connections = [self._connection() for _ in range(_CONNECTIONS_OF_A_BROWSER)]
         for connection, path in zip(cycle(connections), paths):

@@ -43,6 +43,7 @@ class Config:
     cache_dir: str = _setting("", "Cache folder; by default in the user's cache directory")
     cache_mb: int = _setting(int(DEFAULT_CACHE_MB), "Size of the cache in MB; 0 turns it off", 0, 10**6)
     lessons: str = _setting("", "Folder of lesson files; by default the bundled one")
+    warm: str = _setting("", "Names of lessons whose every slider stop is computed at the start")
     model: str = _setting("", "An XPPAUT file (.ode), which the bare address then opens")
     voltage: str = _setting("", "That file's voltage, or several for a whole circuit; by default a guess")
     current: str = _setting("", "That file's parameter for the injected current, or none; by default a guess")

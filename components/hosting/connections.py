@@ -9,7 +9,8 @@ from typing import Any
 
 _MANY_CONNECTIONS = 100
 _IDLE_AMONG_MANY_S = 5.0  # longer than the usual pause between a visitor's requests
-_NEARLY_FULL_SHARE = 0.9
+# Beyond this, or near the server's limit, checking an idle connection costs more than opening it again.
+_TOO_MANY_CONNECTIONS, _NEARLY_FULL_SHARE = 200, 0.9
 _IDLE_WHEN_NEARLY_FULL_S = 0.5
 
 
@@ -20,7 +21,9 @@ def close_idle_when_crowded(server: Any) -> None:
     def maintenance(now_s: float) -> None:
         close_timed_out(now_s)
         channels = server.active_channels.values()
-        is_nearly_full = len(channels) > _NEARLY_FULL_SHARE * server.adj.connection_limit
+        is_nearly_full = len(channels) > min(
+            _NEARLY_FULL_SHARE * server.adj.connection_limit, _TOO_MANY_CONNECTIONS
+        )
         if is_nearly_full or len(channels) > _MANY_CONNECTIONS:
             cutoff_s = now_s - (_IDLE_WHEN_NEARLY_FULL_S if is_nearly_full else _IDLE_AMONG_MANY_S)
             for channel in channels:

@@ -68,7 +68,7 @@ class RunSource:
         return run
 
     def together(
-        self, turn: Turn, wanted: Sequence[tuple[Scenario, Sampling]]
+        self, turn: Turn, wanted: Sequence[tuple[Scenario, Sampling]], keep: bool = True
     ) -> dict[tuple[Scenario, Sampling], Run | None]:
         """Those that the cache lacks are solved side by side, on the caller's own core."""
         for scenario, _ in wanted:
@@ -81,7 +81,7 @@ class RunSource:
             tasks = [partial(record_run, scenario=s, sampling=sampling) for s, sampling in missing]
             solved = side_by_side([scenario for scenario, _ in missing], tasks, turn)
             for each, result in zip(missing, solved, strict=True):
-                runs[each] = kept_run(each[0], keys[each], result, self.cache)
+                runs[each] = kept_run(each[0], keys[each], result, self.cache if keep else NO_CACHE)
         return runs
 
     def alone(

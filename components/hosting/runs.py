@@ -49,7 +49,7 @@ def _whole_run(
 class Runs:
     def __init__(self, config: Config, pool: Pool) -> None:
         self._config, self._pool = config, pool
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._tickets: list[Ticket] = []
         self.seat_count = max(_SEATS_A_CORE * pool.count, _LEAST_SEATS)
         self._seats = threading.Semaphore(self.seat_count)
@@ -69,6 +69,14 @@ class Runs:
                 if (ticket.visitor, ticket.tab) == (visitor, tab):
                     ticket.cancelled.set()
 
+    def supersede(self, ticket: Ticket) -> None:
+        """Of this request and another from the same tab, cancel the older one."""
+        with self._lock:
+            for other in self._tickets:
+                is_same_tab = ticket.tab and (other.visitor, other.tab) == (ticket.visitor, ticket.tab)
+                if is_same_tab and other.order != ticket.order:
+                    min(other, ticket, key=lambda either: either.order).cancelled.set()
+
     @contextmanager
     def admitted(self, ticket: Ticket) -> Iterator[None]:
         """Count this request against the limits, and cancel the one that it supersedes."""
@@ -76,13 +84,7 @@ class Runs:
             yield
             return
         with self._lock:
-            for other in self._tickets:
-                if (
-                    ticket.tab
-                    and (other.visitor, other.tab) == (ticket.visitor, ticket.tab)
-                    and other.order != ticket.order
-                ):
-                    min(other, ticket, key=lambda either: either.order).cancelled.set()
+            self.supersede(ticket)
             check_room(
                 self._config, [t.visitor for t in self._tickets if not t.cancelled.is_set()], ticket.visitor
             )

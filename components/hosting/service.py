@@ -11,6 +11,7 @@ from components.hosting.models import Models
 from components.hosting.open_files import CacheOnFewThreads
 from components.hosting.run_source import run_source
 from components.hosting.runs import Runs
+from components.hosting.seen_views import SeenViews
 from hco_core.model import registry
 from hco_core.model.builtin import BUILT_IN
 from hco_core.model.scenario import Scenario
@@ -41,6 +42,7 @@ class Service:
         self.pool.preparations += [partial(registry.set_bounds, self.models.bounds), warm_up]
         self.crowd = Crowd(self.pool.count)
         self.runs = Runs(config, self.pool)
+        self.seen_views = SeenViews()
         self.jobs = Jobs(config, self.cache, self.workers, self.crowd)
         self._cluster: Workers | None = None
         self._opening = threading.Lock()

@@ -1,6 +1,7 @@
 """The guided lesson beside the live plots."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -120,6 +121,11 @@ def _step(lesson: Lesson, name: str, number: int) -> Body:
     }
 
 
+@lru_cache(16)  # a whole class asks at every turn of a step
+def _steps(lesson: Lesson, name: str) -> list[Body]:
+    return [_step(lesson, name, number) for number in range(1, len(lesson.steps) + 1)]
+
+
 def add_routes(server: flask.Flask, service: Service) -> None:
     folder = service.config.lessons_folder
 
@@ -139,6 +145,6 @@ def add_routes(server: flask.Flask, service: Service) -> None:
             lesson = read_lesson(folder, name)
         except InputError as error:
             return {"name": name, "title": "", "steps": [], "others": others, "problem": str(error)}
-        steps = [_step(lesson, name, number) for number in range(1, len(lesson.steps) + 1)]
+        steps = _steps(lesson, name)
         about = {"name": name, "title": lesson.title, "next": lesson.next, "olderFormat": lesson.version == 1}
         return about | {"steps": steps, "others": others}

@@ -3,6 +3,7 @@
 import json
 import operator
 import tomllib
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
 from pathlib import Path
@@ -45,7 +46,10 @@ class Step(NamedTuple):
         return list(accumulate((move.set for move in self.moves), operator.or_, initial=self.scene))
 
 
-class Lesson(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """An unchanged file gives the same object again, so what is made from it can be cached."""
+
     title: str
     steps: list[Step]
     version: int

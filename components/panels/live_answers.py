@@ -9,11 +9,12 @@ from dash import Dash, Input, Output, dcc
 from components.hosting.limits import Busy
 from components.hosting.manager import caller
 from components.hosting.runs import Ticket
+from components.hosting.seen_views import Reply
 from components.hosting.service import Service
 from components.hosting.web import Body, part, settings_in
 from components.panels import live_pictures
 from hco_core.base.errors import Cancelled, InputError, SolverError
-from hco_core.formats.settings import DEFAULTS, completed
+from hco_core.formats.settings import DEFAULTS, Settings, completed
 from hco_core.parallel.cores import Priority
 
 _MOST_AHEAD = 4
@@ -21,6 +22,23 @@ _MOST_AHEAD = 4
 
 def stores() -> list[dcc.Store]:
     return [dcc.Store(id=f"{kind}-{way}") for kind in ("live", "ahead") for way in ("request", "answer")]
+
+
+def _reply_to(service: Service, settings: Settings, ticket: Ticket) -> Reply:
+    key = live_pictures.view_key(service.config, settings)
+    if seen := service.seen_views.get(key):  # it takes no place in the queue, and so is never turned away
+        service.runs.supersede(ticket)
+        return seen
+
+    def compute() -> Reply:
+        draw = partial(live_pictures.picture, service.config, settings, service.crowd.is_here)
+        # An orbit can cost as much as a sweep, so it gives way to other sliders like one.
+        priority = Priority.SWEEP if settings["orbit_ms"] else Priority.PICTURE
+        with service.runs.seated(ticket):
+            return service.runs.compute(ticket, priority, draw)
+
+    with service.runs.admitted(ticket):
+        return service.seen_views.computed_once(key, compute, ticket.checkpoint)
 
 
 def add_callbacks(app: Dash, service: Service) -> None:
@@ -33,11 +51,9 @@ def add_callbacks(app: Dash, service: Service) -> None:
             settings = completed(settings_in(request))
             visitor, tab = caller.origin.visitor(request), part(request, "tab", str)[:64]
             service.crowd.note_request(tab)
-            draw = partial(live_pictures.picture, service.config, settings, service.crowd.is_here)
-            # An orbit can cost as much as a sweep, so it gives way to other sliders like one.
-            priority = Priority.SWEEP if settings["orbit_ms"] else Priority.PICTURE
-            with service.runs.seated(ticket := Ticket(visitor, tab, reply["order"], caller.cancelled)):
-                return reply | service.runs.compute(ticket, priority, draw)
+            body = _reply_to(service, settings, Ticket(visitor, tab, reply["order"], caller.cancelled)).body
+            # In a crowd, no rhythm is checked by a longer run.
+            return reply | body | ({"further": None} if service.crowd.is_here else {})
         except Cancelled:
             return reply | {"cancelled": True}
         except (InputError, SolverError) as error:
@@ -55,7 +71,7 @@ def add_callbacks(app: Dash, service: Service) -> None:
             ]
             if not service.crowd.is_here:
                 draw = partial(live_pictures.pictures_ahead, service.config, views)
-                reply["answers"] = service.pool.submit(Priority.SPARE, draw).result()
+                reply["answers"] = [each.body for each in service.pool.submit(Priority.SPARE, draw).result()]
         return reply
 
     for kind, function, receiver in (

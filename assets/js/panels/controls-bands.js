@@ -1,5 +1,6 @@
 // Colours the I_ext tracks by what a lone neuron does there.
-import { byId, element, setup } from "../common/dom.js";
+import { all, byId, element, setup } from "../common/dom.js";
+import { onResize } from "../common/lifetime.js";
 import * as view from "../common/view.js";
 import { Watch } from "../common/watch.js";
 
@@ -23,8 +24,18 @@ function paint(tracks) {
 }
 
 export function startBands() {
+  const sliders = all("[data-slider^=i]");
   const watch = new Watch("bands", paint);
   const keys = setup.keys.scenario.filter((key) => !UNRELATED.test(key) && !setup.keys.forcing.includes(key));
   view.subscribe(setup.keys.forcing, () => byId("bands-key").firstChild?.replaceWith(heading()));
-  view.subscribe(keys, () => watch.startAfter(view.pick(keys), AFTER_MS));
+  let asked = "";
+  // They take many runs, so they follow the settings only while a lesson or a page leaves their sliders in view.
+  function follow() {
+    const settings = view.pick(keys);
+    if (JSON.stringify(settings) === asked || (asked && !sliders.some((slider) => slider.offsetParent))) return;
+    asked = JSON.stringify(settings);
+    watch.startAfter(settings, AFTER_MS);
+  }
+  view.subscribe(keys, follow);
+  onResize(sliders, follow);
 }
