@@ -45,6 +45,7 @@ from hco_core.model.forcing import Drive
 from hco_core.model.scenario import Pulse, Scenario
 from hco_core.model.wiring import Gap, Synapse
 from hco_core.notebook import display as _display
+from hco_core.notebook.figure_files import save_figure
 from hco_core.paper.presets import preset
 from hco_core.runs.run import Run
 from hco_core.sweeps.ensembles import Ensemble
@@ -99,6 +100,7 @@ __all__ = [
     "phase_lag_map",
     "phase_response",
     "preset",
+    "save_figure",
     "save_scenario",
     "simulate",
     "sweep",

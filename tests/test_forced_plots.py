@@ -214,7 +214,7 @@ def test_a_map_over_seeds_gives_its_uncertainty():
     assert most < {trace.get("legendgroup") for trace in map_figure(study, "time")["data"]}
     waiting = Study(study.plan, [study.points[0], *(replace(p, ensemble=None) for p in study.points[1:])])
     assert values(map_figure(waiting, "survival")["data"][1]["z"]) == pytest.approx(
-        [100 * survival[0].value] * 4
+        [100 * survival[0].value, np.nan, np.nan, np.nan], nan_ok=True
     )
     for colouring in STACKED_VIEWS:
         json.dumps(map_figure(Study(study.plan, [None] * 4), colouring), allow_nan=False)

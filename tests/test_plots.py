@@ -142,14 +142,20 @@ def test_the_equilibria_are_labelled(engine):
 
 
 @pytest.mark.parametrize("colouring", COLOURINGS)
-def test_a_map_is_filled_from_its_first_point_on(colouring, engine):
+def test_a_map_colours_what_was_computed_and_previews_the_rest(colouring, engine):
     plan = MapPlan(Scenario(), Axis("g", 0.5, 3, 3), Axis("g_ca", 1, 2, 3))
     study = finish(compute_study(plan, engine, seeds=int(colouring in OVER_SEEDS)))
     assert is_valid(map_figure(study, colouring))
     assert is_valid(map_figure(Study(study.plan, [None] * 9), colouring))
-    first_only = map_figure(Study(study.plan, [study.points[0]] + [None] * 8), colouring)
-    layers = [values(trace["z"]) for trace in first_only["data"] if "z" in trace]
-    assert any(np.isfinite(layer).all() for layer in layers)
+    first_only = map_figure(Study(study.plan, [study.points[0]] + [None] * 8), colouring, with_preview=True)
+    assert is_valid(first_only)
+    coloured = {None: np.zeros(9, bool), "preview": np.zeros(9, bool)}
+    for trace in (trace for trace in first_only["data"] if "z" in trace):
+        coloured[trace.get("meta")] |= np.isfinite(values(trace["z"]))
+    assert (coloured[None].tolist(), coloured["preview"].tolist()) == (
+        [True] + [False] * 8,
+        [False] + [True] * 8,
+    )
 
 
 def test_a_maps_legend_gives_a_rare_regime_more_than_0_percent(engine):

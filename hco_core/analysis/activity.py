@@ -6,6 +6,7 @@ import numpy as np
 
 from hco_core.analysis.trends import Evidence
 from hco_core.base.displayable import Displayable
+from hco_core.model.units import digits_text
 
 REST = "rest"
 SUBTHRESHOLD = "subthreshold oscillation"
@@ -54,4 +55,5 @@ class Activity(Displayable):
 
 
 def in_brief(name: str, period_ms: float | None, settled: bool) -> str:
-    return name + (f", period {period_ms:.5g} ms" if period_ms else "") + ", not settled" * (not settled)
+    period = f", period {digits_text(period_ms, 5)} ms" if period_ms else ""
+    return name + period + ", not settled" * (not settled)

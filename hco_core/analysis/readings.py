@@ -6,6 +6,7 @@ from hco_core.analysis.cohorts import Lag
 from hco_core.analysis.rhythm import UNLOCKED, Rhythm, cycles_ratio_text, firing, lags_behind_first
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
+from hco_core.model.units import digits_text
 
 NONE = "–"
 # Where the key does not say it.
@@ -30,7 +31,7 @@ def readings(
     unit, any_size = model.units.suffix("ms"), model.units.any_size
 
     def period_text(period_ms: float) -> str:
-        return f"{period_ms:.5g}" if any_size else f"{period_ms:.{0 if period_ms >= 100 else 1}f}"
+        return digits_text(period_ms, 5) if any_size else f"{period_ms:.{0 if period_ms >= 100 else 1}f}"
 
     periods = [period_text(n.period_ms) if n.period_ms else NONE for n in rhythm.neurons]
     duty_cycles = [NONE if n.duty_cycle is None else f"{n.duty_cycle:.0%}" for n in rhythm.neurons]
@@ -64,7 +65,7 @@ def readings(
     if len(active_ms) > _MOST_LISTED and (known_ms := [ms for ms in active_ms if ms is not None]):
         numbers["active"] = "–".join(dict.fromkeys(map(period_text, (min(known_ms), max(known_ms))))) + unit
     if rhythm.period_cv is not None:
-        lag = "" if rhythm.lag_jitter is None else f", lag {rhythm.lag_jitter:.2g}"
+        lag = "" if rhythm.lag_jitter is None else f", lag {digits_text(rhythm.lag_jitter, 2)}"
         numbers["jitter"] = percent_text(rhythm.period_cv) + lag
     if found := rhythm.entrainment:
         numbers["drive"] = found.name + ("" if found.phase is None else f" at {cycles_text(found.phase)}")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from hco_core.base.errors import InputError
 from hco_core.base.version import __version__
 from hco_core.cli.console import Parser
+from hco_core.export.printing import FONTS, PRINT_FORMATS, SIZES
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.reopening import read_file, read_path
 from hco_core.formats.fields import (
@@ -43,10 +44,11 @@ from hco_core.model.scenario import quantities_of
 from hco_core.model.wiring import neurons_text
 from hco_core.opening.library import LIBRARY
 from hco_core.paper.presets import EVERY_PRESET, named_preset
+from hco_core.reports.one_picture import PICTURE_NAMES
 
 STREAM = Path("-")
 TABLE_FORMATS = ("csv", "npz")
-EXPORT_FORMATS = (*SCENARIO_WRITERS, "html")
+EXPORT_FORMATS = (*SCENARIO_WRITERS, "html", *PRINT_FORMATS)
 _MOST_USED = ("g", "g_ca", "i1", "i2", "duration")
 _USUAL = BUILT_IN[DEFAULT_MODEL]
 _HELP_WIDTH = 76
@@ -76,7 +78,8 @@ _COMMANDS = {
     "export": _Command(
         "write a scenario or a view out",
         needs_out=True,
-        out=".json (scenario), .ode (XPPAUT), .py (Brian2), .html (the view, to zoom offline), or -",
+        out=".json (scenario), .ode (XPPAUT), .py (Brian2), .html (the view, to zoom offline), "
+        ".svg, .pdf or .png (a figure for print), or -",
         formats=EXPORT_FORMATS,
     ),
     "paper": _Command("measure the paper's claims", out="a folder for the report of all figures", formats=()),
@@ -253,6 +256,21 @@ def _add_own_flags(name: str, group: Any) -> None:
     if name == "orbit":
         for flag, meaning in _FOLLOWING_HELP.items():
             group.add_argument(flag, metavar="X", help=meaning)
+    if name == "export":
+        group.add_argument(
+            "--picture",
+            metavar="NAME",
+            type=str.lower,
+            help=f"of a figure: {', '.join(PICTURE_NAMES)}, or the letter of a panel of the paper "
+            "(default: the one that the link shows, or the traces)",
+        )
+        for flag, choices, usual in (("--sheet", SIZES, "two-columns"), ("--font", FONTS, "sans")):
+            group.add_argument(
+                flag, type=str.lower, choices=choices, default=usual, help=f"of a figure (default {usual})"
+            )
+        group.add_argument(
+            "--no-values", action="store_true", help="leave out the values under a figure (default: shown)"
+        )
     if name == "paper":
         group.add_argument(
             "--tau-h-floor",

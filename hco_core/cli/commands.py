@@ -28,6 +28,7 @@ from hco_core.cli.running import (
     write_table,
 )
 from hco_core.export.output import check_writable
+from hco_core.export.printing import PRINT_FORMATS, Sheet, printed
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.stepping import cautions
 from hco_core.export.tables import (
@@ -48,14 +49,14 @@ from hco_core.formats.settings import (
     search_plan_of,
     sweep_plan_of,
 )
-from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.model.scenario import model_of
 from hco_core.model.signals import ignored_note, without_noise
 from hco_core.paper.figures import FIGURES
 from hco_core.paper.panels import compute_figure
 from hco_core.paper.scorecard import compute_scorecard, scorecard_document, scorecard_markdown
+from hco_core.reports.one_picture import one_picture
 from hco_core.reports.paper import write_report
-from hco_core.reports.view import compute_drawn, view_html
+from hco_core.reports.view import compute_drawn, runner_for, view_html
 from hco_core.runs.run import cached_run, looking_further
 from hco_core.solver.between_steps import STEP
 from hco_core.sweeps.plans import MapPlan, SweepPlan
@@ -211,22 +212,27 @@ def lags(arguments: Namespace) -> None:
 def export(arguments: Namespace) -> None:
     settings = settings_of(arguments)
     scenario, kind = scenario_of(settings), check_out(arguments, EXPORT_FORMATS)
+    if arguments.picture and kind not in PRINT_FORMATS:
+        raise InputError(f"--picture chooses a figure for print, which is .svg, .pdf or .png and not .{kind}")
     if kind in SCENARIO_WRITERS:
         write_out(arguments, SCENARIO_WRITERS[kind](scenario).encode())
         for caution in cautions(kind, scenario):
             print(f"hco: warning: {caution}", file=sys.stderr)
         return
+    sheet = Sheet(str(kind), arguments.sheet, arguments.font, not arguments.no_values)
+    if kind in PRINT_FORMATS:
+        sheet.check()
     with open_engine(arguments) as engine:
-        orbit_ms = settings.get("orbit_ms")
-        runner = (
-            partial(held_on_orbit, orbit_ms, cache=engine.cache, checkpoint=engine.checkpoint)
-            if orbit_ms
-            else engine.run
-        )
-        page = view_html(
-            settings, runner, lambda tool, drawn: with_bar(compute_drawn(tool, drawn, engine), tool)
-        )
-    write_out(arguments, page)
+
+        def results(tool: str, drawn: Settings) -> Any:
+            return with_bar(compute_drawn(tool, drawn, engine), tool)
+
+        runner = runner_for(settings, engine)
+        if kind in PRINT_FORMATS:
+            content = printed(one_picture(settings, arguments.picture, runner, results), sheet)
+        else:
+            content = view_html(settings, runner, results)
+    write_out(arguments, content)
 
 
 def paper(arguments: Namespace) -> None:

@@ -38,8 +38,10 @@ def check_out(arguments: Namespace, formats: Sequence[str] = TABLE_FORMATS) -> s
     if arguments.out == STREAM:
         if getattr(arguments, "json", False):
             raise InputError("--json and --out - would both write to standard output: give one of them")
-        if kind == "npz" and sys.stdout.isatty():
-            raise InputError("an NPZ is not text: send it to a file or a pipe")
+        if kind in ("npz", "pdf", "png") and sys.stdout.isatty():
+            raise InputError(
+                f"{'an' if kind == 'npz' else 'a'} {kind.upper()} is not text: send it to a file or a pipe"
+            )
         return kind
     if kind not in formats:
         endings = " or ".join(f".{each}" for each in formats)

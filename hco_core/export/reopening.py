@@ -67,7 +67,7 @@ def read_file(data: bytes, name: str = "", takes_models: bool = True) -> Stored:
     Unless it `takes_models`, one that carries a model opens only if that model's file is already open.
     """
     read: Callable[[str], Stored] = _read_stamped
-    if data.startswith(b"\x89PNG"):
+    if data.startswith((b"\x89PNG", b"%PDF")):
         text = data.decode("ascii", "replace")
     elif data.startswith(b"PK") and f"{STAMP_NAME}.npy".encode() in data[:_MAX_STAMP_BYTES]:
         # An NPZ export opens with its stamp, uncompressed, at four bytes a letter.

@@ -16,9 +16,12 @@ from hco_core.analysis.rhythm import Rhythm
 from hco_core.export.forcing_tables import ensemble_table, entrainment_columns, jitter_columns, numbers
 from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.stamps import STAMP_NAME
+from hco_core.model.definition import OF_A_FILE
+from hco_core.model.parameters import CURRENT
 from hco_core.model.registry import model_called
 from hco_core.model.scenario import equations_of, model_of
 from hco_core.model.signals import acting_drives, is_noisy
+from hco_core.plots.injected import forced_currents
 from hco_core.plots.point_texts import entrainment_of
 from hco_core.runs.run import Run
 from hco_core.sweeps.axes import axis_quantity
@@ -67,6 +70,17 @@ def trace_table(run: Run) -> Table:
         for name, variable in equations_of(run.scenario).variables.items():
             table[column_name(f"{name}{index + 1}", variable.unit)] = run.variable(name)[index]
     return table
+
+
+def shown_traces(run: Run, current: str) -> Table:
+    """The traces, and after them the currents that their picture shows: this one, and that of a drive."""
+    table, model = trace_table(run), model_of(run.scenario)
+    rows = {("ext", index): values for index, values in forced_currents(run, current).items()}
+    if current != "none" and not current.startswith(OF_A_FILE):  # a file's own quantities are there already
+        rows = {(current, index): values for index, values in enumerate(run.current(current))} | rows
+    unit = "" if model.units.any_size else CURRENT
+    currents = {column_name(f"i_{name}{index + 1}", unit): values for (name, index), values in rows.items()}
+    return table | {f"{'shown_' * (name in table)}{name}": values for name, values in currents.items()}
 
 
 def spike_table(run: Run) -> Table:

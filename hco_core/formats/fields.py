@@ -35,6 +35,7 @@ from hco_core.sweeps.rhythm_search import LEAST_CYCLES, MAX_CYCLES, MAX_GRID, MA
 
 _ANY_AXIS = Quantity("value", "", -10_000, 10_000)
 _MAX_NESTED_LINK = 8000
+_ZOOMED_AXIS = r"[a-z\d-]{1,20}:[xy]\d{0,2}(:-?\d{1,30}(\.\d{1,30})?(e[+-]?\d{1,2})?){2}"
 _SWITCH_WORDS = dict.fromkeys(("1", "true", "yes", "on", ""), True) | dict.fromkeys(
     ("0", "false", "no", "off"), False
 )
@@ -231,6 +232,9 @@ def _page_keys(model: Model) -> dict[str, Field]:
         "current": _choice(*current_symbols(model), "none"),
         "h_scale": _choice("auto", "linear", "log"),
         "zoom": Field((), partial(_read_zoom, model), lambda ends: ":".join(map(number_text, ends))),
+        "plot_zoom": _text(
+            rf"({_ZOOMED_AXIS}(;{_ZOOMED_AXIS}){{0,200}})?", "a list such as diagram:x:0.5:1.2"
+        ),
         "cycle": _switch(),
         "compare": _switch(),
         "orbit_ms": _number(None, orbit_period(model)),

@@ -15,6 +15,7 @@ from hco_core.mechanisms.shooting import Mesh
 from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import Scenario, cost_in_pairs, work_per_ms
 from hco_core.model.signals import unforced
+from hco_core.model.units import digits_text
 from hco_core.sweeps.axes import axis_quantity
 from hco_core.sweeps.engine import Engine, Progress
 
@@ -67,16 +68,20 @@ class OrbitBranch(Displayable):
         borders = {place for kind, _, place in self.bifurcations if kind != HOPF}
         kinds = {orbit.stable for place, orbit in enumerate(self.points) if place not in borders}
         stability = "some stable" if len(kinds) > 1 else "all stable" if True in kinds else "all unstable"
-        extent = f"{self.quantity.symbol} from {min(values):.6g} to {max(values):.6g}"
+        extent = f"{self.quantity.symbol} from {digits_text(min(values), 6)} to {digits_text(max(values), 6)}"
         sentences = [f"{len(values)} orbit{'s' * (len(values) > 1)} for {extent}, {stability}."]
         if self.bifurcations:
             named, others = self.bifurcations[:_MOST_NAMED], self.bifurcations[_MOST_NAMED:]
-            events = [f"a {KIND_NAMES.get(kind, kind)} at {value:.6g}" for kind, value, _ in named]
+            events = [
+                f"a {KIND_NAMES.get(kind, kind)} at {digits_text(value, 6)}" for kind, value, _ in named
+            ]
             sentences.append(f"It meets {', '.join(events)}{f', and {len(others)} more' * bool(others)}.")
         if self.closed:
             sentences.append("It closes into a loop.")
         hopfs = [value for kind, value, _ in self.bifurcations if kind == HOPF]
-        sentences += [f"It stops at {at:.6g}: {why}." for at, why in self.endings if why and at not in hopfs]
+        sentences += [
+            f"It stops at {digits_text(at, 6)}: {why}." for at, why in self.endings if why and at not in hopfs
+        ]
         return " ".join(sentences).replace(" -", " −")
 
     def __repr__(self) -> str:

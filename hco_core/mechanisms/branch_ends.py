@@ -12,6 +12,7 @@ from hco_core.mechanisms.family import Family
 from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, Shot, longest_period_ms, shot_at
 from hco_core.model.scenario import Scenario, model_of, wiring_of
 from hco_core.model.state import V
+from hco_core.model.units import digits_text
 from hco_core.solver.lanes import Checkpoint
 
 _GRAZING_MV, _NEARLY_ONE = 1.0, 0.02
@@ -66,10 +67,11 @@ def _reason(family: Family, about: Linearized, heading: np.ndarray, checkpoint: 
     if lengthening > _STEEP and _lingers(shot) < _LINGERS:
         return f"its period has grown to {period} and rises steeply, as on the way into an equilibrium"
     if grazing := _grazing(family.at(shot.mesh.value), shot):
-        return grazing + f", and a multiplier has grown to {leading:.2g}" * bool(leading > _VERY_UNSTABLE)
+        growth = f", and a multiplier has grown to {digits_text(leading, 2)}"
+        return grazing + (growth if leading > _VERY_UNSTABLE else "")
     if leading > _VERY_UNSTABLE:
         longer = f", and its period has grown to {period}" * (lengthening > _STEEP)
-        return f"it is too unstable to follow, with a multiplier of {leading:.2g}{longer}"
+        return f"it is too unstable to follow, with a multiplier of {digits_text(leading, 2)}{longer}"
     if model.has_spikes and (changed := _nearby_spike_change(family, shot, checkpoint)):
         return f"a spike is {changed}"
     return "Newton's method finds no orbit further on, however short the step"

@@ -39,7 +39,7 @@ def compute_diagram_with_branch(
     with_handovers: bool = False,
 ) -> Iterator[Progress[DiagramWithBranch]]:
     for runs in compute_study(plan, engine, with_exponents, with_handovers):
-        study = DiagramWithBranch(plan, runs.result.points)
+        study = DiagramWithBranch(plan, runs.result.points, runs.result.unmeasured)
         yield Progress(_SHARE_OF_THE_RUNS * runs.done / runs.total * plan.size, plan.size, study)
     span = Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model)
     try:

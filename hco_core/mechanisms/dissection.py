@@ -18,6 +18,7 @@ from hco_core.mechanisms.fast_subsystem import Held, SlowRange, fast_subsystem
 from hco_core.model.parameters import CONDUCTANCE, checked_neuron
 from hco_core.model.scenario import Scenario, equations_of, model_of, paced_ms, scales_of, wiring_of
 from hco_core.model.signals import unforced
+from hco_core.model.units import digits_text
 from hco_core.model.wiring import neurons_text
 from hco_core.runs.cycle import burst_spikes_ms
 from hco_core.runs.run import Run, openings_of
@@ -124,24 +125,26 @@ class Dissection(Displayable):
         spiking = self.free.spiking_h_t[spikes]
         points = (
             in_words(
-                f"a {'Hopf point' if x.kind == 'hopf' else x.kind} at {x.h_t:.3g}" for x in self.bifurcations
+                f"a {'Hopf point' if x.kind == 'hopf' else x.kind} at {digits_text(x.h_t, 3)}"
+                for x in self.bifurcations
             )
             if self.bifurcations
             else "no fold or Hopf point from {:g} to {:g}".format(*self.free.slow_range)
         )
         remarks = [f"With {symbol} frozen, neuron {self.cell} has {points}."]
         if len(spiking):  # it may go on beyond the values that were tried
-            start = f"{spiking.min():.3g}" + (" or less" if spikes[0] else "")
-            stop = f"{spiking.max():.3g}" + (" or more" if spikes[-1] else "")
+            start = digits_text(spiking.min(), 3) + (" or less" if spikes[0] else "")
+            stop = digits_text(spiking.max(), 3) + (" or more" if spikes[-1] else "")
             remarks.append(f"It can spike from {start} to {stop}.")
-        return [*remarks, f"In the run, {symbol} goes from {self.h_t.min():.3g} to {self.h_t.max():.3g}."]
+        low, high = digits_text(self.h_t.min(), 3), digits_text(self.h_t.max(), 3)
+        return [*remarks, f"In the run, {symbol} goes from {low} to {high}."]
 
     def _without_spikes(self) -> list[str]:
         def levels(subsystem: FastSubsystem) -> str:
             folds = sorted(point.h_t for point in subsystem.bifurcations)
             if not folds:
                 return "has one steady voltage at each value"
-            where = " and ".join(f"{fold:.3g}" for fold in folds)
+            where = " and ".join(digits_text(fold, 3) for fold in folds)
             return f"can be silent or active, and jumps where {symbol} passes {where}"
 
         symbol = self.free.symbol
@@ -149,10 +152,8 @@ class Dissection(Displayable):
         if self.inhibited:
             remarks.append(f"Under its mean {input_name(self)}, it {levels(self.inhibited)}.")
         if self.regime == OSCILLATING:
-            return [
-                *remarks,
-                f"In the run, {symbol} swings from {self.h_t.min():.2g} to {self.h_t.max():.2g}.",
-            ]
+            low, high = digits_text(self.h_t.min(), 2), digits_text(self.h_t.max(), 2)
+            return [*remarks, f"In the run, {symbol} swings from {low} to {high}."]
         return [*remarks, self._path()]
 
     def _structure(self) -> str:

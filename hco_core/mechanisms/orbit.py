@@ -13,6 +13,7 @@ from hco_core.base.displayable import Displayable
 from hco_core.mechanisms.family import started_at
 from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, shoot
 from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms, start_of
+from hco_core.model.units import digits_text
 from hco_core.runs.run import Run
 from hco_core.solver.between_steps import Even, interpolated
 from hco_core.solver.lanes import Checkpoint
@@ -25,7 +26,7 @@ _EQUAL_PAUSES = 1e-4
 
 
 def multiplier_text(multiplier: complex) -> str:
-    imaginary = f" ± {abs(multiplier.imag):.3g}i" if multiplier.imag else ""
+    imaginary = f" ± {digits_text(abs(multiplier.imag), 3)}i" if multiplier.imag else ""
     digits = 3 + int(np.clip(-math.log10(abs(abs(multiplier) - 1) + 1e-12) - 1, 0, 4))
     return f"{multiplier.real:.{digits}g}{imaginary}".replace("-", "−")
 

@@ -13,6 +13,24 @@ class Example(NamedTuple):
     title: str
     changes: Mapping[str, Any]  # to the model's usual scenario
     diagram: tuple[str, float, float, int]  # the parameter, its range and the number of points
+    map: tuple[Range, ...] = ()  # across and up, where the model's usual map would be all of one colour
+
+
+def ring_of_three(g_range: tuple[float, float]) -> Example:
+    """Each neuron inhibits the next."""
+    changes = {"neurons": 3, "synapses": ((1, 2, 1), (2, 3, 1), (3, 1, 1))}
+    return Example("Ring of three", changes, ("g", *g_range, 41))
+
+
+def two_half_centers() -> Example:
+    """Each neuron of the first weakly inhibits its like in the second."""
+    synapses = ((1, 2, 1), (1, 3, 0.2), (2, 1, 1), (2, 4, 0.2), (3, 4, 1), (4, 3, 1))
+    return Example("Two half-centers", {"neurons": 4, "synapses": synapses}, ("w_1_3", 0, 1, 41))
+
+
+def for_the_why_tools(preset: str) -> dict[str, str]:
+    """One preset for each tool that needs only a pair that takes turns."""
+    return dict.fromkeys(("dissection", "handover", "prc", "orbit"), preset)
 
 
 class Slider(NamedTuple):
@@ -35,6 +53,8 @@ class Controls:
     play_speed: float  # against real time
     currents: tuple[float, float]  # a range of I_ext that is worth a diagram
     examples: Mapping[str, Example] = field(default_factory=dict)
+    circuits: Mapping[str, Example] = field(default_factory=dict)  # the presets of the Circuits page
+    preset_for: Mapping[str, str] = field(default_factory=dict)  # by tool, one that a refusal can offer
     further_sliders: dict[str, Slider] = field(default_factory=dict)  # under More settings
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of axes, where not a slider's
     overlays: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # where not around the default

@@ -62,6 +62,7 @@ class Model:
     parameters: dict[str, Parameter]
     variables: dict[str, Variable]
     current_symbols: dict[str, str]  # the first is drawn unless another is asked for
+    currents_with_a_row: frozenset[str] = frozenset()  # those that are the voltage or the slow variable
     starts: Mapping[str, Sequence[tuple[float, ...]]]  # of neurons 1 and 2; the first is the usual start
     duration_ms: float  # of its usual run, which holds a dozen cycles or more
     duration: Quantity = DURATION

@@ -26,6 +26,9 @@ def synapse_parameters(
     }
 
 
+SYNAPSE_KEYS = tuple(synapse_parameters(0, 1, 0, 1))
+
+
 @dataclass(frozen=True)
 class SynapseKind:
     """The sender's voltage sets a switch. The open share follows it at once or, if it decays, by a gate.

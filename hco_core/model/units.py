@@ -5,8 +5,21 @@ The code names every quantity as if it were in ms, mV, µA/cm² and mS/cm². A f
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from hco_core.model.parameters import ANY_SIZE, CONDUCTANCE, CURRENT, Quantity
+
+
+def without_exponent(text: str) -> str:
+    """126400 for 1.264e+05. A number that would need many zeros keeps its exponent."""
+    if "e" not in text or not 1e-6 <= abs(float(text)) < 1e12:
+        return text
+    return format(Decimal(text), "+f" if text.startswith("+") else "f")
+
+
+def digits_text(value: float, digits: int) -> str:
+    """With this many significant digits, as a reader would write it."""
+    return without_exponent(f"{value:.{digits}g}")
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ class Units:
 
     def amount(self, value: float, usual: str, form: str = "g") -> str:
         """Such as "12.5 ms"."""
-        return f"{value:{self._form(form)}}{self.suffix(usual)}"
+        return f"{without_exponent(format(value, self._form(form)))}{self.suffix(usual)}"
 
     def hover(self, coordinate: str, usual: str, form: str) -> str:
         """The same, as a part of a figure's hover template."""

@@ -167,3 +167,10 @@ def _outputs(file: Declarations, expander: Expander) -> dict[str, tuple[Span, Te
         if key in file.fixed or key in file.derived:
             outputs.setdefault(key, (name, expander.quantity(key)))
     return outputs
+
+
+def reads_as_a_model(content: bytes) -> bool:
+    try:
+        return bool(read_system(decoded(content)).slopes)
+    except InputError:
+        return False

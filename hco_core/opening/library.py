@@ -27,7 +27,7 @@ _MOST_TEXTS, _MOST_CHARACTERS = 1024, 8_000_000  # from which a model that was d
 
 def stem_of(file_name: str) -> str:
     """What is safe in a link, a header and the name of an export."""
-    stem = re.sub(r"(?i)\.ode$", "", re.split(r"[/\\]", file_name)[-1])
+    stem = re.sub(r"(?i)(\.ode)?(\.txt)?$", "", re.split(r"[/\\]", file_name)[-1])
     return re.sub(r"[^A-Za-z0-9_.-]+", "-", stem)[:60].strip("-._") or "model"
 
 

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.readings import NONE, readings
 from hco_core.analysis.wording import chaos_note
-from hco_core.export.tables import Table, isi_table, point_table, spike_table, trace_table
+from hco_core.export.tables import Table, isi_table, point_table, shown_traces, spike_table
 from hco_core.formats.links import drawn_settings
 from hco_core.formats.settings import Settings
 from hco_core.paper.figures import FIGURES, Diagram, Traces
+from hco_core.plots.captions import partial_text
 from hco_core.plots.diagrams import diagram_figure
-from hco_core.plots.style import Figure
+from hco_core.plots.style import Figure, meta_of
 from hco_core.plots.traces import lissajous_figure, screen_sampling, trace_figure
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.probes import attractor_exponent, checked_run
@@ -49,17 +50,26 @@ class Panel(NamedTuple):
     def figures(self) -> list[Figure]:
         recipe = self.recipe
         if isinstance(recipe, Diagram):
-            return [diagram_figure(self.result, recipe.show)]
+            figure, size = diagram_figure(self.result, recipe.show), recipe.plan.size
+            meta_of(figure)["partial"] = partial_text(size - len(self.result.finished), size)
+            return [figure]
         traces = trace_figure(self.result, recipe.current, zoom_ms=panel_settings(recipe)["zoom"])
         return [traces, lissajous_figure(self.result)] if recipe.lissajous else [traces]
 
+    @property
+    def table_names(self) -> list[str]:
+        if isinstance(self.recipe, Traces):
+            return ["traces", "spikes"]
+        return ["points", *["isis"] * (self.recipe.show == "isi")] if self.result.finished else []
+
     def tables(self) -> dict[str, Table]:
         if isinstance(self.recipe, Traces):
-            return {"traces": trace_table(self.result), "spikes": spike_table(self.result)}
-        points = self.result.finished
-        return {"points": point_table(points)} | (
-            {"isis": isi_table(points)} if self.recipe.show == "isi" else {}
-        )
+            return {
+                "traces": shown_traces(self.result, self.recipe.current),
+                "spikes": spike_table(self.result),
+            }
+        makers = {"points": point_table, "isis": isi_table}
+        return {name: makers[name](self.result.finished) for name in self.table_names}
 
 
 def compute_figure(number: int, floor_ms: float, engine: Engine) -> Iterator[Progress[list[Panel]]]:

@@ -7,6 +7,7 @@ from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, RESPONSE_KEYS, SEARC
 from hco_core.formats.settings import Settings, axis_settings, usual_settings
 from hco_core.mechanisms.phase_response import Kick
 from hco_core.model.builtin import BUILT_IN
+from hco_core.model.controls import Example
 from hco_core.model.definition import Model
 from hco_core.model.scenario import Pulse, Scenario, model_of, unknown_name
 from hco_core.paper import circuits
@@ -93,11 +94,21 @@ CIRCUIT_PRESETS = {
 }
 
 
+def _as_presets(model: Model, examples: Mapping[str, Example], **tools: Any) -> dict[str, Preset]:
+    presets = {}
+    for name, (title, changes, axis, sides) in examples.items():
+        scenario, own_map = Scenario(model=model.name, **changes), _map(*sides) if sides else {}
+        presets[name] = Preset(title, scenario, Axis(*axis, model=model.name), tools=tools | own_map)
+    return presets
+
+
 def examples_of(model: Model) -> dict[str, Preset]:
-    return {
-        name: Preset(title, Scenario(model=model.name, **changes), Axis(*axis, model=model.name))
-        for name, (title, changes, axis) in model.controls.examples.items()
-    }
+    return _as_presets(model, model.controls.examples)
+
+
+def circuits_of(model: Model) -> dict[str, Preset]:
+    own = _as_presets(model, model.controls.circuits, size=16, show="lag", current="none")
+    return presets_for(model, CIRCUIT_PRESETS) | own
 
 
 def presets_for(model: Model, among: dict[str, Preset]) -> dict[str, Preset]:
@@ -105,7 +116,11 @@ def presets_for(model: Model, among: dict[str, Preset]) -> dict[str, Preset]:
 
 
 EVERY_PRESET = PRESETS | CIRCUIT_PRESETS
-EVERY_PRESET |= {name: each for model in BUILT_IN.values() for name, each in examples_of(model).items()}
+EVERY_PRESET |= {
+    name: each
+    for model in BUILT_IN.values()
+    for name, each in (examples_of(model) | circuits_of(model)).items()
+}
 
 
 def preset_settings(chosen: Preset) -> Settings:
@@ -120,7 +135,7 @@ def named_preset(name: str, model: Model | None = None) -> Preset:
     """A model's own presets are also found by their titles."""
     presets = EVERY_PRESET
     if model:
-        own = examples_of(model)
+        own = examples_of(model) | circuits_of(model)
         presets = presets | {_key_of(each.title): each for each in own.values()} | own
     if (key := _key_of(name)) not in presets:
         raise unknown_name("preset", str(name), presets)

@@ -150,7 +150,12 @@ def tally(rows: list[Row], floor_ms: float) -> str:
         return f"{counts[AGREES]} agree, {counts[SHIFTED]} shifted, {counts[DIFFERS]} differ"
 
     chosen, printed = counted([row.chosen for row in rows]), counted([row.as_printed for row in rows])
-    return f"Of {len(rows)} claims, at {floor_ms:g} ms: {chosen}. As printed: {printed}."
+    which = (
+        f"Of {len(rows)} claims"
+        if len(rows) == len(CLAIMS)
+        else f"With {len(rows)} of {len(CLAIMS)} claims measured"
+    )
+    return f"{which}, at {floor_ms:g} ms: {chosen}. As printed: {printed}."
 
 
 def evidence_label(finding: Finding) -> str:

@@ -79,6 +79,10 @@ def about(subject: str, scenario: Scenario, *varied: str, seeds: int = 0) -> Met
     }
 
 
+def partial_text(missing: int, size: int) -> str:
+    return f"Unfinished: {size - missing} of {size} points were computed." if missing else ""
+
+
 def about_unforced(subject: str, scenario: Scenario) -> Meta:
     """For a picture that ignores the noise and the drives."""
     return about(subject, unforced(scenario))

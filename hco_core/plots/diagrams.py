@@ -68,7 +68,9 @@ class View(NamedTuple):
 
 
 def _distinct_isis(neuron: Activity) -> np.ndarray:
-    """Intervals within 2% of each other would share a pixel."""
+    """Intervals within 2% of each other would share a pixel. Those before a lasting silence are left out."""
+    if neuron.regime in (REST, SUBTHRESHOLD, BLOCKED):
+        return neuron.isis_ms[:0]
     return neuron.isis_ms[np.unique(np.round(50 * np.log(neuron.isis_ms)), return_index=True)[1]]
 
 
@@ -151,6 +153,7 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     """Each mark's customdata is its cell. A strip below marks the points that have nothing to plot."""
     if show in STACKED_VIEWS:
         return _stacked_figure(study, show)
+    study = study.measured
     plan: SweepPlan = study.plan
     view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
     has_equilibria = show == "voltage" and not plan.overlay and plan.axis.count > 1
@@ -268,14 +271,18 @@ def _values(study: Study, view: View, series: Series) -> dict[int, Any]:
     for cell in range(series.sweep * count, (series.sweep + 1) * count):
         if not (point := study.points[cell]) or not point.rhythm:
             continue
-        if len(found := _of_point(view, series.neuron, point)) or series.neuron is not None:
+        if len(found := values_at(view, series.neuron, point)) or series.neuron is not None:
             values[cell] = found
     return values
 
 
-def _of_point(view: View, index: int | None, point: Point) -> Any:
+def values_at(view: View, index: int | None, point: Point) -> Any:
+    """What a view plots for this neuron of a point, or for None, its pair."""
     if point.rhythm and view.of_neuron and index is not None:
-        return view.of_neuron(point.rhythm.neurons[index])
+        neuron, lasting = point.rhythm.neurons[index], point.rhythm.lasting
+        # The range of a neuron that has fallen silent would still hold its last spikes.
+        is_over = lasting and neuron.settled and not neuron.fires
+        return view.of_neuron(lasting.neurons[index] if lasting and is_over else neuron)
     if point.rhythm and view.of_follower and index is not None:
         return view.of_follower(point.rhythm, index)
     return np.atleast_1d(value) if view.of_pair and (value := view.of_pair(point)) is not None else []
@@ -404,7 +411,7 @@ def orbit_values(view: View, index: int | None, orbit: Orbit) -> list[float]:
         return [orbit.period_ms]
     if view is VIEWS["lyapunov"]:
         return [max(1000 * np.log(abs(orbit.multipliers[1]) + 1e-300) / orbit.period_ms, 0)]
-    return list(_of_point(view, index, Point({}, "same", orbit.scenario, orbit.rhythm, None)))
+    return list(values_at(view, index, Point({}, "same", orbit.scenario, orbit.rhythm, None)))
 
 
 def _orbits(plan: SweepPlan, branch: OrbitBranch, view: View, every_series: list[Series]) -> Iterator[Trace]:

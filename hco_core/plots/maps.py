@@ -1,4 +1,4 @@
-"""A two-parameter map. Until a cell is computed it shows the nearest coarser one."""
+"""A two-parameter map. A cell that has not been computed is left empty."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -29,6 +29,7 @@ from hco_core.plots.style import (
     PAIR_COLOURS,
     PAIR_LAG_TICKS,
     Figure,
+    Trace,
     axis,
     dots,
     figure,
@@ -77,12 +78,14 @@ _LAST_COLOUR, _OTHER_RATIOS = "#6b4f2a", "other ratios"
 _CYCLIC = [[0, "#882255"], [0.25, "#ddcc77"], [0.5, "#117733"], [0.75, "#88ccee"], [1, "#882255"]]
 
 
-def map_figure(study: Study, colouring: str = "regime") -> Figure:
+def map_figure(study: Study, colouring: str = "regime", with_preview: bool = False) -> Figure:
+    """The preview fills each empty cell faintly, from the nearest coarser one, while the map is computed."""
+    study = study.measured
     plan: MapPlan = study.plan
     if colouring in OVER_SEEDS:  # a cell counts once it has had its seeds
         study = Study(plan, [p if p and (p.ensemble or p.error) else None for p in study.points])
     points, seeds = study.finished, seeds_in(study) * (colouring in OVER_SEEDS)
-    shown = _nearest_finished(study)
+    shown, is_whole = _places_among_finished(study), len(points) == plan.size
     # Cells with no number to show keep their regime's colour, or for a number's sake a plain grey.
     names = [category_at(point, colouring) for point in points]
     if colouring == "entrainment":  # the narrow tongues are legion, and have no colours of their own
@@ -102,23 +105,38 @@ def map_figure(study: Study, colouring: str = "regime") -> Figure:
     steps = [
         [(place + edge) / len(colours), colour] for place, colour in enumerate(colours) for edge in (0, 1)
     ]
-    data = [
-        grid
-        | {"z": _spread([places.get(name, np.nan) for name in names], shown), "colorscale": steps}
-        | {"zmin": -0.5, "zmax": len(colours) - 0.5, "hovertemplate": _HOVER, "text": texts}
-    ]
-    if colouring in BY_NUMBER:
-        data.append(grid | _number_layer(points, shown, colouring, plan.scenario))
-        data[-1] |= {"text": texts} if colouring in OVER_SEEDS else {}
-    shares = Counter(np.array([*names, ""])[shown].ravel().tolist())
+
+    def layers(cells: np.ndarray) -> list[Trace]:
+        by_name: Trace = {
+            "z": _spread([places.get(name, np.nan) for name in names], cells),
+            "colorscale": steps,
+        }
+        by_name |= {"zmin": -0.5, "zmax": len(colours) - 0.5, "hovertemplate": _HOVER}
+        by_number = [_number_layer(points, cells, colouring, plan.scenario)] if colouring in BY_NUMBER else []
+        return [grid | layer for layer in (by_name, *by_number)]
+
+    data = layers(shown)
+    for layer in data if colouring in OVER_SEEDS else data[:1]:
+        layer["text"] = texts
+    if with_preview and points and not is_whole:
+        faint = {
+            "meta": "preview",
+            "opacity": 0.3,
+            "hoverinfo": "skip",
+            "hovertemplate": "",
+            "showscale": False,
+        }
+        data += [layer | faint for layer in layers(np.where(shown < 0, _nearest_coarser(shown), -1))]
+    shares = Counter(names)
     for name, colour in palette.items():
-        label = f"{name} ({percent_text(shares[name] / plan.size)})"
+        label = f"{name} ({percent_text(shares[name] / plan.size)})" if is_whole else name
         data.append(dots([np.nan], [np.nan], colour, label, "square", 12, legendgroup=name))
     if seeds:
         data.append(legend_entry(_uncertainty_text(study, colouring), GREY, "line-ns-open", 10))
     elif unsettled := [list(point.values.values()) for point in points if _is_unsettled(point, colouring)]:
         x, y = np.transpose(unsettled)
-        data.append(dots(x, y, "#20262d", "not settled", "circle", 2.5, hoverinfo="skip"))
+        data.append(dots(x, y, "#20262d", "not settled", "circle", 3.5, hoverinfo="skip"))
+        data[-1]["marker"]["line"] = {"color": "#ffffff", "width": 0.8}  # so that it shows on any colour
     x_axis, y_axis = (
         axis(
             a.quantity.title,
@@ -151,13 +169,16 @@ def _uncertainty_text(study: Study, colouring: str) -> str:
     return f"{seeds_text(study)}; 95% intervals up to {float(f'{max(widths):.2g}'):g} points wide"
 
 
-def _nearest_finished(study: Study) -> np.ndarray:
+def _places_among_finished(study: Study) -> np.ndarray:
     """For each cell, a place in `study.finished`; −1 while there is none."""
     done = np.array([point is not None for point in study.points]).reshape(study.plan.y.count, -1)
-    places = np.where(done, done.cumsum().reshape(done.shape) - 1, -1)
-    rows, columns = np.indices(done.shape)
+    return np.where(done, done.cumsum().reshape(done.shape) - 1, -1)
+
+
+def _nearest_coarser(places: np.ndarray) -> np.ndarray:
+    rows, columns = np.indices(places.shape)
     shown = places
-    for level in range(1, max(done.shape).bit_length() + 1):
+    for level in range(1, max(places.shape).bit_length() + 1):
         shown = np.where(shown < 0, places[rows >> level << level, columns >> level << level], shown)
     return shown
 
@@ -195,6 +216,10 @@ def rhythm_colours(names: Iterable[str], silence: str = GREY) -> dict[str, str]:
     return colours | {name: next(left) for name in present if name not in colours}
 
 
+def _bar_title(text: str) -> dict[str, Any]:
+    return {"title": {"text": text, "side": "right"}}
+
+
 def _number_layer(
     points: list[Point], shown: np.ndarray, colouring: str, scenario: Scenario
 ) -> dict[str, Any]:
@@ -208,17 +233,17 @@ def _number_layer(
             "colorscale": _CYCLIC,
             "colorbar": bar
             | (PAIR_LAG_TICKS if scenario.neurons == 2 else {})
-            | {"title": {"text": "cycles"}},
+            | _bar_title("Phase lag (cycles)"),
         }
         return layer | scale | {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.2f} cycles<extra></extra>"}
     if colouring in OVER_SEEDS:
         is_share = colouring == "survival"
         top = 100 if is_share else max((number for number in numbers if number > 0), default=1)
         scale = {"zmin": 0, "zmax": top, "colorscale": "Viridis", "reversescale": not is_share}
-        title = {"text": "% of runs" if is_share else "CV (%)"}
-        return layer | scale | {"colorbar": bar | {"title": title}, "hovertemplate": _HOVER}
+        title = _bar_title("Survival (% of runs)" if is_share else "Jitter, CV (%)")
+        return layer | scale | {"colorbar": bar | title, "hovertemplate": _HOVER}
     units = model_of(scenario).units
-    scale = {"colorscale": "Viridis", "colorbar": bar | {"title": {"text": units.time}}}
+    scale = {"colorscale": "Viridis", "colorbar": bar | _bar_title(units.titled("Period", "ms"))}
     return (
         layer
         | scale

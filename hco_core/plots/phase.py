@@ -48,7 +48,7 @@ def _joined(phase: np.ndarray, shifts: np.ndarray, colour: str, name: str) -> Tr
     return line(x, y, colour, "", 1, showlegend=False, hoverinfo="skip", legendgroup=name)
 
 
-def _hover_texts(response: PhaseResponse, units: Units) -> np.ndarray:
+def _hover_texts(response: PhaseResponse, units: Units, events: str) -> np.ndarray:
     texts, onset = [], onset_name(response, response.timed_neuron - 1)
     for next_ms, lasting, spikes, fate in zip(
         response.next_advance_ms, response.advance, response.spike_change, response.fate, strict=True
@@ -56,20 +56,20 @@ def _hover_texts(response: PhaseResponse, units: Units) -> np.ndarray:
         advance = units.amount(next_ms, "ms", "+.2f")
         parts = [f"next {onset} {advance}" if np.isfinite(next_ms) else f"no next {onset}"]
         parts += [f"lasting {lasting:+.4f} cycles"] if np.isfinite(lasting) else []
-        parts += [f"{spikes:+d} spikes"] if spikes else []
+        parts += [f"{spikes:+d} {events}"] if spikes else []
         parts += ["rhythm slightly changed"] if fate == SIMILAR else []
         parts += _WITHOUT_A_SHIFT.get(fate, ())[:1]
         texts.append("<br>".join(parts).replace("-", "−"))
     return np.array(texts)
 
 
-def _shift_traces(response: PhaseResponse, units: Units) -> list[Trace]:
+def _shift_traces(response: PhaseResponse, units: Units, events: str) -> list[Trace]:
     """The two curves. A change of spikes is marked on the lasting one, if there is one."""
     phase, lasting, first, texts = (
         response.phase,
         response.advance,
         response.next_advance,
-        _hover_texts(response, units),
+        _hover_texts(response, units, events),
     )
     colour, change, fate = NEURON_COLOURS[response.kick.neuron - 1], response.spike_change, response.fate
     next_name = f"next {onset_name(response, response.timed_neuron - 1)}"
@@ -77,8 +77,8 @@ def _shift_traces(response: PhaseResponse, units: Units) -> list[Trace]:
     marks = [
         (next_name, first, np.isfinite(first), _NEXT_COLOUR, "diamond", 5),
         ("lasting", lasting, np.isfinite(lasting) & (change == 0), colour, "circle", 6),
-        ("more spikes", marked, change > 0, PAIR_COLOURS[0], "triangle-up", 9),
-        ("fewer spikes", marked, change < 0, PAIR_COLOURS[1], "triangle-down", 9),
+        (f"more {events}", marked, change > 0, PAIR_COLOURS[0], "triangle-up", 9),
+        (f"fewer {events}", marked, change < 0, PAIR_COLOURS[1], "triangle-down", 9),
         ("similar rhythm", lasting, fate == SIMILAR, GREY, "circle-open", 12),
         *(
             (name, np.nan_to_num(first), fate == kind, GREY, symbol, 8)
@@ -100,12 +100,22 @@ def _shift_traces(response: PhaseResponse, units: Units) -> list[Trace]:
 
 def response_figure(plan: ResponsePlan, response: PhaseResponse) -> Figure:
     """Each mark's customdata is the number of its phase."""
-    data = _shift_traces(response, model_of(plan.scenario).units)
+    model = model_of(plan.scenario)
+    events = "spikes" if model.has_spikes else "onsets"
+    data = _shift_traces(response, model.units, events)
     ticks: dict[str, Any] = {"yaxis": "y2", "hoverinfo": "skip"}
     for index, at in enumerate(spike_phases(response)):
         x, y = np.repeat(at, 3), np.tile([index + 0.1, index + 0.9, np.nan], len(at))
         data.append(
-            line(x, y, NEURON_COLOURS[index], f"Spikes of neuron {index + 1}", 1, showlegend=False, **ticks)
+            line(
+                x,
+                y,
+                NEURON_COLOURS[index],
+                f"{events.title()} of neuron {index + 1}",
+                1,
+                showlegend=False,
+                **ticks,
+            )
         )
     neurons = plan.scenario.neurons
     strip = min(0.02 + 0.04 * neurons, 0.2)
@@ -131,7 +141,7 @@ def response_figure(plan: ResponsePlan, response: PhaseResponse) -> Figure:
             domain=[0, strip],
             range=[neurons, 0],
             tickvals=[neurons / 2],
-            ticktext=["spikes"],
+            ticktext=[events],
             ticks="",
             showgrid=False,
             fixedrange=True,

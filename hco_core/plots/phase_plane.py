@@ -110,7 +110,7 @@ def phase_plane_figure(run: Run) -> Figure:
         )
     for trace in data:
         trace["hovertemplate"] = f"{model.units.hover('x', 'mV', '.1f')}, %{{y:.3g}}"
-    meta = about("phase-plane", scenario)
+    meta = about("phase-plane", scenario) | {"spareLegend": True}
     meta["caption"] += ignored_by("nullclines", scenario)
     return figure(
         data,

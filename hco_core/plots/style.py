@@ -30,7 +30,9 @@ class Meta(TypedDict, total=False):
     rows: int  # how many rows of height it needs
     voltageRows: int  # only traces against time have this
     spareRows: list[str]  # the y axes that a small screen may leave out, first to last
+    spareLegend: bool  # a very low plot may leave it out
     forcedRow: str  # the y axis of the further row that a drive adds to the traces
+    partial: str  # says what is missing from a picture that has not been finished
     story: str  # the stages of a marked cycle, in words
     cell: int  # the neuron that is dissected, from 1
 

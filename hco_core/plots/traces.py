@@ -142,7 +142,7 @@ def trace_figure(
     rows.append(_Row(model.slow_variable.titled(model.slow_symbol), 0.75, dict(enumerate(slow)), h_axis))
     if current == "ext" and is_forced(run.scenario):
         rows.append(_injected_row(run.scenario, list(neurons), window_ms, 0.8))
-    elif current != "none":
+    elif current != "none" and current not in model.currents_with_a_row:
         values = np.nan_to_num(run.current(current), posinf=0, neginf=0)  # an `aux` may have no value
         shown, least = np.append(values[:, scaled], 0), 0.01
         if units.any_size:

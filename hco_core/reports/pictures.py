@@ -23,6 +23,7 @@ from hco_core.mechanisms.handover import compute_handover
 from hco_core.mechanisms.lag_drift import compute_drift
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import compute_response
+from hco_core.plots.captions import partial_text
 from hco_core.plots.diagrams import STACKED_VIEWS, diagram_figure, measures_for
 from hco_core.plots.dissection import dissection_figure
 from hco_core.plots.handover import handover_figure
@@ -36,6 +37,8 @@ from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.lag_starts import compute_lags
 from hco_core.sweeps.rhythm_search import LagMap, search_rhythms
 from hco_core.sweeps.study import Study, compute_study
+
+_MOST_LOOKED_FURTHER = 400  # points of a diagram; the longer runs would hold up a larger one for too long
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,10 @@ class Picture(NamedTuple):
     missing: Callable[[Any, Settings], tuple[int, int]] | None = None
     ignores_forcing: bool = True  # it needs an exact orbit, so it leaves out noise and drives
 
+    def partial_text(self, result: Any, view: Settings) -> str:
+        """Empty for a result that is whole."""
+        return partial_text(*self.missing(result, view)) if self.missing else ""
+
 
 def _of_one_cell(function: Callable[..., Any]) -> Callable[[Settings], Work]:
     """The view's cell may be left over from a larger circuit."""
@@ -74,7 +81,10 @@ def _diagram_work(view: Settings) -> Work:
     plan, measures = sweep_plan_of(view), measures_for(view["show"])
     if view["follow"] and view["show"] not in STACKED_VIEWS:
         return Work(compute_diagram_with_branch, (plan,), measures | {"period_ms": view["orbit_ms"]})
-    return Work(compute_study, (plan,), measures | {"seeds": seeds_for(view, "show")})
+    looks_further = plan.size <= _MOST_LOOKED_FURTHER
+    return Work(
+        compute_study, (plan,), measures | {"seeds": seeds_for(view, "show"), "looks_further": looks_further}
+    )
 
 
 def _map_work(view: Settings) -> Work:
@@ -83,7 +93,7 @@ def _map_work(view: Settings) -> Work:
 
 
 def _missing_points(study: Study, seeds: int) -> tuple[int, int]:
-    done = [point for point in study.finished if point.ensemble or point.error or not seeds]
+    done = [point for point in study.measured.finished if point.ensemble or point.error or not seeds]
     return study.plan.size - len(done), study.plan.size
 
 

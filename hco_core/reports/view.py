@@ -1,6 +1,7 @@
 """What a link shows, as one HTML file for a reader who cannot reach the server."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -15,6 +16,7 @@ from hco_core.formats.settings import (
     scenario_of,
 )
 from hco_core.formats.stamps import stamp
+from hco_core.mechanisms.orbit_search import held_on_orbit
 from hco_core.model.scenario import model_of
 from hco_core.model.signals import ignored_note
 from hco_core.paper.panels import compute_figure
@@ -38,6 +40,13 @@ def compute_drawn(tool: str, settings: Settings, engine: Engine) -> Iterator[Pro
     if tool == "lasting":
         return once(checked_run, scenario_of(settings), engine)
     return PICTURES[tool].work(settings)(engine)
+
+
+def runner_for(settings: Settings, engine: Engine) -> Runner:
+    """A view with `orbit_ms` shows the orbit of that period, in place of a free run."""
+    if orbit_ms := settings.get("orbit_ms"):
+        return partial(held_on_orbit, orbit_ms, cache=engine.cache, checkpoint=engine.checkpoint)
+    return engine.run
 
 
 def view_html(settings: Settings, runner: Runner, results: Results) -> bytes:
@@ -76,11 +85,17 @@ def _pictures(settings: Settings) -> Iterator[tuple[str, Settings]]:
     """Each tool that has a picture, with what that is drawn from."""
     if settings["tool"] in PICTURES.keys() - NESTED_LINK_KEYS:
         yield settings["tool"], settings
-    for tool in filter(settings.get, NESTED_LINK_KEYS):
-        nested, problems = read_link(settings[tool])
-        if problems:
-            raise InputError(f"in the link's {tool}, {problems[0]}")
-        yield tool, completed(nested) | {key: settings[key] for key in ("show", "colour", "seeds")}
+    yield from ((tool, drawn_from(tool, settings)) for tool in filter(settings.get, NESTED_LINK_KEYS))
+
+
+def drawn_from(tool: str, settings: Settings) -> Settings:
+    """The settings of a view's picture: those that it was drawn with, if it has been, or else the view's."""
+    if tool not in NESTED_LINK_KEYS or not settings[tool]:
+        return settings
+    nested, problems = read_link(settings[tool])
+    if problems:
+        raise InputError(f"in the link's {tool}, {problems[0]}")
+    return completed(nested) | {key: settings[key] for key in ("show", "colour", "seeds")}
 
 
 def _meaning(tool: str, drawn: Settings, result: Any) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from hco_core.analysis.readings import percent_text
+from hco_core.model.units import digits_text
 from hco_core.sweeps.estimates import Estimate
 from hco_core.sweeps.study import Study
 
@@ -62,4 +63,4 @@ def _course(along: Along) -> Iterator[str]:
 
 
 def _at(point: tuple[float, Estimate]) -> str:
-    return f"{percent_text(point[1].value)} at {point[0]:.4g}".replace("at -", "at −")
+    return f"{percent_text(point[1].value)} at {digits_text(point[0], 4)}".replace("at -", "at −")

@@ -1,10 +1,11 @@
 """A diagram or map, as its points come in."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hco_core.analysis.exponent import Exponent, unpack_exponent
+from hco_core.analysis.lasting import longer_runs, looked_further
 from hco_core.analysis.rhythm import Rhythm, unpack_rhythm
 from hco_core.analysis.turns import mechanism, why_no_turns
 from hco_core.base.displayable import Displayable
@@ -16,7 +17,7 @@ from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.ensembles import Ensemble, stream_ensembles
 from hco_core.sweeps.plans import MAX_SEEDS, Cell, MapPlan, SweepPlan
 
-EXPONENT_COST = 5  # in points
+EXPONENT_COST, _LOOKING_FURTHER_COST = 5, 2  # in points
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +55,14 @@ class Point(Displayable):
 class Study:
     plan: Any  # a SweepPlan or a MapPlan
     points: list[Point | None]  # None until computed
+    # The cells whose exponent or handover was asked for and has not come yet.
+    unmeasured: set[int] = field(default_factory=set)
+
+    @property
+    def measured(self) -> "Study":
+        """Without the points that are still waiting for a measure."""
+        points = [None if cell in self.unmeasured else point for cell, point in enumerate(self.points)]
+        return replace(self, points=points)
 
     @property
     def finished(self) -> list[Point]:
@@ -72,17 +81,26 @@ def compute_study(
     with_exponents: bool = False,
     with_handovers: bool = False,
     seeds: int = 0,
+    looks_further: bool = False,
 ) -> Iterator[Progress[Study]]:
+    """If it `looks_further`, each point that has not settled is checked against one longer run."""
     cells, chains = plan.cells(), plan.chains()
     study, seeds = Study(plan, [None] * plan.size), checked_count("seeds", seeds, MAX_SEEDS, 0)
     done, total = 0, plan.size * (1 + EXPONENT_COST * with_exponents + with_handovers + seeds)
+    total += plan.size * _LOOKING_FURTHER_COST * looks_further
     yield Progress(done, total, study)
     for cell, scenario, result in engine.stream(
         rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)
     ):
-        study.points[cell] = _point(cells[cell], scenario, result)
+        study.points[cell] = point = _point(cells[cell], scenario, result)
+        if point.rhythm and (with_exponents or (with_handovers and _may_take_turns(point))):
+            study.unmeasured.add(cell)
         done += 1
         yield Progress(done, total, study)
+    if looks_further:
+        work = plan.size * _LOOKING_FURTHER_COST
+        yield from (Progress(done + share * work, total, study) for share in _look_further(study, engine))
+        done += work
     if seeds:
         solved = {cell: point for cell, point in enumerate(study.points) if point}
         places = [cell for chain in chains for cell in chain if cell in solved]
@@ -93,20 +111,43 @@ def compute_study(
             yield Progress(done, total, study)
     if with_exponents:
         points = _run_again(study, without_noise, engine)
+        study.unmeasured.intersection_update(points)
         sound = [(cell,) for chain in chains for cell in chain if cell in points]
         for cell, _, found in engine.stream(exponents, sound, lambda i: continuation(points[i])):
             if "error" in found:
                 study.points[cell] = _with(study.points[cell], error=found["error"])
             else:
                 study.points[cell] = _with(study.points[cell], exponent=unpack_exponent(found["exponent"]))
+            study.unmeasured.discard(cell)
             done += EXPONENT_COST
             yield Progress(done, total, study)
     if with_handovers:
         yield from (
             Progress(done + count, total, study) for count, _ in enumerate(_handovers(study, engine), 1)
         )
-    if with_exponents or with_handovers or seeds:
+    if with_exponents or with_handovers or seeds or looks_further:
         yield Progress(total, total, study)
+
+
+def _may_take_turns(point: Point) -> bool:
+    """A forced point is judged later, by a run without its noise and drives."""
+    return is_forced(point.scenario) or bool(point.rhythm and not why_no_turns(point.scenario, point.rhythm))
+
+
+def _look_further(study: Study, engine: Engine) -> Iterator[float]:
+    """Yields the share that is done. As in the live view, a point keeps its own spikes."""
+    unsettled = [
+        (cell, point, point.rhythm, longer[0])
+        for cell, point in enumerate(study.points)
+        if point and point.rhythm and not point.rhythm.settled
+        if (longer := longer_runs(point.scenario, point.rhythm))
+    ]
+    scenarios = [scenario for *_, scenario in unsettled]
+    for count, (place, later) in enumerate(stream_points(scenarios, range(len(scenarios)), engine), 1):
+        cell, point, own, scenario = unsettled[place]
+        rhythm = looked_further(point.scenario, own, {scenario: later.rhythm}.get)
+        study.points[cell] = replace(point, rhythm=rhythm)
+        yield count / len(scenarios)
 
 
 def _with(point: Point | None, **measures: Any) -> Point | None:
@@ -129,6 +170,7 @@ def _handovers(study: Study, engine: Engine) -> Iterator[None]:
         for cell, point in _run_again(study, unforced, engine).items()
         if point.rhythm and not why_no_turns(point.scenario, point.rhythm)
     }
+    study.unmeasured.intersection_update(asked)
     cells = [(cell,) for cell in asked]
     for cell, _, found in engine.stream(
         Call(mechanism), cells, lambda k: (continuation(asked[k][0]), asked[k][1])
@@ -136,6 +178,7 @@ def _handovers(study: Study, engine: Engine) -> Iterator[None]:
         study.points[cell] = _with(
             study.points[cell], handover=found.get("mechanism"), handover_kind=found.get("kind")
         )
+        study.unmeasured.discard(cell)
         yield
 
 

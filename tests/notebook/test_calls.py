@@ -18,7 +18,7 @@ COMPUTING = [
     function
     for name in hco.__all__
     if inspect.isfunction(function := getattr(hco, name)) and name not in ("preset", "to_link", "from_link")
-    if not name.endswith(("_scenario", "_model"))
+    if not name.endswith(("_scenario", "_model", "_figure"))
 ]
 
 

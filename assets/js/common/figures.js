@@ -5,6 +5,7 @@ const LEAST_ROW_PX = 56;
 const LEAST_LABELLED_ROW_PX = 36; // for a label of two lines, and more than one tick
 const LEGEND_PX = 28;
 const ROOM_FOR_A_LEGEND_PX = { width: 480, height: 200 };
+const LEAST_HEIGHT_FOR_A_LONG_LEGEND_PX = 215;
 const LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const LETTER_VALUES = Int8Array.from({ length: 128 }, (_, code) => LETTERS.indexOf(String.fromCharCode(code)));
 
@@ -16,6 +17,16 @@ export const rowsOf = (layout) => Object.keys(layout).filter((key) => key.starts
 
 /** @param {Layout} layout @returns {Layout} */
 export const copied = (layout) => JSON.parse(JSON.stringify(layout));
+
+/** With these ranges, which are by the name of an axis and in its values. @param {Figure} figure @param {Record<string, number[]>} zoom @returns {Figure} */
+export function zoomed({ data, layout }, zoom) {
+  const axes = Object.entries(zoom).flatMap(([name, ends]) => {
+    const axis = layout[axisKey(name)];
+    const range = axis?.type === "log" ? ends.map(Math.log10) : ends;
+    return axis && range.every(Number.isFinite) && range[0] !== range[1] ? [[axisKey(name), { ...axis, range }]] : [];
+  });
+  return { data, layout: { ...layout, ...Object.fromEntries(axes) } };
+}
 
 /** As components/common/rounding.py writes it. @param {Rounded} rounded */
 function unrounded({ changes, dropped }) {
@@ -74,7 +85,7 @@ function fitTitle(title, roomPx, sizePx) {
 function fitRows({ data, layout }, { width, height, zoom, complete }) {
   const { voltageRows = 0, spareRows = [] } = layout.meta;
   const isPinned = data.some((trace) => trace.meta === "pinned");
-  layout.showlegend = Boolean(complete || isPinned || height > ROOM_FOR_A_LEGEND_PX.height * zoom);
+  layout.showlegend = Boolean(complete || isPinned || height > Math.max(ROOM_FOR_A_LEGEND_PX.height, LEAST_ROW_PX * Math.min(voltageRows, 4)) * zoom);
   Object.assign(layout.margin, { l: 88 * zoom, b: 38 * zoom });
   const innerPx = Math.max(height - layout.margin.t - layout.margin.b - (layout.showlegend ? LEGEND_PX * zoom : 0), 1);
   const every = rowsOf(layout);
@@ -141,6 +152,7 @@ export function styled(figure, style) {
   const { width, height, zoom } = style;
   const layout = Object.assign(copied(figure.layout), { width, height });
   const legendPx = TYPE_PX * zoom;
+  for (const axis of ["x", ...rowsOf(layout)].map((name) => layout[axisKey(name)])) if (axis?.range) axis.autorange = false;
   layout.font = { family: style.font, size: TYPE_PX * zoom, color: style.ink };
   Object.assign(layout.legend, { uirevision: "kept", tracegroupgap: 0, bgcolor: "rgba(0,0,0,0)", font: { size: legendPx } });
   // Against the container, the legend has the whole width and takes only the height that it needs.
@@ -161,6 +173,7 @@ export function styled(figure, style) {
     return copy;
   });
   if (layout.meta.voltageRows) data = fitRows({ data, layout }, style);
+  if (layout.meta.spareLegend && !style.complete && height < LEAST_HEIGHT_FOR_A_LONG_LEGEND_PX) layout.showlegend = false;
   fitTitles(layout, style);
   return { data, layout };
 }

@@ -62,8 +62,46 @@ interface Setup {
     /** By the number of neurons, from 1. `Shapes` in hco_core/plots/circuit.py says what each part is. */
     shapes: { view: number[]; spots: Range2[]; synapses: Record<string, [string, number, number, number]>; gaps: Record<string, string> }[];
     blank: Settings;
+    /** The parameters of the cell itself, which wiring it keeps. */
+    cellKeys: string[];
+    /** Its opening circuit and its blank one come with a cell and currents that were chosen for them. */
+    areTuned: boolean;
   };
   opened: Opened;
+}
+
+/** What became of a place. `was` is missing if it is new, or is the lesson and has just been entered. */
+interface Edit {
+  place: string;
+  was?: Settings;
+  now: Settings;
+  /** The page on which it was made, and the visitor's own place before it. */
+  page: string;
+  from: string;
+}
+/** A return shows a place as it was kept, and so is no edit. */
+type PlaceChange = Edit & { isReturn: boolean };
+
+interface Workspace {
+  /** Each entry of the browser's history names the visit that made it. */
+  visit: number;
+  format: number;
+  places: Record<string, Settings>;
+  /** The place of the view in hand, and the visitor's own place that was used last. */
+  home: string;
+  work: string;
+  /** While another model's page is on its way: the place that it will show, and the page to go on to. */
+  returningTo: string;
+  headingFor: string;
+  /** The next of each is last. */
+  undo: Edit[];
+  redo: Edit[];
+  /** The models of the files that were opened. */
+  files: string[];
+  /** The query of a link whose model file the server lacked. */
+  awaitedLink: string;
+  /** What is to be said of a file once its model's page is there, and the model to which that link could be applied. */
+  fileMessage?: { text: string; isBrief: boolean; linkFor: string };
 }
 
 /** A synapse with its weight, or a gap junction with its g_el. An empty reversal is the scenario's E_syn. */
@@ -113,7 +151,9 @@ interface FigureMeta {
   rows?: number;
   voltageRows?: number;
   spareRows?: string[];
+  spareLegend?: boolean;
   forcedRow?: string;
+  partial?: string;
   story?: string;
   cell?: number;
 }
@@ -154,6 +194,8 @@ interface Graph extends HTMLDivElement {
 }
 
 interface Naming {
+  /** The regime and the rhythm's name, either of which a lesson may promise. */
+  names: string[];
   summary: string;
   readings: Record<string, string>;
 }
@@ -215,6 +257,10 @@ interface Playback {
 
 interface LessonMove {
   set: Settings;
+  /** With the rest of the scenario as the lesson has it, so that it gives what is promised. */
+  whole: Settings;
+  /** The values that its words allow, by key. */
+  ranges: Record<string, Range2>;
   regime: string;
   measures: boolean;
   waitMs: number;
@@ -224,7 +270,7 @@ interface LessonStep {
   settings: Settings;
   play: "" | "restart" | "steer";
   moves: LessonMove[];
-  /** The link keys that it sets, and "play", "cycle" or "chaos" for those controls. */
+  /** The link keys that it sets, and the readings, pictures and buttons that it needs. */
   uses: string[];
 }
 interface Lesson {
@@ -246,6 +292,7 @@ declare const Plotly: {
 declare const dash_clientside: { set_props(id: string, properties: { data: unknown }): void };
 
 interface Window {
+  hcoWorkspace?: Workspace;
   /** Runs the page's scripts, for the setup that the document now holds. */
   hcoStart(): void;
   hcoReceive(answer: Partial<LiveAnswer> & { error?: string; retry?: boolean; cancelled?: boolean }): void;

@@ -1,9 +1,8 @@
 // One SVG of one or two plots, on white, with a line of parameter values under them.
 import { all, SUBSCRIPT, svgElement } from "../common/dom.js";
-import { axisKey, rowsOf, styled, wrapped } from "../common/figures.js";
+import { axisKey, styled, wrapped } from "../common/figures.js";
 import { mergeMarks, thinMarks } from "./export-marks.js";
 
-/** @typedef {import("../common/plots.js").Plot} Plot */
 /** @typedef {{widthMm: number, aspect: number, points: number, font: string, withValues: boolean, mayGrow: boolean, stamp: string}} Sheet */
 const [PX_A_MM, PX_A_POINT] = [96 / 25.4, 96 / 72];
 const INK = "#000000";
@@ -26,17 +25,11 @@ function showEveryPeak({ data, layout }) {
   }
 }
 
-/** @param {Plot} plot @param {Figure} saved @param {FigureStyle} style */
-async function drawing(plot, saved, style) {
+/** @param {Figure} saved @param {FigureStyle} style */
+async function drawing(saved, style) {
   const figure = styled(saved, style);
   if (figure.layout.meta.voltageRows) showEveryPeak(figure);
-  else {
-    for (const key of ["x", ...rowsOf(figure.layout)].map(axisKey)) {
-      const { autorange, range } = plot.graph.layout?.[key] ?? { autorange: true }; // it may never have been on screen
-      if (!autorange) figure.layout[key].range = range; // as zoomed
-    }
-    thinMarks(figure);
-  }
+  else thinMarks(figure);
   const address = await Plotly.toImage(figure, { format: "svg", width: style.width, height: style.height });
   const text = decodeURIComponent(address.slice(address.indexOf(",") + 1));
   const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
@@ -52,18 +45,17 @@ function subscripted(text, sizePx) {
   });
 }
 
-/** @param {Plot[]} plots @param {Sheet} sheet */
-export async function svgOf(plots, { widthMm, aspect, points, font, withValues, mayGrow, stamp }) {
-  const figures = plots.flatMap((plot) => plot.saved?.figure ?? []);
-  const { caption, rows = 1, description } = figures[0].layout.meta;
+/** @param {Figure[]} figures @param {Sheet} sheet */
+export async function svgOf(figures, { widthMm, aspect, points, font, withValues, mayGrow, stamp }) {
+  const { caption = [], rows = 1, description, partial } = figures[0].layout.meta;
   const [width, sizePx] = [Math.round(widthMm * PX_A_MM), points * PX_A_POINT];
   const values = caption.map((value, place) => (place < caption.length - 1 ? `${value},` : value));
-  const lines = withValues ? wrapped(values, width - sizePx, 0.88 * sizePx) : [];
+  const lines = [partial ? partial.split(" ") : [], withValues ? values : []].flatMap((pieces) => wrapped(pieces, width - sizePx, 0.88 * sizePx));
   const captionPx = lines.length && Math.ceil((lines.length * LINE_SPACING + 0.6) * sizePx);
   const plotPx = Math.round(mayGrow ? Math.max(width * aspect, (14 + 6 * rows) * sizePx) : width * aspect - captionPx);
 
-  const isStacked = plots.length > 1 && widthMm < SIDE_BY_SIDE_FROM_MM;
-  const firstWidth = plots.length > 1 && !isStacked ? Math.round(width * FIRST_PLOT_SHARE) : width;
+  const isStacked = figures.length > 1 && widthMm < SIDE_BY_SIDE_FROM_MM;
+  const firstWidth = figures.length > 1 && !isStacked ? Math.round(width * FIRST_PLOT_SHARE) : width;
   const second = isStacked ? { x: 0, y: plotPx, width } : { x: firstWidth, y: 0, width: width - firstWidth };
   const places = [{ x: 0, y: 0, width: firstWidth }, second];
   const plotsPx = plotPx * (isStacked ? 2 : 1);
@@ -71,9 +63,9 @@ export async function svgOf(plots, { widthMm, aspect, points, font, withValues, 
   const size = { width: `${widthMm}mm`, height: `${((widthMm * height) / width).toFixed(2)}mm` };
   const svg = svgElement("svg", { viewBox: `0 0 ${width} ${height}`, ...size });
   svg.append(svgElement("metadata", {}, stamp), svgElement("desc", {}, description), svgElement("rect", { width, height, fill: "white" }));
-  for (const [k, { x, y, width: ownWidth }] of places.slice(0, plots.length).entries()) {
+  for (const [k, { x, y, width: ownWidth }] of places.slice(0, figures.length).entries()) {
     const style = { width: ownWidth, height: plotPx, zoom: sizePx / 12, font, ink: INK, paper: "white", complete: true };
-    svg.append(svgElement("g", { transform: `translate(${x},${y})` }, ...(await drawing(plots[k], figures[k], style)).childNodes));
+    svg.append(svgElement("g", { transform: `translate(${x},${y})` }, ...(await drawing(figures[k], style)).childNodes));
   }
   lines.forEach((line, k) => {
     const place = { x: sizePx / 2, y: plotsPx + (k + 1) * LINE_SPACING * sizePx };

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hco_core.model.controls import Controls, Example, Slider
+from hco_core.model.controls import Controls, Example, Slider, for_the_why_tools, two_half_centers
 from hco_core.model.definition import Model, Scales
 from hco_core.model.gates import Gate, Rates, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
@@ -51,6 +51,14 @@ _CONTROLS = Controls(
         f"matveev-{name}": Example(f"{name.capitalize()} spikes", {"initial": name}, ("g_ca", 1, 1.8, 81))
         for name in ("seven", "eight", "nine", "ten", "eleven")
     },
+    circuits={
+        "matveev-trio": Example("All inhibit all", {"neurons": 3}, ("g", 0.5, 2, 31)),
+        "matveev-gap": Example(
+            "Gap junction", {"gaps": ((1, 2, 1),)}, ("g_el", 0, 1, 51), (("g_el", 0, 1), ("g", 0.5, 2))
+        ),
+        "matveev-half-centers": two_half_centers(),
+    },
+    preset_for=for_the_why_tools("matveev-nine") | {"drift": "matveev-nine"},
     diagram=("g", 0.5, 2.0),
     map=(("g", 0.5, 2.0), ("g_ca", 1.0, 2.0)),
     kick=(2.0, -5.0),

@@ -2,7 +2,14 @@
 
 from dataclasses import replace
 
-from hco_core.model.controls import Controls, Example, Slider
+from hco_core.model.controls import (
+    Controls,
+    Example,
+    Slider,
+    for_the_why_tools,
+    ring_of_three,
+    two_half_centers,
+)
 from hco_core.model.definition import Model, Scales
 from hco_core.model.gates import Gate, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
@@ -33,7 +40,21 @@ _CONTROLS = Controls(
     examples={
         "morris-lecar-release": Example("Release", {}, ("syn_threshold", -40, 40, 81)),
         "morris-lecar-escape": Example("Escape", {"syn_threshold": -30}, ("g", 0.002, 0.014, 61)),
+        "morris-lecar-oscillators": Example(
+            "Two oscillators",
+            {"i1": 0.4, "i2": 0.4, "g": 0.0004},
+            ("g", 0, 0.004, 41),
+            (("g", 0, 0.004), ("i2", 0.1, 0.9)),
+        ),
     },
+    circuits={
+        "morris-lecar-ring": ring_of_three((0, 0.02)),
+        "morris-lecar-gap": Example(
+            "Gap junction", {"syn_threshold": -30, "gaps": ((1, 2, 0.01),)}, ("g_el", 0, 0.01, 51)
+        ),
+        "morris-lecar-half-centers": two_half_centers(),
+    },
+    preset_for=for_the_why_tools("morris-lecar-release") | {"drift": "morris-lecar-oscillators"},
     diagram=("g", 0.0, 0.02),
     map=(("syn_threshold", -40.0, 40.0), ("g", 0.001, 0.02)),
     kick=(100.0, -0.1),

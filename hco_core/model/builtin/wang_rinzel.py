@@ -1,10 +1,17 @@
 """Rebound without spikes: a low-threshold calcium current and a leak."""
 
-from hco_core.model.controls import Controls, Example, Slider
+from hco_core.model.controls import (
+    Controls,
+    Example,
+    Slider,
+    for_the_why_tools,
+    ring_of_three,
+    two_half_centers,
+)
 from hco_core.model.definition import Model, Scales
 from hco_core.model.gates import Gate, Relaxation
 from hco_core.model.maths import NUMPY, Maths, N
-from hco_core.model.parameters import CONDUCTANCE, NeuronConstants, Parameter, steady_currents
+from hco_core.model.parameters import CONDUCTANCE, CURRENT_KEYS, NeuronConstants, Parameter, steady_currents
 from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, slow_gate, voltage
 from hco_core.model.synapse import synapse_parameters
@@ -41,6 +48,13 @@ _CONTROLS = Controls(
             ("syn_decay", 0, 300, 61),
         ),
     },
+    circuits={
+        "wang-rinzel-ring": ring_of_three((0, 1)),
+        "wang-rinzel-trio": Example("All inhibit all", {"neurons": 3}, ("g", 0, 1, 41)),
+        "wang-rinzel-half-centers": two_half_centers(),
+    },
+    preset_for=for_the_why_tools("wang-rinzel-release"),
+    further_sliders=dict.fromkeys(CURRENT_KEYS, Slider("current", -3, [(3, 0.05)], (-3, -1.5, 0, 1.5, 3))),
     diagram=("g", 0.0, 1.0),
     map=(("syn_threshold", -55.0, -30.0), ("g_ca", 0.1, 1.5)),
     kick=(5.0, -0.5),

@@ -110,8 +110,13 @@ def variables(equations: FileEquations, survey: Survey) -> dict[str, Variable]:
     return found
 
 
+def traces_with_a_row(equations: FileEquations) -> frozenset[str]:
+    """The voltages and the slow variables, which the traces always show."""
+    return frozenset(OF_A_FILE + row[k] for row in equations.rows for k in (V, equations.slow) if row[k])
+
+
 def trace_symbols(equations: FileEquations) -> dict[str, str]:
     """What can be drawn in place of a current. Those that have a row already come last."""
-    system, shown = equations.system, {row[k] for row in equations.rows for k in (V, equations.slow)}
-    names = sorted([*system.slopes, *system.outputs], key=shown.__contains__)
+    system, shown = equations.system, traces_with_a_row(equations)
+    names = sorted([*system.slopes, *system.outputs], key=lambda name: OF_A_FILE + name in shown)
     return {OF_A_FILE + name: system.spellings.get(name, name) for name in names}

@@ -172,7 +172,7 @@ def offered(
     # A cell starts alone, so its diagram varies the current. Its map is that of the half-center.
     keys = [*sliders]
     x, y = ([*keys[is_cell:], *keys] * 2)[:2]
-    top = survey.high + 5 * survey.millivolt
+    top = round_number(survey.high + 5 * survey.millivolt, 10)
     return Controls(
         sliders=sliders,
         further_sliders={key: slider_around(x.default or 0) for key, x in own.items() if key not in sliders},
@@ -185,7 +185,7 @@ def offered(
         drive=abs(current_for(5, equations, survey)),
         play_speed=survey.watch / 20_000,
         currents=_current_range(survey, steady),
-        bottom_mv=survey.low - 10 * survey.millivolt,
+        bottom_mv=round_number(survey.low - 10 * survey.millivolt, 10),
         top_mv=top,
         excitatory_mv=top,
         gap_scale=survey.conductance / _USUAL_CONDUCTANCE,

@@ -83,6 +83,7 @@ class FileModel(Model):
             parameters=parameters,
             variables=variables,
             current_symbols=attributes.trace_symbols(equations),
+            currents_with_a_row=attributes.traces_with_a_row(equations),
             starts={"written": start if len(start) > 1 else [start[0], survey.partner or start[0]]},
             duration_ms=self.system.total,
             duration=controls.duration(self.system, units),

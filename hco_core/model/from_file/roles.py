@@ -20,6 +20,8 @@ _CURRENT_NAMES = (
     r"i.*",
     r".*(app|stim|inj|ext|cur|input).*",
 )
+_DENDRITE = r"_?(d|dend|dendrite|axon)_?\d?"
+_COMPARTMENT = rf"_?(s|soma|a|ax)|{_DENDRITE}"
 _RESTING_MV = (-100, -20)
 
 
@@ -58,13 +60,19 @@ def guessed_current(system: System, voltage: str) -> str | None:
 
 
 def likely_voltages(system: System) -> tuple[str, ...]:
-    """Several if the guessed voltage has namesakes that drive variables of their own."""
+    """Several if the guessed voltage has namesakes that drive variables of their own.
+
+    Names such as vs and vd are the soma and the dendrite of one cell.
+    """
     first, sources = guessed_voltage(system), sources_of(system)
     stem = re.sub(r"_?(\d+|[a-z])$", "", first) or first
     alike = [name for name in system.slopes if name.startswith(stem)]
     driving = [
         name for name in alike if any(name in sources[other] for other in sources if other not in alike)
     ]
+    is_one_cell = all(re.fullmatch(_COMPARTMENT, name.removeprefix(stem)) for name in driving if name != stem)
+    if is_one_cell and any(re.fullmatch(_DENDRITE, name.removeprefix(stem)) for name in driving):
+        return (first,)
     return tuple(driving) if first in driving and len(driving) <= MAX_NEURONS else (first,)
 
 

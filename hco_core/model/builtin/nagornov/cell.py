@@ -50,6 +50,8 @@ _CONTROLS = Controls(
         "g_ca": Slider("rebound", 0, [(5, 0.05)], (0, 1, 2, 3, 4, 5)),
         "i1": Slider("current", -1, _STRETCHES_OF_I, (0, 0.5, 2, 4, 5)),
     },
+    preset_for={"dissection": "bursters", "handover": "quiescent"}
+    | dict.fromkeys(("prc", "drift", "orbit"), "tonic"),
     diagram=("g", 0.5, 4.0),
     map=(("g", 0.0, 4.0), ("g_ca", 0.5, 2.5)),
     kick=(20.0, -0.5),
