@@ -50,7 +50,7 @@ class Student(Tab):
 
 
 def _late_replies(port: int, step: tuple[int, str], seconds: float, arriving: bool = False) -> list[Reply]:
-    """The replies after the first ten seconds. The students have the step open, or are `arriving` in those."""
+    """The replies after the first 10 s. The students have the step open, or are `arriving` in that time."""
     students = [Student(port, seed, *step) for seed in range(_STUDENTS)]
     for student in [] if arriving else students:
         student.arrive()

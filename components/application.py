@@ -13,7 +13,7 @@ import flask
 
 from components import page
 from components.common import rounding, watch
-from components.hosting.config import bundled, read_config
+from components.hosting.config import read_config
 from components.hosting.delivery import files_version
 from components.hosting.manager import ThreadManager
 from components.hosting.models import Listed
@@ -41,6 +41,7 @@ from components.panels import (
     why,
 )
 from hco_core.analysis.nullclines import has_a_phase_plane
+from hco_core.base.bundled import bundled
 from hco_core.formats.fields import (
     DIAGRAM_KEYS,
     MAP_KEYS,

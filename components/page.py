@@ -29,7 +29,9 @@ from hco_core.model.from_file.file_model import FileModel
 
 
 def _explorer(chosen: Model, listed: Sequence[Listed]) -> html.Div:
-    causes = html.Div([lesson.layout(), controls.layout(chosen, listed), lesson.turning()], id="side")
+    causes = html.Div(
+        [lesson.layout(), controls.layout(chosen, listed), lesson.ways_on(), lesson.turning()], id="side"
+    )
     run = html.Div([live.readout(chosen), live.traces(chosen), play.layout(chosen)], id="run")
     effects = html.Div([run, tools.layout(chosen)], id="live")
     return html.Div([causes, effects], id="explorer", **data(when="page=explore,lesson,circuits"))

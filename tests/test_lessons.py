@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -169,3 +171,53 @@ def test_a_step_needs_no_question_and_a_lesson_names_the_next(tmp_path, capsys):
     assert (lesson.next, lesson.steps[0].predict) == ("y", "")
     assert main(["--check-lessons", "--lessons", str(tmp_path)]) == 0
     assert "next names 'y', which is not in the folder" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "retyped",
+    [
+        lambda text: re.sub(r'"([^"\n]*)"$', r"“\1”", text, flags=re.M),
+        lambda text: re.sub(r'"([^"\n]*)"$', r"„\1“  # a note", text, flags=re.M),
+        lambda text: re.sub(r'"([^"\n]*)"$', r'"\1”', text, flags=re.M),
+        lambda text: text.replace('"Look at “it”."', "“““Look at “it”.”””").replace(
+            '["period"]', "[“period”]"
+        ),
+        lambda text: text.replace(" = ", "\xa0=\xa0").replace("[[step]]", "\u200b[[step]]\xa0"),
+        lambda text: f"```toml{text}```\n",
+        lambda text: f"Here is the lesson:\n\n```{text}```\nIt's ready to use.",
+    ],
+    ids=["curly", "German", "mixed", "long and listed", "spaces", "fence", "words around a fence"],
+)
+def test_a_lesson_from_a_word_processor_or_a_chat(retyped, tmp_path):
+    clean = MINE.replace('"They are silent."', '"Look at “it”."\nneeds = ["period"]')
+    for name, text in (("clean", clean), ("retyped", retyped(clean))):
+        (tmp_path / f"{name}.toml").write_text(text, encoding="utf-8")
+    assert retyped(clean) != clean
+    assert read_lesson(tmp_path, "retyped") == read_lesson(tmp_path, "clean")
+
+
+@pytest.mark.parametrize(
+    ("needs", "message"),
+    [
+        ('"Period, traces"', "every step shows what it says"),
+        ('["periode"]', "unknown name in needs of step 1, 'periode': did you mean period"),
+        ("3", "needs must be a list of names"),
+        ('["jitter"]', "needs names jitter, but none of its runs has that reading"),
+        ('["map"]', "neither the scene nor a move opens it: add beside=tool&tool=map"),
+        (
+            '["curve", "traces", "period", "spikes", "duty", "lag", "active", "play", "cycle", "chaos"]',
+            "a phone of 360 × 640 has 594",
+        ),
+    ],
+)
+def test_a_step_is_held_to_what_it_needs(needs, message, tmp_path, capsys):
+    text = MINE.replace("predict =", f"needs = {needs}\npredict =").replace("g=0.5&", "g=0.5&beside=curve&")
+    (tmp_path / "x.toml").write_text(text)
+    assert main(["--check-lessons", "--lessons", str(tmp_path)]) == (0 if "every" in message else 2)
+    assert message in capsys.readouterr().out
+
+
+def test_a_teacher_is_told_if_the_end_of_a_range_gives_another_rhythm(tmp_path, capsys):
+    (tmp_path / "x.toml").write_text(MINE.replace("Move G.", "Move G to between 0.5 and 3."))
+    assert main(["--check-lessons", "--lessons", str(tmp_path)]) == 0
+    assert "move 1: at g = 0.5 the run gives silent (advice only)" in capsys.readouterr().out

@@ -1,12 +1,14 @@
 // Starts each panel once Dash has laid the page out.
 import { startBindings } from "./common/bindings.js";
 import { startResending } from "./common/connection.js";
-import { all, dataOf, setup } from "./common/dom.js";
+import { all, dataOf, ignoreRepeatedRemovals, setup } from "./common/dom.js";
 import { startEnlarging } from "./common/enlarge.js";
 import { startPages } from "./common/pages.js";
+import { startPlaces } from "./common/places.js";
 import { startRuns } from "./common/runs.js";
 import { startTerms } from "./common/terms.js";
 import { startToasts } from "./common/toasts.js";
+import { startUndo } from "./common/undo.js";
 import { startView } from "./common/view.js";
 import { startCircuits } from "./panels/circuits.js";
 import { startControls } from "./panels/controls.js";
@@ -26,13 +28,17 @@ import { startPulses } from "./panels/pulses.js";
 import { startRhythms } from "./panels/rhythms.js";
 import { startScorecard } from "./panels/scorecard.js";
 import { startShare } from "./panels/share.js";
+import { startShelf } from "./panels/shelf.js";
 import { startTools } from "./panels/tools.js";
 import { startWhy } from "./panels/why.js";
 
 function start() {
   for (const part of all(".static")) part.innerHTML = setup.model.markup ?? dataOf(part, "html");
   startResending();
+  ignoreRepeatedRemovals();
+  startPlaces();
   startPages();
+  startUndo();
   startEnlarging();
   startTerms();
   startToasts();
@@ -57,6 +63,7 @@ function start() {
   startShare();
   startOpening();
   startOwnModel();
+  startShelf();
   startExport();
   startView();
 }

@@ -18,7 +18,8 @@ def item_list(noun: str, units: dict[str, str], below: Sequence[Any] = (), **usu
         )
         for name, unit in units.items()
     ]
-    row = html.Div([neuron, *boxes, html.Button("×", **aria(label=f"Remove this {noun}"))], className="item")
+    remove = html.Button("×", **aria(label=f"Remove this {noun}"), **data(removes=""))
+    row = html.Div([neuron, *boxes, remove], className="item")
     headings = [
         html.Span(text)
         for text in ("Neuron", *(f"{name}{unit and ', '}{unit}" for name, unit in units.items()))

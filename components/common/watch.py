@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import flask
 
@@ -16,10 +17,9 @@ from components.hosting.web import Body, json_route, part, visitor_id
 from hco_core.base.errors import InputError
 from hco_core.export.tables import Table, csv_bytes, npz_bytes
 from hco_core.formats.settings import Settings, completed, settings_text, strict_settings
-from hco_core.formats.stamps import stamp
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, model_of
-from hco_core.plots.style import Figure
+from hco_core.plots.style import Figure, meta_of
 from hco_core.reports.pictures import PICTURES
 
 _FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second poll
@@ -33,6 +33,8 @@ class Tool(NamedTuple):
     render: Callable[[Any, Settings], Body]  # of the result so far
     view_at: Callable[[Any, int], Settings | None] | None = None  # behind a mark that was clicked
     tables: Callable[[Any], dict[str, Table]] | None = None
+    # For a tool with several pictures: the one that a table belongs to, given all of them and its name.
+    picture_of_table: Callable[[Body, str], Body] = lambda rendered, _: rendered
 
 
 def job_for(picture: str, settings: Settings, **limits: Any) -> JobSpec:
@@ -41,11 +43,12 @@ def job_for(picture: str, settings: Settings, **limits: Any) -> JobSpec:
     return JobSpec(work.key, partial(work, **limits))
 
 
-def table_response(table: Table, kind: str, settings: Settings) -> flask.Response:
+def table_response(table: Table, kind: str, stamp: str, caution: str = "") -> flask.Response:
+    headers = {"Hco-Caution": quote(caution)}
     if kind == "csv":
-        return flask.Response(csv_bytes(table, stamp(settings)), mimetype="text/csv")
+        return flask.Response(csv_bytes(table, stamp), mimetype="text/csv", headers=headers)
     if kind == "npz":
-        return flask.Response(npz_bytes(table, stamp(settings)), mimetype="application/octet-stream")
+        return flask.Response(npz_bytes(table, stamp), mimetype="application/octet-stream", headers=headers)
     raise InputError("a table can be saved as csv or npz")
 
 
@@ -71,10 +74,20 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             raise InputError("there is no such tool")
         return planned(body["tool"], json.dumps(part(body, "settings", dict)))
 
+    def rendered(name: str, result: Any, settings: Settings, is_under_way: bool = False) -> Body:
+        """A picture that is not whole says so, and takes that into every file that is saved from it."""
+        picture = tools[name].render(result, settings)
+        if name in PICTURES:
+            unfinished = "Unfinished: it was saved before its computation had ended." * is_under_way
+            meta_of(picture["figure"])["partial"] = (
+                PICTURES[name].partial_text(result, settings) or unfinished
+            )
+        return picture
+
     @json_route(server, "watch")
     def watch(body: Body) -> Body:
         service.runs.check_keeping_up()
-        tool, settings, spec = request_of(body)
+        _, settings, spec = request_of(body)
         job = service.jobs.watch(Watcher(visitor_id(body), part(body, "tab", str)[:64], body["tool"]), spec)
         job.ended.wait(_FIRST_LOOK_S)
         complete, progress = job.complete, job.progress
@@ -90,7 +103,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             pause_s = max(_LEAST_PAUSE_IN_A_CROWD_S, time.monotonic() - job.started_s)
             answer["pauseMs"] = round(1000 * min(pause_s, _MOST_PAUSE_IN_A_CROWD_S))
         if progress and share != seen:
-            answer["picture"] = tool.render(progress.result, settings)
+            answer["picture"] = rendered(body["tool"], progress.result, settings, share < 1)
         return answer
 
     @json_route(server, "leave")
@@ -111,8 +124,8 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
 
     @json_route(server, "peek")
     def peek(body: Body) -> Body:
-        tool, settings, result = so_far(body)
-        return {"picture": tool.render(result, settings)}
+        _, settings, result = so_far(body)
+        return {"picture": rendered(body["tool"], result, settings)}
 
     @json_route(server, "point")
     def point(body: Body) -> Body:
@@ -128,4 +141,6 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         tables = tool.tables(result) if tool.tables else {}
         if part(body, "table", str) not in tables:
             raise InputError("there are no points to save yet: draw first")
-        return table_response(tables[body["table"]], part(body, "kind", str), settings)
+        picture = tool.picture_of_table(rendered(body["tool"], result, settings), body["table"])
+        caution = meta_of(picture["figure"]).get("partial", "")
+        return table_response(tables[body["table"]], part(body, "kind", str), picture["stamp"], caution)

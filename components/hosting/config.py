@@ -7,19 +7,13 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from hco_core.base.bundled import bundled
 from hco_core.base.cache import DEFAULT_CACHE_MB, default_cache_folder
 from hco_core.base.errors import InputError
 from hco_core.formats.numbers import read_whole_number
 from hco_core.model.parameters import Quantity, quoted
 from hco_core.model.registry import MOST_MODELS, MOST_TERMS
 from hco_core.sweeps.workers import usable_cores
-
-_PACKAGE = Path(__file__).parent.parent
-
-
-def bundled(folder: str) -> Path:
-    """A wheel has these folders inside the package; a checkout has them beside it."""
-    return _PACKAGE / folder if (_PACKAGE / folder).is_dir() else _PACKAGE.parent / folder
 
 
 def _setting(

@@ -11,8 +11,8 @@ from flask_compress import Compress
 from werkzeug.http import parse_accept_header
 from werkzeug.wrappers import Response
 
-from components.hosting.config import bundled
 from components.hosting.page_bundle import joined_script, joined_style
+from hco_core.base.bundled import bundled
 
 _FILES: dict[str, Callable[[], str]] = {
     "plotly.js": lambda: (bundled("assets") / "vendor/plotly-cartesian.min.js").read_text(encoding="utf-8"),

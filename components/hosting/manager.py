@@ -48,6 +48,8 @@ class ThreadManager(BaseBackgroundCallbackManager):
         self._secrets = service.secrets
         # More than the queue holds, so that a refusal never has to wait for a thread.
         self._threads = ThreadPoolExecutor(2 * service.config.max_queue, "hco-live")
+        # A run that shares its core must still reach its own limit, or it would begin again and again.
+        self._longest_s = _UNCOLLECTED_S + 4 * service.config.max_run_seconds
         self._calls: dict[str, _Call] = {}
         super().__init__(cache_by=None)
         server.after_request(self._deliver_at_once)
@@ -76,7 +78,7 @@ class ThreadManager(BaseBackgroundCallbackManager):
 
         now_s = time.monotonic()
         for name, call in list(self._calls.items()):
-            if call.started_s < now_s - _UNCOLLECTED_S:
+            if call.started_s < now_s - self._longest_s:
                 self.terminate_job(name)
         self._calls[key] = _Call(self._threads.submit(work), cancelled, now_s)
         flask.g.started_job = key, context.outputs_list

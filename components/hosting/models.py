@@ -37,7 +37,11 @@ def _recipe(text: str, stem: str) -> Recipe:
 
 def _recipes_in(folder: Path) -> list[Recipe]:
     try:
-        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".ode" and path.is_file())
+        paths = sorted(
+            path
+            for path in folder.iterdir()
+            if path.name.lower().endswith((".ode", ".ode.txt")) and path.is_file()
+        )
     except OSError as error:
         raise InputError(f"cannot read the folder {str(folder)!r} (--models): {error.strerror}") from None
     if not paths:

@@ -70,12 +70,18 @@ class Runs:
                     ticket.cancelled.set()
 
     def supersede(self, ticket: Ticket) -> None:
-        """Of this request and another from the same tab, cancel the older one."""
+        """Of this request and another from the same tab, cancel the older one.
+
+        A slow request is repeated. Its first copy goes on computing, and only its last one is listened to.
+        """
         with self._lock:
-            for other in self._tickets:
-                is_same_tab = ticket.tab and (other.visitor, other.tab) == (ticket.visitor, ticket.tab)
-                if is_same_tab and other.order != ticket.order:
-                    min(other, ticket, key=lambda either: either.order).cancelled.set()
+            of_tab = [
+                t for t in self._tickets if t.tab and (t.visitor, t.tab) == (ticket.visitor, ticket.tab)
+            ]
+            for other in (other for other in of_tab if other.order != ticket.order):
+                min(other, ticket, key=lambda either: either.order).cancelled.set()
+            for copy in [t for t in of_tab if t.order == ticket.order and not t.cancelled.is_set()][1:]:
+                copy.cancelled.set()
 
     @contextmanager
     def admitted(self, ticket: Ticket) -> Iterator[None]:

@@ -27,9 +27,10 @@ from hco_core.formats.stamps import stamp
 from hco_core.model.definition import Model
 from hco_core.model.equations import equations_for
 from hco_core.model.from_file.survey import round_number
-from hco_core.model.parameters import CONDUCTANCE, MAX_NEURONS
+from hco_core.model.parameters import CONDUCTANCE, CURRENT_KEYS, MAX_NEURONS
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario
+from hco_core.model.synapse import SYNAPSE_KEYS
 from hco_core.paper.circuits import GAP_PAIR
 from hco_core.paper.presets import CIRCUIT_PRESETS, examples_of, preset_settings, presets_for
 from hco_core.plots.circuit import circuit_figure, circuit_shapes
@@ -89,6 +90,8 @@ def setup(model: Model) -> dict[str, Any]:
         "excitatoryMv": model.controls.excitatory_mv,
         "usualGap": round_number(GAP_PAIR.gaps[0].g_el * model.controls.gap_scale, 6),
         "shapes": [circuit_shapes(count) for count in range(1, MAX_NEURONS + 1)],
+        "cellKeys": [key for key in model.parameters if key not in (*CURRENT_KEYS, *SYNAPSE_KEYS)],
+        "areTuned": "motif" in presets_for(model, CIRCUIT_PRESETS),
         "blank": settings_text(vars(_blank(model)) | {"zoom": ()}),
     }
 
@@ -96,7 +99,7 @@ def setup(model: Model) -> dict[str, Any]:
 def editor(model: Model) -> html.Div:
     choosing = [
         html.Select(id="part", **aria(label="Neuron or wire to edit")),
-        button("Remove", "part-remove", "small"),
+        button("Remove", "part-remove", "small", **data(removes="")),
         button("+ Neuron", "neuron-add", "small", title="Add a neuron"),
     ]
     new_wires = [toggle(label, f"wire-{kind}", hint, "small") for kind, (label, hint) in _NEW_WIRES.items()]
@@ -115,8 +118,6 @@ def editor(model: Model) -> html.Div:
         ),
     ]
     whole = [
-        button("Undo", "undo", "small", title="Ctrl+Z or ⌘Z"),
-        button("Redo", "redo", "small", title="Ctrl+Shift+Z or ⇧⌘Z"),
         button("New circuit", "circuit-new", "small", title="Two neurons without wires"),
         button("Save", "drawing-save", "small", **aria(label="Save the drawing")),
         enlarge_button("circuit"),
@@ -124,6 +125,7 @@ def editor(model: Model) -> html.Div:
     return html.Div(
         [
             html.Div(whole, id="circuit-tools", className="row"),
+            html.P(["Each neuron: ", html.B(model.title)], id="wiring-cell", className="help"),
             html.Div(id="wiring", className="drawing"),
             plot("wiring-figure", hidden=True),
             html.P(id="wiring-key", className="help drawing"),

@@ -25,7 +25,8 @@ from hco_core.model.from_file.survey import round_number
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, Parameter
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario
-from hco_core.paper.presets import CIRCUIT_PRESETS, PRESETS, Preset, examples_of, preset_settings, presets_for
+from hco_core.model.units import digits_text
+from hco_core.paper.presets import PRESETS, Preset, circuits_of, examples_of, preset_settings, presets_for
 from hco_core.plots.maps import REGIME_COLOURS
 from hco_core.runs.run import current_symbols
 from hco_core.sweeps.engine import Engine, Progress
@@ -58,6 +59,11 @@ def _sliders(model: Model) -> dict[str, Slider]:
         name: CURRENT_KEYS if _neuron_of(model, name) == 1 else (name,) for name in model.controls.sliders
     }
     return {key: slider for name, slider in model.controls.sliders.items() for key in keys[name]}
+
+
+def _further_sliders(model: Model) -> dict[str, Slider]:
+    """Without those of the neurons' currents, which the Circuits page takes out of More settings."""
+    return {key: each for key, each in model.controls.further_sliders.items() if not _neuron_of(model, key)}
 
 
 @model_cache()
@@ -112,7 +118,7 @@ def _position(stops: list[float], value: float) -> float:
 def _slider(model: Model, key: str, slider: Slider) -> html.Div:
     quantity, stops = model.parameters[key], slider_stops(model)[key]
     ticks = [
-        html.Span(f"{tick:g}".replace("-", "−"), style={"left": f"{_position(stops, tick):.1f}%"})
+        html.Span(digits_text(tick, 6).replace("-", "−"), style={"left": f"{_position(stops, tick):.1f}%"})
         for tick in slider.ticks
     ]
     heading: list[Any] = [
@@ -121,7 +127,7 @@ def _slider(model: Model, key: str, slider: Slider) -> html.Div:
         text_input(key, **aria(label=f"{quantity.title}, exact value")),
         html.Span(quantity.unit, className="unit") if quantity.unit else None,
     ]
-    neuron, is_further = _neuron_of(model, key), key in model.controls.further_sliders
+    neuron, is_further = _neuron_of(model, key), key in _further_sliders(model)
     return html.Div(
         [
             html.Div(heading, className="heading"),
@@ -156,13 +162,21 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
     shown = [*current_symbols(model), "none"]
     currents = {name: text for name, text in _CURRENTS.items() if name in shown}
     currents |= {name: symbol for name, symbol in current_symbols(model).items() if name not in currents}
-    further = [_slider(model, key, slider) for key, slider in model.controls.further_sliders.items()]
+    further = [_slider(model, key, slider) for key, slider in _further_sliders(model).items()]
+    folded_currents = [
+        _slider(model, key, slider)
+        for key, slider in model.controls.further_sliders.items()
+        if _neuron_of(model, key)
+    ]
     neurons = select("Neurons", "neurons", {"2": "The pair", "1": "Neuron 1 alone"})
     return html.Details(
         [
             html.Summary("More settings"),
             _presets(presets, "simple-only") if presets else None,
             html.Div(neurons, className="simple-only", hidden=model.has_own_synapses),
+            html.Div(html.Div(folded_currents, id="currents"), id="folded-currents")
+            if folded_currents
+            else None,
             *circuits.folded(model),
             floor_select() if "tau_h_floor" in model.parameters and model.has_gates else None,
             box(model.duration.title, "duration"),
@@ -209,7 +223,9 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
 def _presets(presets: dict[str, Preset], kind: str) -> html.Div:
     buttons = [
         html.Button(
-            preset.title, **data(preset=name, settings=json.dumps(settings_text(preset_settings(preset))))
+            preset.title,
+            **data(preset=name, settings=json.dumps(settings_text(preset_settings(preset)))),
+            **(data(only_wires="") if name == "half-center" else {}),
         )
         for name, preset in presets.items()
     ]
@@ -221,7 +237,7 @@ def layout(model: Model, listed: Sequence[Listed]) -> html.Section:
     return html.Section(
         [
             _presets(dict(presets[:_MOST_PRESETS]), "simple-only"),
-            _presets(presets_for(model, CIRCUIT_PRESETS), "circuit-only"),
+            _presets(circuits_of(model), "circuit-only"),
             circuits.editor(model),
             *(_slider(model, key, slider) for key, slider in _sliders(model).items()),
             html.P(id="bands-key", className="help", hidden=not _has_bands(model)),
@@ -256,13 +272,16 @@ def _bands_job(settings: Settings, config: Config) -> JobSpec:
 
 def _render_bands(of_neurons: list[list[Band]], settings: Settings) -> Body:
     model = model_in(settings)
-    stops, form = slider_stops(model)["i1"], ".3g" if model.units.any_size else ".2f"
+    stops = slider_stops(model)["i1"]
+
+    def written(current: float) -> str:
+        return digits_text(current, 3) if model.units.any_size else f"{current:.2f}"
 
     def drawn(band: Band) -> dict[str, Any]:
         ends = {"from": _position(stops, band.low), "to": _position(stops, band.high)}
         words = {
             "name": _BAND_NAMES.get(band.regime, band.regime),
-            "text": f"{band.regime} from {band.low:{form}} to {band.high:{form}}",
+            "text": f"{band.regime} from {written(band.low)} to {written(band.high)}",
         }
         return ends | words | {"colour": REGIME_COLOURS[band.regime]}
 

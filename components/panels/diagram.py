@@ -11,7 +11,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
-from components.panels import forced_meanings, meanings
+from components.panels import forced_meanings
 from components.panels.forced_studies import looks, points_done, refusal_if_unforced, seeds_box
 from hco_core.export.mechanism_tables import branch_table
 from hco_core.export.tables import Table, isi_table, point_table
@@ -199,7 +199,7 @@ def _render(study: Study, settings: Settings) -> Body:
         "figure": figure,
         "axes": [plan.axis.name],
         "grid": plan.axis.values,
-        "meaning": forced_meanings.of_study(study, show, settings["seeds"], meanings.of_diagram(study)),
+        "meaning": forced_meanings.of_study(study, show, settings["seeds"]),
         "note": note,
         "stamp": stamp(drawn | looks(settings, "show")),
     }

@@ -4,17 +4,8 @@ from dash import html
 
 from components.common.markup import native_input
 from components.common.widgets import aria, data, dialog, labelled, table_buttons
+from hco_core.export.printing import FONTS, SIZES
 
-# Width in mm, height over width, type size in points, and dots an inch of a PNG.
-_SIZES = {
-    "one-column": ("One column: 85 mm, 7 pt", 85, 0.85, 7, 600),
-    "two-columns": ("Two columns: 175 mm, 8 pt", 175, 0.55, 8, 400),
-    "slide": ("Slide: 16:9, 18 pt", 338.67, 0.5625, 18, 144),
-}
-_FONTS = {
-    "Sans serif (Arial)": "Arial, Helvetica, 'Liberation Sans', sans-serif",
-    "Serif (Times)": "'Times New Roman', Times, 'Liberation Serif', serif",
-}
 _TABLES = {
     "diagram": {"isis": "Intervals", "points": "Points", "orbits": "Orbits"},
     "map": {"points": "Points"},
@@ -35,9 +26,9 @@ def dialog_box() -> html.Dialog:
             selected=name == "two-columns",
             **data(width_mm=str(width_mm), aspect=str(aspect), points=str(points), dpi=str(dpi)),
         )
-        for name, (text, width_mm, aspect, points, dpi) in _SIZES.items()
+        for name, (text, width_mm, aspect, points, dpi) in SIZES.items()
     ]
-    fonts = [html.Option(text, value=family) for text, family in _FONTS.items()]
+    fonts = [html.Option(text, value=family) for text, family in FONTS.values()]
     values = native_input(type="checkbox", id="export-values", checked=True)
     images = [html.Button(kind.upper(), className="primary", **data(image=kind)) for kind in ("svg", "png")]
     tables = [

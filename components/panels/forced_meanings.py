@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from heapq import nlargest
 
+from components.panels import measure_meanings
 from components.panels.forced_studies import summed_up
 from hco_core.analysis.pattern import in_words
 from hco_core.analysis.readings import percent_text
@@ -26,19 +27,18 @@ def ignoring(text: str, subject: str, scenario: Scenario) -> str:
     return f"{text} {subject} {ignored}." if (ignored := ignored_words(scenario)) else text
 
 
-def of_study(study: Study, view: str, seeds: int, plain: str) -> str:
-    """For a value of show or colour. `plain` is what the rhythms alone say."""
+def of_study(study: Study, view: str, seeds: int) -> str:
+    """For a value of show or colour."""
     if view == "entrainment":
         return _of_entrainment(study)
     if view in OVER_SEEDS:
         return _over_seeds(study, view, seeds)
-    scenario = most_forced(study.plan)
+    scenario, plain = most_forced(study.plan), measure_meanings.of_study(study, view)
     if isinstance(study, DiagramWithBranch) and study.branch and study.branch.points:
         return f"{plain} {ignored_note(scenario)}".strip()
     if view in ("lyapunov", "handover"):
         note = ignored_note(scenario, keeps_drives=view == "lyapunov")
-        measured = "the Lyapunov exponent" if view == "lyapunov" else "escape or release"
-        return f"{plain} Also shown is {measured}. {note}" if note else plain
+        return f"{plain} {note}".strip()
     return ignoring(plain, "The lines of equilibria ignore", scenario) if view == "voltage" else plain
 
 

@@ -48,6 +48,6 @@ def summed_up(study: Study, seeds: int) -> list[Point]:
 
 def points_done(study: Study, seeds: int) -> str:
     if not seeds:
-        return f"{len(study.finished)} of {study.plan.size} points"
+        return f"{len(study.measured.finished)} of {study.plan.size} points"
     whole = len(summed_up(study, seeds))
     return f"{whole} of {study.plan.size} points, with {seeds} seed{'s' * (seeds > 1)} each"

@@ -40,6 +40,10 @@ def layout(model: Model) -> html.Header:
         toggle("Presenter", "presenter", "Large type and thick lines"),
         toggle("Dark", "dark", "Dark theme"),
     ]
+    history = [
+        button(html.Span(label), label.lower(), title=f"{label}: {keys}", **aria(label=label))
+        for label, keys in (("Undo", "Ctrl+Z or ⌘Z"), ("Redo", "Ctrl+Shift+Z or ⇧⌘Z"))
+    ]
     in_explorer = data(when="page=explore,lesson,circuits")
     bar = [
         html.A("Skip to the content", href="#main", className="skip"),
@@ -47,7 +51,7 @@ def layout(model: Model) -> html.Header:
         html.H1(_NAME),
         html.Nav(pages, className="tabs", **aria(label="Pages")),
         button("☰", "menu", "end", **aria(label="Menu", expanded="false", controls="actions")),
-        html.Div([*share.buttons(), *looks], id="actions", className="row end"),
+        html.Div([*history, *share.buttons(), *looks], id="actions", className="row end"),
     ]
     introduction: list[Any] = [
         "A ",
@@ -61,7 +65,8 @@ def layout(model: Model) -> html.Header:
         lesson = html.A("Who ends the turn?", href="?page=lesson&lesson=who-ends-the-turn", **data(open=""))
         introduction = [html.B(f"{model.title}. "), f"{model.about} A lesson: ", lesson]
     of_circuits: list[Any] = [
-        f"Wire up to {MAX_NEURONS} of the same neurons. One circuit can hold several rhythms. ",
+        f"Wire up to {MAX_NEURONS} neurons of one model, here {model.title}. ",
+        "One circuit can hold several rhythms. ",
         html.A("A short lesson", href="?page=lesson&lesson=three-cells", **data(open="")),
     ]
     return html.Header(

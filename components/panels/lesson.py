@@ -1,6 +1,5 @@
 """The guided lesson beside the live plots."""
 
-import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,18 +13,17 @@ from components.common.widgets import aria, data, rich, toggle
 from components.hosting.service import Service
 from components.hosting.web import Body, json_route, settings_in
 from components.panels.lesson_files import Lesson, Step, lesson_names, read_lesson
+from components.panels.lesson_needs import needed
+from hco_core.base.bundled import bundled
 from hco_core.base.errors import InputError
+from hco_core.formats.fields import scenario_keys
 from hco_core.formats.settings import Settings, completed, model_in, settings_text
-
-# The controls that a step needs if its text names them. Those that its moves set, it needs anyway.
-_NAMED_CONTROLS = {"play": r"\b(Play|Pulse)\b", "cycle": "Explain a cycle", "chaos": "Is it chaotic"}
 
 
 def layout() -> html.Section:
     return html.Section(
         [
             html.Div(id="lesson-step"),
-            html.Nav(id="lesson-others", **aria(label="Where to go next")),
             html.P(id="lesson-title", className="help"),
             html.Nav(id="lesson-steps", **aria(label="Steps")),
         ],
@@ -35,6 +33,11 @@ def layout() -> html.Section:
         **data(when="page=lesson"),
         **aria(label="Lesson"),
     )
+
+
+def ways_on() -> html.Nav:
+    """It follows the controls, so that those stay next to the tasks."""
+    return html.Nav(id="lesson-others", className="card", **aria(label="Where to go next"))
 
 
 def turning() -> html.Nav:
@@ -85,15 +88,6 @@ def _step_view(step: Step, number: int) -> list[Any]:
     ]
 
 
-def _controls_used(step: Step) -> list[str]:
-    """Link keys, and the names in _NAMED_CONTROLS."""
-    words = " ".join(" ".join([step.text, step.explain, *(move.say for move in step.moves)]).split())
-    used = {name for name, pattern in _NAMED_CONTROLS.items() if re.search(pattern, words)}
-    used |= {key for move in step.moves for key in move.set}
-    used |= {"chaos" for move in step.moves if "chaotic" in move.shows}
-    return sorted(used | ({"play"} if step.play == "steer" else set()))
-
-
 def _title(folder: Path, name: str) -> str:
     try:
         return read_lesson(folder, name).title
@@ -103,21 +97,26 @@ def _title(folder: Path, name: str) -> str:
 
 def _step(lesson: Lesson, name: str, number: int) -> Body:
     step = lesson.steps[number - 1]
+    model, scene = model_in(step.scene), completed(step.scene)
+    # Do it for me restores the rest of the scenario too. A running state, however, is only steered.
+    kept = [] if step.play == "steer" else scenario_keys(model)
     moves = [
         {
-            "set": settings_text(move.set, model_in(step.scene)),
+            "set": settings_text(move.set, model),
+            "whole": settings_text({key: (scene | view)[key] for key in kept} | move.set, model),
+            "ranges": move.ranges,
             "regime": " ".join(move.shows.partition(",")[0].split()),
             "measures": "chaotic" in move.shows,
             "waitMs": move.wait_ms,
         }
-        for move in step.moves
+        for move, view in zip(step.moves, step.views()[1:], strict=True)
     ]
     return {
         "html": markup(_step_view(step, number)),
         "settings": settings_text(step_settings(lesson, name, number)),
         "play": step.play,
         "moves": moves,
-        "uses": _controls_used(step),
+        "uses": needed(step),
     }
 
 
@@ -132,13 +131,16 @@ def add_routes(server: flask.Flask, service: Service) -> None:
     @json_route(server, "lesson")
     def whole_lesson(body: Body) -> Body:
         name = (completed(settings_in(body)))["lesson"]
+        own = lesson_names(folder)
+        # A lesson that comes with the page leads on to the others that do.
+        beside = [] if name.lower() in map(str.lower, own) else lesson_names(bundled("lessons"))
         others = [
             {
                 "name": other,
                 "title": _title(folder, other),
                 "link": f"?{urlencode({'page': 'lesson', 'lesson': other})}",
             }
-            for other in lesson_names(folder)
+            for other in dict.fromkeys([*own, *beside])
             if other.lower() != name.lower()
         ]
         try:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -10,9 +11,11 @@ from components.common.widgets import unexplained_terms
 from components.hosting.config import Config
 from components.hosting.limits import check_scenario
 from components.panels.controls import slider_stops
-from components.panels.lesson_files import Step, lesson_files, no_lessons, read_lesson
+from components.panels.lesson_files import Move, Step, lesson_files, no_lessons, read_lesson
+from components.panels.lesson_needs import unmet_needs
 from components.panels.live_pictures import onward
 from hco_core.analysis.lasting import name_lasts
+from hco_core.analysis.readings import NONE, readings
 from hco_core.api.mechanisms import handover
 from hco_core.api.simulations import lyapunov, simulate
 from hco_core.base.errors import InputError, SolverError
@@ -68,9 +71,20 @@ def _unkept(run: Run, regime: str, remarks: list[str]) -> Iterator[str]:
     yield from (f"shows says {word}, which the run is not" for word in remarks if not _holds(word, run))
 
 
+def _findings_at_the_ends(move: Move, where: str, run: Run, regime: str) -> Iterator[Finding]:
+    """Of the range that a move's words allow. A student who goes there would wait for a tick in vain."""
+    for key, ends in move.ranges.items():
+        for end in ends:
+            with suppress(InputError, SolverError):
+                found = simulate(run.scenario.replace(**{key: end}), progress=False).rhythm
+                if regime not in (found.name, found.regime):
+                    yield Finding(f"{where}: at {key} = {end:g} the run gives {found.name}", is_a_fault=False)
+
+
 def step_findings(step: Step, config: Config) -> Iterator[Finding]:
     prose = " ".join(re.sub(r"[][]", "", f"{step.text} {step.explain}").lower().split())
     carried: Settings = {}
+    with_values: set[str] = set()
     promises = [step.shows, *(move.shows for move in step.moves)]
     for place, (settings, shows) in enumerate(zip(step.views(), promises, strict=True)):
         where = f"move {place}" if place else "scene"
@@ -83,10 +97,15 @@ def step_findings(step: Step, config: Config) -> Iterator[Finding]:
         except (InputError, SolverError) as error:
             yield Finding(f"{where}: {error}")
             continue
+        numbers = readings(run.rhythm, model=model_in(settings))
+        with_values |= {name for name, text in numbers.items() if text != NONE}
+        if place and not carried:
+            yield from _findings_at_the_ends(step.moves[place - 1], where, run, regime)
         if step.play == "steer":
             carried = onward(run)
         if regime not in prose and remarks[:1] != ["rebounds"]:
             yield Finding(f"{where}: neither text nor explain names {regime}", is_a_fault=False)
+    yield from map(Finding, unmet_needs(step, with_values))
     stops = slider_stops(model_in(step.scene))
     for place, move in enumerate(step.moves, 1):
         for key, value in move.set.items():

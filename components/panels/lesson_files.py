@@ -2,14 +2,18 @@
 
 import json
 import operator
+import re
 import tomllib
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from components.panels.lesson_text import read_toml
+from hco_core.base.bundled import bundled
 from hco_core.base.errors import InputError
+from hco_core.formats.fields import KEYS
 from hco_core.formats.links import Link, parse_link
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import Settings, model_in
@@ -18,6 +22,10 @@ from hco_core.model.definition import Model
 from hco_core.model.parameters import Quantity, quoted
 from hco_core.model.scenario import unknown_name
 
+READINGS = ("period", "spikes", "active", "duty", "lag", "locking", "jitter", "drive")
+PICTURES = ("traces", "curve", "gait", *KEYS["tool"].choices)
+_NEEDS = (*READINGS, *PICTURES, "play", "cycle", "chaos")
+_NUMBER = r"([-−]?\d*\.?\d+)"
 _PLAY_RULES = ("restart", "steer")
 _WAIT = Quantity("wait_ms", "ms", 0, 10_000)
 
@@ -30,6 +38,16 @@ class Move(NamedTuple):
     shows: str
     wait_ms: float = 0  # of play, before the next move may follow
 
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """By key, the range that words such as "between 0.05 and 0.1" allow for a value that it sets."""
+        found = re.findall(rf"\bbetween\s+{_NUMBER}\D{{0,10}}?\sand\s+{_NUMBER}", self.say, re.IGNORECASE)
+        spans = [sorted(float(end.replace("−", "-")) for end in ends) for ends in found]
+        numbers = {key: value for key, value in self.set.items() if isinstance(value, float)}
+        return {
+            key: (low, high) for key, value in numbers.items() for low, high in spans if low <= value <= high
+        }
+
 
 class Step(NamedTuple):
     title: str
@@ -40,20 +58,22 @@ class Step(NamedTuple):
     moves: list[Move]
     explain: str
     play: str = ""  # what a slider does to Play: one of _PLAY_RULES, or as in the explorer
+    needs: tuple[str, ...] = ()  # the readings, pictures and buttons that must be on the screen
 
     def views(self) -> list[Settings]:
         """The scene, and the settings after each move."""
         return list(accumulate((move.set for move in self.moves), operator.or_, initial=self.scene))
 
 
-@dataclass(frozen=True, eq=False)
-class Lesson:
-    """An unchanged file gives the same object again, so what is made from it can be cached."""
-
+class Lesson(NamedTuple):
     title: str
     steps: list[Step]
     version: int
     next: str = ""  # the name of the lesson that follows it
+
+    def __hash__(self) -> int:
+        """So that what is made from a lesson can be cached. Its steps still count when two are compared."""
+        return hash(self.title)
 
 
 def lesson_files(folder: Path) -> dict[str, Path]:
@@ -74,10 +94,29 @@ def no_lessons(folder: Path) -> str:
     return f"the folder of lessons has no file that ends in .toml{hint}"
 
 
+def first_lesson(folder: Path) -> str:
+    """The usual one if the folder has it or has no other. Otherwise the first that follows no other."""
+    names, usual = lesson_names(folder), KEYS["lesson"].default
+    if not names or usual in map(str.lower, names):
+        return usual
+    following = set()
+    for name in names:
+        with suppress(InputError):  # opening it says what is wrong
+            following.add(read_lesson(folder, name).next.lower())
+    return min(names, key=lambda name: (not re.fullmatch(r"[\w-]{1,60}", name), name.lower() in following))
+
+
 def read_lesson(folder: Path, name: str) -> Lesson:
-    """The name's letter case matters only if two files differ in nothing else."""
+    """The name's letter case matters only if two files differ in nothing else.
+
+    The page links to the lessons that come with it, so those stay open beside a teacher's own folder.
+    """
     files = lesson_files(folder)
-    path = files.get(name) or _lowered(files).get(name.lower())
+    path = (
+        files.get(name)
+        or _lowered(files).get(name.lower())
+        or lesson_files(bundled("lessons")).get(name.lower())
+    )
     if path is None:
         raise unknown_name("lesson", name, files) if files else InputError(no_lessons(folder))
     try:
@@ -92,7 +131,7 @@ def read_lesson(folder: Path, name: str) -> Lesson:
 
 @lru_cache(16)  # every move of a slider in a lesson reads its file
 def _parsed(raw: bytes) -> Lesson:
-    document = tomllib.loads(raw.decode(json.detect_encoding(raw)).replace("\r\n", "\n").replace("\r", "\n"))
+    document = read_toml(raw.decode(json.detect_encoding(raw)))
     document = _lowered(document)
     version = checked_version(document.pop("version", 1), "lesson")
     steps = [
@@ -146,6 +185,17 @@ def _move(table: dict[str, Any], where: str, model: Model) -> Move:
     return Move(texts["say"], changes, texts["shows"], wait_ms)
 
 
+def _needs(stated: Any, where: str) -> tuple[str, ...]:
+    """From a list of names, or from one text that has them all."""
+    items = [stated] if isinstance(stated, str) else stated
+    if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
+        raise InputError(f'in {where}, needs must be a list of names, such as ["period", "traces"]')
+    names = tuple(dict.fromkeys(re.findall(r"[^\s,;]+", " ".join(items).lower())))
+    for name in (name for name in names if name not in _NEEDS):
+        raise unknown_name(f"name in needs of {where},", name, _NEEDS)
+    return names
+
+
 def _step(table: dict[str, Any], where: str, version: int) -> Step:
     texts: dict[str, Any] = _texts(
         {"predict": "", "explain": ""} | _lowered(table),
@@ -153,6 +203,7 @@ def _step(table: dict[str, Any], where: str, version: int) -> Step:
         ("title", "scene", "shows", "text", "predict", "explain"),
         "move",
         "play",
+        "needs",
     )
     texts["scene"] = _link(texts["scene"], where).settings(otherwise=version)
     play = str(_lowered(table).get("play", "")).strip().lower()
@@ -162,4 +213,5 @@ def _step(table: dict[str, Any], where: str, version: int) -> Step:
         **texts,
         moves=[_move(move, where, model_in(texts["scene"])) for move in _tables(table, "move", where)],
         play=play,
+        needs=_needs(_lowered(table).get("needs", []), where),
     )

@@ -159,7 +159,8 @@ def _lasting_job(settings: Settings, config: Config) -> JobSpec:
 
 
 def _render_lasting(run: Run, _: Settings) -> Body:
-    return {"summary": run.summary, "readings": readings(run.rhythm, model=model_of(run.scenario))}
+    numbers, lasting = readings(run.rhythm, model=model_of(run.scenario)), run.rhythm.lasting or run.rhythm
+    return {"summary": run.summary, "names": [lasting.regime, lasting.name], "readings": numbers}
 
 
 def _render_alone(text: str, settings: Settings) -> Body:

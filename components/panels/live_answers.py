@@ -11,7 +11,7 @@ from components.hosting.manager import caller
 from components.hosting.runs import Ticket
 from components.hosting.seen_views import Reply
 from components.hosting.service import Service
-from components.hosting.web import Body, part, settings_in
+from components.hosting.web import Body, json_route, part, settings_in, visitor_id
 from components.panels import live_pictures
 from hco_core.base.errors import Cancelled, InputError, SolverError
 from hco_core.formats.settings import DEFAULTS, Settings, completed
@@ -58,6 +58,12 @@ def add_callbacks(app: Dash, service: Service) -> None:
             return reply | {"cancelled": True}
         except (InputError, SolverError) as error:
             return reply | {"error": str(error), "retry": isinstance(error, Busy)}
+
+    @json_route(app.server, "pinned")
+    def pinned(body: Body) -> Body:
+        """The figures of a second run, which takes no part in the order of its tab's requests."""
+        reply = _reply_to(service, completed(settings_in(body)), Ticket(visitor_id(body), None, 0))
+        return {"figures": reply.body["figures"]}
 
     def answer_ahead(request: Any) -> Body:
         """Only on a core that nobody wants, and never in a crowd."""

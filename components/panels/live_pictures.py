@@ -81,6 +81,7 @@ def _described(run: Run, settings: Settings) -> Body:
     plane = forced_meanings.ignoring(plane, "The curves ignore", run.scenario)
     return {
         "summary": summary,
+        "names": [run.rhythm.regime, run.rhythm.name],
         "readings": readings(run.rhythm, model=model),
         "meanings": {
             "lissajous": meanings.of_curve(model, run.rhythm),
@@ -114,7 +115,7 @@ def _picture(config: Config, settings: Settings, runner: Runner, for_scales: Run
         "further": None if settings["orbit_ms"] else _further_look(run),
         "cacheProblem": run_source(config).cache.problem,
     }
-    return Reply(body, len(json.dumps(body)) + _SMALL_PARTS_BYTES)
+    return Reply(body, len(json.dumps(body, allow_nan=False)) + _SMALL_PARTS_BYTES)
 
 
 def picture(config: Config, settings: Settings, in_a_crowd: bool, turn: Turn) -> Reply:

@@ -9,7 +9,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec, refusal
 from components.hosting.limits import check_plan
 from components.hosting.web import Body
-from components.panels import forced_meanings, meanings
+from components.panels import forced_meanings
 from components.panels.diagram import axis_options, view_at
 from components.panels.forced_studies import looks, points_done, refusal_if_unforced, seeds_box
 from hco_core.analysis.rhythm import ANTIPHASE_BURSTING
@@ -75,11 +75,14 @@ def _rebound_effect(study: Study) -> str:
 
 def _render(study: Study, settings: Settings) -> Body:
     plan, colour = study.plan, settings["colour"]
-    figure, done = map_figure(study, colour), points_done(study, seeds_for(settings, "colour"))
+    figure, done = (
+        map_figure(study, colour, with_preview=True),
+        points_done(study, seeds_for(settings, "colour")),
+    )
     return {
         "figure": figure,
         "axes": [plan.x.name, plan.y.name],
-        "meaning": forced_meanings.of_study(study, colour, settings["seeds"], meanings.of_map(study)),
+        "meaning": forced_meanings.of_study(study, colour, settings["seeds"]),
         "note": drawn_note(figure, done, plan.scenario)
         + _rebound_effect(study) * (colour not in forced_meanings.VIEWS),
         "stamp": stamp(drawn_settings(plan) | looks(settings, "colour")),

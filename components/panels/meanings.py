@@ -144,9 +144,6 @@ def of_map(study: Study) -> str:
     sides = f"{study.plan.x.quantity.symbol} and {study.plan.y.quantity.symbol}"
     if len(study.finished) < study.plan.size:
         return f"Each cell is one run, at its own {sides}."
-    if mechanisms := Counter(point.handover for point in study.finished if point.handover).most_common():
-        listed = ", then ".join(name for name, _ in mechanisms)
-        return f"Where the pair takes turns over {sides}, the commonest ending is {listed}."
     commonest, *others = _by_share(study.finished)
     if not others:
         return f"Over these ranges of {sides}, every run gives {commonest}."
@@ -224,14 +221,14 @@ def of_response(response: PhaseResponse) -> str:
     return f"This kick hardly shifts {what}."
 
 
-def _lag_in_words(lag: float) -> str:
+def lag_in_words(lag: float) -> str:
     if abs(nearest_way(lag)) < _NEAR_CYCLES:
         return "firing together"
     return "taking turns" if abs(nearest_way(lag - 0.5)) < _NEAR_CYCLES else "taking uneven turns"
 
 
 def of_drift(drift: LagDrift) -> str:
-    ends = dict.fromkeys(_lag_in_words(each.lag) for each in main_stable_lags(drift))
+    ends = dict.fromkeys(lag_in_words(each.lag) for each in main_stable_lags(drift))
     effect = f"pull them into {' or '.join(ends)}" if ends else "be too small to hold them in step"
     text = f"The pushes that the neurons give each other should {effect}"
     if not (drift.starts and all(drift.starts)):

@@ -9,10 +9,10 @@ from dash import html
 
 from components.common.typesetting import typeset
 from components.common.widgets import aria, plot, rich
-from components.hosting.config import bundled
 from components.hosting.models import Listed
 from components.hosting.web import Body, json_route, settings_in
 from components.panels import own_model, shelf
+from hco_core.base.bundled import bundled
 from hco_core.export.latex import cell_markdown, system_markdown
 from hco_core.formats.settings import model_in
 from hco_core.model.definition import Model

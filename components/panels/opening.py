@@ -12,7 +12,7 @@ from hco_core.export.reopening import read_file
 from hco_core.formats.settings import model_in
 from hco_core.formats.stamps import STAMP
 from hco_core.model.from_file.file_model import FileModel
-from hco_core.ode.reading import decoded
+from hco_core.ode.reading import decoded, reads_as_a_model
 from hco_core.opening.library import stem_of
 
 
@@ -24,16 +24,23 @@ def _as_a_scenario(service: Service, content: bytes, name: str) -> Body:
 def _as_a_model(service: Service, content: bytes, name: str) -> Body:
     if not may_bring_models(service):
         raise InputError(ONLY_THE_HOSTS)
-    return opened({"model": service.models.open(decoded(content), stem_of(name)).name}) | {"notes": []}
+    model = service.models.open(decoded(content), stem_of(name))
+    return opened({"model": model.name}) | {"notes": [], "isBareModel": True}
+
+
+def _is_named_ode(name: str) -> bool:
+    return name.lower().endswith((".ode", ".ode.txt"))
 
 
 def _as_either(service: Service, content: bytes, name: str) -> Body:
-    """An .ode file may be one of our own exports."""
+    """An .ode file may be one of our own exports, and an editor may have given a model another ending."""
     try:
         return _as_a_scenario(service, content, name)
     except InputError as error:
         if STAMP.search(content.decode("ascii", "replace")):
-            return {"error": str(error), "mayBeAModel": may_bring_models(service)}
+            return {"error": str(error), "mayBeAModel": _is_named_ode(name) and may_bring_models(service)}
+        if not (_is_named_ode(name) or reads_as_a_model(content)):
+            raise
     return _as_a_model(service, content, name)
 
 
@@ -42,11 +49,9 @@ def add_routes(server: flask.Flask, service: Service) -> None:
     def open_file() -> Body:
         asked = flask.request.args.to_dict()
         name = asked.get("name", "")[-255:]
-        read = _as_either if name.lower().endswith(".ode") else _as_a_scenario
         with service.runs.admitted(Ticket(visitor_id(asked), None, 0)):
-            return (_as_a_model if asked.get("as") == "model" else read)(
-                service, flask.request.get_data(), name
-            )
+            read = _as_a_model if asked.get("as") == "model" else _as_either
+            return read(service, flask.request.get_data(), name)
 
     @json_route(server, "roles")
     def with_other_roles(body: Body) -> Body:

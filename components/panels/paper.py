@@ -19,6 +19,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.web import Body
 from hco_core.base.cache import cache_key
+from hco_core.export.tables import Table
 from hco_core.formats.fields import PANEL_LETTERS
 from hco_core.formats.links import write_query
 from hco_core.formats.settings import Settings
@@ -68,6 +69,12 @@ def layout() -> list:
     heading = html.Div(
         [
             *captions,
+            html.Details(
+                [html.Summary(id="figure-tally"), html.Div(id="figure-verdicts")],
+                id="figure-claims",
+                hidden=True,
+                open=True,
+            ),
             html.P(rich(units + terms), className="help"),
             progress_row("paper", "Resume", floor_select("paper-floor")),
         ],
@@ -98,10 +105,22 @@ def _render(panels: list[Panel], settings: Settings) -> Body:
                 "link": f"?{write_query(panel_settings(panel.recipe))}",
                 "stamp": stamp(panel_settings(panel.recipe)),
                 "figures": panel.figures(),
+                "tables": panel.table_names,
             }
             for panel in panels
         ]
     }
 
 
-TOOL = Tool(_job_spec, _render)
+def _tables(panels: list[Panel]) -> dict[str, Table]:
+    """By names such as b-traces."""
+    lettered = zip(PANEL_LETTERS, panels, strict=False)
+    return {f"{letter}-{name}": table for letter, panel in lettered for name, table in panel.tables().items()}
+
+
+def _picture_of_table(rendered: Body, name: str) -> Body:
+    panel = rendered["panels"][PANEL_LETTERS.index(name[0])]
+    return {"figure": panel["figures"][0], "stamp": panel["stamp"]}
+
+
+TOOL = Tool(_job_spec, _render, tables=_tables, picture_of_table=_picture_of_table)

@@ -9,13 +9,15 @@ from dash import html
 
 from components.common.watch import Tool
 from components.common.widgets import floor_select, progress_row, rich
-from components.hosting.config import Config, bundled
+from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.web import Body, json_route
+from hco_core.base.bundled import bundled
 from hco_core.base.cache import cache_key
 from hco_core.base.version import __version__
 from hco_core.formats.links import LOCAL_ADDRESS
-from hco_core.formats.settings import Settings, settings_text
+from hco_core.formats.numbers import number_text
+from hco_core.formats.settings import Settings
 from hco_core.paper.scorecard import (
     CLAIMS,
     FLOOR_SOURCE,
@@ -74,7 +76,8 @@ def add_routes(server: flask.Flask) -> None:
             Row(claim, _stored_finding(fields), _stored_finding(fields["as_printed"]))
             for claim, fields in zip(CLAIMS, document["claims"], strict=True)
         ]
-        return _table(rows, floor_ms) | settings_text({"tau_h_floor": floor_ms}) | {"release": __version__}
+        floors = [number_text(ms) for ms in (floor_ms, document["tau_h_floor_ms"]["as printed"])]
+        return _table(rows, floor_ms) | {"floors": floors, "release": __version__}
 
 
 TOOL = Tool(_job_spec, lambda rows, settings: _table(rows, settings["tau_h_floor"]))

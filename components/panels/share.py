@@ -17,17 +17,27 @@ from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, settings_in, visitor_id
 from components.panels import circuits
 from components.panels.lesson import step_settings
-from components.panels.lesson_files import read_lesson
+from components.panels.lesson_files import first_lesson, read_lesson
 from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.api.simulations import usual_sample_ms
 from hco_core.base.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.stepping import cautions
-from hco_core.export.tables import RUN_TABLES, trace_table
+from hco_core.export.tables import RUN_TABLES, shown_traces
 from hco_core.formats.files import scenario_json
 from hco_core.formats.links import parse_link
 from hco_core.formats.numbers import read_number
-from hco_core.formats.settings import DEFAULTS, Settings, fitted, merged, model_in, scenario_of, settings_text
+from hco_core.formats.settings import (
+    DEFAULTS,
+    Settings,
+    completed,
+    fitted,
+    merged,
+    model_in,
+    scenario_of,
+    settings_text,
+)
+from hco_core.formats.stamps import stamp
 from hco_core.formats.versions import upgraded
 from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.builtin.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
@@ -37,7 +47,6 @@ from hco_core.solver.between_steps import STEP, checked_even
 from hco_core.solver.single import Sampling
 
 PAGES_OF_THE_PAPER = ("paper", "scorecard")  # which show the default model
-_RUN_TABLES = RUN_TABLES | {"even": trace_table}
 _MOST_EVEN_NUMBERS = 4_000_000  # about 60 MB as CSV
 
 
@@ -52,14 +61,16 @@ def dialogs(model: Model) -> list:
     usual_step = f"{model.numerics.fixed_step_ms:g}" if model.units.any_size else "0.05"
     step_box = native_input(type="text", id="even-step", value=usual_step, inputmode="decimal", size="5")
     step = html.Label(["Traces, every ", step_box, model.units.suffix("ms")])
-    rows: list[tuple[Any, list[html.Button]]] = [
-        ("This view, to zoom offline", [saves("HTML", "view.html")]),
-        ("Scenario", [saves("Save JSON", "scenario.json")]),
-        ("Traces, at uneven steps", table_buttons("traces", "the traces")),
-        (step, table_buttons("even", "the evenly spaced traces")),
-        ("Spike times", table_buttons("spikes", "the spike times")),
-        ("Bursts or active phases", table_buttons("phases", "the bursts or active phases")),
-        ("Other simulators", [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")]),
+    # Each row shows only on the pages where what it saves is on the screen.
+    of_the_run, of_the_model = "explore,lesson,circuits", "explore,lesson,circuits,model"
+    rows: list[tuple[Any, list[html.Button], str]] = [
+        ("This view, to zoom offline", [saves("HTML", "view.html")], f"{of_the_run},paper"),
+        ("Scenario", [saves("Save JSON", "scenario.json")], of_the_model),
+        ("Traces, at uneven steps", table_buttons("traces", "the traces"), of_the_run),
+        (step, table_buttons("even", "the evenly spaced traces"), of_the_run),
+        ("Spike times", table_buttons("spikes", "the spike times"), of_the_run),
+        ("Bursts or active phases", table_buttons("phases", "the bursts or active phases"), of_the_run),
+        ("Other simulators", [saves("XPPAUT", "scenario.ode"), saves("Brian2", "scenario.py")], of_the_model),
     ]
     opening = [
         html.Label("Open a scenario or any export", htmlFor="file-input"),
@@ -91,9 +102,14 @@ def dialogs(model: Model) -> list:
             "files",
             "Files",
             *(
-                html.Div([name, html.Span(items, className="row end")], className="row")
-                for name, items in rows
+                html.Div(
+                    [name, html.Span(items, className="row end")],
+                    className="row",
+                    **data(when=f"page={pages}"),
+                )
+                for name, items, pages in rows
             ),
+            html.Div(id="panel-tables", className="stack", hidden=True, **data(when="page=paper")),
             html.Div(opening, className="stack"),
             html.P("Each plot, diagram and map has its own Save button.", className="help"),
         ),
@@ -122,9 +138,10 @@ def opened_link(service: Service, text: str) -> Body:
     if settings.get("page") == "circuits" and not link.states_a_scenario:
         settings = circuits.opening_view(model_in(settings)) | settings
     if settings.get("page") == "lesson":
-        name, number = (DEFAULTS | settings)["lesson"], (DEFAULTS | settings)["step"]
         # A lesson link written by hand, such as ?page=lesson&step=3, opens that step's scene.
         by_hand = not text.startswith("?v=") and not link.states_a_scenario
+        usual = first_lesson(service.config.lessons_folder) if by_hand else DEFAULTS["lesson"]
+        name, number = str(settings.get("lesson", usual)), (DEFAULTS | settings)["step"]
         try:
             lesson = read_lesson(service.config.lessons_folder, name)
             older |= lesson.version == 1
@@ -193,7 +210,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
 
             page = view_html(settings, runner, so_far)
             return flask.Response(page, mimetype="application/octet-stream")
-        if name not in _RUN_TABLES:
+        if name not in (*RUN_TABLES, "even"):
             raise InputError("there is no such download")
         sampling: Sampling = ((0, usual_sample_ms(scenario) if name == "traces" else scenario.duration),)
         if name == "even":
@@ -201,5 +218,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
                 part(body, "stepMs", str), model_in(settings).units.range_of(STEP), "the step"
             )
             sampling = checked_even(step_ms, scenario, _MOST_EVEN_NUMBERS)
-        run = runner(scenario, sampling)
-        return table_response(_RUN_TABLES[name](run), kind, vars(scenario) | {"orbit_ms": orbit_ms})
+        run, view = runner(scenario, sampling), completed(settings)
+        table = shown_traces(run, view["current"]) if name in ("traces", "even") else RUN_TABLES[name](run)
+        looks = {key: view[key] for key in ("orbit_ms", "current", "h_scale", "zoom")}
+        return table_response(table, kind, stamp(vars(scenario) | looks))

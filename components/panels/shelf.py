@@ -38,9 +38,12 @@ def chooser(current: Model, page: str, listed: Sequence[Listed]) -> html.Nav:
     folded = html.Details(
         [html.Summary(f"{len(others)} more, from files"), html.Div(others, className="shelf")]
     )
+    opening = html.Button(
+        "Open your own…", title="A cell or a circuit in an XPPAUT file (.ode)", **data(open_own="")
+    )
     return html.Nav(
         [
-            html.Span("The neurons’ model", className="help"),
+            html.Span(["The neurons’ model", opening], className="help"),
             *(link(model.name, model.title, model.about) for model in BUILT_IN.values()),
             *own,
             *([folded] if len(others) > _MOST_UNFOLDED else others),

@@ -43,11 +43,11 @@ VIEWS = {
 }
 _CYCLES_SHOWN = 2.5  # after a kick that was clicked
 _CAPTIONS = {
-    "dissection": Caption("Fast–slow", "dissection", "It shows why a neuron bursts.", "bursters"),
-    "handover": Caption("Handover", "experiments", "It shows who ends a turn.", "quiescent"),
-    "prc": Caption("Kick", "response", "It shows how a brief kick shifts the rhythm.", "tonic"),
-    "drift": Caption("Drift", "drift", "It shows why two neurons fall into step.", "tonic"),
-    "orbit": Caption("Orbit", "multipliers", "It shows whether a rhythm survives a small nudge.", "tonic"),
+    "dissection": Caption("Fast–slow", "dissection", "It shows why a neuron bursts."),
+    "handover": Caption("Handover", "experiments", "It shows who ends a turn."),
+    "prc": Caption("Kick", "response", "It shows how a brief kick shifts the rhythm."),
+    "drift": Caption("Drift", "drift", "It shows why two neurons fall into step."),
+    "orbit": Caption("Orbit", "multipliers", "It shows whether a rhythm survives a small nudge."),
 }
 _GUIDES = {
     "dissection": "This is a [fast–slow dissection]. The [slow variable] drifts toward its [nullcline]. It "
@@ -56,9 +56,9 @@ _GUIDES = {
     "If the turn ends on time with the synapse back cut, that is [release]. If the other neuron starts on "
     "time with the inhibition held, that is [escape].",
     "prc": "This is the [phase response]. Above zero, onsets come earlier than without the kick: the next "
-    "one, as an experimenter reads it, or all later ones, which is the lasting shift. Phase 0 is the first "
-    "spike of a burst. Click a mark to see that run over the one without a kick. A negative current is "
-    "[hyperpolarizing].",
+    "one, as an experimenter reads it, or all later ones, which is the lasting shift. Phase 0 is the start "
+    "of a burst or active phase. Click a mark to see that run over the one without a kick. A negative "
+    "current is [hyperpolarizing].",
     "drift": "The line is predicted from each neuron's own [phase response]. Above zero the [lag] grows, so "
     "it settles where the line falls through zero. Each dot is one simulated cycle; click it for its run.",
     "orbit": "Each mark is a [Floquet multiplier] of the [periodic orbit]. It is stable while all but the "
@@ -85,16 +85,18 @@ def panes(model: Model) -> dict[str, list[Any]]:
             ("current", model.units.titled("Current", CURRENT)),
         )
     ]
+    presets = model.controls.preset_for
+    captions = {tool: caption._replace(example=presets.get(tool, "")) for tool, caption in _CAPTIONS.items()}
     # The first three follow the sliders, and the others are drawn on request.
     contents = {
-        tool: pane(tool, _CAPTIONS[tool], buttons, [status(tool), how_to_read(_GUIDES[tool])])
+        tool: pane(tool, captions[tool], buttons, [status(tool), how_to_read(_GUIDES[tool])])
         for tool, buttons in (
             ("dissection", [cells("cell")]),
             ("handover", [cells("turn")]),
             ("orbit", following),
         )
     } | {
-        tool: drawn_pane(tool, _CAPTIONS[tool], form, how_to_read(_GUIDES[tool]))
+        tool: drawn_pane(tool, captions[tool], form, how_to_read(_GUIDES[tool]))
         for tool, form in (("prc", [*kick, box("Phases", "phases")]), ("drift", []))
     }
     return {name: [_switch(), *content] for name, content in contents.items()}

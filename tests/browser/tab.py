@@ -39,7 +39,7 @@ class Tab:
         if self.screen:
             self._inspect("Emulation.setTouchEmulationEnabled", enabled=False)
             self.screen = None
-        self.evaluate("localStorage.clear()")
+        self.evaluate("localStorage.clear(), sessionStorage.clear()")
         self.context.clear_cookies()
         self.mouse.move(0, 0)
         self._inspect("Page.resetNavigationHistory")

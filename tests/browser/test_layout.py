@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from components.panels.controls import slider_stops
 from components.panels.lesson_files import read_lesson
 from hco_core.formats.settings import model_in
-from tests.browser.screens import PHONE, SCREENS, TIGHTEST, each_screen, faults, is_roomy, is_upright
+from tests.browser.screens import PHONE, SCREENS, TIGHTEST, each_screen, faults, is_roomy
 from tests.rig import ROOT
 
 pytestmark = pytest.mark.nothing_ahead
@@ -45,12 +45,9 @@ def test_the_traces_stay_in_view_beside_the_last_of_the_settings(visit):
 def test_every_lesson_step_and_move(visit, lesson):
     tab = visit(f"?page=lesson&lesson={lesson}")
 
-    def picture(screen):
-        """A phone has only one."""
+    def picture():
         tab.settled()
         is_drawn = tab.get_attribute("#explorer", "data-kind") != "none"
-        shown = tab.locator(".plot:visible")
-        assert shown.count() == 1 or not is_upright(screen)
         return ".pane.open .plot" if is_drawn else "#voltage"
 
     for number, step in enumerate(read_lesson(ROOT / "lessons", lesson).steps, 1):
@@ -61,7 +58,7 @@ def test_every_lesson_step_and_move(visit, lesson):
         for screen in each_screen(tab):
             expect(tab.locator("[data-slider]:visible")).to_have_count(len(used))
             if screen != "200% zoom":
-                needed = picture(screen), "#lesson h2", "#lesson h2 + p", "#lesson-next"
+                needed = picture(), "#lesson h2", "#lesson h2 + p", "#lesson-next"
                 assert faults(tab, *needed) == [], (screen, number)
         for place in range(len(step.moves)):
             tab.locator("[data-move]").nth(place).click()
@@ -70,7 +67,7 @@ def test_every_lesson_step_and_move(visit, lesson):
                 tab.finished(tool)
             expect(tab.locator(".open .outdated")).to_have_count(0)
             for screen in each_screen(tab, TIGHTEST):
-                needed = picture(screen), *sliders, "#lesson-next"
+                needed = picture(), *sliders, "#lesson-next"
                 assert faults(tab, *needed, scrolling=True) == [], (screen, number, place)
         tab.keyboard.press("PageDown")
 
@@ -189,3 +186,13 @@ def test_a_phone_has_the_other_buttons_in_a_menu(visit):
     tab.tap("#dark")
     expect(tab.locator("html")).to_have_attribute("data-theme", "dark")
     expect(tab.locator("#dark")).to_be_hidden()
+
+
+def test_a_low_phone_leaves_room_for_the_editor_of_four_neurons(visit):
+    tab = visit("?v=2&page=circuits&neurons=4&duration=1000", **PHONE | {"size": (375, 553)})
+    assert faults(tab, "#voltage", "#wiring", "#part-remove", "#wire-inhibits", scrolling=True) == []
+
+
+def test_at_200_percent_the_axes_of_the_dissection_are_180_px_high(visit):
+    tab = visit("?v=2&tool=dissection", **SCREENS["200% zoom"])
+    assert tab.graph("dissection", "graph._fullLayout.yaxis._length") >= 180

@@ -1,6 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -126,3 +126,14 @@ def test_views_that_are_seen_once_do_not_push_out_those_of_a_class(monkeypatch):
     for key in ("class", "class", "a", "b", "c"):
         views.computed_once(key, lambda: Reply({}, 100), lambda: None)
     assert [bool(views.get(key)) for key in ("class", "a", "b", "c")] == [True, False, True, True]
+
+
+def test_a_slow_request_that_is_repeated_keeps_its_first_copy_and_is_never_turned_away(tmp_path):
+    with (
+        closing(Service(Config(cache_dir=str(tmp_path), workers=1, max_jobs=2))) as service,
+        ExitStack() as held,
+    ):
+        copies = [Ticket("a", "tab", 1) for _ in range(6)]
+        for copy in copies:
+            held.enter_context(service.runs.admitted(copy))
+        assert [copy.cancelled.is_set() for copy in copies] == [False, True, True, True, True, False]

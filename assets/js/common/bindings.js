@@ -118,7 +118,26 @@ function bindSelect(select, key) {
   });
 }
 
+/** The highest neuron that an axis such as i3 or w_1_4 names, or 0. @param {string} axis */
+const neuronsNamedBy = (axis) => Math.max(0, ...(axis in setup.circuits.axes ? (axis.match(/\d/g) ?? []) : []).map(Number));
+
+/** When a circuit shrinks, a tool that was set to one of the lost neurons goes back to a usual setting. @param {string[]} changed @param {Settings} next */
+function withoutLostNeurons(changed, next) {
+  const whole = { ...setup.defaults, ...next };
+  const count = Number(whole.neurons);
+  const lost = AXIS_KEYS.filter((key) => changed.includes("neurons") && neuronsNamedBy(whole[key]) > Math.max(count, 2));
+  /** @type {Settings} */
+  const changes = changed.includes("neurons") && Number(whole.kick.split(":")[0]) > count ? { kick: whole.kick.replace(/^\d+/, "1") } : {};
+  for (const key of lost) {
+    const other = { ...whole, ...changes }[{ x: "y", y: "x", param: "overlay", overlay: "param" }[key] ?? ""];
+    const choice = [setup.defaults[key], setup.defaults.x, setup.defaults.y].find((axis) => axis !== other) ?? "";
+    Object.assign(changes, { [key]: choice }, implied(key, choice));
+  }
+  return changes;
+}
+
 export function startBindings() {
+  view.addConsequence(withoutLostNeurons);
   for (const control of all("[data-key]")) {
     if (control instanceof HTMLSelectElement) bindSelect(control, dataOf(control, "key"));
     else if (control instanceof HTMLInputElement && control.type === "text") bindBox(control, dataOf(control, "key"));

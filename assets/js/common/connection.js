@@ -1,8 +1,10 @@
 // What the page does when a request gets no reply: it sends it again, and then waits for the server to return.
-import { say, setup, sleep } from "./dom.js";
+import { all, dataOf, say, setup, sleep } from "./dom.js";
 import { later, onEnd } from "./lifetime.js";
 
 const NO_ANSWER = "The server is not answering. Your settings are kept, and the page will try again.";
+/** The reason that a request gets if it fails for want of a server. */
+export const UNANSWERED = "no answer from the server";
 const RESEND_AFTER_MS = [20, 200, 1000];
 const [FIRST_PROBE_MS, LONGEST_PROBE_MS] = [1000, 16000]; // the pause doubles from the one to the other
 const PROBE_TIMEOUT_MS = 15000;
@@ -12,6 +14,8 @@ const unwrappedFetch = window.fetch;
 const browserFetch = unwrappedFetch.bind(window);
 /** @type {(() => unknown)[]} */
 const listeners = [];
+/** @type {((status: number, body: string) => unknown)[]} */
+const errorListeners = [];
 /** @type {{over: Promise<void>, end: () => void} | null} while the server is away */
 let outage = null;
 let probePauseMs = FIRST_PROBE_MS;
@@ -21,6 +25,9 @@ export const serverIsBack = () => outage?.over ?? null;
 
 /** For those who must repeat a Dash callback that was lost meanwhile. @param {() => unknown} listener */
 export const onServerBack = (listener) => void listeners.push(listener);
+
+/** Dash tells nobody of a callback that the server refuses, either. @param {(status: number, body: string) => unknown} listener */
+export const onServerError = (listener) => void errorListeners.push(listener);
 
 async function answersProbe() {
   const patience = new AbortController();
@@ -34,10 +41,12 @@ function endOutage() {
   outage.end();
   outage = null;
   say("server");
+  for (const message of all("#messages > *")) if (message.textContent?.toLowerCase().includes(UNANSWERED)) say(dataOf(message, "topic"));
   for (const listener of listeners) listener();
 }
 
 async function beginOutage() {
+  say("slow");
   say("server", NO_ANSWER);
   if (outage) return;
   let end = () => {};
@@ -85,10 +94,11 @@ async function post(address, options) {
   // These statuses come only from a proxy that finds no server, or none with room.
   if (!response || response.status > SERVER_ERROR || response.status === TOO_MANY_REQUESTS) {
     if (!options.keepalive) beginOutage();
-    throw new TypeError("no answer from the server");
+    throw new TypeError(UNANSWERED);
   }
   probePauseMs = FIRST_PROBE_MS;
   endOutage();
+  if (!response.ok) for (const listener of errorListeners) listener(response.status, String(options.body));
   return response;
 }
 

@@ -81,6 +81,11 @@ export function onClick(selector, handle) {
   });
 }
 
+/** After a removal the next thing takes its place under the pointer, so the second half of a double click is ignored. */
+export function ignoreRepeatedRemovals() {
+  listen(document, "click", (event) => event.detail > 1 && around(event, "[data-removes]") && event.stopPropagation(), { capture: true });
+}
+
 /** @param {MouseEvent} event */
 export const wantsNewTab = (event) => event.ctrlKey || event.metaKey || event.shiftKey;
 
@@ -121,7 +126,7 @@ export function say(topic, text, { passing = false, waiting = false, offer } = {
   if (old?.firstChild?.textContent === text && !passing && !offer) return;
   old?.remove();
   if (!text) return;
-  const dismiss = element("button", { "aria-label": "Dismiss" }, "×");
+  const dismiss = element("button", { "aria-label": "Dismiss", "data-removes": "" }, "×");
   const attributes = { role: passing || waiting ? "status" : "alert", "data-topic": topic };
   const message = element("div", attributes, element("span", {}, text), offer ?? "", waiting ? element("progress", { "aria-label": "Working" }) : dismiss);
   dismiss.onclick = () => message.remove();

@@ -1,9 +1,10 @@
 // Shows the parts that the view asks for.
 import { all, byId, closeDialogs, dataOf, onClick, setAria } from "./dom.js";
-import { onEnd, onResize } from "./lifetime.js";
+import { listen, onEnd, onResize } from "./lifetime.js";
 import * as view from "./view.js";
 
 const NAME = document.title;
+const LEAST_ROOM_PX = 180;
 
 /** @param {string} condition such as page=explore,lesson */
 function holds(condition) {
@@ -37,10 +38,23 @@ function measureOutside() {
   });
 }
 
+/** On a phone the run stays at the top. If that leaves the controls too little room, its sentence scrolls away and only its plot stays. */
+function keepRoomForControls() {
+  const run = byId("run");
+  function measure() {
+    const { top, height } = run.getBoundingClientRect();
+    const abovePlotPx = byId("voltage").getBoundingClientRect().top - top;
+    run.style.setProperty("--scrolled-away", `${innerHeight - height < LEAST_ROOM_PX ? abovePlotPx : 0}px`);
+  }
+  onResize([run, byId("readout")], measure);
+  listen(window, "resize", measure);
+}
+
 export function startPages() {
   view.subscribe(["page", "figure", "show", "colour"], showParts);
   view.subscribe(["page", "figure"], showPage);
   measureOutside();
+  keepRoomForControls();
   onEnd(() => (document.title = NAME));
   onClick("[data-close]", closeDialogs);
   onClick(".skip", (link, event) => {

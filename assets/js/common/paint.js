@@ -32,8 +32,8 @@ export function withoutMarks(data) {
   });
 }
 
-/** @param {{symbol: string, size: number, color: string}} marker */
-function sprite({ symbol, size, color }) {
+/** @param {{symbol: string, size: number, color: string, line?: {color: string, width: number}}} marker */
+function sprite({ symbol, size, color, line }) {
   const image = element("canvas");
   image.width = image.height = Math.ceil((1.3 * size + 2) * devicePixelRatio);
   const pen = Object.assign(/** @type {Pen} */ (image.getContext("2d")), { fillStyle: color, strokeStyle: color });
@@ -43,6 +43,7 @@ function sprite({ symbol, size, color }) {
   else pen.arc(0, 0, size / 2, 0, 2 * Math.PI);
   pen.closePath();
   pen[symbol.endsWith("-open") ? "stroke" : "fill"]();
+  if (line) Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width }).stroke();
   return image;
 }
 

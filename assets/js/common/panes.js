@@ -10,11 +10,11 @@ export function showMeaning(id, meaning) {
   if (place.dataset.shown !== text) place.replaceChildren(...rich((place.dataset.shown = text)));
 }
 
-/** The pane's example, if this model has it. @param {string} id of a plot @returns {Remedy[]} */
+/** The pane's example, if this model has it. @param {string} id of a plot */
 function examples(id) {
   const names = [dataOf(plot(id).frame, "example"), view.get("neurons") === "1" ? "half-center" : ""];
   const presets = names.flatMap((name) => all(`[data-preset="${name}"]`));
-  return presets.map((preset) => ({ label: `Try ${preset.textContent}`, settings: JSON.parse(dataOf(preset, "settings")) }));
+  return presets.map((preset) => ({ label: `Try ${preset.textContent}`, act: () => preset.click() }));
 }
 
 /**
@@ -22,11 +22,12 @@ function examples(id) {
  * @param {string} id of a plot @param {string} reason @param {() => void} [onExample] once either is set @param {Remedy} [remedy]
  */
 export function refuse(id, reason, onExample, remedy) {
-  const offers = (remedy ? [remedy] : examples(id)).map(({ label, settings }) => {
+  // A remedy only fills in what has not been set since.
+  const remedies = remedy && [{ ...remedy, act: () => view.update({ ...remedy.settings, ...view.pick(Object.keys(remedy.settings)) }) }];
+  const offers = (remedies ?? examples(id)).map(({ label, act }) => {
     const button = element("button", { class: "primary" }, label);
     button.onclick = () => {
-      // A remedy only fills in what has not been set since.
-      view.update(remedy ? { ...settings, ...view.pick(Object.keys(settings)) } : settings);
+      act();
       onExample?.();
       all(`[data-save="${id}"]`)[0].focus({ preventScroll: true }); // this button is gone
     };

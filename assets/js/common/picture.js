@@ -1,10 +1,11 @@
 // A picture of many runs: drawn on request, clicked through, and faded once the sliders have left it.
 import { boxesAreGood } from "./bindings.js";
-import { all, byId, element, rich, say, setup } from "./dom.js";
+import { all, byId, element, rich, say, sentence, setup } from "./dom.js";
 import { refuse, showMeaning } from "./panes.js";
+import { keepZoomInLink } from "./plot-zoom.js";
 import { plot } from "./plots.js";
 import { live } from "./runs.js";
-import { askOrSay } from "./server.js";
+import { ask } from "./server.js";
 import * as view from "./view.js";
 import { Watch } from "./watch.js";
 import { holding, neuronCount, numbersUpTo, varies, wiresIn } from "./wiring.js";
@@ -26,13 +27,17 @@ export class DrawnPicture {
   /** @type {Picture | null} */
   picture = null;
   #isRefused = false;
+  #isReturning = false;
+  /** @type {Settings} the keys of the view that the picture on screen was drawn for */
+  #shownFor = {};
 
   /**
    * @param {string} tool
-   * @param {{keys?: string[], viewKeys?: string[], cellAt?: (point: PlotlyObject) => number}} options the keys that
-   *   it is drawn from besides the scenario, those that only change its look, and the cell behind a clicked point
+   * @param {{keys?: string[], viewKeys?: string[], cellAt?: (point: PlotlyObject) => number, hidesMarks?: () => boolean}} options
+   *   the keys that it is drawn from besides the scenario, those that only change its look, the cell behind a clicked point,
+   *   and whether it opens on a part of its marks
    */
-  constructor(tool, { keys = [], viewKeys = [], cellAt = (point) => point.data.customdata?.[point.pointNumber] } = {}) {
+  constructor(tool, { keys = [], viewKeys = [], cellAt = (point) => point.data.customdata?.[point.pointNumber], hidesMarks } = {}) {
     DrawnPicture.of[tool] = this;
     this.tool = tool;
     this.keys = keys;
@@ -41,6 +46,9 @@ export class DrawnPicture {
     this.pane = /** @type {HTMLElement} */ (this.plot.frame.parentElement);
     /** @type {Watch<Picture>} */
     this.watch = new Watch(tool, (picture) => this.#show(picture), (reason, remedy) => this.#clear(reason, remedy));
+    this.watch.onCancel = () => this.picture && this.#show(this.picture);
+    this.watch.onFailure = () => this.#returnToShown();
+    keepZoomInLink(tool, [tool, ...viewKeys], hidesMarks);
     byId(`${tool}-draw`).onclick = () => this.draw();
     view.subscribe([tool, ...viewKeys], (changed) => this.#follow(changed.includes(tool)));
     view.subscribe(setup.keys.scenario, () => this.#showStaleness());
@@ -78,6 +86,7 @@ export class DrawnPicture {
 
   /** @param {boolean} isNew */
   #follow(isNew) {
+    if (this.#isReturning) return;
     if (this.#isRefused) this.#clear();
     this.plot.frame.classList.toggle("wanted", Boolean(view.get(this.tool)));
     if (!view.get(this.tool)) {
@@ -96,6 +105,15 @@ export class DrawnPicture {
     this.#showStaleness();
   }
 
+  /** After a refusal the former picture stays. So the view, which is what gets saved and shared, goes back to it. */
+  #returnToShown() {
+    if (!this.picture) return this.plot.frame.classList.remove("wanted");
+    this.#isReturning = true;
+    view.amend(this.#shownFor);
+    this.#isReturning = false;
+    this.watch.keepShown();
+  }
+
   /** It was about other settings. */
   #dropRefusal() {
     say(this.tool);
@@ -106,9 +124,10 @@ export class DrawnPicture {
   /** @param {Picture} picture */
   #show(picture) {
     this.picture = picture;
-    picture.figure.layout.uirevision = JSON.stringify(this.watch.settings); // a zoom outlasts the stream
+    this.#shownFor = Object.fromEntries([this.tool, ...this.viewKeys].map((key) => [key, view.get(key)]));
     this.#isRefused = false;
-    this.plot.show(picture.figure, picture.stamp);
+    const computed = { ...picture.figure, data: picture.figure.data.filter((trace) => trace.meta !== "preview") };
+    this.plot.show(this.watch.isCancelled ? computed : picture.figure, picture.stamp, computed);
     showMeaning(this.tool, picture.meaning);
     this.#showStaleness();
   }
@@ -159,7 +178,10 @@ export class DrawnPicture {
   /** @param {number} cell */
   async #load(cell) {
     if (!Number.isInteger(cell)) return;
-    const answer = await askOrSay(this.tool, "point", { tool: this.tool, settings: this.watch.settings, cell });
-    if (answer) view.update(answer.settings);
+    const isSingle = this.plot.isSingleClick();
+    const answer = await ask("point", { tool: this.tool, settings: this.watch.shown, cell });
+    if (!(await isSingle)) return;
+    say(this.tool, answer.error && sentence(answer.error));
+    if (!answer.error) view.update(answer.settings);
   }
 }

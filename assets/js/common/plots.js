@@ -1,10 +1,11 @@
 // Draws the server's figures with Plotly, in the page's theme and size.
-import { byId, element, rich } from "./dom.js";
-import { axisKey, styled } from "./figures.js";
+import { byId, element, rich, sleep } from "./dom.js";
+import { axisKey, styled, zoomed } from "./figures.js";
 import { later, onResize } from "./lifetime.js";
 import { paintMarks, paintScales, paintTraces, withoutMarks } from "./paint.js";
 
-const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
+const DOUBLE_CLICK_MS = 300;
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset", doubleClickDelay: DOUBLE_CLICK_MS };
 const TOUCH = matchMedia("(pointer: coarse)").matches; // on a touch screen a drag scrolls the page, and must not zoom
 const CATCH_UP_MS = 500;
 const ROOT_TYPE_PX = 14;
@@ -31,11 +32,14 @@ export class Plot {
   sheets = {};
   /** @type {PlotlyObject} */
   config = {};
+  /** @type {Record<string, number[]>} the ranges that were chosen by hand, by axis */
+  zoom = {};
   sketches = false;
   afterDraw = () => {};
   /** @type {{outline: string, style: FigureStyle} | null} of what Plotly has drawn, if a sketch can go over it */
   #backdrop = null;
   #catchUp = 0;
+  #doubleClickedMs = -Infinity;
   /** @type {HTMLElement | null} */
   #reason = null;
   /** @type {Layout | null} */
@@ -49,6 +53,7 @@ export class Plot {
     this.frame = byId(id);
     this.graph = /** @type {Graph} */ (this.frame.appendChild(element("div")));
     this.frame.addEventListener("pointerenter", () => this.#catchUp && this.redraw());
+    this.on("plotly_doubleclick", () => (this.#doubleClickedMs = performance.now()));
     onResize([this.frame], ([{ contentRect }]) => {
       this.#size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
       this.redraw();
@@ -59,6 +64,13 @@ export class Plot {
   on(event, handler) {
     this.#handlers.push([event, handler]);
     this.graph.on?.(event, handler);
+  }
+
+  /** Call this on a click. It resolves to false if that turns out to be half of a double click, which only zooms out. */
+  async isSingleClick() {
+    const clickedMs = performance.now();
+    await sleep(DOUBLE_CLICK_MS);
+    return this.#doubleClickedMs < clickedMs - DOUBLE_CLICK_MS;
   }
 
   /** Presenter mode enlarges the type, as far as this plot has room for it. @returns {FigureStyle} */
@@ -78,7 +90,7 @@ export class Plot {
     this.#explain("");
     this.frame.setAttribute("role", "img");
     this.frame.setAttribute("aria-label", figure.layout.meta.description);
-    if (this.sketches && this.#backdrop?.outline === outline(figure)) this.#sketch(styled(figure, this.#backdrop.style));
+    if (this.sketches && this.#backdrop?.outline === outline(figure)) this.#sketch(styled(zoomed(figure, this.zoom), this.#backdrop.style));
     else this.redraw();
   }
 
@@ -133,7 +145,7 @@ export class Plot {
     this.frame.classList.remove("sketched", "rescaled"); // also if it is out of sight, and is not drawn now
     if (!this.figure || !this.#size.width || !this.#size.height) return;
     const style = this.#style();
-    const { data, layout } = styled(this.figure, style);
+    const { data, layout } = styled(zoomed(this.figure, this.zoom), style);
     if (TOUCH) layout.dragmode = false;
     // `react` would keep the margin of a legend that has gone, so the graph is then made anew.
     const isNew = !this.graph.on || (layout.showlegend === false && this.graph.layout.showlegend !== false);

@@ -1,5 +1,5 @@
 // The live run: asks the background callback for the newest settings, and hands what comes back to the panels.
-import { checkServer, onServerBack } from "./connection.js";
+import { checkServer, onServerBack, onServerError } from "./connection.js";
 import { byId, FIRST_ORDER, say, sentence, setAria, setup } from "./dom.js";
 import { later, unlessEnded } from "./lifetime.js";
 import { sender } from "./server.js";
@@ -24,6 +24,8 @@ const NO_ANSWER_YET = setup.model.mayBeStiff
 const answers = new Map();
 /** @type {((answer: LiveAnswer) => void)[]} */
 const listeners = [];
+/** @type {((reason: string) => unknown)[]} */
+const failureListeners = [];
 /** @type {Flight | null} */
 let flight = null;
 /** The equations that the server is known to have compiled. It starts with those of the default model. */
@@ -43,6 +45,10 @@ export const live = {
   override: null,
   /** @param {(answer: LiveAnswer) => void} listener */
   onAnswer: (listener) => listeners.push(listener),
+  /** For when the newest view will get no answer. @param {(reason: string) => unknown} listener */
+  onFailure: (listener) => failureListeners.push(listener),
+  /** The settings that the answer on screen is for. @returns {Settings} */
+  shown: () => JSON.parse(shownKey),
   /** What is run: the view's scenario or, while playing, the running state. */
   scenario: () => view.pick(setup.keys.scenario, wanted()),
   /** That of the last drive, or else the rhythm's own. Without either, a tenth of the run. */
@@ -111,7 +117,7 @@ function send(sent, attempt) {
   dash_clientside.set_props("live-request", { data: { settings: sent.settings, order: sent.order, ...sender, attempt } });
   sent.watchdog = later(async () => {
     if (!(await unlessEnded(checkServer())) || flight !== sent) return;
-    if (compiled.has(equationsOf(sent.settings))) say("server", NO_ANSWER_YET);
+    if (compiled.has(equationsOf(sent.settings)) && shownKey !== newestKey) say("slow", NO_ANSWER_YET);
     send(sent, attempt + 1);
   }, FIRST_RESEND_MS * 2 ** Math.min(attempt, 3));
 }
@@ -123,7 +129,7 @@ function receive(reply) {
   const answer = reply.figures ? /** @type {LiveAnswer} */ (reply) : null;
   clearTimeout(watchdog);
   flight = null;
-  say("server");
+  say("slow");
   say("compiling");
   if (answer) {
     remember(key, answer);
@@ -138,7 +144,10 @@ function receive(reply) {
   else {
     if (reply.error) say("live", sentence(reply.error) + (live.answer ? " The picture is the last good one." : ""));
     if (reply.retry || reply.cancelled) timer = later(request, RETRY_MS * (1 + Math.random())); // or a crowd would return as one
-    else setAria(byId("live"), "busy", false);
+    else {
+      setAria(byId("live"), "busy", false);
+      for (const listener of failureListeners) listener(sentence(reply.error ?? ""));
+    }
   }
 }
 
@@ -150,7 +159,7 @@ function show(answer, key, place) {
     say("cache", `The server's cache is not in use (${answer.cacheProblem}). Results are the same, only slower.`);
   }
   live.answer = answer;
-  say("live");
+  for (const topic of key === newestKey ? ["live", "slow", "compiling"] : ["live"]) say(topic);
   for (const listener of listeners) listener(answer);
   setAria(byId("live"), "busy", key !== newestKey);
 }
@@ -158,6 +167,10 @@ function show(answer, key, place) {
 export function startRuns() {
   window.hcoReceive = receive;
   onServerBack(() => flight && send(flight, 0));
+  onServerError((status, body) => {
+    const isForFlight = flight && body.includes("live-request") && body.includes(`"order":${flight.order},`);
+    if (isForFlight) receive({ order: flight?.order, error: `the server failed to compute this, with status ${status}` });
+  });
   // A microtask later, so that play has reacted to the same change first.
   view.subscribe([...KEYS, ...STEP_KEYS, "tool"], () => queueMicrotask(request));
 }

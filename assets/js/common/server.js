@@ -1,11 +1,11 @@
 // Requests to the server's private routes.
-import { serverIsBack } from "./connection.js";
+import { serverIsBack, UNANSWERED } from "./connection.js";
 import { remembered, say, sentence, setup } from "./dom.js";
 import { listen, unlessEnded } from "./lifetime.js";
 
 // The page repeats these by itself, so they wait while the server is away. The others follow a click, and
 // fail instead of taking effect long after it.
-const REPEATED = ["watch", "play", "lesson", "read", "page"];
+const REPEATED = ["watch", "play", "lesson", "read", "page", "scorecard", "pinned"];
 
 function randomName() {
   const bytes = crypto.getRandomValues(new Uint8Array(16));
@@ -45,7 +45,7 @@ async function answerTo(route, body) {
     if (!response.ok) return { error: `the server said ${response.status}` };
     return { file: await response.blob(), caution: decodeURIComponent(response.headers.get("Hco-Caution") ?? "") };
   } catch {
-    return { error: "no answer from the server", retry: true };
+    return { error: UNANSWERED, retry: true };
   }
 }
 

@@ -23,12 +23,10 @@ const refuse = (reason) => say("switch", sentence(`That model was not opened: ${
 /** @param {Setup} next */
 function startAgainWith(next) {
   const wasChosenByLink = Boolean(document.activeElement?.closest(".shelf"));
-  const messages = all("#messages > [data-topic=file]"); // what is said of a file belongs with its model
   ask("leave", {});
   end();
   byId("hco-setup").textContent = JSON.stringify({ ...next, switches: (setup.switches ?? 0) + 1 });
   window.hcoStart();
-  byId("messages").append(...messages);
   const chosen = all(".shelf [aria-current=true]").find((link) => link.offsetParent);
   ((wasChosenByLink && chosen) || byId("main")).focus({ preventScroll: true });
   scrollTo(0, 0);

@@ -4,6 +4,7 @@ import { dataOf, onClick, say, setup, wantsNewTab } from "./dom.js";
 import { later, listen } from "./lifetime.js";
 import { askOrSay } from "./server.js";
 import { cancelSwitch, pendingSwitch, switchTo } from "./switching.js";
+import { workspace } from "./workspace.js";
 
 const ADDRESS_EVERY_MS = 1000; // during a gesture, since rewriting it is slow
 /** @typedef {(changed: string[], before: Settings) => unknown} Listener */
@@ -11,17 +12,22 @@ const ADDRESS_EVERY_MS = 1000; // during a gesture, since rewriting it is slow
 const listeners = [];
 /** @type {((answer: Opened) => void)[]} */
 const openListeners = [];
+/** @typedef {(changed: string[], next: Settings) => Settings} Consequence */
+/** @type {Consequence[]} */
+const consequences = [];
 /** @type {Settings} */
 let settings = {};
 /** @type {object | undefined} */
 let lastGesture;
-let [addressTimer, isContinuing] = [0, false];
+let [addressTimer, isContinuing, isAmendment] = [0, false, false];
 
 /** @param {string} key */
 export const get = (key) => settings[key] ?? setup.defaults[key];
 export const current = () => settings;
 /** For a listener: whether this change carries on the last one, as in a drag. */
 export const continuesGesture = () => isContinuing;
+/** For a listener: whether the page itself makes this change, as a consequence of another. */
+export const isAmending = () => isAmendment;
 export const everyKey = Object.keys(setup.defaults);
 /** @param {string[]} keys @returns {Settings} */
 export const pick = (keys, from = settings) => Object.fromEntries(keys.filter((key) => key in from).map((key) => [key, from[key]]));
@@ -45,12 +51,18 @@ const isOfAnotherModel = (values) => (values.model ?? setup.defaults.model) !== 
 
 /** Another model's defaults are not known here, so its values are all written. @param {Settings} values */
 export function toQuery(values) {
-  const stated = isOfAnotherModel(values) ? values : { ...pick(setup.model.alwaysStated, setup.defaults), ...withoutDefaults(values) };
+  // A link to Circuits that states no scenario would open the model's first circuit.
+  const isBareCircuit = values.page === "circuits" && Object.keys(withoutDefaults(values)).every((key) => key === "model" || !setup.keys.scenario.includes(key));
+  const always = [...setup.model.alwaysStated, ...(isBareCircuit && !setup.model.alwaysStated.length ? ["neurons"] : [])];
+  const stated = isOfAnotherModel(values) ? values : { ...pick(always, setup.defaults), ...withoutDefaults(values) };
   const written = { v: String(setup.linkVersion), ...stated };
   return Object.entries(written)
     .map(([key, text]) => `${key}=${encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent)}`)
     .join("&");
 }
+
+/** The view as its link states it, which the page of any model can open. */
+export const stated = () => fromQuery(toQuery(settings));
 
 /** The address of the view, with these changes. @param {Settings} changes */
 export const link = (changes = {}) => new URL(`?${toQuery({ ...settings, ...changes })}`, location.href).href;
@@ -68,7 +80,7 @@ function adopt(values, everything = false) {
   for (const [wanted, listener] of listeners) if (changed.some((key) => wanted.includes(key))) listener(changed, before);
 }
 
-const historyEntry = () => ({ format: setup.linkVersion, settings });
+const historyEntry = () => ({ format: setup.linkVersion, visit: workspace.visit, settings });
 
 /** After Back, the address may be of another model whose page is still on its way. @param {boolean} isNew */
 function record(isNew) {
@@ -115,9 +127,14 @@ export function open(values) {
  * @param {Settings} changes
  */
 function changedBy(changes) {
-  const changed = setup.keys.scenario.filter((key) => key in changes && changes[key] !== get(key));
-  return { ...settings, ...(changed.length > 0 && { orbit_ms: "" }), ...(changed.includes("pulses") && { compare: "0" }), ...changes };
+  const changed = Object.keys(changes).filter((key) => changes[key] !== get(key));
+  const isAnotherRun = changed.some((key) => setup.keys.scenario.includes(key));
+  const next = { ...settings, ...(isAnotherRun && { orbit_ms: "" }), ...(changed.includes("pulses") && { compare: "0" }), ...changes };
+  return consequences.reduce((soFar, consequence) => ({ ...soFar, ...consequence(changed, soFar) }), next);
 }
+
+/** It returns the further changes that a change of these keys brings with it. @param {Consequence} consequence */
+export const addConsequence = (consequence) => consequences.push(consequence);
 
 /** @param {Settings} changes @param {object} [gesture] */
 export const update = (changes, gesture) => show(changedBy(changes), gesture);
@@ -127,7 +144,9 @@ export const after = (changes) => withoutDefaults(changedBy(changes));
 
 /** A change that follows from the last one, and so gets no entry of its own in the history. @param {Settings} changes */
 export function amend(changes) {
+  isAmendment = true;
   adopt(changedBy(changes));
+  isAmendment = false;
   record(false);
 }
 
@@ -140,6 +159,15 @@ export function reportOpened(answer) {
   if (switching) return void (switching.report = answer);
   for (const listener of openListeners) listener(answer);
   say("link", problems.length ? `Left out of the link: ${problems.join("; ")}` : "");
+}
+
+/** Have the server read this link, and go there. @param {string} query */
+export async function openLink(query) {
+  const answer = await askOrSay("link", "link", { link: query });
+  if (!answer) return;
+  open(answer.settings);
+  reportOpened(answer);
+  scrollTo(0, 0);
 }
 
 export function startView() {
@@ -156,14 +184,10 @@ export function startView() {
     else adopt(event.state.settings);
   });
   onClick("[data-set]", (target, event) => event.defaultPrevented || update(fromQuery(dataOf(target, "set"))));
-  onClick("a[data-open]", async (target, event) => {
+  onClick("a[data-open]", (target, event) => {
     if (wantsNewTab(event) || event.defaultPrevented) return;
     event.preventDefault();
-    const answer = await askOrSay("link", "link", { link: /** @type {HTMLAnchorElement} */ (target).search });
-    if (!answer) return;
-    open(answer.settings);
-    reportOpened(answer);
-    scrollTo(0, 0);
+    openLink(/** @type {HTMLAnchorElement} */ (target).search);
   });
 }
 

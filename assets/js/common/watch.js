@@ -14,10 +14,15 @@ export class Watch {
   static of = {};
   /** @type {Settings | null} */
   settings = null;
+  /** @type {Settings | null} those of the last picture, which stays while another is awaited or refused */
+  shown = null;
+  isCancelled = false;
+  onCancel = () => {};
+  /** Called after a failure has been told, so that whatever says that work is under way can stop saying so. */
+  onFailure = () => {};
   /** @type {{settings: Settings, seen?: number} | null} */
   #wanted = null;
   #polling = false;
-  #cancelled = false;
   #note = "";
   #timer = 0;
   #startedMs = 0;
@@ -33,8 +38,9 @@ export class Watch {
     this.onPicture = onPicture;
     document.getElementById(`${tool}-cancel`)?.addEventListener("click", () => {
       this.stop();
-      this.#cancelled = true;
-      this.#show(null, `Cancelled. ${this.#note}`);
+      this.isCancelled = true;
+      this.#show(null, `Cancelled. ${this.shown === this.settings ? this.#note : ""}`);
+      this.onCancel();
       byId(`${tool}-draw`).focus();
     });
   }
@@ -42,9 +48,8 @@ export class Watch {
   /** @param {Settings} settings */
   start(settings) {
     this.settings = settings;
-    [this.#cancelled, this.#next, this.#startedMs] = [false, null, performance.now()];
+    [this.isCancelled, this.#next, this.#startedMs] = [false, null, performance.now()];
     this.#wanted = { settings };
-    this.#note = "";
     say(this.tool);
     this.#show(0, "Starting…");
     if (this.#polling) this.#wake();
@@ -70,12 +75,24 @@ export class Watch {
     this.#show(null, "");
   }
 
+  /** Go back to the settings and the words of the last picture, without computing it again. */
+  keepShown() {
+    this.settings = this.shown;
+    this.#show(null, this.#note);
+  }
+
   /** The same points in another view. After Cancel, this computes nothing more. @param {Settings} settings */
   async redraw(settings) {
-    if (!this.#cancelled) return this.start(settings);
+    if (!this.isCancelled) return this.start(settings);
     this.settings = settings;
     const answer = await ask("peek", { tool: this.tool, settings });
-    if (answer.picture && this.settings === settings) this.onPicture(answer.picture);
+    if (answer.picture && this.settings === settings) this.#deliver(answer.picture, settings);
+  }
+
+  /** @param {T & {note?: string}} picture @param {Settings} settings */
+  #deliver(picture, settings) {
+    [this.#note, this.shown] = [picture.note ?? "", settings];
+    this.onPicture(picture);
   }
 
   // One request at a time, so that a late poll cannot restart what was just cancelled.
@@ -100,8 +117,7 @@ export class Watch {
         continue;
       }
       if (answer.picture) {
-        this.#note = answer.picture.note ?? "";
-        this.onPicture(answer.picture);
+        this.#deliver(answer.picture, asked.settings);
         asked.seen = answer.share;
       }
       const left = answer.secondsLeft === null ? "" : `, about ${answer.secondsLeft} s left`;
@@ -130,19 +146,22 @@ export class Watch {
   #fail({ error, isReason, remedy }) {
     const next = this.#next;
     this.#wanted = null;
-    this.#show(null, "");
+    this.#show(null, "", true);
     if (isReason && this.onNothing) this.onNothing(sentence(error), remedy);
-    else say(this.tool, sentence(error));
+    else {
+      say(this.tool, sentence(error));
+      if (!next) this.onFailure();
+    }
     if (next) this.start(next);
   }
 
   /** @param {number | null} share @param {string} status */
-  #show(share, status) {
+  #show(share, status, hasFailed = false) {
     const bar = document.getElementById(`${this.tool}-progress`);
     if (!(bar instanceof HTMLProgressElement)) return;
     bar.hidden = byId(`${this.tool}-cancel`).hidden = share === null;
     bar.value = share ?? 0;
-    bar.parentElement?.classList.toggle("cancelled", this.#cancelled);
+    bar.parentElement?.classList.toggle("cancelled", this.isCancelled || hasFailed);
     byId(`${this.tool}-status`).replaceChildren(...rich(status));
   }
 }

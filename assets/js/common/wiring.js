@@ -105,6 +105,22 @@ export function withoutNeuron(gone) {
   };
 }
 
+/**
+ * A wiring of the cell as it has been tuned: with its parameters and, if that was changed, its current.
+ * @param {Settings} wiring @param {Settings} tuned @returns {Settings}
+ */
+export function keepingTheCell(wiring, tuned = view.current()) {
+  const { cellKeys, areTuned } = setup.circuits;
+  const currents = tuned.i1 && !areTuned ? numbersUpTo(Number(wiring.neurons)).map((number) => [`i${number}`, tuned.i1]) : [];
+  return { ...wiring, ...view.pick(cellKeys, { ...setup.defaults, ...tuned }), ...Object.fromEntries(currents) };
+}
+
+/** The first circuit of this model, for a visitor who comes from this view. @param {Settings} tuned @returns {Settings} */
+export function openingCircuit(tuned) {
+  const { opening, areTuned } = setup.circuits;
+  return { ...(areTuned ? opening : keepingTheCell(opening, tuned)), ...view.pick(setup.model.alwaysStated, tuned) };
+}
+
 /** What must go with a switch between a lone neuron and the pair. @returns {Settings} */
 export function asPlain() {
   const starts = startsOfNeurons();

@@ -105,7 +105,7 @@ function onKey(event) {
   } else if (event.key === "Enter" || event.key === " ") press(part);
   else if (event.key === "Delete" || event.key === "Backspace") {
     choose(part);
-    remove();
+    if (!event.repeat) remove();
   } else return;
   event.preventDefault();
 }

@@ -2,6 +2,7 @@
 import { all, byId, dataOf, setAria, setup } from "../common/dom.js";
 import { later } from "../common/lifetime.js";
 import * as view from "../common/view.js";
+import { keepingTheCell } from "../common/wiring.js";
 import { startBands } from "./controls-bands.js";
 
 const KEYS_APART_MS = 800; // key presses closer than this are one step in the history
@@ -78,19 +79,27 @@ function bindKeySlider(slider) {
 
 /** @param {HTMLElement} button */
 function bindPreset(button) {
-  const preset = JSON.parse(dataOf(button, "settings"));
-  button.onclick = () => view.update(preset);
+  const stated = JSON.parse(dataOf(button, "settings"));
+  const settings = () => ("onlyWires" in button.dataset ? keepingTheCell(stated) : stated);
+  button.onclick = () => view.update(settings());
   view.subscribe(setup.keys.scenario, () => {
+    const preset = settings();
     setAria(button, "pressed", setup.keys.scenario.every((key) => preset[key] === view.get(key)));
   });
 }
 
-/** In a lesson, only the controls for these keys show until the student asks for all. @param {string[]} keys */
+/** In a lesson, only the controls and readings with these names show until the student asks for all. @param {string[]} keys */
 export function singleOut(keys) {
   for (const slider of all("[data-slider]")) slider.classList.toggle("asked-for", keys.includes(dataOf(slider, "slider")));
   const [pulses, more] = [byId("pulses"), byId("more")];
   if (keys.includes("pulses") === more.contains(pulses)) (keys.includes("pulses") ? byId("bands-key") : byId("carry-on")).after(pulses);
+  // A model whose currents are not among its first sliders has them under More settings, unless they are needed.
+  for (const currents of all("#currents")) {
+    const isNeeded = view.get("page") === "circuits" || keys.some((key) => /^i\d$/.test(key));
+    if (isNeeded === more.contains(currents)) isNeeded ? byId("editor").after(currents) : byId("folded-currents").append(currents);
+  }
   const hasControls = keys.some((key) => key === "pulses" || key in setup.stops);
+  for (const cell of all("[data-reading]")) cell.parentElement?.classList.toggle("asked-for", keys.includes(dataOf(cell, "reading")));
   byId("explorer").dataset.uses = [...keys, ...(hasControls ? ["controls"] : [])].join(" ");
 }
 

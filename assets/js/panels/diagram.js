@@ -37,9 +37,8 @@ function startSuggesting(diagram) {
 }
 
 export function startDiagram() {
-  const diagram = new DrawnPicture("diagram", { keys: [...setup.keys.diagram, "follow", "orbit_ms"], viewKeys: ["show", "seeds"] });
-  // A followed diagram opens on its branch, so a double-click goes on to all the runs.
-  view.subscribe(["diagram"], () => (diagram.plot.config = view.fromQuery(view.get("diagram")).follow ? { doubleClick: "reset+autosize" } : {}));
+  const hidesMarks = () => Boolean(view.fromQuery(view.get("diagram")).follow); // it then opens on its branch
+  const diagram = new DrawnPicture("diagram", { keys: [...setup.keys.diagram, "follow", "orbit_ms"], viewKeys: ["show", "seeds"], hidesMarks });
   startRefining(diagram);
   startSuggesting(diagram);
   onClick("#diagram-lone", (button) => {

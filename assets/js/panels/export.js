@@ -1,6 +1,8 @@
 // Saves a picture at a chosen size and type, whatever the window's, with the stamp that lets it be opened again.
 import { all, byId, dataOf, element, onClick, openDialog, saveFile, say } from "../common/dom.js";
+import { zoomed } from "../common/figures.js";
 import { unlessEnded } from "../common/lifetime.js";
+import { stampWithZoom } from "../common/plot-zoom.js";
 import { plot } from "../common/plots.js";
 import * as view from "../common/view.js";
 import { pngOf } from "./export-png.js";
@@ -18,8 +20,9 @@ async function preview() {
   const [widthMm, aspect, points] = ["widthMm", "aspect", "points"].map((name) => Number(dataOf(chosenSize(), name)));
   const font = byId("export-font", HTMLSelectElement).value;
   const withValues = byId("export-values", HTMLInputElement).checked;
-  stamp = plots[0].saved?.stamp ?? "";
-  const started = (drawing = svgOf(plots, { widthMm, aspect, points, font, withValues, mayGrow: chosenSize().value !== "slide", stamp }));
+  const figures = plots.flatMap(({ saved, zoom }) => (saved ? zoomed(saved.figure, zoom) : []));
+  stamp = stampWithZoom(plots[0].saved?.stamp ?? "", plots.map(({ frame }) => frame.id));
+  const started = (drawing = svgOf(figures, { widthMm, aspect, points, font, withValues, mayGrow: chosenSize().value !== "slide", stamp }));
   const image = element("img", { src: URL.createObjectURL(await unlessEnded(started)), alt: "" });
   image.onload = () => URL.revokeObjectURL(image.src);
   if (started === drawing) byId("export-preview").replaceChildren(image);

@@ -1,14 +1,15 @@
 // Ticks a step's tasks as they are done, whether by hand or by Do it for me.
 import { all, byId, setup } from "../common/dom.js";
-import { live } from "../common/runs.js";
 import * as view from "../common/view.js";
 import { isExponentShown } from "./live-exponent.js";
+import { rhythmNames } from "./live-naming.js";
 import { shownTool } from "./tools.js";
 
 const NEAR_STOPS = 5; // a thumb cannot hit one stop of a slider
 
-/** @param {string} key @param {string} wanted */
-function isReached(key, wanted) {
+/** @param {string} key @param {string} wanted @param {Range2} [range] */
+function isReached(key, wanted, range) {
+  if (range && Number(view.get(key)) >= range[0] && Number(view.get(key)) <= range[1]) return true;
   if (key === "tool") return shownTool() === wanted;
   if (key === "beside") return true;
   if (setup.keys.nested.includes(key)) return Boolean(view.get(key)) === Boolean(wanted);
@@ -17,11 +18,9 @@ function isReached(key, wanted) {
 }
 
 /** Its settings are there or near, and they give what the lesson promises. @param {LessonMove} move */
-function isMade({ set, regime, measures }) {
-  const entries = Object.entries(set);
-  if (!entries.every(([key, text]) => isReached(key, text)) || (measures && !isExponentShown())) return false;
-  const isExact = entries.every(([key, text]) => !(key in setup.stops) || view.get(key) === text);
-  return isExact || Boolean(live.answer?.summary.toLowerCase().startsWith(regime));
+function isMade({ set, ranges, regime, measures }) {
+  const isThere = Object.entries(set).every(([key, text]) => isReached(key, text, ranges[key]));
+  return isThere && (!measures || isExponentShown()) && rhythmNames().includes(regime);
 }
 
 /** @param {LessonStep} step */

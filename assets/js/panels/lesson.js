@@ -2,27 +2,24 @@
 import { all, around, byId, dataOf, element, onClick, rich, setAria, setText, sleep, wantsNewTab } from "../common/dom.js";
 import { later, listen } from "../common/lifetime.js";
 import { showTitle } from "../common/pages.js";
+import { LESSON } from "../common/places.js";
 import { live } from "../common/runs.js";
 import { ask } from "../common/server.js";
 import * as view from "../common/view.js";
+import { workspace } from "../common/workspace.js";
 import { singleOut } from "./controls.js";
 import { tickTasks } from "./lesson-ticks.js";
 import { measureExponent, onExponent } from "./live-exponent.js";
+import { onNamed } from "./live-naming.js";
 import { player } from "./play.js";
 
 /** @type {Record<string, number>} a clicker sends the page keys, or the arrows */
 const TURNS = { PageDown: 1, PageUp: -1, ArrowRight: 1, ArrowLeft: -1 };
 /** @type {Record<string, number>} these scroll, unless presenting */
 const PRESENTER_TURNS = { ArrowDown: 1, ArrowUp: -1 };
-const PLACES = [
-  ["Explore: all four sliders", "?page=explore"],
-  ["Circuits: wire your own", "?page=circuits"],
-  ["Paper: the figures behind this", "?page=paper"],
-];
+const OWN_PLACES = { explore: "Explore: all four sliders", circuits: "Circuits: wire your own" };
 /** @type {Lesson | null} */
 let lesson = null;
-/** @type {Settings | null} the view as the student left it for another page */
-let left = null;
 let [shown, visit, moves, wantsFocus] = ["", 0, Promise.resolve(), false];
 
 const isOpen = () => view.get("page") === "lesson";
@@ -34,6 +31,7 @@ function pointAt(link, to) {
   const step = steps()[to - 1];
   link.dataset.step = String(to);
   delete link.dataset.open;
+  delete link.dataset.go;
   link.setAttribute("href", step ? `?${view.toQuery(step.settings)}` : "?");
   setAria(link, "disabled", !step);
   return link;
@@ -51,16 +49,19 @@ function showFrame(open) {
 /** After the last step, Next leads to the lesson that follows, or else to the laboratory. @param {Lesson} open */
 function showWaysOn(open) {
   const [isLast, next] = [number() >= open.steps.length, byId("lesson-next")];
-  const ways = [...open.others.map(({ title, link }) => [`Lesson: ${title}`, link]), ...PLACES];
-  const items = ways.map(([title, href]) => element("li", {}, element("a", { href, "data-open": "" }, ...rich(title))));
+  const items = [
+    ...open.others.map(({ title, link }) => element("a", { href: link, "data-open": "" }, ...rich(`Lesson: ${title}`))),
+    ...Object.entries(OWN_PLACES).map(([page, title]) => element("a", { href: `?page=${page}`, "data-go": page }, title)),
+    element("a", { href: "?page=paper", "data-open": "" }, "Paper: the figures behind this"),
+  ].map((link) => element("li", {}, link));
   byId("lesson-others").replaceChildren(element("h3", {}, "Where to go next"), element("ul", {}, ...items));
   byId("lesson-others").hidden = !isLast;
   const following = open.others.find(({ name }) => name.toLowerCase() === open.next?.toLowerCase());
   setText(next, !isLast ? "Next" : following ? "Next lesson" : "Explore");
   if (!isLast) return;
   delete next.dataset.step;
-  next.dataset.open = "";
-  next.setAttribute("href", following?.link ?? PLACES[0][1]);
+  Object.assign(next.dataset, following ? { open: "" } : { go: "explore" });
+  next.setAttribute("href", following?.link ?? "?page=explore");
   setAria(next, "disabled", false);
 }
 
@@ -134,7 +135,7 @@ function makeMove(button) {
   moves = moves.then(async () => {
     setText(button, "Do it for me");
     if (during !== visit) return;
-    view.update(move.set);
+    view.update(move.whole);
     if (move.measures) measureExponent();
     await player.played(move.waitMs);
   });
@@ -151,30 +152,40 @@ function turnByKey(event) {
   turnTo(number() + turn);
 }
 
+/** On a phone a step then has only what it needs. Settings and Enlarge each bring a layout of their own. */
+function showStepOnly() {
+  const { classList } = byId("explorer");
+  classList.toggle("step-only", isOpen() && !classList.contains("unfolded") && !document.body.dataset.enlarged);
+}
+
 export function startLesson() {
-  view.subscribe(["page", "lesson", "step"], (_, before) => {
-    if (before.page === "lesson" && !isOpen()) left = before;
+  view.subscribe(["page", "lesson", "step"], () => {
+    const left = workspace.places[LESSON];
     const place = new URLSearchParams({ page: "lesson", ...view.pick(["lesson", "step"], left ?? view.current()) });
     for (const link of all("[data-resume]")) link.setAttribute("href", `?${place}`);
     for (const offer of all("#lesson-offer")) setText(offer, left ? "Back to the lesson" : "Start the lesson");
     wantsFocus ||= isOpen() && Boolean(live.answer); // not as the page opens, which may be inside another
     follow();
   });
-  live.onAnswer(tickSoon);
+  onNamed(tickSoon);
   view.subscribe(view.everyKey, tickSoon);
   onExponent(tickSoon);
   byId("lesson-step").addEventListener("toggle", tickSoon, { capture: true });
   onClick("[data-resume]", (_, event) => {
-    if (wantsNewTab(event) || !(left || isOpen())) return;
+    if (wantsNewTab(event) || !workspace.places[LESSON]) return;
     event.preventDefault();
-    if (left && !isOpen()) view.open(left);
+    view.open(workspace.places[LESSON]);
   });
   onClick("#side [data-step]", (link, event) => {
     if (wantsNewTab(event)) return;
     event.preventDefault();
     turnTo(Number(dataOf(link, "step")));
   });
-  onClick("#all-settings", (button) => setAria(button, "pressed", byId("explorer").classList.toggle("unfolded")));
+  onClick("#all-settings", (button) => {
+    setAria(button, "pressed", byId("explorer").classList.toggle("unfolded"));
+    showStepOnly();
+  });
+  view.subscribe(["page", "enlarge"], showStepOnly);
   onClick("[data-move]", makeMove);
   listen(document, "keydown", turnByKey);
 }

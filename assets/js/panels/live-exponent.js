@@ -32,6 +32,7 @@ export function startExponent() {
     show(text, "", note);
     for (const listener of listeners) listener();
   });
+  watch.onFailure = () => show("", "Is it chaotic?");
   byId("exponent-draw").onclick = measureExponent;
   live.onAnswer(() => {
     if (JSON.stringify(live.scenario()) === measured) return;

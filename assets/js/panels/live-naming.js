@@ -10,15 +10,26 @@ const checked = new Map();
 /** @type {Watch<Naming>} */
 let watch;
 let asked = "";
+/** @type {(() => void)[]} */
+const listeners = [];
+/** @type {string[]} */
+let shownNames = [];
+
+/** The names of the rhythm that the sentence on screen is about. */
+export const rhythmNames = () => shownNames;
+/** @param {() => void} listener */
+export const onNamed = (listener) => listeners.push(listener);
 
 /** @param {Naming} naming */
-function write({ summary, readings }) {
+function write({ summary, readings, names }) {
+  shownNames = names;
   setText(byId("regime"), summary);
   for (const cell of all("[data-reading]")) {
     const text = readings[dataOf(cell, "reading")];
     setText(cell, text ?? "");
     if ("optional" in cell.dataset && cell.parentElement) cell.parentElement.hidden = !text;
   }
+  for (const listener of listeners) listener();
 }
 
 /** @param {LiveAnswer} answer */
@@ -34,10 +45,15 @@ export function showNaming(answer) {
   if (further && !known) watch.startAfter(further.settings, AFTER_MS);
 }
 
+/** @param {Naming} naming */
+function showChecked(naming) {
+  checked.set(asked, naming);
+  if (checked.size > REMEMBERED) checked.delete([...checked.keys()][0]);
+  if (live.answer) showNaming(live.answer);
+}
+
 export function startNaming() {
-  watch = new Watch("lasting", (/** @type {Naming} */ naming) => {
-    checked.set(asked, naming);
-    if (checked.size > REMEMBERED) checked.delete([...checked.keys()][0]);
-    if (live.answer) showNaming(live.answer);
-  });
+  watch = new Watch("lasting", showChecked);
+  watch.onFailure = () => live.answer && showChecked(live.answer); // the run's own sentence says how sure it is
+  live.onFailure((reason) => live.answer || write({ summary: `No result. ${reason}`, readings: {}, names: [] }));
 }

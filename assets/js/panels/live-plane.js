@@ -9,11 +9,12 @@ const DIGITS = 3; // a pixel holds no more
 export function startPlane() {
   const plane = plot("plane");
   plane.sketches = true;
-  plane.frame.addEventListener("click", ({ clientX, clientY }) => {
+  plane.frame.addEventListener("click", async ({ clientX, clientY }) => {
     const [axes, { left, top }] = [plane.axes(), plane.frame.getBoundingClientRect()];
     const pixels = [clientX - left, clientY - top];
     if (!live.answer || !axes?.every(({ from, length }, k) => pixels[k] >= from && pixels[k] <= from + length)) return;
     const [v, slow] = axes.map((axis, k) => Number(axis.value(pixels[k]).toPrecision(DIGITS)));
+    if (!(await plane.isSingleClick())) return;
     const [first, ...others] = live.answer.start;
     view.update({ initial: [v, setup.model.slowIsAShare ? Math.min(Math.max(slow, 0), 1) : slow, ...first.slice(2), ...others.flat()].join(",") });
   });

@@ -1,6 +1,7 @@
 // The live view: the sentence, the numbers, the traces and the curve of the newest run.
 import { byId, isPressed, rich, setAria, setup } from "../common/dom.js";
 import { showMeaning } from "../common/panes.js";
+import { keepZoomInLink } from "../common/plot-zoom.js";
 import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
 import * as view from "../common/view.js";
@@ -8,7 +9,7 @@ import { Watch } from "../common/watch.js";
 import { startAhead } from "./live-ahead.js";
 import { startExponent } from "./live-exponent.js";
 import { showNaming, startNaming } from "./live-naming.js";
-import { withPinned } from "./live-pin.js";
+import { pinnedUnder, startPin, withPinned } from "./live-pin.js";
 import { startPlane } from "./live-plane.js";
 import { startZoom } from "./live-zoom.js";
 import { player } from "./play.js";
@@ -16,12 +17,11 @@ import { player } from "./play.js";
 const ALONE_AFTER_MS = 250; // so that a drag asks once
 const ON_ORBIT = "The traces are held on it. Play lets go, and an unstable orbit is soon left.";
 const ALONE_KEYS = setup.keys.scenario.filter((key) => !["g", "initial", "pulses", "duration", "synapses", "gaps", "noise_seed", "signal_start"].includes(key));
-/** @type {LiveAnswer["figures"] | null} */
-let pinned = null;
 let alone = "";
 
 /** @param {LiveAnswer} answer */
 function draw({ figures, stamp }) {
+  const pinned = pinnedUnder(figures.voltage);
   const traces = pinned ? withPinned(figures.voltage, pinned.voltage) : withPinned(figures.voltage, figures.unkicked, "Without the pulse");
   plot("voltage").show(live.override?.traces(figures.voltage) ?? traces, stamp, traces);
   if (figures.lissajous) plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
@@ -52,6 +52,7 @@ function startAlone() {
     byId("reason").classList.remove("stale");
     showReason();
   });
+  watch.onFailure = () => watch.onPicture({ text: "" });
   view.subscribe(ALONE_KEYS, () => {
     watch.stop();
     if (view.get("neurons") === "1" || setup.model.hasOwnSynapses) return watch.onPicture({ text: "" });
@@ -61,8 +62,9 @@ function startAlone() {
 }
 
 export function startLive() {
-  const [pin, cycle] = [byId("pin"), byId("cycle")];
+  const cycle = byId("cycle");
   plot("voltage").sketches = plot("lissajous").sketches = true;
+  for (const id of ["lissajous", "gait", "returns", ...(setup.model.hasPlane ? ["plane"] : [])]) keepZoomInLink(id, [...setup.keys.scenario, "h_scale"]);
   startNaming();
   live.onAnswer(show);
   startAhead();
@@ -70,12 +72,7 @@ export function startLive() {
   startExponent();
   startAlone();
   if (setup.model.hasPlane) startPlane();
-  pin.onclick = () => {
-    if (!live.answer) return;
-    pinned = isPressed(pin) ? null : live.answer.figures;
-    setAria(pin, "pressed", Boolean(pinned));
-    draw(live.answer);
-  };
+  startPin(() => live.answer && draw(live.answer));
   cycle.onclick = () => {
     const running = player.runningState(); // which may hold a rhythm that the sliders' start does not reach
     player.stop();

@@ -2,9 +2,11 @@
 import { byId, closeDialogs, element, say, sentence, setup } from "../common/dom.js";
 import { later, listen } from "../common/lifetime.js";
 import { ask, sender } from "../common/server.js";
-import { switchTo } from "../common/switching.js";
+import { pendingSwitch, switchTo } from "../common/switching.js";
 import * as view from "../common/view.js";
+import { workspace } from "../common/workspace.js";
 import { sayCompiling } from "./own-model.js";
+import { fileOf } from "./shelf.js";
 
 const HEAD_BYTES = 100_000; // an export's stamp is near its start
 const HEAD_WITH_A_MODEL_BYTES = 400_000; // whose text is in the stamp
@@ -40,13 +42,28 @@ async function partToOpen(file) {
     const bytes = new Uint8Array(await file.slice(0, BYTES_A_LETTER_IN_NPZ * HEAD_WITH_A_MODEL_BYTES).arrayBuffer());
     return headOf(new Blob([bytes.filter(Boolean)]));
   }
-  return /\.png$/i.test(file.name) ? headOf(file) : file;
+  return /\.(png|pdf)$/i.test(file.name) ? headOf(file) : file;
 }
 
-/** Whether the address is of a model that the server lacked, and this is its file. @param {string | undefined} name */
-function isAwaited(name) {
-  const linked = new URLSearchParams(location.search).get("model") ?? "";
-  return linked.includes(":") && !setup.model.name.includes(":") && linked.split(":").at(-1) === name?.split(":").at(-1);
+/** The model of a link that could not be opened, since the server lacked its file. */
+const awaitedModel = () => view.fromQuery(workspace.awaitedLink).model ?? "";
+
+/** @param {string} model takes the place of the link's own */
+function openAwaitedLink(model) {
+  const query = new URLSearchParams(workspace.awaitedLink);
+  query.set("model", model);
+  workspace.awaitedLink = "";
+  switchTo(`?${query}`);
+}
+
+/** For a file that is not the one that the link was made with. @param {string} model */
+function offerOfTheLink(model) {
+  const offer = element("button", { class: "primary" }, "Use the link’s settings");
+  offer.onclick = () => {
+    say("file");
+    openAwaitedLink(model);
+  };
+  return offer;
 }
 
 /** @param {File} file @param {Record<string, string>} how */
@@ -60,24 +77,39 @@ async function sent(file, how) {
 
 /** @param {File} file @param {Record<string, string>} how */
 async function openFile(file, how = {}) {
-  const [mine, isOde] = [(latest = {}), /\.ode$/i.test(file.name)];
+  const [mine, isOde] = [(latest = {}), /\.ode(\.txt)?$/i.test(file.name)];
   closeDialogs();
   say("file");
   const timer = later(() => mine === latest && (isOde ? sayCompiling(file.name) : say("file", `Opening ${file.name}…`, { waiting: true })), SLOW_MS);
   const answer = await sent(file, how);
   clearTimeout(timer);
   if (mine !== latest) return;
+  say("file");
   if (answer.error) {
     const offer = element("button", { class: "primary" }, "Open it as a model");
     offer.onclick = () => openFile(file, { as: "model" });
     return say("file", `${file.name} was not opened. ${sentence(answer.error)}`, answer.mayBeAModel ? { offer } : {});
   }
-  if (isOde && isAwaited(answer.settings.model)) switchTo(location.search, true);
+  const { model = "" } = answer.settings;
+  const [linked, opened] = [fileOf(awaitedModel()), fileOf(model)];
+  const isLinkedFile = Boolean(linked) && linked?.digest === opened?.digest;
+  const sentences = [`Opened ${file.name}.`, ...answer.notes.map(sentence)];
+  if (isLinkedFile && answer.isBareModel) openAwaitedLink(awaitedModel());
   else {
     view.open(answer.settings);
     view.reportOpened(answer);
   }
-  say("file", [`Opened ${file.name}.`, ...answer.notes.map(sentence)].join(" "), { passing: !answer.notes.length });
+  const isOffered = Boolean(workspace.awaitedLink && opened);
+  if (isOffered && !isLinkedFile) sentences.push(`Its text differs from the ${linked?.stem}.ode that the link was made with, so the link’s settings may give other results.`);
+  // The offer must be made by the scripts of the page that is about to come.
+  workspace.fileMessage = { text: sentences.join(" "), isBrief: sentences.length === 1 && !isOffered, linkFor: isOffered ? model : "" };
+  if (!pendingSwitch()) sayOfTheFile();
+}
+
+function sayOfTheFile() {
+  const { text = "", isBrief = true, linkFor = "" } = workspace.fileMessage ?? {};
+  workspace.fileMessage = undefined;
+  if (text) say("file", text, linkFor ? { offer: offerOfTheLink(linkFor) } : { passing: isBrief });
 }
 
 function startDropping() {
@@ -105,4 +137,6 @@ export function startOpening() {
     if (file) await openFile(file);
   };
   startDropping();
+  sayOfTheFile();
+  if (fileOf(view.fromQuery(location.search).model ?? "") && !fileOf(setup.model.name)) workspace.awaitedLink = location.search;
 }

@@ -1,18 +1,10 @@
-// The choice of a model and, for one from a file, the wait while it is compiled and its voltage and current.
-import { all, byId, closeDialogs, dataOf, onClick, openDialog, say, sentence, setup, wantsNewTab } from "../common/dom.js";
+// For a model from a file: the wait while it is compiled, and the choice of its voltage and current.
+import { all, byId, closeDialogs, dataOf, onClick, openDialog, say, sentence, setup } from "../common/dom.js";
 import { ask } from "../common/server.js";
 import * as view from "../common/view.js";
 
 /** @param {string} what */
 export const sayCompiling = (what, topic = "file") => say(topic, `Compiling ${what} and trying it out, the first time only.`, { waiting: true });
-
-/** @param {HTMLElement} link @param {MouseEvent} event */
-function choose(link, event) {
-  if (wantsNewTab(event)) return;
-  event.preventDefault();
-  view.open(view.fromQuery(/** @type {HTMLAnchorElement} */ (link).search));
-  if (link.matches("[data-model-file][aria-current=false]")) sayCompiling(link.textContent ?? "", "switch");
-}
 
 /** @param {string} voltage @param {string} current empty for a guess */
 async function changeRoles(voltage, current) {
@@ -41,6 +33,5 @@ function startRoles() {
 export function startOwnModel() {
   const hasRoles = document.getElementById("roles-apply") !== null;
   document.body.classList.toggle("from-a-file", hasRoles);
-  onClick(".shelf a", choose);
   if (hasRoles) startRoles();
 }

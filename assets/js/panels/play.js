@@ -13,7 +13,7 @@ const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * (se
 const LEAD_IN_MS = 1000;
 const RESTARTING = ["initial", "neurons", "pulses", "signal_start"];
 
-/** @typedef {Playback & {asked: object | null, wallMs: number, playedMs: number, leadIn: Settings | null}} Run */
+/** @typedef {Playback & {asked: object | null, wallMs: number, playedMs: number, leadIn: Settings | null, hasDeparted: boolean}} Run it `hasDeparted` once a pulse or a slider has acted on it */
 /** @type {Run | null} */
 let run = null;
 let [playing, frameRequest] = [false, 0];
@@ -23,7 +23,9 @@ export const player = {
   rule: "",
   stop,
   /** The settings that carry on from where Play has got to; none if it retraces the sliders' own run. */
-  runningState: () => (run && player.rule !== "restart" ? onward(run) : {}),
+  runningState: () => (run && (player.rule !== "restart" || run.hasDeparted) ? onward(run) : {}),
+  /** What the view needs to give the rhythm that is playing: nothing, unless a pulse or a slider has acted on it. @returns {Settings} */
+  departure: () => (run?.hasDeparted ? { ...live.override?.settings, zoom: view.get("zoom") } : {}),
   /** Resolves after this much more play, or when it stops. @param {number} ms */
   async played(ms) {
     const [watched, untilMs] = [run, (run?.playedMs ?? 0) + ms];
@@ -111,7 +113,7 @@ function begin(leadIn = null, windowMs = usualWindowMs()) {
     const [neuron, startMs, lengthMs, amplitude] = pulse.map(Number);
     return { neuron, startMs, lengthMs, amplitude };
   });
-  run = { chunks: [], pulses, nowMs: 0, windowMs, asked: null, wallMs: 0, playedMs: 0, leadIn };
+  run = { chunks: [], pulses, nowMs: 0, windowMs, asked: null, wallMs: 0, playedMs: 0, leadIn, hasDeparted: Boolean(leadIn) };
   say("play");
   lookAhead(run);
   live.request();
@@ -145,7 +147,7 @@ function givePulse(neuron, button) {
   const of = run ?? begin();
   setPlaying(true);
   dropAhead(of, 40);
-  of.asked = null;
+  Object.assign(of, { asked: null, hasDeparted: true });
   const startMs = frontier(of).endMs;
   // A second press takes over from the first instead of adding to it.
   for (const other of of.pulses) {
@@ -171,6 +173,7 @@ function followView(changed, before) {
     if (!playing) return stop();
     begin(null, hasNewStart ? usualWindowMs() : run.windowMs);
   } else {
+    run.hasDeparted ||= hasNewScenario;
     dropAhead(run, 120);
     lookAhead(run);
   }

@@ -6,9 +6,24 @@ import { live } from "../common/runs.js";
 import { askOrSay } from "../common/server.js";
 import * as view from "../common/view.js";
 import { Watch } from "../common/watch.js";
+import { isPinned } from "./live-pin.js";
+import { player } from "./play.js";
 import { startFormerFloor } from "./share-former-floor.js";
 
 const FRAME_HEIGHT_PX = "640";
+const START_DIGITS = 6;
+
+/** The changes that make the view what is on the screen. A start with all its digits would make a QR code too dense to scan. @returns {Settings} */
+function asOnScreen() {
+  const { initial, ...others } = player.departure();
+  return initial ? { ...others, initial: initial.replace(/[^,]{9,}/g, (number) => String(Number(Number(number).toPrecision(START_DIGITS)))) } : others;
+}
+
+/** Where a link differs from what its sender may expect. */
+function remarksOnTheLink() {
+  const remarks = [player.departure().initial && "It starts from where Play has got to.", isPinned() && "It leaves out the pinned run."];
+  return remarks.filter(Boolean).join(" ");
+}
 
 /** Whether the browser did. @param {string} text */
 async function copy(text) {
@@ -28,9 +43,9 @@ async function copy(text) {
 
 async function copyLink() {
   view.settleAddress();
-  const copied = await copy(view.link());
-  const frame = { src: view.link({ embed: "1" }), title: document.title, width: "100%", height: FRAME_HEIGHT_PX, style: "border: 0" };
-  setText(byId("link-outcome"), copied ? "Link copied." : "The browser would not copy. The link is in the address bar.");
+  const copied = await copy(view.link(asOnScreen()));
+  const frame = { src: view.link({ ...asOnScreen(), embed: "1" }), title: document.title, width: "100%", height: FRAME_HEIGHT_PX, style: "border: 0" };
+  setText(byId("link-outcome"), copied ? `Link copied. ${remarksOnTheLink()}`.trim() : `The browser would not copy this link: ${view.link(asOnScreen())}`);
   setText(byId("embed-code"), element("iframe", frame).outerHTML);
   byId("link-note").hidden = false;
 }
@@ -41,11 +56,11 @@ async function copyEmbedCode() {
 }
 
 async function showQrCode() {
-  const answer = await askOrSay("share", "qr", { link: view.link() });
+  const answer = await askOrSay("share", "qr", { link: view.link(asOnScreen()) });
   if (!answer) return;
   byId("qr-image").replaceChildren(element("img", { src: answer.image, alt: "QR code of the link below" }));
   setText(byId("qr-link"), answer.link);
-  setText(byId("qr-note"), answer.note);
+  setText(byId("qr-note"), `${answer.note} ${remarksOnTheLink()}`.trim());
   openDialog("qr");
 }
 
@@ -57,11 +72,11 @@ async function download(name) {
   const [kind, table, tool] = name.split(".").reverse();
   const drawn = Watch.of[tool];
   const answer = drawn
-    ? await askOrSay("share", "table", { tool, settings: drawn.settings, table, kind })
-    : await askOrSay("share", "download", { settings: view.current(), table, kind, stepMs: byId("even-step", HTMLInputElement).value });
+    ? await askOrSay("share", "table", { tool, settings: drawn.shown, table, kind })
+    : await askOrSay("share", "download", { settings: view.after(asOnScreen()), table, kind, stepMs: byId("even-step", HTMLInputElement).value });
   if (!answer) return closeDialogs(); // which would hide the message
-  const isFigure = kind === "html" && view.get("page") === "paper";
-  const stem = isFigure ? `hco-fig${view.get("figure")}` : fileName(table, drawn ? plot(tool).figure : live.answer?.figures.voltage);
+  const ofThePaper = `hco-fig${view.get("figure")}${tool === "paper" ? table : ""}`;
+  const stem = view.get("page") === "paper" ? ofThePaper : fileName(table, drawn ? plot(tool).figure : live.answer?.figures.voltage);
   saveFile(answer.file, `${stem}.${kind}`);
   if (!answer.caution) return;
   closeDialogs();

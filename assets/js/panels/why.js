@@ -3,6 +3,7 @@ import { bindText } from "../common/bindings.js";
 import { byId, rich, setup } from "../common/dom.js";
 import { refuse, showMeaning } from "../common/panes.js";
 import { DrawnPicture } from "../common/picture.js";
+import { keepZoomInLink } from "../common/plot-zoom.js";
 import { plot } from "../common/plots.js";
 import { live } from "../common/runs.js";
 import * as view from "../common/view.js";
@@ -26,6 +27,8 @@ class FollowingPicture {
     this.restMs = restMs;
     /** @type {Watch<Picture>} */
     this.watch = new Watch(tool, (picture) => this.#show(picture), (reason) => this.#show(null, reason));
+    this.watch.onFailure = () => this.#show(null, "It could not be computed for these settings.");
+    keepZoomInLink(tool, [...setup.keys.scenario, ...keys]);
     const follow = () => queueMicrotask(() => this.#follow()); // after Play has reacted to the same change
     view.subscribe([...setup.keys.scenario, ...keys], follow);
     onToolShown(follow);
