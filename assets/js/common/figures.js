@@ -3,6 +3,7 @@ const TYPE_PX = 12;
 const LETTER_WIDTH = 0.6; // in ems, on the wide side
 const LEAST_ROW_PX = 56;
 const LEAST_LABELLED_ROW_PX = 36; // for a label of two lines, and more than one tick
+const TICK_ROOM_PX = 60;
 const LEGEND_PX = 28;
 const ROOM_FOR_A_LEGEND_PX = { width: 480, height: 200 };
 const LEAST_HEIGHT_FOR_A_LONG_LEGEND_PX = 215;
@@ -94,6 +95,8 @@ function fitRows({ data, layout }, { width, height, zoom, complete }) {
   const rows = every.filter((name) => !leftOut.includes(name));
   for (const name of leftOut) delete layout[axisKey(name)];
   layout.xaxis.anchor = rows.at(-1);
+  // Plotly spaces its ticks for small type, and would tilt larger ones over the axis's title.
+  if (complete && zoom > 1) layout.xaxis.nticks = Math.max(Math.floor((width - layout.margin.l) / (TICK_ROOM_PX * zoom)), 3);
 
   const weights = rows.map((name) => layout[axisKey(name)].domain[1] - layout[axisKey(name)].domain[0]);
   const gap = Math.min((0.9 * TYPE_PX * zoom) / innerPx, 0.1, voltageRows > 2 ? 0.15 / rows.length : 1);

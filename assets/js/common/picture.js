@@ -46,7 +46,7 @@ export class DrawnPicture {
     this.pane = /** @type {HTMLElement} */ (this.plot.frame.parentElement);
     /** @type {Watch<Picture>} */
     this.watch = new Watch(tool, (picture) => this.#show(picture), (reason, remedy) => this.#clear(reason, remedy));
-    this.watch.onCancel = () => this.picture && this.#show(this.picture);
+    this.watch.onCancel = () => (this.picture && this.watch.shown === this.watch.settings ? this.#show(this.picture) : this.#returnToShown());
     this.watch.onFailure = () => this.#returnToShown();
     keepZoomInLink(tool, [tool, ...viewKeys], hidesMarks);
     byId(`${tool}-draw`).onclick = () => this.draw();
@@ -105,7 +105,7 @@ export class DrawnPicture {
     this.#showStaleness();
   }
 
-  /** After a refusal the former picture stays. So the view, which is what gets saved and shared, goes back to it. */
+  /** If no new picture has come, the former one stays. So the view, which is what gets saved and shared, goes back to it. */
   #returnToShown() {
     if (!this.picture) return this.plot.frame.classList.remove("wanted");
     this.#isReturning = true;

@@ -47,7 +47,7 @@ function homeOf(now, isOnSamePage) {
 function keep(changed) {
   const [now, { home: left, work: from, returningTo }] = [view.stated(), workspace];
   const place = homeOf(now, !changed.includes("page"));
-  Object.assign(workspace, { home: place, returningTo: "" });
+  Object.assign(workspace, { home: place, returningTo: "" }, place !== returningTo && { headingFor: "" });
   if (!place) return;
   const was = workspace.places[place];
   workspace.places[place] = { ...now, page: place.split(" ")[0] };
