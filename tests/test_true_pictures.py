@@ -81,6 +81,15 @@ def test_a_cell_whose_handover_has_not_come_is_not_said_to_take_no_turns(engine)
     assert {2, 4} <= seen
 
 
+def test_a_snapshot_keeps_its_points_while_the_map_goes_on(engine):
+    progresses = progress_of("map", RELEASE | {"colour": "handover"}, engine)
+    study = next(progress.result for progress in progresses if progress.result.unmeasured)
+    snapshot = study.snapshot()
+    count = len(snapshot.measured.finished)
+    finish(progresses)
+    assert len(snapshot.measured.finished) == count < len(study.measured.finished)
+
+
 @pytest.mark.slow
 def test_the_first_diagram_of_a_current_draws_what_lasts_and_has_mostly_settled(engine):
     settings = {"param": "i1", "start": -0.5, "stop": 5.0}

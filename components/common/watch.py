@@ -21,6 +21,7 @@ from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, model_of
 from hco_core.plots.style import Figure, meta_of
 from hco_core.reports.pictures import PICTURES
+from hco_core.sweeps.study import Study
 
 _FIRST_LOOK_S = 0.12  # most cached jobs end within this, and need no second poll
 # Between polls, or they would take the time that the jobs need. It grows with the job's age.
@@ -60,6 +61,13 @@ def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
         f"{model_of(scenario).units.amount(scenario.duration, 'ms')} a run",
     ]
     return f"{done}. Drawn for {who} at {', '.join(values)}."
+
+
+def _held_still(result: Any) -> Any:
+    """A job goes on adding points, but a picture, its words and its table must all have the same ones."""
+    if isinstance(result, Study):
+        return result.snapshot()
+    return list(result) if isinstance(result, list) else result
 
 
 def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) -> None:
@@ -103,7 +111,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
             pause_s = max(_LEAST_PAUSE_IN_A_CROWD_S, time.monotonic() - job.started_s)
             answer["pauseMs"] = round(1000 * min(pause_s, _MOST_PAUSE_IN_A_CROWD_S))
         if progress and share != seen:
-            answer["picture"] = rendered(body["tool"], progress.result, settings, share < 1)
+            answer["picture"] = rendered(body["tool"], _held_still(progress.result), settings, share < 1)
         return answer
 
     @json_route(server, "leave")
@@ -120,7 +128,7 @@ def add_routes(server: flask.Flask, service: Service, tools: dict[str, Tool]) ->
         if tool.view_at is None and tool.tables is None:
             raise InputError("this tool has no points")
         with service.runs.admitted(Ticket(visitor_id(body), None, 0)):
-            return tool, settings, service.jobs.so_far(spec)
+            return tool, settings, _held_still(service.jobs.so_far(spec))
 
     @json_route(server, "peek")
     def peek(body: Body) -> Body:

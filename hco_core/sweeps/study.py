@@ -58,6 +58,11 @@ class Study:
     # The cells whose exponent or handover was asked for and has not come yet.
     unmeasured: set[int] = field(default_factory=set)
 
+    def snapshot(self) -> "Study":
+        """A copy that the thread which computes this study no longer changes."""
+        waiting_before, points = set(self.unmeasured), list(self.points)
+        return replace(self, points=points, unmeasured=waiting_before | self.unmeasured)
+
     @property
     def measured(self) -> "Study":
         """Without the points that are still waiting for a measure."""
@@ -92,9 +97,10 @@ def compute_study(
     for cell, scenario, result in engine.stream(
         rhythms, chains, lambda i: moved_to(plan.scenario, cells[i].values)
     ):
-        study.points[cell] = point = _point(cells[cell], scenario, result)
+        point = _point(cells[cell], scenario, result)
         if point.rhythm and (with_exponents or (with_handovers and _may_take_turns(point))):
             study.unmeasured.add(cell)
+        study.points[cell] = point
         done += 1
         yield Progress(done, total, study)
     if looks_further:

@@ -46,6 +46,8 @@ def test_nothing_of_the_model_before_goes_on(visit):
     choose(tab, "Morris–Lecar")
     expect(tab.locator(".shelf:visible [aria-current=true]")).to_be_focused()
     tab.evaluate("record.fetched = []")
+    tab.type_in("i1", "0.79")  # so that a tool is asked for from now on, however early the first ones were
+    tab.link_comes_to(i1="0.79")
     tab.says("Antiphase oscillation")
     tab.settled()
     entries = tab.evaluate("history.length")
