@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.load import Reply, p95_ms, when_due
-from benchmarks.report import AVX2_ALONE, row, table, target
+from benchmarks.load import AVX2_PRELUDE, Reply, p95_ms, when_due
+from benchmarks.report import row, table, target
 from benchmarks.tab import Tab
 from components.hosting.open_files import claim_connections
 from components.panels.controls import slider_stops
@@ -23,7 +23,6 @@ from tests.rig import ROOT, dashboard, wait_until
 
 _STUDENTS, _MOVE_EVERY_S, _FIRST_S, _PATIENCE_MS = 300, 2.0, 10.0, 500
 _LESSON = "half-center"
-_PRELUDE = f"import os; os.environ.update({AVX2_ALONE})"
 # Each is a step and its slider. The first, in which the half-center appears, has the target.
 _USUAL_STEP, _SLOWEST_STEP, _STEP_WITH_SIDE_REQUESTS = (4, "g"), (6, "g"), (5, "g_ca")
 
@@ -84,7 +83,10 @@ def _in_words(replies: list[Reply]) -> str:
 
 @contextmanager
 def _cold_server(**settings: str) -> Iterator[Any]:
-    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder), 0, _PRELUDE, **settings) as server:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        dashboard(Path(folder), 0, AVX2_PRELUDE, **settings) as server,
+    ):
         yield server
 
 

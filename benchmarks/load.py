@@ -22,6 +22,7 @@ from tests.rig import Visitor, dashboard
 HALL, CLASS, _HALF_HALL, _FLOOD = 100, 30, 50, 250
 _ARRIVING_S, _MOVE_EVERY_S, _CHUNK_EVERY_S = 10.0, 2.0, 0.25
 _PATIENCE_MS = 500
+AVX2_PRELUDE = f"import os; os.environ.update({AVX2_ALONE})"
 _AS_ON_A_MAC = "from resource import *; setrlimit(RLIMIT_NOFILE, (256, getrlimit(RLIMIT_NOFILE)[1]))"
 _FEW_FILES = "from resource import *; setrlimit(RLIMIT_NOFILE, (256, 256))"
 AnyTab = TypeVar("AnyTab", bound=Tab)
@@ -111,8 +112,7 @@ def crowd(
 
 
 def _with_avx2_alone(seconds: float) -> None:
-    prelude = f"import os; os.environ.update({AVX2_ALONE})"
-    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder), prelude=prelude) as server:
+    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder), prelude=AVX2_PRELUDE) as server:
         for visitors in (_HALF_HALL, HALL):
             outcome = crowd(server, visitors, seconds, Tab.move_any)
             measured = f"{p95_ms(outcome.replies):.0f} ms; {outcome.busy_share:.0%} told that it is busy"

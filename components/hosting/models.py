@@ -16,7 +16,7 @@ from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.recipe import Recipe, digest_of
 from hco_core.model.from_file.roles import checked_roles
 from hco_core.ode.reading import MAX_BYTES, decoded, read_system
-from hco_core.opening.library import LIBRARY, stem_of
+from hco_core.opening.library import LIBRARY, is_named_ode, stem_of
 
 # Each new model has a compiler of its own, whose time and memory grow with the model's terms.
 _MOST_AT_ONCE, _MOST_TERMS_AT_ONCE = 12, 10_000
@@ -37,11 +37,7 @@ def _recipe(text: str, stem: str) -> Recipe:
 
 def _recipes_in(folder: Path) -> list[Recipe]:
     try:
-        paths = sorted(
-            path
-            for path in folder.iterdir()
-            if path.name.lower().endswith((".ode", ".ode.txt")) and path.is_file()
-        )
+        paths = sorted(path for path in folder.iterdir() if is_named_ode(path.name) and path.is_file())
     except OSError as error:
         raise InputError(f"cannot read the folder {str(folder)!r} (--models): {error.strerror}") from None
     if not paths:

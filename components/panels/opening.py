@@ -13,7 +13,7 @@ from hco_core.formats.settings import model_in
 from hco_core.formats.stamps import STAMP
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.ode.reading import decoded, reads_as_a_model
-from hco_core.opening.library import stem_of
+from hco_core.opening.library import is_named_ode, stem_of
 
 
 def _as_a_scenario(service: Service, content: bytes, name: str) -> Body:
@@ -28,18 +28,14 @@ def _as_a_model(service: Service, content: bytes, name: str) -> Body:
     return opened({"model": model.name}) | {"notes": [], "isBareModel": True}
 
 
-def _is_named_ode(name: str) -> bool:
-    return name.lower().endswith((".ode", ".ode.txt"))
-
-
 def _as_either(service: Service, content: bytes, name: str) -> Body:
     """An .ode file may be one of our own exports, and an editor may have given a model another ending."""
     try:
         return _as_a_scenario(service, content, name)
     except InputError as error:
         if STAMP.search(content.decode("ascii", "replace")):
-            return {"error": str(error), "mayBeAModel": _is_named_ode(name) and may_bring_models(service)}
-        if not (_is_named_ode(name) or reads_as_a_model(content)):
+            return {"error": str(error), "mayBeAModel": is_named_ode(name) and may_bring_models(service)}
+        if not (is_named_ode(name) or reads_as_a_model(content)):
             raise
     return _as_a_model(service, content, name)
 

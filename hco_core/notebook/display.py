@@ -18,7 +18,7 @@ _ROWS_AT_EACH_END = 3
 T = TypeVar("T")
 
 
-def _chosen(kind: str, name: str | None, choices: Mapping[str, T]) -> T:
+def chosen(kind: str, name: str | None, choices: Mapping[str, T]) -> T:
     """The first is the usual one."""
     if name is not None and name not in choices:
         raise unknown_name(kind, str(name), choices)
@@ -36,7 +36,7 @@ def _unpacked(value: Any) -> Any:
 def plot(result: Any, show: str | None, options: dict[str, Any]) -> Any:
     from plotly.graph_objects import Figure
 
-    draw = _chosen("figure", show, views_of(result).figures)
+    draw = chosen("figure", show, views_of(result).figures)
     for name in options.keys() - (known := inspect.signature(draw).parameters.keys()):
         raise unknown_name("option of this figure,", name, known)
     figure = draw(**options)
@@ -54,7 +54,7 @@ def to_frame(result: Any, table: str | None) -> Any:
         import pandas
     except ImportError:
         raise ImportError("to_frame needs pandas, an optional extra: pip install pandas") from None
-    return pandas.DataFrame(_chosen("table", table, views_of(result).tables)())
+    return pandas.DataFrame(chosen("table", table, views_of(result).tables)())
 
 
 def _cell(value: Any) -> str:
@@ -74,7 +74,7 @@ def _table_html(table: Table, size: int) -> str:
 def to_html(result: Any) -> str:
     """Its repr in words, what can be asked of it, and the ends of its table."""
     views, name = views_of(result), type(result).__name__
-    table = _chosen("table", None, views.tables)()
+    table = chosen("table", None, views.tables)()
     size = len(next(iter(table.values()), ()))
     words = escape(repr(result).removeprefix("<").removesuffix(">")).replace(name, f"<b>{name}</b>", 1)
     calls = "; ".join(

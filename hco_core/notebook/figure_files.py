@@ -12,8 +12,9 @@ from hco_core.export.printing import PRINT_FORMATS, Printable, Sheet, printed
 from hco_core.formats.links import drawn_settings, parse_link
 from hco_core.formats.settings import Settings
 from hco_core.formats.stamps import stamp
-from hco_core.model.parameters import quoted, unknown_name
+from hco_core.model.parameters import quoted
 from hco_core.model.scenario import Scenario
+from hco_core.notebook.display import chosen
 from hco_core.notebook.views import views_of
 from hco_core.reports.one_picture import one_picture
 from hco_core.reports.view import compute_drawn, runner_for
@@ -71,8 +72,8 @@ def _settings_of(subject: Any) -> Settings:
 def _of_a_result(result: Any, name: str | None) -> Printable:
     """It has a stamp only if a link can say what it shows."""
     figures = views_of(result).figures
-    if (name := name or next(iter(figures))) not in figures:
-        raise unknown_name("picture", str(name), figures)
+    name = name or next(iter(figures))
+    draw = chosen("picture", name, figures)
     view = None
     if isinstance(result, Sweep | ParameterMap):
         plan = result._study.plan
@@ -80,4 +81,4 @@ def _of_a_result(result: Any, name: str | None) -> Printable:
             view = drawn_settings(plan) | {"show" if isinstance(result, Sweep) else "colour": name}
     elif isinstance(scenario := getattr(result, "scenario", None), Scenario):
         view = vars(scenario)
-    return Printable([figures[name]()], stamp(view) if view else "")
+    return Printable([draw()], stamp(view) if view else "")

@@ -25,6 +25,11 @@ from hco_core.opening.trials import surveyed
 _MOST_TEXTS, _MOST_CHARACTERS = 1024, 8_000_000  # from which a model that was dropped is opened again
 
 
+def is_named_ode(file_name: str) -> bool:
+    """Some editors and browsers add .txt to the name of a file that they save."""
+    return file_name.lower().endswith((".ode", ".ode.txt"))
+
+
 def stem_of(file_name: str) -> str:
     """What is safe in a link, a header and the name of an export."""
     stem = re.sub(r"(?i)(\.ode)?(\.txt)?$", "", re.split(r"[/\\]", file_name)[-1])
