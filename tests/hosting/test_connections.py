@@ -27,7 +27,8 @@ app.add_url_rule("/held", "held", lambda: str(released.wait()))
 app.add_url_rule("/release", "release", lambda: str(released.set()))
 app.add_url_rule("/later", "later", lambda: str(server.maintenance(time.time() + {3 * HUNG_S})))
 server = waitress.create_server(
-    app, host="127.0.0.1", port=sys.argv[1], connection_limit={LIMIT}, channel_timeout={10 * HUNG_S}
+    app, host="127.0.0.1", port=sys.argv[1], threads=sys.argv[2],
+    connection_limit={LIMIT}, channel_timeout={10 * HUNG_S},
 )
 connections.close_idle_when_crowded(server)
 server.run()
@@ -35,8 +36,13 @@ server.run()
 
 
 @pytest.fixture
-def small_port():
-    with running([sys.executable, "-c", SMALL_SERVER, port := free_port()]) as process:
+def threads():
+    return 4
+
+
+@pytest.fixture
+def small_port(threads):
+    with running([sys.executable, "-c", SMALL_SERVER, port := free_port(), str(threads)]) as process:
         wait_for_port(process, port)
         yield port
         assert "Traceback" not in process.output()
@@ -70,6 +76,8 @@ def test_a_new_visitor_gets_past_more_silent_connections_than_the_limit(small_po
     assert silent[0].sock.recv(1) == b""
 
 
+# A connection is still in use for a moment after its reply. One thread ends that before it serves /later.
+@pytest.mark.parametrize("threads", [1])
 def test_idle_connections_are_closed_early_only_when_there_are_many(small_port, connect):
     few = [connect(small_port) for _ in range(MANY // 2)]
     get(connect(small_port), "/later")
