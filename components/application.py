@@ -22,6 +22,7 @@ from components.hosting.service import Service
 from components.hosting.trust import may_bring_models
 from components.hosting.web import is_reserved, json_route, part, prepare_server
 from components.panels import (
+    circuit_editing,
     circuits,
     controls,
     diagram,
@@ -129,9 +130,9 @@ def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
         },
         "linkVersion": FORMAT,
         "formerFloorMs": FORMER_FLOOR_MS,
-        "defaults": settings_text(usual_settings(chosen), chosen),
+        "defaults": settings_text(usual_settings(chosen), chosen) | {"set": ""},
         "keys": {
-            "scenario": list(scenario_keys(chosen)),
+            "scenario": [*scenario_keys(chosen), "set"],
             "diagram": DIAGRAM_KEYS,
             "map": MAP_KEYS,
             "search": list(SEARCH_KEYS),
@@ -200,6 +201,7 @@ def build_server(service: Service) -> flask.Flask:
     live_answers.add_callbacks(app, service)
     json_route(server, "page")(lambda body: _setup_for(service, part(body, "link", str)))
     circuits.add_routes(server)
+    circuit_editing.add_routes(server, service)
     model.add_routes(server)
     scorecard.add_routes(server)
     play.add_routes(server, service)

@@ -40,6 +40,7 @@ from hco_core.mechanisms.handover import Handover
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse
+from hco_core.model.cells import Neuron
 from hco_core.model.definition import Model
 from hco_core.model.forcing import Drive
 from hco_core.model.scenario import Pulse, Scenario
@@ -70,6 +71,7 @@ __all__ = [
     "LagDrift",
     "LagMap",
     "Model",
+    "Neuron",
     "Orbit",
     "OrbitBranch",
     "ParameterMap",

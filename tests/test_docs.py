@@ -28,7 +28,7 @@ def parameter_rows(model=BUILT_IN["nagornov"]):
     """Of another model, the currents after the first and the noise are left out, since they are alike."""
     usual = defaults_of(model)
     for name, q in quantities_of(model).items():
-        if model.name != "nagornov" and name in (*CURRENT_KEYS[1:], *FORCING_KEYS, "burst_pause"):
+        if model.name != "nagornov" and name in (*CURRENT_KEYS[1:], *FORCING_KEYS, "burst_pause", "delay"):
             continue
         default = f"as {name[:-1]}" if usual[name] is None else f"{usual[name]:g}"
         yield f"| `{name}` | {q.symbol} | {default} | {q.unit} | {q.low:g} to {q.high:g} | {q.meaning} |"

@@ -157,7 +157,7 @@ def test_a_slow_file_of_two_variables_has_two_rows_and_no_raw_number(tmp_path):
     run = hco.simulate(model=(model := hco.load_model(path)))
     assert (model.title, len(run.plot().data)) == ("cell", 2)
     setup = _setup(model, ())
-    offered = json.dumps([setup["ranges"], setup["circuits"]["excitatoryMv"], setup["overlays"]])
+    offered = json.dumps([setup["ranges"], model.controls.excitatory_mv, setup["overlays"]])
     assert not re.search(r"\d{13}|e\+", f"{offered} {run.summary} {run.rhythm!r}")
 
 

@@ -1,5 +1,6 @@
 // Starts each panel once Dash has laid the page out.
 import { startBindings } from "./common/bindings.js";
+import { startCircuit } from "./common/circuit.js";
 import { startResending } from "./common/connection.js";
 import { all, dataOf, ignoreRepeatedRemovals, setup } from "./common/dom.js";
 import { startEnlarging } from "./common/enlarge.js";
@@ -42,6 +43,7 @@ function start() {
   startEnlarging();
   startTerms();
   startToasts();
+  startCircuit();
   startBindings();
   startRuns();
   startHeader();

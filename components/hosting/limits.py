@@ -8,7 +8,7 @@ from components.hosting.config import Config, flag_of
 from hco_core.base.errors import InputError
 from hco_core.mechanisms.kicked_run import least_wait_ms
 from hco_core.mechanisms.phase_response import ResponsePlan
-from hco_core.model.scenario import Scenario, cost_in_pairs, model_of, work_per_ms
+from hco_core.model.scenario import Scenario, model_of, work_per_ms
 from hco_core.model.signals import is_forced
 from hco_core.plots.forcing_captions import corners
 from hco_core.sweeps.plans import MapPlan, SweepPlan
@@ -29,10 +29,11 @@ def _check(config: Config, limit: str, asked: float, what: str) -> None:
 
 def _counted(scenario: Scenario) -> str:
     factor = work_per_ms(scenario)
+    times = f"{factor:.2g}" if factor < 10 else f"{factor:,.0f}"
     if is_forced(scenario):
-        return f", where this circuit, with its noise or drive, counts {factor:.2g} times"
-    if factor != cost_in_pairs(scenario):
-        return f", where this circuit counts {factor:.2g} times"
+        return f", where this circuit, with its noise or drive, counts {times} times"
+    if factor != max(scenario.neurons, 2) / 2:
+        return f", where this circuit counts {times} times"
     return f", where {scenario.neurons} neurons count {factor:g} times" if factor > 1 else ""
 
 

@@ -15,6 +15,7 @@ from hco_core.model import registry
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.recipe import Recipe, digest_of
 from hco_core.model.from_file.roles import checked_roles
+from hco_core.model.synapse_kinds import kind_from_text
 from hco_core.ode.reading import MAX_BYTES, decoded, read_system
 from hco_core.opening.library import LIBRARY, is_named_ode, stem_of
 
@@ -79,7 +80,9 @@ class Models:
         self.bounds = self.bounds._replace(exempt=frozenset(recipe.uncalibrated.name for recipe in recipes))
         registry.set_bounds(self.bounds)
         self.listed = tuple(Listed(recipe.name, recipe.stem) for recipe in recipes)
-        registry.register_opener(registry.Opener(LIBRARY.from_path, self._by_name))
+        registry.register_opener(
+            registry.Opener(LIBRARY.from_path, self._by_name, LIBRARY.text_at_path, self._text_of_a_synapse)
+        )
 
     @property
     def takes_files(self) -> bool:
@@ -90,9 +93,17 @@ class Models:
         if not (parts := registry.FILE_MODEL_NAME.fullmatch(name)):
             return LIBRARY.by_name(name)  # which refuses it
         stem, *roles, digest = parts.groups()
+        return self.open(self._text(stem, digest), stem, *roles)
+
+    def _text_of_a_synapse(self, stem: str, digest: str) -> str:
+        text = self._text(stem, digest)
+        self._check_terms(kind_from_text(stem, text).model.term_count)
+        return text
+
+    def _text(self, stem: str, digest: str) -> str:
         # The store may hold files from a time when the server took them.
         if text := self._texts.get(digest) or (LIBRARY.text_of(digest) if self.takes_files else None):
-            return self.open(text, stem, *roles)
+            return text
         advice = (
             "Drop that file on the page, or a scenario file or an export, which carries it"
             if self.takes_files
@@ -111,9 +122,7 @@ class Models:
         ):
             return LIBRARY.from_text(text, stem, *roles)
 
-    @contextmanager
-    def _admitted(self, uncalibrated: Recipe, terms: int) -> Iterator[None]:
-        """For a visitor's model. One that has been opened before is never told to wait."""
+    def _check_terms(self, terms: int) -> None:
         if not self.bounds.models:
             raise InputError(
                 "this server has no room for models that visitors open or change (--max-models is 0)"
@@ -123,6 +132,11 @@ class Models:
                 f"this model has {terms} terms, and this server keeps at most {self.bounds.terms} "
                 "(--max-model-terms)"
             )
+
+    @contextmanager
+    def _admitted(self, uncalibrated: Recipe, terms: int) -> Iterator[None]:
+        """For a visitor's model. One that has been opened before is never told to wait."""
+        self._check_terms(terms)
         if LIBRARY.has_surveyed(uncalibrated):
             yield
             return

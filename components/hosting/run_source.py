@@ -16,11 +16,11 @@ from hco_core.base.cache import NO_CACHE
 from hco_core.base.errors import InputError
 from hco_core.base.waiting import KeyedLocks
 from hco_core.mechanisms.orbit_search import held_on_orbit
-from hco_core.model.equations import Equations
 from hco_core.model.scenario import Scenario
 from hco_core.parallel.cores import Turn
 from hco_core.runs.run import Run, cached_run, kept_run, run_key, stored_run
-from hco_core.solver.lanes import kind_of_lane, side_by_side
+from hco_core.solver.lane_shapes import Shape, shape_of
+from hco_core.solver.lanes import side_by_side
 from hco_core.solver.single import Sampling, Solved, record_run
 
 CLAIM_S = 3.0  # how long other processes wait for one that died
@@ -33,7 +33,7 @@ class RunSource:
         self.cache = CacheOnFewThreads(config.cache_folder, config.cache_mb)
         self._recent = RecentRuns()
         # One that nobody is using holds nothing but its model, which may then be forgotten.
-        self._lanes: WeakValueDictionary[tuple[Equations, int], SharedLanes] = WeakValueDictionary()
+        self._lanes: WeakValueDictionary[Shape, SharedLanes] = WeakValueDictionary()
         self._lock = threading.Lock()
         self._solving = KeyedLocks()
 
@@ -42,7 +42,7 @@ class RunSource:
         check_scenario(self._config, scenario)
         key = run_key(scenario, sampling)
         with self._lock:
-            lanes = self._lanes.setdefault(kind_of_lane(scenario), SharedLanes(scenario))
+            lanes = self._lanes.setdefault(shape_of(scenario), SharedLanes(scenario))
         solve = partial(lanes.solve, scenario, sampling, turn)
         with turn.core_released(), in_turn(self._solving[key], turn.check_cancelled, _LOOK_AGAIN_S):
             run = self._found_or_solved(scenario, key, solve, turn, in_a_crowd)

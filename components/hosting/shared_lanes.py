@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hco_core.model.scenario import Scenario
 from hco_core.parallel.cores import Cores, Priority, Turn, check_budget
 from hco_core.solver.lane import Lane, Task
-from hco_core.solver.lanes import Checkpoint, Lanes, carry_on, native_lane_count
+from hco_core.solver.lanes import Checkpoint, Lanes, carry_on, lane_count_for
 from hco_core.solver.single import Sampling, Solved, record_run
 
 # If no lane falls free for this long, long runs hold them all, and a further driver takes turns with those.
@@ -78,7 +78,7 @@ class SharedLanes:
         with cores.hold(Priority.LIVE_RUN, carry_on) as turn:
             while self._stays():
                 try:
-                    Lanes(native_lane_count(self._like.neurons), self._like, turn).drive(next_task)
+                    Lanes(lane_count_for(self._like), self._like, turn).drive(next_task)
                 except Exception as error:  # such as a kernel that does not compile
                     for result in results:
                         if not result.done():

@@ -44,6 +44,10 @@ def _stops(start: float, *stretches: tuple[float, float]) -> list[float]:
     return [value + 0.0 for value in values]
 
 
+def stops_of(slider: Slider) -> list[float]:
+    return _stops(slider.start, *slider.stretches)
+
+
 def _neuron_of(model: Model, key: str) -> int:
     """Whose current it is, or 0. In a whole circuit, i1 is a name like any other."""
     return CURRENT_KEYS.index(key) + 1 if key in CURRENT_KEYS and not model.has_own_synapses else 0
@@ -69,7 +73,7 @@ def _further_sliders(model: Model) -> dict[str, Slider]:
 @model_cache()
 def slider_stops(model: Model) -> dict[str, list[float]]:
     sliders = _sliders(model) | model.controls.further_sliders
-    stops = {key: _stops(slider.start, *slider.stretches) for key, slider in sliders.items()}
+    stops = {key: stops_of(slider) for key, slider in sliders.items()}
     if model.units.any_size:  # its defaults need not be round, but a slider must find back to them
         for key, values in stops.items():
             written = model.parameters[key].default or 0.0
@@ -172,6 +176,7 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
     return html.Details(
         [
             html.Summary("More settings"),
+            None if model.has_own_synapses else circuits.differ_button("differ", "simple-only pair-only"),
             _presets(presets, "simple-only") if presets else None,
             html.Div(neurons, className="simple-only", hidden=model.has_own_synapses),
             html.Div(html.Div(folded_currents, id="currents"), id="folded-currents")
@@ -239,8 +244,10 @@ def layout(model: Model, listed: Sequence[Listed]) -> html.Section:
             _presets(dict(presets[:_MOST_PRESETS]), "simple-only"),
             _presets(circuits_of(model), "circuit-only"),
             circuits.editor(model),
+            html.Div(id="own-sliders"),
             *(_slider(model, key, slider) for key, slider in _sliders(model).items()),
             html.P(id="bands-key", className="help", hidden=not _has_bands(model)),
+            circuits.chain_maker(),
             shelf.chooser(model, "explore", listed),
             _folded(model, dict(presets[_MOST_PRESETS:])),
         ],
@@ -254,7 +261,7 @@ def _bands_job(settings: Settings, config: Config) -> JobSpec:
     if not _has_bands(model := model_in(settings)):
         raise InputError("this model has no slider for its current")
     stops = slider_stops(model)["i1"]
-    lones = [lone_neuron(scenario_of(settings), index).replace(i1=0) for index in range(2)]
+    lones = [lone_neuron(scenario_of(settings | {"neurons": 2}), index).replace(i1=0) for index in range(2)]
 
     def bands_of(lone: Scenario, engine: Engine) -> list[Band]:
         """Kept whole, since a class asks for the same ones over and over."""

@@ -66,6 +66,10 @@ def round_time(scenario: Scenario, ms: float) -> float:
     return round_number(ms, 4) if model_of(scenario).units.any_size else round(ms)
 
 
+def delay_range(model: Model) -> tuple[float, float]:
+    return 0, round_number(model.duration_ms / 50, 1)
+
+
 def _ranges_without_limits(model: Model) -> dict[str, tuple[float, float]]:
     """Its parameters may take any value, so their limits are no guide."""
     sliders: dict[str, Slider] = {name: slider_around(x.default or 0) for name, x in model.parameters.items()}
@@ -85,6 +89,7 @@ def _ranges_without_limits(model: Model) -> dict[str, tuple[float, float]]:
         | {"e_syn": (min(swing[0], model.parameters["e_syn"].default or 0), swing[1])}
         | {"syn_slope": (round_number(slope / 20), slope), "syn_decay": (0, slow)}
         | {"syn_rise": (round_number(slow / 1000), round_number(slow / 10))}
+        | {"delay": delay_range(model)}
     )
 
 
@@ -110,6 +115,7 @@ def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
         | dict.fromkeys((*CURRENT_KEYS, "i_both"), model.controls.currents)
         | {name: (0, 0.02) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()}
         | {"delta_i": (0, 0.3), "syn_rise": (0.1, 10), "syn_decay": (model.parameters["syn_decay"].low, 100)}
+        | {"delay": delay_range(model)}
         | _forcing_ranges(model)
         | model.controls.ranges
     )
@@ -117,7 +123,7 @@ def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
 
 def suggested_values(model: Model, name: str) -> str:
     """What an overlay's box is filled with: for a constant, its default and a value to each side."""
-    if model.units.any_size or name in FORCING_AXES:
+    if model.units.any_size or name in (*FORCING_AXES, "delay"):
         low, high = usual_ranges(model)[name]
         inside = (round_number(low + share * (high - low), 3) for share in (0.25, 0.5, 0.75))
         return settings_text({"values": dict.fromkeys(inside)})["values"]

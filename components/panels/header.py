@@ -65,7 +65,7 @@ def layout(model: Model) -> html.Header:
         lesson = html.A("Who ends the turn?", href="?page=lesson&lesson=who-ends-the-turn", **data(open=""))
         introduction = [html.B(f"{model.title}. "), f"{model.about} A lesson: ", lesson]
     of_circuits: list[Any] = [
-        f"Wire up to {MAX_NEURONS} neurons of one model, here {model.title}. ",
+        f"Wire up to {MAX_NEURONS} neurons, alike or unlike. They begin as {model.title}. ",
         "One circuit can hold several rhythms. ",
         html.A("A short lesson", href="?page=lesson&lesson=three-cells", **data(open="")),
     ]

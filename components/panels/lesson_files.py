@@ -13,14 +13,16 @@ from typing import Any, NamedTuple
 from components.panels.lesson_text import read_toml
 from hco_core.base.bundled import bundled
 from hco_core.base.errors import InputError
+from hco_core.formats.dotted_keys import unfolded_keys
 from hco_core.formats.fields import KEYS
 from hco_core.formats.links import Link, parse_link
 from hco_core.formats.numbers import read_number
-from hco_core.formats.settings import Settings, model_in
+from hco_core.formats.settings import Settings, completed, model_in, scenario_of
 from hco_core.formats.versions import checked_version
-from hco_core.model.definition import Model
+from hco_core.model.addresses import address_of, is_dotted
 from hco_core.model.parameters import Quantity, quoted
-from hco_core.model.scenario import unknown_name
+from hco_core.model.scenario import Scenario, unknown_name
+from hco_core.model.ties import member_called
 
 READINGS = ("period", "spikes", "active", "duty", "lag", "locking", "jitter", "drive")
 PICTURES = ("traces", "curve", "gait", *KEYS["tool"].choices)
@@ -165,23 +167,38 @@ def _texts(table: dict[str, Any], where: str, keys: tuple[str, ...], *others: st
     return {key: table[key].strip().lower() if key == "shows" else table[key].strip() for key in keys}
 
 
-def _link(text: str, where: str, changes: Model | None = None) -> Link:
-    link = parse_link(text, changes)
+def _link(text: str, where: str, scene: Settings | None = None) -> Link:
+    link = parse_link(text) if scene is None else parse_link(text, model_in(scene), completed(scene))
     if link.problems:
         raise InputError(f"in {where}, {link.problems[0]}")
     return link
 
 
-def _move(table: dict[str, Any], where: str, model: Model) -> Move:
+def _held_as(scenario: Scenario, key: str) -> str:
+    if not is_dotted(key):
+        return key
+    address = address_of(vars(scenario), key)
+    return str(address) if address.is_a_word else member_called(vars(scenario), key)
+
+
+def _move(table: dict[str, Any], where: str, scene: Settings) -> Move:
+    model = model_in(scene)
     texts = _texts(table, f"a move of {where}", ("say", "set", "shows"), "wait_ms")
     try:
         wait_ms = read_number(_lowered(table).get("wait_ms", 0), _WAIT, "wait_ms")
     except InputError as error:
         raise InputError(f"in {where}, {error}") from None
     # A move changes only what it states, so its format implies nothing.
-    changes = _link(texts["set"], where, model).stated
+    changes = _link(texts["set"], where, scene).stated
     if changes.get("model", model.name) != model.name:
         raise InputError(f"in {where}, a move cannot change the model: give that a step of its own")
+    if own := unfolded_keys(scene | changes):  # each is checked, and named as the page holds it
+        try:
+            after = scenario_of(scene | changes)
+        except InputError as error:
+            raise InputError(f"in {where}, {error}") from None
+        changes = {_held_as(after, key) if key in own else key: x for key, x in changes.items()}
+        changes |= {key: getattr(after, key) for key in changes.keys() & model.parameters.keys()}
     return Move(texts["say"], changes, texts["shows"], wait_ms)
 
 
@@ -211,7 +228,7 @@ def _step(table: dict[str, Any], where: str, version: int) -> Step:
         raise unknown_name(f"play in {where},", play, _PLAY_RULES)
     return Step(
         **texts,
-        moves=[_move(move, where, model_in(texts["scene"])) for move in _tables(table, "move", where)],
+        moves=[_move(move, where, texts["scene"]) for move in _tables(table, "move", where)],
         play=play,
         needs=_needs(_lowered(table).get("needs", []), where),
     )

@@ -20,9 +20,17 @@ from hco_core.base.cache import cache_key
 from hco_core.base.errors import Cancelled, InputError, SolverError
 from hco_core.formats.fields import scenario_keys
 from hco_core.formats.links import write_query
-from hco_core.formats.settings import DEFAULTS, Settings, completed, model_in, scenario_of, settings_text
+from hco_core.formats.settings import (
+    DEFAULTS,
+    Settings,
+    canonical,
+    completed,
+    model_in,
+    scenario_of,
+    settings_text,
+)
 from hco_core.formats.stamps import stamp
-from hco_core.model.scenario import Scenario, model_of, start_of, stated_fields, work_per_ms
+from hco_core.model.scenario import Scenario, circuit_of, model_of, stated_fields, work_per_ms
 from hco_core.model.signals import ignored_note, is_forced
 from hco_core.parallel.cores import Turn
 from hco_core.plots.view import Runner, run_behind, run_figures
@@ -36,7 +44,7 @@ _LONGEST_AHEAD_MS = 20_000  # of a pair; a longer run costs too much for a guess
 _SMALL_PARTS_BYTES = 40_000  # what a reply's dictionaries take in memory beyond their text
 _step_scales = cache(StepScales)
 # What a live view depends on besides its scenario. `wanted` in assets/js/common/runs.js sends the same keys.
-_LOOKS = ("current", "h_scale", "zoom", "cycle", "compare", "orbit_ms", "page", "lesson", "step")
+_LOOKS = ("current", "h_scale", "zoom", "cycle", "compare", "orbit_ms", "traces", "page", "lesson", "step")
 
 
 def warm_up() -> None:
@@ -45,7 +53,9 @@ def warm_up() -> None:
 
 def _as_asked(settings: Settings) -> Settings:
     """Without the keys that have no effect on the live view."""
-    keys = [*scenario_keys(model_in(settings)), *_LOOKS, *["tool"] * (settings["tool"] == "returns")]
+    settings = completed(canonical(settings))
+    keys = [*scenario_keys(model_in(settings)), *settings["tied"], *_LOOKS]
+    keys += ["tool"] if settings["tool"] == "returns" else []
     return {key: settings[key] for key in keys}
 
 
@@ -67,6 +77,12 @@ def onward(run: Run) -> Settings:
     return {"initial": run.final_state, "pulses": (), **clock}
 
 
+def _start_for_the_plane(scenario: Scenario) -> list[float] | None:
+    """A click on the plane changes the first two numbers, which must be those of a cell that it shows."""
+    circuit = circuit_of(scenario)
+    return [*circuit.start.tolist(), *circuit.partner_start] if has_a_phase_plane(circuit.models[0]) else None
+
+
 def _described(run: Run, settings: Settings) -> Body:
     model = model_of(run.scenario)
     axes = (
@@ -86,12 +102,12 @@ def _described(run: Run, settings: Settings) -> Body:
         "meanings": {
             "lissajous": meanings.of_curve(model, run.rhythm),
             **({"plane": plane} if has_a_phase_plane(model) else {}),
-            "gait": meanings.of_gait(run.rhythm),
+            "gait": meanings.of_gait(run.rhythm, circuit_of(run.scenario).names),
             "returns": meanings.of_intervals(run.rhythm),
         },
-        "axes": {name: axis_value(run.scenario, name) for name in axes},
+        "axes": {name: axis_value(run.scenario, name) for name in (*axes, *run.scenario.tied)},
         "onward": settings_text(onward(run), model),
-        "start": start_of(run.scenario).tolist(),
+        "start": _start_for_the_plane(run.scenario),
         "periodMs": run.rhythm.period_ms,
         "hasCycle": last_cycle(run) is not None,
         "stamp": stamp(settings | {key: DEFAULTS[key] for key in ("page", "lesson", "step")}),

@@ -8,13 +8,14 @@ import numpy as np
 
 from hco_core.analysis import activity, rhythm
 from hco_core.analysis.locking import nearest_way
-from hco_core.analysis.pattern import in_words
+from hco_core.analysis.pattern import Names, in_words
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.mechanisms.dissection import Dissection, input_name
 from hco_core.mechanisms.lag_drift import LagDrift, main_stable_lags
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import NO_SHIFT, PhaseResponse
 from hco_core.model.definition import Model
+from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.scenario import model_of
 from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point, Study
@@ -86,13 +87,14 @@ def of_plane(model: Model, found: rhythm.Rhythm) -> str:
     return f"A neuron follows the curve on which V stands still as {model.slow_symbol} drifts{inhibition}."
 
 
-def of_gait(found: rhythm.Rhythm) -> str:
+def of_gait(found: rhythm.Rhythm, names: Names = ()) -> str:
     if _is_too_short(found):
         return "Each bar shows when a neuron fires, and this run has too few cycles to show an order."
     if not rhythm.firing(found.neurons):
         return "A bar would show when a neuron fires, but none fires in cycles."
     if found.locking == (1, 1):
-        return f"Each bar shows when a neuron fires, and the order repeats: {found.pattern}."
+        order = f": {found.cohorts[0].pattern.named(names)}" if len(found.neurons) <= FEW_NEURONS else ""
+        return f"Each bar shows when a neuron fires, and the order repeats{order}."
     return (
         f"Each bar shows when a neuron fires, and they {'keep' if found.locking else 'do not all keep'} step."
     )

@@ -12,7 +12,7 @@ from components.hosting.web import Body, json_route, settings_in, visitor_id
 from components.panels.play_chunks import play_chunk
 from hco_core.formats.settings import completed
 from hco_core.model.definition import Model
-from hco_core.model.parameters import CURRENT, MAX_NEURONS
+from hco_core.model.parameters import CURRENT, FEW_NEURONS, MAX_NEURONS
 from hco_core.parallel.cores import Priority
 
 _SPEEDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 4)
@@ -47,7 +47,7 @@ def layout(model: Model) -> html.Section:
             **data(pulse=str(neuron), neurons=f"{neuron}-{MAX_NEURONS}"),
             **aria(label=f"Pulse {neuron}"),
         )
-        for neuron in range(1, MAX_NEURONS + 1)
+        for neuron in range(1, FEW_NEURONS + 1)
     ]
     return html.Section(
         [

@@ -6,7 +6,7 @@ from components.hosting.config import Config
 from components.hosting.run_source import run_source
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, scenario_of, settings_text
-from hco_core.model.scenario import model_of, wiring_of
+from hco_core.model.scenario import circuit_of, model_of
 from hco_core.model.signals import acting_drives
 from hco_core.parallel.cores import Turn
 from hco_core.plots.injected import forced_currents
@@ -21,7 +21,11 @@ _SAMPLES_PER_DRIVE_CYCLE, _MOST_SAMPLES = 16, 1000
 def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]:
     scenario = scenario_of(settings)
     model = model_of(scenario)
-    unit = model.units.millisecond
+    circuit, unit = circuit_of(scenario), model.units.millisecond
+    if circuit.delays_ms:
+        raise InputError(
+            "Play goes on in short pieces, which would lose the signals on their way: set every delay to 0"
+        )
     if scenario.duration > _LONGEST_CHUNK_MS * unit:
         raise InputError(
             f"a chunk of play lasts at most {model.units.amount(_LONGEST_CHUNK_MS * unit, 'ms')}"
@@ -35,20 +39,17 @@ def play_chunk(config: Config, settings: Settings, turn: Turn) -> dict[str, Any]
     run = run_source(config).alone(turn, scenario, sampling)
     currents = () if settings["current"] == "none" else run.current(settings["current"])
     kept = thinned_together(run.t, (*run.v, *currents), 2 * spacing_ms) if is_fast else slice(None)
-    wiring, switch = wiring_of(scenario), scenario.of_neuron(0)
+    senders = {
+        wire.source
+        for wire in circuit.synapses
+        if wire.g and run.v[wire.source].max() > wire.values["syn_threshold"]
+    }
     return {
         "t": packed(run.t[kept]),
         # In the order of the figure's.
         "traces": [packed(y[kept]) for y in (*run.v, *run.slow, *currents)],
         "forced": {k + 1: packed(y[kept]) for k, y in forced_currents(run, settings["current"]).items()},
         "spikes": [train.tolist() for train in run.spikes],
-        "releases": [
-            bool(
-                not model.has_own_synapses
-                and wiring.releases(k)
-                and model.synapse.switch(v.max(), switch) > 0.5
-            )
-            for k, v in enumerate(run.v)
-        ],
+        "releases": [k in senders for k in range(scenario.neurons)],
         "finalState": settings_text({"initial": run.final_state}, model)["initial"],
     }

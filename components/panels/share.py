@@ -24,8 +24,9 @@ from hco_core.base.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.stepping import cautions
 from hco_core.export.tables import RUN_TABLES, shown_traces
+from hco_core.formats.fields import NESTED_LINK_KEYS
 from hco_core.formats.files import scenario_json
-from hco_core.formats.links import parse_link
+from hco_core.formats.links import check_length, parse_link, write_query
 from hco_core.formats.numbers import read_number
 from hco_core.formats.settings import (
     DEFAULTS,
@@ -127,6 +128,10 @@ def opened(settings: Settings, from_format_1: bool = False) -> Body:
 def opened_link(service: Service, text: str) -> Body:
     try:
         link = parse_link(text)
+        if link.stated.keys() & {"cells", "synapses", "gaps", "tied"}:
+            check_length(
+                write_query({key: x for key, x in link.stated.items() if key not in NESTED_LINK_KEYS})
+            )
     except InputError as error:
         return {"settings": {}, "problems": [str(error)]}
     settings, problems, older = link.settings(), link.problems, link.format() == 1 or link.holds_older_links
@@ -178,7 +183,7 @@ def _qr_code(link: str, listens_everywhere: bool) -> Body:
 
 
 def _read_typed(body: Body) -> Body:
-    """What was typed into a box, which comes with the view's number of neurons."""
+    """What was typed into a box, which comes with as much of the view's circuit as it depends on."""
     settings, problems = fitted(settings_in(body))
     if problems:
         raise InputError("; ".join(problems[:5]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from hco_core.analysis.bursts import weighted_median
 from hco_core.analysis.trends import steps
-from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.model.signals import is_forced, is_noisy, least_swing_mv
 from hco_core.solver.outcome import Outcome
 
@@ -27,7 +27,8 @@ class _Phases(NamedTuple):
 
 def with_whole_cycles(scenario: Scenario, outcome: Outcome) -> Outcome:
     """With one onset for each cycle. A cell with spikes is left as it is, since bursts group those."""
-    if model_of(scenario).has_spikes:
+    models = circuit_of(scenario).models
+    if all(model.has_spikes for model in models):
         return outcome
     if scenario.burst_pause:
         long_enough = [np.flatnonzero(each > scenario.burst_pause) for each in outcome.silences]
@@ -38,6 +39,8 @@ def with_whole_cycles(scenario: Scenario, outcome: Outcome) -> Outcome:
         kept = [_largest_of_each(count, *each) for each in zip(outcome.spikes, outcome.silences, strict=True)]
     else:
         return outcome
+    for index in (index for index, model in enumerate(models) if model.has_spikes):
+        kept[index] = _Phases(np.arange(len(outcome.spikes[index])), outcome.silences[index])
 
     def thinned(each: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
         return tuple(values[phases.places] for values, phases in zip(each, kept, strict=True))
@@ -62,7 +65,7 @@ def _without_chatter(scenario: Scenario, outcome: Outcome, index: int) -> _Phase
     places = np.arange(len(onsets_ms))
     if np.ptp(outcome.v_range[len(outcome.v_range) // 3 :, index]) < least_swing_mv(scenario, index):
         places = places[onsets_ms < scenario.duration / 3]  # later it only hovers about the threshold
-    if len(places) < 3:
+    if len(places) < 3 or circuit_of(scenario).models[index].has_spikes:
         return _Phases(places, silences_ms[places])
     places = places[silences_ms[places] >= _TOO_BRIEF * weighted_median(silences_ms[places])]
     falls_ms = (onsets_ms - silences_ms)[places]  # each is the end of the active phase before
@@ -80,7 +83,8 @@ def rebounds_in_a_cycle(scenario: Scenario, outcome: Outcome) -> int:
 
     If one neuron has like rebounds, the others' unlike ones are a locking in some ratio, and are kept.
     """
-    if model_of(scenario).has_spikes or scenario.burst_pause or is_forced(scenario):
+    has_spikes = any(model.has_spikes for model in circuit_of(scenario).models)
+    if has_spikes or scenario.burst_pause or is_forced(scenario):
         return 1
     counts = []
     for onsets_ms, silences_ms in zip(outcome.spikes, outcome.silences, strict=True):

@@ -3,9 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from hco_core.analysis.cohorts import Cohort, Lag
-from hco_core.analysis.pattern import AGAINST, TOGETHER, UNEVEN, WAVE, in_words
+from hco_core.analysis.pattern import (
+    AGAINST,
+    FIRST_STEPS,
+    TOGETHER,
+    UNEVEN,
+    WAVE,
+    Names,
+    in_words,
+    labels,
+    wave_along_segments,
+)
 from hco_core.analysis.readings import cycles_text
 from hco_core.analysis.rhythm import TRAVELLING_WAVE, Rhythm, cohorts_of, cycles_ratio_text, firing_and_silent
+from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.wiring import Wiring
 
 _LOCKED_AS = {TOGETHER: "in phase", AGAINST: "in antiphase", WAVE: "in a wave", UNEVEN: "in uneven turns"}
@@ -15,46 +26,92 @@ def capital(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def who(numbers: Sequence[int]) -> str:
-    return f"neuron{'s' * (len(numbers) > 1)} {in_words(numbers)}"
+def who(numbers: Sequence[int], names: Names = ()) -> str:
+    """A neuron that has a name goes by that alone. Many are only counted."""
+    if len(numbers) > FEW_NEURONS:
+        return f"{len(numbers)} neurons"
+    if names and all(names[number - 1] for number in numbers):
+        return in_words(labels(numbers, names))
+    return f"neuron{'s' * (len(numbers) > 1)} {in_words(labels(numbers, names))}"
 
 
-def circuit_naming(rhythm: Rhythm, wiring: Wiring) -> str:
+def who_at_first(numbers: Sequence[int], names: Names) -> str:
+    """To begin a sentence. A name keeps its own letter case."""
+    text = who(numbers, names)
+    return capital(text) if text.startswith("neuron") else text
+
+
+def circuit_naming(rhythm: Rhythm, wiring: Wiring, names: Names = ()) -> str:
     """For a circuit in which two neurons or more fire."""
-    if rhythm.regime == TRAVELLING_WAVE:
-        parts = [f"A {rhythm.name} {rhythm.pattern}"]
+    pattern, is_large = rhythm.cohorts[0].pattern.named(names), len(rhythm.neurons) > FEW_NEURONS
+    if is_large:
+        parts = [f"{capital(rhythm.name)}: {in_brief(rhythm, names)}"]
+    elif rhythm.regime == TRAVELLING_WAVE:
+        parts = [f"A {rhythm.name} {pattern}"]
     elif rhythm.pattern:
         uneven = ", in uneven turns" * (rhythm.cohorts[0].pattern.kind == UNEVEN)
-        parts = [f"{capital(rhythm.name)}: {rhythm.pattern}{uneven}"]
+        parts = [f"{capital(rhythm.name)}: {pattern}{uneven}"]
     else:
-        parts = [f"{capital(rhythm.name)}: {'; '.join([*group_clauses(rhythm), *_apart(rhythm, wiring)])}"]
+        clauses = [*group_clauses(rhythm, names), *_apart(rhythm, wiring, names)]
+        parts = [f"{capital(rhythm.name)}: {'; '.join(clauses)}"]
     if quiet := firing_and_silent(rhythm)[1]:
-        parts.append(f"{capital(who(quiet))} {'are' if len(quiet) > 1 else 'is'} silent")
-    parts += [_lags(cohort) for cohort in rhythm.cohorts if len(cohort.neurons) > 1]
+        parts.append(f"{who_at_first(quiet, names)} {'are' if len(quiet) > 1 else 'is'} silent")
+    parts += [_lags(cohort, names) for cohort in rhythm.cohorts if len(cohort.neurons) > 1 and not is_large]
     return ". ".join(parts) + "."
 
 
-def group_clauses(rhythm: Rhythm) -> Iterator[str]:
+def in_brief(rhythm: Rhythm, names: Names) -> str:
+    """Of a circuit with too many neurons to name each."""
+    active, locked = firing_and_silent(rhythm)[0], rhythm.locked_groups
+    if rhythm.pattern:
+        groups, sharing = rhythm.cohorts[0].pattern.groups, f"{len(active)} neurons share one period"
+        if wave := wave_along_segments(rhythm.lags):
+            size, lag = wave
+            each = f"each of {len(active) // size} segments of {size}" if size > 1 else "each"
+            verb = "follows" if lag > 0 else "leads"
+            return f"{sharing}, and {each} {verb} the one before by {abs(lag):.2g} cycle"
+        if len(groups) == 1:
+            return f"{sharing}, and fire together"
+        firsts = labels([group[0] for group in groups[:FIRST_STEPS]], names)
+        order = " → ".join(firsts) + " → …" * (len(groups) > FIRST_STEPS)
+        if len(groups) == len(active):
+            return f"{sharing}, and fire one after another ({order})"
+        return f"{sharing}, and fire in {len(groups)} groups (those of {order})"
+    if not locked:
+        return f"{len(active)} neurons fire, and no two keep a fixed step"
+    in_groups = sum(map(len, locked))
+    where = "one group" if len(locked) == 1 else f"{len(locked)} separate groups"
+    periods = f", with {len(rhythm.cohorts)} different periods" * (
+        len(locked) == 1 and in_groups == len(active)
+    )
+    return f"of the {len(active)} neurons that fire, {in_groups} are locked in {where}{periods}"
+
+
+def group_clauses(rhythm: Rhythm, names: Names = ()) -> Iterator[str]:
+    if len(rhythm.neurons) > FEW_NEURONS:
+        yield in_brief(rhythm, names)
+        return
     for group in rhythm.locked_groups:
         cohorts = cohorts_of(rhythm, group)
-        yield from (_one_to_one(cohort) for cohort in cohorts if len(cohort.neurons) > 1)
+        yield from (_one_to_one(cohort, names) for cohort in cohorts if len(cohort.neurons) > 1)
         if len(cohorts) == 2:
             first, second = cohorts
             has = "have" if len(first.neurons) > 1 else "has"
             has += f" {first.cycles} cycle{'s' * (first.cycles > 1)}"
-            yield f"{who(first.neurons)} {has} for every {second.cycles} of {who(second.neurons)}"
+            others = who(second.neurons, names)
+            yield f"{who(first.neurons, names)} {has} for every {second.cycles} of {others}"
         elif len(cohorts) > 2:
-            names = in_words("+".join(map(str, cohort.neurons)) for cohort in cohorts)
-            yield f"the cycles of neurons {names} are locked {cycles_ratio_text(cohorts)}"
+            members = in_words("+".join(labels(cohort.neurons, names)) for cohort in cohorts)
+            yield f"the cycles of neurons {members} are locked {cycles_ratio_text(cohorts)}"
 
 
-def _one_to_one(cohort: Cohort) -> str:
+def _one_to_one(cohort: Cohort, names: Names) -> str:
     kind = cohort.pattern.kind
-    order = f" ({cohort.pattern})" * (len(cohort.neurons) > 2 and kind != TOGETHER)
-    return f"{who(cohort.neurons)} are locked {_LOCKED_AS[kind]}{order}"
+    order = f" ({cohort.pattern.named(names)})" * (len(cohort.neurons) > 2 and kind != TOGETHER)
+    return f"{who(cohort.neurons, names)} are locked {_LOCKED_AS[kind]}{order}"
 
 
-def _apart(rhythm: Rhythm, wiring: Wiring) -> Iterator[str]:
+def _apart(rhythm: Rhythm, wiring: Wiring, names: Names) -> Iterator[str]:
     """What does not lock: either nothing couples it, or its coupling does not hold it."""
     active, groups = firing_and_silent(rhythm)[0], rhythm.locked_groups
 
@@ -68,17 +125,17 @@ def _apart(rhythm: Rhythm, wiring: Wiring) -> Iterator[str]:
     alone = [number for number in active if not any(number in group for group in groups)]
     slipping = [number for number in alone if are_coupled([number], active)]
     if slipping:
-        yield f"{who(slipping)} keep{'s' * (len(slipping) == 1)} no fixed step with any other"
+        yield f"{who(slipping, names)} keep{'s' * (len(slipping) == 1)} no fixed step with any other"
     if (free := [number for number in alone if number not in slipping]) == active:
-        yield f"{who(free)} fire, but they are not coupled"
+        yield f"{who(free, names)} fire, but they are not coupled"
     elif free:
-        yield f"{who(free)} {'are' if len(free) > 1 else 'is'} not coupled to any other that fires"
+        yield f"{who(free, names)} {'are' if len(free) > 1 else 'is'} not coupled to any other that fires"
 
 
-def _lags(cohort: Cohort) -> str:
-    followers = zip(cohort.neurons[1:], cohort.lags[1:], strict=True)
-    lags = [f"{_lag(lag)} for {number}" for number, lag in followers]
-    return f"Lag{'s' * (len(lags) > 1)} behind {cohort.neurons[0]}, in cycles: {', '.join(lags)}"
+def _lags(cohort: Cohort, names: Names) -> str:
+    first, *others = labels(cohort.neurons, names)
+    lags = [f"{_lag(lag)} for {label}" for label, lag in zip(others, cohort.lags[1:], strict=True)]
+    return f"Lag{'s' * (len(lags) > 1)} behind {first}, in cycles: {', '.join(lags)}"
 
 
 def _lag(lag: Lag) -> str:

@@ -9,7 +9,7 @@ from hco_core.analysis.firing import Cycles, cycles_throughout
 from hco_core.analysis.pattern import pattern_of, with_silent
 from hco_core.analysis.rhythm import SILENT
 from hco_core.analysis.trends import steps
-from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.scenario import Scenario, model_of_neuron
 from hco_core.solver.outcome import Outcome
 
 OUT_OF_STEP, FIRING = "out of step", "firing"
@@ -74,7 +74,7 @@ def _name(scenario: Scenario, neurons: list[Cycles], phase: np.ndarray, time_ms:
         return with_silent(OUT_OF_STEP, quiet)
     cycles = (np.angle(lags) / (2 * np.pi)).tolist()
     title = pattern_of([lag if k in active else None for k, lag in enumerate(cycles)]).title
-    if model_of(scenario).has_a_rhythm_for_each_burst_size:
+    if model_of_neuron(scenario, active[0]).has_a_rhythm_for_each_burst_size:
         onsets_ms, sizes = neurons[active[0]]
         size = sizes[onsets_ms.searchsorted(time_ms, "right") - 1]
         title += f", {size} spike{'s' * int(size > 1)}"

@@ -63,4 +63,6 @@ def equilibria(scenario: Scenario) -> Branch:
         Bifurcation("Hopf" if kind == HOPF else kind, current_at(v), float(v))
         for _, kind, v in bifurcations_along(grid_mv, spectra, spectrum_at)
     )
-    return Branch(grid_mv, equations.holding_current(branch, p), spectra[:, 0].real, found, scenario.model)
+    return Branch(
+        grid_mv, equations.holding_current(branch, p), spectra[:, 0].real, found, equations.model.name
+    )

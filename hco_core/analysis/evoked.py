@@ -25,7 +25,7 @@ class Answer(NamedTuple):
 
 def answers(scenario: Scenario, outcome: Outcome, index: int) -> list[Answer]:
     train, partner_ms = train_of(outcome, index), partner_spikes_ms(scenario, outcome, index)
-    steady, scales = scenario.of_neuron(index).i_ext, scales_of(scenario)
+    steady, scales = scenario.of_neuron(index).i_ext, scales_of(scenario, index)
     stretches = pairwise([0, *pulse_edges_ms(scenario), scenario.duration])
     pushes = [
         (sign, list(run))

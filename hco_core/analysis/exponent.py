@@ -163,8 +163,8 @@ def _growth_rate(run: Shadowed) -> Exponent:
 
 def _has_plateaus(run: Shadowed, scenario: Scenario) -> bool:
     return any(
-        ((np.diff(records[:, 0]) > _PLATEAU_MS) & (records[1:, -1] > scales_of(scenario).plateau_mv)).any()
-        for records in run.spike_records
+        ((np.diff(records[:, 0]) > _PLATEAU_MS) & (records[1:, -1] > scales_of(scenario, k).plateau_mv)).any()
+        for k, records in enumerate(run.spike_records)
     )
 
 

@@ -20,7 +20,7 @@ from hco_core.analysis.bursts import (
 from hco_core.analysis.quiet import quiet_activity
 from hco_core.analysis.trends import PERIOD_WITHIN, Evidence, steadiness, steps
 from hco_core.analysis.window import Window
-from hco_core.model.scenario import Scenario, model_of, scales_of, wiring_of
+from hco_core.model.scenario import Scenario, model_of_neuron, scales_of, wiring_of
 from hco_core.model.signals import is_noisy
 from hco_core.solver.layout import BLOCKS
 from hco_core.solver.outcome import Outcome
@@ -96,16 +96,16 @@ def _take_turns(first: _Grouping, second: _Grouping) -> bool:
 
 def rides_a_wave(scenario: Scenario, index: int, slow: np.ndarray) -> bool:
     """Whether spikes at these values of the slow variable are carried by a slow current."""
-    return model_of(scenario).carries_a_burst(float(slow.mean()), scenario.of_neuron(index))
+    return model_of_neuron(scenario, index).carries_a_burst(float(slow.mean()), scenario.of_neuron(index))
 
 
 def _grouping(scenario: Scenario, outcome: Outcome, index: int, window: Window) -> _Grouping | None:
-    if not model_of(scenario).has_spikes:
+    if not model_of_neuron(scenario, index).has_spikes:
         return None
     train, partner_ms = train_of(outcome, index), partner_spikes_ms(scenario, outcome, index)
     if scenario.burst_pause:
         return _stated_grouping(train.between(0, window.end_ms), window, scenario.burst_pause)
-    scales = scales_of(scenario)
+    scales = scales_of(scenario, index)
     pause_ms = shortest_pause_ms(train.between(window.start_ms, window.end_ms), partner_ms, scales)
     if pause_ms is None:
         return None
@@ -145,7 +145,7 @@ def _activity(
 ) -> Activity:
     train = train_of(outcome, index).between(0, window.end_ms)
     late = train.between(window.start_ms, window.end_ms)
-    scales = scales_of(scenario)
+    scales = scales_of(scenario, index)
     block_ms, slow_ms = scenario.duration / BLOCKS, _SLOW_PROCESS_IN_TIME_CONSTANTS * scales.slow_ms
     too_short = window.length_ms < slow_ms
     partner_ms = partner_spikes_ms(scenario, outcome, index)
@@ -184,7 +184,7 @@ def _activity(
     activity = replace(unknown, evidence=evidence, period_ms=period_ms, onsets_ms=onsets_ms)
     if is_noisy(scenario) and len(cycles_ms) >= _LEAST_FOR_JITTER:
         activity = replace(activity, period_cv=float(cycles_ms.std(ddof=1) / period_ms))
-    if not model_of(scenario).has_spikes:
+    if not model_of_neuron(scenario, index).has_spikes:
         count = len(cycles_ms if evidence == Evidence.CHANGING else lasting_ms)
         silent_ms = outcome.silences[index][: len(onsets_ms)][-count:].mean()
         duty_cycle, active_ms = float(1 - silent_ms / period_ms), float(period_ms - silent_ms)

@@ -10,7 +10,7 @@ from hco_core.analysis.locking import nearest_way
 from hco_core.analysis.rhythm import Rhythm, are_named_alike
 from hco_core.analysis.trends import LAG_WITHIN, PERIOD_WITHIN, Evidence
 from hco_core.analysis.window import window_of
-from hco_core.model.scenario import Scenario, model_of, paced_ms
+from hco_core.model.scenario import Scenario, circuit_of, model_of, paced_ms
 from hco_core.model.signals import is_noisy
 
 _FURTHER_MS = (12_000, 60_000)
@@ -21,7 +21,8 @@ _GOOD_ENOUGH = 0.25  # of the tolerances: a run this near the lasting numbers ke
 
 def longer_runs(scenario: Scenario, rhythm: Rhythm) -> list[Scenario]:
     """Those to try in turn. They start from t = 0, so even in chaos they are what a longer duration shows."""
-    if model_of(scenario).numerics.has_a_clock:  # a longer run may hold another stimulus
+    if any(model.numerics.has_a_clock for model in circuit_of(scenario).parts):
+        # A longer run may hold another stimulus.
         return []
     if is_noisy(scenario):  # it never repeats, and what a longer run ends in is a matter of chance
         return []

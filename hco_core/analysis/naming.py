@@ -11,7 +11,7 @@ from hco_core.analysis.cohorts import Cohort, measure_cohort
 from hco_core.analysis.entrainment import measure_entrainment
 from hco_core.analysis.firing import measure_activities
 from hco_core.analysis.groups import find_groups
-from hco_core.analysis.pattern import AGAINST, TOGETHER, WAVE
+from hco_core.analysis.pattern import AGAINST, TOGETHER, WAVE, wave_along_segments
 from hco_core.analysis.rhythm import (
     ANTIPHASE_BURSTING,
     ANTIPHASE_OSCILLATION,
@@ -31,7 +31,8 @@ from hco_core.analysis.rhythm import (
 )
 from hco_core.analysis.trends import Evidence
 from hco_core.analysis.window import Window, window_of
-from hco_core.model.scenario import Scenario, model_of, wiring_of
+from hco_core.model.parameters import FEW_NEURONS
+from hco_core.model.scenario import Scenario, circuit_of, model_of, wiring_of
 from hco_core.model.signals import is_noisy
 from hco_core.model.wiring import Wiring
 from hco_core.solver.outcome import Outcome
@@ -41,15 +42,14 @@ _REGIMES = {  # by what the neurons do
     AGAINST: {TONIC: ANTIPHASE_SPIKING, BURSTING: ANTIPHASE_BURSTING, OSCILLATING: ANTIPHASE_OSCILLATION},
 }
 _WEAK_BURST = 0.4  # of the usual spikes
-_SYNAPSE_SHUT = 30  # widths of the switch below its threshold
 
 
 def carrying_wires(scenario: Scenario, neurons: tuple[Activity, ...]) -> Wiring:
     """Those that pass a signal in this run."""
     if model_of(scenario).has_own_synapses:
         return wiring_of(scenario)
-    shut_mv = scenario.syn_threshold - _SYNAPSE_SHUT / scenario.syn_slope
-    return wiring_of(scenario).carrying([k for k, neuron in enumerate(neurons) if neuron.v_max_mv > shut_mv])
+    shut_mv = circuit_of(scenario).shut_below_mv
+    return wiring_of(scenario).carrying({k for k, x in enumerate(neurons) if x.v_max_mv > shut_mv[k]})
 
 
 def measure_rhythm(scenario: Scenario, outcome: Outcome) -> Rhythm:
@@ -144,6 +144,8 @@ def _with_common_periods(neurons: tuple[Activity, ...], groups: list[dict[int, i
 
 
 def _cohort_regime(rhythm: Rhythm, cohort: Cohort) -> str:
+    if len(cohort.neurons) > FEW_NEURONS and wave_along_segments([lag.mean for lag in cohort.lags]):
+        return TRAVELLING_WAVE
     if cohort.pattern.kind not in _REGIMES:
         return TRAVELLING_WAVE if cohort.pattern.kind == WAVE else UNEVEN_TURNS
     regimes = [rhythm.neurons[number - 1].regime for number in cohort.neurons]

@@ -8,7 +8,8 @@ from hco_core.model.conditions import OF_RESETS
 from hco_core.model.coupling import Coupling
 from hco_core.model.definition import Model
 from hco_core.model.parameters import NeuronConstants
-from hco_core.model.scenario import Scenario, model_of, wiring_of
+from hco_core.model.scenario import Scenario, circuit_of, wiring_of
+from hco_core.model.synapse_kinds import follower
 
 _NUDGES = (1e-4, 1e-7)  # of V in mV, and of the slow variable
 
@@ -28,11 +29,17 @@ def has_a_phase_plane(model: Model) -> bool:
 
 
 def under_full_input(scenario: Scenario, index: int) -> NeuronConstants | None:
-    """Its constants while every neuron with a synapse onto it is fully active; None if there is none."""
+    """Its constants while every neuron with a synapse onto it is fully active; None if there is none.
+
+    A synapse of another kind than the usual one is taken to be wide open then.
+    """
     p, synapses = scenario.of_neuron(index), wiring_of(scenario).synapses[index]
-    opening = model_of(scenario).synapse.gate(1.0, p).steady if scenario.syn_decay else 1.0
-    for _, g, e_mv in synapses:
-        vars(p).update(model_of(scenario).with_conductance(p, g * opening, e_mv))
+    circuit = circuit_of(scenario)
+    for source, _, equations, values, g, *_ in (x for x in circuit.synapses if x.target == index and x.g):
+        gate = circuit.models[source].synapse
+        is_usual = values["syn_decay"] and (equations.kind is follower() or equations.kind.name == gate.kind)
+        opening = gate.gate(1.0, NeuronConstants(**values)).steady if is_usual else 1.0
+        vars(p).update(circuit.models[index].with_conductance(p, g * opening, values["e_syn"]))
     return p if synapses else None
 
 

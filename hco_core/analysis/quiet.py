@@ -8,15 +8,15 @@ from hco_core.analysis.trends import PERIOD_WITHIN, Evidence, steadiness, steps
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import (
     Scenario,
+    circuit_of,
     equations_of,
     injected_current,
-    inputs_to,
-    model_of,
+    model_of_neuron,
     paced_ms,
     scales_of,
 )
 from hco_core.model.signals import is_forced, is_noisy, noise_swing_mv
-from hco_core.model.slopes import slopes_of
+from hco_core.model.slopes import inputs_to, slopes_of_cell
 from hco_core.model.state import V
 from hco_core.solver.layout import BLOCKS
 from hco_core.solver.outcome import FLAT_MV, Outcome
@@ -36,8 +36,8 @@ def quiet_activity(
     scenario: Scenario, outcome: Outcome, index: int, blocks: slice, too_short: bool, kicks: int
 ) -> Activity:
     """Over these blocks of the run. `kicks` counts its partners' spikes in them."""
-    ranges, mv = outcome.v_range[blocks, index], model_of(scenario).units.millivolt
-    half, scales = len(ranges) // 2, scales_of(scenario)
+    ranges, mv = outcome.v_range[blocks, index], model_of_neuron(scenario, index).units.millivolt
+    half, scales = len(ranges) // 2, scales_of(scenario, index)
     earlier, shown = ranges[: len(ranges) - half], ranges[half:]
     earlier_mv, swing_mv = np.ptp(earlier), np.ptp(shown)
     if is_noisy(scenario):
@@ -87,6 +87,10 @@ def _swings(ranges: np.ndarray) -> bool:
     return bool((abs(steps(ranges.mean(axis=1))) <= np.ptp(ranges, axis=1)[1:] / 2).all())
 
 
+def _final_state(scenario: Scenario, outcome: Outcome) -> np.ndarray:
+    return np.array(outcome.final_state[: circuit_of(scenario).size])
+
+
 def _will_move_on(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:
     """Whether the slopes at the end of the run foretell that V will not stay where it is.
 
@@ -96,10 +100,12 @@ def _will_move_on(scenario: Scenario, outcome: Outcome, index: int, blocks: slic
     """
     if blocks.stop < BLOCKS or is_forced(scenario):
         return False
-    state = np.reshape(outcome.final_state, (-1, equations_of(scenario).size))[: scenario.neurons]
-    nudges = _NUDGE * (abs(state[index]) + _NUDGE)
-    trials = state[index, :, None] + np.column_stack([0 * nudges, np.diag(nudges)])
-    slopes = slopes_of(scenario, state, index, trials, np.nextafter(scenario.duration, 0))
+    state, own = _final_state(scenario, outcome), circuit_of(scenario).places_of(index)
+    nudges = _NUDGE * (abs(state[own]) + _NUDGE)
+    trials = np.repeat(state[:, None], 1 + len(nudges), axis=1)
+    trials[own, 1:] += np.diag(nudges)
+    found = slopes_of_cell(scenario, index, trials, np.nextafter(scenario.duration, 0))
+    slopes = np.array(np.broadcast_arrays(*found, trials[0])[:-1])
     jacobian = np.nan_to_num((slopes[:, 1:] - slopes[:, :1]) / nudges, posinf=0, neginf=0)
     ahead_ms = max(scenario.duration, paced_ms(scenario, _USUAL_RUN_MS))
     steps_ms = ahead_ms * _SHARES_AHEAD[:, None, None]
@@ -107,27 +113,31 @@ def _will_move_on(scenario: Scenario, outcome: Outcome, index: int, blocks: slic
         moves = np.linalg.solve(np.eye(len(nudges)) / steps_ms - jacobian, slopes[None, :, :1])
     except np.linalg.LinAlgError:
         return False
-    return bool(abs(moves[:, V]).max() > FLAT_MV * model_of(scenario).units.millivolt)
+    return bool(abs(moves[:, V]).max() > FLAT_MV * model_of_neuron(scenario, index).units.millivolt)
 
 
 def _nears_rest(scenario: Scenario, outcome: Outcome, index: int, blocks: slice) -> bool:
     """A swing that shrinks may end on a smaller cycle. It ends at rest if there is a stable one to end at."""
     ranges = outcome.v_range[blocks, index]
-    if not model_of(scenario).has_gates:  # it may have no equilibrium to find, as with a timer in it
+    if not model_of_neuron(
+        scenario, index
+    ).has_gates:  # it may have no equilibrium to find, as with a timer in it
         swings_mv = np.ptp(ranges, axis=1)
-        if _swings(ranges[-2:]) and swings_mv[-1] > FLAT_MV * model_of(scenario).units.millivolt:
+        if (
+            _swings(ranges[-2:])
+            and swings_mv[-1] > FLAT_MV * model_of_neuron(scenario, index).units.millivolt
+        ):
             return bool(swings_mv[-1] < _DIED_AWAY * swings_mv[0])
-        is_slow = swings_mv[-1] < FLAT_MV * model_of(scenario).units.millivolt
+        is_slow = swings_mv[-1] < FLAT_MV * model_of_neuron(scenario, index).units.millivolt
         return bool(is_slow) and not _will_move_on(scenario, outcome, index, blocks)
     current = injected_current(scenario, index, (blocks.stop - 0.5) * scenario.duration / BLOCKS)
     constants = NeuronConstants(**vars(scenario.of_neuron(index)) | {"i_ext": current})
-    equations = equations_of(scenario)
-    state = np.reshape(outcome.final_state, (-1, equations.size))
-    inputs = inputs_to(scenario, index, state)  # with the other neurons held still
+    equations, state = equations_of(scenario, index), _final_state(scenario, outcome)
+    inputs = inputs_to(scenario, index, state, scenario.duration)  # with the other neurons held still
     for g, e_mv in (
         *((g * opening, e) for g, e, opening in inputs.synapses if opening > _SHUT),
         *inputs.gaps,
     ):
         vars(constants).update(equations.model.with_conductance(constants, g, e_mv))
-    rest_mv = nearby_rest_mv(equations, state[index], constants)
+    rest_mv = nearby_rest_mv(equations, state[circuit_of(scenario).places_of(index)], constants)
     return rest_mv is not None and abs(rest_mv - ranges[-1].mean()) < np.ptp(ranges) / 2

@@ -6,6 +6,7 @@ from hco_core.analysis.cohorts import Lag
 from hco_core.analysis.rhythm import UNLOCKED, Rhythm, cycles_ratio_text, firing, lags_behind_first
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
+from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.units import digits_text
 
 NONE = "–"
@@ -49,6 +50,11 @@ def readings(
         numbers["lag"] = _each(list(map(lag_reading, lags)), " cycles")
         if rhythm.regime == UNLOCKED:
             numbers["locking"] = groups_text(rhythm) or "none"
+    if len(rhythm.neurons) > FEW_NEURONS:  # the gait chart and the tables have each lag
+        first = _each(list(map(lag_reading, lags[:_MOST_LISTED])))
+        numbers["lag"] = first + " / … cycles" * (first != NONE)
+        if rhythm.regime == UNLOCKED and (count := len(rhythm.locked_groups)):
+            numbers["locking"] = f"{count} group{'s' * (count > 1)}"
     if len(rhythm.neurons) > _MOST_LISTED:
         if rhythm.locking != (1, 1) and firing(rhythm.neurons):
             spread = np.array(

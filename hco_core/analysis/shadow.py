@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.base.errors import SolverError
-from hco_core.model.scenario import Scenario, model_of, paced_ms
-from hco_core.model.state import V
+from hco_core.model.scenario import Scenario, check_fit_for, circuit_of, model_of, paced_ms
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes
 from hco_core.solver.symmetry import likeness
@@ -26,6 +25,7 @@ _MOST_GROWTH = 300  # between two rescalings; beyond it the shadow no longer cro
 _SHORTEST_MS = 1e-6
 _MOST_TRIES = 10  # for each planned rescaling; growth that needs more is measured well enough by then
 _NUDGES_OF_V = np.array([0.6, -0.5, 0.2, -0.3, 0.45, -0.1, 0.35, -0.65])  # no two alike
+_SHRINKS_EACH_TURN = 0.93  # through those, for further neurons
 _SLOW_WEIGHT = 100  # against a mV, so that the whole range of each counts alike
 
 
@@ -42,13 +42,17 @@ class Shadowed(NamedTuple):
 
 def shadowed(scenario: Scenario, checkpoint: Checkpoint, alike: bool = False, widened: float = 1) -> Shadowed:
     """With `alike`, exact copies get the same disturbance. `widened` multiplies the separation."""
-    model_of(scenario).check_fit_for("smoothness")
+    check_fit_for(scenario, "smoothness")
     lanes = Lanes(2, scenario, checkpoint)
     lane, shadow = lanes.lanes
-    direction = np.zeros((scenario.neurons, lane.equations.size))
-    direction[:, V] = _NUDGES_OF_V[likeness(scenario) if alike else slice(scenario.neurons)]
-    direction[:, V] *= model_of(scenario).units.millivolt
-    direction[:, lane.equations.slow] += -0.004 * model_of(scenario).slow_variable.is_a_share
+    circuit = circuit_of(scenario)
+    direction, ranks = np.zeros(circuit.size), likeness(scenario) if alike else range(scenario.neurons)
+    for model, rank, v, slow in zip(
+        circuit.models, ranks, circuit.voltage_places, circuit.slow_places, strict=True
+    ):
+        turns, place = divmod(rank, len(_NUDGES_OF_V))
+        direction[v] = _NUDGES_OF_V[place] * _SHRINKS_EACH_TURN**turns * model.units.millivolt
+        direction[slow] += -0.004 * model.slow_variable.is_a_share
     history: list[tuple[float, ...]] = []
     lane.load(scenario, _TOLERANCE)
     lane.avoid_the_edge_of_stability()  # there a disturbance grows, and error control sees only the run
@@ -72,9 +76,10 @@ def _follow(
     duration_ms = lane.scenario.duration
     rescalings = max(_LEAST_RESCALINGS, round(duration_ms / paced_ms(lane.scenario, _RESCALE_MS)))
     usual_ms = span_ms = duration_ms / rescalings
-    weights = np.ones(lane.equations.size)
-    weights[lane.equations.slow], weights[lane.equations.positive] = _SLOW_WEIGHT, 0
-    mix = np.linspace(1, 2, len(direction))
+    circuit, weights = lane.circuit, np.ones(len(direction))
+    weights[circuit.slow_places] = _SLOW_WEIGHT
+    weights[[variable.is_positive for variable in circuit.variables]] = 0
+    mix = np.linspace(1, 2, circuit.neurons)
     separation, growth = widened * _LEAST_SEPARATION, 0.0
     for _ in range(_MOST_TRIES * rescalings):
         if lane.time_ms >= duration_ms:
@@ -100,4 +105,4 @@ def _follow(
         direction = difference / distance if distance else direction
         separation = next_separation
         span_ms = min(2 * span_ms, usual_ms) if excess**2 < _MOST_GROWTH else span_ms
-        history.append((lane.time_ms, growth, speed, lane.state[:, V] @ mix))
+        history.append((lane.time_ms, growth, speed, lane.state[circuit.voltage_places] @ mix))

@@ -7,7 +7,7 @@ from hco_core.analysis import activity as one
 from hco_core.analysis import rhythm as whole
 from hco_core.analysis.active_phases import rebounds_in_a_cycle
 from hco_core.analysis.activity import Activity
-from hco_core.analysis.circuit_wording import capital, circuit_naming, group_clauses, who
+from hco_core.analysis.circuit_wording import capital, circuit_naming, group_clauses, who, who_at_first
 from hco_core.analysis.evoked import Answer, answers
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.forced_wording import forcing_sentences
@@ -17,7 +17,8 @@ from hco_core.analysis.pattern import in_words
 from hco_core.analysis.readings import pair_lag_text, readings
 from hco_core.analysis.rhythm import Rhythm, drive_ratio, firing_and_silent, lags_behind_first
 from hco_core.analysis.window import window_of
-from hco_core.model.scenario import Scenario, model_of, scales_of, wiring_of
+from hco_core.model.parameters import FEW_NEURONS
+from hco_core.model.scenario import Scenario, circuit_of, model_of, model_of_neuron, scales_of, wiring_of
 from hco_core.model.signals import is_noisy
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.symmetry import copies
@@ -40,12 +41,18 @@ _TAKING_TURNS = (whole.ANTIPHASE_BURSTING, whole.ANTIPHASE_OSCILLATION, whole.AN
 _ADJECTIVES = (whole.SILENT, whole.ONE_SIDED, whole.UNEVEN_TURNS, whole.LOCKED, whole.UNLOCKED)
 
 
+def _who(scenario: Scenario, *numbers: int) -> str:
+    return who(numbers, circuit_of(scenario).names)
+
+
 def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_further: bool = False) -> str:
     """`is_looking_further` is for a page that will replace the sentence when a longer run is done."""
     if rhythm.regime == one.UNDETERMINED:
         where = " between the pulses" * (window_of(scenario).late_edge_ms is not None)
         parts = [f"Too few cycles{where} to tell what the rhythm is."]
-        parts += [f"So far, {'; '.join(group_clauses(rhythm))}."] * bool(rhythm.locked_groups)
+        parts += [f"So far, {'; '.join(group_clauses(rhythm, circuit_of(scenario).names))}."] * bool(
+            rhythm.locked_groups
+        )
         parts += [*_still_moving(scenario, rhythm, outcome), *_earlier_firing(scenario, rhythm, outcome)]
         return " ".join(
             [*parts, _outlook(scenario, rhythm, is_looking_further) or "A longer run will show it."]
@@ -60,15 +67,16 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
 
 def _still_moving(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[str]:
     """Of neurons without a spike in the window. A rise that stays above the threshold is no spike."""
-    threshold_mv = scales_of(scenario).threshold_mv
+    thresholds_mv = [scales_of(scenario, index).threshold_mv for index in range(scenario.neurons)]
     moving = [
         number
         for number, (neuron, times_ms) in enumerate(zip(rhythm.neurons, outcome.spikes, strict=True), 1)
         if neuron.regime == one.UNDETERMINED
-        and (times_ms >= rhythm.transient_ms).sum() <= (outcome.v_range[-1, number - 1, 0] > threshold_mv)
+        and (times_ms >= rhythm.transient_ms).sum()
+        <= (outcome.v_range[-1, number - 1, 0] > thresholds_mv[number - 1])
     ]
     if moving:
-        yield f"The voltage{f' of {who(moving)}' * (scenario.neurons > 1)} is still moving."
+        yield f"The voltage{f' of {_who(scenario, *moving)}' * (scenario.neurons > 1)} is still moving."
 
 
 def _earlier_firing(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[str]:
@@ -76,21 +84,20 @@ def _earlier_firing(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Ite
 
     Pulses and noise have sentences of their own, and a built-in model's first burst is only its start.
     """
-    model = model_of(scenario)
+    models = circuit_of(scenario).models
     if scenario.pulses or is_noisy(scenario):
         return
-    since_ms = rhythm.transient_ms if model.has_gates else 0
     quiet = (one.REST, one.SUBTHRESHOLD, one.BLOCKED)
     trains = {
         number: times_ms
         for number, (neuron, times_ms) in enumerate(zip(rhythm.neurons, outcome.spikes, strict=True), 1)
         if neuron.regime in quiet
         and len(times_ms)
-        and times_ms[-1] >= since_ms
+        and times_ms[-1] >= rhythm.transient_ms * models[number - 1].has_gates
         and times_ms[0] < rhythm.end_ms
     }
     for number, times_ms in list(trains.items())[:_MOST_ANSWERS]:
-        subject = "it" if scenario.neurons == 1 else f"neuron {number}"
+        model, subject = models[number - 1], "it" if scenario.neurons == 1 else _who(scenario, number)
         events = f"{'fired' if model.has_spikes else 'had'} {_counted(len(times_ms), model.event)}"
         first, last = (model.units.amount(float(ms), "ms", ".0f") for ms in times_ms[[0, -1]])
         when = f"from {first} to {last}" if len(times_ms) > 1 else f"at {last}"
@@ -99,11 +106,12 @@ def _earlier_firing(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Ite
 
 def alone_sentence(scenario: Scenario, neurons: Sequence[Activity]) -> str:
     """What the neurons would do without each other."""
-    words = _ALONE | ({} if model_of(scenario).has_spikes else _ALONE_WITHOUT_SPIKES)
-    habits = _numbers_by_value({number: words[neuron.regime] for number, neuron in enumerate(neurons, 1)})
+    words = [_ALONE | ({} if x.has_spikes else _ALONE_WITHOUT_SPIKES) for x in circuit_of(scenario).models]
+    habits = _numbers_by_value({k + 1: words[k][neuron.regime] for k, neuron in enumerate(neurons)})
     if len(habits) == 1:
         return f"Alone, each neuron would {next(iter(habits))}."
-    return f"Alone, {in_words(f'{who(numbers)} would {habit}' for habit, numbers in habits.items())}."
+    clauses = (f"{_who(scenario, *numbers)} would {habit}" for habit, numbers in habits.items())
+    return f"Alone, {in_words(clauses)}."
 
 
 def chaos_note(rhythm: Rhythm, exponent: Exponent) -> str:
@@ -114,18 +122,18 @@ def chaos_note(rhythm: Rhythm, exponent: Exponent) -> str:
     )
 
 
-def _doing(scenario: Scenario, neuron: Activity) -> str:
-    model = model_of(scenario)
+def _doing(scenario: Scenario, rhythm: Rhythm, index: int) -> str:
+    model, neuron = model_of_neuron(scenario, index), rhythm.neurons[index]
     level = model.units.amount(neuron.v_max_mv, "mV", ".0f").replace("-", "−")
     if is_noisy(scenario) and neuron.regime in (one.REST, one.BLOCKED):
         middle_mv = (neuron.v_min_mv + neuron.v_max_mv) / 2
         level = f"about {model.units.amount(middle_mv, 'mV', '.0f')}".replace("-", "−")
-    if neuron.regime == one.SUBTHRESHOLD and not model_of(scenario).has_spikes:
+    if neuron.regime == one.SUBTHRESHOLD and not model.has_spikes:
         ends = f"{model.units.amount(neuron.v_min_mv, 'mV', '.0f').removesuffix(' mV')} to {level}".replace(
             "-", "−"
         )
         return f"swings from {ends}, without passing between a silent and an active phase"
-    is_above = neuron.v_max_mv > scales_of(scenario).threshold_mv
+    is_above = neuron.v_max_mv > scales_of(scenario, index).threshold_mv
     return {
         one.OSCILLATING: "alternates between an active and a silent phase",
         one.REST: f"rests at {level}",
@@ -150,8 +158,8 @@ def _naming(scenario: Scenario, rhythm: Rhythm) -> str:
     if not active:
         return f"{name}: no neuron fires."
     if len(active) == 1:
-        return f"{name}: only neuron {active[0]} {_doing(scenario, rhythm.neurons[active[0] - 1])}."
-    return circuit_naming(rhythm, wiring)
+        return f"{name}: only {_who(scenario, active[0])} {_doing(scenario, rhythm, active[0] - 1)}."
+    return circuit_naming(rhythm, wiring, circuit_of(scenario).names)
 
 
 def _moving_lag(rhythm: Rhythm) -> str:
@@ -164,14 +172,20 @@ def _moving_lag(rhythm: Rhythm) -> str:
 
 def _explanation(scenario: Scenario, rhythm: Rhythm) -> str:
     if len(rhythm.neurons) == 1:
-        return f"the lone neuron {_doing(scenario, rhythm.neurons[0])}"
+        return f"the lone neuron {_doing(scenario, rhythm, 0)}"
     if rhythm.regime == whole.UNEVEN_TURNS:
         return "the neurons share one period, but do not take even turns"
     if rhythm.regime == whole.LOCKED and rhythm.locking:
         first, second = (_EVENTS[neuron.regime] for neuron in rhythm.neurons)
         n, m = rhythm.locking
-        verb = "fires" if model_of(scenario).has_spikes else "has"
-        return f"neuron 1 {verb} {n} {first}{'s' * (n > 1)} for every {m} {second}{'s' * (m > 1)} of neuron 2"
+        verb = "fires" if model_of_neuron(scenario, 0).has_spikes else "has"
+        counts = f"{n} {first}{'s' * (n > 1)} for every {m} {second}{'s' * (m > 1)}"
+        return f"{_who(scenario, 1)} {verb} {counts} of {_who(scenario, 2)}"
+    if rhythm.locking and len({model.has_spikes for model in circuit_of(scenario).models}) > 1:
+        events = in_words(
+            f"one {_EVENTS[x.regime]} of {_who(scenario, k)}" for k, x in enumerate(rhythm.neurons, 1)
+        )
+        return f"{events} {'take turns' if rhythm.regime in _TAKING_TURNS else 'come together'}"
     return {
         whole.ANTIPHASE_BURSTING: "the neurons take turns, one burst each",
         whole.ANTIPHASE_SPIKING: "the neurons take turns, one spike each",
@@ -181,7 +195,7 @@ def _explanation(scenario: Scenario, rhythm: Rhythm) -> str:
         whole.IN_PHASE_SPIKING: "the neurons spike together",
         whole.UNLOCKED: "both neurons fire, but keep no fixed step with each other",
     }.get(rhythm.regime) or ", and ".join(
-        f"neuron {i} {_doing(scenario, n)}" for i, n in enumerate(rhythm.neurons, 1)
+        f"{_who(scenario, index + 1)} {_doing(scenario, rhythm, index)}" for index in range(2)
     )
 
 
@@ -189,10 +203,15 @@ def _cautions(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> I
     window = window_of(scenario)
     alike = copies(scenario)
     if alike and wiring_of(scenario).sources(alike[0]) and rhythm.neurons[alike[0]].regime != one.REST:
-        subject = "They" if len(alike) == scenario.neurons else capital(who([index + 1 for index in alike]))
+        subject = (
+            "They"
+            if len(alike) == scenario.neurons
+            else who_at_first([k + 1 for k in alike], circuit_of(scenario).names)
+        )
         yield f"{subject} are exact copies and cannot part, so this may be unstable."
     if (
         scenario.neurons == 2
+        and not scenario.cells
         and rhythm.regime not in _TAKING_TURNS
         and model_of(scenario).controls.pairing_advice
     ):
@@ -236,9 +255,11 @@ def _state(rhythm: Rhythm) -> str:
 def _ending(scenario: Scenario, lasting: Rhythm) -> str:
     text = _state(lasting)
     if len(lasting.neurons) > 2 and lasting.locked_groups:
-        text += f" ({lasting.pattern or '; '.join(group_clauses(lasting))})"
+        names, is_few = circuit_of(scenario).names, scenario.neurons <= FEW_NEURONS
+        pattern = lasting.pattern and is_few and lasting.cohorts[0].pattern.named(names)
+        text += f" ({pattern or '; '.join(group_clauses(lasting, names))})"
     elif lasting.regime == whole.ONE_SIDED:
-        text += f" (only {who(firing_and_silent(lasting)[0])} fires)"
+        text += f" (only {_who(scenario, *firing_and_silent(lasting)[0])} fires)"
     if lasting.locking == (1, 1):
         numbers = readings(lasting, model=model_of(scenario))
         text += f", with a period of {numbers['period']}"
@@ -258,8 +279,8 @@ def _answers(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Iterator[s
             if len(scenario.pulses) == 1
             else f"the pulse at {model_of(scenario).units.amount(answer.start_ms, 'ms')}"
         )
-        subject = "it" if scenario.neurons == 1 else f"neuron {answer.neuron}"
-        yield from _answer(answer, pulse, subject, model_of(scenario).has_spikes)
+        subject = "it" if scenario.neurons == 1 else _who(scenario, answer.neuron)
+        yield from _answer(answer, pulse, subject, model_of_neuron(scenario, answer.neuron - 1).has_spikes)
     if len(found) > _MOST_ANSWERS:
         yield f"The traces show the answers to {len(found) - _MOST_ANSWERS} more."
 

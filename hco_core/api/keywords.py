@@ -17,7 +17,7 @@ def checked_scenario(scenario: Any) -> Scenario:
 
 
 def changed(scenario: Scenario | None, changes: Mapping[str, Any]) -> Scenario:
-    return checked_scenario(Scenario() if scenario is None else scenario).replace(**changes)
+    return Scenario(**changes) if scenario is None else checked_scenario(scenario).replace(**changes)
 
 
 def changed_for_an_orbit(

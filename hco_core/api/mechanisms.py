@@ -28,7 +28,7 @@ def dissect(
     scenario: Scenario | None = None,
     /,
     *,
-    cell: int = 1,
+    cell: int | str = 1,
     workers: int | None = None,
     cache: bool = True,
     progress: bool = True,
@@ -45,7 +45,7 @@ def handover(
     scenario: Scenario | None = None,
     /,
     *,
-    cell: int = 1,
+    cell: int | str = 1,
     cache: bool = True,
     progress: bool = True,
     **changes: Unpack[Changes],
@@ -135,9 +135,7 @@ def follow_orbit(
     scenario, period_ms = (source.scenario, source.period_ms) if isinstance(source, Orbit) else (source, None)
     scenario = changed_for_an_orbit(scenario, changes)
     with computing("follow_orbit", workers, cache, progress) as (engine, bar):
-        return bar.follow(
-            compute_branch(scenario, Span(param, start, stop, scenario.model), engine, period_ms)
-        )
+        return bar.follow(compute_branch(scenario, Span.of(scenario, param, start, stop), engine, period_ms))
 
 
 @lists_its_changes
@@ -153,7 +151,7 @@ def follow_equilibria(
 ) -> EquilibriumCurves:
     """Every curve of a lone neuron's equilibria. Of a circuit's, the one through its lowest rest."""
     scenario = changed_for_an_orbit(scenario, changes)
-    span = Span(param, start, stop, scenario.model)
+    span = Span.of(scenario, param, start, stop)
     span.check(scenario)
     with computing("follow_equilibria", 1, False, progress) as (engine, _):
         return EquilibriumCurves(equilibrium_curves(Family(scenario, span), engine.checkpoint))

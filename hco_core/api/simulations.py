@@ -17,7 +17,7 @@ from hco_core.base.errors import InputError
 from hco_core.export.output import write_whole
 from hco_core.export.reopening import read_path
 from hco_core.formats.files import scenario_json
-from hco_core.formats.links import LOCAL_ADDRESS, parse_link, write_query
+from hco_core.formats.links import LOCAL_ADDRESS, check_length, parse_link, write_query
 from hco_core.formats.settings import scenario_of
 from hco_core.model.changes import Changes, lists_its_changes
 from hco_core.model.definition import Model
@@ -101,10 +101,10 @@ def sweep(
     """
     scenario = changed(scenario, changes)
     if values is not None and all(each is None for each in (start, stop, points)):
-        axis: Axis = ListedAxis.of(param, values, MAX_POINTS, log, scenario.model)
+        axis: Axis = ListedAxis.of(param, values, MAX_POINTS, log, scenario)
     elif values is None and start is not None and stop is not None:
         count = checked_count("points", _USUAL_POINTS if points is None else points, MAX_POINTS)
-        axis = Axis(param, start, stop, count, log, scenario.model)
+        axis = Axis.along(scenario, param, start, stop, count, log)
     else:
         raise InputError("a sweep takes either start, stop and at will points, or values=[…]")
     plan, seeds = SweepPlan(scenario, axis, carry), checked_count("seeds", seeds, MAX_SEEDS, 0)
@@ -134,7 +134,7 @@ def parameter_map(
             raise InputError(f"an axis is (parameter, start, stop), not {quoted(axis)}")
     size, seeds = checked_count("size", size, MAX_MAP_SIZE), checked_count("seeds", seeds, MAX_SEEDS, 0)
     scenario = changed(scenario, changes)
-    plan = MapPlan(scenario, *(Axis(*axis, size, model=scenario.model) for axis in (x, y)))
+    plan = MapPlan(scenario, *(Axis.along(scenario, *axis, size) for axis in (x, y)))
     _warn_of(study_notes(plan, False, handover, seeds))
     with computing(f"map of {plan.size} points", workers, cache, progress, scheduler) as (engine, bar):
         return ParameterMap.of(bar.follow(compute_study(plan, engine, with_handovers=handover, seeds=seeds)))
@@ -186,7 +186,8 @@ def equilibria(scenario: Scenario | None = None, **changes: Unpack[Changes]) -> 
 
 
 def to_link(scenario: Scenario, address: str = LOCAL_ADDRESS) -> str:
-    return f"{address}?{write_query(vars(checked_scenario(scenario)))}"
+    check_length(query := write_query(vars(checked_scenario(scenario))))
+    return f"{address}?{query}"
 
 
 def from_link(link: str) -> Scenario:

@@ -26,9 +26,13 @@ _RETRY_S, _REBUILD_S = 30.0, 1.0
 _log = logging.getLogger("hco")
 
 
+def _as_json(value: Any) -> Any:
+    return value._in_a_cache_key() if hasattr(value, "_in_a_cache_key") else vars(value)
+
+
 def cache_key(*parts: Any) -> str:
     """Of JSON values, and of dataclasses such as a scenario."""
-    return hashlib.sha256(json.dumps([SOLVER_VERSION, *parts], default=vars).encode()).hexdigest()[:40]
+    return hashlib.sha256(json.dumps([SOLVER_VERSION, *parts], default=_as_json).encode()).hexdigest()[:40]
 
 
 class _Encoded:

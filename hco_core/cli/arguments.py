@@ -13,6 +13,7 @@ from hco_core.cli.console import Parser
 from hco_core.export.printing import FONTS, PRINT_FORMATS, SIZES
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.reopening import read_file, read_path
+from hco_core.formats.cells_and_ties import typed_cells
 from hco_core.formats.fields import (
     DIAGRAM_KEYS,
     KEYS,
@@ -27,12 +28,15 @@ from hco_core.formats.settings import (
     DEFAULTS,
     Settings,
     axis_settings,
+    canonical,
     completed,
     merged,
     model_in,
+    scenario_of,
     strict_settings,
 )
 from hco_core.formats.versions import FORMER_FLOOR_NOTICE
+from hco_core.model.addresses import word_in
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.builtin.nagornov.parameters import FLOOR_MS
 from hco_core.model.definition import Model
@@ -40,7 +44,8 @@ from hco_core.model.forcing import FORCING_KEYS, MAX_NOISE_SEED
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS
 from hco_core.model.registry import is_a_path, model_named
-from hco_core.model.scenario import quantities_of
+from hco_core.model.scenario import number_of_cell, quantities_of
+from hco_core.model.synapse_kinds import kind_from
 from hco_core.model.wiring import neurons_text
 from hco_core.opening.library import LIBRARY
 from hco_core.paper.presets import EVERY_PRESET, named_preset
@@ -87,7 +92,7 @@ _COMMANDS = {
 _HELP = {
     "param": "what to vary: any parameter, i_both (all currents together), delta_i, w_1_2 (the weight "
     "from 1 to 2), w_1 (all weights from 1), g_el_1_2 (one gap junction), g_el (all of them), "
-    "noise, noise_tau, drive_period or drive_amplitude",
+    "noise, noise_tau, drive_period, drive_amplitude, a dotted name such as n2.g_ca, or a tie",
     "start": "its first value",
     "stop": "its last value",
     "points": "how many values",
@@ -104,7 +109,7 @@ _HELP = {
     "seed": "of those random starts",
     "seeds": "how many noisy runs, from --noise-seed upward",
     "noise_seed": f"fixes the whole noise: 0 to {MAX_NOISE_SEED}",
-    "cell": "which neuron",
+    "cell": "which neuron, by its number or its name",
     "kick": "NEURON:LENGTH:AMPLITUDE, in ms and µA/cm²",
     "phases": "how many, evenly spaced from the first spike of a burst",
 }
@@ -149,7 +154,11 @@ def _add_models(parser: Parser) -> None:
         "--events", metavar="KIND", help="whether a file's cell has spikes or plateaus (default: guessed)"
     )
     group.add_argument(
-        "--set", action="append", metavar="NAME=VALUE", help="any parameter; may be repeated (default none)"
+        "--set",
+        action="append",
+        metavar="NAME=VALUE",
+        help="any parameter, a tie, or one of a cell or wire such as n2.g_ca, syn1.delay or syn1.kind; "
+        "may be repeated (default none)",
     )
 
 
@@ -215,6 +224,17 @@ def _add_scenario(parser: Parser, usual: Any) -> None:
         help="may be repeated (default none)",
     )
     group.add_argument("--neurons", metavar="N", help=f"1 to {MAX_NEURONS} (default {DEFAULTS['neurons']})")
+    group.add_argument(
+        "--cells",
+        metavar="[NAME=]MODEL;…",
+        help="each neuron's model or .ode file, and at will its name (default: all are of --model)",
+    )
+    group.add_argument(
+        "--tied",
+        action="append",
+        metavar="NAME:PARAMETER[*FACTOR]:…",
+        help="a new parameter that sets each of those; may be repeated (default none)",
+    )
     group.add_argument(
         "--synapse",
         action="append",
@@ -357,6 +377,21 @@ def _chosen_model(arguments: argparse.Namespace, notices: list[str]) -> Model | 
     return model
 
 
+def _opened(word: str, choice: str) -> str:
+    """The name of a cell's model or of a synapse's kind. Unlike a link, a flag may give a path for it."""
+    if not is_a_path(choice := choice.strip()):
+        return choice
+    return LIBRARY.from_path(choice).name if word == "model" else kind_from(choice).name
+
+
+def _with_files_opened(key: str, text: Any) -> tuple[str, Any]:
+    if key == "cells":
+        return key, ";".join(f"{name}={_opened('model', model)}" for name, model in typed_cells(text))
+    if key == "set" and (word := word_in((parts := text.partition("="))[0])) in ("model", "kind"):
+        return key, f"{parts[0]}={_opened(word, parts[2])}"
+    return key, text
+
+
 def _is_of_that_file(settings: Settings, model: Model) -> bool:
     own = model_in(settings)
     return (
@@ -380,18 +415,24 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
     elif arguments.link is not None:
         stored = parse_link(arguments.link).stored()
         base, notices = stored.settings, stored.notices()
-    known = {*KEYS, *SCENARIO_KEYS} - {"model"}
+    cell = getattr(arguments, "cell", None) or ""
+    known = {*KEYS, *SCENARIO_KEYS} - {"model", "tied", *["cell"] * cell.strip()[:1].isalpha()}
     flags = [(key, value) for key, value in vars(arguments).items() if key in known and value is not None]
     if model and _is_of_that_file(base, model) and set(_roles(arguments)) == {None}:
         model, of_the_model = None, []  # the source's own voltage and current count, and not a guess
     flags += [("model", model.name)] if model else []
-    repeatable = ("pulse", "synapse", "gap", "set")
+    repeatable = ("pulse", "synapse", "gap", "set", "tied")
     repeated = [(key, item) for key in repeatable for item in getattr(arguments, key) or ()]
     repeated += [("drives", item) for item in arguments.drive or ()]  # a file may have a parameter "drive"
-    changes = strict_settings([*flags, *repeated], model_in(base))
-    if changes.keys() & scenario_keys(model_in(base | changes)):  # its start no longer lies on that orbit
+    changes = strict_settings(
+        [_with_files_opened(*pair) for pair in (*flags, *repeated)], model_in(base), base=base
+    )
+    # Its start no longer lies on that orbit.
+    if changes.keys() & scenario_keys(model_in(base | changes)) or changes.keys() - KEYS.keys():
         base.pop("orbit_ms", None)
-    settings = merged(base, changes)
+    settings = canonical(merged(base, changes))
+    if cell and "cell" not in known:
+        settings["cell"] = number_of_cell(scenario_of(settings), cell)
     neurons, model = completed(settings)["neurons"], model_in(settings)
 
     def is_named(key: str) -> bool:

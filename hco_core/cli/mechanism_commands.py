@@ -98,7 +98,7 @@ def _follow(arguments: Namespace) -> None:
         raise InputError("to follow an orbit, give both --start and --stop")
     with _prepared(arguments) as (settings, engine):
         scenario = scenario_of(settings)
-        span = Span(completed(settings)["param"], settings["start"], settings["stop"], scenario.model)
+        span = Span.of(scenario, completed(settings)["param"], settings["start"], settings["stop"])
         span.check(scenario)
         if not keys_set_by(span.name) & settings.keys():  # a mere default is no place to begin
             scenario = moved_to(scenario, {span.name: span.start})

@@ -115,6 +115,7 @@ XPPAUT = Dialect(
         "ceil": Template("(-flr(-{0}))", ATOM, _ATOMS),
         "log of a positive": Template("ln(max({0},1e-30))"),
         "at most": Template("min({0},{value})"),
+        "delayed": Template("delay({0},{1})"),
         "between times": Template("(heav(t-{0})-heav(t-{1}))"),
     },
     lambda name: name.replace("_", "")[:_XPPAUT_NAME_LENGTH],
@@ -122,17 +123,25 @@ XPPAUT = Dialect(
     _XPPAUT_NAME_LENGTH,
 )
 
+# Brian2 can delay only spikes. This keeps a value at each whole step in a ring, and interpolates in that.
+_DELAYED_IN_CPP = (
+    "[&] { static std::vector<std::vector<double>> rings; if (rings.size() <= slot) rings.resize(slot + 1); "
+    "auto& ring = rings[slot]; long size = steps_back + 4, now = lround(step); ring.resize(size, value); "
+    "if (fabs(step - now) < 0.01) ring[now % size] = value; double then = fmax(step - steps_back, 0); "
+    "long k = then; return ring[k % size] + (then - k) * (ring[(k + 1) % size] - ring[k % size]); }()"
+)
 # Brian2 lacks these functions, so a script brings them along: by name, the operands and a formula in C++.
 IN_CPP = {
     "choose": ("c, a, b", "c ? a : b"),
     "smaller": ("a, b", "a < b ? a : b"),
     "larger": ("a, b", "a > b ? a : b"),
     "c_mod": ("a, b", "fmod(a, b) + b * (fmod(a, b) < 0)"),
+    "c_delayed": ("slot, step, steps_back, value", _DELAYED_IN_CPP),
     "c_atan2": ("a, b", "atan2(a, b)"),
     **{f"c_{name}": ("a", f"{name}(a)") for name in ("erf", "erfc", "lgamma")},
 }
 _BRIAN2_WORDS = (
-    r"t|dt|i|j|e|pi|inf|xi(_.*)?|.*_(pre|post)|.*_|above\d|kept|exprel|expm1|log1p|arc(sin|cos|tan)|floor|clip",
+    r"t|dt|i|j|e|pi|inf|xi(_.*)?|.*_(pre|post)|.*_|above\d+|kept|exprel|expm1|log1p|arc(sin|cos|tan)|floor|clip",
     r"randn?|poisson|timestep|lastspike|not_refractory|t_in_timesteps|[mu]s|[cmu]m[23]?",
     r"[pnumk]?(met(re|er)|second|amp(ere)?|volt|ohm|farad|siemens|mol(e|ar)?|kelvin|(kilo)?gram(me)?)[23]?",
     r"[pnumk]?(hertz|joule|watt|coulomb|lit(re|er)|pascal)[23]?",
@@ -157,6 +166,7 @@ BRIAN2 = Dialect(
         "log of a positive": Template("log(clip({0},1e-30,1e9))"),
         "linoid": Template("(1/exprel({0}))"),
         "at most": Template("clip({0},0,{value})"),
+        "delayed": Template("c_delayed({value},t/dt,{1}*ms/dt,{0})", ATOM, (SUM, PRODUCT)),
         "between times": Template("int(t>={0}*ms and t<{1}*ms)"),
     },
     reserved="|".join([*_BRIAN2_WORDS, *FUNCTIONS, *IN_CPP, *kwlist]),

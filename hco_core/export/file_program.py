@@ -30,10 +30,10 @@ class _FileDialect(Dialect):
         return self.name(f".{name}")  # which no name of a file begins with
 
 
-def dialect_for_a_file(dialect: Dialect, model: FileModel) -> Dialect:
+def dialect_for_a_file(dialect: Dialect, model: FileModel | None) -> Dialect:
     """The file's own names are given out first, so that ours step aside."""
     names = DistinctNames(dialect)
-    for name in model.system.spellings:
+    for name in model.system.spellings if model else ():
         names(name)
     return _FileDialect(dialect.templates, names)
 
@@ -50,7 +50,15 @@ def _depending_on(names: set[str], written: Written) -> set[str]:
     return found
 
 
-class _Copy:
+def every_name_of(model: FileModel) -> set[str]:
+    """For a copy that shares nothing with another."""
+    written = model.system.written
+    return {*model.system.spellings, *model.equations.places, *written.functions, *written.quantities} - {
+        CLOCK
+    }
+
+
+class FileCopy:
     """The file's formulas once: for one neuron, or for a file that is a whole circuit."""
 
     def __init__(self, model: FileModel, system: System, suffix: str, own: set[str]) -> None:
@@ -60,6 +68,43 @@ class _Copy:
         self.leaves: dict[str, Term] = {}  # what stands for a name, where that is not the name itself
         self._calls: dict[tuple[object, ...], Text] = {}
         self._numbers = count(1)
+
+    def bind(self, clock: Term, noise: Term | None, current: Term | int) -> None:
+        """Say what the time, the white noises and the injected current are. `noise` is the scale of those."""
+        model = self._model
+        self.leaves[CLOCK] = clock
+        for key in model.system.wieners:
+            self.leaves[key] = noise * self.symbol(key) if noise else term_of(0)
+        self._system.wieners += [self.name(key) for key in model.system.wieners if noise]
+        if model.current:
+            self._system.helper(self.name(model.current), term_of(current))
+        for key in (key for key in model.system.parameters if shift_of(key) in model.equations.places):
+            usual = self.symbol(key) if key == model.current else self.leaves[key]
+            self.leaves[key] = usual + self.symbol(shift_of(key))
+
+    def write_quantities(self, are_shared_ones_written: bool = False) -> None:
+        for key, formula in self._written.quantities.items():
+            if key in self._own or not are_shared_ones_written:
+                self._system.helpers[self.name(key)] = self.line(key, formula).text
+
+    def slope(self, key: str, current: Term | int) -> Text:
+        """A file without an injected current has the `current` added to the slope itself."""
+        slope = self.line(key, self._written.slopes.get(key, term_of(0)))
+        if current and not self._model.current:
+            return self._dialect.joined(Term("+"), [slope, self._dialect.written(term_of(current))])
+        return slope
+
+    def write_resets(self, spike_resets: Mapping[int, frozenset[int]], step_ms: float) -> None:
+        """`spike_resets` has, by the number of a neuron, the places of the resets that are its spikes."""
+        file = self._model.system
+        if self._system.has_functions:  # XPPAUT's white noise grows as its step is made shorter
+            self.leaves |= {key: self.leaves[key] * math.sqrt(step_ms / file.dt) for key in file.wieners}
+        # Brian2 resets after a step, but its time is still that of the step's start.
+        clock_lag_ms = 0 if self._system.has_functions else step_ms
+        for place, reset in enumerate(file.resets):
+            if reset.assignments:
+                spikes = [number for number, own in spike_resets.items() if place in own]
+                self._system.resets.append(self._reset(reset, spikes, clock_lag_ms))
 
     def name(self, key: str) -> str:
         return self._dialect.name(key + self._suffix if key in self._own else key)
@@ -131,7 +176,7 @@ class _Copy:
         self._system.functions[f"{name}({self._dialect.added('unused')})"] = part.text
         return Text(f"{name}(0)")
 
-    def reset(self, reset: Reset, spikes: list[int], clock_lag_ms: float) -> ResetText:
+    def _reset(self, reset: Reset, spikes: list[int], clock_lag_ms: float) -> ResetText:
         def text(owner: str, term: Term, longest: int) -> Text:
             whole = self.text(with_operators(term), partial(self._up_to_date, _LONGEST_PART, owner))
             return self._up_to_date(longest, owner, whole)
@@ -161,11 +206,11 @@ class _Circuit:
         moving = {*model.equations.places, *file.wieners, *self._shifted, model.current or "", _GATE}
         self._own = _depending_on(moving - {CLOCK, ""}, file.written) if is_repeated else set()
         suffixes = [f" {k + 1}" for k in range(count)] if is_repeated else [""]
-        self.copies = [_Copy(model, system, suffix, self._own) for suffix in suffixes]
+        self.copies = [FileCopy(model, system, suffix, self._own) for suffix in suffixes]
         gate = [_GATE] * self._equations.is_gated
         self._keys = [[*model.equations.rows[k * model.has_own_synapses], *gate] for k in range(count)]
 
-    def _copy_of(self, index: int) -> _Copy:
+    def _copy_of(self, index: int) -> FileCopy:
         return self.copies[min(index, len(self.copies) - 1)]
 
     def _parameter(self, key: str) -> Term:
@@ -178,21 +223,14 @@ class _Circuit:
 
     def _bind_names(self, index: int, current: Term | int) -> None:
         """Say what each of the file's names stands for in this neuron, and write its fixed quantities."""
-        copy, model, file = self.copies[index], self._model, self._model.system
+        copy, model = self.copies[index], self._model
         row, place = model.equations.places.get(CLOCK, (0, None))
-        copy.leaves[CLOCK] = Term(TIME) + (0 if place is None else self._starts[row + index][place])
-        is_noisy = bool(white_noise_level(self._scenario))
-        for key in file.wieners:
-            copy.leaves[key] = self._parameter(WIENER_SCALE) * copy.symbol(key) if is_noisy else term_of(0)
-        self._system.wieners += [copy.name(key) for key in file.wieners if is_noisy]
-        if model.current:
-            self._system.helper(copy.name(model.current), term_of(current))
-        for key in self._shifted:
-            usual = copy.symbol(key) if key == model.current else self._parameter(model.keys[key])
-            copy.leaves[key] = usual + copy.symbol(shift_of(key))
-        for key, formula in file.written.quantities.items():
-            if key in self._own or not index:
-                self._system.helpers[copy.name(key)] = copy.line(key, formula).text
+        copy.leaves |= {
+            key: self._parameter(model.keys[key]) for key in self._shifted if key != model.current
+        }
+        noise = self._parameter(WIENER_SCALE) if white_noise_level(self._scenario) else None
+        copy.bind(Term(TIME) + (0 if place is None else self._starts[row + index][place]), noise, current)
+        copy.write_quantities(are_shared_ones_written=index > 0)
 
     def _add_neuron(self, index: int, state: list[Term], inputs: Inputs) -> None:
         model, system, dialect, copy = self._model, self._system, self._system.dialect, self._copy_of(index)
@@ -207,27 +245,12 @@ class _Circuit:
         for place, (key, start) in enumerate(zip(self._keys[index], self._starts[index], strict=True)):
             if key in (CLOCK, SPARE):
                 continue
-            slope = copy.line(key, model.system.written.slopes.get(key, term_of(0)))
-            if place == V and current and not model.current:
-                slope = dialect.joined(Term("+"), [slope, dialect.written(current)])
+            slope = copy.slope(key, current if place == V else 0)
             if key == _GATE:
                 p = NeuronConstants(**{x: self._parameter(x) for x in self._equations.from_the_scenario})
                 slope = dialect.written(self._equations.gate_slope(state[V], state[-1], p, TERMS)[0])
             system.derivatives[copy.name(key)], system.initial[copy.name(key)] = slope.text, start
         system.voltages.append(state[V].name)
-
-    def _add_resets(self, index: int, step_ms: float) -> None:
-        copy, file = self.copies[index], self._model.system
-        if self._system.has_functions:  # XPPAUT's white noise grows as its step is made shorter
-            copy.leaves |= {key: copy.leaves[key] * math.sqrt(step_ms / file.dt) for key in file.wieners}
-        # Brian2 resets after a step, but its time is still that of the step's start.
-        clock_lag_ms = 0 if self._system.has_functions else step_ms
-        for place, reset in enumerate(file.resets):
-            spikes = [
-                number for number, own in enumerate(self._model.roles.spike_resets, index + 1) if place in own
-            ]
-            if reset.assignments:
-                self._system.resets.append(copy.reset(reset, spikes, clock_lag_ms))
 
     def fill_in(self, step_ms: float) -> None:
         scenario, model, system = self._scenario, self._model, self._system
@@ -242,7 +265,7 @@ class _Circuit:
         for index, inputs in enumerate(traced_inputs(scenario, states, system)):
             self._add_neuron(index, states[index], inputs)
         for index in range(len(self.copies)):
-            self._add_resets(index, step_ms)
+            self.copies[index].write_resets(dict(enumerate(model.roles.spike_resets, index + 1)), step_ms)
 
 
 def transcribe_system(scenario: Scenario, model: FileModel, system: System, step_ms: float) -> None:

@@ -1,4 +1,4 @@
-"""Whether a program that was exported from a file's model still says what its stamp says.
+"""Whether a program exported from a file's model or from unlike cells still says what its stamp says.
 
 Releases lay their programs out differently, so a program with other lines is compared by its values.
 """
@@ -12,7 +12,7 @@ from hco_core.base.errors import InputError
 from hco_core.export.programs import RESET_SHIFT, SCENARIO_WRITERS
 from hco_core.model.evaluation import Program
 from hco_core.model.maths import NUMPY
-from hco_core.model.scenario import Scenario, pulse_edges_ms
+from hco_core.model.scenario import Scenario, circuit_of, pulse_edges_ms
 from hco_core.ode.reading import read_system
 from hco_core.ode.terms import TIME
 
@@ -65,8 +65,9 @@ def _has_the_same_values(text: str, fresh: str, scenario: Scenario) -> bool:
 def check_unedited(kind: str, text: str, stamped: Scenario) -> None:
     """It opens as its stamp says, so it must say the same. `kind` is ode or py."""
     fresh = SCENARIO_WRITERS[kind](stamped)
+    can_be_read = kind == "ode" and not circuit_of(stamped).delays_ms
     if _statements(text) != _statements(fresh) and not (
-        kind == "ode" and _has_the_same_values(text, fresh, stamped)
+        can_be_read and _has_the_same_values(text, fresh, stamped)
     ):
-        way_out = "open it as a model instead" if kind == "ode" else "open the link in its stamp instead"
+        way_out = "open it as a model instead" if can_be_read else "open the link in its stamp instead"
         raise InputError(f"this program differs from what its stamp says was exported: {way_out}")

@@ -11,9 +11,9 @@ from hco_core.model.maths import TERMS
 from hco_core.model.parameters import NeuronConstants, Quantity
 from hco_core.model.scenario import (
     Scenario,
+    circuit_of,
     equations_of,
     model_of,
-    start_of,
     stated_fields,
     synapses_of,
 )
@@ -121,13 +121,12 @@ def injected(current: Any, scenario: Scenario, neuron: int, system: System) -> A
     return system.helper(dialect.added(f"noisy{neuron}"), current)
 
 
-def trace_system(scenario: Scenario, system: System) -> None:
-    """Fills in the system, by running a built-in model's equations on terms."""
-    equations, model, dialect = equations_of(scenario), model_of(scenario), system.dialect
-    values = {k: x for k, x in stated_fields(scenario).items() if k in model.parameters and x is not None}
-    system.constants.update({dialect.name(name): (x, model.parameters[name]) for name, x in values.items()})
-    numbers = range(1, scenario.neurons + 1)
-    states = [[dialect.symbol(f"{name}{k}") for name in equations.variables] for k in numbers]
+def trace_cell(
+    scenario: Scenario, index: int, y: list[Term], inputs: Inputs, p: Any, system: System, suffix: str
+) -> None:
+    """Adds one cell, by running its built-in model's equations on terms. Its names end in the suffix."""
+    circuit, dialect = circuit_of(scenario), system.dialect
+    equations, model = circuit.cells[index], circuit.models[index]
 
     def shortened(formula: Term) -> str:
         """With each helper's name in place of its formula."""
@@ -136,6 +135,25 @@ def trace_system(scenario: Scenario, system: System) -> None:
             text = text.replace(definition, name)
         return text
 
+    currents = model.currents(model.state(y), p, TERMS) | coupling(y[V], inputs)._asdict()
+    named = model.named_terms(model.state(y), p, TERMS) | {f"i_{k}": i for k, i in currents.items() if i}
+    for name, formula in named.items():
+        system.helpers[dialect.name(f"{name}{suffix}")] = shortened(formula)
+    slopes, start = (
+        equations.derivatives(y, inputs, p, TERMS),
+        circuit.start[circuit.places_of(index)].tolist(),
+    )
+    for x, slope, value in zip(y, slopes, start, strict=True):
+        system.derivatives[x.name], system.initial[x.name] = shortened(slope), value
+
+
+def trace_system(scenario: Scenario, system: System) -> None:
+    """Fills in the system of a few like cells of a built-in model."""
+    equations, model, dialect = equations_of(scenario), model_of(scenario), system.dialect
+    values = {k: x for k, x in stated_fields(scenario).items() if k in model.parameters and x is not None}
+    system.constants.update({dialect.name(name): (x, model.parameters[name]) for name, x in values.items()})
+    numbers = range(1, scenario.neurons + 1)
+    states = [[dialect.symbol(f"{name}{k}") for name in equations.variables] for k in numbers]
     for index, (y, inputs) in enumerate(zip(states, traced_inputs(scenario, states, system), strict=True)):
         own = {name: key for name, key in equations.of_second.items() if index == 1 and key in values}
         own["i_ext"] = f"i{index + 1}"
@@ -143,11 +161,5 @@ def trace_system(scenario: Scenario, system: System) -> None:
             **{name: dialect.symbol(own.get(name, name)) for name in equations.constants}
         )
         p.i_ext = injected(p.i_ext, scenario, index + 1, system)
-        currents = model.currents(model.state(y), p, TERMS) | coupling(y[V], inputs)._asdict()
-        named = model.named_terms(model.state(y), p, TERMS) | {f"i_{k}": i for k, i in currents.items() if i}
-        for name, formula in named.items():
-            system.helpers[dialect.name(f"{name}{index + 1}")] = shortened(formula)
-        slopes, start = equations.derivatives(y, inputs, p, TERMS), start_of(scenario)[index].tolist()
-        for x, slope, value in zip(y, slopes, start, strict=True):
-            system.derivatives[x.name], system.initial[x.name] = shortened(slope), value
+        trace_cell(scenario, index, y, inputs, p, system, str(index + 1))
         system.voltages.append(y[V].name)

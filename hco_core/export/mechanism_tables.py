@@ -15,7 +15,6 @@ from hco_core.mechanisms.kicked_run import SAME
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse, counted_spike_change
-from hco_core.model.scenario import model_of
 
 Document = dict[str, Any]
 
@@ -44,7 +43,7 @@ def dissection_table(found: Dissection) -> Table:
     h_t, v_mv = np.concatenate(list(curves.values()), axis=1)
     return {
         "curve": np.repeat(list(curves), [len(x) for x, _ in curves.values()]),
-        **renamed_beside({model_of(found.scenario).roles.slow: h_t}, ("curve", "v_mV")),
+        **renamed_beside({found.model.roles.slow: h_t}, ("curve", "v_mV")),
         "v_mV": v_mv,
     }
 
@@ -118,9 +117,9 @@ def drift_document(drift: LagDrift) -> Document:
 def handover_table(found: Handover) -> Table:
     """A row for each step of the plain run and of each experiment."""
     runs: dict[str, Any] = {"plain": found, "cut": found.cut, "hold": found.hold}
-    v1, v2 = np.hstack([run.v_mv for run in runs.values()])
+    voltages = {f"v{k}_mV": v for k, v in enumerate(np.hstack([run.v_mv for run in runs.values()]), 1)}
     names = np.repeat(list(runs), [len(run.t) for run in runs.values()])
-    return {"run": names, "t_ms": np.concatenate([run.t for run in runs.values()]), "v1_mV": v1, "v2_mV": v2}
+    return {"run": names, "t_ms": np.concatenate([run.t for run in runs.values()])} | voltages
 
 
 def handover_document(found: Handover) -> Document:
@@ -142,7 +141,11 @@ def equilibrium_table(curves: Sequence[EquilibriumCurve]) -> Table:
     if not curves:
         return {}
     growth_per_ms = np.concatenate([curve.growth_per_ms for curve in curves])
-    along = {axis_column(curves[0].model, curves[0].param): np.concatenate([c.values for c in curves])}
+    along = {
+        axis_column(curves[0].model, curves[0].param, curves[0].quantity): np.concatenate(
+            [c.values for c in curves]
+        )
+    }
     table = {
         **{f"v{k}_mV": v for k, v in enumerate(np.hstack([curve.v_mv for curve in curves]), 1)},
         "growth_per_ms": growth_per_ms,
@@ -176,7 +179,9 @@ def branch_table(branch: OrbitBranch) -> Table:
     """A row for each orbit, in order along the branch."""
     orbits, kinds = branch.points, {place: kind for kind, _, place in branch.bifurcations}
     leading = np.array([orbit.multipliers[1] for orbit in orbits])
-    along = {axis_column(branch.model, branch.param): np.array([orbit.value for orbit in orbits])}
+    along = {
+        axis_column(branch.model, branch.param, branch.quantity): np.array([orbit.value for orbit in orbits])
+    }
     table = {
         "period_ms": np.array([orbit.period_ms for orbit in orbits]),
         "stable": np.array([int(orbit.stable) for orbit in orbits]),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hco_core.export.dialects import Dialect
 from hco_core.export.formulas import unit_noise_name
-from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.model.signals import is_noisy
 
 XPPAUT_SEED, BRIAN2_SEED = "seed", "NOISE_SEED"
@@ -67,7 +67,9 @@ circuit.run_regularly("\\n".join([decay, *updates]), name="advance_noise")
 def brian2_wieners(scenario: Scenario, names: Sequence[str]) -> str:
     if not names:
         return ""
-    step = model_of(scenario).numerics.fixed_step_ms
+    step = min(
+        model.numerics.fixed_step_ms for model in circuit_of(scenario).models if model.numerics.white_noises
+    )
     draws = [f"{name} = randn()/sqrt({step!r})" for name in names]
     return f"""\
 # Each wiener takes a new value in every dt of the file.

@@ -21,7 +21,7 @@ from hco_core.formats.stamps import changes_since, notes_on, read_stamp
 from hco_core.formats.versions import FORMAT
 from hco_core.model.builtin import BUILT_IN
 from hco_core.model.equations import equations_for
-from hco_core.model.parameters import MAX_NEURONS, quoted
+from hco_core.model.parameters import FEW_NEURONS, quoted
 from hco_core.model.scenario import Pulse, Scenario, model_of, start_of
 from hco_core.model.state import resized
 
@@ -108,7 +108,7 @@ def _stated_scenario(program: Program, exported: Program, before: Scenario, dial
     constants, starts = _of_role(program, "constant"), _of_role(program, "start")
     equations = _of_role(program, "equation")
     neurons = max(
-        (k for k in range(1, MAX_NEURONS + 1) if equations.keys() & {f"v{k}'", f"dv{k}/dt"}), default=1
+        (k for k in range(1, FEW_NEURONS + 1) if equations.keys() & {f"v{k}'", f"dv{k}/dt"}), default=1
     )
     model = model_of(before)
     stated = {key: constants[dialect.name(key)] for key in model.parameters if dialect.name(key) in constants}

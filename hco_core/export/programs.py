@@ -5,23 +5,26 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hco_core.base.errors import NotApplicable
+from hco_core.export.circuit_program import transcribe_circuit
 from hco_core.export.dialects import BRIAN2, IN_CPP, XPPAUT, Dialect
 from hco_core.export.file_program import dialect_for_a_file, transcribe_system
 from hco_core.export.formulas import ResetText, System, trace_system
 from hco_core.export.program_noise import brian2_noise, brian2_noise_variables, brian2_wieners, xppaut_noise
 from hco_core.export.stepping import EULER, RUNGE_KUTTA, fixed_stepping, xppaut_stepping
+from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.files import scenario_json
 from hco_core.formats.numbers import number_text
 from hco_core.formats.stamps import stamp
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.gates import FASTEST_GATE_PER_MS
-from hco_core.model.scenario import Scenario, model_of, scales_of
+from hco_core.model.scenario import Scenario, circuit_of, is_mixed, model_of, scales_of
 
 _ABOUT = f"""\
 # The half-center oscillator of {{citation}}.
 # Units: mV, ms, uA/cm2, mS/cm2, uF/cm2, mM.
 # A gate pinned at one end is held to a rate of {FASTEST_GATE_PER_MS:g}/ms, or the run would stall."""
 _ABOUT_A_FILE = "# The equations of {citation}, as wired in hco-lab, in that file's units."
+_LINOID = {"linoid(x)": "if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))"}
 _LONGEST_XPPAUT_LINE = 1000
 RESET_SHIFT = 1e-9  # XPPAUT misses a crossing in the last 1e-10 of a step
 
@@ -33,8 +36,24 @@ class _Program(NamedTuple):
     voltage_axis: tuple[float, float] = (-100, 60)
 
 
+def _about_the_parts(scenario: Scenario) -> str:
+    circuit = circuit_of(scenario)
+    cells = (
+        f"# Cell {number}{f' ({name})' if name else ''}: {model.citation}."
+        for number, (name, model) in enumerate(zip(circuit.names, circuit.models, strict=True), 1)
+    )
+    naming = "# A name ends in the number of its cell, or in s and the number of its synapse."
+    text = "\n".join(["# A circuit as wired in hco-lab, in the units of its cells.", naming, *cells])
+    return text.encode("ascii", SPELLED_OUT).decode()
+
+
 def _program(scenario: Scenario, dialect: Dialect, step_ms: float) -> _Program:
     model, has_functions = model_of(scenario), dialect is XPPAUT
+    if is_mixed(scenario):
+        system = System(dialect_for_a_file(dialect, None), has_functions, functions=dict(_LINOID))
+        transcribe_circuit(scenario, system, step_ms)
+        axis = model.controls.bottom_mv, model.controls.top_mv
+        return _Program(_about_the_parts(scenario), system, "1e300" if system.resets else "1e30", axis)
     if isinstance(model, FileModel):
         system = System(dialect_for_a_file(dialect, model), has_functions)
         transcribe_system(scenario, model, system, step_ms)
@@ -43,8 +62,7 @@ def _program(scenario: Scenario, dialect: Dialect, step_ms: float) -> _Program:
             (model.controls.bottom_mv, model.controls.top_mv),
         )
         return _Program(about, system, "1e300" if system.resets else "1e30", axis)
-    system = System(dialect, has_functions)
-    system.functions["linoid(x)"] = "if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))"
+    system = System(dialect, has_functions, functions=dict(_LINOID))
     trace_system(scenario, system)
     return _Program(_ABOUT.format(citation=model.citation), system)
 
@@ -77,10 +95,14 @@ def xppaut_file(scenario: Scenario) -> str:
         *(f"{name}'={formula}" for name, formula in system.derivatives.items()),
         *xppaut_noise(scenario, system.dialect, step_ms),
         *_xppaut_resets(system.resets),
-        *(f"init {name}={number_text(value)}" for name, value in system.initial.items()),
+        *(f"init {name}={number_text(system.initial[name])}" for name in system.derivatives),
         "# The default bound and maxstor would end the run early.",
         f"@ total={total}, dt={step_ms!r}, bound={bound}, maxstor={int(rows) + 10}",
         f"@ meth={method}{jumps}",
+        *(
+            f"@ delay={number_text(delay_ms + 2 * step_ms)}"
+            for delay_ms in circuit_of(scenario).delays_ms[-1:]
+        ),
         f"@ xp=t, yp={system.voltages[0]}, xlo=0, xhi={total}, ylo={lowest:g}, yhi={highest:g}",
         "done",
         f"# {stamp(vars(scenario))}",  # after the end, as XPPAUT cannot read a long line
@@ -139,13 +161,15 @@ def brian2_script(scenario: Scenario) -> str:
         *(f'    "{name}": {x!r},  # {quantity.meaning}' for name, (x, quantity) in system.constants.items()),
         *(f'    "{name}": {x!r},' for name, x in system.numbers.items()),
     ]
-    level, numbers = scales_of(scenario).threshold_mv, list(range(1, scenario.neurons + 1))
+    levels = [scales_of(scenario, index).threshold_mv for index in range(scenario.neurons)]
+    level, numbers = levels[0], list(range(1, scenario.neurons + 1))
     events = f'{{f"spike{{k}}": f"v{{k}} >= {level} and not above{{k}}" for k in NEURONS}}'
     above = f'f"above{{k}} = v{{k}} >= {level}" for k in NEURONS'
     if reset_spikes or system.voltages != [f"v{k}" for k in numbers]:
-        rises = {k: [f"{v} >= {level} and not above{k}"] for k, v in enumerate(system.voltages, 1)}
+        rises = {k: [f"{v} >= {levels[k - 1]} and not above{k}"] for k, v in enumerate(system.voltages, 1)}
         events = json.dumps({f"spike{k}": " or ".join(each) for k, each in (rises | reset_spikes).items()})
-        above = json.dumps([f"above{k} = {v} >= {level}" for k, v in enumerate(system.voltages, 1)])
+        above = json.dumps([f"above{k} = {v} >= {levels[k - 1]}" for k, v in enumerate(system.voltages, 1)])
+    has_own_step = is_mixed(scenario) and method != EULER
     wieners = brian2_wieners(scenario, system.wieners)
     return _BRIAN_SCRIPT.format(
         about=about,
@@ -153,8 +177,8 @@ def brian2_script(scenario: Scenario) -> str:
         constants="\n".join(constants),
         initial="\n".join(f'    "{name}": {value!r},' for name, value in system.initial.items()),
         equations="\n".join(equations),
-        functions=_brian2_functions("".join([*equations, resets])),
-        method="euler" if method == EULER else "rk4",
+        functions=_brian2_functions("".join([*equations, resets])) + (_BRIAN_STEP if has_own_step else ""),
+        method='"euler"' if method == EULER else "runge_kutta" if has_own_step else '"rk4"',
         events=events,
         above=above,
         further=brian2_noise(scenario, system.dialect) + wieners + resets,
@@ -197,7 +221,7 @@ b2.set_device("cpp_standalone", directory=None)
 b2.defaultclock.dt = STEP_MS * b2.ms
 flags = "".join(f"above{{k}} : boolean\\n" for k in NEURONS)
 events = {events}
-circuit = b2.NeuronGroup(1, EQUATIONS + flags, method="{method}", events=events, namespace=CONSTANTS)
+circuit = b2.NeuronGroup(1, EQUATIONS + flags, method={method}, events=events, namespace=CONSTANTS)
 circuit.set_states(INITIAL)
 {further}circuit.run_regularly("\\n".join({above}), when="start")
 monitors = [b2.EventMonitor(circuit, event) for event in events]
@@ -214,6 +238,23 @@ def {name}({operands}):
 
 
 CONSTANTS["{name}"] = {name}
+'''
+_BRIAN_STEP = '''
+
+def runge_kutta(equations, variables=None, method_options=None):
+    """The classical fourth-order step. Brian2's own would take minutes to expand a large circuit."""
+    formulas = [each for each in equations.ordered if each.expr is not None]
+    moving, lines = sorted(equations.diff_eq_names), []
+    for k, share in enumerate((0, 0.5, 0.5, 1)):
+        staged = {each.varname: f"_{each.varname}_{k}" for each in formulas} | {"t": f"(t + {share}*dt)"}
+        lines += [f"{staged[x]} = {x}" + (f" + {share}*dt*_slope_{x}_{k - 1}" if k else "") for x in moving]
+        for each in formulas:
+            formula = b2.utils.stringtools.word_substitute(each.expr.code, staged)
+            lines.append(f"{'_slope' * (each.varname in moving)}{staged[each.varname]} = {formula}")
+    for x in moving:
+        lines.append(f"{x} += dt*(_slope_{x}_0 + 2*_slope_{x}_1 + 2*_slope_{x}_2 + _slope_{x}_3)/6")
+    return "\\n".join(lines)
+
 '''
 _BRIAN_RESETS = '''\
 # A reset acts after the step in which its condition has crossed 0.

@@ -19,6 +19,7 @@ from hco_core.formats.settings import Settings, scenario_of
 from hco_core.formats.stamps import STAMP, STAMP_NAME, read_stamp
 from hco_core.model.from_file.recipe import digest_of
 from hco_core.model.registry import FILE_MODEL_NAME
+from hco_core.model.scenario import is_mixed
 from hco_core.ode.reading import MAX_BYTES
 from hco_core.opening.library import LIBRARY
 
@@ -87,9 +88,11 @@ def _read_text(text: str, name: str) -> Stored:
     if not text.strip():
         raise InputError("the file is empty")
     kind = "ode" if _OPTIONS.search(text) else "py" if _MARKS_OF_PROGRAMS["py"].search(text) else None
-    if kind and _FILE_MODEL.search(text) and (stamped := read_stamp(text)):
-        check_unedited(kind, text, scenario_of(stamped.settings()))
-        return stamped.stored()
+    if kind and (stamped := read_stamp(text)):
+        scenario = scenario_of(stamped.settings())
+        if _FILE_MODEL.search(text) or is_mixed(scenario):
+            check_unedited(kind, text, scenario)
+            return stamped.stored()
     for kind, mark in _MARKS_OF_PROGRAMS.items():
         if mark.search(text):
             return read_program(kind, text)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.export.program_noise import another_sample
+from hco_core.model.circuit import Wire
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.rows import CLOCK, slope_by
 from hco_core.model.from_file.switches import has_only_plain_conditions
@@ -13,13 +14,16 @@ from hco_core.model.maths import InACircuit
 from hco_core.model.noise import HOLDS_PER_TAU
 from hco_core.model.scenario import (
     Scenario,
+    circuit_of,
     equations_of,
     injected_current,
+    is_mixed,
     model_of,
     pulse_edges_ms,
     wiring_of,
 )
 from hco_core.model.signals import acting_drives, is_noisy
+from hco_core.sweeps.probes import lone_neuron
 
 _OUTPUT_STEP_MS, _STEPS_AN_OUTPUT = 0.05, 5
 _STABLE_STEP_TIMES_RATE = 2.0  # Runge–Kutta 4 is stable up to 2.8
@@ -30,6 +34,8 @@ _LOWEST_MV = -3200.0  # one pulse cannot reach this, and the exponentials overfl
 _MARGIN_FOR_A_FILE, _STEPS_IN_A_FILES_DT = 8, 4
 _EULER_STEPS = 16  # in place of one of Runge–Kutta 4
 RUNGE_KUTTA, EULER = "rungekutta", "euler"
+_ADAPTIVE = "5dp, toler=1e-10, atoler=1e-12"  # 83dp overflows at a synapse
+_MARGIN_FOR_A_SYNAPSE, _STEPS_IN_A_DELAY = 2, 4
 _MOST_ROWS = 2e6
 _RUNS_OVERSHOT = 1e6  # CVODE's last step may end long after the run does
 _MANY_STEPS, _MANY_NUMBERS = 2e8, 1e8
@@ -50,8 +56,13 @@ def _most_wired(scenario: Scenario) -> float:
     return max(conductances)
 
 
+def _least_capacitance(scenario: Scenario) -> float:
+    circuit = circuit_of(scenario)
+    return min(abs(model.capacitance(circuit.constants(k))) for k, model in enumerate(circuit.models))
+
+
 def _wires_per_ms(scenario: Scenario) -> float:
-    return _most_wired(scenario) / scenario.c_m
+    return _most_wired(scenario) / _least_capacitance(scenario)
 
 
 def _shortest_pulse_ms(scenario: Scenario) -> float:
@@ -123,8 +134,48 @@ class Stepping(NamedTuple):
     row_ms: float  # between two rows of XPPAUT's result
 
 
+def _step_for_a_synapse_ms(scenario: Scenario, wire: Wire) -> float:
+    """Its fastest rate is taken over all voltages of its sender, and at its own start."""
+    kind, sender = wire.equations.kind, circuit_of(scenario).models[wire.source]
+    system, usual_ms = kind.model.system, sender.numerics.fixed_step_ms
+    values: dict[str, Any] = {key: wire.values[key] for key in system.parameters}
+    values |= dict.fromkeys(kind.sensed, np.linspace(sender.controls.bottom_mv, sender.controls.top_mv, 41))
+    rates = [
+        float(abs(slope_by(system, name, name, values)).max())
+        for name in kind.variables
+        if name in system.slopes
+    ]
+    sharpness = abs(wire.values["syn_slope"]) / (2 * (sender.parameters["syn_slope"].default or 1))
+    return min(
+        _STABLE_STEP_TIMES_RATE / max(_MARGIN_FOR_A_SYNAPSE * max(rates, default=0), 1e-30),
+        usual_ms / max(sharpness, 1),
+        wire.delay_ms / _STEPS_IN_A_DELAY or math.inf,
+    )
+
+
+def _stepping_of_unlike_parts(scenario: Scenario) -> Stepping:
+    """The least step that any cell needs alone, made shorter for the wires and for what is injected."""
+    circuit, lones = (
+        circuit_of(scenario),
+        {lone_neuron(scenario, k).replace(cells=()) for k in range(scenario.neurons)},
+    )
+    alone = [fixed_stepping(lone) for lone in lones]
+    usual_ms = min(each.step_ms for each in alone)
+    needed_ms = min(
+        _STABLE_STEP_TIMES_RATE / (_wires_per_ms(scenario) + _STABLE_STEP_TIMES_RATE / usual_ms / 2),
+        _shortest_pulse_ms(scenario) / _STEPS_IN_A_PULSE,
+        forced_step_ms(scenario),
+        *(_step_for_a_synapse_ms(scenario, wire) for wire in circuit.synapses),
+    )
+    step_ms, row_ms = _halved_to(usual_ms, needed_ms), min(each.row_ms for each in alone)
+    row_ms = step_ms * max(round(max(row_ms, scenario.duration / _MOST_ROWS) / step_ms), 1)
+    return Stepping(step_ms, EULER if EULER in (each.method for each in alone) else RUNGE_KUTTA, row_ms)
+
+
 def fixed_stepping(scenario: Scenario) -> Stepping:
     """The later stages of Runge–Kutta 4 would overflow in an upstroke, so that takes Euler's method."""
+    if is_mixed(scenario):
+        return _stepping_of_unlike_parts(scenario)
     if not isinstance(model := model_of(scenario), FileModel):
         return Stepping(fixed_step_ms(scenario), RUNGE_KUTTA, output_step_ms(scenario))
     step_ms = _file_step_ms(scenario, model)
@@ -151,12 +202,15 @@ def _may_hide_an_input(scenario: Scenario, model: FileModel) -> bool:
 
 def xppaut_stepping(scenario: Scenario) -> Stepping:
     """An adaptive method wherever one of XPPAUT's is safe. Its step is then that of the result's rows."""
+    if is_mixed(scenario):
+        circuit, fixed = circuit_of(scenario), fixed_stepping(scenario)
+        # XPPAUT keeps the past only for a fixed step.
+        is_smooth = not (circuit.delays_ms or any(x.numerics.condition_kinds for x in circuit.parts))
+        can_adapt = is_smooth and all(x.has_gates for x in circuit.models) and xppaut_can_adapt(scenario)
+        return Stepping(fixed.row_ms, _ADAPTIVE, fixed.row_ms) if can_adapt else fixed
     if not isinstance(model := model_of(scenario), FileModel):
-        row_ms, method = (
-            output_step_ms(scenario),
-            "5dp, toler=1e-10, atoler=1e-12",
-        )  # 83dp overflows at a synapse
-        return Stepping(row_ms, method, row_ms) if xppaut_can_adapt(scenario) else fixed_stepping(scenario)
+        row_ms = output_step_ms(scenario)
+        return Stepping(row_ms, _ADAPTIVE, row_ms) if xppaut_can_adapt(scenario) else fixed_stepping(scenario)
     if is_noisy(scenario) or _has_an_upstroke(model):
         return fixed_stepping(scenario)
     shortest_ms = min(
@@ -174,7 +228,7 @@ def xppaut_can_adapt(scenario: Scenario) -> bool:
         not scenario.noise  # which only a fixed step draws
         and _wires_per_ms(scenario) <= _ADAPTIVE_WIRES_PER_MS
         and _shortest_pulse_ms(scenario) >= _ADAPTIVE_PULSE_MS
-        and largest_jump / scenario.c_m <= _ADAPTIVE_JUMP_MV_PER_MS
+        and largest_jump / _least_capacitance(scenario) <= _ADAPTIVE_JUMP_MV_PER_MS
     )
 
 
@@ -192,9 +246,10 @@ def cautions(kind: str, scenario: Scenario) -> list[str]:
     stepping = xppaut_stepping(scenario) if kind == "ode" else fixed_stepping(scenario)
     is_fixed = stepping.method in (RUNGE_KUTTA, EULER)
     many = _many_steps(simulator, scenario.duration / stepping.step_ms) if is_fixed else []
-    if not model_of(scenario).has_gates:  # so its fastest rate is not known
+    if is_mixed(scenario) or not model_of(scenario).has_gates:  # so its fastest rate is not known
+        what = "circuit" if is_mixed(scenario) else "file"
         estimated = (
-            f"{simulator} takes a fixed step, which is estimated for this file: check it with half the step"
+            f"{simulator} takes a fixed step, which is estimated for this {what}: check it with half the step"
         )
         return found + [estimated] * is_fixed + many
     lowest_mv = scenario.e_leak + _currents(scenario).min() / scenario.g_leak

@@ -17,14 +17,15 @@ from hco_core.export.forcing_tables import ensemble_table, entrainment_columns, 
 from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.stamps import STAMP_NAME
 from hco_core.model.definition import OF_A_FILE
-from hco_core.model.parameters import CURRENT
+from hco_core.model.names import CELL, SYNAPSE
+from hco_core.model.parameters import CURRENT, Quantity
 from hco_core.model.registry import model_called
-from hco_core.model.scenario import equations_of, model_of
+from hco_core.model.scenario import circuit_of, equations_of, model_of
 from hco_core.model.signals import acting_drives, is_noisy
 from hco_core.plots.injected import forced_currents
 from hco_core.plots.point_texts import entrainment_of
 from hco_core.runs.run import Run
-from hco_core.sweeps.axes import axis_quantity
+from hco_core.sweeps.axes import quantity_along
 from hco_core.sweeps.rhythm_search import LagMap
 from hco_core.sweeps.study import Point
 
@@ -38,9 +39,9 @@ def column_name(name: str, unit: str) -> str:
     return "_".join([name, *re.findall(r"\w+", unit.removeprefix("1").translate(_UNIT_IN_ASCII))])
 
 
-def axis_column(model: str, name: str) -> str:
+def axis_column(model: str, name: str, quantity: Quantity) -> str:
     """A unit that a file states stays out of the name, so that adding a comment breaks no script."""
-    return name if model_called(model).units.any_size else column_name(name, axis_quantity(model, name).unit)
+    return name if model_called(model).units.any_size else column_name(name, quantity.unit)
 
 
 def renamed_beside(own: Table, ours: Iterable[str]) -> Table:
@@ -62,13 +63,31 @@ def _traces_of_a_file(run: Run) -> Table:
     return {name + f"_{k + 1}" * (count > 1): rows[k] for k in range(count) for name, rows in traces.items()}
 
 
+def _traces_of_each_cell(run: Run) -> Table:
+    table = {}
+    for number, cell in enumerate(circuit_of(run.scenario).cells, 1):
+        for name in dict.fromkeys(
+            (*(cell.model.own_names or cell.variables), *[*cell.variables][len(cell.model.variables) :])
+        ):
+            column = (
+                f"{name}_{number}"
+                if cell.model.own_names
+                else column_name(f"{name}{number}", cell.variables[name].unit)
+            )
+            table[column] = run.variable(f"{CELL}{number}.{name}")[0]
+    return table
+
+
 def trace_table(run: Run) -> Table:
-    table, model = {"t_ms": run.t}, model_of(run.scenario)
-    if model.own_names:
-        return table | renamed_beside(_traces_of_a_file(run), table)
-    for index in range(run.scenario.neurons):
-        for name, variable in equations_of(run.scenario).variables.items():
-            table[column_name(f"{name}{index + 1}", variable.unit)] = run.variable(name)[index]
+    """The variables of the cells, and then those of each synapse that has any."""
+    circuit, table = circuit_of(run.scenario), {"t_ms": run.t}
+    if circuit.model.own_names and set(circuit.models) == {circuit.model}:
+        table |= renamed_beside(_traces_of_a_file(run), table)
+    else:
+        table |= _traces_of_each_cell(run)
+    for number, wire in enumerate(circuit.synapses if circuit.wires_with_a_state else (), 1):
+        names = (f"{SYNAPSE}{number}.{name}" for name in wire.equations.kind.variables)
+        table |= {name: run.variable(name)[0] for name in names}
     return table
 
 
@@ -102,7 +121,9 @@ RUN_TABLES = {"traces": trace_table, "spikes": spike_table, "phases": phase_tabl
 
 def _coordinates(points: Sequence[Point], others: Iterable[str]) -> Table:
     table = {
-        axis_column(points[0].scenario.model, name): np.array([point.values[name] for point in points])
+        axis_column(points[0].scenario.model, name, quantity_along(points[0].scenario, name)): np.array(
+            [point.values[name] for point in points]
+        )
         for name in points[0].values
     }
     table = renamed_beside(table, (*others, *["direction"] * (points[0].direction != "same")))

@@ -3,26 +3,24 @@
 import base64
 import re
 import zlib
+from collections.abc import Mapping
+from typing import Any
 
 from hco_core.base.errors import InputError
-from hco_core.model.definition import Model
-from hco_core.model.from_file.file_model import FileModel
+from hco_core.model.circuit_checks import MAX_FILES, files_in
 from hco_core.ode.reading import MAX_BYTES, decoded
 
 CARRIED = re.compile(r" ode-text ([A-Za-z0-9_-]++)\.")
-_MOST_TEXTS = 4
 
 
-def carried(model: Model) -> str:
-    """What follows the link. Nothing for a built-in model."""
-    if not isinstance(model, FileModel):
-        return ""
-    packed = base64.urlsafe_b64encode(zlib.compress(model.recipe.text.encode(), 9))
-    return f" ode-text {packed.decode().rstrip('=')}."
+def carried(settings: Mapping[str, Any]) -> str:
+    """What follows the link. Nothing for built-in models and synapses."""
+    packed = (base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)) for text in files_in(settings))
+    return "".join(f" ode-text {each.decode().rstrip('=')}." for each in packed)
 
 
 def carried_texts(document: str) -> list[str]:
-    return [_unpacked(packed) for packed in list(dict.fromkeys(CARRIED.findall(document)))[:_MOST_TEXTS]]
+    return [_unpacked(packed) for packed in list(dict.fromkeys(CARRIED.findall(document)))[:MAX_FILES]]
 
 
 def _unpacked(packed: str) -> str:

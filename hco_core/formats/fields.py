@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from hco_core.base.errors import InputError
+from hco_core.formats.cells_and_ties import cells_text, read_cells, read_ties, ties_text
 from hco_core.formats.lists import items_text, read_drives, read_kick, read_pulses, read_wires, synapses_text
 from hco_core.formats.numbers import (
     normal_key,
@@ -20,7 +21,7 @@ from hco_core.mechanisms.phase_response import MAX_PHASES, ResponsePlan, usual_k
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.forcing import MAX_NOISE_SEED
-from hco_core.model.parameters import MAX_NEURONS, Quantity, quoted
+from hco_core.model.parameters import ANY_SIZE, FEW_NEURONS, MAX_NEURONS, Quantity, quoted
 from hco_core.model.registry import model_cache, model_named
 from hco_core.model.scenario import (
     defaults_of,
@@ -34,8 +35,9 @@ from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS, MAX_SEED
 from hco_core.sweeps.rhythm_search import LEAST_CYCLES, MAX_CYCLES, MAX_GRID, MAX_SEED, MAX_STARTS, SearchPlan
 
 _ANY_AXIS = Quantity("value", "", -10_000, 10_000)
-_MAX_NESTED_LINK = 8000
+MAX_LINK = 16_000  # characters. A browser and a server take twice that, with a picture's link inside it
 _ZOOMED_AXIS = r"[a-z\d-]{1,20}:[xy]\d{0,2}(:-?\d{1,30}(\.\d{1,30})?(e[+-]?\d{1,2})?){2}"
+_DOTTED = r"[^\W\d_][\w /-]{0,30}\.[A-Za-z]\w{0,60}"
 _SWITCH_WORDS = dict.fromkeys(("1", "true", "yes", "on", ""), True) | dict.fromkeys(
     ("0", "false", "no", "off"), False
 )
@@ -88,6 +90,8 @@ def _axis(model: Model, default: str) -> Field:
     field = _choice(*dict.fromkeys([default, *axes_of(model.name)]))
 
     def read(value: Any, key: str) -> str:
+        if re.fullmatch(_DOTTED, tidy(str(value))):  # which is checked against the circuit when it is used
+            return tidy(str(value))
         name = normal_key(str(value))
         return field.read(value if name in field.choices else model.key_of(name), key)
 
@@ -121,6 +125,22 @@ def _read_initial(model: Model, value: Any, key: str) -> tuple[float, ...]:
                 refusals.append(error)
     hint = " (with decimal commas, divide them by semicolons)" * (len(value) > 2 * size)
     raise refusals[0] if refusals else InputError(f"{expected}; {len(value)} were given{hint}")
+
+
+def read_any_initial(model: Model, value: Any, key: str) -> tuple[float, ...]:
+    """Of unlike cells or synapses. Which variable each number is for depends on the whole circuit."""
+    if isinstance(value, str) and re.search(r"\d.*\d", value, re.S):
+        value = split_numbers(value)
+    if not isinstance(value, list | tuple):
+        return _read_initial(model, value, key)
+    return tuple(read_number(number, Quantity(key, "", -ANY_SIZE, ANY_SIZE), key) for number in value)
+
+
+def _read_shown(value: Any, key: str) -> tuple[int, ...]:
+    items = split_numbers(value) if isinstance(value, str) else [] if value is None else value
+    if not isinstance(items, list | tuple) or len(items) > FEW_NEURONS:
+        raise InputError(f"{key} must be the numbers of at most {FEW_NEURONS} neurons, not {quoted(value)}")
+    return tuple(sorted({read_whole_number(x, Quantity(key, "", 1, MAX_NEURONS), key) for x in items}))
 
 
 def _write_initial(model: Model, state: tuple[float, ...]) -> str:
@@ -158,7 +178,7 @@ def _text(pattern: str, allowed: str, default: str = "") -> Field:
 
 
 def _nested_link() -> Field:
-    return _text(rf"(v=[!-~]{{1,{_MAX_NESTED_LINK}}})?", "the settings of a link")
+    return _text(rf"(v=[!-~]{{1,{MAX_LINK}}})?", "the settings of a link")
 
 
 @model_cache()
@@ -169,8 +189,10 @@ def scenario_keys(model: Model) -> dict[str, Field]:
         "model": Field(DEFAULT_MODEL, lambda value, _: model_named(value).name, str, tuple(BUILT_IN)),
         **{name: _number(usual[name], quantity) for name, quantity in quantities_of(model).items()},
         "neurons": _whole_number(model.usual_neurons, "neurons", 1, MAX_NEURONS),
+        "cells": Field((), partial(read_cells, model), cells_text),
         "synapses": Field(None, partial(_read_all_wires, model), synapses_text),
         "gaps": Field((), partial(_read_all_wires, model), items_text),
+        "tied": Field(usual["tied"], read_ties, ties_text),
         "pulses": Field((), partial(read_pulses, model), items_text),
         "noise_seed": _whole_number(usual["noise_seed"], "noise_seed", 0, MAX_NOISE_SEED),
         "drives": Field((), partial(read_drives, model), items_text),
@@ -220,6 +242,7 @@ SEARCH_KEYS: dict[str, Field] = {
 # What each picture was drawn from, which stays put while the sliders move on.
 NESTED_LINK_KEYS = ("diagram", "map", "lags", "prc", "drift")
 OVER_SEEDS = ("jitter", "survival", "time")  # what a diagram or a map shows from many noisy runs
+MAX_OWN_SLIDERS = 6
 PANEL_LETTERS = "abcd"  # of a figure of the paper
 
 
@@ -230,6 +253,10 @@ def _page_keys(model: Model) -> dict[str, Field]:
         "step": _whole_number(1, "step", 1, 999),
         "figure": _whole_number(1, "figure", 1, 13),
         "current": _choice(*current_symbols(model), "none"),
+        "traces": Field((), _read_shown, lambda numbers: ";".join(map(str, numbers))),
+        "sliders": _text(
+            rf"({_DOTTED}(;{_DOTTED}){{0,{MAX_OWN_SLIDERS - 1}}})?", "a list such as n2.g_ca;syn1.delay"
+        ),
         "h_scale": _choice("auto", "linear", "log"),
         "zoom": Field((), partial(_read_zoom, model), lambda ends: ":".join(map(number_text, ends))),
         "plot_zoom": _text(

@@ -9,7 +9,7 @@ from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS, scenario_ke
 from hco_core.formats.links import Stored
 from hco_core.formats.numbers import normal_key
 from hco_core.formats.pasted import check_surroundings, without_comments
-from hco_core.formats.settings import key_of, model_in, scenario_of, strict_settings
+from hco_core.formats.settings import canonical, key_of, model_in, scenario_of, strict_settings
 from hco_core.formats.stamps import STAMP_NAME, changes_since, notes_on, read_stamp
 from hco_core.formats.versions import checked_version, unstated_format, upgraded, upgraded_query
 from hco_core.model.parameters import quoted
@@ -83,10 +83,10 @@ def read_json(text: str, start: int) -> Stored:
     stated |= {key: upgraded_query(stated[key]) for key in NESTED_LINK_KEYS if key in stated}
     floor_is_chosen = not version and "tau_h_floor" in stated
     version = version or unstated_format(stated)
-    stated = upgraded(stated, version)
+    stated = canonical(upgraded(stated, version))
     changes = changes_since(stamped, scenario_of(stated))
     # A changed scenario no longer starts on the orbit that the view was held on.
     left_out = {*scenario_keys(model_in(stated)), *["orbit_ms"] * bool(changes)}
     view = stamped.settings() if stamped and "model" not in changes else {}
-    view = {key: value for key, value in view.items() if key not in left_out}
+    view = {key: value for key, value in view.items() if key not in (*left_out, *view.get("tied", ()))}
     return Stored(view | stated, version, floor_is_chosen, notes_on(changes))

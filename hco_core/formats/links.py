@@ -5,11 +5,13 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from hco_core.base.errors import InputError
-from hco_core.formats.fields import NESTED_LINK_KEYS, SCENARIO_KEYS, scenario_keys
+from hco_core.formats.dotted_keys import cells_go_without_saying
+from hco_core.formats.fields import MAX_LINK, NESTED_LINK_KEYS, SCENARIO_KEYS, scenario_keys
 from hco_core.formats.numbers import tidy
 from hco_core.formats.settings import (
     LISTS_OF_PARAMETERS,
     Settings,
+    canonical,
     completed,
     fitted,
     key_of,
@@ -33,6 +35,7 @@ from hco_core.model.definition import Model
 from hco_core.model.from_file.keys import TRACKING
 from hco_core.model.parameters import quoted
 from hco_core.model.scenario import Scenario
+from hco_core.model.starts import NamedStart
 from hco_core.sweeps.plans import MapPlan, SweepPlan
 from hco_core.sweeps.rhythm_search import SearchPlan
 
@@ -90,14 +93,14 @@ def read_link(link: str) -> tuple[Settings, list[str]]:
     return parsed.settings(), parsed.problems
 
 
-def parse_link(link: str, changes: Model | None = None) -> Link:
+def parse_link(link: str, changes: Model | None = None, base: Settings | None = None) -> Link:
     """If it `changes` a view of that model, its number of neurons is not known."""
     pairs = _pairs(link)
     versions = {checked_version(value, "link") for key, value in pairs if key == "v"}
     if len(versions) > 1:
         raise InputError("v is given more than once, with different values")
     unversioned = [(key, value) for key, value in pairs if key != "v"]
-    written, problems = read_settings(unversioned, changes, is_stored=not changes)
+    written, problems = read_settings(unversioned, changes, not changes, base)
     if not changes:
         written, misfits = fitted(written)
         problems += misfits
@@ -133,11 +136,29 @@ def _pairs(link: str) -> list[tuple[str, str]]:
 
 def write_query(settings: Settings) -> str:
     """Defaults are left out, except the floor of τ_h, whose default has changed once already."""
-    model, whole = model_in(settings), completed(settings)
+    model, whole = model_in(settings), completed(settings := canonical(settings))
     always = settings_text({key: whole[key] for key in model.controls.always_cited}, model)
     usual = usual_settings(model)
-    changed = settings_text({key: value for key, value in settings.items() if value != usual[key]}, model)
+    changed = settings_text({key: value for key, value in settings.items() if value != usual.get(key)}, model)
+    if cells_go_without_saying(whole):
+        del changed["cells"]
+    elif whole["cells"] and whole["cells"][0].model != model.name:  # which would else be the scenario's
+        always["model"] = model.name
+    if (
+        isinstance(start := whole["initial"], NamedStart)
+        and start.is_of_unlike_cells
+        and start.name == model.usual_start
+    ):
+        changed.pop("initial", None)
     return urlencode({"v": FORMAT, **always, **changed}, safe=",:", quote_via=quote)
+
+
+def check_length(query: str) -> None:
+    if len(query) > MAX_LINK:
+        raise InputError(
+            f"a link may have {MAX_LINK:,} characters, and this circuit needs {len(query):,}: "
+            "keep it in a scenario file, and run it with Python or hco"
+        )
 
 
 def drawn_settings(plan: SweepPlan | MapPlan | SearchPlan | ResponsePlan) -> Settings:

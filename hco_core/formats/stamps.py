@@ -7,7 +7,7 @@ from hco_core.base.errors import InputError
 from hco_core.base.version import SOLVER_VERSION, __version__
 from hco_core.formats.carried import carried
 from hco_core.formats.links import Link, parse_link, write_query
-from hco_core.formats.settings import Settings, model_in, scenario_of
+from hco_core.formats.settings import Settings, canonical, scenario_of
 from hco_core.model.scenario import Scenario
 
 STAMP_NAME = "made_by"
@@ -18,7 +18,7 @@ _MOST_STAMPS = 100
 
 
 def stamp(settings: Settings) -> str:
-    link = f"?{write_query(settings)}{carried(model_in(settings))}"
+    link = f"?{write_query(settings)}{carried(canonical(settings))}"
     return f"hco-lab {__version__} solver {SOLVER_VERSION} link {link}"
 
 
@@ -55,7 +55,7 @@ def changes_since(stamped: Link | None, scenario: Scenario) -> list[str]:
     exported = scenario_of(stamped.settings()) if stamped else scenario
     if exported.model != scenario.model:
         return ["model"]
-    return [key for key, value in vars(scenario).items() if value != getattr(exported, key)]
+    return [key for key, value in vars(scenario).items() if value != vars(exported).get(key)]
 
 
 def notes_on(changes: list[str]) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from hco_core.base.errors import InputError
+from hco_core.formats.dotted_keys import unfolded_keys
 from hco_core.formats.numbers import normal_key, number_text, tidy
 from hco_core.formats.settings import Settings
 from hco_core.model.builtin import DEFAULT_MODEL
@@ -13,7 +14,17 @@ from hco_core.model.forcing import FORCING_KEYS
 from hco_core.model.parameters import quoted
 
 FORMAT = 2  # it differs from format 1 only in the floor of τ_h that goes without saying
-_SINCE_FORMAT_2 = {"synapses", "gaps", "model", "syn_rise", "syn_decay", *FORCING_KEYS}
+_SINCE_FORMAT_2 = {
+    "synapses",
+    "gaps",
+    "model",
+    "syn_rise",
+    "syn_decay",
+    "cells",
+    "tied",
+    "delay",
+    *FORCING_KEYS,
+}
 FORMER_FLOOR_NOTICE = (
     f"older format (version 1, or none stated): the floor of τ_h stays at {FORMER_FLOOR_MS:g} ms. "
     f"For today's, set tau_h_floor to {FLOOR_MS:g}"
@@ -33,7 +44,11 @@ def checked_version(version: Any, what: str) -> int:
 
 def unstated_format(stated: Settings) -> int:
     """Of a scenario that does not say: the first, unless it has what the first could not hold."""
-    return FORMAT if stated.get("neurons", 2) > 2 or stated.keys() & _SINCE_FORMAT_2 else 1
+    return (
+        FORMAT
+        if stated.get("neurons", 2) > 2 or stated.keys() & _SINCE_FORMAT_2 or unfolded_keys(stated)
+        else 1
+    )
 
 
 def upgraded(settings: Settings, version: int) -> Settings:

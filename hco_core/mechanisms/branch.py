@@ -16,7 +16,7 @@ from hco_core.model.parameters import Quantity
 from hco_core.model.scenario import Scenario, cost_in_pairs, work_per_ms
 from hco_core.model.signals import unforced
 from hco_core.model.units import digits_text
-from hco_core.sweeps.axes import axis_quantity
+from hco_core.sweeps.axes import quantity_along
 from hco_core.sweeps.engine import Engine, Progress
 
 _MOST_POINTS = 300  # each way
@@ -58,7 +58,7 @@ class OrbitBranch(Displayable):
 
     @property
     def quantity(self) -> Quantity:
-        return axis_quantity(self.model, self.param)
+        return quantity_along(self.points[0].scenario, self.param)
 
     @property
     def summary(self) -> str:

@@ -10,8 +10,7 @@ from hco_core.analysis.locking import nearest_way
 from hco_core.mechanisms.equilibrium_curves import hopf_points
 from hco_core.mechanisms.family import Family
 from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, Shot, longest_period_ms, shot_at
-from hco_core.model.scenario import Scenario, model_of, wiring_of
-from hco_core.model.state import V
+from hco_core.model.scenario import Scenario, circuit_of, model_of
 from hco_core.model.units import digits_text
 from hco_core.solver.lanes import Checkpoint
 
@@ -95,15 +94,14 @@ def _lingers(shot: Shot) -> float:
 
 def _grazing(scenario: Scenario, shot: Shot) -> str | None:
     """Only a sharp synapse can stop the branch so. The level at which spikes are timed acts on nothing."""
-    model = model_of(scenario)
-    if model.has_own_synapses or scenario.syn_slope * model.units.millivolt < _SHARP_PER_MV:
-        return None
-    for index, v in enumerate(shot.samples[:, 1 + V :: shot.coordinates.size].T):
+    circuit = circuit_of(scenario)
+    for source, _, _, values, g, *_ in sorted(circuit.synapses, key=lambda wire: wire.source):
+        model, v = circuit.models[source], shot.samples[:, 1 + circuit.voltage_places[source]]
         rises = np.diff(v)
         turns_mv = v[1:-1][rises[:-1] * rises[1:] < 0]
-        is_near = abs(turns_mv - scenario.syn_threshold) < _GRAZING_MV * model.units.millivolt
-        if wiring_of(scenario).releases(index) and is_near.any():
-            return f"{model.an_event} of neuron {index + 1} grazes the synaptic threshold"
+        is_near = abs(turns_mv - values["syn_threshold"]) < _GRAZING_MV * model.units.millivolt
+        if g and values["syn_slope"] * model.units.millivolt >= _SHARP_PER_MV and is_near.any():
+            return f"{model.an_event} of neuron {source + 1} grazes the synaptic threshold"
     return None
 
 

@@ -25,8 +25,8 @@ from hco_core.mechanisms.shooting import (
     mesh_from,
     shot_at,
 )
-from hco_core.model.scenario import model_of
-from hco_core.model.state import MV_PER_UNIT, V
+from hco_core.model.scenario import check_fit_for
+from hco_core.model.state import MV_PER_UNIT
 from hco_core.solver.lanes import Checkpoint
 from hco_core.sweeps.axes import axis_value
 from hco_core.sweeps.engine import Engine
@@ -54,7 +54,7 @@ def _newborn(family: Family, hopf: SpecialPoint, checkpoint: Checkpoint) -> dict
     eigenvalues, vectors = np.linalg.eig(linearized(family, np.append(centre, hopf.value))[0][:, :-1])
     critical = np.where(eigenvalues.imag > 0, abs(eigenvalues.real), np.inf).argmin()
     mode = (
-        vectors[:, critical] * _NEWBORN_MV / MV_PER_UNIT / abs(vectors[V :: coordinates.size, critical]).max()
+        vectors[:, critical] * _NEWBORN_MV / MV_PER_UNIT / abs(vectors[coordinates.voltages, critical]).max()
     )
     offsets = np.outer(np.exp(2j * np.pi * np.arange(_NEWBORN_NODES) / _NEWBORN_NODES), mode).real
     lengths_ms = np.full(_NEWBORN_NODES, 2 * np.pi / eigenvalues[critical].imag / _NEWBORN_NODES)
@@ -86,7 +86,7 @@ def first_orbit_of(family: Family, engine: Engine, period_ms: float | None) -> d
     """The scenario's own orbit if it is in the range; else one at the start, a Hopf point or the stop."""
     span = family.span
     assert span
-    model_of(family.scenario).check_fit_for("orbits")
+    check_fit_for(family.scenario, "orbits")
     own, reasons = axis_value(family.scenario, span.name), []
 
     def from_run(value: float) -> dict[str, Any]:

@@ -24,7 +24,6 @@ from hco_core.mechanisms.shooting import (
     unrest,
 )
 from hco_core.model.scenario import model_of
-from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint
 
 DOUBLING, TORUS, CLOSED = "period-doubling", "torus", "closed"
@@ -59,8 +58,7 @@ def metric(family: Family, mesh: Mesh) -> np.ndarray:
     """move @ metric @ move is a squared length: of V and the slow variable, the period and the parameter."""
     assert family.span
     nodes = np.zeros(mesh.states.shape)
-    size, slow = family.coordinates.size, family.coordinates.slow
-    nodes[:, V::size] = nodes[:, slow::size] = 1 / len(nodes)
+    nodes[:, family.coordinates.voltages] = nodes[:, family.coordinates.slows] = 1 / len(nodes)
     weights = np.append(nodes, [*np.zeros(len(nodes)), (_RANGE_LENGTH / family.span.width) ** 2])
     shares = np.append(np.zeros(nodes.size), [*mesh.lengths_ms / mesh.period_ms, 0])
     return np.diag(weights) + np.outer(shares, shares)

@@ -81,7 +81,6 @@ def _pacer(control: Control) -> int:
 def periodic_control(orbit: Orbit, kicked: int) -> Control:
     """`kicked` is the index of the neuron that will be kicked. Some neuron must fire."""
     outcome, rhythm = repeated(orbit, orbit.naming_ms), orbit.rhythm
-    threshold_mv = scales_of(orbit.scenario).threshold_mv
     timed = _timed_neuron(kicked, [index for index, spikes in enumerate(orbit.spikes) if len(spikes)])
     control = Control(
         orbit.scenario,
@@ -89,7 +88,9 @@ def periodic_control(orbit: Orbit, kicked: int) -> Control:
         orbit.period_ms,
         [_train_in(outcome, index)[: len(spikes)].tolist() for index, spikes in enumerate(orbit.spikes)],
         [
-            onset_rule(own, _train_in(outcome, k), rhythm.transient_ms, threshold_mv)
+            onset_rule(
+                own, _train_in(outcome, k), rhythm.transient_ms, scales_of(orbit.scenario, k).threshold_mv
+            )
             for k, own in enumerate(rhythm.neurons)
         ],
         timed,
@@ -101,7 +102,6 @@ def periodic_control(orbit: Orbit, kicked: int) -> Control:
 
 def typical_cycle(scenario: Scenario, kicked: int, checkpoint: Checkpoint) -> dict[str, Any]:
     """Of a run that starts past its transient and never repeats: a cycle of median length, if it has any."""
-    threshold_mv = scales_of(scenario).threshold_mv
     for duration_ms in _SURVEYS_MS:
         survey = scenario.replace(duration=paced_ms(scenario, duration_ms))
         outcome, _ = integrate(survey, _NO_TRACES, checkpoint=checkpoint)
@@ -110,7 +110,9 @@ def typical_cycle(scenario: Scenario, kicked: int, checkpoint: Checkpoint) -> di
             continue
         timed = _timed_neuron(kicked, active)
         train = _train_in(outcome, timed)
-        rule = onset_rule(rhythm.neurons[timed], train, rhythm.transient_ms, threshold_mv)
+        rule = onset_rule(
+            rhythm.neurons[timed], train, rhythm.transient_ms, scales_of(scenario, timed).threshold_mv
+        )
         onsets_ms = rule.onsets_ms(train)[1:]  # the start may have cut the first burst
         if len(onsets_ms) > _LEAST_CYCLES:
             break

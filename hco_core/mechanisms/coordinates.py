@@ -2,58 +2,49 @@
 
 import numpy as np
 
-from hco_core.model.equations import Equations
-from hco_core.model.registry import model_cache
-from hco_core.model.scenario import Scenario, equations_of
+from hco_core.model.circuit import Circuit
+from hco_core.model.scenario import Scenario, circuit_of
 
 
 class Coordinates:
-    """The last axis of an array has the variables of each neuron in turn."""
+    """The last axis of an array has the circuit's variables."""
 
-    def __init__(self, equations: Equations) -> None:
-        self.size, self.slow, self._equations = equations.size, equations.slow, equations
-        variables = list(equations.variables.values())
-        self.millivolt = equations.model.units.millivolt
-        self._spans = np.array([variable.span for variable in variables], float)
-        self._log_offsets = {k: x.log_offset for k, x in enumerate(variables) if x.log_offset is not None}
-
-    def _by_neuron(self, states: np.ndarray) -> np.ndarray:
-        return np.array(states, float).reshape(*np.shape(states)[:-1], -1, self.size)
+    def __init__(self, circuit: Circuit) -> None:
+        variables = circuit.variables
+        self.voltages, self.slows = circuit.voltage_places, circuit.slow_places
+        self.millivolts = np.array([model.units.millivolt for model in circuit.models])
+        self._spans, self._lowest, self._highest = np.array(
+            [(x.span, x.low, x.high) for x in variables], float
+        ).T
+        self._in_logs = [k for k, variable in enumerate(variables) if variable.log_offset is not None]
+        self._log_offsets = np.array([variables[k].log_offset for k in self._in_logs], float)
 
     def of(self, states: np.ndarray) -> np.ndarray:
-        values = self._by_neuron(states)
-        for k, offset in self._log_offsets.items():
-            values[..., k] = np.log(np.maximum(values[..., k], self._equations.lowest[k]) + offset)
-        return (values / self._spans).reshape(np.shape(states))
+        values, logs = np.array(states, float), self._in_logs
+        values[..., logs] = np.log(np.maximum(values[..., logs], self._lowest[logs]) + self._log_offsets)
+        return values / self._spans
 
     def states_at(self, coordinates: np.ndarray) -> np.ndarray:
-        """The nearest that a neuron can be in."""
-        values = self._by_neuron(coordinates) * self._spans
-        for k, offset in self._log_offsets.items():
-            values[..., k] = (
-                np.exp(np.minimum(values[..., k], np.log(self._equations.highest[k]) + 1)) - offset
-            )
-        return self.in_range(values.reshape(np.shape(coordinates)))
+        """The nearest that the circuit can be in."""
+        values, logs = coordinates * self._spans, self._in_logs
+        values[..., logs] = (
+            np.exp(np.minimum(values[..., logs], np.log(self._highest[logs]) + 1)) - self._log_offsets
+        )
+        return self.in_range(values)
 
     def in_range(self, states: np.ndarray) -> np.ndarray:
-        clipped = np.clip(self._by_neuron(states), self._equations.lowest, self._equations.highest)
-        return clipped.reshape(np.shape(states))
+        return np.clip(states, self._lowest, self._highest)
 
     def units_at(self, state: np.ndarray) -> np.ndarray:
         """How much each variable changes for one unit of its coordinate."""
-        units = np.tile(self._spans, len(state) // self.size)
-        for k, offset in self._log_offsets.items():
-            units[k :: self.size] *= state[k :: self.size] + offset
+        units = self._spans.copy()
+        units[self._in_logs] *= state[self._in_logs] + self._log_offsets
         return units
 
     def on_floor(self, state: np.ndarray) -> np.ndarray:
         """Where a concentration has sunk as far as it may, and so does not follow its slope."""
-        floors = np.tile(self._equations.lowest, len(state) // self.size)
-        return (floors > 0) & (state < 2 * floors)
-
-
-_coordinates = model_cache()(Coordinates)
+        return (self._lowest > 0) & (state < 2 * self._lowest)
 
 
 def coordinates_for(scenario: Scenario) -> Coordinates:
-    return _coordinates(equations_of(scenario))
+    return Coordinates(circuit_of(scenario))

@@ -41,7 +41,7 @@ def compute_diagram_with_branch(
     for runs in compute_study(plan, engine, with_exponents, with_handovers):
         study = DiagramWithBranch(plan, runs.result.points, runs.result.unmeasured)
         yield Progress(_SHARE_OF_THE_RUNS * runs.done / runs.total * plan.size, plan.size, study)
-    span = Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model)
+    span = Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model, plan.axis.own)
     try:
         for orbits in compute_branch(plan.scenario, span, engine, period_ms, most_work_s):
             share = _SHARE_OF_THE_RUNS + (1 - _SHARE_OF_THE_RUNS) * orbits.done / orbits.total

@@ -13,15 +13,23 @@ from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINE
 from hco_core.analysis.naming import measure_rhythm
 from hco_core.analysis.pattern import in_words
 from hco_core.base.displayable import Displayable
-from hco_core.base.errors import InputError, NotApplicable
+from hco_core.base.errors import NotApplicable
 from hco_core.mechanisms.fast_subsystem import Held, SlowRange, fast_subsystem
-from hco_core.model.parameters import CONDUCTANCE, checked_neuron
-from hco_core.model.scenario import Scenario, equations_of, model_of, paced_ms, scales_of, wiring_of
+from hco_core.model.definition import Model
+from hco_core.model.parameters import CONDUCTANCE
+from hco_core.model.scenario import (
+    Scenario,
+    equations_of,
+    model_of_neuron,
+    number_of_cell,
+    paced_ms,
+    scales_of,
+    wiring_of,
+)
 from hco_core.model.signals import unforced
 from hco_core.model.units import digits_text
-from hco_core.model.wiring import neurons_text
 from hco_core.runs.cycle import burst_spikes_ms
-from hco_core.runs.run import Run, openings_of
+from hco_core.runs.run import Run, synapses_into
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import integrate
 from hco_core.sweeps.engine import NOT_COMPUTED, Engine
@@ -102,16 +110,21 @@ class Dissection(Displayable):
     def bifurcations(self) -> tuple[FastBifurcation, ...]:
         return self.free.bifurcations
 
+    @property
+    def model(self) -> Model:
+        """That of the neuron."""
+        return model_of_neuron(self.scenario, self.cell - 1)
+
     def nullcline(self, v_mv: np.ndarray) -> np.ndarray:
         """The steady value of the slow variable at each V."""
-        steady = model_of(self.scenario).steady_state(v_mv, self.scenario.of_neuron(self.cell - 1))
-        return steady[equations_of(self.scenario).slow]
+        steady = self.model.steady_state(v_mv, self.scenario.of_neuron(self.cell - 1))
+        return steady[equations_of(self.scenario, self.cell - 1).slow]
 
     @property
     def summary(self) -> str:
-        if not model_of(self.scenario).roles.slow_conductance:
+        if not self.model.roles.slow_conductance:
             remarks = self._of_any_cell()
-        elif model_of(self.scenario).has_spikes:
+        elif self.model.has_spikes:
             remarks = [self._structure(), self._under_input(), self._path()]
         else:
             remarks = self._without_spikes()
@@ -188,7 +201,7 @@ class Dissection(Displayable):
             if (
                 spiking is not None
                 and high > max(spiking, rest or 0)
-                and self.v_mv.max() > scales_of(self.scenario).threshold_mv
+                and self.v_mv.max() > scales_of(self.scenario, self.cell - 1).threshold_mv
             ):
                 return (
                     f"Here {symbol} reaches {high:.2g} and is spent on spikes, but none last ({self.regime})."
@@ -210,14 +223,14 @@ class Dissection(Displayable):
 
 
 def input_name(found: Dissection) -> str:
-    excites = found.inhibited and found.inhibited.e_syn_mv > model_of(found.scenario).excites_above_mv
+    excites = found.inhibited and found.inhibited.e_syn_mv > found.model.excites_above_mv
     return "excitation" if excites else "inhibition"
 
 
 def _active(run: Run, source: int) -> np.ndarray:
     """For each sample, whether this neuron is in a burst or an active phase. A tonic one always is."""
-    if not model_of(run.scenario).has_spikes:
-        return run.v[source] > scales_of(run.scenario).threshold_mv
+    if not model_of_neuron(run.scenario, source).has_spikes:
+        return run.v[source] > scales_of(run.scenario, source).threshold_mv
     activity, spikes_ms = run.rhythm.neurons[source], run.spikes[source]
     if activity.regime != BURSTING:
         return np.full(len(run.t), activity.regime == TONIC)
@@ -231,17 +244,15 @@ def _active(run: Run, source: int) -> np.ndarray:
 
 def _mean_input(run: Run, index: int) -> Held:
     """Over the time in which any neuron with a synapse onto this one is active."""
-    synapses, openings = wiring_of(run.scenario).synapses[index], openings_of(run)
-    active = np.any(
-        [np.zeros(len(run.t), bool), *(_active(run, source) for source, _, _ in synapses)], axis=0
-    )
+    synapses = synapses_into(run, index)
+    active = np.any([np.zeros(len(run.t), bool), *(_active(run, source) for source, *_ in synapses)], axis=0)
     if not (active_ms := np.trapezoid(active * 1.0, run.t)):
         return Held()
-    means = [g * np.trapezoid(active * openings[source], run.t) / active_ms for source, g, _ in synapses]
+    means = [g * np.trapezoid(active * opening, run.t) / active_ms for _, g, _, opening in synapses]
     if sum(means) < _LEAST_HELD:
         return Held()
     return Held(
-        float(f"{sum(means):.4g}"), round(float(np.average([e for *_, e in synapses], weights=means)), 2)
+        float(f"{sum(means):.4g}"), round(float(np.average([e for _, _, e, _ in synapses], weights=means)), 2)
     )
 
 
@@ -269,9 +280,11 @@ def late_path(scenario: Scenario, index: int, checkpoint: Checkpoint) -> dict[st
     path = np.array([shown.slow[index], shown.v[index]])
     width = path[0].max() if _range_for(path[0]) == SlowRange() else np.ptp(path[0])
     travelled = np.cumsum(
-        abs(np.diff(path / [[width + 1e-9], [130 * model_of(scenario).units.millivolt]], prepend=-1)).sum(
-            axis=0
-        )
+        abs(
+            np.diff(
+                path / [[width + 1e-9], [130 * model_of_neuron(scenario, index).units.millivolt]], prepend=-1
+            )
+        ).sum(axis=0)
     )
     kept = np.diff(np.floor(travelled / 0.01), prepend=-1) > 0  # a point for each hundredth of the picture
     kept[1:-1] |= (np.diff(path)[:, 1:] * np.diff(path)[:, :-1] < 0).any(axis=0)
@@ -288,11 +301,9 @@ def _subsystem(symbol: str, span: SlowRange, held: Held, found: dict[str, Any]) 
     )
 
 
-def compute_dissection(scenario: Scenario, cell: int, engine: Engine) -> Dissection:
-    scenario, cell = unforced(scenario), checked_neuron("cell", cell)
-    if cell > scenario.neurons:
-        raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
-    lone, model = lone_neuron(scenario, cell - 1), model_of(scenario)
+def compute_dissection(scenario: Scenario, cell: int | str, engine: Engine) -> Dissection:
+    scenario, cell = unforced(scenario), number_of_cell(scenario, cell)
+    lone, model = lone_neuron(scenario, cell - 1), model_of_neuron(scenario, cell - 1)
     model.check_fit_for("a slow variable")
     model.check_fit_for("equilibria")
     if (conductance := model.roles.slow_conductance) and not lone.parameters[conductance]:

@@ -8,14 +8,13 @@ import numpy as np
 
 from hco_core.analysis.stability import BRANCH_POINT, FOLD, HOPF, bifurcations_along, spectrum
 from hco_core.base.displayable import Displayable
+from hco_core.mechanisms.coordinates import Coordinates
 from hco_core.mechanisms.family import Family
-from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import equations_of, model_of, start_of
+from hco_core.model.scenario import Scenario, check_fit_for, circuit_of
 from hco_core.model.state import MV_PER_UNIT, V
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.single import integrate
-from hco_core.sweeps.axes import axis_quantity
 
 _SEEDS = (0.5, 0.02, 0.98, 0.25, 0.75)  # shares of the range
 # A step is at most 1 mV or, far below threshold, a hundredth of V; and an 80th of the range.
@@ -40,11 +39,8 @@ class EquilibriumCurve(Displayable):
     v_mv: np.ndarray
     growth_per_ms: np.ndarray
     bifurcations: tuple[SpecialPoint, ...]
-    model: str = DEFAULT_MODEL
-
-    @property
-    def quantity(self) -> Quantity:
-        return axis_quantity(self.model, self.param)
+    model: str
+    quantity: Quantity  # of the parameter
 
     @property
     def stable(self) -> np.ndarray:
@@ -82,9 +78,9 @@ class _Tracer:
     def __init__(self, family: Family, checkpoint: Checkpoint) -> None:
         assert family.span
         self.family, self.span, self.checkpoint = family, family.span, checkpoint
-        self.coordinates, self.size = family.coordinates, family.coordinates.size
-        self.weights = np.zeros(family.scenario.neurons * self.size + 1)
-        self.weights[V : -1 : self.size], self.weights[-1] = 1, (_RANGE_LENGTH / self.span.width) ** 2
+        self.coordinates, self.voltages = family.coordinates, family.coordinates.voltages
+        self.weights = np.zeros(circuit_of(family.scenario).size + 1)
+        self.weights[self.voltages], self.weights[-1] = 1, (_RANGE_LENGTH / self.span.width) ** 2
         self.along_the_parameter = np.eye(len(self.weights))[-1]
 
     def _solved(
@@ -107,25 +103,25 @@ class _Tracer:
 
     def seeds(self) -> Iterator[np.ndarray]:
         """Starts: all of a lone neuron's equilibria, or the one nearest a circuit's lowest rests."""
-        equations = equations_of(self.family.scenario)
-        model = equations.model
-        grid_mv = model.voltage_grid(-1000, 25, (2.0, 0.1))
         for value in self.span.ends[0] + self.span.width * np.array(_SEEDS):
-            scenario, roots = self.family.at(value), []
-            if model.has_own_synapses:  # from its start, and from where its run ends
-                ends = integrate(scenario, ((0, np.inf),), checkpoint=self.checkpoint)[0].final_state
-                roots = [*np.stack([np.reshape(ends, start_of(scenario).shape), start_of(scenario)], axis=1)]
-            for index in range(scenario.neurons * (not roots)):
-                p = scenario.of_neuron(index)
-                y = equations.steady_states(grid_mv, p)
-                roots.append(y[np.flatnonzero(np.diff(equations.holding_current(y, p) > p.i_ext))])
-            for states in zip(
-                *(found[: None if scenario.neurons == 1 or model.has_own_synapses else 1] for found in roots),
-                strict=False,
-            ):
-                guess = np.append(self.coordinates.of(np.concatenate(states)), value)
+            for state in self._guesses(self.family.at(value)):
+                guess = np.append(self.coordinates.of(state), value)
                 if (seed := self._solved(guess, self.along_the_parameter, 40)) is not None:
                     yield seed
+
+    def _guesses(self, scenario: Scenario) -> list[np.ndarray]:
+        circuit = circuit_of(scenario)
+        if circuit.model.has_own_synapses:  # from where its run ends, and from its start
+            end = integrate(scenario, ((0, np.inf),), checkpoint=self.checkpoint)[0].final_state
+            return [np.array(end), circuit.start]
+        rests = []
+        for index, equations in enumerate(circuit.cells):
+            p = circuit.constants(index)
+            y = equations.steady_states(equations.model.voltage_grid(-1000, 25, (2.0, 0.1)), p)
+            found = y[np.flatnonzero(np.diff(equations.holding_current(y, p) > p.i_ext))]
+            rests.append(found if scenario.neurons == 1 else found[:1])
+        of_the_synapses = circuit.start[circuit.firsts[-1] :]
+        return [np.concatenate([*states, of_the_synapses]) for states in zip(*rests, strict=False)]
 
     def _heading(self, unknowns: np.ndarray, roughly: np.ndarray) -> np.ndarray:
         bordered = np.vstack([linearized(self.family, unknowns)[0], self.weights * roughly])
@@ -174,8 +170,10 @@ class _Tracer:
             if kind == FOLD and not self._turns_back(*points[k : k + 2]):
                 kind = BRANCH_POINT
             state = tuple(self.coordinates.states_at(found[:-1]).tolist())
-            special.append(SpecialPoint(kind, float(found[-1]), state[V :: self.size], state))
-        v_mv = points[:, V : -1 : self.size].T * MV_PER_UNIT * self.coordinates.millivolt
+            special.append(
+                SpecialPoint(kind, float(found[-1]), tuple(state[k] for k in self.voltages), state)
+            )
+        v_mv = points[:, self.voltages].T * MV_PER_UNIT * self.coordinates.millivolts[:, None]
         return EquilibriumCurve(
             self.span.name,
             np.clip(points[:, -1], *self.span.ends),
@@ -183,23 +181,24 @@ class _Tracer:
             spectra[:, 0].real,
             tuple(special),
             self.span.model,
+            self.span.quantity,
         )
 
 
-def _passes(curve: EquilibriumCurve, seed: np.ndarray, mv: float) -> bool:
-    offsets, v_mv = curve.values - seed[-1], curve.v_mv.T / mv
+def _passes(curve: EquilibriumCurve, seed: np.ndarray, coordinates: Coordinates) -> bool:
+    offsets, v_mv = curve.values - seed[-1], curve.v_mv.T / coordinates.millivolts
     for k in np.flatnonzero(np.diff(offsets > 0)):
         there = v_mv[k] + (v_mv[k + 1] - v_mv[k]) * offsets[k] / (offsets[k] - offsets[k + 1])
-        if abs(there - seed[V : -1 : len(seed[:-1]) // len(curve.v_mv)] * MV_PER_UNIT).max() < _SAME_MV:
+        if abs(there - seed[coordinates.voltages] * MV_PER_UNIT).max() < _SAME_MV:
             return True
     return False
 
 
 def equilibrium_curves(family: Family, checkpoint: Checkpoint = carry_on) -> list[EquilibriumCurve]:
-    model_of(family.scenario).check_fit_for("equilibria")
+    check_fit_for(family.scenario, "equilibria")
     tracer, curves = _Tracer(family, checkpoint), list[EquilibriumCurve]()
     for seed in tracer.seeds():
-        if not any(_passes(curve, seed, family.coordinates.millivolt) for curve in curves):
+        if not any(_passes(curve, seed, family.coordinates) for curve in curves):
             upward, closes = tracer.walk(seed, 1)
             downward = [] if closes else tracer.walk(seed, -1)[0]
             curves.append(tracer.curve(np.array([*reversed(downward), seed, *upward])))

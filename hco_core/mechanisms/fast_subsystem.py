@@ -131,7 +131,7 @@ def _spiking(
         if np.ptp(v_range_mv) < _FLAT_MV * lane.equations.model.units.millivolt:
             break
         if abs(v_range_mv - before).max() < _REPEATS * np.ptp(v_range_mv):
-            return _Spiking(v_range_mv, lane.state[0])
+            return _Spiking(v_range_mv, lane.state)
         before = v_range_mv
     return None
 

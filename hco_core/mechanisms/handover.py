@@ -7,11 +7,9 @@ import numpy as np
 
 from hco_core.analysis import threshold_effect, turns
 from hco_core.base.displayable import Displayable
-from hco_core.base.errors import InputError, NotApplicable
-from hco_core.model.parameters import checked_neuron
-from hco_core.model.scenario import Scenario
+from hco_core.base.errors import NotApplicable
+from hco_core.model.scenario import Scenario, number_of_cell
 from hco_core.model.signals import unforced
-from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.engine import Engine
 from hco_core.sweeps.probes import settle
 from hco_core.sweeps.study import continuation
@@ -58,17 +56,19 @@ class Handover(Displayable):
     # The relative change of the period, over the synaptic threshold's move as a share of the swing of V.
     # None if a small move either way ends the turns.
     threshold_sensitivity: float | None
+    partner: int  # the neuron that takes over
 
     @property
     def verdict(self) -> str:
-        return _VERDICTS[self.mechanism].format(own=self.cell, other=3 - self.cell)
+        return _VERDICTS[self.mechanism].format(own=self.cell, other=self.partner)
 
     @property
     def summary(self) -> str:
+        synapses = "synapses" if self.scenario.neurons > 2 else "synapse"
         return (
-            f"{self.verdict} With the synapse back onto neuron {self.cell} cut, "
+            f"{self.verdict} With the {synapses} back onto neuron {self.cell} cut, "
             f"its turn {timing(self.cut, 'end')}. "
-            f"With its inhibition held, neuron {3 - self.cell} {timing(self.hold, 'start')}. "
+            f"With its inhibition held, neuron {self.partner} {timing(self.hold, 'start')}. "
             f"{_KINDS[self.kind]}: {self._effect_of_the_threshold}."
         )
 
@@ -93,14 +93,16 @@ def timing(experiment: Experiment, verb: str) -> str:
     return f"{verb}s on time" + f" ({share})" * (abs(experiment.delay) >= 0.005)
 
 
-def compute_handover(scenario: Scenario, cell: int, engine: Engine) -> Handover:
-    if (cell := checked_neuron("cell", cell)) > scenario.neurons:
-        raise InputError(f"cell is {cell}, but {neurons_text(scenario.neurons)}")
+def compute_handover(scenario: Scenario, cell: int | str, engine: Engine) -> Handover:
+    cell = number_of_cell(scenario, cell)
     point = settle(scenario := unforced(scenario), engine)
     assert point.rhythm
-    if reason := turns.why_no_turns(scenario, point.rhythm):
+    if reason := turns.why_no_turns(scenario, point.rhythm, cell - 1):
         raise NotApplicable(reason)
-    found = engine.call(turns.experiments, continuation(point), point.rhythm.period_ms or 0.0, cell - 1)
+    other = turns.partner_of(scenario, point.rhythm, cell - 1) or 0
+    found = engine.call(
+        turns.experiments, continuation(point), point.rhythm.period_ms or 0.0, cell - 1, other
+    )
     plain, *traces = found["traces"]
     cut, hold = (
         Experiment(np.inf if delay is None else delay, due_ms, trace[0], trace[1:])
@@ -118,4 +120,5 @@ def compute_handover(scenario: Scenario, cell: int, engine: Engine) -> Handover:
         plain[1:],
         kind,
         sensitivity,
+        other + 1,
     )

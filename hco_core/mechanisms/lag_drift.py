@@ -25,8 +25,15 @@ from hco_core.mechanisms.orbit import Orbit, nodes_of, onset_ms
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.shooting import mesh_from, shoot
 from hco_core.model.coupling import Inputs, coupling
-from hco_core.model.scenario import Scenario, equations_of, model_of, wiring_of
+from hco_core.model.scenario import (
+    Scenario,
+    check_fit_for,
+    circuit_of,
+    model_of_neuron,
+    wiring_of,
+)
 from hco_core.model.signals import unforced
+from hco_core.model.slopes import inputs_to
 from hco_core.model.state import V
 from hco_core.solver.lanes import Checkpoint
 from hco_core.sweeps.engine import Engine, Progress
@@ -223,20 +230,25 @@ class _Oscillator:
 
 def _speeding(scenario: Scenario, index: int, own: _Oscillator, other: _Oscillator) -> np.ndarray:
     """The share by which this neuron's frequency rises, for each lag of the other behind it."""
-    p, wiring = scenario.of_neuron(index), wiring_of(scenario)
+    p, wiring, circuit = scenario.of_neuron(index), wiring_of(scenario), circuit_of(scenario)
 
     def averaged(current: np.ndarray | float, factor: np.ndarray) -> np.ndarray:
         """Of an outward current that is this neuron's part times the other's."""
         spectrum = (
-            np.fft.rfft(own.binned(-own.ms_per_mv * current / equations_of(scenario).model.capacitance(p)))
+            np.fft.rfft(
+                own.binned(-own.ms_per_mv * current / model_of_neuron(scenario, index).capacitance(p))
+            )
             * np.fft.rfft(other.binned(factor)).conj()
         )
         return np.fft.irfft(spectrum) / _BINS
 
     total = np.zeros(_BINS)
-    for _, g, e_syn in wiring.synapses[index]:
-        when_open = coupling(own.y[V], Inputs([(g, e_syn, 1)])).syn
-        total += averaged(when_open, equations_of(scenario).opening(other.y, p))
+    state = circuit.start.tolist()  # of which the synapses onto this neuron read only the other's part
+    state[circuit.places_of(1 - index)] = other.y[: circuit.cells[1 - index].size]
+    for g, e_syn, opening in inputs_to(scenario, index, state, 0.0).synapses:
+        total += averaged(
+            coupling(own.y[V], Inputs([(g, e_syn, np.ones_like(own.y[V]))])).syn, opening + 0 * other.y[V]
+        )
     for _, g_el in wiring.gaps[index]:
         at_0, at_1 = (coupling(own.y[V], Inputs(gaps=[(g_el, v_other)])).gap for v_other in (0, 1))
         total += averaged(at_0, np.ones_like(other.y[V])) + averaged(at_1 - at_0, other.y[V])
@@ -261,18 +273,27 @@ def _alone(scenario: Scenario, index: int, engine: Engine) -> _Oscillator:
     except NotApplicable:
         raise NotApplicable(needs) from None
     if not len(orbit.spikes[0]):
-        raise NotApplicable(f"{needs}: it oscillates without {model_of(scenario).an_event}")
+        raise NotApplicable(f"{needs}: it oscillates without {model_of_neuron(scenario, index).an_event}")
     return _Oscillator(orbit, engine.call(adjoint, orbit.scenario, nodes_of(orbit)))
 
 
 def predicted_drift(scenario: Scenario, engine: Engine) -> LagDrift:
     scenario = unforced(scenario)
     for need in ("our synapses", "orbits", "smoothness"):
-        model_of(scenario).check_fit_for(need)
+        check_fit_for(scenario, need)
     if scenario.neurons != 2:
         raise NotApplicable("the drift of a lag is predicted for a pair of neurons")
     if not wiring_of(scenario).are_wired(0, 1):
         raise NotApplicable("these neurons are not coupled, so nothing draws their lag anywhere")
+    circuit = circuit_of(scenario)
+    is_from_the_sender = (
+        wire.source != wire.target and None not in wire.equations.sources for wire in circuit.wires
+    )
+    if circuit.wires_with_a_state or not all(is_from_the_sender):
+        raise NotApplicable(
+            "this prediction needs synapses that follow the other neuron at once or through its own gate, "
+            "and here one has variables of its own, senses its receiver, or returns to its sender"
+        )
     first, second = (_alone(scenario, index, engine) for index in range(2))
     behind = np.roll(_speeding(scenario, 1, second, first)[::-1], 1)  # to neuron 2, neuron 1 is ahead
     drift = (1 + _speeding(scenario, 0, first, second)) / (

@@ -12,7 +12,8 @@ from hco_core.base.cached_property import cached_property
 from hco_core.base.displayable import Displayable
 from hco_core.mechanisms.family import started_at
 from hco_core.mechanisms.shooting import Linearized, Mesh, NotConverged, shoot
-from hco_core.model.scenario import DURATION, Scenario, model_of, paced_ms, start_of
+from hco_core.model.parameters import FEW_NEURONS
+from hco_core.model.scenario import DURATION, Scenario, circuit_of, model_of, paced_ms
 from hco_core.model.units import digits_text
 from hco_core.runs.run import Run
 from hco_core.solver.between_steps import Even, interpolated
@@ -72,10 +73,10 @@ class Orbit(Displayable):
     @property
     def summary(self) -> str:
         counts = [len(train) for train in self.spikes]
-        event = model_of(self.scenario).event
-        spikes = (
-            f"{' / '.join(map(str, counts))} {event}{'s' * (counts != [1])}" if any(counts) else f"no {event}"
-        )
+        events = {model.event for model in circuit_of(self.scenario).models}
+        event = events.pop() if len(events) == 1 else "onset"
+        counted = " / ".join(map(str, counts)) if len(counts) <= FEW_NEURONS else f"a total of {sum(counts)}"
+        spikes = f"{counted} {event}{'s' * (counts != [1])}" if any(counts) else f"no {event}"
         leading = self.multipliers[1]
         fate = "dies out" if self.stable else "grows"
         manner = " as it circles" if leading.imag else ", changing sides each time" * int(leading.real < 0)
@@ -139,8 +140,8 @@ def tiled(rows: np.ndarray, period_ms: float, duration_ms: float) -> np.ndarray:
 def repeated(orbit: Orbit, duration_ms: float) -> Outcome:
     """The outcome of a run that keeps to the orbit."""
     records = [tiled(each, orbit.period_ms, duration_ms) for each in orbit._spike_records]
-    ranges = np.tile(orbit.v_range_mv, (BLOCKS, 1, 1))
-    return outcome_of(records, ranges, tuple(start_of(orbit.scenario).ravel().tolist()))
+    ranges, circuit = np.tile(orbit.v_range_mv, (BLOCKS, 1, 1)), circuit_of(orbit.scenario)
+    return outcome_of(records, ranges, (*circuit.start.tolist(), *circuit.partner_start))
 
 
 def held_run(orbit: Orbit, spacing: float | Even, checkpoint: Checkpoint) -> Run:

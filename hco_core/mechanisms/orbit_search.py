@@ -31,7 +31,14 @@ from hco_core.mechanisms.shooting import (
 )
 from hco_core.model.definition import Model
 from hco_core.model.parameters import Quantity
-from hco_core.model.scenario import Scenario, model_of, paced_ms, start_of, wiring_of
+from hco_core.model.scenario import (
+    Scenario,
+    check_fit_for,
+    circuit_of,
+    model_of,
+    paced_ms,
+    wiring_of,
+)
 from hco_core.model.signals import unforced
 from hco_core.runs.run import Run
 from hco_core.solver.between_steps import Even
@@ -170,7 +177,7 @@ def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
     def aperiodic(reason: str) -> dict[str, Any]:
         return {"aperiodic": reason, "state": outcome.final_state}
 
-    model_of(scenario).check_fit_for("orbits")
+    check_fit_for(scenario, "orbits")
     outcome, _ = integrate(scenario, ((0, np.inf),), checkpoint=checkpoint)
     longest_ms = longest_period_ms(model_of(scenario))
     for look, usual in enumerate(_LOOKS_MS):
@@ -197,8 +204,8 @@ def search_orbit(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, Any]:
 
 
 def confirm_orbit(scenario: Scenario, period_ms: float, checkpoint: Checkpoint) -> dict[str, Any]:
-    model_of(scenario).check_fit_for("orbits")
-    start = start_of(scenario)[: scenario.neurons].ravel()
+    check_fit_for(scenario, "orbits")
+    start = circuit_of(scenario).start
     try:
         return pack_orbit(_orbit_near(scenario, _turn(scenario, start, period_ms, checkpoint), checkpoint))
     except NotConverged:

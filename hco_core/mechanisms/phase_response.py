@@ -24,7 +24,14 @@ from hco_core.mechanisms.orbit_search import Aperiodic, find_orbit
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.parameters import CURRENT, Quantity, checked_neuron, plain, quoted
-from hco_core.model.scenario import PULSE_QUANTITIES, Pulse, Scenario, cost_in_pairs, model_of
+from hco_core.model.scenario import (
+    PULSE_QUANTITIES,
+    Pulse,
+    Scenario,
+    cost_in_pairs,
+    model_of,
+    model_of_neuron,
+)
 from hco_core.model.signals import unforced
 from hco_core.model.wiring import neurons_text
 from hco_core.sweeps.axes import checked_count
@@ -175,7 +182,9 @@ def spike_phases(response: PhaseResponse) -> list[np.ndarray]:
 def onset_name(response: PhaseResponse, index: int) -> str:
     """What begins a cycle of this neuron."""
     return (
-        "burst" if response._control.rules[index].finds_bursts else model_of(response._control.scenario).event
+        "burst"
+        if response._control.rules[index].finds_bursts
+        else model_of_neuron(response._control.scenario, index).event
     )
 
 
@@ -221,10 +230,9 @@ def _remarks(response: PhaseResponse) -> list[str]:
         model.units.amount(control.period_ms, "ms", ".1f"),
     )
     wanders = f"the rhythm takes over {wait} to recover, and its shift builds up meanwhile"
+    event = model_of_neuron(control.scenario, response.kick.neuron - 1).event
     counts = {
-        f"it changes the number of {model_of(control.scenario).event}s": np.count_nonzero(
-            response.spike_change
-        ),
+        f"it changes the number of {event}s": np.count_nonzero(response.spike_change),
         slip: response._each("slipped", bool).sum(),
         wanders: response._each("wandered", bool).sum(),
         similar: (fate == SIMILAR).sum(),

@@ -17,8 +17,7 @@ from hco_core.base.errors import InputError, SolverError
 from hco_core.mechanisms.coordinates import Coordinates, coordinates_for
 from hco_core.mechanisms.family import Family
 from hco_core.model.definition import Model
-from hco_core.model.scenario import DURATION, Scenario, model_of
-from hco_core.model.state import V
+from hco_core.model.scenario import DURATION, Scenario, circuit_of, model_of
 from hco_core.solver.lanes import Checkpoint, Lanes
 from hco_core.solver.tangent import Differences, Tangent
 
@@ -101,7 +100,7 @@ class Shot(NamedTuple):
         if any(self.spike_counts):
             return [records[:, 0] for records in self.spike_records]
         widest, samples = int(np.ptp(self.v_range_mv, axis=1).argmax()), self.samples
-        heights = samples[:, 1 + V + widest * self.coordinates.size] - self.v_range_mv[widest].mean()
+        heights = samples[:, 1 + self.coordinates.voltages[widest]] - self.v_range_mv[widest].mean()
         heights[-1] = heights[0]  # so that a rise at the very start is counted once
         (rises,) = np.nonzero((heights[:-1] <= 0) & (heights[1:] > 0))
         shares = heights[rises] / (heights[rises] - heights[rises + 1])
@@ -122,7 +121,7 @@ class Shot(NamedTuple):
 
     @property
     def swing_mv(self) -> float:
-        return float(np.ptp(self.v_range_mv, axis=1).max()) / self.coordinates.millivolt
+        return float((np.ptp(self.v_range_mv, axis=1) / self.coordinates.millivolts).max())
 
 
 def shoot(
@@ -135,12 +134,12 @@ def shoot(
     lanes = Lanes(1, scenario, checkpoint)
     (lane,) = lanes.lanes
     lane.load(scenario.replace(duration=DURATION.high, pulses=()), tolerance)
-    lane.state = mesh.states[0].reshape(scenario.neurons, -1)
+    lane.state = mesh.states[0]
     lane.forget_voltages()
     lane.sample_every(spacing_ms)
     stretches = []
     for state, end_ms in zip(mesh.states, np.cumsum(mesh.lengths_ms).tolist(), strict=True):
-        lane.state = state.reshape(scenario.neurons, -1)
+        lane.state = state
         lane.sample_now()
         for _ in lane.run_to(end_ms):
             lanes.step()
@@ -198,7 +197,7 @@ def mesh_along(samples: np.ndarray, value: float, coordinates: Coordinates) -> M
 
 def _tangent(family: Family, shot: Shot, checkpoint: Checkpoint) -> Tangent | Differences:
     value = shot.mesh.value
-    if not (shot.is_stiff or model_of(family.scenario).numerics.condition_kinds):
+    if not (shot.is_stiff or any(x.numerics.condition_kinds for x in circuit_of(family.scenario).parts)):
         return family.tangent(value)
 
     def end_of(state: np.ndarray, length_ms: float, moved: float) -> np.ndarray:

@@ -65,8 +65,11 @@ class Changes(TypedDict, total=False):
     drives: Rows
     signal_start: SupportsFloat
     burst_pause: SupportsFloat
+    cells: Sequence[Any]
+    delay: SupportsFloat
+    tied: Mapping[str, Mapping[str, float] | Sequence[str]]
     model: str | PathLike[str] | Model
-    parameters: Mapping[str, SupportsFloat | None]
+    parameters: Mapping[str, SupportsFloat | str | None]
 
 
 def lists_its_changes(function: F) -> F:

@@ -13,7 +13,7 @@ from hco_core.model.coupling import Coupling, total
 from hco_core.model.evaluation import RecordedProgram
 from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Relaxation
 from hco_core.model.maths import NUMPY, RECORDING, Maths, N
-from hco_core.model.parameters import DURATION, NeuronConstants, Parameter, Quantity
+from hco_core.model.parameters import DURATION, FEW_NEURONS, NeuronConstants, Parameter, Quantity
 from hco_core.model.parts import Numerics, VariableRoles
 from hco_core.model.state import State, Variable
 from hco_core.model.synapse import SynapseKind
@@ -22,7 +22,7 @@ from hco_core.model.wiring import Wiring
 from hco_core.ode.terms import PARAMETER, VARIABLE, Term
 
 _USUAL_DURATION_MS = 4000.0
-_FURTHER_NEURON_MV = 2.0
+_FURTHER_NEURON_MV, _GOLDEN_RATIO = 2.0, 1.618033988749895
 OF_A_FILE = "of_"  # before the name of a file's quantity, where it is drawn in place of a current
 Need = Literal["a slow variable", "one cell", "our synapses", "orbits", "equilibria", "smoothness"]
 
@@ -115,8 +115,10 @@ class Model:
 
     def derivatives(self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N] = NUMPY) -> list[N]:
         """The right-hand side per ms, computed from the model's graph."""
-        leaves = {PARAMETER: vars(p), VARIABLE: y._asdict() | i._asdict()}
-        return self._graph(lambda term: leaves[term.operation][term.name], maths)
+        variables = y._asdict() | i._asdict()
+        return self._graph(
+            lambda term: getattr(p, term.name) if term.operation == PARAMETER else variables[term.name], maths
+        )
 
     @cached_property
     def _graph(self) -> RecordedProgram:
@@ -218,6 +220,14 @@ class Model:
         """Of a whole circuit."""
         raise NotImplementedError
 
+    @property
+    def signal_names(self) -> Sequence[str]:
+        """Of what a synapse can sense of this cell, beside its variables."""
+        return [f"i_{name}" for name in self.current_symbols]
+
+    def signal(self, name: str, y: State, p: NeuronConstants, maths: Maths[N]) -> N:
+        return self.currents(y, p, maths)[name.removeprefix("i_")]
+
     def check_fit_for(self, need: Need) -> None:
         """Raises NotApplicable, with the reason, if a tool with this need cannot work on it."""
 
@@ -236,7 +246,9 @@ class Model:
     def start_of_neuron(self, name: str, index: int) -> tuple[float, ...]:
         """Beyond the pair each starts a little lower, or equal neurons would be exact copies for ever."""
         v_mv, *others = map(float, self.starts[name][min(index, 1)])
-        return (v_mv - _FURTHER_NEURON_MV * self.units.millivolt * max(index - 1, 0), *others)
+        # Beyond a few, they share the same range of voltages, and no two coincide.
+        steps = max(index - 1, 0) if index < FEW_NEURONS else (index * _GOLDEN_RATIO % 1) * (FEW_NEURONS - 2)
+        return (v_mv - _FURTHER_NEURON_MV * self.units.millivolt * steps, *others)
 
     @cached_property
     def state(self) -> Callable[[Sequence[Any]], State]:

@@ -87,15 +87,11 @@ def drive_slots(drives: Iterable[Drive], neurons: int) -> int:
     return MAX_DRIVES if len(set(driven)) < len(driven) else min(len(driven), 1)
 
 
-def forced_steps_per_ms(model: Model, values: dict[str, Any]) -> float:
+def forced_steps_per_ms(values: dict[str, Any]) -> float:
     """How many steps a scenario's noise and drives ask of the solver, whatever the neurons do."""
     rates = [STEPS_PER_DRIVE_CYCLE / x.period_ms for x in acting_among(values["drives"], values["neurons"])]
     of_noise = 1 / noise_hold_ms(values["noise_tau"]) if values["noise"] else 0
-    return (
-        max(rates, default=0)
-        + of_noise
-        + bool(model.white_noise_level(values)) / model.numerics.fixed_step_ms
-    )
+    return max(rates, default=0) + of_noise
 
 
 def too_fine(values: dict[str, Any]) -> dict[str, str]:

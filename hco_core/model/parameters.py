@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Real
@@ -14,9 +14,10 @@ from hco_core.base.errors import InputError
 
 CURRENT = "µA/cm²"
 CONDUCTANCE = "mS/cm²"
-MAX_NEURONS = 8
+MAX_NEURONS = 64
+FEW_NEURONS = 8  # so many have a key for their current, and fit side by side into one vector
 ANY_SIZE = 1e30  # bounds a number whose unit is not known
-CURRENT_KEYS = tuple(f"i{number}" for number in range(1, MAX_NEURONS + 1))
+CURRENT_KEYS = tuple(f"i{number}" for number in range(1, FEW_NEURONS + 1))
 
 
 @dataclass(frozen=True)
@@ -73,11 +74,22 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "…"
 
 
+def rows_of(name: str, items: Any) -> list[Any]:
+    """Cells, pulses, drives or wires, from a list, an array or a single one."""
+    if not isinstance(items := plain(items), tuple | list | Iterator):
+        raise InputError(f"{name} must be a list, not {quoted(items)}")
+    if hasattr(items, "_fields"):  # a single one, which is a tuple itself
+        return [items]
+    rows = list(map(plain, items))
+    return [rows] if rows and isinstance(rows[0], Real) else rows
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     known = list(known)
     usual = [each for each in known if not re.search(r"_\d", each)]  # not one for each wire
-    close = get_close_matches(name.lower(), known, n=1)
-    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(usual)}"
+    spelled = {each.lower(): each for each in known}
+    close = get_close_matches(name.lower(), spelled, n=1)
+    hint = f"did you mean {spelled[close[0]]}?" if close else f"choose from {', '.join(usual)}"
     if not known:
         hint = "there are none"
     if len(hint) > 400:

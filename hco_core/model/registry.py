@@ -31,6 +31,8 @@ class Opener(NamedTuple):
 
     by_path: Callable[[Any], Model]
     by_name: Callable[[str], Model]
+    text_at_path: Callable[[Any], tuple[str, str]]  # the stem and the text of a synapse's file
+    text_with_digest: Callable[[str, str], str]  # given the stem too, for a message
 
 
 class Bounds(NamedTuple):
@@ -118,6 +120,14 @@ def model_named(name: Any) -> Model:
             f"model {quoted(name)} is a file, which has to be opened first: a link cannot open it"
         )
     raise unknown_name("model", str(name), BUILT_IN)
+
+
+def text_at_path(path: Any) -> tuple[str, str]:
+    return _openers[0].text_at_path(path)
+
+
+def text_with_digest(stem: str, digest: str) -> str:
+    return _openers[0].text_with_digest(stem, digest)
 
 
 def is_a_path(choice: Any) -> bool:

@@ -27,6 +27,7 @@ def synapse_parameters(
 
 
 SYNAPSE_KEYS = tuple(synapse_parameters(0, 1, 0, 1))
+OF_THE_KINETICS = ("syn_threshold", "syn_slope", "syn_rise", "syn_decay")  # they say how a synapse opens
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class SynapseKind:
     Another kind is a subclass that replaces `gate`, and is given to a model as its `synapse`.
     """
 
+    kind: ClassVar = "first-order"  # the same gate, for a wire that has times or a threshold of its own
     variable: ClassVar = Variable("s", "", 0, 1, "Share of the neuron's synapses that is open")
     of_a_wire: ClassVar = ("g", "e_syn")  # parameters that each wire may scale or replace
     of_the_gate: ClassVar = ("syn_rise", "syn_decay")  # parameters that only a synapse that decays reads

@@ -10,7 +10,6 @@ import numpy as np
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.equilibrium import Branch
 from hco_core.analysis.exponent import Exponent
-from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.api.simulations import simulate
 from hco_core.base.errors import InputError
@@ -25,7 +24,7 @@ from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit, held_run
 from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan
 from hco_core.model.parameters import plain, quoted
-from hco_core.model.scenario import DURATION, Scenario, model_of
+from hco_core.model.scenario import DURATION, Scenario, model_of, number_of_cell
 from hco_core.model.signals import acting_drives
 from hco_core.plots import standalone
 from hco_core.plots.diagrams import VIEWS, diagram_figure
@@ -37,7 +36,7 @@ from hco_core.plots.lag_map import lag_map_figure
 from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.plots.multipliers import multiplier_figure
 from hco_core.plots.phase import drift_figure, response_figure
-from hco_core.plots.phase_plane import phase_plane_figure
+from hco_core.plots.phase_plane import phase_plane_figure, plane_model
 from hco_core.plots.recurrence import interval_pairs_figure, lag_figure, return_map_figure
 from hco_core.plots.style import Figure
 from hco_core.plots.traces import lissajous_figure, trace_figure
@@ -70,9 +69,12 @@ def _read(key: str, value: Any) -> Any:
 
 
 def _figures_of(run: Callable[[], Run], scenario: Scenario) -> dict[str, Callable[..., Figure]]:
-    def traces(zoom: Any = (), current: str | None = None, h_scale: str = "auto") -> Figure:
+    def traces(zoom: Any = (), current: str | None = None, h_scale: str = "auto", traces: Any = ()) -> Figure:
+        chosen = _read(
+            "traces", [number_of_cell(scenario, cell) for cell in np.ravel(np.array(traces, object))]
+        )
         return trace_figure(
-            run(), _current(scenario, current), _read("h_scale", h_scale), _read("zoom", zoom)
+            run(), _current(scenario, current), _read("h_scale", h_scale), _read("zoom", zoom), chosen=chosen
         )
 
     def curve(h_scale: str = "auto") -> Figure:
@@ -81,7 +83,7 @@ def _figures_of(run: Callable[[], Run], scenario: Scenario) -> dict[str, Callabl
     return {
         "traces": traces,
         **({"lissajous": curve} if scenario.neurons <= 2 else {}),
-        **({"plane": lambda: phase_plane_figure(run())} if has_a_phase_plane(model_of(scenario)) else {}),
+        **({"plane": lambda: phase_plane_figure(run())} if plane_model(scenario) else {}),
         "gait": lambda: gait_figure(run()),
         "returns": lambda: return_map_figure(run()),
     }

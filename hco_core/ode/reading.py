@@ -22,11 +22,14 @@ from hco_core.ode.units import stated_units
 from hco_core.ode.wiener import note_the_method
 from hco_core.ode.written import as_written
 
-__all__ = ["MAX_BYTES", "decoded", "read_system"]
+__all__ = ["MAX_BYTES", "declared_names", "decoded", "read_system"]
 
 
 def read_system(text: str) -> System:
     file = _declarations(text := plain_text(text))
+    if not file.slopes:
+        reason = f" ({file.notes.on_the_end})" if file.notes.on_the_end else ""
+        raise InputError(f"the file has no differential equation, such as v'=… or dv/dt=…{reason}")
     times = times_of(file)
     expander = Expander(file)
     _check_derived(file, expander)
@@ -71,10 +74,12 @@ def _declarations(text: str) -> Declarations:
     else:
         for statement in written_out(with_plain_names(lines, file.notes), file.notes):
             read_statement(statement, file)
-    if not file.slopes:
-        reason = f" ({file.notes.on_the_end})" if file.notes.on_the_end else ""
-        raise InputError(f"the file has no differential equation, such as v'=… or dv/dt=…{reason}")
     return file
+
+
+def declared_names(text: str) -> set[str]:
+    """In lower case. The file's formulas may use further names, which a caller then has to declare."""
+    return set(_declarations(plain_text(text)).names)
 
 
 class _Count:

@@ -84,7 +84,8 @@ class Library:
             self._surveys[uncalibrated] = Survey._make(tuple(x) if isinstance(x, list) else x for x in stored)
         return self._surveys[uncalibrated]
 
-    def from_path(self, path: Any, *roles: Any) -> FileModel:
+    def text_at_path(self, path: Any) -> tuple[str, str]:
+        """The file's stem, and its text."""
         try:
             with (path := Path(path).expanduser()).open("rb") as file:
                 data = file.read(MAX_BYTES + 1)
@@ -93,20 +94,31 @@ class Library:
         except (TypeError, ValueError, RuntimeError):
             raise InputError(f"a model file is given by its path, not {quoted(path)}") from None
         try:
-            return self.from_text(decoded(data), stem_of(path.name), *roles)
+            self.remember(text := decoded(data))
         except InputError as error:
             raise InputError(f"{str(path)!r}: {error}") from None
+        return stem_of(path.name), text
+
+    def from_path(self, path: Any, *roles: Any) -> FileModel:
+        stem, text = self.text_at_path(path)
+        try:
+            return self.from_text(text, stem, *roles)
+        except InputError as error:
+            raise InputError(f"{str(Path(path).expanduser())!r}: {error}") from None
 
     def by_name(self, name: str) -> FileModel:
         if not (parts := registry.FILE_MODEL_NAME.fullmatch(name)):
             raise InputError(f"unknown model {quoted(name)}")
         stem, *roles, digest = parts.groups()
+        return self.from_text(self.text_with_digest(stem, digest), stem, *roles)
+
+    def text_with_digest(self, stem: str, digest: str) -> str:
         if (text := self.text_of(digest)) is None:
             raise InputError(
                 f"the model file {stem}.ode with the digest {digest} is not open here. "
                 "Open that file first, or a scenario file or an export, which carries it"
             )
-        return self.from_text(text, stem, *roles)
+        return text
 
 
 def load(path: Any, *roles: Any) -> FileModel:
@@ -118,4 +130,6 @@ def load(path: Any, *roles: Any) -> FileModel:
 
 
 LIBRARY = Library()
-registry.register_opener(registry.Opener(load, LIBRARY.by_name))
+registry.register_opener(
+    registry.Opener(load, LIBRARY.by_name, LIBRARY.text_at_path, LIBRARY.text_with_digest)
+)

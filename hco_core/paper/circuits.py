@@ -1,5 +1,7 @@
-"""Circuits of the paper's neurons: the networks that its conclusion looks forward to."""
+"""Circuits: the networks that the paper's conclusion looks forward to, and two of simpler cells."""
 
+from hco_core.model.cells import Neuron
+from hco_core.model.circuit_edits import chain_of
 from hco_core.model.scenario import Scenario
 from hco_core.model.wiring import Gap, Synapse
 
@@ -57,3 +59,11 @@ CHAIN = Scenario(
     synapses=_half_centers(4, 0.15),
     duration=_RUN_MS,
 )
+
+_ESCAPING = Scenario(model="wang-rinzel", g_ca=1)
+# Each cell escapes. So a drive to the flexor ends the extensor's phase sooner, and hardly changes its own.
+FLEXOR_EXTENSOR = _ESCAPING.replace(
+    cells=[Neuron(name="F"), Neuron(name="E", parameters={"g_ca": 1.2, "phi": 2})], duration=2000
+)
+# The stronger the links, the sooner each segment follows the one before.
+CHAIN_OF_TEN = chain_of(_ESCAPING.replace(duration=3000), 10, 0.05, EXCITATORY_MV)

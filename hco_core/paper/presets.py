@@ -1,4 +1,4 @@
-"""The paper's five pairings, one neuron's rebound, five circuits, and those that other models state."""
+"""The paper's five pairings, one neuron's rebound, seven circuits, and those that other models state."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -91,6 +91,20 @@ CIRCUIT_PRESETS = {
         starts=24,
         phases=24,
     ),
+    "flexor-extensor": Preset(
+        "Flexor and extensor",
+        circuits.FLEXOR_EXTENSOR,
+        Axis.along(circuits.FLEXOR_EXTENSOR, "i1", 0, 1.5, 31),
+        (1400, 2000),
+        _map(("i1", 0, 1.5), ("n2.g_ca", 0.8, 1.6), size=16, show="active", sliders="n2.g_ca"),
+    ),
+    "chain-of-ten": Preset(
+        "Chain of ten",
+        circuits.CHAIN_OF_TEN,
+        Axis.along(circuits.CHAIN_OF_TEN, "link", 0.02, 0.3, 15),
+        (2600, 3000),
+        _map(("link", 0.02, 0.3), ("g", 0.2, 0.5), size=8, show="lag", current="none", traces=(1, 7, 13, 19)),
+    ),
 }
 
 
@@ -125,7 +139,17 @@ EVERY_PRESET |= {
 
 def preset_settings(chosen: Preset) -> Settings:
     """What its button sets. No tool keeps a range that was meant for another preset."""
-    keys = (*DIAGRAM_KEYS, *MAP_KEYS, *SEARCH_KEYS, *RESPONSE_KEYS, "show", "colour", "follow")
+    keys = (
+        *DIAGRAM_KEYS,
+        *MAP_KEYS,
+        *SEARCH_KEYS,
+        *RESPONSE_KEYS,
+        "show",
+        "colour",
+        "follow",
+        "sliders",
+        "traces",
+    )
     usual = usual_settings(model_of(chosen.scenario))
     tools = {key: usual[key] for key in keys} | axis_settings(chosen.axis) | dict(chosen.tools)
     return vars(chosen.scenario) | tools | {"zoom": chosen.zoom_ms}
@@ -149,7 +173,7 @@ def _key_of(name: str) -> str:
 def preset(name: str) -> Scenario:
     """One of bursters, tonic, quiescent, tonic-quiescent, burster-quiescent and rebound.
 
-    Or a circuit: motif, driven-pair, gap-pair, two-half-centers or chain. Or one of another model, such as
-    wang-rinzel-escape.
+    Or a circuit: motif, driven-pair, gap-pair, two-half-centers, chain, flexor-extensor or chain-of-ten.
+    Or one of another model, such as wang-rinzel-escape.
     """
     return named_preset(name).scenario

@@ -4,13 +4,13 @@ Odd neurons lie along the top and even ones along the bottom, so half-centers st
 A point is a complex number, x + iy, with y pointing down as in SVG.
 """
 
-from functools import cache
-from itertools import combinations, permutations
-from typing import Any, TypedDict
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario, model_of, synapses_of
+from hco_core.model.parameters import FEW_NEURONS
+from hco_core.model.scenario import Scenario, circuit_of, synapses_of
 from hco_core.plots.captions import about_unforced
 from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, dots, figure, line
 
@@ -19,23 +19,37 @@ _RADIUS, _MARGIN = 18, 25
 _PAIR_VIEW = (40, 55, 220, 80)
 _BOW = 0.11  # of its length, so that the synapses there and back lie apart
 _SQUARENESS = 0.5  # 1 is an ellipse, whose ends would crowd two neurons
+_APART, _LOOP = 26, 58  # how much further a second synapse bows out, and how far one onto its own cell does
+_LONGEST_LADDER, _RUNG, _WIDTH_OF_A_LADDER = 24, 62, 90
+_LONGEST_LABEL = 3
 _ZIGZAG = (0, 1, -1, 1, -1, 0)
 _DOT_RADIUS, _ARROW = 4, np.array([5, -5 + 5j, -5 - 5j])
 
 
-class Shapes(TypedDict):
-    """For one number of neurons. A wire's key is its two ends, such as "1-2", and its paths are SVG's."""
+class Shapes(NamedTuple):
+    """The cells and the wires are in the scenario's order, and the paths are SVG's."""
 
-    view: tuple[int, int, int, int]  # left, top, width, height
+    view: tuple[float, float, float, float]  # left, top, width, height
     spots: list[tuple[float, float]]
-    synapses: dict[str, tuple[str, float, float, int]]  # its line; the x, y and angle in degrees of its end
-    gaps: dict[str, str]
+    synapses: list[tuple[str, float, float, int]]  # its line; the x, y and angle in degrees of its end
+    gaps: list[str]
+
+
+def _spots_of_many(count: int) -> np.ndarray:
+    """A ladder, which is bent into two rings once it would be too long."""
+    rungs, sides = np.divmod(np.arange(count), 2)
+    if count <= _LONGEST_LADDER:
+        return _RUNG * rungs + 1j * _WIDTH_OF_A_LADDER * sides
+    turns = np.exp(1j * (np.pi / 2 + 2 * np.pi * (rungs + 1) / (rungs[-1] + 2)))
+    return turns * (_RUNG * (rungs[-1] + 2) / (2 * np.pi) + _WIDTH_OF_A_LADDER * (1 - sides))
 
 
 def _spots(count: int) -> np.ndarray:
     middle = complex(_WIDTH, _HEIGHT) / 2
     if count <= 2:
         return middle + 80 * (count - 1) * np.array([-1, 1][:count])
+    if count > FEW_NEURONS:
+        return _spots_of_many(count)
     places = np.arange(count)
     angles = np.pi - (places // 2 + 0.5) * 2 * np.pi / count
     ring = np.cos(angles), np.where(places % 2, 1, -1) * abs(np.sin(angles)) ** _SQUARENESS
@@ -58,8 +72,21 @@ def _text(point: complex) -> str:
     return ",".join(f"{part:g}" for part in _rounded(point))
 
 
-def _synapse(a: complex, b: complex) -> tuple[str, float, float, int]:
-    bend = (a + b) / 2 - 1j * _direction(a, b) * (10 + _BOW * abs(b - a))
+def _loop(spot: complex, outward: complex, earlier: int) -> tuple[str, float, float, int]:
+    """A synapse of a cell onto itself."""
+    leaves, returns = outward * np.exp(-0.6j), outward * np.exp(0.6j)
+    start, end = spot + _RADIUS * leaves, spot + (_RADIUS + 7) * returns
+    bends = (_text(spot + (_LOOP + _APART * earlier) * way) for way in (leaves, returns))
+    return (
+        f"M{_text(start)}C{' '.join(bends)} {_text(end)}",
+        *_rounded(end),
+        round(np.angle(-returns, deg=True)),
+    )
+
+
+def _synapse(a: complex, b: complex, earlier: int) -> tuple[str, float, float, int]:
+    """It bows out further than the `earlier` ones between the same cells."""
+    bend = (a + b) / 2 - 1j * _direction(a, b) * (10 + _BOW * abs(b - a) + _APART * earlier)
     start, end = a + _RADIUS * _direction(a, bend), b + (_RADIUS + 7) * _direction(b, bend)
     return f"M{_text(start)}Q{_text(bend)} {_text(end)}", *_rounded(end), round(np.angle(b - bend, deg=True))
 
@@ -70,15 +97,37 @@ def _gap(a: complex, b: complex) -> str:
     return "M" + "L".join(map(_text, [a + _RADIUS * along, *teeth, b - _RADIUS * along]))
 
 
-@cache
-def circuit_shapes(count: int) -> Shapes:
-    spots, places = _spots(count), range(count)
-    return {
-        "view": (0, 0, _WIDTH, _HEIGHT) if count > 2 else _PAIR_VIEW,
-        "spots": list(map(_rounded, spots)),
-        "synapses": {f"{a + 1}-{b + 1}": _synapse(spots[a], spots[b]) for a, b in permutations(places, 2)},
-        "gaps": {f"{a + 1}-{b + 1}": _gap(spots[a], spots[b]) for a, b in combinations(places, 2)},
-    }
+def circuit_shapes(scenario: Scenario) -> Shapes:
+    spots, seen, synapses = _spots(scenario.neurons), Counter[tuple[int, int]](), []
+    for source, target, *_ in synapses_of(scenario):
+        a, b, earlier = spots[source - 1], spots[target - 1], seen[source, target]
+        outward = _direction(spots.mean(), a) if scenario.neurons > 2 else -1j
+        synapses.append(_loop(a, outward, earlier) if source == target else _synapse(a, b, earlier))
+        seen[source, target] += 1
+    view: tuple[float, float, float, float] = (0, 0, _WIDTH, _HEIGHT) if scenario.neurons > 2 else _PAIR_VIEW
+    has_loops = any(source == target for source, target in seen)
+    if has_loops or scenario.neurons > FEW_NEURONS:
+        margin = _LOOP if has_loops else _MARGIN
+        left, top = _rounded(complex(spots.real.min() - margin, spots.imag.min() - margin))
+        view = (
+            left,
+            top,
+            *_rounded(complex(np.ptp(spots.real) + 2 * margin, np.ptp(spots.imag) + 2 * margin)),
+        )
+    gaps = [_gap(spots[a - 1], spots[b - 1]) for a, b, _ in scenario.gaps]
+    return Shapes(view, list(map(_rounded, spots)), synapses, gaps)
+
+
+def cell_labels(scenario: Scenario) -> list[str]:
+    """A name if it fits into the cell's circle, and else the cell's number."""
+    names = enumerate(circuit_of(scenario).names, 1)
+    return [name if name and len(name) <= _LONGEST_LABEL else str(number) for number, name in names]
+
+
+def excites(scenario: Scenario, place: int) -> bool:
+    """Of the synapse at this place in the scenario's list."""
+    circuit = circuit_of(scenario)
+    return circuit.wires[place].values["e_syn"] > circuit.models[circuit.wires[place].target].excites_above_mv
 
 
 def _path(path: str, colour: str, strength: float, **options: Any) -> dict[str, Any]:
@@ -97,26 +146,26 @@ def _circle(x: float, y: float, radius: float, colour: str, **options: Any) -> d
 
 def circuit_figure(scenario: Scenario) -> Figure:
     """A dot inhibits, an arrow excites, and a zigzag is a gap junction. The legend has those that occur."""
-    geometry, shapes, key = circuit_shapes(scenario.neurons), [], {}
-    for source, target, weight, e_syn in synapses_of(scenario):
-        (path, x, y, degrees), colour = geometry["synapses"][f"{source}-{target}"], NEURON_COLOURS[source - 1]
+    geometry, shapes, key = circuit_shapes(scenario), [], {}
+    for place, (source, _, weight, _) in enumerate(synapses_of(scenario)):
+        (path, x, y, degrees), colour = geometry.synapses[place], NEURON_COLOURS[source - 1]
         shapes.append(_path(path, colour, weight))
-        if (scenario.e_syn if e_syn is None else e_syn) > model_of(scenario).excites_above_mv:
+        if excites(scenario, place):
             corners = complex(x, y) + _ARROW * np.exp(1j * np.radians(degrees))
             shapes.append(_path(f"M{'L'.join(map(_text, corners))}Z", colour, 1, fillcolor=colour))
             key["excites"] = "triangle-right"
         else:
             shapes.append(_circle(x, y, _DOT_RADIUS, colour, fillcolor=colour))
             key["inhibits"] = "circle"
-    shapes += [_path(geometry["gaps"][f"{a}-{b}"], GREY, g_el) for a, b, g_el in scenario.gaps]
-    shapes += [_circle(*spot, _RADIUS, NEURON_COLOURS[k]) for k, spot in enumerate(geometry["spots"])]
+    shapes += [_path(path, GREY, gap.g_el) for path, gap in zip(geometry.gaps, scenario.gaps, strict=True)]
+    shapes += [_circle(*spot, _RADIUS, NEURON_COLOURS[k]) for k, spot in enumerate(geometry.spots)]
     numbers: dict[str, Any] = {"mode": "text", "showlegend": False, "hoverinfo": "skip"}
-    numbers["text"] = [f"<b>{k + 1}</b>" for k in range(scenario.neurons)]
-    across, down = np.transpose(geometry["spots"])
+    numbers["text"] = [f"<b>{label}</b>" for label in cell_labels(scenario)]
+    across, down = np.transpose(geometry.spots)
     data = [dots(across, down, GREY, "Neurons", "circle", 1, **numbers)]
     data += [dots([np.nan], [np.nan], GREY, name, symbol, 9) for name, symbol in key.items()]
     data += [line([np.nan], [np.nan], GREY, "gap junction (zigzag)", 2)] * bool(scenario.gaps)
-    left, top, width, height = geometry["view"]
+    left, top, width, height = geometry.view
     return figure(
         data,
         "The circuit's neurons and wires.",

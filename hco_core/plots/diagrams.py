@@ -396,7 +396,10 @@ def _rests_in_view(plan: SweepPlan) -> bool:
 def _equilibria(plan: SweepPlan, every_series: list[Series]) -> Iterator[Trace]:
     try:
         curves = _curves(
-            Family(plan.scenario, Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model))
+            Family(
+                plan.scenario,
+                Span(plan.axis.name, plan.axis.start, plan.axis.stop, plan.axis.model, plan.axis.own),
+            )
         )
     except NotApplicable:
         return

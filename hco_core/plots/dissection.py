@@ -7,7 +7,6 @@ import numpy as np
 
 from hco_core.mechanisms.dissection import Dissection, FastSubsystem, input_name
 from hco_core.mechanisms.fast_subsystem import SlowRange
-from hco_core.model.scenario import model_of
 from hco_core.plots.branches import bifurcation_marks, stretches
 from hco_core.plots.captions import about_unforced
 from hco_core.plots.style import (
@@ -65,7 +64,7 @@ def _slow_range(found: Dissection) -> tuple[float, float]:
 
 def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
     """The scale is logarithmic where the slow variable spans decades, unless asked otherwise."""
-    model, symbol = model_of(found.scenario), found.free.symbol
+    model, symbol = found.model, found.free.symbol
     low, high = _slow_range(found)
     v_range_mv = [
         min(model.controls.bottom_mv, found.v_mv.min()) - 5 * model.units.millivolt,

@@ -1,16 +1,22 @@
 """The gait chart: a bar for each burst, over the last few cycles."""
 
+import math
 from typing import Any
 
 import numpy as np
 
+from hco_core.analysis.circuit_wording import who
+from hco_core.analysis.pattern import labels
 from hco_core.analysis.readings import lag_reading
 from hco_core.analysis.rhythm import firing, lags_behind_first
+from hco_core.model.parameters import FEW_NEURONS
+from hco_core.model.scenario import circuit_of
 from hco_core.plots.captions import about
-from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, figure, line, notice
+from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, axis, figure, line, neuron_name, notice
 from hco_core.runs.run import Run
 
 _CYCLES, _CYCLES_OUT_OF_STEP = 3, 8
+_MOST_LABELS, _SMALL_FONT_PX = 20, 10
 _HALF_BAR = 0.28  # of a row
 
 
@@ -25,7 +31,7 @@ def gait_figure(run: Run) -> Figure:
         onsets_ms = rhythm.neurons[active[0]].onsets_ms
         wanted = _CYCLES if rhythm.locking == (1, 1) else _CYCLES_OUT_OF_STEP
         edges_ms = onsets_ms[onsets_ms >= rhythm.transient_ms][-wanted - 2 : -1]
-        title = f"Cycles of neuron {active[0] + 1}"
+        title = f"Cycles of {who([active[0] + 1], circuit_of(run.scenario).names)}"
     data = []
     for index in range(count):
         spans_ms = _bursts_ms(run, index, edges_ms[0], edges_ms[-1])
@@ -34,8 +40,13 @@ def gait_figure(run: Run) -> Figure:
         y = np.tile(index + _HALF_BAR * np.array([-1, -1, 1, 1, -1, np.nan]), len(spans_ms))
         colour = NEURON_COLOURS[index]
         filled: dict[str, Any] = {"fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
-        data.append(line(x, y, colour, f"Neuron {index + 1}", **filled))
-    rows = {"tickvals": list(range(count)), "ticktext": [_row_label(run, index) for index in range(count)]}
+        data.append(line(x, y, colour, neuron_name(run.scenario, index), **filled))
+    labelled = range(0, count, math.ceil(count / _MOST_LABELS))
+    rows: dict[str, Any] = {
+        "tickvals": list(labelled),
+        "ticktext": [_row_label(run, index) for index in labelled],
+    }
+    rows |= {"tickfont": {"size": _SMALL_FONT_PX}} if count > FEW_NEURONS else {}
     return figure(
         data,
         f"Gait chart. {run.summary}",
@@ -58,5 +69,8 @@ def _bursts_ms(run: Run, index: int, start_ms: float, end_ms: float) -> np.ndarr
 
 
 def _row_label(run: Run, index: int) -> str:
-    lag, name = lags_behind_first(run.rhythm)[index], f"<b>{index + 1}</b>"
+    lag, name = (
+        lags_behind_first(run.rhythm)[index],
+        f"<b>{labels([index + 1], circuit_of(run.scenario).names)[0]}</b>",
+    )
     return name if lag is None else f"lag {lag_reading(lag)}  {name}"

@@ -10,7 +10,18 @@ from hco_core.mechanisms.handover import Handover, timing
 from hco_core.model.scenario import model_of
 from hco_core.plots.captions import about_unforced
 from hco_core.plots.scales import padded
-from hco_core.plots.style import GREY, NEURON_COLOURS, Figure, Trace, axis, figure, layout_key, line, row_axis
+from hco_core.plots.style import (
+    GREY,
+    NEURON_COLOURS,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    layout_key,
+    line,
+    neuron_name,
+    row_axis,
+)
 from hco_core.plots.traces import band, thinned
 
 MECHANISM_COLOURS = {
@@ -23,12 +34,13 @@ _COLUMNS = 500
 _DOMAINS = ([0.55, 0.93], [0, 0.38])
 
 
-def _traces(t: np.ndarray, v_mv: np.ndarray, row: int, is_plain: bool) -> Iterator[Trace]:
+def _traces(found: Handover, t: np.ndarray, v_mv: np.ndarray, row: int, is_plain: bool) -> Iterator[Trace]:
     firsts = np.flatnonzero(np.diff((t - t[0]) // (np.ptp(t) / _COLUMNS), prepend=-1))
-    for index, v in enumerate(v_mv):
-        kept, name = thinned(v, firsts), "plain run" if is_plain else f"Neuron {index + 1}"
+    for place, index in enumerate(sorted((found.cell - 1, found.partner - 1))):
+        v = v_mv[index]
+        kept, name = thinned(v, firsts), "plain run" if is_plain else neuron_name(found.scenario, index)
         options: dict[str, Any] = {"opacity": 0.35, "hoverinfo": "skip"} if is_plain else {}
-        options |= {"legendgroup": name, "showlegend": not row and not (is_plain and index)}
+        options |= {"legendgroup": name, "showlegend": not row and not (is_plain and place)}
         yield line(
             t[kept],
             v[kept],
@@ -41,7 +53,7 @@ def _traces(t: np.ndarray, v_mv: np.ndarray, row: int, is_plain: bool) -> Iterat
 
 
 def handover_figure(found: Handover) -> Figure:
-    own, other, units = found.cell, 3 - found.cell, model_of(found.scenario).units
+    own, other, units = found.cell, found.partner, model_of(found.scenario).units
     rows = (
         (found.cut, f"<b>Cut {other} → {own}:</b> {own} {timing(found.cut, 'end')}"),
         (found.hold, f"<b>Hold {own} → {other}:</b> {other} {timing(found.hold, 'start')}"),
@@ -50,8 +62,8 @@ def handover_figure(found: Handover) -> Figure:
     data, layout, notes, shapes = list[Trace](), {}, [], []
     for row, ((experiment, title), domain) in enumerate(zip(rows, _DOMAINS, strict=True)):
         data += [
-            *_traces(found.t, found.v_mv, row, True),
-            *_traces(experiment.t, experiment.v_mv, row, False),
+            *_traces(found, found.t, found.v_mv, row, True),
+            *_traces(found, experiment.t, experiment.v_mv, row, False),
         ]
         layout[layout_key(row_axis(row))] = axis(
             units.titled("V", "mV"), domain=domain, range=v_range_mv, nticks=4

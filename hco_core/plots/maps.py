@@ -189,7 +189,8 @@ def _spread(values: list[Any], shown: np.ndarray) -> dict[str, str]:
 
 def _ratios_among(names: list[str]) -> list[str]:
     """The simplest first."""
-    return sorted({n for n in names if n[:1].isdigit()}, key=lambda n: (sum(map(int, n.split(":"))), n))
+    ratios = {name for name in names if name.replace(":", "").isdigit()}
+    return sorted(ratios, key=lambda n: (sum(map(int, n.split(":"))), n))
 
 
 def _palette(names: list[str]) -> dict[str, str]:

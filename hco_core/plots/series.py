@@ -9,8 +9,8 @@ from itertools import product
 from typing import NamedTuple
 
 from hco_core.formats.numbers import number_text
-from hco_core.plots.style import NEURON_COLOURS, NEURON_SYMBOLS, PAIR_COLOURS, subscripted
-from hco_core.sweeps.axes import axes_of
+from hco_core.plots.style import NEURON_COLOURS, NEURON_SYMBOLS, PAIR_COLOURS, neuron_name, subscripted
+from hco_core.sweeps.axes import quantity_along
 from hco_core.sweeps.plans import DIRECTIONS, Cell, SweepPlan
 
 _DIRECTION_SYMBOLS = {"up": "triangle-right", "down": "triangle-left"}
@@ -52,7 +52,10 @@ def arranged(
     tags: list[str] = []
     every: list[Series] = []
     for (place, sweep), neuron in product(enumerate(plan.series), neurons):
-        words = {"neuron": "" if neuron is None else f"Neuron {neuron + 1}", **_sweep_words(plan, sweep)}
+        words = {
+            "neuron": "" if neuron is None else neuron_name(plan.scenario, neuron),
+            **_sweep_words(plan, sweep),
+        }
         tag = words[rows_by] if rows_by else ""
         tags += [tag] * (tag not in tags)
         row = tags.index(tag)
@@ -72,7 +75,7 @@ def arranged(
 
 
 def _sweep_words(plan: SweepPlan, sweep: Cell) -> dict[str, str]:
-    symbol_text = subscripted(axes_of(plan.scenario.model)[plan.overlay].symbol) if plan.overlay else ""
+    symbol_text = subscripted(quantity_along(plan.scenario, plan.overlay).symbol) if plan.overlay else ""
     return {
         "overlay": f"{symbol_text} = {_overlay_value(plan, sweep)}" if plan.overlay else "",
         "direction": "" if sweep.direction == "same" else f"going {sweep.direction}",

@@ -21,8 +21,9 @@ from hco_core.sweeps.axes import axes_of
 
 def as_curve(branch: Branch) -> EquilibriumCurve:
     special = (SpecialPoint(kind.lower(), i_ext, (v_mv,), ()) for kind, i_ext, v_mv in branch.bifurcations)
+    current = axes_of(branch.model)["i1"]
     return EquilibriumCurve(
-        "i1", branch.i_ext, branch.v_mv[None], branch.growth_per_ms, tuple(special), branch.model
+        "i1", branch.i_ext, branch.v_mv[None], branch.growth_per_ms, tuple(special), branch.model, current
     )
 
 

@@ -6,6 +6,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from hco_core.model.parameters import MAX_NEURONS
+from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.model.units import Units
 
 # Plotly's schema is too wide to restate, so its own parts stay open.
@@ -28,6 +30,7 @@ class Meta(TypedDict, total=False):
     varied: list[str]  # the link keys that differ within the picture
     deltaI: float | None  # the difference of the currents, if it is held while both vary
     rows: int  # how many rows of height it needs
+    neurons: list[int]  # those whose traces it has, by number, where that is not every one
     voltageRows: int  # only traces against time have this
     spareRows: list[str]  # the y axes that a small screen may leave out, first to last
     spareLegend: bool  # a very low plot may leave it out
@@ -37,13 +40,19 @@ class Meta(TypedDict, total=False):
     cell: int  # the neuron that is dissected, from 1
 
 
+def neuron_name(scenario: Scenario, index: int) -> str:
+    """For a legend."""
+    return circuit_of(scenario).names[index] or f"Neuron {index + 1}"
+
+
 def meta_of(figure: Figure) -> Meta:
     return figure["layout"]["meta"]
 
 
 # Blue and vermillion stay apart in every common kind of colour blindness. More neurons are also numbered.
-NEURON_COLOURS = ("#1f86c9", "#d55e00", "#009e73", "#b05fa8", "#b39200", "#7b6fe0", "#a9714b", "#e0567f")
-NEURON_SYMBOLS = (
+_FEW_COLOURS = ("#1f86c9", "#d55e00", "#009e73", "#b05fa8", "#b39200", "#7b6fe0", "#a9714b", "#e0567f")
+NEURON_COLOURS = _FEW_COLOURS * (MAX_NEURONS // len(_FEW_COLOURS))
+_FEW_SYMBOLS = (
     "circle",
     "square",
     "diamond",
@@ -53,6 +62,7 @@ NEURON_SYMBOLS = (
     "triangle-right",
     "circle",
 )
+NEURON_SYMBOLS = _FEW_SYMBOLS * (MAX_NEURONS // len(_FEW_SYMBOLS))
 # For what belongs to the pair, not to one neuron.
 PAIR_COLOURS = ("#009e73", "#b05fa8", "#b39200", "#7f8790", "#7b6fe0", "#8c5a3c")
 GREY = "#7f8790"

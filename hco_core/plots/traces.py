@@ -1,14 +1,14 @@
 """One run: traces against time, and the Lissajous curve."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST
 from hco_core.model.definition import OF_A_FILE, Model
-from hco_core.model.parameters import CURRENT
-from hco_core.model.scenario import Scenario, cost_in_pairs, defaults_of, model_of, scales_of
+from hco_core.model.parameters import CURRENT, FEW_NEURONS
+from hco_core.model.scenario import Scenario, circuit_of, cost_in_pairs, defaults_of, model_of, scales_of
 from hco_core.model.signals import is_forced
 from hco_core.plots.captions import about
 from hco_core.plots.injected import driven_neurons, injected_currents, injection_times
@@ -26,6 +26,7 @@ from hco_core.plots.style import (
     figure,
     layout_key,
     line,
+    neuron_name,
     notice,
     row_axis,
 )
@@ -38,6 +39,7 @@ _COLUMNS = 600  # thinning keeps the highest and lowest point of each
 _SAMPLES, _SAMPLES_OF_A_FAST_CURRENT = 1500, 100_000
 _SAMPLES_OF_ANY_TRACE, _SAMPLES_OF_A_FORCED_WAVE = 20_000, 5000
 _MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
+_SHOWN_OF_MANY = 4
 _TINY_SLOW = 1e-5
 _ROW_GAP = 0.035
 
@@ -51,15 +53,18 @@ class _Row(NamedTuple):
 
 
 def screen_sampling(scenario: Scenario, zoom_ms: tuple[float, ...] = (), current: str = "none") -> Spacings:
-    model = model_of(scenario)
+    models = set(circuit_of(scenario).models)
+    model, has_spikes = model_of(scenario), any(each.has_spikes for each in models)
     overview_ms = scenario.duration / _SAMPLES
     start_ms, stop_ms = zoom_ms or (0, scenario.duration)
-    needs_every_step = current in FAST_CURRENTS or not model.has_spikes  # it takes few steps
+    needs_every_step = current in FAST_CURRENTS or not has_spikes  # it takes few steps
     samples = _SAMPLES_OF_A_FAST_CURRENT / cost_in_pairs(scenario) if needs_every_step else _SAMPLES
-    if not model.has_spikes and is_forced(scenario):  # then it takes many, and its phase plane draws them all
+    if not has_spikes and is_forced(scenario):  # then it takes many, and its phase plane draws them all
         usual_runs = (stop_ms - start_ms) / defaults_of(model)["duration"]
         samples = min(samples, _SAMPLES_OF_A_FORCED_WAVE * max(usual_runs, 1))
-    samples = max(samples, _SAMPLES_OF_ANY_TRACE * bool(model.own_names))  # any of which may be fast
+    samples = max(
+        samples, _SAMPLES_OF_ANY_TRACE * any(each.own_names for each in models)
+    )  # any of which may be fast
     in_view = (start_ms, min(overview_ms, (stop_ms - start_ms) / samples))
     return ((0, overview_ms), in_view, (stop_ms, overview_ms)) if zoom_ms else (in_view,)
 
@@ -104,16 +109,29 @@ def _injected_row(
     return _Row(model_of(scenario).units.titled("I_ext", CURRENT), height, series, options, t)
 
 
+def shown_neurons(scenario: Scenario, chosen: Sequence[int] = ()) -> list[int]:
+    """The indices of the neurons to draw: those chosen, or else all of a few and the first of many."""
+    usual = range(scenario.neurons if scenario.neurons <= FEW_NEURONS else _SHOWN_OF_MANY)
+    return [number - 1 for number in chosen if number <= scenario.neurons] or list(usual)
+
+
+def _voltage_title(scenario: Scenario, index: int) -> str:
+    circuit = circuit_of(scenario)
+    symbol = circuit.names[index] or circuit.models[index].voltage_symbol(index, scenario.neurons)
+    return circuit.model.units.titled(symbol, "mV")
+
+
 def trace_figure(
     run: Run,
     current: str | None = None,
     h_scale: str = "auto",
     zoom_ms: tuple[float, ...] = (),
     whole: bool = False,
+    chosen: Sequence[int] = (),
 ) -> Figure:
     """`whole` keeps every sample and every peak, for a reader who cannot ask the solver for more."""
-    duration_ms, neurons = run.scenario.duration, range(run.scenario.neurons)
-    model, threshold_mv = model_of(run.scenario), scales_of(run.scenario).threshold_mv
+    duration_ms, neurons = run.scenario.duration, shown_neurons(run.scenario, chosen)
+    model, models = model_of(run.scenario), [circuit_of(run.scenario).models[index] for index in neurons]
     currents, units = current_symbols(model), model.units
     current = current or model.usual_current
     window_ms = zoom_ms if zoom_ms and zoom_ms[0] < duration_ms else (0, duration_ms)
@@ -121,29 +139,41 @@ def trace_figure(
     # A primed start overshoots tenfold. Unless zoomed in on, it may leave the scale of the lower rows.
     fires = any(neuron.fires for neuron in run.rhythm.neurons)
     opening_ms = min([run.rhythm.transient_ms / 3, *(pulse.start_ms for pulse in run.scenario.pulses)])
-    v, slow = np.ascontiguousarray(run.v), np.ascontiguousarray(run.slow)
+    v, slow = run.v[neurons], run.slow[neurons]
     scaled = slice(run.t.searchsorted(opening_ms), None) if fires and not (zoom_ms or whole) else seen
     tiny = slow[:, run.t.searchsorted(run.rhythm.transient_ms) :].max(axis=1).min() < _TINY_SLOW
     wide = slow[:, scaled].max() > 100 * slow[:, scaled].min()
     h_axis = slow_scale(
-        slow[:, scaled], h_scale, bool(tiny and wide), not fires, model.slow_variable.is_a_share
+        slow[:, scaled],
+        h_scale,
+        bool(tiny and wide),
+        not fires,
+        all(x.slow_variable.is_a_share for x in models),
     ) | {"nticks": 4}
 
-    v_range = voltage_range(model, v[:, seen])
+    ranges = [voltage_range(each, v[:, seen]) for each in set(models)]
+    v_range = [min(low for low, _ in ranges), max(high for _, high in ranges)]
     rows = [
         _Row(
-            units.titled(model.voltage_symbol(i, len(neurons)), "mV"),
+            _voltage_title(run.scenario, index),
             1.0,
-            {i: v[i]},
+            {index: own},
             {"range": v_range, "nticks": 5},
         )
-        for i in neurons
+        for index, own in zip(neurons, v, strict=True)
     ]
-    rows.append(_Row(model.slow_variable.titled(model.slow_symbol), 0.75, dict(enumerate(slow)), h_axis))
+    slow_titles = {each.slow_variable.titled(each.slow_symbol) for each in models}
+    slow_title = slow_titles.pop() if len(slow_titles) == 1 else "Slow (variable)"
+    rows.append(_Row(slow_title, 0.75, dict(zip(neurons, slow, strict=True)), h_axis))
+    with_the_current = [
+        index for index, each in zip(neurons, models, strict=True) if current in current_symbols(each)
+    ]
     if current == "ext" and is_forced(run.scenario):
         rows.append(_injected_row(run.scenario, list(neurons), window_ms, 0.8))
-    elif current != "none" and current not in model.currents_with_a_row:
+    elif with_the_current and current not in model.currents_with_a_row:
         values = np.nan_to_num(run.current(current), posinf=0, neginf=0)  # an `aux` may have no value
+        drawn = with_the_current if len(values) == run.scenario.neurons else [0]
+        values = values[drawn]
         shown, least = np.append(values[:, scaled], 0), 0.01
         if units.any_size:
             shown, least = shown[:-1], 0.02 * abs(shown).max() or 1
@@ -152,19 +182,23 @@ def trace_figure(
         title = f"{currents[current]} ({unit})" if unit else currents[current]
         if not current.startswith(OF_A_FILE):
             title = units.titled(currents[current], CURRENT)
-        rows.append(_Row(title, 0.8, dict(enumerate(values)), current_axis))
+        rows.append(_Row(title, 0.8, dict(zip(drawn, values, strict=True)), current_axis))
     # What a small screen leaves out first. A current other than the usual one was asked for.
     spare = [row_axis(place) for place in range(len(neurons), len(rows))][
         :: -1 if current == model.usual_current else 1
     ]
     further: Meta = {"rows": len(neurons)} if len(neurons) > 2 else {}  # taller in an export
-    if driven := driven_neurons(run.scenario, current):
+    if len(neurons) < run.scenario.neurons:
+        further["neurons"] = [index + 1 for index in neurons]
+    if driven := [index for index in driven_neurons(run.scenario, current) if index in neurons]:
         further["forcedRow"] = row_axis(len(rows))
         spare.append(row_axis(len(rows)))
         rows.append(_injected_row(run.scenario, driven, window_ms, 0.7))
 
     data, layout, top, of_the_run = [], {}, 1.0, column_starts(run.t, window_ms)
-    keeps_peaks = model.has_spikes or not is_forced(run.scenario)  # a shaken plateau has countless
+    keeps_peaks = all(x.has_spikes for x in models) or not is_forced(
+        run.scenario
+    )  # a shaken plateau has countless
     gap = min(_ROW_GAP, 0.18 / len(rows))
     unit_height = (1 - gap * (len(rows) - 1)) / sum(row.height for row in rows)
     for place, (title, height, series, options, own_t) in enumerate(rows):
@@ -176,15 +210,20 @@ def trace_figure(
         is_voltage = place < len(neurons)
         t, firsts = (run.t, of_the_run) if own_t is None else (own_t, column_starts(own_t, window_ms))
         for index, y in series.items():
-            peaks_above = threshold_mv if is_voltage and keeps_peaks else None
+            peaks_above = scales_of(run.scenario, index).threshold_mv if is_voltage and keeps_peaks else None
             kept = slice(None) if whole else thinned(y, firsts, peaks_above)
             label: dict[str, Any] = {
                 "showlegend": is_voltage and len(neurons) <= 2,  # more would crowd it, and rows are labelled
                 "legendgroup": index + 1,
                 "hovertemplate": f"{units.hover('x', 'ms', '.2f')}, %{{y:.4g}}",
             }
-            look = NEURON_COLOURS[index], f"Neuron {index + 1}"
-            if not is_voltage and own_t is None and len(series) < len(neurons):  # a whole circuit's
+            look = NEURON_COLOURS[index], neuron_name(run.scenario, index)
+            if (
+                not is_voltage
+                and own_t is None
+                and model.has_own_synapses
+                and len(series) < run.scenario.neurons
+            ):
                 look, label["legendgroup"] = (GREY, currents[current]), 0
             data.append(line(t[kept], y[kept], *look, yaxis=name, **label))
     return figure(
@@ -228,9 +267,11 @@ def _marks(run: Run, window_ms: tuple[float, ...]) -> list[dict[str, Any]]:
 
 def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Figure:
     """One neuron's slow variable against the other's. For a lone neuron, V against it over the whole run."""
-    model = model_of(run.scenario)
+    model, other = (circuit_of(run.scenario).models[index] for index in (0, -1))
     symbol = model.slow_symbol
-    first, second = (model.slow_symbol_of(index, run.scenario.neurons) for index in range(2))
+    first, second = (
+        each.slow_symbol_of(index, run.scenario.neurons) for index, each in enumerate((model, other))
+    )
     lone = run.scenario.neurons == 1
     start_ms = 0 if lone else run.rhythm.transient_ms
     kept = (
@@ -243,7 +284,7 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
     y_axis = (
         axis(model.units.titled("V", "mV"), range=padded(y, least_span=20 * model.units.millivolt))
         if lone
-        else _slow_axis(second, y, h_scale, still[1], model)
+        else _slow_axis(second, y, h_scale, still[1], other)
     )
     data = [line(x, y, GREY, "Curve", 1.1, showlegend=False, hoverinfo="skip")]
     for index, (times, slow) in enumerate(zip(run.spikes, run.spike_slow, strict=True)):
@@ -254,7 +295,7 @@ def lissajous_figure(run: Run, h_scale: str = "auto", thins: bool = False) -> Fi
         spots = spots[np.unique(cells, return_index=True)[1]]
         style = (
             NEURON_COLOURS[index],
-            f"{'Spikes' if model.has_spikes else 'Onsets'} of {index + 1}",
+            f"{'Spikes' if (other if index else model).has_spikes else 'Onsets'} of {index + 1}",
             f"{NEURON_SYMBOLS[index]}-open",
             6,
         )

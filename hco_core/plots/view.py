@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.formats.settings import Settings, scenario_of
-from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.scenario import Scenario
 from hco_core.plots.cycle import cycle_figure, cycle_window_ms
 from hco_core.plots.gait import gait_figure
-from hco_core.plots.phase_plane import phase_plane_figure
+from hco_core.plots.phase_plane import phase_plane_figure, plane_model
 from hco_core.plots.recurrence import return_map_figure
 from hco_core.plots.style import Figure, meta_of
 from hco_core.plots.traces import FAST_CURRENTS, lissajous_figure, screen_sampling, trace_figure
@@ -35,19 +34,21 @@ def run_figures(settings: Settings, runner: Runner, whole: bool = False) -> tupl
         zoomed = runner(*run_behind(settings | {"zoom": cycle_window_ms(timing)}, whole))
         traces = cycle_figure(zoomed, timing, settings["current"], whole)
     else:
-        traces = trace_figure(run, settings["current"], settings["h_scale"], settings["zoom"], whole)
+        traces = trace_figure(
+            run, settings["current"], settings["h_scale"], settings["zoom"], whole, settings["traces"]
+        )
     figures = {"voltage": traces}
     if settings["compare"] and scenario.pulses and "story" not in meta_of(traces):
         unkicked = runner(scenario.replace(pulses=()), sampling)
         figures["unkicked"] = trace_figure(
-            unkicked, settings["current"], settings["h_scale"], settings["zoom"], whole
+            unkicked, settings["current"], settings["h_scale"], settings["zoom"], whole, settings["traces"]
         )
     if scenario.neurons <= 2:
         thins = settings["current"] in FAST_CURRENTS and not whole
         figures["lissajous"] = lissajous_figure(run, settings["h_scale"], thins)
     if scenario.neurons > 2 or settings["page"] == "circuits":
         figures["gait"] = gait_figure(run)
-    if has_a_phase_plane(model_of(scenario)):
+    if plane_model(scenario):
         figures["plane"] = phase_plane_figure(run)
     if settings["tool"] == "returns":
         figures["returns"] = return_map_figure(run)

@@ -17,7 +17,7 @@ from hco_core.formats.settings import (
 )
 from hco_core.formats.stamps import stamp
 from hco_core.mechanisms.orbit_search import held_on_orbit
-from hco_core.model.scenario import model_of
+from hco_core.model.scenario import is_plain, model_of
 from hco_core.model.signals import ignored_note
 from hco_core.paper.panels import compute_figure
 from hco_core.plots.circuit import circuit_figure
@@ -74,7 +74,7 @@ def _run_html(settings: Settings, runner: Runner, results: Results) -> Iterator[
     if settings["orbit_ms"] and (note := ignored_note(scenario_of(settings))):
         story = f"{story} {note}"
     yield f"<h2>{text_html(run.summary)}</h2><p>{text_html(f'Measured: {numbers}. {story}')}</p>"
-    is_wired_by_hand = run.scenario.synapses is not None or run.scenario.gaps
+    is_wired_by_hand = not is_plain(run.scenario)
     if settings["page"] == "circuits" or run.scenario.neurons > 2 or is_wired_by_hand:
         yield plots_html([circuit_figure(run.scenario)])
     yield plots_html(figure for name, figure in figures.items() if name != "unkicked")

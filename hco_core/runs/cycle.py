@@ -6,7 +6,7 @@ import numpy as np
 
 from hco_core.analysis.activity import BURSTING
 from hco_core.analysis.firing import merged_ms, rides_a_wave
-from hco_core.model.scenario import model_of, scales_of, wiring_of
+from hco_core.model.scenario import model_of_neuron, scales_of, wiring_of
 from hco_core.runs.run import Run
 
 _LEAST_INHIBITION_MV = 1.0  # what the partner's spikes add up to, on the membrane's capacitance
@@ -33,10 +33,10 @@ class Stages(NamedTuple):
 
 def last_cycle(run: Run) -> Timing | None:
     """The last whole cycle of the first neuron that bursts. It needs only spike times."""
-    if not model_of(run.scenario).roles.slow_conductance:  # the stages are those of a rebound current
-        return None
     for index, neuron in enumerate(run.rhythm.neurons):
-        if neuron.regime == BURSTING and len(neuron.onsets_ms) >= 3:
+        # The stages are those of a rebound current.
+        rebounds = model_of_neuron(run.scenario, index).roles.slow_conductance
+        if rebounds and neuron.regime == BURSTING and len(neuron.onsets_ms) >= 3:
             before_ms, onset_ms, after_ms = neuron.onsets_ms[-3:]
             earlier, burst = (
                 burst_spikes_ms(run.spikes[index], *ends)
@@ -64,7 +64,9 @@ def stages_of(run: Run, timing: Timing) -> Stages:
     )
     inhibition_ms = _inhibition_ms(run, timing, pause)
     rebounds = (
-        fills and inhibition_ms and timing.onset_ms - inhibition_ms[1] < scales_of(run.scenario).recovery_ms
+        fills
+        and inhibition_ms
+        and timing.onset_ms - inhibition_ms[1] < scales_of(run.scenario, timing.neuron).recovery_ms
     )
     spent = np.interp(timing.end_ms, run.t, run.slow[timing.neuron])
     numbers = (slow[empty], slow[full], spent, t[half_way])
@@ -76,7 +78,10 @@ def _inhibition_ms(run: Run, timing: Timing, pause: np.ndarray) -> tuple[float, 
     partner_ms = merged_ms(trains)
     in_cycle = partner_ms[(partner_ms > timing.pause_ms) & (partner_ms <= timing.end_ms)]
     in_pause = in_cycle[in_cycle < timing.onset_ms]
-    pull_mv = np.trapezoid(run.current("syn")[timing.neuron, pause], run.t[pause]) / run.scenario.c_m
+    pull_mv = (
+        np.trapezoid(run.current("syn")[timing.neuron, pause], run.t[pause])
+        / run.scenario.of_neuron(timing.neuron).c_m
+    )
     # In phase, the partner fires beside this neuron, and only a spike or two spill into the pause.
     if not len(in_pause) or 3 * len(in_pause) < len(in_cycle) or pull_mv < _LEAST_INHIBITION_MV:
         return None

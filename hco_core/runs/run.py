@@ -14,21 +14,26 @@ from hco_core.analysis.wording import sentence
 from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.cached_property import cached_property
 from hco_core.base.displayable import Displayable
+from hco_core.model.addresses import is_dotted, part_called
 from hco_core.model.coupling import COUPLING_SYMBOLS, coupling
 from hco_core.model.definition import OF_A_FILE, Model
+from hco_core.model.names import CELL, SYNAPSE
+from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import (
     Scenario,
-    equations_of,
-    inputs_to,
+    circuit_of,
     model_of,
     unknown_name,
 )
 from hco_core.model.signals import constants_at, total_current
+from hco_core.model.slopes import inputs_to, opening_of
 from hco_core.model.state import V
 from hco_core.solver.between_steps import checked_even
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.outcome import Outcome
 from hco_core.solver.single import Sampling, Solved, integrate
+
+_OPEN = "open"  # as in syn1.open, the share of any synapse that is open
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,12 +55,12 @@ class Run(Displayable):
 
     @property
     def v(self) -> np.ndarray:
-        return states_of(self)[:, V]
+        return self._of_each_cell(circuit_of(self.scenario).voltage_places)
 
     @property
     def slow(self) -> np.ndarray:
         """The model's slow variable."""
-        return states_of(self)[:, equations_of(self.scenario).slow]
+        return self._of_each_cell(circuit_of(self.scenario).slow_places)
 
     h_t = slow  # its name in the default model
 
@@ -73,7 +78,7 @@ class Run(Displayable):
 
     @property
     def final_state(self) -> tuple[float, ...]:
-        """The variables of each neuron, and of a lone one's partner, to pass as `initial`."""
+        """The variables of each neuron and synapse, and of a lone one's partner, to pass as `initial`."""
         return self._outcome.final_state
 
     @cached_property
@@ -94,21 +99,65 @@ class Run(Displayable):
     def variable(self, name: str) -> np.ndarray:
         """One of the model's, in any letter case, or s for a synapse that rises and decays.
 
-        A file also has its `aux` and fixed quantities. In a whole circuit, each name has a single row.
+        A file also has its `aux` and fixed quantities. In a whole circuit, each name has a single row, and so
+        has a dotted name such as LP.h or syn1.d. The row of a cell that lacks this variable is NaN.
         """
-        model, key = model_of(self.scenario), str(name).lower()
-        if key in model.own_names:
-            return model.traces(
-                key, states_of(self), self.t, partial(constants_at, self.scenario, time_ms=self.t)
-            )
-        names = list(equations_of(self.scenario).variables)
-        if key not in names:
-            raise unknown_name("variable", str(name), dict.fromkeys([*names, *model.own_names]))
-        return states_of(self)[:, names.index(key)]
+        circuit, key = circuit_of(self.scenario), str(name).lower()
+        if is_dotted(key) and key not in circuit.cells[0].variables:
+            return self._of_one_part(str(name))[None]
+        known = dict.fromkeys(x for cell in circuit.cells for x in (*cell.variables, *cell.model.own_names))
+        if key not in known:
+            raise unknown_name("variable", str(name), known)
+        if circuit.model.has_own_synapses:
+            states = self._states.reshape(circuit.neurons, -1, len(self.t))
+            if key in circuit.model.own_names:
+                return circuit.model.traces(key, states, self.t, partial(self._constants, 0))
+        return np.array([self._of_a_cell(key, index) for index in range(circuit.neurons)])
+
+    @property
+    def _states(self) -> np.ndarray:
+        """By variable of the circuit, and by sample."""
+        return self._samples[:, 1:].T
+
+    def _of_each_cell(self, places: list[int]) -> np.ndarray:
+        circuit = circuit_of(self.scenario)
+        if circuit.is_uniform:  # which needs no copy
+            return self._states[places[0] :: circuit.cells[0].size]
+        return self._states[places]
+
+    def _constants(self, index: int, _: int = 0) -> NeuronConstants:
+        return constants_at(self.scenario, index, self.t)
+
+    def _of_a_cell(self, key: str, index: int) -> np.ndarray:
+        circuit = circuit_of(self.scenario)
+        cell, own = circuit.cells[index], self._states[circuit.places_of(index)]
+        if key in cell.model.own_names:
+            return cell.model.traces(key, own[None], self.t, partial(self._constants, index))[0]
+        return own[list(cell.variables).index(key)] if key in cell.variables else np.full(len(self.t), np.nan)
+
+    def _of_one_part(self, name: str) -> np.ndarray:
+        circuit, (whose, _, written) = circuit_of(self.scenario), name.partition(".")
+        (part, place), key = part_called(vars(self.scenario), whose), written.strip().lower()
+        if part == CELL:
+            known = [*circuit.cells[place].variables, *circuit.models[place].own_names]
+            if key in known:
+                return self._of_a_cell(key, place)
+        else:
+            wire = circuit.wires[place]
+            known = [_OPEN, *wire.equations.kind.variables] if part == SYNAPSE else []
+            if key in known[1:]:
+                return self._states[wire.first + known.index(key, 1) - 1]
+            if key in known:
+                return opening_of(self.scenario, place, self._states, self.t) + 0 * self.t
+        raise unknown_name(f"variable of {whose}", written, dict.fromkeys(known))
 
     def current(self, name: str) -> np.ndarray:
-        """In µA/cm²: one of the model's, syn or gap, outward positive; or ext, all that is injected."""
-        if name not in (known := current_symbols(model_of(self.scenario))):
+        """In µA/cm²: one of the model's, syn or gap, outward positive; or ext, all that is injected.
+
+        The row of a cell that lacks this current is NaN.
+        """
+        models = dict.fromkeys(circuit_of(self.scenario).models)
+        if name not in (known := dict.fromkeys(x for model in models for x in current_symbols(model))):
             raise unknown_name("current", name, known)
         if name.startswith(OF_A_FILE):
             return self.variable(name.removeprefix(OF_A_FILE))
@@ -116,13 +165,16 @@ class Run(Displayable):
             [self._current(name, k) + np.zeros_like(self.t) for k in range(self.scenario.neurons)]
         )
 
-    def _current(self, name: str, index: int) -> np.ndarray:
-        model, states = model_of(self.scenario), states_of(self)
+    def _current(self, name: str, index: int) -> np.ndarray | float:
+        circuit = circuit_of(self.scenario)
+        model, own = circuit.models[index], self._states[circuit.places_of(index)]
         if name == "ext":
             return total_current(self.scenario, index, self.t)
         if name in COUPLING_SYMBOLS:
-            return getattr(coupling(states[index, V], inputs_to(self.scenario, index, states)), name)
-        return model.currents(model.state(states[index]), self.scenario.of_neuron(index))[name]
+            return getattr(coupling(own[V], inputs_to(self.scenario, index, self._states, self.t)), name)
+        if name not in model.current_symbols:
+            return np.nan
+        return model.currents(model.state([*own]), self.scenario.of_neuron(index))[name]
 
     def __repr__(self) -> str:
         steps_ms = np.diff(self.t)
@@ -137,14 +189,11 @@ def current_symbols(model: Model) -> dict[str, str]:
     return dict([usual, ("ext", "I_ext"), *others]) | ({} if model.has_own_synapses else COUPLING_SYMBOLS)
 
 
-def states_of(run: Run) -> np.ndarray:
-    """By neuron, variable and sample."""
-    return run._samples[:, 1:].T.reshape(run.scenario.neurons, -1, len(run.t))
-
-
-def openings_of(run: Run) -> np.ndarray:
-    """For each neuron and sample, the share of its synapses that is open."""
-    return equations_of(run.scenario).opening([*states_of(run).swapaxes(0, 1)], run.scenario.of_neuron(0))
+def synapses_into(run: Run, index: int) -> list[tuple[int, float, float, np.ndarray]]:
+    """Each one's source, conductance and reversal potential, and the share of it that is open."""
+    wires = circuit_of(run.scenario).wiring.synapses[index]
+    inputs = inputs_to(run.scenario, index, run._states, run.t).synapses
+    return [(source, *each) for (source, _, _), each in zip(wires, inputs, strict=True)]
 
 
 def looking_further(run: Run, measure_longer: Callable[[Scenario], Rhythm | None]) -> Run:

@@ -19,6 +19,7 @@ from hco_core.solver.code_store import SOURCE
 from hco_core.solver.machine_code import SIGNATURE
 
 NUMBER, INTEGER, INTEGERS = numba.float64, numba.int64, numba.int64[::1]
+INTEGER_MATRIX = numba.int64[:, ::1]
 VECTOR, MATRIX, MATRICES = numba.float64[::1], numba.float64[:, ::1], numba.float64[:, :, ::1]
 _compiling = KeyedLocks()
 _intrinsic: Callable[[Any], Any] = intrinsic  # its callers leave out the first argument

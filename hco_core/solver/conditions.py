@@ -43,6 +43,19 @@ class _Ends(NamedTuple):
         return where((accepted & nears) | (~accepted & self.crossed), limit, _FAR)
 
 
+class Findings(NamedTuple):
+    """What a trial step did to the conditions of a whole circuit."""
+
+    crossed: Pack
+    overshot: Pack  # it crossed one, and was not tiny
+    has_no_value: Pack
+
+    def judged(self, error_squared: Pack) -> Pack:
+        """A step that crosses is taken if it is tiny, whatever its error, and otherwise not."""
+        crossing = where(self.overshot | self.has_no_value, maximum(error_squared, 1), 0)
+        return where(self.crossed, crossing, error_squared)
+
+
 class Conditions:
     """Of one trial step."""
 
@@ -71,30 +84,26 @@ class Conditions:
                 self._ends += [_Ends(SIGN, a - level, b - level, tiny) for level in (whole, whole + 1)]
             else:
                 self._ends.append(_Ends(kind, a, b, tiny))
-        self.crossed = self._in_the_lane([ends.crossed for ends in self._ends])
         bits = [where(ends.crossed, 2**k, 0) for k, ends in enumerate(self._ends) if ends.kind in OF_RESETS]
         self.resets = total([y[0].lift(0), *bits])
 
     def _in_the_lane(self, flags: Sequence[Pack]) -> Pack:
         return over_lane(add, where(reduce(or_, flags), 1, 0), self._rows.lane_width) > 0
 
-    def _overshot(self, step: Pack) -> Pack:
-        return self._in_the_lane([ends.crossed & (step > ends.tiny) for ends in self._ends])
+    def findings(self, step: Pack) -> Findings:
+        return Findings(
+            self._in_the_lane([ends.crossed for ends in self._ends]),
+            self._in_the_lane([ends.crossed & (step > ends.tiny) for ends in self._ends]),
+            ~(over_lane(add, total([abs(x) for x in self._y_new]), self._rows.lane_width) < _FAR),
+        )
 
-    def judged(self, error_squared: Pack, step: Pack) -> Pack:
-        """A step that crosses is taken if it is tiny, whatever its error, and otherwise not."""
-        size = over_lane(add, total([abs(x) for x in self._y_new]), self._rows.lane_width)
-        crossing = where(~self._overshot(step) & (size < _FAR), 0, maximum(error_squared, 1))
-        return where(self.crossed, crossing, error_squared)
-
-    def note(self, accepted: Pack, step: Pack, wish: Pack) -> None:
+    def note(self, accepted: Pack, step: Pack, crossed: Pack) -> None:
         """How far the next step may go, and which resets are due."""
         rows, tiny = self._rows, self._tiny
         limits = [ends.next_step(accepted, step) for ends in self._ends]
         rows[layout.TO_CONDITION] = over_lane(minimum, reduce(minimum, limits), rows.lane_width)
-        rows[layout.STEP] = where(self._overshot(step), wish, rows[layout.STEP])  # its error said nothing
 
-        has_crossed, time = accepted & self.crossed, rows[layout.TIME]
+        has_crossed, time = accepted & crossed, rows[layout.TIME]
         chatters = time - rows[layout.CROSSED_AT] < _CHATTERS_WITHIN * tiny
         wider = minimum(2 * tiny, _WIDEST_IN_DT * self._model.numerics.fixed_step_ms)
         rows[layout.CROSSING_STEP] = where(chatters, where(has_crossed, wider, tiny), 0)

@@ -15,7 +15,7 @@ from hco_core.model.equations import Equations
 from hco_core.model.parameters import NeuronConstants
 from hco_core.model.state import V
 from hco_core.solver import layout, tableau
-from hco_core.solver.crossing import Leap, crossing_ahead, offset_of
+from hco_core.solver.crossing import Crossing, Leap, crossing_ahead, offset_of
 from hco_core.solver.neighbours import over_lane
 from hco_core.solver.right_hand_side import NO_RATE_PER_MS, constants_in, coupling_in
 from hco_core.solver.simd import Pack, Rows, maximum, minimum, where
@@ -37,7 +37,7 @@ def _switch(equations: Equations, v: Pack, p: NeuronConstants, leap: Leap | None
     return where(leap.columns, leap.activation(offset_of(v, p)), usual)
 
 
-def _weighted(start: Sequence[Any], weights: Sequence[Pack | None], slopes: Rows) -> list[Pack]:
+def weighted(start: Sequence[Any], weights: Sequence[Pack | None], slopes: Rows) -> list[Pack]:
     totals, size = list(start), len(start)
     for stage, weight in enumerate(weights):
         if weight is not None:
@@ -57,7 +57,7 @@ def _stages(
 
     def so_far_at(stage: int, known: int) -> list[Pack]:
         weights = [(step * w).rounded() if w else None for w in weights_of[stage][:known]]
-        return _weighted(y, weights, slopes)
+        return weighted(y, weights, slopes)
 
     def opening(stage: int) -> list[Pack]:
         """This stage's state and the next one's but for a last term, then its weight and more."""
@@ -90,13 +90,19 @@ def _stages(
         both = [*first, *gate_slope, *second, *equations.gate_slope(y_next[V], y_next[-1], p, VECTOR)]
         slopes.onward(turn, 2 * size).write(size, both)
         ends.write(0, [*y_next, fastest or step.lift(NO_RATE_PER_MS)])
-    return _in_range(equations, ends.read(0, size)), ends[size]
+    return in_range(equations, ends.read(0, size)), ends[size]
 
 
-def _error_squared(
-    equations: Equations, y: list[Pack], y_new: list[Pack], step: Pack, slopes: Rows, rows: Rows
-) -> Pack:
-    """The circuit's squared step error, divided by the tolerance."""
+def error_estimates(
+    equations: Equations,
+    places: Sequence[int],
+    y: list[Pack],
+    y_new: list[Pack],
+    step: Pack | float,
+    slopes: Rows,
+    rows: Rows,
+) -> tuple[Pack, Pack]:
+    """The squared errors of orders 5 and 3 in the variables at these places, divided by the tolerance."""
     scales = [
         variable.error_scale * (maximum(new, old) + 1e-20) if variable.is_positive else variable.error_scale
         for variable, old, new in zip(equations.variables.values(), y, y_new, strict=True)
@@ -105,23 +111,35 @@ def _error_squared(
         scales = [
             maximum(abs(old), abs(new)) + floor for old, new, floor in zip(y, y_new, scales, strict=True)
         ]
-    # Where slopes may be of any size, errors are multiplied by the step before they are squared.
-    early, late = (step, 1) if equations.is_unbounded else (1, step)
-    per_allowed = [early / (rows.constant(layout.TOLERANCE) * each) for each in scales]
+    per_allowed = [step / (rows.constant(layout.TOLERANCE) * scales[place]) for place in places]
 
     def estimate(weights: Sequence[float]) -> Pack:
-        error = _weighted([0] * len(y), [step.lift(w) if w else None for w in weights], slopes)
+        error = weighted([0] * len(places), [y[V].lift(w) if w else None for w in weights], slopes)
         squares = [(e * factor) ** 2 for e, factor in zip(error, per_allowed, strict=True)]
         while len(squares) > 1:
             pairs = [a + b for a, b in zip(squares[::2], squares[1::2], strict=False)]
             squares = [*pairs, *squares[2 * len(pairs) :]]
         return over_lane(add, minimum(squares[0], 1e30), rows.lane_width)  # NaN becomes a large error
 
-    fifth, third = estimate(tableau.ERROR_5), estimate(tableau.ERROR_3)
-    return (fifth * late) ** 2 / (fifth + 0.01 * third + 1e-30)
+    return estimate(tableau.ERROR_5), estimate(tableau.ERROR_3)
 
 
-def _in_range(equations: Equations, y: list[Pack]) -> list[Pack]:
+def combined_error(fifth: Pack, third: Pack, step: Pack | float) -> Pack:
+    """The circuit's squared step error, divided by the tolerance. The step is a factor here or in both."""
+    return (fifth * step) ** 2 / (fifth + 0.01 * third + 1e-30)
+
+
+def longest_stable_step(crossing: Crossing, rows: Rows) -> Pack:
+    return minimum(crossing.longest_ms, _STABLE_STEP_TIMES_RATE / rows[layout.FASTEST_RATE])
+
+
+def note_the_interpolant(y: list[Pack], y_new: list[Pack], step: Pack, slopes: Rows, rows: Rows) -> None:
+    """The term that makes it exact enough for a step of tens of ms."""
+    start, *inner, end = (step * slopes[stage * len(y) + V] for stage in (0, *INNER_STAGES, STAGES))
+    rows.write(layout.QUINTIC, quintic_term(y_new[V] - y[V], start, inner, end))
+
+
+def in_range(equations: Equations, y: list[Pack]) -> list[Pack]:
     """With each gate between its ends."""
     if equations.is_unbounded:
         return y
@@ -137,7 +155,7 @@ def _detect_stiffness(y: list[Pack], y_new: list[Pack], taken: Pack, slopes: Row
     The last two stages are at one time, so their slopes show the fastest rate (Hairer and Wanner, IV.2).
     """
     size, width = len(y), rows.lane_width
-    last = _weighted(y, [taken * w if w else None for w in tableau.A[-1]], slopes)
+    last = weighted(y, [taken * w if w else None for w in tableau.A[-1]], slopes)
     ends = slopes.read((STAGES - 1) * size, size), slopes.read(STAGES * size, size)
     moved, turned = (
         over_lane(add, total([(a - b) ** 2 for a, b in zip(*pair, strict=True)]), width)
@@ -157,14 +175,16 @@ def attempt_step(rows: Rows, equations: Equations) -> Pack:
     y, slope, width = rows.read(layout.STATE, size), rows.read(slope_row, size), rows.lane_width
 
     crossing = crossing_ahead(y[V], slope[V], rows[layout.STEP], p, rows, equations.leaps)
-    limit = minimum(crossing.longest_ms, _STABLE_STEP_TIMES_RATE / rows[layout.FASTEST_RATE])
-    step = step_length(rows, equations, limit)
+    step = step_length(rows, equations, longest_stable_step(crossing, rows))
     leap, slopes = Leap(crossing, step, width) if equations.leaps else None, rows.scratch((STAGES + 1) * size)
     slopes.write(0, slope)
     y_new, fastest = _stages(equations, y, step, leap, slopes, rows)
     new_slope = slopes.read(STAGES * size, size)
 
-    error_squared = _error_squared(equations, y, y_new, step, slopes, rows)
+    # Where slopes may be of any size, errors are multiplied by the step before they are squared.
+    early, late = (step, 1) if equations.is_unbounded else (1, step)
+    estimates = error_estimates(equations, range(size), y, y_new, early, slopes, rows)
+    error_squared = combined_error(*estimates, late)
     if leap:
         failed = leap.failed(offset_of(y_new[V], p), (new_slope[V] - slope[V]) * step, width)
         error_squared += where(failed, 1, 0)
@@ -177,8 +197,6 @@ def attempt_step(rows: Rows, equations: Equations) -> Pack:
     per_step = 1 / (step + 1e-30)
     bend = (2 * slope[V] + 4 * new_slope[V] - 6 * (y_new[V] - y[V]) * per_step) * per_step  # by cubic Hermite
     rows[layout.V_BEND] = where(accepted, bend, rows[layout.V_BEND])
-    if equations.model.may_have_plateaus:  # a step may span tens of ms
-        inner = [step * slopes[stage * size + V] for stage in INNER_STAGES]
-        term = quintic_term(y_new[V] - y[V], step * slope[V], inner, step * new_slope[V])
-        rows.write(layout.QUINTIC, term)
+    if equations.model.may_have_plateaus:
+        note_the_interpolant(y, y_new, step, slopes, rows)
     return detect_events(rows, rows[slope_row + V], equations.model)

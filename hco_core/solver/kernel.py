@@ -19,16 +19,11 @@ RECORDS = (MATRICES, INTEGERS, MATRICES, INTEGERS)  # the types of the spikes, t
 
 
 @register_jitable
-def _record_spike(
-    work: np.ndarray, column: int, slow: int, time_ms: float, spikes: np.ndarray, place: int
-) -> None:
-    """Its time, the slow variable in each column of the lane, the silent phase before it, and its trough."""
-    width, fell_ms = spikes.shape[2] - 3, work[layout.FELL, column]
-    spikes[column, place, 0] = time_ms
-    for k in range(width):
-        spikes[column, place, 1 + k] = work[STATE + slow, column - column % width + k]
-    spikes[column, place, width + 1] = time_ms - fell_ms if fell_ms > -np.inf else 0
-    spikes[column, place, width + 2] = work[TROUGH, column]
+def finish_spike_record(work: np.ndarray, column: int, time_ms: float, record: np.ndarray) -> None:
+    """A record has its time, each neuron's slow variable, the silent phase before it, and its trough."""
+    fell_ms = work[layout.FELL, column]
+    record[0], record[-1] = time_ms, work[TROUGH, column]
+    record[-2] = time_ms - fell_ms if fell_ms > -np.inf else 0
     work[TROUGH, column] = work[THRESHOLD, column]
 
 
@@ -47,7 +42,7 @@ def _record_sample(
 
 
 @register_jitable
-def _end_block(work: np.ndarray, column: int) -> None:
+def end_block(work: np.ndarray, column: int) -> None:
     done = int(work[layout.BLOCKS_DONE, column])
     for k in range(2):
         work[layout.BLOCK_RANGES + 2 * done + k, column] = work[layout.V_MIN + k, column]
@@ -58,18 +53,26 @@ def _end_block(work: np.ndarray, column: int) -> None:
 
 
 @register_jitable(forceinline=True)
+def take_next_hold(work: np.ndarray, column: int, holds: np.ndarray) -> bool:
+    """Move on to the next row of the table of noise, if the present one has run out. Returns whether."""
+    if not (work[HOLDS_LEFT, column] and work[TIME, column] >= work[STOP, column]):
+        return False
+    work[HOLDS_LEFT, column] -= 1
+    work[HOLD, column] += 1
+    work[STOP, column] = holds[int(work[layout.HOLD_TABLE, column]), int(work[HOLD, column]), 0]
+    work[layout.SLOPE_IS_KNOWN, column] = 0
+    return True
+
+
+@register_jitable(forceinline=True)
 def next_holds(work: np.ndarray, width: int, held_rows: np.ndarray, holds: np.ndarray) -> None:
     """Give each lane whose values of noise have run out the next ones from its table."""
     for column in range(np.uint64(work.shape[1])):
-        if work[HOLDS_LEFT, column] and work[TIME, column] >= work[STOP, column]:
-            work[HOLDS_LEFT, column] -= 1
-            work[HOLD, column] += 1
+        if take_next_hold(work, column, holds):
             table, hold = int(work[layout.HOLD_TABLE, column]), int(work[HOLD, column])
-            work[STOP, column] = holds[table, hold, 0]
             in_lane = np.int64(column) & (width - 1)  # a width is a power of two, and % would be slow
             for k in range(len(held_rows)):
                 work[held_rows[k], column] = holds[table, hold, 1 + k * width + in_lane]
-            work[layout.SLOPE_IS_KNOWN, column] = 0
 
 
 @register_jitable(forceinline=True)
@@ -89,11 +92,14 @@ def note_events(
     for column in range(work.shape[1]):
         time_ms = crossing_time(work, column, size) if work[layout.MAY_HAVE_SPIKED, column] else -1.0
         if time_ms >= 0:
-            _record_spike(work, column, slow, time_ms, spikes, spike_counts[column])
+            record = spikes[column, spike_counts[column]]
+            for k in range(width):
+                record[1 + k] = work[STATE + slow, column - column % width + k]
+            finish_spike_record(work, column, time_ms, record)
             spike_counts[column] += 1
             hand_back |= spike_counts[column] == spikes.shape[1]
         while work[TIME, column] >= work[layout.BLOCK_END, column]:
-            _end_block(work, column)
+            end_block(work, column)
         hand_back |= work[TIME, column] >= work[PAUSE, column]  # a reset pauses only its own column
     for lane in range(lanes):
         first = lane * width

@@ -3,7 +3,7 @@
 import math
 from bisect import insort
 from collections.abc import Callable, Generator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,17 +13,17 @@ from hco_core.model.forcing import STEPS_PER_DRIVE_CYCLE
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import (
     Scenario,
+    circuit_of,
     equations_of,
     injected_current,
     pulse_edges_ms,
-    scales_of,
-    start_of,
     wiring_of,
     work_per_ms,
 )
 from hco_core.model.signals import acting_drives, is_noisy
 from hco_core.solver import layout
 from hco_core.solver.lane_forcing import fill_holds, load_drives
+from hco_core.solver.lane_shapes import Shape, row_equations
 from hco_core.solver.symmetry import solving_order
 
 TOLERANCE = 1e-7
@@ -41,19 +41,23 @@ T = TypeVar("T")
 Task = Generator[None, None, T]
 
 
+def is_sharp(slope_per_mv: float) -> bool:
+    return slope_per_mv > _SOFT_SWITCH_PER_MV
+
+
 def load_constants(lane_rows: np.ndarray, scenario: Scenario, order: list[int]) -> None:
     """Of the neurons and their wires, into rows of zeros. `order` has the neuron of each column."""
     wiring, columns = wiring_of(scenario), [order.index(index) for index in range(len(order))]
     equations = equations_of(scenario)
     own = layout.model_rows(equations)
     model = equations.model
-    is_sharp = model.numerics.leaps or (
-        not model.has_own_synapses and scenario.syn_slope * model.units.millivolt > _SOFT_SWITCH_PER_MV
+    has_a_sharp_switch = model.numerics.leaps or (
+        not model.has_own_synapses and is_sharp(scenario.syn_slope * model.units.millivolt)
     )
     for column, rows in enumerate(lane_rows.T):
         index = order[min(column, len(order) - 1)]
         rows[own.constants : own.end] = tuple(vars(scenario.of_neuron(index)).values())
-        rows[layout.RELEASES] = is_sharp and (equations.is_gated or wiring.releases(index))
+        rows[layout.RELEASES] = has_a_sharp_switch and (equations.is_gated or wiring.releases(index))
         ranks = [other - (other > column) for other in columns]
         for source, g, e_syn in wiring.synapses[index]:
             rows[layout.SYNAPSE_G + ranks[source]], rows[layout.SYNAPSE_E + ranks[source]] = g, e_syn
@@ -72,11 +76,16 @@ def _placeholder(equations: Equations) -> Scenario:
 class Lane:
     """One circuit inside the kernel's array. Spare columns repeat its last neuron, and act on nothing."""
 
-    def __init__(self, rows: np.ndarray, equations: Equations, hold_tables: np.ndarray, place: int) -> None:
+    def __init__(self, rows: np.ndarray, shape: Shape, hold_tables: np.ndarray, place: int) -> None:
         """Its table of noise has this place among the `hold_tables`."""
         self._holds, self._place = hold_tables[place], place
-        self.rows, self.equations, self._own = rows, equations, layout.model_rows(equations)
-        self._state_rows = rows[layout.STATE : self._own.slope]
+        self.rows, self.shape, self._cell_rows = rows, shape, rows[:, : shape.cells]
+        self.equations = row_equations(shape.parts[0])  # in a uniform circuit, those of every cell
+        self._state_places, self._sample_places = (
+            (np.array(its_rows), np.array(its_columns))
+            for its_rows, its_columns in (shape.places_of_the_state(), shape.places_of_a_sample())
+        )
+        self._held_places = np.array(shape.held_rows), np.arange(shape.cells)
 
     def stand_by(self) -> None:
         """Be fit to be stepped with the other lanes, before a first task."""
@@ -84,24 +93,27 @@ class Lane:
         self.park()
 
     def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
-        assert equations_of(scenario) == self.equations
-        self.scenario = scenario
+        self.scenario, self.circuit = scenario, (circuit := circuit_of(scenario))
+        assert circuit.cells[0] == self.equations and circuit.is_uniform == self.shape.is_uniform
         self.steps, self.has_been_stiff = 0, False
         order = solving_order(scenario)
-        self._neuron_in = order + order[-1:] * (self.rows.shape[1] - len(order))
+        self._neuron_in = order + order[-1:] * (self.shape.cells - len(order))
         self.columns = [order.index(index) for index in range(len(order))]
-        slow_columns = self.columns if len(order) > 1 else [0, 1]
+        self._find_the_state()
+        slow_columns = self.columns if len(order) > 1 else [0, 0]
         self._record_places = np.array([0, *(1 + column for column in slow_columns), -2, -1])
         self.spike_pieces: list[list[np.ndarray]] = [[np.empty((0, len(self._record_places)))] for _ in order]
         self._stops_ms = [*pulse_edges_ms(scenario), scenario.duration]
         self.rows[:] = 0
-        load_constants(self.rows, scenario, order)
+        self._load_constants(order)
         self._is_noisy = is_noisy(scenario)
         if self.equations.drive_slots:
             load_drives(self.rows, scenario, self._neuron_in)
-        self.state = start_of(scenario)
-        self.rows[layout.THRESHOLD] = scales_of(scenario).threshold_mv
-        self.rows[layout.FELL] = -math.inf if self.equations.model.has_spikes else 0
+        self.state = circuit.start
+        self._cell_rows[layout.THRESHOLD] = [circuit.scales(k).threshold_mv for k in self._neuron_in]
+        self._cell_rows[layout.FELL] = [
+            -math.inf if circuit.models[k].has_spikes else 0 for k in self._neuron_in
+        ]
         self.rows[layout.STEP], self.rows[layout.TOLERANCE] = _FIRST_STEP_MS, tolerance
         self.rows[layout.LEAPS] = (
             self.equations.leaps
@@ -110,8 +122,22 @@ class Lane:
         )
         self.rows[layout.BLOCK_END] = math.inf
         self.limit_steps(math.inf)
-        self.samples: list[np.ndarray] = []  # pieces, with rows of a time and each neuron's state
+        self.samples: list[np.ndarray] = []  # pieces, with rows of a time and the circuit's state
         self.forget_voltages()
+
+    def _find_the_state(self) -> None:
+        """A uniform circuit may have its neurons in another order, and has spare columns."""
+        self._read: Any = slice(self.circuit.size)  # from the lane's places to the circuit's
+        self._written: Any = slice(None)  # and the other way
+        if self.shape.is_uniform:
+            size = self.equations.size
+            self._read, self._written = (
+                [size * k + place for k in each for place in range(size)]
+                for each in (self.columns, self._neuron_in)
+            )
+
+    def _load_constants(self, order: list[int]) -> None:
+        load_constants(self.rows, self.scenario, order)
 
     @property
     def is_stiff(self) -> bool:
@@ -130,13 +156,15 @@ class Lane:
     def set_constants(self, index: int | None = None, /, **values: float) -> None:
         """In this neuron or else in every one, and also to values that no scenario may have."""
         columns = slice(None) if index is None else self.columns[index]
+        equations = self.circuit.cells[index or 0]
         for name, value in values.items():
-            self.rows[self._own.constants + self.equations.constants.index(name), columns] = value
+            row = layout.model_rows(equations).constants + equations.constants.index(name)
+            self._cell_rows[row, columns] = value
         self.rows[layout.SLOPE_IS_KNOWN] = 0
 
     def set_thresholds(self, levels_mv: np.ndarray) -> None:
         """For each neuron, the voltage at which its cycles are timed."""
-        self.rows[layout.THRESHOLD] = levels_mv[self._neuron_in]
+        self._cell_rows[layout.THRESHOLD] = levels_mv[self._neuron_in]
 
     @property
     def thresholds_mv(self) -> np.ndarray:
@@ -144,9 +172,8 @@ class Lane:
 
     def limit_steps(self, longest_ms: float) -> None:
         of_drives = (drive.period_ms / STEPS_PER_DRIVE_CYCLE for drive in acting_drives(self.scenario))
-        self.rows[layout.LONGEST_STEP] = min(
-            longest_ms, self.equations.model.numerics.longest_step_ms, *of_drives
-        )
+        of_models = (model.numerics.longest_step_ms for model in self.circuit.parts)
+        self.rows[layout.LONGEST_STEP] = min(longest_ms, *of_models, *of_drives)
 
     def run_to(self, time_ms: float) -> Task[None]:
         """Step until exactly this time."""
@@ -162,9 +189,8 @@ class Lane:
     def follow(self, leader: "Lane") -> None:
         """Take the very steps of the lane before this one, from a state of one's own."""
         leader.rows[layout.SLOPE_IS_KNOWN] = 0
-        for shared in (slice(layout.STATE), slice(self._own.constants, None)):
-            self.rows[shared] = leader.rows[shared]
-        self.rows[layout.SHADOW] = 1
+        state, self.rows[:] = self.state, leader.rows
+        self.state, self.rows[layout.SHADOW] = state, 1
 
     def bookmark(self) -> Callable[[], None]:
         """A function that takes the lane back to where it is now."""
@@ -188,17 +214,19 @@ class Lane:
 
     @property
     def state(self) -> np.ndarray:
-        """A copy, with one row a neuron."""
-        return self._state_rows.T[self.columns]
+        """A copy of the circuit's."""
+        return self.rows[self._state_places][self._read]
 
     @state.setter
     def state(self, state: np.ndarray) -> None:
-        self._state_rows[:] = state[self._neuron_in].T
+        self.rows[self._state_places] = np.ravel(state)[self._written]
         self.rows[layout.SLOPE_IS_KNOWN] = 0
 
     @property
     def slope(self) -> np.ndarray:
-        return self.rows[self._own.slope : self._own.constants].T[self.columns]
+        rows, columns = self._state_places
+        sizes = np.array([row_equations(part).size for part in self.shape.parts])
+        return self.rows[rows + sizes[columns], columns][self._read]
 
     @property
     def troughs_mv(self) -> np.ndarray:
@@ -219,16 +247,14 @@ class Lane:
 
     def sample_now(self) -> None:
         self.rows[layout.SAMPLED_TIME], self.rows[layout.SAMPLED_V] = self.time_ms, self.rows[layout.STATE]
-        self.samples.append(np.append(self.time_ms, self.state)[None])
+        self.note_samples(np.append(self.time_ms, self.rows[self._sample_places])[None])
 
     def note_samples(self, samples: np.ndarray) -> None:
         """From rows with the state of every column."""
-        if self.columns == list(range(len(self._neuron_in))):
+        if not self.shape.is_uniform or self.columns == list(range(len(self._neuron_in))):
             self.samples.append(samples.copy())
         else:
-            size = self.equations.size
-            places = 1 + size * np.array(self.columns)[:, None] + np.arange(size)
-            self.samples.append(samples.take([0, *places.flat], axis=1))
+            self.samples.append(samples.take([0, *(1 + place for place in self._read)], axis=1))
 
     def spike_records(self, index: int) -> np.ndarray:
         """A row for each spike or active phase of this neuron so far.
@@ -268,8 +294,9 @@ class Lane:
     def _switch_pulses(self, now_ms: float) -> None:
         if self.scenario.pulses:
             currents = [injected_current(self.scenario, i, now_ms) for i in self._neuron_in]
-            if currents != self.rows[self._own.constants].tolist():
-                self.rows[self._own.constants], self.rows[layout.SLOPE_IS_KNOWN] = currents, 0
+            places = self._held_places[0][0], self._held_places[1]  # I_ext is the first that noise sets
+            if currents != self.rows[places].tolist():
+                self.rows[places], self.rows[layout.SLOPE_IS_KNOWN] = currents, 0
 
     def _hold_noise(self, now_ms: float, stop_ms: float) -> None:
         """Once its values have run out, take the next from the table, or from a new one.
@@ -285,7 +312,15 @@ class Lane:
             hold, left = 0, fill_holds(self._holds, self.scenario, self._neuron_in, now_ms, stop_ms) - 1
         rows[layout.HOLD_TABLE], rows[layout.HOLD], rows[layout.HOLDS_LEFT] = self._place, hold, left
         rows[layout.STOP], rows[layout.SLOPE_IS_KNOWN] = self._holds[hold, 0], 0
-        rows[list(layout.held_rows(self.equations))] = self._holds[hold, 1:].reshape(-1, rows.shape[1])
+        rows[self._held_places] = self._holds[hold, 1:].reshape(-1, self.shape.cells)
+
+    def _begin_stretch(self, now_ms: float, stop_ms: float) -> None:
+        """Set what holds from now until that stop, or until the noise takes a new value."""
+        if self._is_noisy:
+            self._hold_noise(now_ms, stop_ms)
+        else:
+            self.rows[layout.STOP] = stop_ms
+            self._switch_pulses(now_ms)
 
     def run_past(self, time_ms: float) -> Task[None]:
         """Step until this time is passed. Only pulses, noise and the end of the run shorten a step."""
@@ -294,9 +329,5 @@ class Lane:
             self._check_progress(now_ms, most_per_ms)
             stop_ms = next(stop for stop in self._stops_ms if stop > now_ms)
             self.rows[layout.PAUSE] = time_ms
-            if self._is_noisy:
-                self._hold_noise(now_ms, stop_ms)
-            else:
-                self.rows[layout.STOP] = stop_ms
-                self._switch_pulses(now_ms)
+            self._begin_stretch(now_ms, stop_ms)
             yield

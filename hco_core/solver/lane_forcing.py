@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.model.signals import acting_drives, held_constants, holds_ms
 from hco_core.solver import layout
 
@@ -13,8 +13,8 @@ HOLDS_IN_A_TABLE = 4096
 
 def load_drives(rows: np.ndarray, scenario: Scenario, neuron_in: list[int]) -> None:
     """Into rows of zeros. `neuron_in` has the neuron of each column."""
-    inward = -1 if model_of(scenario).current_is_outward else 1
     for column, index in enumerate(neuron_in):
+        inward = -1 if circuit_of(scenario).models[index].current_is_outward else 1
         own = sorted(drive for drive in acting_drives(scenario) if drive.neuron == index + 1)
         for slot, (_, period_ms, amplitude) in enumerate(own):
             first, phase = layout.DRIVES + 3 * slot, scenario.signal_start / period_ms % 1
@@ -40,7 +40,7 @@ def fill_holds(
     middles_ms, count = (np.append(now_ms, ends_ms[:-1]) + ends_ms) / 2, len(ends_ms)
     held = {index: held_constants(scenario, index, middles_ms) for index in set(neuron_in)}
     table[:count, 0] = ends_ms
-    for k, name in enumerate(("i_ext", *model_of(scenario).numerics.white_noises)):
-        for column, index in enumerate(neuron_in):
+    for column, index in enumerate(neuron_in):
+        for k, name in enumerate(("i_ext", *circuit_of(scenario).models[index].numerics.white_noises)):
             table[:count, 1 + k * len(neuron_in) + column] = held[index].get(name, 0)
     return count

@@ -8,15 +8,18 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hco_core.model.builtin import DEFAULT_MODEL
-from hco_core.model.equations import Equations
-from hco_core.model.scenario import Scenario, equations_of
+from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.solver import layout
+from hco_core.solver.blocks import WIDTH
+from hco_core.solver.circuit_lane import CircuitLane
 from hco_core.solver.file_lane import FileLane
 from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lane_forcing import HOLDS_IN_A_TABLE
+from hco_core.solver.lane_shapes import Shape, row_equations, shape_of
 
 _STEPS_PER_CALL = 6000  # about 5 ms, the longest that a cancellation waits
 _STIFF_STEPS_PER_CALL = 1000
+_FILLS_ITS_BLOCKS = 40  # cells and wires
 _NARROW_COUNTS = (1, 2)  # of lanes: a single run, and a run with its shadow
 T = TypeVar("T")
 # Called between kernel calls. It may block to give way to other work, or raise to cancel.
@@ -36,26 +39,39 @@ def native_lane_count(neurons: int = 2) -> int:
     return max(columns // layout.lane_width(neurons), 1)
 
 
-def _kernel(equations: Equations, lane_count: int, lane_width: int, is_stiff: bool = False) -> Any:
+def lane_count_for(scenario: Scenario) -> int:
+    """How many scenarios like this one are best solved side by side."""
+    circuit = circuit_of(scenario)
+    if circuit.is_uniform:
+        return native_lane_count(scenario.neurons)
+    # Further lanes fill up the blocks of a small circuit. The past is kept for one lane only.
+    return 1 if circuit.delays_ms or circuit.neurons + len(circuit.wires) > _FILLS_ITS_BLOCKS else WIDTH
+
+
+def _kernel(shape: Shape, lane_count: int, is_stiff: bool = False) -> Any:
     # Numba is slow to import, and a cached result does not need it.
+    from hco_core.solver.block_kernel import BlockKernel
     from hco_core.solver.kernel import Kernel
     from hco_core.solver.rosenbrock import StiffKernel
 
-    return (StiffKernel if is_stiff else Kernel)(equations, lane_count, lane_width)
+    if not shape.is_uniform:
+        return BlockKernel(shape, lane_count)
+    return (StiffKernel if is_stiff else Kernel)(row_equations(shape.parts[0]), lane_count, shape.cells)
 
 
 class Lanes:
-    """Stepped together. Each has room for a circuit with the equations of `like`, and as many neurons."""
+    """Stepped together. Each has room for a circuit of the same shape as `like`."""
 
     def __init__(self, count: int, like: Scenario, checkpoint: Checkpoint = carry_on) -> None:
-        self._equations = equations = equations_of(like)
-        self._width = width = layout.lane_width(like.neurons)
-        rows = layout.model_rows(equations).end
-        self._work = _aligned_zeros(rows, width * count)
-        kind = FileLane if equations.model.numerics.may_be_stiff else Lane
-        self._holds = np.empty((count, HOLDS_IN_A_TABLE, 1 + width * len(layout.held_rows(equations))))
+        self._shape = shape = shape_of(like)
+        assert count == 1 or not shape.delayed
+        self._width, rows, cells = (width := len(shape.parts)), shape.rows, shape.cells
+        self._work = layout.aligned_zeros(rows, width * count)
+        kind = FileLane if shape.parts[0].model.numerics.may_be_stiff else Lane
+        kind = kind if shape.is_uniform else CircuitLane
+        self._holds = np.empty((count, HOLDS_IN_A_TABLE, 1 + cells * len(shape.held_rows)))
         self.lanes = [
-            kind(self._work[:, width * i : width * (i + 1)], equations, self._holds, i) for i in range(count)
+            kind(self._work[:, width * i : width * (i + 1)], shape, self._holds, i) for i in range(count)
         ]
         if count > 1:  # a single lane is stepped only once its task has loaded it
             for lane in self.lanes:
@@ -63,10 +79,11 @@ class Lanes:
         self._of_a_file = [lane for lane in self.lanes if isinstance(lane, FileLane)]
         self._checkpoint = checkpoint
         self._kernels: dict[tuple[int, bool], Any] = {}  # by the number of lanes, and whether they are stiff
-        self._narrow_work = {n: _aligned_zeros(rows, width * n) for n in _NARROW_COUNTS if n < count}
-        self._spikes = np.empty((width * count, 256, width + 3))
-        self._spike_counts = np.zeros(width * count, np.int64)
-        self._samples = np.empty((count, 2048, 1 + width * equations.size))
+        narrow_counts = _NARROW_COUNTS if shape.is_uniform else range(1, count)
+        self._narrow_work = {n: layout.aligned_zeros(rows, width * n) for n in narrow_counts if n < count}
+        self._spikes = np.empty((cells * count, 256, cells + 3))
+        self._spike_counts = np.zeros(cells * count, np.int64)
+        self._samples = np.empty((count, 2048, 1 + len(shape.places_of_a_sample()[0])))
         self._sample_counts = np.zeros(count, np.int64)
 
     def step(self, busy: Sequence[Lane] = ()) -> None:
@@ -85,7 +102,7 @@ class Lanes:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
         if (kind := (len(lanes), is_stiff)) not in self._kernels:
-            self._kernels[kind] = _kernel(self._equations, len(lanes), width, is_stiff)
+            self._kernels[kind] = _kernel(self._shape, len(lanes), is_stiff)
         steps = self._kernels[kind](
             work, _STIFF_STEPS_PER_CALL if is_stiff else _STEPS_PER_CALL, self._holds, *records
         )
@@ -97,7 +114,7 @@ class Lanes:
 
     def _hand_out(self, lanes: Sequence[Lane]) -> None:
         """Give the lanes the latest call's samples and spikes, and make room for the next call's."""
-        width = self._width
+        width = self._shape.cells
         for place, (lane, sampled) in enumerate(zip(lanes, self._sample_counts.tolist(), strict=False)):
             if sampled:
                 lane.note_samples(self._samples[place, :sampled])
@@ -134,29 +151,17 @@ class Lanes:
         return [results[place] for place in sorted(results)]
 
 
-def kind_of_lane(scenario: Scenario) -> tuple[Equations, int]:
-    """Scenarios of one kind can run side by side."""
-    return equations_of(scenario), layout.lane_width(scenario.neurons)
-
-
 def side_by_side(
     scenarios: Sequence[Scenario], tasks: Sequence[Callable[[Lane], Task[T]]], checkpoint: Checkpoint
 ) -> list[T]:
     """Each scenario's task, in as many lanes as this CPU has room for. Results are in their order."""
-    kinds, results = list(map(kind_of_lane, scenarios)), dict[int, T]()
+    kinds, results = list(map(shape_of, scenarios)), dict[int, T]()
     for kind in dict.fromkeys(kinds):
         places = [place for place, own in enumerate(kinds) if own == kind]
         like = scenarios[places[0]]
-        lanes = Lanes(native_lane_count(like.neurons) if len(places) > 1 else 1, like, checkpoint)
+        lanes = Lanes(lane_count_for(like) if len(places) > 1 else 1, like, checkpoint)
         results.update(zip(places, lanes.run(tasks[place] for place in places), strict=True))
     return [results[place] for place in range(len(scenarios))]
-
-
-def _aligned_zeros(rows: int, columns: int) -> np.ndarray:
-    """Starting on a cache line, so that no vector load straddles two."""
-    spare = np.zeros(rows * columns + 8)
-    first = -spare.ctypes.data % 64 // 8
-    return spare[first : first + rows * columns].reshape(rows, columns)
 
 
 def load_compiler() -> None:
@@ -167,5 +172,5 @@ def load_compiler() -> None:
 def warm_up(models: Iterable[str] = (DEFAULT_MODEL,)) -> None:
     """Compile or load the kernels for the first picture of each of these models, and for a usual sweep."""
     for model in models:
-        _kernel(equations_of(Scenario(model=model)), 1, layout.lane_width(2))
-    _kernel(equations_of(Scenario()), native_lane_count(), layout.lane_width(2))
+        _kernel(shape_of(Scenario(model=model)), 1)
+    _kernel(shape_of(Scenario()), native_lane_count())

@@ -1,11 +1,16 @@
-"""Rows of the array that the kernel works on. Each column is one neuron; a lane is 2, 4 or 8 columns."""
+"""Rows of the array that the kernel works on. A lane is the columns of one circuit.
+
+A uniform circuit has 2, 4 or 8 columns, one for each neuron. Any other has one for each cell and each wire.
+"""
 
 from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from hco_core.model.equations import Equations
 from hco_core.model.forcing import MAX_DRIVES
-from hco_core.model.parameters import MAX_NEURONS
+from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.registry import model_cache
 
 _rows = count()
@@ -15,7 +20,7 @@ def _take(size: int = 1) -> int:
     return min(next(_rows) for _ in range(size))
 
 
-MOST_OTHERS = MAX_NEURONS - 1
+MOST_OTHERS = FEW_NEURONS - 1
 
 # A row for each of the other columns of the lane, in their order.
 SYNAPSE_G = _take(MOST_OTHERS)
@@ -82,6 +87,26 @@ LEAST_PATIENCE = _take()  # from which the stiff solver counts its needless step
 NEURONS = _take()  # how many columns of the lane are not spare
 ERROR_SQUARED = _take()  # of the stiff solver's trial, divided by the tolerance
 
+# Only for a circuit that is not uniform. A wire's conductances are in the first of the rows at the top.
+SENDER = _take()  # the columns of a wire's two cells. A cell is its own receiver
+RECEIVER = _take()
+DELAY = _take()
+HAS_ARRIVED = _take()  # 1 once the start of the run has reached a wire through its delay
+RECORD = _take()  # the record of the past that a wire has got to. The first cell has the number of records
+# Whole numbers that say where a column finds its sender's rows and state, and its receiver's V and RECEIVED.
+AT_SENDER = _take()
+AT_SENSED = _take()
+AT_RECEIVER_V = _take()
+AT_RECEIVED = _take()
+RECEIVED = _take()  # the sum of the outward currents of a cell's wires
+LIMIT = _take()  # the longest next step that this column allows
+TRIAL_STEP = _take()
+TRIAL_TIME = _take()
+TRIAL_RATE = _take()  # the fastest at the end of the trial
+SUM_COUNT = 5
+SUMS = _take(SUM_COUNT)  # two estimates of the trial's error, and then the `Findings` of its conditions
+UNUSED = _take()  # takes the white noise of a cell that has none
+
 # The rows of the model come last, since their number varies.
 STATE = _take()
 
@@ -133,3 +158,10 @@ def held_rows(equations: Equations) -> tuple[int, ...]:
     return tuple(
         first + equations.constants.index(name) for name in ("i_ext", *equations.model.numerics.white_noises)
     )
+
+
+def aligned_zeros(rows: int, columns: int) -> np.ndarray:
+    """Starting on a cache line, so that no vector load straddles two."""
+    spare = np.zeros(rows * columns + 8)
+    first = -spare.ctypes.data % 64 // 8
+    return spare[first : first + rows * columns].reshape(rows, columns)

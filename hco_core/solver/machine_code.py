@@ -19,16 +19,17 @@ from llvmlite import ir
 from hco_core.base.child_python import can_start_python, python_options
 from hco_core.base.waiting import KeyedLocks, core_lent
 from hco_core.model.definition import Model
-from hco_core.model.equations import Equations
 from hco_core.solver import code_generator, code_store
+from hco_core.solver.lane_shapes import Part
 from hco_core.solver.processor import cpu_and_features
 from hco_core.solver.simd import Pack, Rows, any_holds
 
 # A routine reads and writes the rows. It may return truth values, which say where its caller has work to do.
-Routine = Callable[[Rows, Equations], Pack | None]
+Routine = Callable[[Rows, Any], Pack | None]
 INT64 = ir.IntType(64)
 # Every routine takes the rows and the most times to repeat itself, and stops early once a truth value holds.
-# It returns how often it ran, as a negative number if it stopped for that reason.
+# It returns how often it ran, as a negative number if it stopped for that reason. A routine without truth
+# values runs once, so the number is free to tell it something else.
 SIGNATURE = ir.FunctionType(INT64, [ir.PointerType(), INT64])
 _LONG_ASSEMBLY = 2_000_000  # characters; the paper's cell has a fifth of that
 
@@ -49,7 +50,7 @@ class MachineCode:
         self.addresses = tuple(map(self._engine.get_function_address, names))
 
 
-def _define(module: ir.Module, routine: Routine, equations: Equations, columns: int, lane_width: int) -> None:
+def _define(module: ir.Module, routine: Routine, equations: Part, columns: int, lane_width: int) -> None:
     function = ir.Function(module, SIGNATURE, routine.__name__)
     data, most_turns = function.args
     data.add_attribute("noalias")
@@ -59,7 +60,7 @@ def _define(module: ir.Module, routine: Routine, equations: Equations, columns: 
     builder.position_at_end(loop)
     turns_before = builder.phi(INT64)
     turns_before.add_incoming(INT64(0), entry)
-    flags = routine(Rows(builder, data, columns, lane_width), equations)
+    flags = routine(Rows(builder, data, columns, lane_width, most_turns), equations)
     is_flagged = ir.IntType(1)(1) if flags is None else any_holds(flags)
     turns = builder.add(turns_before, INT64(1))
     turns_before.add_incoming(turns, builder.block)
@@ -68,7 +69,7 @@ def _define(module: ir.Module, routine: Routine, equations: Equations, columns: 
     builder.ret(builder.select(is_flagged, builder.neg(turns), turns))
 
 
-def _traced(routines: Sequence[Routine], equations: Equations, lane_count: int, lane_width: int) -> str:
+def _traced(routines: Sequence[Routine], equations: Part, lane_count: int, lane_width: int) -> str:
     module = ir.Module()
     for routine in routines:
         _define(module, routine, equations, lane_count * lane_width, lane_width)
@@ -92,7 +93,7 @@ def _generated(assembly: str) -> bytes:
 
 
 def _loaded_or_compiled(
-    routines: Sequence[Routine], equations: Equations, lane_count: int, lane_width: int
+    routines: Sequence[Routine], equations: Part, lane_count: int, lane_width: int
 ) -> MachineCode:
     names = [routine.__name__ for routine in routines]
     platform = llvmlite.__version__, llvm.get_process_triple(), cpu_and_features()
@@ -106,7 +107,7 @@ def _loaded_or_compiled(
 
 
 def machine_code(
-    routines: tuple[Routine, ...], equations: Equations, lane_count: int, lane_width: int
+    routines: tuple[Routine, ...], equations: Part, lane_count: int, lane_width: int
 ) -> MachineCode:
     """These routines for lanes of this number and width. A caller waits only for the code that it needs."""
     of_the_model = _loaded.setdefault(equations.model.uncalibrated, {})

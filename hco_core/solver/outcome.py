@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario, model_of, start_of, wiring_of
+from hco_core.model.scenario import Scenario, circuit_of, wiring_of
 from hco_core.model.signals import is_noisy, least_swing_mv
 from hco_core.solver.lane import TOLERANCE, Lane, Task
 from hco_core.solver.layout import BLOCKS
@@ -62,9 +62,9 @@ def _levels_of_its_own(scenario: Scenario, outcome: Outcome) -> tuple[np.ndarray
     Then whether each is large enough to count as the active phases of a cell without spikes. A neuron that
     is pushed about by a partner who fires has no level of its own.
     """
-    model, count = model_of(scenario), scenario.neurons
+    models, count = circuit_of(scenario).models, scenario.neurons
     fires = [bool(len(times_ms) and times_ms[-1] > scenario.duration / 3) for times_ms in outcome.spikes]
-    if all(fires) or (model.has_spikes and is_noisy(scenario)):
+    if all(fires) or (all(model.has_spikes for model in models) and is_noisy(scenario)):
         return np.full(count, np.nan), np.zeros(count, bool)
     thirds = outcome.v_range.reshape(3, -1, count, 2)
     _, middle, last = np.stack([thirds[..., 0].min(axis=1), thirds[..., 1].max(axis=1)], axis=1)
@@ -76,14 +76,10 @@ def _levels_of_its_own(scenario: Scenario, outcome: Outcome) -> tuple[np.ndarray
     lasts &= [
         not any(fires[k] for k in (index, *wiring_of(scenario).sources(index))) for index in range(count)
     ]
-    least_mv = [
-        max(least_swing_mv(scenario, index), _LEAST_SWING_MV * model.units.millivolt)
-        for index in range(count)
-    ]
-    are_active_phases = lasts & (swings_mv > least_mv) & (not model.has_spikes and not any(fires))
-    is_timed = are_active_phases | (
-        lasts & (swings_mv > FLAT_MV * model.units.millivolt) & (not is_noisy(scenario))
-    )
+    mv = np.array([model.units.millivolt for model in models])
+    least_mv = np.maximum([least_swing_mv(scenario, index) for index in range(count)], _LEAST_SWING_MV * mv)
+    are_active_phases = lasts & (swings_mv > least_mv) & [not (x.has_spikes or any(fires)) for x in models]
+    is_timed = are_active_phases | (lasts & (swings_mv > FLAT_MV * mv) & (not is_noisy(scenario)))
     return np.where(is_timed, last.mean(axis=0), np.nan), are_active_phases
 
 
@@ -106,7 +102,7 @@ def _in_blocks(
             skip_ahead(lane, ranges)
     count = scenario.neurons
     records = [lane.spike_records(index) for index in range(count)]
-    final_state = (*lane.state.ravel().tolist(), *start_of(scenario)[count:].ravel().tolist())
+    final_state = (*lane.state.tolist(), *lane.circuit.partner_start)
     return outcome_of(records, np.array(ranges), final_state)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from llvmlite import ir
 
-_INT32 = ir.IntType(32)
+_INT32, _INT64, _DOUBLE = ir.IntType(32), ir.IntType(64), ir.DoubleType()
 
 
 class Pack:
@@ -197,8 +197,8 @@ def maximum(a: Pack, b: Pack | float) -> Pack:
 class Rows:
     """A C-ordered array of doubles with one pack a row. Each `lane_width` columns are one circuit."""
 
-    def __init__(self, builder: Any, data: Any, width: int, lane_width: int) -> None:
-        self.lane_width = lane_width
+    def __init__(self, builder: Any, data: Any, width: int, lane_width: int, argument: Any = None) -> None:
+        self.lane_width, self.argument = lane_width, argument  # the routine's second, a whole number
         self._builder = builder
         self._pack_type = ir.VectorType(ir.DoubleType(), width)
         # llvmlite gives the room on the stack a typed pointer, which a cast would take as already opaque.
@@ -216,8 +216,46 @@ class Rows:
 
     def onward(self, turn: Any, rows_a_turn: int) -> "Rows":
         """The rows that belong to this turn of a loop."""
+        turn = _INT32(turn) if isinstance(turn, int) else turn
         first = self._address(self._builder.mul(turn, turn.type(rows_a_turn)))
         return Rows(self._builder, first, self._pack_type.count, self.lane_width)
+
+    def by_argument(self, cases: Sequence[Callable[[], None]]) -> None:
+        """Do the one of these whose place is the routine's argument."""
+        builder = self._builder
+        *blocks, after = (builder.append_basic_block() for _ in range(len(cases) + 1))
+        switch = builder.switch(self.argument, after)
+        for number, (block, case) in enumerate(zip(blocks, cases, strict=True)):
+            switch.add_case(self.argument.type(number), block)
+            builder.position_at_end(block)
+            case()
+            builder.branch(after)
+        builder.position_at_end(after)
+
+    def _pointed_at(self, row: int, rows_further: int) -> list[Any]:
+        """For each column, the address of the number whose offset from the first row stands in this row."""
+        builder, width = self._builder, self._pack_type.count
+        entries = (
+            builder.gep(self._data, [_INT64(row * width + k)], source_etype=_INT64) for k in range(width)
+        )
+        offsets = (builder.add(builder.load(x, typ=_INT64), _INT64(rows_further * width)) for x in entries)
+        return [builder.gep(self._data, [offset], source_etype=_DOUBLE) for offset in offsets]
+
+    def gathered(self, row: int, rows_further: int = 0) -> Pack:
+        """The numbers that this row points at, or those so many rows below them."""
+        value = ir.Constant(self._pack_type, None)
+        for element, address in enumerate(self._pointed_at(row, rows_further)):
+            value = self._builder.insert_element(
+                value, self._builder.load(address, typ=_DOUBLE), _INT32(element)
+            )
+        return Pack(self._builder, value)
+
+    def add_at(self, row: int, pack: Pack) -> None:
+        """To the numbers that this row points at, column by column, since several may point at one."""
+        builder = self._builder
+        for element, address in enumerate(self._pointed_at(row, 0)):
+            term = builder.extract_element(pack.value, _INT32(element))
+            builder.store(builder.fadd(builder.load(address, typ=_DOUBLE), term), address)
 
     @contextmanager
     def loop(self, openings: Sequence[Callable[[], list[Pack]]]) -> Iterator[tuple[Any, list[Pack]]]:

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hco_core.model.scenario import Scenario
-from hco_core.solver.between_steps import Even, interpolated
+from hco_core.base.errors import SolverError
+from hco_core.model.scenario import Scenario, circuit_of
+from hco_core.solver.between_steps import MOST_NUMBERS, Even, interpolated
 from hco_core.solver.lane import TOLERANCE, Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes, carry_on
 from hco_core.solver.outcome import Outcome, record_outcome
@@ -39,14 +40,22 @@ def record_run(
     lane: Lane, scenario: Scenario, sampling: Sampling, tolerance: float = TOLERANCE
 ) -> Task[Solved]:
     """Sampling never alters a step."""
+    columns = 1 + circuit_of(scenario).sample_size
     if not isinstance(sampling, Even):
         taken = bytearray()  # which grows in place, so the traces are never held twice
-        outcome = yield from _stepped(
-            lane, scenario, sampling, tolerance, lambda more: taken.extend(more.data)
-        )
-        return outcome, np.frombuffer(taken).reshape(-1, 1 + scenario.neurons * lane.equations.size)
+
+        def take(more: np.ndarray) -> None:
+            if not lane.shape.is_uniform and len(taken) > more.itemsize * MOST_NUMBERS:
+                raise SolverError(
+                    f"the traces of this circuit would hold more than {MOST_NUMBERS:,} numbers: "
+                    "make the run shorter, or its samples further apart"
+                )
+            taken.extend(more.data)
+
+        outcome = yield from _stepped(lane, scenario, sampling, tolerance, take)
+        return outcome, np.frombuffer(taken).reshape(-1, columns)
     times_ms = sampling.times_ms(scenario)
-    samples, filled = np.empty((len(times_ms), 1 + scenario.neurons * lane.equations.size)), 0
+    samples, filled = np.empty((len(times_ms), columns)), 0
     steps = samples[:0]
 
     def fill(more: np.ndarray) -> None:

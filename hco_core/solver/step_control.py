@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hco_core.model.equations import Equations
 from hco_core.model.state import V
 from hco_core.solver import layout
-from hco_core.solver.conditions import Conditions
+from hco_core.solver.conditions import Conditions, Findings
 from hco_core.solver.neighbours import over_lane
 from hco_core.solver.right_hand_side import constants_in
 from hco_core.solver.simd import Pack, Rows, maximum, minimum, where
@@ -51,18 +51,25 @@ def keep_if_accepted(
     new_slope: Sequence[Pack],
     error_squared: Pack,
     leapt: Pack | None = None,
+    found: Findings | None = None,
 ) -> Pack:
-    """Move on in the lanes whose error is below 1, and choose each lane's next step. Returns which moved."""
+    """Move on in the lanes whose error is below 1, and choose each lane's next step. Returns which moved.
+
+    `found` is given where these rows hold only a part of the circuit.
+    """
     model, slope_row = equations.model, layout.model_rows(equations).slope
     y, slope = rows.read(layout.STATE, equations.size), rows.read(slope_row, equations.size)
     time, stop, wish = rows[layout.TIME], rows[layout.STOP], rows[layout.STEP]
     p = constants_in(rows, equations)
     ahead = Conditions(model, y, y_new, p, rows, slope) if model.numerics.condition_kinds else None
-    error_squared = _led(ahead.judged(error_squared, step) if ahead else error_squared, rows)
+    found = found or (ahead.findings(step) if ahead else None)
+    error_squared = _led(found.judged(error_squared) if found else error_squared, rows)
     accepted = error_squared < 1
     _choose_next_step(step, error_squared, leapt, rows)
-    if ahead:
-        ahead.note(accepted, step, wish)
+    if found:
+        rows[layout.STEP] = where(found.overshot, wish, rows[layout.STEP])  # its error said nothing
+        if ahead:
+            ahead.note(accepted, step, found.crossed)
     for k in range(equations.size):
         rows[layout.STATE + k] = where(accepted, y_new[k], y[k])
         rows[slope_row + k] = where(accepted, new_slope[k], slope[k])

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.model.equations import Equations
-from hco_core.model.parameters import MAX_NEURONS, NeuronConstants
-from hco_core.model.scenario import Scenario, equations_of, model_of
+from hco_core.model.parameters import FEW_NEURONS, NeuronConstants
+from hco_core.model.scenario import Scenario, model_of
+from hco_core.model.slopes import slopes_of
 from hco_core.solver import layout, tableau
-from hco_core.solver.between_steps import slopes_of
+from hco_core.solver.circuit_lane import load_circuit_constants
 from hco_core.solver.lane import load_constants
+from hco_core.solver.lane_shapes import Shape, shape_of
 
 _NEURON_STEPS_PER_CALL = 1000  # about 5 ms
 _TABLEAU = np.array([[*row, *[0] * (tableau.STAGES - len(row))] for row in ((), *tableau.A, tableau.B)])
@@ -25,8 +27,12 @@ class Derivatives(NamedTuple):
 
 def constants_of(scenario: Scenario) -> np.ndarray:
     """The constants of its neurons and wires, in the rows that the tangent kernel reads."""
-    rows = np.zeros((layout.model_rows(equations_of(scenario)).end, MAX_NEURONS))
-    load_constants(rows, scenario, list(range(scenario.neurons)))
+    shape = shape_of(scenario)
+    rows = np.zeros((shape.rows, FEW_NEURONS if shape.is_uniform else len(shape.parts)))
+    if shape.is_uniform:
+        load_constants(rows, scenario, list(range(scenario.neurons)))
+    else:
+        load_circuit_constants(rows, scenario)
     return rows
 
 
@@ -34,23 +40,24 @@ class Tangent:
     """The tangent equations of a circuit without pulses, given its constants and their derivatives."""
 
     def __init__(
-        self, equations: Equations, neurons: int, constants: np.ndarray, by_parameter: np.ndarray | float = 0
+        self, shape: Shape, neurons: int, constants: np.ndarray, by_parameter: np.ndarray | float = 0
     ) -> None:
-        from hco_core.solver.tangent_kernel import TangentKernel  # Numba is slow to import
+        # Numba is slow to import.
+        from hco_core.solver.jacobians import in_blocks, in_one_vector
+        from hco_core.solver.tangent_kernel import retrace
 
-        rows, size, self._kernel = layout.model_rows(equations), equations.size, TangentKernel(equations)
-        self._work = np.zeros((rows.jacobian + size * rows.partials, MAX_NEURONS))
-        self._work[: rows.end] = constants
-        self._work[rows.by_parameter : rows.jacobian] = by_parameter
-        self._work[layout.STATE : rows.slope] = 1  # spare columns must hold numbers too
-        self._identity = np.eye(neurons * size, neurons * size + 2)
-        self._identity[equations.model.roles.spare_places] = 0
+        self._driver, moved = retrace(), by_parameter + np.zeros_like(constants)
+        self._jacobian = (in_one_vector if shape.is_uniform else in_blocks)(shape, neurons, constants, moved)
+        size = len(self._jacobian.places)
+        self._identity = np.eye(size, size + 2)
+        self._identity[shape.parts[0].model.roles.spare_places] = 0
         self._stage = np.empty(self._identity.size)
         self._slopes = np.empty((len(_TABLEAU) - 1, *self._identity.shape))
-        self._steps_per_call = _NEURON_STEPS_PER_CALL // neurons
+        self._steps_per_call = max(_NEURON_STEPS_PER_CALL // neurons // max(neurons // FEW_NEURONS, 1), 1)
 
     def _retrace(self, samples: np.ndarray, bundle: np.ndarray) -> None:
-        self._kernel.retrace(self._work, _TABLEAU, samples, bundle.ravel(), self._stage, self._slopes.ravel())
+        tables = self._jacobian[:-1]
+        self._driver(*tables, _TABLEAU, samples, bundle.ravel(), self._stage, self._slopes.ravel())
 
     def along(self, samples: np.ndarray, checkpoint: Callable[[], None]) -> Derivatives:
         """The derivatives of the last state by the first. `samples` must have every step between them."""
@@ -87,16 +94,13 @@ class Differences:
 
     def at(self, state: np.ndarray) -> Derivatives:
         """The slope alone."""
-        slopes = slopes_of(
-            self._scenario.replace(pulses=()), state.reshape(1, self._scenario.neurons, -1), np.zeros(1)
-        )
-        return Derivatives(np.empty(0), slopes.ravel())
+        return Derivatives(np.empty(0), slopes_of(self._scenario.replace(pulses=()), state, 0.0))
 
 
 def lone_tangent(equations: Equations, constants: NeuronConstants) -> Tangent:
     """The tangent equations of one neuron without inputs."""
     own = layout.model_rows(equations)
-    rows = np.zeros((own.end, MAX_NEURONS))
+    rows = np.zeros((own.end, FEW_NEURONS))
     for row, name in enumerate(equations.constants, own.constants):
         rows[row] = getattr(constants, name)
-    return Tangent(equations, 1, rows)
+    return Tangent(Shape((equations,), 1, True), 1, rows)

@@ -1,22 +1,10 @@
-"""The driver of the tangent equations. It retraces the solver's own steps, stage by stage.
-
-One kernel serves every circuit of a model: each neuron has a column of a lane of the greatest width.
-"""
-
-from functools import partial
+"""The driver of the tangent equations. It retraces the solver's own steps, stage by stage."""
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from hco_core.model.equations import Equations
-from hco_core.model.parameters import MAX_NEURONS
-from hco_core.model.state import V
-from hco_core.solver import layout
-from hco_core.solver.compiling import INTEGER, MATRIX, VECTOR, driver, run_routine
-from hco_core.solver.layout import STATE
-from hco_core.solver.machine_code import machine_code
-from hco_core.solver.right_hand_side import linearize_by_parameter
+from hco_core.solver.compiling import INTEGER_MATRIX, MATRIX, VECTOR, driver, run_routine
 
 
 @register_jitable(fastmath={"contract"})
@@ -28,43 +16,35 @@ def _add(total: np.ndarray, start: int, factor: float, source: np.ndarray, first
 @register_jitable(forceinline=True)
 def _slopes(
     work: np.ndarray,
-    shape: tuple[int, int, int, int],
-    neurons: int,
+    places: np.ndarray,
+    terms: np.ndarray,
     bundle: np.ndarray,
     slopes: np.ndarray,
     start: int,
 ) -> None:
     """Of the whole bundle, into `slopes` from `start` on. `work` holds the Jacobian at its state."""
-    size, jacobian, partials, has_own_synapses = shape
-    width = neurons * size + 2
+    variables, width = len(places), len(places) + 2
     for k in range(numba.uint64(len(bundle))):
         slopes[numba.uint64(start) + k] = 0
-    for own in range(neurons):
-        first = own * size * width
-        for variable in range(size):
-            at, row = start + first + variable * width, jacobian + variable * partials
-            for by in range(neurons * size if has_own_synapses else size):
-                if work[row + by, own] != 0:
-                    source = by * width if has_own_synapses else first + by * width
-                    _add(slopes, at, work[row + by, own], bundle, source, width - 1)
-            slopes[at + width - 2] += work[row + partials - 1, own]
-            slopes[at + width - 1] = work[STATE + size + variable, own]
-        # The others act on V alone, by their V and by their synaptic gate.
-        for rank in range(0 if has_own_synapses else neurons - 1):
-            other = (rank + (rank >= own)) * size
-            for by, source in ((rank, other + V), (rank + layout.MOST_OTHERS, other + size - 1)):
-                factor = work[jacobian + V * partials + size + by, own]
-                if factor != 0:
-                    _add(slopes, start + first + V * width, factor, bundle, source * width, width - 1)
+    for term in range(len(terms)):
+        at, by, factor = (
+            start + terms[term, 0] * width,
+            terms[term, 1],
+            work[terms[term, 2]] * work[terms[term, 3]],
+        )
+        if by == variables:
+            slopes[at + variables] += factor
+        elif factor != 0:
+            _add(slopes, at, factor, bundle, by * width, width - 1)
+    for variable in range(variables):
+        slopes[start + (variable + 1) * width - 1] = work[places[variable, 1]]
 
 
-@driver(*[INTEGER] * 5, VECTOR, MATRIX, MATRIX, MATRIX, VECTOR, VECTOR, VECTOR)
-def _retrace(
-    linearize: int,
-    size: int,
-    jacobian: int,
-    partials: int,
-    has_own_synapses: int,
+@driver(*[INTEGER_MATRIX] * 3, VECTOR, VECTOR, MATRIX, MATRIX, VECTOR, VECTOR, VECTOR)
+def retrace(
+    calls: np.ndarray,
+    places: np.ndarray,
+    terms: np.ndarray,
     floors: np.ndarray,
     work: np.ndarray,
     tableau: np.ndarray,
@@ -76,10 +56,9 @@ def _retrace(
     """Carry the bundle from the first sample to the last. Its slope there is left first in `slopes`.
 
     The bundle is a flat matrix with a row for each variable: its derivatives by each variable of the
-    start and by the parameter, then its value. `jacobian` is the Jacobian's first row in `work`.
+    start and by the parameter, then its value. The first five arguments are those of a `Jacobian`.
     """
-    variables, numbers = samples.shape[1] - 1, len(bundle)
-    neurons, shape = variables // size, (size, jacobian, partials, has_own_synapses)
+    variables, numbers = len(places), len(bundle)
     for step in range(len(samples)):
         for row in range(variables):
             bundle[(row + 1) * (variables + 2) - 1] = samples[step, 1 + row]
@@ -91,22 +70,11 @@ def _retrace(
                 if tableau[count, earlier] != 0:
                     _add(stage, 0, step_ms * tableau[count, earlier], slopes, earlier * numbers, numbers)
             if count < len(tableau) - 1:
-                for neuron in range(neurons):
-                    for k in range(size):
-                        value = stage[(neuron * size + k + 1) * (variables + 2) - 1]
-                        work[STATE + k, neuron] = floors[k] if value < floors[k] else value
-                run_routine(linearize, work.ctypes.data, 1)
-                _slopes(work, shape, neurons, stage, slopes, count * numbers)
+                for k in range(variables):
+                    value = stage[(k + 1) * (variables + 2) - 1]
+                    work[places[k, 0]] = floors[k] if value < floors[k] else value
+                for call in range(len(calls)):
+                    run_routine(calls[call, 0], np.uintp(calls[call, 1]), 1)
+                _slopes(work, places, terms, stage, slopes, count * numbers)
         for k in range(numbers):
             bundle[k] = stage[k]
-
-
-class TangentKernel:
-    """The driver with the machine code of these equations."""
-
-    def __init__(self, equations: Equations) -> None:
-        self._code = machine_code((linearize_by_parameter,), equations, 1, MAX_NEURONS)
-        rows = layout.model_rows(equations)
-        floors = np.array([x.low if x.is_positive else -np.inf for x in equations.variables.values()], float)
-        shape = equations.size, rows.jacobian, rows.partials, int(equations.model.has_own_synapses)
-        self.retrace = partial(_retrace(), *self._code.addresses, *shape, floors)

@@ -23,7 +23,9 @@ def skip_ahead(lane: Lane, ranges: list[np.ndarray]) -> None:
     block_ms = lane.scenario.duration / BLOCKS
     undisturbed_ms = lane.time_ms - max(pulse_edges_ms(lane.scenario), default=0)
     # A model that is more than gates may hold a stimulus that is yet to come, or a slower variable.
-    if undisturbed_ms < 2 * block_ms or not lane.equations.model.has_gates or is_forced(lane.scenario):
+    # So may a synapse of another kind, or one with a delay.
+    is_foreseeable = lane.equations.model.has_gates and lane.shape.is_uniform
+    if undisturbed_ms < 2 * block_ms or not is_foreseeable or is_forced(lane.scenario):
         return
     if _at_rest(lane, ranges[-1], block_ms):
         lane.time_ms = lane.scenario.duration
@@ -46,7 +48,7 @@ def _at_rest(lane: Lane, v_range: np.ndarray, block_ms: float) -> bool:
     swing_mv = (v_range[:, 1] - v_range[:, 0]).max()
     if swing_mv > _AT_REST_MV:
         return False
-    scenario, state = lane.scenario, lane.state
+    scenario, state = lane.scenario, lane.state.reshape(lane.scenario.neurons, -1)
     opening = scenario.syn_slope * (state[:, V].max() - scenario.syn_threshold)
     wiring = wiring_of(scenario)
     if any(wiring.gaps) or (any(wiring.synapses) and opening > -_SYNAPSE_SHUT):

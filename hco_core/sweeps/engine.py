@@ -12,7 +12,7 @@ from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.errors import NotApplicable, SolverError
 from hco_core.model.scenario import Scenario, work_per_ms
 from hco_core.runs.run import Run, cached_run
-from hco_core.solver.lanes import Checkpoint, carry_on, native_lane_count
+from hco_core.solver.lanes import Checkpoint, carry_on, lane_count_for
 from hco_core.solver.single import Sampling
 from hco_core.sweeps.chunks import Call, Measure, R, Result, rhythms
 from hco_core.sweeps.workers import Workers
@@ -136,6 +136,6 @@ def _is_full(chunk: list[_Step], share: int, submitted: int, measure: Measure) -
     if not chunk or measure is not rhythms:  # the other measures fill the lanes with a single scenario
         return bool(chunk)
     first = chunk[0].scenario
-    lanes = native_lane_count(first.neurons)
+    lanes = lane_count_for(first)
     fitting = int(_CHUNK_SIMULATED_MS / first.duration / work_per_ms(first))
     return len(chunk) >= min(share, max(lanes, min(fitting, submitted, share // 2) // lanes * lanes))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hco_core.base.errors import InputError
 from hco_core.model.scenario import Scenario, unknown_name
-from hco_core.sweeps.axes import Axis, axes_of, check_axis_names, moved_to
+from hco_core.sweeps.axes import Axis, check_axis_names, moved_to, quantity_along
 
 MAX_POINTS = 100_000
 MAX_MAP_SIZE = 1024
@@ -44,7 +44,7 @@ class SweepPlan:
         if self.overlay:
             values = tuple(
                 dict.fromkeys(
-                    axes_of(self.scenario.model)[self.overlay].check(self.overlay, v)
+                    quantity_along(self.scenario, self.overlay).check(self.overlay, v)
                     for v in self.overlay_values
                 )
             )

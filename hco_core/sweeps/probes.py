@@ -11,9 +11,19 @@ from hco_core.analysis.equilibrium import equilibria
 from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.base.errors import SolverError
+from hco_core.model.cells import LEVEL, Neuron, cell_parameters
 from hco_core.model.parameters import CURRENT_KEYS
-from hco_core.model.scenario import Scenario, defaults_of, equations_of, model_of, paced_ms
+from hco_core.model.scenario import (
+    Scenario,
+    check_fit_for,
+    circuit_of,
+    defaults_of,
+    equations_of,
+    model_of,
+    paced_ms,
+)
 from hco_core.model.signals import unforced, without_noise
+from hco_core.model.synapse import OF_THE_KINETICS
 from hco_core.runs.run import Run, looking_further
 from hco_core.solver.lanes import Checkpoint
 from hco_core.solver.single import Sampling
@@ -23,7 +33,7 @@ from hco_core.sweeps.study import Point, compute_points, continuation
 
 EXPONENT_MS = 20_000.0
 _BAND_RUN_MS = 6000.0
-_NOT_OF_ONE_NEURON = ("g", "initial", "pulses", "synapses", "gaps")
+_NOT_OF_ONE_NEURON = ("g", "initial", "pulses", "synapses", "gaps", "cells", "delay", "tied")
 
 
 class Band(NamedTuple):
@@ -55,7 +65,7 @@ def checked_run(scenario: Scenario, engine: Engine, sampling: Sampling | None = 
 
 def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float | None = None) -> Exponent:
     """The largest Lyapunov exponent, measured onward from the end of the scenario's run."""
-    model_of(scenario).check_fit_for("smoothness")
+    check_fit_for(scenario, "smoothness")
     onward = continuation(
         settle(without_noise(scenario), engine), duration=duration_ms or paced_ms(scenario, EXPONENT_MS)
     )
@@ -69,18 +79,26 @@ def attractor_exponent(scenario: Scenario, engine: Engine, duration_ms: float | 
 def lone_neuron(scenario: Scenario, index: int) -> Scenario:
     """This neuron with no input but its steady current. What cannot affect it is reset, for the cache."""
     model_of(scenario).check_fit_for("one cell")
-    own, usual = scenario.of_neuron(index), defaults_of(model_of(scenario))
-    differing = equations_of(scenario).of_second
+    own, values = scenario.of_neuron(index), circuit_of(scenario).parameters_of(index)
+    model, scenario = circuit_of(scenario).models[index], unforced(scenario)
+    if model is not model_of(scenario):
+        # With the gate of the circuit's synapses, as far as this model's limits allow.
+        gate = {
+            key: float(np.clip(values[key], model.parameters[key].low, model.parameters[key].high))
+            for key in OF_THE_KINETICS
+        }
+        scenario = Scenario(model=model, parameters=gate)
+    usual, differing = defaults_of(model), equations_of(scenario).of_second
     changes = {name: usual[name] for name in (*CURRENT_KEYS[1:], *_NOT_OF_ONE_NEURON, *differing.values())}
-    changes |= {name: getattr(own, name) for name in differing}
-    model = model_of(scenario)
+    changes |= {name: values[name] for name in cell_parameters(model).keys() & model.parameters.keys()}
+    changes |= model.numerics.noise_off
+    if LEVEL in values and LEVEL not in model.parameters:
+        changes["cells"] = [Neuron(parameters={LEVEL: values[LEVEL]})]
     first, second = np.reshape(usual["initial"], (2, -1)).tolist()
     for name, place in model.roles.constant_places.items():
         first[place] = getattr(own, name)
     changes["initial"] = [*first, *second]
-    return unforced(scenario).replace(
-        **changes, i1=own.i_ext, neurons=1, duration=paced_ms(scenario, _BAND_RUN_MS)
-    )
+    return scenario.replace(**changes, i1=own.i_ext, neurons=1, duration=paced_ms(scenario, _BAND_RUN_MS))
 
 
 def _bifurcation_currents(lone: Scenario, checkpoint: Checkpoint) -> dict[str, list[float]]:

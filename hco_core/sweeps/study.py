@@ -7,7 +7,7 @@ from typing import Any
 from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.analysis.lasting import longer_runs, looked_further
 from hco_core.analysis.rhythm import Rhythm, unpack_rhythm
-from hco_core.analysis.turns import mechanism, why_no_turns
+from hco_core.analysis.turns import mechanism, partner_of, why_no_turns
 from hco_core.base.displayable import Displayable
 from hco_core.model.scenario import Scenario
 from hco_core.model.signals import is_forced, unforced, without_noise
@@ -172,14 +172,14 @@ def _run_again(study: Study, calmed: Callable[[Scenario], Scenario], engine: Eng
 def _handovers(study: Study, engine: Engine) -> Iterator[None]:
     """Gives each point whose pair takes turns its mechanism, and yields after each."""
     asked = {
-        cell: (point, point.rhythm.period_ms)
+        cell: (point, point.rhythm.period_ms, partner_of(point.scenario, point.rhythm, 0))
         for cell, point in _run_again(study, unforced, engine).items()
         if point.rhythm and not why_no_turns(point.scenario, point.rhythm)
     }
     study.unmeasured.intersection_update(asked)
     cells = [(cell,) for cell in asked]
     for cell, _, found in engine.stream(
-        Call(mechanism), cells, lambda k: (continuation(asked[k][0]), asked[k][1])
+        Call(mechanism), cells, lambda k: (continuation(asked[k][0]), *asked[k][1:])
     ):
         study.points[cell] = _with(
             study.points[cell], handover=found.get("mechanism"), handover_kind=found.get("kind")

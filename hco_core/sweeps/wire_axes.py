@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 from itertools import combinations, permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hco_core.model.parameters import MAX_NEURONS, Quantity
+from hco_core.base.errors import InputError
+from hco_core.model.parameters import FEW_NEURONS, Quantity
 from hco_core.model.scenario import Scenario, synapses_of
 from hco_core.model.wiring import G_EL, WEIGHT, Gap, Synapse
 
@@ -35,11 +36,17 @@ class WireAxis(NamedTuple):
 
     def set_in(self, scenario: Scenario, value: float) -> Scenario:
         varied = self.wires_in(scenario)
-        others = [wire for wire in self._all_in(scenario) if wire not in varied]
-        return scenario.replace(**{self.key: [*others, *((*wire[:2], value, *wire[3:]) for wire in varied)]})
+        wires = [*(present := self._all_in(scenario)), *(wire for wire in varied if wire not in present)]
+        strength: dict[str, Any] = {"weight" if self.key == "synapses" else "g_el": value}
+        changed = scenario.replace(
+            **{self.key: [x._replace(**strength) if x in varied else x for x in wires]}
+        )
+        if scenario.tied and self.value_in(changed) != value:
+            raise InputError(f"{self.quantity.symbol} is tied: vary its tie")
+        return changed
 
 
-_NUMBERS = range(1, MAX_NEURONS + 1)
+_NUMBERS = range(1, FEW_NEURONS + 1)
 WIRE_AXES = {
     "g_el": WireAxis(G_EL, "gaps", ()),
     **{f"w_{a}": WireAxis(replace(WEIGHT, symbol=f"Weights from {a}"), "synapses", (a,)) for a in _NUMBERS},

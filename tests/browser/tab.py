@@ -51,7 +51,8 @@ class Tab:
         self._inspector.send(command, arguments)
 
     def idle(self):
-        self.wait_for_selector("body:not(.switching) #live[aria-busy=false]", state="attached")
+        idle = "body:not(.switching, :has(#editor[aria-busy=true])) #live[aria-busy=false]"
+        self.wait_for_selector(idle, state="attached")
 
     @contextmanager
     def switching_model(self):

@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from hco_core import from_link, load_scenario, preset, simulate
-from hco_core.paper.presets import CIRCUIT_PRESETS
+from hco_core.model.builtin.nagornov import MODEL
+from hco_core.paper.presets import CIRCUIT_PRESETS, presets_for
 from tests.browser.playback import Playback
 from tests.browser.screens import PHONE, TIGHTEST, each_screen, faults
 from tests.browser.test_layout import stroke
@@ -48,7 +49,7 @@ def test_wiring_by_mouse(visit):
     tab.type_in("reversal", "0")
     expect(tab.locator("#part option:checked")).to_have_text("3 excites 1")
     tab.type_in("wire", "-1")
-    tab.has_said("The weight of the synapse from 3 to 1 must be")
+    tab.has_said("of 3 → 1 must be")
     tab.drag(middle_of(tab, "neuron-3"), middle_of(tab, "neuron-1"))
     tab.has_said("there already")
     part(tab, "neuron-2").click()
@@ -200,7 +201,7 @@ def test_a_diagram_of_a_weight_fades_only_when_another_wire_changes(visit):
 
 def test_the_drawing_of_every_preset_shares_a_screen_with_its_traces(visit):
     tab = visit("?page=circuits")
-    for name in CIRCUIT_PRESETS:
+    for name in presets_for(MODEL, CIRCUIT_PRESETS):
         tab.click(f"[data-preset={name}]")
         for screen in each_screen(tab, TIGHTEST):
             tab.settled()

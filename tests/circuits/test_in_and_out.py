@@ -13,7 +13,7 @@ from components.hosting.limits import check_plan, check_scenario, check_starts
 from hco_core import InputError, Scenario, from_link, load_scenario, preset, save_scenario, simulate, to_link
 from hco_core.cli import main
 from hco_core.formats.links import read_link
-from hco_core.formats.settings import DEFAULTS, strict_settings
+from hco_core.formats.settings import DEFAULTS, canonical, strict_settings
 from hco_core.paper.presets import CIRCUIT_PRESETS
 from hco_core.plots.captions import about
 from hco_core.plots.diagrams import VIEWS, diagram_figure
@@ -96,7 +96,7 @@ def test_a_circuit_without_a_version_cannot_date_from_the_first_format():
     ],
 )
 def test_synapses_as_typed(pairs):
-    assert strict_settings(pairs) == {"synapses": ((1, 2, 0.5, None), (2, 1, 1, -70))}
+    assert canonical(strict_settings(pairs)) == {"synapses": ((1, 2, 0.5, None), (2, 1, 1, -70))}
 
 
 def test_pulses_with_decimal_commas_divided_by_commas():
@@ -106,7 +106,7 @@ def test_pulses_with_decimal_commas_divided_by_commas():
 def test_a_link_loses_only_what_is_wrong_and_names_it():
     start = ",".join(map(str, Scenario().initial))
     settings, problems = read_link(
-        f"?v=2&neurons=3&synapses=1:2:1;1:4:1;2:2:1;1:2:9;x;3:1:2&gaps=1:2:1;2:1:1&pulses=3:0:1:1;4:0:1:1&initial={start}"
+        f"?v=2&neurons=3&synapses=1:2:1;1:4:1;x;3:1:2&gaps=1:2:1;2:1:1;2:2:1&pulses=3:0:1:1;4:0:1:1&initial={start}"
     )
     assert settings == {
         "neurons": 3,
@@ -116,8 +116,7 @@ def test_a_link_loses_only_what_is_wrong_and_names_it():
     }
     for part in (
         "1 to 4 needs",
-        "2 to itself",
-        "1 to 2 is given twice",
+        "to itself",
         "'x'",
         "and 2 is given",
         "not 4",
@@ -154,7 +153,7 @@ def test_a_reference_case_through_the_flags(name, capsys):
     ("flags", "message"),
     [
         ("--synapse 1:3:1", "from 1 to 3 needs neuron 3"),
-        ("--neurons 3 --synapse 1:9:1", "'1:9:1'"),
+        ("--neurons 3 --synapse 1:65:1", "'1:65:1'"),
         ("--synapse 1:2", "FROM:TO:WEIGHT"),
         ("--gap 1:2:1 --gap 2:1:1", "given twice"),
         ("--gap 1:2:-1", "g_el of the gap junction between 1 and 2 must be"),
@@ -256,4 +255,4 @@ def test_a_caption_states_the_wires_and_which_are_varied():
 
 def test_the_page_and_the_plots_give_each_neuron_one_colour():
     style = (ROOT / "assets/css/common/base.css").read_text(encoding="utf-8")
-    assert tuple(re.findall(r"\.neuron-\d \{ --own: (#\w+)", style)) == NEURON_COLOURS
+    assert tuple(re.findall(r"\.neuron-\d \{ --own: (#\w+)", style)) == NEURON_COLOURS[:8]

@@ -176,8 +176,7 @@ def test_the_exponent_of_a_circuit():
     ("changes", "message"),
     [
         ({"synapses": [(1, 4, 1)]}, "the synapse from 1 to 4 needs neuron 4, but there are only 3"),
-        ({"synapses": [(2, 2, 1)]}, "wires neuron 2 to itself"),
-        ({"synapses": [(1, 2, 1), (1, 2, 3, 0)]}, "from 1 to 2 is given twice"),
+        ({"gaps": [(2, 2, 1)]}, "neuron 2 to itself"),
         ({"synapses": [(1, 2, -1)]}, "the weight of the synapse from 1 to 2 must be"),
         ({"synapses": [(1.5, 2, 1)]}, "must be a whole number"),
         ({"synapses": "1:2:1"}, "synapses must be a list"),
@@ -185,7 +184,7 @@ def test_the_exponent_of_a_circuit():
         ({"gaps": [(1, 2)]}, "a gap junction is"),
         ({"initial": list(Scenario().initial)}, "24 numbers for 3 neurons.*16 were given"),
         ({"pulses": [(4, 0, 1, 1)]}, "pulse neuron must be 1 to 3, not 4"),
-        ({"neurons": 9}, "neurons must be a whole number from 1 to 8"),
+        ({"neurons": 65}, "neurons must be a whole number from 1 to 64"),
     ],
 )
 def test_a_bad_circuit_is_refused_by_name(changes, message):

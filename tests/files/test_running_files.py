@@ -5,7 +5,7 @@ import pytest
 from scipy import special
 
 import hco_core as hco
-from hco_core.model.scenario import equations_of
+from hco_core.solver.lane_shapes import shape_of
 from hco_core.solver.tangent import Tangent, constants_of
 
 STEPS_IN_TIME = """
@@ -88,7 +88,7 @@ def test_every_function_and_its_derivative_is_right_in_the_kernel(written):
     run = hco.simulate(model=model)
     ends = [run.variable(f"y{k}")[0, -1] for k in range(len(lines))]
     assert ends == pytest.approx([f(0.3) for f in FUNCTIONS.values()], rel=1e-10)
-    tangent = Tangent(equations_of(run.scenario), 1, constants_of(run.scenario))
+    tangent = Tangent(shape_of(run.scenario), 1, constants_of(run.scenario))
     by_x = tangent.at(np.array(run.scenario.initial[: len(lines) + 1])).matrix[1:, 0]
     assert by_x == pytest.approx([(f(0.3 + 1e-6) - f(0.3 - 1e-6)) / 2e-6 for f in FUNCTIONS.values()], 1e-6)
 

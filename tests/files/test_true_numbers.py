@@ -39,7 +39,7 @@ def test_every_function_is_right_over_the_whole_range_of_doubles(one_line):
         lanes.step()
         p = scenario.of_neuron(0)
         vars(p)["a"] = a
-        on_numpy = model.equations.slopes(lane.state[0], Coupling(0, 0), p, NUMPY)
+        on_numpy = model.equations.slopes(lane.state, Coupling(0, 0), p, NUMPY)
         with np.errstate(all="ignore"):
             expected = np.array([function(a) for function in FUNCTIONS.values()], float)
         expected[list(FUNCTIONS).index("a/a")] = np.nan  # held below, since the kernel multiplies by 1 / a

@@ -36,7 +36,9 @@ def test_what_a_link_leaves_out_has_not_changed():
 
 @given(
     st.fixed_dictionaries(
-        {}, optional={name: st.floats(q.low, q.high) for name, q in quantities_of(MODEL).items()}
+        {},
+        optional={name: st.floats(q.low, q.high) for name, q in quantities_of(MODEL).items()}
+        | {"delay": st.floats(0.1, 1e4)},  # a shorter one is refused in the longest run
     ),
     st.tuples(*(st.floats(q.low, q.high) for q in [*MODEL.variables.values()] * 2)),
     st.lists(

@@ -7,7 +7,8 @@ from hco_core.base.errors import Cancelled
 from hco_core.mechanisms.branch import compute_branch
 from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import held_run
-from hco_core.model.scenario import equations_of, inputs_to, model_of
+from hco_core.model.scenario import equations_of, model_of
+from hco_core.model.slopes import inputs_to
 from hco_core.solver.lanes import carry_on
 from hco_core.sweeps.axes import FORCING_AXES, axes_of, axis_value, moved_to, neurons_needed
 from hco_core.sweeps.engine import Engine, finish
@@ -26,7 +27,7 @@ def model_slope(scenario, state):
     ys, equations = state.reshape(scenario.neurons, -1), equations_of(scenario)
     return np.ravel(
         [
-            equations.derivatives(y, inputs_to(scenario, k, ys), scenario.of_neuron(k))
+            equations.derivatives(y, inputs_to(scenario, k, state, 0.0), scenario.of_neuron(k))
             for k, y in enumerate(ys)
         ]
     )
@@ -64,7 +65,7 @@ def test_the_tangent_equations_are_the_derivative_of_the_model(model, changes):
 
 
 def parameters_of(model):
-    names = [name for name in axes_of(model) if name not in FORCING_AXES]
+    names = [name for name in axes_of(model) if name not in (*FORCING_AXES, "delay")]
     return [name for name in names if neurons_needed(model, name) <= 3 and name[:3] != "w_2"]
 
 

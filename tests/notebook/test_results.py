@@ -78,7 +78,7 @@ def test_a_result_shows_itself(name):
 
 
 def test_no_public_result_is_left_out():
-    inputs = {"Model", "Scenario", "Pulse", "Drive", "Synapse", "Gap"}
+    inputs = {"Model", "Scenario", "Pulse", "Drive", "Synapse", "Gap", "Neuron"}
     inputs |= {"Bifurcation", "InputError", "SolverError"}
     assert {name for name in hco.__all__ if name[0].isupper()} - inputs <= RESULTS.keys()
 

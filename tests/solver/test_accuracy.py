@@ -81,7 +81,7 @@ def test_order_of_convergence_is_eight():
         for stop_ms in np.linspace(0, 0.64, round(0.64 / step_ms) + 1)[1:]:
             lane.rows[layout.STEP], lane.rows[layout.STOP], lane.rows[layout.PAUSE] = 1, stop_ms, np.inf
             lanes.step()
-        return lane.state[0, :4]
+        return lane.state[:4]
 
     errors = [
         np.abs(final_v(step_ms) - final_v(0.002)).max() for step_ms in (0.08, 0.04)

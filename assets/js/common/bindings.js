@@ -1,4 +1,5 @@
 // Binds every box and list that has a data-key to that key of the view.
+import { AXIS_KEYS, circuit, editCircuit } from "./circuit.js";
 import { all, dataOf, element, say, sentence, setAria, setup } from "./dom.js";
 import { later } from "./lifetime.js";
 import { live } from "./runs.js";
@@ -6,7 +7,6 @@ import { ask } from "./server.js";
 import * as view from "./view.js";
 import { asPlain, neuronCount, varies, wiresIn } from "./wiring.js";
 
-const AXIS_KEYS = ["param", "x", "y", "overlay"];
 /** @type {Record<string, [string, string]>} each point is then many runs */
 const FEWER_OVER_SEEDS = { show: ["points", "15"], colour: ["size", "8"] };
 const PLAIN_NUMBER = /^-?\d{1,2}(\.(?!0000)\d{1,12})?$/; // Python writes a smaller one with an exponent
@@ -46,10 +46,11 @@ export function bindText(box, { value, question, isPart }) {
   }
   /** @param {string} typed @param {Record<string, unknown>} asked */
   async function commit(typed, asked) {
-    const keys = ["neurons", ...Object.keys(asked)];
+    const circuitKeys = view.isMixed() || view.get("delay") !== setup.defaults.delay ? setup.keys.scenario : ["neurons"];
+    const keys = [...circuitKeys, ...Object.keys(asked)];
     const before = JSON.stringify(view.pick(keys));
     const plain = plainSettings(asked);
-    const answer = plain ? { settings: plain } : await ask("read", { settings: { ...view.pick(["neurons"]), ...asked } });
+    const answer = plain ? { settings: plain } : await ask("read", { settings: { ...view.pick(circuitKeys), ...asked } });
     if (JSON.stringify(view.pick(keys)) !== before) return;
     const isRetyped = box.value !== typed && box.value !== value();
     if (isRetyped) return;
@@ -64,6 +65,27 @@ export function bindText(box, { value, question, isPart }) {
   };
   box.addEventListener("keydown", (event) => event.key === "Escape" && show());
   return () => show();
+}
+
+/**
+ * A box whose text edits the circuit. Returns a function that shows a new value, and leaves what is being typed alone.
+ * @param {HTMLInputElement} box @param {() => string} value @param {(typed: string) => Record<string, unknown>} editFor
+ */
+export function bindEdit(box, value, editFor) {
+  /** @type {string | null} */
+  let known = null;
+  function show(problem = "") {
+    if (!problem) box.value = known = value();
+    setAria(box, "invalid", Boolean(problem));
+    say(box.id, problem);
+  }
+  box.onchange = () => {
+    const [typed, made] = [box.value, editCircuit(editFor(box.value))];
+    edits = edits.then(() => made).then((problem) => void (box.value === typed && show(problem)));
+  };
+  box.addEventListener("keydown", (event) => event.key === "Escape" && show());
+  const isBeingTyped = () => box === document.activeElement && box.value !== known;
+  return () => void (known !== value() && !isBeingTyped() && show());
 }
 
 /** @param {HTMLInputElement} box @param {string} key */
@@ -83,7 +105,8 @@ function circuitAxes(chosen) {
     return varied > (/^w_\d$/.test(name) ? 1 : 0);
   }
   const offered = Object.entries(setup.circuits.axes).filter(([name]) => name === chosen || isOffered(name));
-  return offered.map(([value, title]) => element("option", { value }, title));
+  const own = Object.entries(circuit.described?.axes ?? {}).filter(([name]) => name.includes(".") || view.get(name) !== undefined);
+  return [...own.map(([name, { title }]) => [name, title]), ...offered].map(([value, title]) => element("option", { value }, title));
 }
 
 const aroundTheDrive = () => [0.5, 1.5].map((share) => Number((share * live.drivePeriodMs()).toPrecision(3)));
@@ -111,11 +134,13 @@ function bindSelect(select, key) {
   select.append(other);
   if (isAxis) select.querySelector("[value=delta_i]")?.after(ofCircuit);
   select.onchange = () => view.update({ [key]: select.value, ...implied(key, select.value) });
-  view.subscribe(isAxis ? [key, "neurons", "synapses", "gaps"] : [key], () => {
+  function show() {
     if (isAxis) ofCircuit.replaceChildren(...circuitAxes(view.get(key)));
     select.value = view.get(key);
     if (select.selectedIndex < 0) other.selected = true;
-  });
+  }
+  view.subscribe(isAxis ? [key, "neurons", "synapses", "gaps", "tied"] : [key], show);
+  if (isAxis) circuit.onDescribed(show);
 }
 
 /** The highest neuron that an axis such as i3 or w_1_4 names, or 0. @param {string} axis */

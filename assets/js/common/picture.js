@@ -1,6 +1,8 @@
 // A picture of many runs: drawn on request, clicked through, and faded once the sliders have left it.
 import { boxesAreGood } from "./bindings.js";
+import { circuit } from "./circuit.js";
 import { all, byId, element, rich, say, sentence, setup } from "./dom.js";
+import { spread } from "./own-values.js";
 import { refuse, showMeaning } from "./panes.js";
 import { keepZoomInLink } from "./plot-zoom.js";
 import { plot } from "./plots.js";
@@ -12,7 +14,7 @@ import { holding, neuronCount, numbersUpTo, varies, wiresIn } from "./wiring.js"
 
 const SAME_CURRENT = 1e-9;
 /** @type {Record<string, string>} */
-const OTHER_NAMES = { initial: "start", neurons: "neurons", pulses: "pulses", synapses: "synapses", gaps: "gap junctions", drives: "drives", noise_seed: "seed" };
+const OTHER_NAMES = { initial: "start", neurons: "neurons", pulses: "pulses", synapses: "synapses", gaps: "gap junctions", drives: "drives", noise_seed: "seed", cells: "cells", tied: "ties" };
 
 /** The drives without the parts that a picture varies. One that varies both adds a drive if there is none. @param {string} text @param {string[]} varied */
 function unvariedDrives(text, varied) {
@@ -56,6 +58,7 @@ export class DrawnPicture {
     this.plot.on("plotly_click", ({ points }) => this.#load(cellAt(points[0])));
     this.plot.afterDraw = () => this.#markSliders();
     live.onAnswer(this.plot.afterDraw);
+    circuit.onDescribed(this.plot.afterDraw);
   }
 
   /** What it would be drawn from now. */
@@ -139,12 +142,13 @@ export class DrawnPicture {
     const [drawn, now] = [view.fromQuery(this.picture.stamp.split("?")[1].split(" ")[0]), view.current()].map((settings) => {
       const unvaried = wiresIn(settings).filter((wire) => !varied.some((axis) => varies(axis, wire)));
       /** @type {Settings} */
-      const whole = { ...setup.defaults, ...settings };
+      const whole = spread({ ...setup.defaults, ...settings });
       whole.drives = unvariedDrives(whole.drives, varied);
       return { ...whole, ...holding(unvaried, Number(whole.neurons)) };
     });
-    const keys = setup.keys.scenario.filter((key) => !varied.includes(key) && drawn[key] !== now[key]);
-    const names = keys.map((key) => OTHER_NAMES[key] ?? setup.symbols[key]);
+    const own = Object.keys({ ...drawn, ...now }).filter((key) => !(key in setup.defaults));
+    const keys = [...setup.keys.scenario, ...own].filter((key) => !varied.includes(key) && drawn[key] !== now[key]);
+    const names = keys.map((key) => OTHER_NAMES[key] ?? setup.symbols[key] ?? key);
     // Where all currents are varied together, their differences are settings.
     const kept = numbersUpTo(neuronCount()).filter((k) => (k > 2 ? varied.includes("i1") && varied.includes(`i${k}`) : deltaI !== null));
     const drift = (/** @type {number} */ k) => Number(now[`i${k}`]) - Number(drawn[`i${k}`]);
@@ -167,7 +171,7 @@ export class DrawnPicture {
     this.picture?.axes.forEach((name, k) => {
       const [along, axis] = ["xy"[k], axes[k]];
       const [mark = this.plot.frame.appendChild(element("div", { class: `now ${along}` }))] = all(`.now.${along}`, this.plot.frame);
-      const pixel = axis.pixel(answer.axes[name] ?? NaN);
+      const pixel = axis.pixel(answer.axes[name] ?? Number(circuit.described?.axes[name]?.value));
       mark.hidden = !(pixel >= axis.from && pixel <= axis.from + axis.length);
       mark.style.cssText = k
         ? `top: ${pixel}px; left: ${across.from}px; width: ${across.length}px`

@@ -5,7 +5,7 @@ import { later, unlessEnded } from "./lifetime.js";
 import { sender } from "./server.js";
 import * as view from "./view.js";
 
-const KEYS = [...setup.keys.scenario, "current", "h_scale", "zoom", "cycle", "compare", "orbit_ms"];
+const KEYS = [...setup.keys.scenario, "current", "h_scale", "zoom", "cycle", "compare", "orbit_ms", "traces"];
 const STEP_KEYS = ["page", "lesson", "step"];
 const REMEMBERED = 150;
 // In a drag, a run this young is left to finish, or nothing would ever be drawn. An older one is cancelled.
@@ -30,11 +30,13 @@ const failureListeners = [];
 let flight = null;
 /** The equations that the server is known to have compiled. It starts with those of the default model. */
 const compiled = new Set([`${setup.defaults.model} false false false`]);
-/** A drive changes them, and so do two into one neuron. @param {Settings} settings */
+/** A drive changes them, and so do two into one neuron, and unlike cells or synapses. @param {Settings} settings */
 function equationsOf(settings) {
   const driven = view.items("drives", settings.drives ?? "").filter(([, , amplitude]) => Number(amplitude)).map(([neuron]) => neuron);
+  const isMixed = settings.cells || settings.delay || settings.set?.includes("syn") || Number(settings.neurons) > setup.circuits.mostTraces;
+  const mixed = isMixed ? ` ${settings.cells} ${settings.set?.match(/kind:[^;]*/g)}` : "";
   const decays = Number(settings.syn_decay ?? setup.defaults.syn_decay) > 0;
-  return `${setup.model.name} ${decays} ${driven.length > 0} ${new Set(driven).size < driven.length}`;
+  return `${setup.model.name} ${decays} ${driven.length > 0} ${new Set(driven).size < driven.length}${mixed}`;
 }
 let [order, shownOrder, timer, newestKey, shownKey] = [FIRST_ORDER, 0, 0, "", ""];
 

@@ -5,7 +5,7 @@ import { listen, unlessEnded } from "./lifetime.js";
 
 // The page repeats these by itself, so they wait while the server is away. The others follow a click, and
 // fail instead of taking effect long after it.
-const REPEATED = ["watch", "play", "lesson", "read", "page", "scorecard", "pinned"];
+const REPEATED = ["watch", "play", "lesson", "read", "page", "scorecard", "pinned", "circuit"];
 
 function randomName() {
   const bytes = crypto.getRandomValues(new Uint8Array(16));

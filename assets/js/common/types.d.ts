@@ -51,16 +51,12 @@ interface Setup {
   symbols: Record<string, string>;
   circuits: {
     opening: Settings;
-    /** The usual start of each neuron, as text. */
-    starts: string[];
-    /** The keys that give neuron 2 a constant of its own. */
-    ofSecond: string[];
+    /** The usual start of neuron 2, as text. */
+    partnerStart: string;
     axes: Record<string, string>;
-    excitesAboveMv: number;
-    excitatoryMv: number;
-    usualGap: number;
-    /** By the number of neurons, from 1. `Shapes` in hco_core/plots/circuit.py says what each part is. */
-    shapes: { view: number[]; spots: Range2[]; synapses: Record<string, [string, number, number, number]>; gaps: Record<string, string> }[];
+    mostNeurons: number;
+    mostTraces: number;
+    mostSliders: number;
     blank: Settings;
     /** The parameters of the cell itself, which wiring it keeps. */
     cellKeys: string[];
@@ -106,6 +102,9 @@ interface Workspace {
 
 /** A synapse with its weight, or a gap junction with its g_el. An empty reversal is the scenario's E_syn. */
 interface Wire {
+  /** Its name in the drawing, such as synapse-1-2, and in a dotted name, such as syn3. */
+  id: string;
+  address: string;
   isGap: boolean;
   from: number;
   to: number;
@@ -113,6 +112,30 @@ interface Wire {
   reversal: string;
 }
 type WireKind = "inhibits" | "excites" | "gap";
+
+/** A circuit as components/panels/circuit_parts.py describes it. */
+interface Described {
+  view: number[];
+  cells: DrawnCell[];
+  wires: DrawnWire[];
+  chosen: ChosenPart | null;
+  /** By the name of a tie, or by a dotted name. */
+  axes: Record<string, OwnAxis>;
+}
+type DrawnCell = { id: string; title: string; label: string; spot: Range2; colour: string };
+type DrawnWire = { id: string; title: string; does: WireKind; line: string; end?: number[]; from: number; strength: number };
+interface ChosenPart {
+  id: string;
+  address: string;
+  parameters: PartParameter[];
+  /** Its name, its model or kind, and what it reads. A gap junction has none. */
+  words?: Settings;
+  options?: [string, string][];
+  about?: string;
+}
+/** `key` is where the view holds the value, and `tie` names the tie that sets it, if one does. */
+type PartParameter = Record<"address" | "key" | "value" | "symbol" | "unit" | "meaning" | "tie", string> & { isOwn: boolean };
+type OwnAxis = Record<"key" | "value" | "symbol" | "title" | "unit" | "meaning" | "overlay", string> & { stops: number[]; range: Range2; limits: Range2 };
 
 /** A refusal has `error`, and `retry` if asking again may help. */
 type Reply<T> = (T & { error?: undefined; retry?: undefined }) | { error: string; retry?: boolean; isReason?: boolean };
@@ -156,6 +179,7 @@ interface FigureMeta {
   partial?: string;
   story?: string;
   cell?: number;
+  neurons?: number[];
 }
 interface Layout extends PlotlyObject {
   meta: FigureMeta;
@@ -208,8 +232,8 @@ interface LiveAnswer extends Naming {
   /** By graph id. */
   meanings: Record<string, string>;
   axes: Record<string, number | null>;
-  /** A row for each neuron. */
-  start: number[][];
+  /** The whole state, or null if the phase plane does not show neuron 1. */
+  start: number[] | null;
   /** What carries on from the end of the run. */
   onward: Settings;
   periodMs: number | null;

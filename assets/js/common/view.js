@@ -2,6 +2,7 @@
 import { writeAddress } from "./address.js";
 import { dataOf, onClick, say, setup, wantsNewTab } from "./dom.js";
 import { later, listen } from "./lifetime.js";
+import { gathered, ownValue, spread } from "./own-values.js";
 import { askOrSay } from "./server.js";
 import { cancelSwitch, pendingSwitch, switchTo } from "./switching.js";
 import { workspace } from "./workspace.js";
@@ -22,7 +23,7 @@ let lastGesture;
 let [addressTimer, isContinuing, isAmendment] = [0, false, false];
 
 /** @param {string} key */
-export const get = (key) => settings[key] ?? setup.defaults[key];
+export const get = (key) => settings[key] ?? setup.defaults[key] ?? ownValue(settings, key);
 export const current = () => settings;
 /** For a listener: whether this change carries on the last one, as in a drag. */
 export const continuesGesture = () => isContinuing;
@@ -37,13 +38,16 @@ export const items = (key, text = get(key)) => text.split(";").filter(Boolean).m
 /** @param {(string | number)[][]} listed */
 export const itemsText = (listed) => listed.map((item) => item.join(":")).join(";");
 export const hasNoise = () => Number(get("noise")) > 0 || setup.model.hasOwnNoise;
+/** Whether a cell or a synapse has something of its own, or there is a tie. */
+export const isMixed = () => ["cells", "set", "tied"].some((key) => key in settings);
 export const isForced = () => hasNoise() || Boolean(get("drives"));
 /** @param {string} query @returns {Settings} */
-export const fromQuery = (query) => Object.fromEntries([...new URLSearchParams(query)].filter(([key]) => key !== "v"));
+export const fromQuery = (query) => gathered(Object.fromEntries([...new URLSearchParams(query)].filter(([key]) => key !== "v")));
 
-/** @param {Settings} values */
+/** Beside a list of cells the model is always stated, since it would otherwise be the first cell's. @param {Settings} values */
 function withoutDefaults(values) {
-  return pick(everyKey.filter((key) => values[key] !== setup.defaults[key]), values);
+  const kept = pick(everyKey.filter((key) => values[key] !== setup.defaults[key]), values);
+  return "cells" in kept ? { model: setup.model.name, ...kept } : kept;
 }
 
 /** @param {Settings} values */
@@ -55,9 +59,9 @@ export function toQuery(values) {
   const isBareCircuit = values.page === "circuits" && Object.keys(withoutDefaults(values)).every((key) => key === "model" || !setup.keys.scenario.includes(key));
   const always = [...setup.model.alwaysStated, ...(isBareCircuit && !setup.model.alwaysStated.length ? ["neurons"] : [])];
   const stated = isOfAnotherModel(values) ? values : { ...pick(always, setup.defaults), ...withoutDefaults(values) };
-  const written = { v: String(setup.linkVersion), ...stated };
+  const written = { v: String(setup.linkVersion), ...spread(stated) };
   return Object.entries(written)
-    .map(([key, text]) => `${key}=${encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent)}`)
+    .map(([key, text]) => `${encodeURIComponent(key)}=${encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent)}`)
     .join("&");
 }
 
@@ -72,8 +76,9 @@ export function subscribe(keys, listener) {
   listeners.push([keys, listener]);
 }
 
-/** @param {Settings} values */
-function adopt(values, everything = false) {
+/** @param {Settings} given */
+function adopt(given, everything = false) {
+  const values = gathered(given);
   const changed = everyKey.filter((key) => everything || (values[key] ?? setup.defaults[key]) !== get(key));
   const before = settings;
   settings = withoutDefaults(values);
@@ -124,9 +129,10 @@ export function open(values) {
 
 /**
  * With these changes. Another scenario's start is on no orbit, and other pulses are no kick to compare.
- * @param {Settings} changes
+ * @param {Settings} given
  */
-function changedBy(changes) {
+function changedBy(given) {
+  const changes = gathered(given, settings);
   const changed = Object.keys(changes).filter((key) => changes[key] !== get(key));
   const isAnotherRun = changed.some((key) => setup.keys.scenario.includes(key));
   const next = { ...settings, ...(isAnotherRun && { orbit_ms: "" }), ...(changed.includes("pulses") && { compare: "0" }), ...changes };

@@ -1,26 +1,11 @@
 // Draws a circuit, from the shapes that hco_core/plots/circuit.py works out.
-import { element, setup, svgElement } from "../common/dom.js";
-import { idOf, kindOf, nameOf, numbersUpTo } from "../common/wiring.js";
+import { element, svgElement } from "../common/dom.js";
 
 const [RADIUS, REACH] = [18, 25]; // of a neuron: as drawn, and as touched
-
-/** @param {number} count */
-const shapesFor = (count) => setup.circuits.shapes[count - 1];
-
-/** @param {number} number @param {number} count */
-export const spotOf = (number, count) => shapesFor(count).spots[number - 1];
 
 /** At the end of a synapse: a dot inhibits and an arrow excites. @param {WireKind} kind @param {string} transform */
 function markOf(kind, transform) {
   return kind === "excites" ? svgElement("polygon", { points: "5,0 -5,5 -5,-5", transform }) : svgElement("circle", { r: 4, transform });
-}
-
-/** Its line, and the mark at its end. @param {Wire} wire @param {number} count */
-function shapesOf(wire, count) {
-  const ends = `${wire.from}-${wire.to}`;
-  if (wire.isGap) return { line: shapesFor(count).gaps[ends], ends: [] };
-  const [line, x, y, degrees] = shapesFor(count).synapses[ends];
-  return { line, ends: [markOf(kindOf(wire), `translate(${x},${y}) rotate(${degrees})`)] };
 }
 
 /** A sample of each kind of wire, with its name. */
@@ -33,35 +18,33 @@ export function keyToWires() {
   });
 }
 
-/** @param {Wire} wire @param {number} count */
-function wireElement(wire, count) {
-  const { line, ends } = shapesOf(wire, count);
-  const strength = Number(wire.strength);
-  const width = wire.isGap ? 2 : Math.min(Math.max(2.2 + Math.log10(strength), 1), 4);
-  const kind = wire.isGap ? "gap" : `synapse neuron-${wire.from}`;
-  const title = svgElement("title", {}, `${nameOf(wire)}, ${wire.isGap ? "g_el" : "weight"} ${wire.strength}`);
-  const paths = ["reach", "line"].map((name) => svgElement("path", { d: line, class: name }));
-  return svgElement("g", { class: kind + (strength ? "" : " idle"), style: `--width: ${width}px`, "data-part": idOf(wire) }, title, ...paths, ...ends);
-}
-
-/** @param {number} number @param {number} count */
-function neuronElement(number, count) {
+/** @param {DrawnWire} wire @param {DrawnCell[]} cells */
+function wireElement({ id, title, does, line, end, from, strength }, cells) {
+  const isGap = does === "gap";
+  const width = isGap ? 2 : Math.min(Math.max(2.2 + Math.log10(strength), 1), 4);
+  const kind = (isGap ? "gap" : `synapse neuron-${from}`) + (strength ? "" : " idle");
   return svgElement(
     "g",
-    { class: `cell neuron-${number}`, transform: `translate(${spotOf(number, count)})`, "data-part": `neuron-${number}` },
-    svgElement("title", {}, `Neuron ${number}`),
-    svgElement("circle", { r: REACH, class: "reach" }),
-    svgElement("circle", { r: RADIUS }),
-    svgElement("text", { dy: "0.35em" }, String(number)),
+    { class: kind, style: `--width: ${width}px; ${isGap ? "" : `--own: ${cells[from - 1].colour}`}`, "data-part": id },
+    svgElement("title", {}, `${title}, ${isGap ? "g_el" : "weight"} ${strength}`),
+    ...["reach", "line"].map((name) => svgElement("path", { d: line, class: name })),
+    ...(end ? [markOf(does, `translate(${end[0]},${end[1]}) rotate(${end[2]})`)] : []),
   );
 }
 
-/** Each part names itself in data-part. @param {number} count @param {Wire[]} wires */
-export function drawingOf(count, wires) {
+/** @param {DrawnCell} cell */
+function neuronElement({ id, title, label, spot, colour }) {
   return svgElement(
-    "svg",
-    { viewBox: shapesFor(count).view.join(" ") },
-    ...wires.map((wire) => wireElement(wire, count)),
-    ...numbersUpTo(count).map((number) => neuronElement(number, count)),
+    "g",
+    { class: `cell ${id}`, style: `--own: ${colour}`, transform: `translate(${spot})`, "data-part": id },
+    svgElement("title", {}, title),
+    svgElement("circle", { r: REACH, class: "reach" }),
+    svgElement("circle", { r: RADIUS }),
+    svgElement("text", { dy: "0.35em", "data-letters": label.length }, label),
   );
+}
+
+/** Each part names itself in data-part. @param {Described} circuit */
+export function drawingOf({ view, cells, wires }) {
+  return svgElement("svg", { viewBox: view.join(" ") }, ...wires.map((wire) => wireElement(wire, cells)), ...cells.map(neuronElement));
 }

@@ -1,6 +1,7 @@
 // The numbers of one wire: the one picked in the editor, or the pair's gap junction.
-import { bindText } from "../common/bindings.js";
+import { bindEdit, bindText } from "../common/bindings.js";
 import { byId, rich, setup } from "../common/dom.js";
+import { tiesIn } from "../common/own-values.js";
 import * as view from "../common/view.js";
 import * as wiring from "../common/wiring.js";
 import { bindSlider } from "./controls.js";
@@ -10,7 +11,8 @@ let refreshers = [];
 
 /** @param {Wire | undefined} wire */
 export function showStrength(wire) {
-  byId("wire-tools").hidden = !wire;
+  const tied = Object.values(tiesIn(view.current())).flat();
+  byId("wire-tools").hidden = !wire || tied.includes(wiring.strengthOf(wire));
   if (!wire) return;
   byId("wire-label").replaceChildren(...rich(wire.isGap ? "g_el" : "Weight"));
   byId("wire-label").title = wire.isGap ? "The conductance of the gap junction" : "The synapse conducts its weight times G";
@@ -20,29 +22,23 @@ export function showStrength(wire) {
   for (const refresh of refreshers) refresh();
 }
 
-/** @param {string} id @param {() => Wire | undefined} wireOf @param {"strength" | "reversal"} number */
-function bindNumber(id, wireOf, number) {
-  /** @param {string} typed @returns {Record<string, unknown>} */
-  function question(typed) {
-    const wire = wireOf();
-    if (!wire) return {};
-    const others = wiring.wiresIn().filter((other) => other.isGap === wire.isGap && wiring.idOf(other) !== wiring.idOf(wire));
-    return { [wire.isGap ? "gaps" : "synapses"]: [...others, { ...wire, [number]: typed.trim() }].map(wiring.partsOf) };
-  }
-  return bindText(byId(id, HTMLInputElement), { value: () => wireOf()?.[number] ?? "", question });
-}
-
 /** @param {() => Wire | undefined} chosenWire */
 export function startStrength(chosenWire) {
+  /** @param {string} id @param {"strength" | "reversal"} number @param {(wire: Wire) => string} nameOf */
+  const bindNumber = (id, number, nameOf) =>
+    bindEdit(byId(id, HTMLInputElement), () => chosenWire()?.[number] ?? "", (text) => {
+      const wire = chosenWire();
+      return { do: "set", name: wire && nameOf(wire), text };
+    });
   const slider = bindSlider(byId("wire-slider", HTMLInputElement), {
     stops: () => setup.stops[chosenWire()?.isGap ? "g_el" : "weight"],
     value: () => chosenWire()?.strength ?? "",
     changes(strength) {
       const wire = chosenWire();
-      return wire ? wiring.withWire({ ...wire, strength }) : {};
+      return wire ? { [wiring.strengthOf(wire)]: strength } : {};
     },
   });
-  refreshers = [slider, bindNumber("wire-box", chosenWire, "strength"), bindNumber("reversal-box", chosenWire, "reversal")];
+  refreshers = [slider, bindNumber("wire-box", "strength", wiring.strengthOf), bindNumber("reversal-box", "reversal", ({ address }) => `${address}.e_syn`)];
 }
 
 /** Zero, or nothing, takes the junction away. */

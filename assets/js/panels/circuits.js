@@ -1,11 +1,15 @@
 // Circuits beyond the plain pair: which parts of the page they need, and their small drawing.
+import { bindEdit } from "../common/bindings.js";
+import { circuit, editOrSay, isPlainPair } from "../common/circuit.js";
 import { all, byId, dataOf, setup } from "../common/dom.js";
 import { plot } from "../common/plots.js";
 import { askOrSay } from "../common/server.js";
 import * as view from "../common/view.js";
-import { keepingTheCell, nameOf, neuronCount, wiresIn } from "../common/wiring.js";
+import { keepingTheCell, neuronCount } from "../common/wiring.js";
 import { drawingOf, keyToWires } from "./circuits-drawing.js";
 import { startEditor } from "./circuits-editor.js";
+import { startInspector } from "./circuits-inspector.js";
+import { startOwnSliders } from "./circuits-sliders.js";
 import { startPairGap } from "./circuits-strength.js";
 import { offerToSave } from "./export.js";
 
@@ -25,11 +29,19 @@ function showParts() {
 
 /** The plain pair has a picture of its own, with words. */
 function showDrawing() {
-  const [host, wires] = [byId("circuit-wired"), wiresIn()];
-  const isPlain = neuronCount() <= 2 && !view.current().synapses && !view.get("gaps");
-  host.hidden = isPlain;
-  host.replaceChildren(...(isPlain ? [] : [drawingOf(neuronCount(), wires)]));
-  host.setAttribute("aria-label", `${neuronCount()} neurons. ${wires.map(nameOf).join(", ")}`);
+  const [host, described] = [byId("circuit-wired"), isPlainPair() ? null : circuit.described];
+  host.hidden = !described;
+  host.replaceChildren(...(described ? [drawingOf(described)] : []));
+  host.setAttribute("aria-label", `${neuronCount()} neurons. ${described?.wires.map(({ title }) => title).join(", ") ?? ""}`);
+}
+
+async function makeThemDiffer() {
+  if (await editOrSay({ do: "differ" }, () => "neuron-2")) byId("own-sliders").scrollIntoView({ block: "nearest" });
+}
+
+async function makeAChain() {
+  const [count, does] = [byId("chain-box", HTMLInputElement).value, byId("chain-link", HTMLSelectElement).value];
+  if (await editOrSay({ do: "chain", count, does })) byId("chain", HTMLDetailsElement).open = false;
 }
 
 async function saveDrawing() {
@@ -42,10 +54,16 @@ async function saveDrawing() {
 export function startCircuits() {
   document.body.classList.toggle("whole-circuit", setup.model.hasOwnSynapses);
   view.subscribe(["page", "neurons"], showParts);
-  view.subscribe(["neurons", "synapses", "gaps", "e_syn"], showDrawing);
+  view.subscribe(["neurons", "synapses", "gaps", "cells", "set", "tied"], () => isPlainPair() && showDrawing());
+  circuit.onDescribed(showDrawing);
+  view.subscribe(["tied"], bindEdit(byId("ties-box", HTMLInputElement), () => view.get("tied"), (text) => ({ do: "tie", text })));
+  for (const button of all("[data-differ]")) button.onclick = makeThemDiffer;
+  byId("chain-make").onclick = makeAChain;
   byId("wiring-key").replaceChildren(...keyToWires());
   byId("drawing-save").onclick = saveDrawing;
   byId("circuit-new").onclick = () => view.update({ ...keepingTheCell(setup.circuits.blank), ...alwaysStated() });
   startEditor();
+  startInspector();
+  startOwnSliders();
   startPairGap();
 }

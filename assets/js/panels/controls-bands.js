@@ -5,7 +5,7 @@ import * as view from "../common/view.js";
 import { Watch } from "../common/watch.js";
 
 const AFTER_MS = 500; // so that a drag asks once, and the first plot comes first
-const UNRELATED = /^(i[1-8]|g|initial|pulses|duration|neurons|synapses|gaps)$/;
+const UNRELATED = /^(i[1-8]|g|initial|pulses|duration|neurons|synapses|gaps|cells|set|tied|delay)$/;
 
 const heading = () => `Track colours show what a neuron does on its own${view.isForced() ? ", without noise or drive" : ""}:`;
 
@@ -31,11 +31,15 @@ export function startBands() {
   let asked = "";
   // They take many runs, so they follow the settings only while a lesson or a page leaves their sliders in view.
   function follow() {
+    // The colours are those of the usual cell, so they are left out once a cell may differ from it.
+    byId("bands-key").hidden = view.isMixed();
+    byId("controls").classList.toggle("no-bands", view.isMixed());
+    if (view.isMixed()) return;
     const settings = view.pick(keys);
     if (JSON.stringify(settings) === asked || (asked && !sliders.some((slider) => slider.offsetParent))) return;
     asked = JSON.stringify(settings);
     watch.startAfter(settings, AFTER_MS);
   }
-  view.subscribe(keys, follow);
+  view.subscribe([...keys, "cells", "set", "tied"], follow);
   onResize(sliders, follow);
 }

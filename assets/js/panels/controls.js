@@ -1,6 +1,7 @@
 // The presets and the four sliders.
 import { all, byId, dataOf, setAria, setup } from "../common/dom.js";
 import { later } from "../common/lifetime.js";
+import { gathered } from "../common/own-values.js";
 import * as view from "../common/view.js";
 import { keepingTheCell } from "../common/wiring.js";
 import { startBands } from "./controls-bands.js";
@@ -79,7 +80,7 @@ function bindKeySlider(slider) {
 
 /** @param {HTMLElement} button */
 function bindPreset(button) {
-  const stated = JSON.parse(dataOf(button, "settings"));
+  const stated = gathered(JSON.parse(dataOf(button, "settings")));
   const settings = () => ("onlyWires" in button.dataset ? keepingTheCell(stated) : stated);
   button.onclick = () => view.update(settings());
   view.subscribe(setup.keys.scenario, () => {
@@ -96,7 +97,7 @@ export function singleOut(keys) {
   // A model whose currents are not among its first sliders has them under More settings, unless they are needed.
   for (const currents of all("#currents")) {
     const isNeeded = view.get("page") === "circuits" || keys.some((key) => /^i\d$/.test(key));
-    if (isNeeded === more.contains(currents)) isNeeded ? byId("editor").after(currents) : byId("folded-currents").append(currents);
+    if (isNeeded === more.contains(currents)) isNeeded ? byId("own-sliders").after(currents) : byId("folded-currents").append(currents);
   }
   const hasControls = keys.some((key) => key === "pulses" || key in setup.stops);
   for (const cell of all("[data-reading]")) cell.parentElement?.classList.toggle("asked-for", keys.includes(dataOf(cell, "reading")));
@@ -106,8 +107,8 @@ export function singleOut(keys) {
 export function startControls() {
   /** @type {HTMLInputElement[]} */ (all("input[type=range][data-key]")).forEach(bindKeySlider);
   all("[data-preset]").forEach(bindPreset);
-  view.subscribe(["neurons"], () => {
-    const lone = view.get("neurons") === "1";
+  view.subscribe(["neurons", "synapses"], () => {
+    const lone = view.get("neurons") === "1" && !view.get("synapses").includes(":");
     document.body.classList.toggle("lone", lone);
     for (const input of /** @type {HTMLInputElement[]} */ (all(".slider input[data-key]"))) {
       input.disabled = lone && setup.needTwo.includes(dataOf(input, "key"));

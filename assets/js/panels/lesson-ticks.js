@@ -1,5 +1,6 @@
 // Ticks a step's tasks as they are done, whether by hand or by Do it for me.
 import { all, byId, setup } from "../common/dom.js";
+import { gathered } from "../common/own-values.js";
 import * as view from "../common/view.js";
 import { isExponentShown } from "./live-exponent.js";
 import { rhythmNames } from "./live-naming.js";
@@ -26,7 +27,7 @@ function isMade({ set, ranges, regime, measures }) {
 /** @param {LessonStep} step */
 export function tickTasks({ moves, settings }) {
   const ticks = all("#lesson-step .tick");
-  const scene = { ...setup.defaults, ...settings };
+  const scene = { ...setup.defaults, ...gathered(settings) };
   const hasLeftTheScene = view.toQuery(view.pick(setup.keys.scenario)) !== view.toQuery(view.pick(setup.keys.scenario, scene));
   moves.forEach((move, place) => {
     const entries = Object.entries(move.set);

@@ -12,10 +12,9 @@ export function startPlane() {
   plane.frame.addEventListener("click", async ({ clientX, clientY }) => {
     const [axes, { left, top }] = [plane.axes(), plane.frame.getBoundingClientRect()];
     const pixels = [clientX - left, clientY - top];
-    if (!live.answer || !axes?.every(({ from, length }, k) => pixels[k] >= from && pixels[k] <= from + length)) return;
+    if (!live.answer?.start || !axes?.every(({ from, length }, k) => pixels[k] >= from && pixels[k] <= from + length)) return;
     const [v, slow] = axes.map((axis, k) => Number(axis.value(pixels[k]).toPrecision(DIGITS)));
     if (!(await plane.isSingleClick())) return;
-    const [first, ...others] = live.answer.start;
-    view.update({ initial: [v, setup.model.slowIsAShare ? Math.min(Math.max(slow, 0), 1) : slow, ...first.slice(2), ...others.flat()].join(",") });
+    view.update({ initial: [v, setup.model.slowIsAShare ? Math.min(Math.max(slow, 0), 1) : slow, ...live.answer.start.slice(2)].join(",") });
   });
 }

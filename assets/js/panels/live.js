@@ -26,7 +26,7 @@ function draw({ figures, stamp }) {
   plot("voltage").show(live.override?.traces(figures.voltage) ?? traces, stamp, traces);
   if (figures.lissajous) plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
   else plot("lissajous").clear();
-  if (figures.plane) plot("plane").show(figures.plane, stamp);
+  if (setup.model.hasPlane) figures.plane ? plot("plane").show(figures.plane, stamp) : plot("plane").clear();
   if (figures.gait) plot("gait").show(figures.gait, stamp);
 }
 
@@ -57,7 +57,7 @@ function startAlone() {
     watch.stop();
     if (view.get("neurons") === "1" || setup.model.hasOwnSynapses) return watch.onPicture({ text: "" });
     byId("reason").classList.add("stale");
-    watch.startAfter(view.pick(ALONE_KEYS), ALONE_AFTER_MS);
+    watch.startAfter(view.isMixed() ? view.scenario() : view.pick(ALONE_KEYS), ALONE_AFTER_MS);
   });
 }
 

@@ -76,13 +76,15 @@ function drawTraces(run, neurons) {
   if (!traces.figure?.layout.xaxis.fixedrange || !traces.axes()) return;
   drawPulses(pen, run);
   pen.lineWidth = traces.graph.layout.font.size > 14 ? 2.4 : 1; // exactly 1 takes the canvas's fast path
-  const { forcedRow } = traces.figure.layout.meta;
+  const { forcedRow, neurons: drawn = { length: neurons } } = traces.figure.layout.meta;
   traces.figure.data.forEach((trace, row) => {
     const axes = traces.axes(trace.yaxis);
     const isForced = Boolean(forcedRow) && trace.yaxis === forcedRow;
+    // A chunk has the voltages, the slow variables and the currents of all neurons, and the figure may have only some.
+    const place = Math.min(Math.floor(row / drawn.length), 2) * neurons + Math.max(trace.legendgroup - 1, 0);
     /** @param {Chunk} chunk */
-    const valuesIn = (chunk) => (isForced ? chunk.forced[trace.legendgroup] : chunk.traces[row]);
-    const fitting = chunks.filter(isForced ? valuesIn : (chunk) => row < 2 * neurons || chunk.current === view.get("current"));
+    const valuesIn = (chunk) => (isForced ? chunk.forced[trace.legendgroup] : chunk.traces[place]);
+    const fitting = chunks.filter(isForced ? valuesIn : (chunk) => place < 2 * neurons || chunk.current === view.get("current"));
     if (!axes || !fitting.every(valuesIn)) return;
     pen.strokeStyle = trace.line.color;
     stroke(pen, fitting, [nowMs - windowMs, nowMs], axes, (chunk, i) => [chunk.startMs + chunk.t[i] - nowMs, valuesIn(chunk)[i]]);
@@ -115,7 +117,7 @@ export function drawScope(run) {
   drawTraces(run, neurons);
   drawDot(run, "lissajous", neurons > 2 ? null : neurons === 2 ? [2, 3] : [1, 0]);
   if (cell && cell <= neurons && shownTool() === "dissection") drawDot(run, "dissection", [neurons + cell - 1, cell - 1]);
-  if (shownTool() !== "plane") return;
+  if (shownTool() !== "plane" || view.current().cells) return; // among unlike cells, the plane shows only some
   const pen = cleanSheet("plane");
   for (let k = 0; k < neurons; k++) drawDot(run, "plane", [k, neurons + k], { pen, colour: plot("plane").figure?.data[k]?.line?.color });
 }

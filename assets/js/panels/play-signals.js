@@ -12,7 +12,7 @@ let audio = null;
 /** @param {AudioContext} output @param {number} neuron @param {number} delayS */
 function click(output, neuron, delayS) {
   const at = output.currentTime + delayS;
-  const tone = new OscillatorNode(output, { frequency: PITCHES_HZ[neuron] });
+  const tone = new OscillatorNode(output, { frequency: PITCHES_HZ[neuron % PITCHES_HZ.length] });
   const volume = new GainNode(output, { gain: 0 });
   volume.gain.setValueAtTime(0.15, at).exponentialRampToValueAtTime(0.001, at + CLICK_S);
   tone.connect(volume).connect(output.destination);

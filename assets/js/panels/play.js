@@ -5,13 +5,14 @@ import { later, onEnd } from "../common/lifetime.js";
 import { live } from "../common/runs.js";
 import { ask } from "../common/server.js";
 import * as view from "../common/view.js";
+import { wiresIn } from "../common/wiring.js";
 import { clearScope, drawScope, emptied } from "./play-scope.js";
 import { lightCircuit, startSignals } from "./play-signals.js";
 
 const CHUNK_WALL_MS = 250; // also about how long a slider takes to act
 const [SHORTEST_WINDOW_MS, LONGEST_WINDOW_MS] = [400, 2000].map((ms) => ms * (setup.model.anySize ? TIME_UNIT : Math.min(setup.model.pace, 8)));
 const LEAD_IN_MS = 1000;
-const RESTARTING = ["initial", "neurons", "pulses", "signal_start"];
+const RESTARTING = ["initial", "neurons", "cells", "pulses", "signal_start"];
 
 /** @typedef {Playback & {asked: object | null, wallMs: number, playedMs: number, leadIn: Settings | null, hasDeparted: boolean}} Run it `hasDeparted` once a pulse or a slider has acted on it */
 /** @type {Run | null} */
@@ -162,7 +163,9 @@ function givePulse(neuron, button) {
 function followView(changed, before) {
   const leavesPlay = ["page", "lesson", "step"].some((key) => changed.includes(key));
   if (leavesPlay || (changed.includes("cycle") && view.get("cycle") === "1")) return stop();
-  const hasNewStart = changed.some((key) => RESTARTING.includes(key));
+  // The running state has the variables of each synapse, so it fits no other list or kind of them.
+  const [formerKinds, kinds] = [before, view.current()].map((settings) => `${wiresIn(settings).length} ${settings.set?.match(/\d+\.(kind:[^;]*|syn_|reads)/g)}`);
+  const hasNewStart = changed.some((key) => RESTARTING.includes(key)) || ((view.isMixed() || "set" in before) && kinds !== formerKinds);
   const hasNewScenario = changed.some((key) => setup.keys.scenario.includes(key));
   if (player.rule === "steer" && hasNewScenario && !hasNewStart) {
     if (!run) begin(view.pick(setup.keys.scenario, before));

@@ -1,5 +1,6 @@
 // The Why tab. The dissection, the handover and the orbit follow the sliders; the other two are drawn when first opened.
 import { bindText } from "../common/bindings.js";
+import { circuit } from "../common/circuit.js";
 import { byId, rich, setup } from "../common/dom.js";
 import { refuse, showMeaning } from "../common/panes.js";
 import { DrawnPicture } from "../common/picture.js";
@@ -63,7 +64,7 @@ class FollowingPicture {
 
 /** Around the slider's value or, if that is 0, the usual range. @param {string} param @returns {Settings} */
 function rangeAround(param) {
-  const [value, [least, most]] = [live.answer?.axes[param] ?? 0, setup.limits[param]];
+  const [value, [least, most]] = [live.answer?.axes[param] ?? Number(circuit.described?.axes[param]?.value ?? 0), setup.limits[param]];
   const ends = value ? [-1, 1].map((side) => value + side * FOLLOWED_SHARE * Math.abs(value)) : setup.ranges[param];
   const [start, stop] = ends.map((end) => String(Math.min(Math.max(Number(end.toPrecision(3)), least), most)));
   return { start, stop };

@@ -71,6 +71,8 @@ _CONTROLS = Controls(
 
 
 class _HeldOpen(SynapseKind):
+    kind = "held-open"
+
     def gate(self, switch: N, p: NeuronConstants) -> Rates[N]:
         """It decays only while the switch is off."""
         return Rates(switch / p.syn_rise, (1 - switch) / p.syn_decay)

@@ -50,6 +50,7 @@ class FileEquations:
             formulas_for_all([[slopes.get(name, zero) for name in row] for row in self.rows])
         )
         self._conditions = Program([condition.term for condition in conditions])
+        self._signals: dict[str, Program] = {}
         self._assignments = [[(name, Program([term])) for name, term in x.assignments] for x in system.resets]
         self.spike_resets = tuple(spike_resets(system, voltage) for voltage in roles.voltages)
 
@@ -86,6 +87,14 @@ class FileEquations:
 
     def conditions(self, y: Sequence[Any], p: NeuronConstants, maths: Maths[Any]) -> list[Any]:
         return self._conditions(self._leaves(self._rows(y, maths), p, p.i_ext), y[V], maths)
+
+    def signal(self, name: str, y: Sequence[Any], p: NeuronConstants, maths: Maths[Any]) -> Any:
+        """A variable, an `aux` or a fixed quantity of one cell, as a synapse senses it."""
+        if name in self.system.slopes:
+            return y[self.places[name][1]]
+        if name not in self._signals:
+            self._signals[name] = Program([self.system.outputs[name]])
+        return self._signals[name](self._leaves([y], p, p.i_ext), y[V], maths)[0]
 
     def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> set[int]:
         """In place. A reset may set off others by its jump, each of them once. Returns all that acted."""

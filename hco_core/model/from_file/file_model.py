@@ -20,7 +20,7 @@ from hco_core.model.parameters import CURRENT_KEYS, NeuronConstants
 from hco_core.model.state import State, V
 from hco_core.model.wiring import Wiring
 from hco_core.ode.reading import read_system
-from hco_core.ode.terms import VARIABLE, names_in
+from hco_core.ode.terms import TIME, VARIABLE, in_order, names_in
 
 
 def made_from(recipe: Recipe, is_kept: bool = True) -> "FileModel":
@@ -178,6 +178,18 @@ class FileModel(Model):
 
     def reset(self, rows: np.ndarray, due: Sequence[int], p: NeuronConstants) -> set[int]:
         return self.equations.reset(rows, due, p)
+
+    @cached_property
+    def signal_names(self) -> Sequence[str]:
+        """An output that shows the time, where no equation does, has no value within a step."""
+        return [
+            name
+            for name, term in self.system.outputs.items()
+            if self.numerics.has_a_clock or not any(x.operation == TIME for x in in_order([term]))
+        ]
+
+    def signal(self, name: str, y: State, p: NeuronConstants, maths: Maths[N]) -> N:
+        return self.equations.signal(name, y, p, maths)
 
     def reset_name(self, place: int) -> str:
         return f"the reset in line {self.system.resets[place].line}"

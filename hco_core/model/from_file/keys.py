@@ -7,7 +7,8 @@ from hco_core.ode.system import System
 
 _OF_A_SCENARIO = "model duration initial pulses neurons synapses gaps parameters replace of_neuron"
 _ADDED_LATER = """
-    noise noise_tau noise_seed drives drive_period drive_amplitude signal_start seeds burst_pause plot_zoom"""
+    noise noise_tau noise_seed drives drive_period drive_amplitude signal_start seeds burst_pause plot_zoom
+    cells tied delay sliders traces"""
 _OF_THE_SOLVER = "i_ext i_both delta_i v_active held_g held_e place slow_speed"
 _OF_LINKS_AND_FILES = """
     v set pulse synapse gap color format version made_by scenario none param start stop points spacing carry
@@ -35,17 +36,17 @@ def former_key(key: str) -> str:
     return name if name in _ADDED_LATER.split() else key
 
 
+def is_reserved(key: str) -> bool:
+    """Whether scenarios, links or functions have this key for every model."""
+    return key in _TAKEN or bool(re.fullmatch(f"{_OF_WIRES}|{TRACKING}", key))
+
+
 def keys_for(system: System, is_a_cell: bool) -> dict[str, str]:
     """By the name of each parameter. One that is taken, as g is by our synapses, becomes file_g."""
     keys, shared = {}, _OF_A_CELL * is_a_cell + (WIENER_SCALE,) * bool(system.wieners)
     for name in system.parameters:
         key = name
-        while (
-            key in _TAKEN
-            or key in shared
-            or re.fullmatch(f"{_OF_WIRES}|{TRACKING}", key)
-            or (key != name and key in system.parameters)
-        ):
+        while is_reserved(key) or key in shared or (key != name and key in system.parameters):
             key = f"file_{key}".replace("clid", "cl_id")
         keys[name] = key
     return keys

@@ -8,7 +8,7 @@ import numpy as np
 
 from hco_core.base.errors import InputError
 from hco_core.model.from_file.rows import CLOCK, parameters_in_slope, slope_by, sources_of
-from hco_core.model.parameters import MAX_NEURONS, quoted, unknown_name
+from hco_core.model.parameters import FEW_NEURONS, quoted, unknown_name
 from hco_core.ode.system import System
 
 NO_CURRENT = "none"
@@ -73,15 +73,15 @@ def likely_voltages(system: System) -> tuple[str, ...]:
     is_one_cell = all(re.fullmatch(_COMPARTMENT, name.removeprefix(stem)) for name in driving if name != stem)
     if is_one_cell and any(re.fullmatch(_DENDRITE, name.removeprefix(stem)) for name in driving):
         return (first,)
-    return tuple(driving) if first in driving and len(driving) <= MAX_NEURONS else (first,)
+    return tuple(driving) if first in driving and len(driving) <= FEW_NEURONS else (first,)
 
 
 def _checked_voltages(system: System, voltage: Any) -> tuple[str, ...]:
     names = re.split(r"[\s,;+]+", voltage.strip()) if isinstance(voltage, str) else voltage
     if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
         raise InputError(f"voltage must be a variable's name, or a list of them, not {quoted(voltage)}")
-    if not 1 <= len(names) <= MAX_NEURONS:
-        raise InputError(f"voltage must name 1 to {MAX_NEURONS} variables, not {len(names)}")
+    if not 1 <= len(names) <= FEW_NEURONS:
+        raise InputError(f"voltage must name 1 to {FEW_NEURONS} variables, not {len(names)}")
     for name in (name for name in names if name.lower() not in system.slopes):
         raise unknown_name("voltage", name, system.slopes)
     if len(found := tuple(dict.fromkeys(name.lower() for name in names))) < len(names):
