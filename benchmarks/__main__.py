@@ -12,6 +12,7 @@ PARTS = (
     "solvers",
     "sweeps",
     "circuits",
+    "unlike",
     "mechanisms",
     "browser",
     "internals",

@@ -19,7 +19,7 @@ from hco_core.model.builtin.nagornov import MODEL, channels, neuron
 from hco_core.model.builtin.nagornov.cell import SPIKE_THRESHOLD_MV
 from hco_core.model.coupling import Inputs, coupling
 from hco_core.model.maths import Maths
-from hco_core.model.scenario import scales_of
+from hco_core.model.scenario import is_mixed, scales_of
 from tests import reference
 
 Trial = Callable[[], tuple[float, Any]]
@@ -56,8 +56,9 @@ def lsoda_odeint(scenario: Scenario, tolerance: float) -> Trial:
 
 def xppaut(scenario: Scenario, folder: Path, tolerance: float) -> Trial:
     """The whole process, writing only the voltages."""
+    names = ",".join(f"v{'_' * is_mixed(scenario)}{k + 1}" for k in range(scenario.neurons))
     changes = (
-        ("@ meth=.*", f"@ meth=cvode, toler={tolerance}, atoler={tolerance}\nonly t,v1,v2"),
+        ("@ meth=.*", f"@ meth=cvode, toler={tolerance}, atoler={tolerance}\nonly t,{names}"),
         (r"dt=[\d.]+", f"dt={max(_OUTPUT_MS, output_step_ms(scenario))}"),
     )
     folder = Path(tempfile.mkdtemp(dir=folder))
@@ -70,7 +71,9 @@ def xppaut(scenario: Scenario, folder: Path, tolerance: float) -> Trial:
             )
         )
         t, *voltages = np.loadtxt(folder / "output.dat").T
-        return seconds, [reference.crossings_ms(t, v, scales_of(scenario).threshold_mv) for v in voltages]
+        return seconds, [
+            reference.crossings_ms(t, v, scales_of(scenario, k).threshold_mv) for k, v in enumerate(voltages)
+        ]
 
     return trial
 
