@@ -164,11 +164,11 @@ def _read_key(model: Model, key: str, values: list[Any], ties: Collection[str], 
     return _read_one(model, key, values)
 
 
-def _without_counted(settings: Settings, key: str) -> tuple[Settings, list[str]]:
+def _without_counted(settings: Settings, key: str, fault: str) -> tuple[Settings, list[str]]:
     """Once a wire has been left out, the numbers of the others are no longer those that were meant."""
     names = [name for factors in settings.get("tied", {}).values() for name in factors]
     if any(re.match(rf"{WIRE_KEYS[key]}\d", name) for name in names):
-        raise InputError(f"one of the {key} cannot be used, and a tie counts them")
+        raise InputError(f"{fault}, and it cannot be left out because a tie counts the {key}")
     counted = [name for name in settings if re.match(rf"{WIRE_KEYS[key]}\d+\.", name)]
     notes = [f"{', '.join(counted[:5])} cannot be used while one of the {key} is at fault"] * bool(counted)
     return {name: value for name, value in settings.items() if name not in counted}, notes
@@ -197,7 +197,7 @@ def read_settings(
     if is_stored:
         _restore_former_keys(model, given)
     settings: Settings = {}
-    problems, faulty = [], []
+    problems, faulty = [], dict[str, str]()
     if "tied" in given:  # without its ties, a circuit would not be the one that was meant
         listed = given.pop("tied")
         settings["tied"] = _read_one(
@@ -221,13 +221,13 @@ def read_settings(
                 wires, faults = read_wires(model, key, values, numbers)
                 settings |= {key: wires} if wires or not faults else {}
                 problems += faults
-                faulty += [key] * bool(faults)
+                faulty |= {key: faults[0]} if faults else {}
             else:
                 settings[key] = _read_key(model, key, values, ties, is_mixed)
         except InputError as error:
             problems.append(str(error))
-    for key in faulty:
-        settings, notes = _without_counted(settings, key)
+    for key, fault in faulty.items():
+        settings, notes = _without_counted(settings, key, fault)
         problems += notes
     return settings, problems
 
@@ -262,7 +262,7 @@ def fitted(settings: Settings) -> tuple[Settings, list[str]]:
         problems.append(problem)
     for key in filter(settings.get, WIRE_READERS):
         kept[key], faults = sound_wires(settings[key], neurons)
-        kept, notes = _without_counted(kept, key) if faults else (kept, [])
+        kept, notes = _without_counted(kept, key, faults[0]) if faults else (kept, [])
         problems += faults + notes
     kept, unusable = folded(model_in(whole), kept)
     problems += unusable

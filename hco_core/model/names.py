@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from typing import Any
+from unicodedata import normalize
 
 from hco_core.base.errors import InputError
 from hco_core.model.parameters import quoted
@@ -22,7 +23,7 @@ def name_key(name: str) -> str:
 def checked_name(name: Any, whose: str) -> str | None:
     if name is None or name == "":
         return None
-    if not isinstance(name, str) or not _NAME.fullmatch(text := " ".join(name.split())):
+    if not isinstance(name, str) or not _NAME.fullmatch(text := " ".join(normalize("NFC", name).split())):
         raise InputError(
             f"the name of {whose} must begin with a letter, end in a letter or a digit, "
             f"and have at most {_LONGEST} letters, digits, spaces, _, - and /, not {quoted(name)}"

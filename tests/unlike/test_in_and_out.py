@@ -135,6 +135,16 @@ def test_a_link_loses_only_the_value_that_is_wrong():
     assert opened == ESCAPING.replace(parameters={"syn1.delay": 3})
 
 
+def test_a_bad_wire_that_a_tie_counts_is_named_and_refuses_the_link():
+    with pytest.raises(hco.InputError, match=r"needs neuron 7.*a tie counts the synapses"):
+        hco.from_link("?v=2&synapses=1:7:1;2:1:1&tied=both:syn1.g:syn2.g")
+
+
+def test_a_name_is_the_same_however_its_accents_are_encoded():
+    composed, apart = (ESCAPING.replace(parameters={"n1.name": name}) for name in ("Fl\u00e9", "Fle\u0301"))
+    assert composed == apart
+
+
 def test_a_circuit_too_large_for_a_link_says_so():
     crowd = ESCAPING.replace(neurons=64, parameters={"syn1.delay": 1})
     with pytest.raises(hco.InputError, match="keep it in a scenario file"):
