@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from hco_core.analysis.rhythm import cycles_ratio_text, lags_behind_first
 from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.model.scenario import model_of
 from hco_core.model.units import digits_text
-from hco_core.plots.diagrams import VIEWS, values_at
+from hco_core.plots.diagrams import VIEWS, lag_per_segment, values_at
 from hco_core.sweeps.plans import MapPlan
 from hco_core.sweeps.study import Point, Study
 
@@ -34,7 +35,7 @@ def of_study(study: Study, view: str) -> str:
     if has_a_branch or len(points := study.measured.finished) < study.plan.size:
         return of_rhythms
     if view == "lag":
-        return _of_lags(points)
+        return _of_a_chain(study) if not is_a_map and any(map(lag_per_segment, points)) else _of_lags(points)
     if view == "lyapunov":
         return _of_exponents(points)
     if view == "handover":
@@ -89,6 +90,16 @@ def _direction(series: np.ndarray) -> str:
         if (np.maximum.accumulate(signed) - signed).max() <= _WOBBLE * extent:
             return word
     return ""
+
+
+def _of_a_chain(study: Study) -> str:
+    values = [[lag] if lag else [] for lag in map(lag_per_segment, study.finished)]
+    low, high = (f"{extreme(chain(*values)):.2g}" for extreme in (min, max))
+    extent = (
+        f"is {low} cycle" if low == high else f"lies between {low} and {high} cycle{_trend(study, values)}"
+    )
+    runs = _share(sum(map(len, values)), study.finished)
+    return f"A wave runs along the chain in {runs}. The lag per segment {extent}."
 
 
 def _of_lags(points: Sequence[Point]) -> str:

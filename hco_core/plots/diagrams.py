@@ -9,6 +9,7 @@ import numpy as np
 
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
 from hco_core.analysis.exponent import exponent_text
+from hco_core.analysis.pattern import wave_along_segments
 from hco_core.analysis.rhythm import Rhythm, lags_behind_first
 from hco_core.base.errors import NotApplicable
 from hco_core.formats.fields import OVER_SEEDS
@@ -17,6 +18,7 @@ from hco_core.mechanisms.diagram_with_branch import DiagramWithBranch
 from hco_core.mechanisms.equilibrium_curves import equilibrium_curves
 from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import Orbit
+from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import model_of
 from hco_core.model.units import Units
@@ -46,6 +48,7 @@ from hco_core.sweeps.plans import SweepPlan
 from hco_core.sweeps.study import Point, Study
 
 States = Iterator[tuple[str, int | None]]  # to mark in the strip, each with its neuron or None for the pair
+_ROWS_OF_MANY = 4
 
 
 class View(NamedTuple):
@@ -63,8 +66,12 @@ class View(NamedTuple):
         ticks = style.decade_ticks(units, *(1, 3)[: 1 + (neurons <= 2)])
         return dict(self.options) | (ticks if self.options.get("type") == "log" else {})
 
-    def neurons(self, count: int) -> range:
-        return range(count) if self.of_neuron else range(1, count) if self.of_follower else range(0)
+    def neurons(self, count: int) -> list[int]:
+        """Of many, a few that are spread from the first to the last."""
+        every = range(count) if self.of_neuron else range(1, count) if self.of_follower else range(0)
+        if count <= FEW_NEURONS or not every:
+            return list(every)
+        return [round(index) for index in np.linspace(every[0], every[-1], _ROWS_OF_MANY)]
 
 
 def _distinct_isis(neuron: Activity) -> np.ndarray:
@@ -78,6 +85,13 @@ def _lags_shown(rhythm: Rhythm, index: int) -> list[float]:
     """Two for a lag that jumps between two values."""
     lag = lags_behind_first(rhythm)[index] if rhythm.cohorts else None
     return lag.shown if lag else []
+
+
+def lag_per_segment(point: Point) -> float | None:
+    """In cycles, if the point has many neurons and a wave runs along their segments."""
+    lags = point.rhythm.lags if point.rhythm and point.rhythm.locking == (1, 1) else ()
+    wave = wave_along_segments(lags) if len(lags) > FEW_NEURONS else None
+    return wave[1] if wave else None
 
 
 STACKED_VIEWS = FORCED_MEASURES  # each has rows of its own, and no branch of orbits
@@ -124,6 +138,7 @@ _LAGS_IN_A_CIRCUIT = View(
     options={"range": (-0.06, 1.06), "tickvals": [0, 0.5, 1]},
     of_follower=_lags_shown,
 )
+_LAG_PER_SEGMENT = View("Lag per segment", "Lag per segment (cycles)", of_pair=lag_per_segment)
 _ENTRAINMENT = View("Entrainment", "", of_pair=cycles_per_drive)
 
 _FAILED, _UNSETTLED, _NOT_APPLICABLE = "failed", "not settled", "fires, no such value"
@@ -156,6 +171,8 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     study = study.measured
     plan: SweepPlan = study.plan
     view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
+    if show == "lag" and any(map(lag_per_segment, study.finished)):
+        view = _LAG_PER_SEGMENT
     has_equilibria = show == "voltage" and not plan.overlay and plan.axis.count > 1
     has_equilibria &= plan.axis.name not in FORCING_AXES  # which cannot move them
     branch = study.branch if isinstance(study, DiagramWithBranch) else None

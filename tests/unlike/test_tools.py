@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 import hco_core as hco
+from components.panels.measure_meanings import of_study
+from hco_core.plots.diagrams import diagram_figure
 from hco_core.plots.maps import REGIME_COLOURS
+from hco_core.sweeps.axes import Axis
+from hco_core.sweeps.engine import finish
+from hco_core.sweeps.plans import SweepPlan
+from hco_core.sweeps.study import compute_study
 from tests.unlike.circuits import CIRCUITS, ESCAPING, every_kind, from_files
 
 SMOOTH = ["own values", "kinds", "two types"]
@@ -24,6 +30,16 @@ def test_the_points_of_a_diagram_and_a_map_are_the_runs_at_their_values(name):
     corner = {"n1.g_ca": 1.05, "syn2.e_syn": -79}
     assert grid[1][1].rhythm.period_ms == pytest.approx(period_ms(scenario, parameters=corner), rel=1e-4)
     assert line.plot().data and grid.plot().data
+
+
+def test_a_chains_diagram_shows_its_lag_per_segment_and_otherwise_four_of_its_cells(engine):
+    study = finish(
+        compute_study(SweepPlan(chain := CIRCUITS["twenty"], Axis.along(chain, "link", 0.05, 0.3, 3)), engine)
+    )
+    lags = [np.diff(point.rhythm.lags[::2]).mean() for point in study.finished]
+    assert f"between {lags[2]:.2g} and {lags[0]:.2g} cycle, and falls with link" in of_study(study, "lag")
+    assert diagram_figure(study, "lag")["layout"]["yaxis"]["title"]["text"] == "Lag per segment (cycles)"
+    assert diagram_figure(study, "active")["layout"]["meta"]["rows"] == 4
 
 
 def test_a_map_can_show_a_regime_whose_name_begins_like_a_ratio():
