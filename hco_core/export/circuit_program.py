@@ -28,7 +28,9 @@ from hco_core.model.wiring import G_EL
 from hco_core.ode.terms import PARAMETER, TIME, Term, term_of
 from hco_core.ode.written import with_operators
 
-_MOST_CONSTANTS = 300  # XPPAUT takes 400 parameters. Further ones are written as numbers
+_MOST_CONSTANTS = (
+    200  # XPPAUT has room for under 300, with those of pulses and noise. Further ones are written as numbers
+)
 
 
 class _Constants:

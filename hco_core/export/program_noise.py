@@ -8,6 +8,7 @@ from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.model.signals import is_noisy
 
 XPPAUT_SEED, BRIAN2_SEED = "seed", "NOISE_SEED"
+_MOST_ASSIGNMENTS = 16  # XPPAUT takes 20 in one event
 _XPPAUT_SEEDS = 2**31  # its seed is a signed integer
 
 
@@ -32,7 +33,8 @@ def xppaut_noise(scenario: Scenario, dialect: Dialect, step_ms: float) -> list[s
         return lines
     tau, step = dialect.added("noise_tau"), dialect.added("step")
     names = {unit_noise_name(k, dialect): dialect.added(f"white{k}") for k in _numbers(scenario)}
-    starts = ";".join(f"{eta}={white}*sqrt({step})" for eta, white in names.items())
+    starts = [f"{eta}={white}*sqrt({step})" for eta, white in names.items()]
+    groups = (starts[k : k + _MOST_ASSIGNMENTS] for k in range(0, len(starts), _MOST_ASSIGNMENTS))
     return [
         *lines,
         "# An Ornstein-Uhlenbeck process of unit variance for each neuron.",
@@ -40,7 +42,7 @@ def xppaut_noise(scenario: Scenario, dialect: Dialect, step_ms: float) -> list[s
         *(f"{eta}'=-{eta}/{tau}+sqrt(2/{tau})*{white}" for eta, white in names.items()),
         f"# The first step draws its start, so that it is stationary. Keep {step} equal to dt.",
         f"number {step}={step_ms!r}",
-        f"global 1 t-{step}/2 {{{starts}}}",
+        *(f"global 1 t-{step}/2 {{{';'.join(group)}}}" for group in groups),
     ]
 
 

@@ -26,6 +26,7 @@ _ABOUT = f"""\
 _ABOUT_A_FILE = "# The equations of {citation}, as wired in hco-lab, in that file's units."
 _LINOID = {"linoid(x)": "if(abs(x)<1e-6)then(1-x/2)else(x/(exp(x)-1))"}
 _LONGEST_XPPAUT_LINE = 1000
+_MOST_XPPAUT_FORMULAS = 1800  # it takes about 1950, and each neuron's noise adds two
 RESET_SHIFT = 1e-9  # XPPAUT misses a crossing in the last 1e-10 of a step
 
 
@@ -83,6 +84,11 @@ def _xppaut_resets(resets: list[ResetText]) -> Iterator[str]:
 def xppaut_file(scenario: Scenario) -> str:
     step_ms, method, row_ms = xppaut_stepping(scenario)
     about, system, bound, (lowest, highest) = _program(scenario, XPPAUT, step_ms)
+    if (formulas := len(system.helpers) + len(system.derivatives)) > _MOST_XPPAUT_FORMULAS:
+        raise NotApplicable(
+            f"this circuit needs {formulas} formulas, and XPPAUT has room for about {_MOST_XPPAUT_FORMULAS}: "
+            "use fewer synapses, or export it for Brian2"
+        )
     total, rows = number_text(scenario.duration), scenario.duration / row_ms
     jumps = f", njmp={round(row_ms / step_ms)}" if method in (RUNGE_KUTTA, EULER) else ""
     lines = [

@@ -7,6 +7,7 @@ import hco_core as hco
 from hco_core import Neuron, Synapse
 from hco_core.export.programs import brian2_script, xppaut_file
 from hco_core.model.builtin_synapses import BUILT_IN_KINDS
+from hco_core.model.circuit_edits import chain_of
 from hco_core.model.scenario import circuit_of, scales_of
 from tests.reference import crossings_ms, worst_error_ms
 from tests.unlike.circuits import CIRCUITS, ESCAPING, every_kind, from_files
@@ -130,7 +131,23 @@ def test_the_chains_lag_per_segment_falls_as_its_one_tied_weight_rises():
 
 EXPORTED = {name: lambda x=x: x.replace(duration=600) for name, x in CIRCUITS.items()}
 EXPORTED |= {"files": from_files, "every kind": every_kind}
+EXPORTED["more values than XPPAUT has parameters"] = lambda: chain_of(ESCAPING, 32, 0.05, 0).replace(
+    duration=400, parameters={f"n{k}.phi": 3 - k / 1000 for k in range(1, 65)}
+)
 EXPORTED["the paper's cell, late"] = lambda: hco.Scenario(duration=400, delay=3, parameters={"n2.g_k": 11})
+
+
+@pytest.mark.outside
+def test_xppaut_starts_the_noise_of_each_of_many_cells_at_its_full_size(xppaut):
+    early = xppaut(
+        xppaut_file(ESCAPING.replace(neurons=64, synapses=[], noise=0.1, noise_tau=1000, duration=10))
+    )[-64:, 2]
+    assert [0.4 < group.std() < 1.8 for group in early.reshape(4, 16)] == [True] * 4
+
+
+def test_a_circuit_that_xppaut_has_no_room_for_is_refused():
+    with pytest.raises(hco.InputError, match="export it for Brian2"):
+        xppaut_file(ESCAPING.replace(neurons=30))
 
 
 @pytest.mark.outside
