@@ -44,7 +44,7 @@ def test_every_function_is_right_over_the_whole_range_of_doubles(one_line):
             expected = np.array([function(a) for function in FUNCTIONS.values()], float)
         expected[list(FUNCTIONS).index("a/a")] = np.nan  # held below, since the kernel multiplies by 1 / a
         known = ~np.isnan(expected) | (a < 0) & [name[:2] in ("lo", "sq") for name in FUNCTIONS]
-        for found in (lane.slope[0, 1:], np.array(on_numpy[1:], float)):
+        for found in (lane.slope[1:], np.array(on_numpy[1:], float)):
             assert found[known] == pytest.approx(expected[known], rel=1e-11, abs=1e-320, nan_ok=True), a
             assert not abs(a) > 1e-300 or found[list(FUNCTIONS).index("a/a")] == pytest.approx(1)
 

@@ -3,7 +3,7 @@
 from hco_core import Neuron, Scenario, Synapse, preset
 from tests.rig import ROOT
 
-CELL_FILE, KIND_FILE = ROOT / "examples/rebound-cell.ode", ROOT / "examples/slow-synapse.ode"
+CELL_FILE, KIND_FILE = ROOT / "examples/rebound-cell.ode", ROOT / "examples/synapses/slow-synapse.ode"
 ESCAPING = Scenario(model="wang-rinzel", g_ca=1)
 TIRING = {"syn_decay": 2, "tau_tire": 500, "tau_recover": 50}
 CIRCUITS = {
