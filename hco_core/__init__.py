@@ -40,9 +40,9 @@ from hco_core.mechanisms.handover import Handover
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.mechanisms.phase_response import PhaseResponse
-from hco_core.model.cells import Neuron
 from hco_core.model.definition import Model
 from hco_core.model.forcing import Drive
+from hco_core.model.neuron import Neuron
 from hco_core.model.scenario import Pulse, Scenario
 from hco_core.model.wiring import Gap, Synapse
 from hco_core.notebook import display as _display

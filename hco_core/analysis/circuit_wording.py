@@ -1,5 +1,6 @@
 """The rhythm of three neurons or more in plain words: each locked group, and the neurons that are in none."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from hco_core.analysis.cohorts import Cohort, Lag
@@ -35,6 +36,15 @@ def who(numbers: Sequence[int], names: Names = ()) -> str:
     return f"neuron{'s' * (len(numbers) > 1)} {in_words(labels(numbers, names))}"
 
 
+def with_names(text: str, names: Names) -> str:
+    """A sentence that says "neuron 2", with the name of each neuron that has one in place of that."""
+
+    def name_of(found: re.Match[str]) -> str:
+        return (names[int(found[1]) - 1] if int(found[1]) <= len(names) else None) or found[0]
+
+    return re.sub(r"\b[Nn]euron ([1-9]\d*)\b", name_of, text)
+
+
 def who_at_first(numbers: Sequence[int], names: Names) -> str:
     """To begin a sentence. A name keeps its own letter case."""
     text = who(numbers, names)
@@ -56,8 +66,12 @@ def circuit_naming(rhythm: Rhythm, wiring: Wiring, names: Names = ()) -> str:
         parts = [f"{capital(rhythm.name)}: {'; '.join(clauses)}"]
     if quiet := firing_and_silent(rhythm)[1]:
         parts.append(f"{who_at_first(quiet, names)} {'are' if len(quiet) > 1 else 'is'} silent")
-    parts += [_lags(cohort, names) for cohort in rhythm.cohorts if len(cohort.neurons) > 1 and not is_large]
-    return ". ".join(parts) + "."
+    return ". ".join(parts if is_large else parts + lag_sentences(rhythm, names)) + "."
+
+
+def lag_sentences(rhythm: Rhythm, names: Names) -> list[str]:
+    """Without their full stops."""
+    return [_lags(cohort, names) for cohort in rhythm.cohorts if len(cohort.neurons) > 1]
 
 
 def in_brief(rhythm: Rhythm, names: Names) -> str:

@@ -9,7 +9,7 @@ from hco_core.analysis.firing import Cycles, cycles_throughout
 from hco_core.analysis.pattern import pattern_of, with_silent
 from hco_core.analysis.rhythm import SILENT
 from hco_core.analysis.trends import steps
-from hco_core.model.scenario import Scenario, model_of_neuron
+from hco_core.model.scenario import Scenario, circuit_of, model_of_neuron
 from hco_core.solver.outcome import Outcome
 
 OUT_OF_STEP, FIRING = "out of step", "firing"
@@ -22,7 +22,9 @@ _IN_STEP = 0.8  # the length of the mean of a lag's unit vectors
 
 def time_in_rhythms(scenario: Scenario, outcome: Outcome) -> dict[str, float]:
     """Shares of the run, by name. Moments at its ends, where a cycle is cut off, are left out."""
-    neurons = cycles_throughout(scenario, with_whole_cycles(scenario, outcome))
+    neurons = cycles_throughout(scenario, with_whole_cycles(scenario, outcome))[
+        : circuit_of(scenario).cells_read
+    ]
     moments_ms = (np.arange(_MOMENTS) + 0.5) * scenario.duration / _MOMENTS
     cycling = {
         k: (x.onsets_ms, _usual_ms(x.onsets_ms)) for k, x in enumerate(neurons) if len(x.onsets_ms) > 1

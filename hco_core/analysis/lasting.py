@@ -7,7 +7,7 @@ from typing import Any
 
 from hco_core.analysis.activity import Activity
 from hco_core.analysis.locking import nearest_way
-from hco_core.analysis.rhythm import Rhythm, are_named_alike
+from hco_core.analysis.rhythm import Rhythm, are_named_alike, as_read
 from hco_core.analysis.trends import LAG_WITHIN, PERIOD_WITHIN, Evidence
 from hco_core.analysis.window import window_of
 from hco_core.model.scenario import Scenario, circuit_of, model_of, paced_ms
@@ -80,7 +80,7 @@ def _checked_against(rhythm: Rhythm, lasting: Rhythm) -> Rhythm:
         for own, later in pairs
     )
     lent: dict[str, Any] = {"evidence": lasting.evidence, "neurons": neurons, "cohorts": lasting.cohorts}
-    lent["entrainment"] = lasting.entrainment
+    lent |= {"entrainment": lasting.entrainment, "regime": lasting.regime}
     return replace(rhythm, lasting=lasting, is_revised=not _numbers_agree(rhythm, lasting), **lent)
 
 
@@ -94,6 +94,7 @@ def _numbers_agree(own: Rhythm, lasting: Rhythm, share: float = 1) -> bool:
     ours, theirs = ((x.entrainment and x.entrainment.phase) or 0 for x in (own, lasting))
     if abs(nearest_way(ours - theirs)) > share * LAG_WITHIN:
         return False
+    own, lasting = as_read(own), as_read(lasting)
     cohorts = zip(own.cohorts, lasting.cohorts, strict=True)
     lags = (pair for one, other in cohorts for pair in zip(one.lags, other.lags, strict=True))
     return all(

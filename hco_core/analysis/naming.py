@@ -7,6 +7,7 @@ import numpy as np
 
 from hco_core.analysis.active_phases import with_whole_cycles
 from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED, Activity
+from hco_core.analysis.animal_names import name_in
 from hco_core.analysis.cohorts import Cohort, measure_cohort
 from hco_core.analysis.entrainment import measure_entrainment
 from hco_core.analysis.firing import measure_activities
@@ -87,7 +88,19 @@ def _repeats_throughout(whole: Rhythm, later: Rhythm) -> bool:
 
 
 def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
-    neurons = measure_activities(scenario, outcome, window)
+    neurons, circuit = measure_activities(scenario, outcome, window), circuit_of(scenario)
+    read = circuit.cells_read
+    rhythm = _relations(scenario, neurons[:read], window, carrying_wires(scenario, neurons))
+    if circuit.animal:
+        name = name_in(circuit.animal, rhythm)
+        unread = neurons[read:]
+        return replace(
+            rhythm, neurons=rhythm.neurons + unread, unread=len(unread), known_as=name and name.label
+        )
+    return rhythm
+
+
+def _relations(scenario: Scenario, neurons: tuple[Activity, ...], window: Window, wiring: Wiring) -> Rhythm:
     evidence = [neuron.evidence for neuron in neurons]
     if window.late_edge_ms is not None:  # what a late pulse leads to is not known yet
         evidence.append(Evidence.CHANGING)
@@ -100,7 +113,7 @@ def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
 
     onsets_ms = {index: neurons[index].onsets_ms for index in active}
     noisy = is_noisy(scenario)
-    groups = find_groups(onsets_ms, window.start_ms, carrying_wires(scenario, neurons), noisy)
+    groups = find_groups(onsets_ms, window.start_ms, wiring, noisy)
     cohorts = []
     for group in groups.cycles:
         if len(group) > 1 and not noisy and any(_may_skip_a_burst(neurons[index]) for index in group):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hco_core.analysis.cohorts import Lag
-from hco_core.analysis.rhythm import UNLOCKED, Rhythm, cycles_ratio_text, firing, lags_behind_first
+from hco_core.analysis.pattern import in_words
+from hco_core.analysis.rhythm import UNLOCKED, Rhythm, as_read, cycles_ratio_text, firing, lags_behind_first
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.definition import Model
 from hco_core.model.parameters import FEW_NEURONS
@@ -27,11 +28,13 @@ def readings(
 
     `pi_alone` gives a pair's lag as `hco run` prints it, without its value in cycles.
     """
-    rhythm = rhythm.lasting if rhythm.lasting and rhythm.is_revised else rhythm
+    rhythm = as_read(rhythm.lasting if rhythm.lasting and rhythm.is_revised else rhythm)
     lags = lags_behind_first(rhythm)
-    unit, any_size = model.units.suffix("ms"), model.units.any_size
+    unit, any_size = " s" if model.units.is_slow else model.units.suffix("ms"), model.units.any_size
 
     def period_text(period_ms: float) -> str:
+        if model.units.is_slow:
+            return f"{period_ms / 1000:.{2 if period_ms >= 1000 else 3}f}"
         return digits_text(period_ms, 5) if any_size else f"{period_ms:.{0 if period_ms >= 100 else 1}f}"
 
     periods = [period_text(n.period_ms) if n.period_ms else NONE for n in rhythm.neurons]
@@ -61,6 +64,10 @@ def readings(
                 [float(f"{x:.4g}") if any_size else round(x) for n in rhythm.neurons if (x := n.period_ms)]
             )
             numbers["period"] = span_text(spread) + unit
+            if model.units.is_slow:
+                distinct = list(dict.fromkeys(map(period_text, sorted(spread))))
+                is_few = len(distinct) <= _MOST_LISTED
+                numbers["period"] = (in_words(distinct) if is_few else f"{distinct[0]}–{distinct[-1]}") + unit
         numbers["spikes"] = span_text(
             np.concatenate([n.spikes_per_burst for n in rhythm.neurons]).astype(int)
         )

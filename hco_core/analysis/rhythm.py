@@ -1,6 +1,6 @@
 """What the circuit does: its regime, lags and locking. `naming` measures it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NewType
 
@@ -45,6 +45,8 @@ class Rhythm(Displayable):
     lasting: "Rhythm | None" = None  # that of a longer run, where this one could not tell
     is_revised: bool = False  # the periods or lags come from `lasting`, and this run's own were wrong
     entrainment: Entrainment | None = None  # with a drive, if anything fires
+    known_as: str | None = None  # in an animal's circuit, the field's own name for it, such as "trot"
+    unread: int = 0  # so many of the last neurons only pass signals on, and have no say in the name or lags
 
     @property
     def settled(self) -> bool:
@@ -101,7 +103,7 @@ class Rhythm(Displayable):
     @property
     def period_ms(self) -> float | None:
         """Of the first neuron that fires or, if none does, of the first that swings steadily."""
-        firing_first = sorted(self.neurons, key=lambda neuron: not neuron.fires)
+        firing_first = sorted(as_read(self).neurons, key=lambda neuron: not neuron.fires)
         return next((neuron.period_ms for neuron in firing_first if neuron.period_ms), None)
 
     @property
@@ -128,6 +130,16 @@ class Rhythm(Displayable):
         return f"<Rhythm: {in_brief(self.name, self.period_ms, self.settled)}>"
 
 
+def as_read(rhythm: Rhythm) -> Rhythm:
+    """Without its unread neurons."""
+    return replace(rhythm, neurons=rhythm.neurons[: -rhythm.unread], unread=0) if rhythm.unread else rhythm
+
+
+def names_of(rhythm: Rhythm) -> list[str]:
+    """All by which a lesson may call it."""
+    return [rhythm.regime, rhythm.name, *filter(None, [rhythm.known_as])]
+
+
 def cycles_ratio_text(cohorts: tuple[Cohort, ...]) -> str:
     """Of one locked group, with a term for each of its periods."""
     return ":".join(str(cohort.cycles) for cohort in cohorts) if len(cohorts) > 1 else "1:1"
@@ -152,9 +164,10 @@ def are_named_alike(one: Rhythm, other: Rhythm) -> bool:
     """Apart from their periods and lags."""
 
     def naming(rhythm: Rhythm) -> tuple[Any, ...]:
-        order = [(cohort.neurons, cohort.cycles, cohort.pattern) for cohort in rhythm.cohorts]
-        regimes = [neuron.regime for neuron in rhythm.neurons]
-        return rhythm.regime, rhythm.locked_groups, order, regimes, drive_ratio(rhythm)
+        # An animal's own name has its own borders, which the general name and pattern need not share.
+        order = [(x.neurons, x.cycles, rhythm.known_as or x.pattern) for x in rhythm.cohorts]
+        regimes = [neuron.regime for neuron in as_read(rhythm).neurons]
+        return rhythm.known_as or rhythm.regime, rhythm.locked_groups, order, regimes, drive_ratio(rhythm)
 
     return naming(one) == naming(other)
 
@@ -187,7 +200,7 @@ def firing(neurons: tuple[Activity, ...]) -> list[int]:
 
 def firing_and_silent(rhythm: Rhythm) -> tuple[list[int], list[int]]:
     """By their numbers, from 1."""
-    numbered = list(enumerate(rhythm.neurons, 1))
+    numbered = list(enumerate(as_read(rhythm).neurons, 1))
     return [k for k, neuron in numbered if neuron.fires], [k for k, neuron in numbered if not neuron.fires]
 
 

@@ -7,7 +7,16 @@ from hco_core.analysis import activity as one
 from hco_core.analysis import rhythm as whole
 from hco_core.analysis.active_phases import rebounds_in_a_cycle
 from hco_core.analysis.activity import Activity
-from hco_core.analysis.circuit_wording import capital, circuit_naming, group_clauses, who, who_at_first
+from hco_core.analysis.animal_names import name_in
+from hco_core.analysis.circuit_wording import (
+    capital,
+    circuit_naming,
+    group_clauses,
+    lag_sentences,
+    who,
+    who_at_first,
+    with_names,
+)
 from hco_core.analysis.evoked import Answer, answers
 from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.forced_wording import forcing_sentences
@@ -15,7 +24,7 @@ from hco_core.analysis.lasting import name_lasts
 from hco_core.analysis.naming import carrying_wires
 from hco_core.analysis.pattern import in_words
 from hco_core.analysis.readings import pair_lag_text, readings
-from hco_core.analysis.rhythm import Rhythm, drive_ratio, firing_and_silent, lags_behind_first
+from hco_core.analysis.rhythm import Rhythm, as_read, drive_ratio, firing_and_silent, lags_behind_first
 from hco_core.analysis.window import window_of
 from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.scenario import Scenario, circuit_of, model_of, model_of_neuron, scales_of, wiring_of
@@ -50,7 +59,7 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
     if rhythm.regime == one.UNDETERMINED:
         where = " between the pulses" * (window_of(scenario).late_edge_ms is not None)
         parts = [f"Too few cycles{where} to tell what the rhythm is."]
-        parts += [f"So far, {'; '.join(group_clauses(rhythm, circuit_of(scenario).names))}."] * bool(
+        parts += [f"So far, {'; '.join(group_clauses(as_read(rhythm), circuit_of(scenario).names))}."] * bool(
             rhythm.locked_groups
         )
         parts += [*_still_moving(scenario, rhythm, outcome), *_earlier_firing(scenario, rhythm, outcome)]
@@ -58,7 +67,9 @@ def sentence(scenario: Scenario, rhythm: Rhythm, outcome: Outcome, is_looking_fu
             [*parts, _outlook(scenario, rhythm, is_looking_further) or "A longer run will show it."]
         )
     cautions = _cautions(scenario, rhythm, is_looking_further)
-    forcing = forcing_sentences(scenario, rhythm, outcome)
+    forcing = [
+        with_names(x, circuit_of(scenario).names) for x in forcing_sentences(scenario, rhythm, outcome)
+    ]
     events = [*_earlier_firing(scenario, rhythm, outcome), *_answers(scenario, rhythm, outcome)]
     if (count := rebounds_in_a_cycle(scenario, outcome)) > 1:
         events.append(f"Each cycle holds {count} unlike active phases, and only the longest is counted.")
@@ -70,7 +81,9 @@ def _still_moving(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Itera
     thresholds_mv = [scales_of(scenario, index).threshold_mv for index in range(scenario.neurons)]
     moving = [
         number
-        for number, (neuron, times_ms) in enumerate(zip(rhythm.neurons, outcome.spikes, strict=True), 1)
+        for number, (neuron, times_ms) in enumerate(
+            zip(as_read(rhythm).neurons, outcome.spikes, strict=False), 1
+        )
         if neuron.regime == one.UNDETERMINED
         and (times_ms >= rhythm.transient_ms).sum()
         <= (outcome.v_range[-1, number - 1, 0] > thresholds_mv[number - 1])
@@ -90,7 +103,9 @@ def _earlier_firing(scenario: Scenario, rhythm: Rhythm, outcome: Outcome) -> Ite
     quiet = (one.REST, one.SUBTHRESHOLD, one.BLOCKED)
     trains = {
         number: times_ms
-        for number, (neuron, times_ms) in enumerate(zip(rhythm.neurons, outcome.spikes, strict=True), 1)
+        for number, (neuron, times_ms) in enumerate(
+            zip(as_read(rhythm).neurons, outcome.spikes, strict=False), 1
+        )
         if neuron.regime in quiet
         and len(times_ms)
         and times_ms[-1] >= rhythm.transient_ms * models[number - 1].has_gates
@@ -108,6 +123,8 @@ def alone_sentence(scenario: Scenario, neurons: Sequence[Activity]) -> str:
     """What the neurons would do without each other."""
     words = [_ALONE | ({} if x.has_spikes else _ALONE_WITHOUT_SPIKES) for x in circuit_of(scenario).models]
     habits = _numbers_by_value({k + 1: words[k][neuron.regime] for k, neuron in enumerate(neurons)})
+    if len(habits) == 1 and len(neurons) < scenario.neurons:
+        return f"Alone, {_who(scenario, *range(1, len(neurons) + 1))} would {next(iter(habits))}."
     if len(habits) == 1:
         return f"Alone, each neuron would {next(iter(habits))}."
     clauses = (f"{_who(scenario, *numbers)} would {habit}" for habit, numbers in habits.items())
@@ -150,7 +167,11 @@ def _numbers_by_value(values: dict[int, T]) -> dict[T, list[int]]:
 
 def _naming(scenario: Scenario, rhythm: Rhythm) -> str:
     name, active = capital(rhythm.name), firing_and_silent(rhythm)[0]
-    wiring = carrying_wires(scenario, rhythm.neurons)
+    wiring, circuit = carrying_wires(scenario, rhythm.neurons), circuit_of(scenario)
+    rhythm = as_read(rhythm)
+    if own := name_in(circuit.animal, rhythm):
+        lags = lag_sentences(rhythm, circuit.names) if rhythm.locking == (1, 1) else []
+        return ". ".join([f"{capital(own.label)}: {own.meaning}", *lags]) + "."
     if scenario.neurons <= 2:
         if rhythm.regime == whole.UNLOCKED and not wiring.can_lock(0, 1):
             return f"{name}: both neurons fire, but they are not coupled."
@@ -201,7 +222,7 @@ def _explanation(scenario: Scenario, rhythm: Rhythm) -> str:
 
 def _cautions(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> Iterator[str]:
     window = window_of(scenario)
-    alike = copies(scenario)
+    alike = copies(scenario, among=circuit_of(scenario).cells_read)
     if alike and wiring_of(scenario).sources(alike[0]) and rhythm.neurons[alike[0]].regime != one.REST:
         subject = (
             "They"
@@ -238,7 +259,8 @@ def _outlook(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> st
         return f"{capital(longer)} has the same rhythm, but its numbers still wander."
     if not lasting.settled:
         is_alike = lasting.regime == one.UNDETERMINED or (
-            lasting.regime == rhythm.regime and drive_ratio(lasting) == drive_ratio(rhythm)
+            (lasting.known_as or lasting.regime) == (rhythm.known_as or rhythm.regime)
+            and drive_ratio(lasting) == drive_ratio(rhythm)
         )
         return f"It has not settled even in {longer}{f', which ends up {_state(lasting)}' * (not is_alike)}."
     return f"This has not settled: {longer} ends up {_ending(scenario, lasting)}."
@@ -247,15 +269,16 @@ def _outlook(scenario: Scenario, rhythm: Rhythm, is_looking_further: bool) -> st
 def _state(rhythm: Rhythm) -> str:
     """To follow "ends up"."""
     state = rhythm.name if rhythm.regime in _ADJECTIVES else _ENDS_UP.get(rhythm.regime, f"in {rhythm.name}")
+    state = f"as “{rhythm.known_as}”" if rhythm.known_as else state
     if not (found := rhythm.entrainment) or found.too_few_cycles:
         return state
     return f"{state} and is {'entrained ' * found.entrained}{found.name}"
 
 
 def _ending(scenario: Scenario, lasting: Rhythm) -> str:
-    text = _state(lasting)
-    if len(lasting.neurons) > 2 and lasting.locked_groups:
-        names, is_few = circuit_of(scenario).names, scenario.neurons <= FEW_NEURONS
+    text, lasting = _state(lasting), as_read(lasting)
+    if len(lasting.neurons) > 2 and lasting.locked_groups and not lasting.known_as:
+        names, is_few = circuit_of(scenario).names, len(lasting.neurons) <= FEW_NEURONS
         pattern = lasting.pattern and is_few and lasting.cohorts[0].pattern.named(names)
         text += f" ({pattern or '; '.join(group_clauses(lasting, names))})"
     elif lasting.regime == whole.ONE_SIDED:

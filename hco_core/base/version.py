@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-__version__ = "2.12.0"
+__version__ = "2.13.0"
 
 
 def source_digest(*folders: str) -> str:

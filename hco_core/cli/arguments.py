@@ -19,7 +19,6 @@ from hco_core.formats.fields import (
     KEYS,
     MAP_KEYS,
     RESPONSE_KEYS,
-    SCENARIO_KEYS,
     SEARCH_KEYS,
     scenario_keys,
 )
@@ -37,6 +36,7 @@ from hco_core.formats.settings import (
 )
 from hco_core.formats.versions import FORMER_FLOOR_NOTICE
 from hco_core.model.addresses import word_in
+from hco_core.model.animals import ANIMAL_OF_PRESET, ANIMALS
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.builtin.nagornov.parameters import FLOOR_MS
 from hco_core.model.definition import Model
@@ -162,15 +162,27 @@ def _add_models(parser: Parser) -> None:
     )
 
 
+def _keys_of_other_models() -> dict[str, list[str]]:
+    """By key, the models that have it, and the animals whose circuit has it as a tie."""
+    owners: dict[str, list[str]] = {}
+    for name, model in (BUILT_IN | ANIMALS).items():
+        ties = model.controls.examples[name].changes.get("tied", ()) if model.animal else ()
+        for key in (key for key in (*model.parameters, *ties) if key not in (*KEYS, "drive")):
+            owners.setdefault(key, []).append(name)
+    return owners
+
+
+_OF_OTHER_MODELS = _keys_of_other_models()
+
+
 def _add_constants(parser: Parser, are_folded: bool) -> None:
     """Most users never set these, so the usual help only names their flags."""
     group = parser.add_argument_group("the models' constants, and the currents of further neurons")
     _add_keys(group, ["tau_h_floor"])  # the one constant that departs from the paper
     shown = (*_MOST_USED, *FORCING_KEYS, "burst_pause", "tau_h_floor")
     actions = _add_keys(group, [name for name in _QUANTITIES if name not in shown])
-    for key in (key for key in SCENARIO_KEYS if key not in KEYS):
-        owners = ", ".join(name for name, model in BUILT_IN.items() if key in model.parameters)
-        meaning = f"of {owners} (default: its own)"
+    for key, owners in _OF_OTHER_MODELS.items():
+        meaning = f"of {', '.join(owners)} (default: its own)"
         actions.append(group.add_argument(f"--{key.replace('_', '-')}", metavar="X", help=meaning))
     group.add_argument(
         "--help-all",
@@ -203,7 +215,11 @@ def _add_forcing(parser: Parser) -> None:
 
 
 def _add_scenario(parser: Parser, usual: Any) -> None:
-    usual.add_argument("--preset", metavar="NAME", help=f"{', '.join(EVERY_PRESET)} (default quiescent)")
+    usual.add_argument(
+        "--preset",
+        metavar="NAME",
+        help=f"{', '.join([*EVERY_PRESET, *ANIMAL_OF_PRESET])} (default quiescent)",
+    )
     _add_keys(usual, _MOST_USED)
     sources = parser.add_argument_group("instead of a preset; flags change any of the three")
     sources.add_argument(
@@ -416,7 +432,7 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
         stored = parse_link(arguments.link).stored()
         base, notices = stored.settings, stored.notices()
     cell = getattr(arguments, "cell", None) or ""
-    known = {*KEYS, *SCENARIO_KEYS} - {"model", "tied", *["cell"] * cell.strip()[:1].isalpha()}
+    known = {*KEYS, *_OF_OTHER_MODELS} - {"model", "tied", *["cell"] * cell.strip()[:1].isalpha()}
     flags = [(key, value) for key, value in vars(arguments).items() if key in known and value is not None]
     if model and _is_of_that_file(base, model) and set(_roles(arguments)) == {None}:
         model, of_the_model = None, []  # the source's own voltage and current count, and not a guess

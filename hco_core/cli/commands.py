@@ -108,7 +108,7 @@ def _rhythm_document(rhythm: Rhythm) -> dict[str, Any]:
         document |= of(rhythm, "lags ratios pattern locked_groups lag_ranges")
     elif any(lag and lag.varies for lag in lags_behind_first(rhythm)):
         document |= of(rhythm, "lag_ranges")
-    document |= where_measured(rhythm, "period_cv lag_jitter")
+    document |= where_measured(rhythm, "period_cv lag_jitter known_as")
     if found := rhythm.entrainment:
         document["entrainment"] = found._asdict() | {"entrained": found.entrained}
     if rhythm.lasting:

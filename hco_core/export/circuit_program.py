@@ -185,7 +185,9 @@ class _Transcript:
             v = self._states[wire.target][V]
             if number < len(self._circuit.synapses):
                 weight, g, e_syn = (self._of_a_synapse(number, key) for key in ("weight", "g", "e_syn"))
-                current = coupling(v, Inputs([(weight * g, e_syn, self._opening(number, wire, slopes))])).syn
+                scale = self._circuit.model.units.synaptic_scale
+                g = weight * g if scale == 1 else scale * weight * g
+                current = coupling(v, Inputs([(g, e_syn, self._opening(number, wire, slopes))])).syn
             else:
                 a, b = sorted((wire.source + 1, wire.target + 1))
                 g_el = self._constant(f"g_el {a} {b}", wire.g_el, G_EL)

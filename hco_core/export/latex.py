@@ -9,12 +9,14 @@ from hco_core.model.definition import Model
 from hco_core.model.gates import Gate, Rates
 from hco_core.model.maths import TERMS
 from hco_core.model.parameters import NeuronConstants
+from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.ode.operations import FUNCTIONS
 from hco_core.ode.system import System
 from hco_core.ode.terms import NUMBER, PARAMETER, TIME, Term, in_order, term_of
 from hco_core.ode.written import with_operators
 
 _MOST_SYMBOLS_IN_A_FORMULA, _MOST_FORMULAS = 300, 200  # more would be no easier to read than the file
+_MOST_CURRENTS_IN_A_LINE = 4
 _BRACKETS = r"\left({}\right)"
 _SIGNS = {
     "<": "<",
@@ -91,13 +93,14 @@ def _with_symbols(text: str) -> str:
 
 def _gate_equations(symbol: str, gate: Gate) -> list[str]:
     x = _subscripted(symbol)
+    steady = rf"{x[:-1]},\infty}}" if "_" in symbol else rf"{x}_\infty"
     if isinstance(gate, Rates):
         slope, parts = (
             rf"\alpha_{{{x}}} (1 - {x}) - \beta_{{{x}}} {x}",
             (rf"\alpha_{{{x}}}", rf"\beta_{{{x}}}"),
         )
     else:
-        slope, parts = rf"r_{{{x}}} ({x}_\infty - {x})", (rf"{x}_\infty", f"r_{{{x}}}")
+        slope, parts = rf"r_{{{x}}} ({steady} - {x})", (steady, f"r_{{{x}}}")
     terms = (f"{name} = {_LATEX.text(term_of(term))}" for name, term in zip(parts, gate, strict=True))
     return [rf"\frac{{d{x}}}{{dt}} = {slope}", *terms]
 
@@ -112,25 +115,33 @@ def _constants(model: Model) -> NeuronConstants:
     )
 
 
-def cell_markdown(model: Model) -> str:
-    """For a model whose variables, after V, are all gates."""
+def cell_markdown(model: Model, with_the_synapse: bool = True) -> str:
+    """For a model whose variables, after V, are all gates and pools."""
     p = _constants(model)
     y = model.state([_symbol(variable.symbol) for variable in model.variables.values()])
     currents = {
         _subscripted(model.current_symbols[name]): i for name, i in model.currents(y, p, TERMS).items()
     }
     outward = " - ".join([r"I_\mathrm{ext}", *currents, r"I_\mathrm{syn}", r"I_\mathrm{gap}"])
-    gates = [(model.variables[name], gate) for name, gate in model.gates(y.v, p, TERMS).items()]
+    relaxing = model.gates(y.v, p, TERMS) | model.pools(y, p, TERMS)
+    gates = [(model.variables[name], gate) for name, gate in relaxing.items()]
+    written = [f"{symbol} = {_LATEX.text(current)}" for symbol, current in currents.items()]
+    lines = [[each] for each in written] if len(written) > _MOST_CURRENTS_IN_A_LINE else [written]
     parts = [
         f"## The {model.title} model",
-        f"{model.about} After {model.citation}. Voltages are in mV, times in ms, currents in µA/cm² and "
-        r"conductances in mS/cm², and $\sigma(x) = 1 / (1 + e^{-x})$.",
+        f"{model.about} After {model.citation}. Voltages are in mV, times in ms, currents in "
+        f"{model.units.current} and conductances in {model.units.conductance}, "
+        r"and $\sigma(x) = 1 / (1 + e^{-x})$.",
         _block([rf"{_LATEX.text(p.c_m)} \frac{{dV}}{{dt}} = {outward}"]),
-        _block([f"{symbol} = {_LATEX.text(current)}" for symbol, current in currents.items()]),
+        *map(_block, lines),
         *(
             f"### {_with_symbols(x.meaning)}\n\n{_block(_gate_equations(x.symbol, gate))}"
             for x, gate in gates
         ),
+    ]
+    if not with_the_synapse:
+        return "\n\n".join(parts) + "\n"
+    parts += [
         "### The synapse",
         r"Each neuron's voltage sets a switch $u$, which opens a share $s$ of its synapses onto the other.",
         _block(
@@ -141,6 +152,22 @@ def cell_markdown(model: Model) -> str:
         ),
     ]
     return "\n\n".join([*parts, _synaptic_gate(model)])
+
+
+def circuit_markdown(scenario: Scenario) -> str:
+    """The equations of each kind of cell and synapse in a circuit of built-in ones."""
+    circuit = circuit_of(scenario)
+    parts = [cell_markdown(model, with_the_synapse=False) for model in dict.fromkeys(circuit.models)]
+    parts += [
+        "## The synapses",
+        r"Each passes $\mathrm{weight} \cdot G\, s\, (V - E_\mathrm{syn})$, where $s$ is the share that is "
+        r"open.",
+    ]
+    parts[-1] += " The Circuits page has the values of each."
+    for kind in dict.fromkeys(wire.equations.kind for wire in circuit.synapses):
+        formulas = [x for _, section in _sections(kind.model.system, kind.sensed) for x in section]
+        parts += [f"### The kind {kind.title}", kind.about, *(_block([formula]) for formula in formulas)]
+    return "\n\n".join(parts) + "\n"
 
 
 def _synaptic_gate(model: Model) -> str:
@@ -170,7 +197,7 @@ def _dialect_with(spellings: Mapping[str, str]) -> Dialect:
     return _Latex({**_TEMPLATES, "*": product}, name, brackets=_BRACKETS)
 
 
-def _sections(system: System) -> Iterator[tuple[str, list[str]]]:
+def _sections(system: System, sensed: Sequence[str] = ()) -> Iterator[tuple[str, list[str]]]:
     latex, written = _dialect_with(system.spellings), system.written
 
     def text(formula: Term) -> str:
@@ -179,7 +206,8 @@ def _sections(system: System) -> Iterator[tuple[str, list[str]]]:
     def equation(name: str, formula: Term) -> str:
         return f"{latex.name(name)} = {text(formula)}"
 
-    yield "Equations", [rf"\frac{{d{latex.name(x)}}}{{dt}} = {text(y)}" for x, y in written.slopes.items()]
+    slopes = ((name, formula) for name, formula in written.slopes.items() if name not in sensed)
+    yield "Equations", [rf"\frac{{d{latex.name(x)}}}{{dt}} = {text(y)}" for x, y in slopes]
     used = [equation(name, formula) for name, formula in written.quantities.items()]
     used += [equation(name, term_of(value)) for name, value in written.numbers.items()]
     for name, (arguments, body) in written.functions.items():

@@ -10,14 +10,14 @@ from hco_core.export.dialects import BRIAN2, IN_CPP, XPPAUT, Dialect
 from hco_core.export.file_program import dialect_for_a_file, transcribe_system
 from hco_core.export.formulas import ResetText, System, trace_system
 from hco_core.export.program_noise import brian2_noise, brian2_noise_variables, brian2_wieners, xppaut_noise
-from hco_core.export.stepping import EULER, RUNGE_KUTTA, fixed_stepping, xppaut_stepping
+from hco_core.export.stepping import EULER, RUNGE_KUTTA, fixed_stepping, goes_part_by_part, xppaut_stepping
 from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.files import scenario_json
 from hco_core.formats.numbers import number_text
 from hco_core.formats.stamps import stamp
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.gates import FASTEST_GATE_PER_MS
-from hco_core.model.scenario import Scenario, circuit_of, is_mixed, model_of, scales_of
+from hco_core.model.scenario import Scenario, circuit_of, model_of, scales_of
 
 _ABOUT = f"""\
 # The half-center oscillator of {{citation}}.
@@ -50,7 +50,7 @@ def _about_the_parts(scenario: Scenario) -> str:
 
 def _program(scenario: Scenario, dialect: Dialect, step_ms: float) -> _Program:
     model, has_functions = model_of(scenario), dialect is XPPAUT
-    if is_mixed(scenario):
+    if goes_part_by_part(scenario):
         system = System(dialect_for_a_file(dialect, None), has_functions, functions=dict(_LINOID))
         transcribe_circuit(scenario, system, step_ms)
         axis = model.controls.bottom_mv, model.controls.top_mv
@@ -175,7 +175,7 @@ def brian2_script(scenario: Scenario) -> str:
         rises = {k: [f"{v} >= {levels[k - 1]} and not above{k}"] for k, v in enumerate(system.voltages, 1)}
         events = json.dumps({f"spike{k}": " or ".join(each) for k, each in (rises | reset_spikes).items()})
         above = json.dumps([f"above{k} = {v} >= {levels[k - 1]}" for k, v in enumerate(system.voltages, 1)])
-    has_own_step = is_mixed(scenario) and method != EULER
+    has_own_step = goes_part_by_part(scenario) and method != EULER
     wieners = brian2_wieners(scenario, system.wieners)
     return _BRIAN_SCRIPT.format(
         about=about,

@@ -9,6 +9,7 @@ from typing import Any
 from hco_core.base.errors import InputError
 from hco_core.export.file_reading import check_unedited
 from hco_core.export.program_reading import read_program
+from hco_core.export.stepping import goes_part_by_part
 from hco_core.formats.captions import notes_on_captions
 from hco_core.formats.carried import CARRIED, carried_texts
 from hco_core.formats.files import sidecar_of
@@ -19,7 +20,6 @@ from hco_core.formats.settings import Settings, scenario_of
 from hco_core.formats.stamps import STAMP, STAMP_NAME, read_stamp
 from hco_core.model.from_file.recipe import digest_of
 from hco_core.model.registry import FILE_MODEL_NAME
-from hco_core.model.scenario import is_mixed
 from hco_core.ode.reading import MAX_BYTES
 from hco_core.opening.library import LIBRARY
 
@@ -90,7 +90,7 @@ def _read_text(text: str, name: str) -> Stored:
     kind = "ode" if _OPTIONS.search(text) else "py" if _MARKS_OF_PROGRAMS["py"].search(text) else None
     if kind and (stamped := read_stamp(text)):
         scenario = scenario_of(stamped.settings())
-        if _FILE_MODEL.search(text) or is_mixed(scenario):
+        if _FILE_MODEL.search(text) or goes_part_by_part(scenario):
             check_unedited(kind, text, scenario)
             return stamped.stored()
     for kind, mark in _MARKS_OF_PROGRAMS.items():

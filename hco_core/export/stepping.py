@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.export.program_noise import another_sample
+from hco_core.model.animals import CELLS_OF_ANIMALS
 from hco_core.model.circuit import Wire
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.from_file.rows import CLOCK, slope_by
@@ -39,6 +40,11 @@ _MARGIN_FOR_A_SYNAPSE, _STEPS_IN_A_DELAY = 2, 4
 _MOST_ROWS = 2e6
 _RUNS_OVERSHOT = 1e6  # CVODE's last step may end long after the run does
 _MANY_STEPS, _MANY_NUMBERS = 2e8, 1e8
+
+
+def goes_part_by_part(scenario: Scenario) -> bool:
+    """Whether its program is that of a circuit. Only that shortens an animal's long names for XPPAUT."""
+    return is_mixed(scenario) or scenario.model in CELLS_OF_ANIMALS
 
 
 def output_step_ms(scenario: Scenario) -> float:
@@ -202,7 +208,7 @@ def _may_hide_an_input(scenario: Scenario, model: FileModel) -> bool:
 
 def xppaut_stepping(scenario: Scenario) -> Stepping:
     """An adaptive method wherever one of XPPAUT's is safe. Its step is then that of the result's rows."""
-    if is_mixed(scenario):
+    if goes_part_by_part(scenario):
         circuit, fixed = circuit_of(scenario), fixed_stepping(scenario)
         # XPPAUT keeps the past only for a fixed step.
         is_smooth = not (circuit.delays_ms or any(x.numerics.condition_kinds for x in circuit.parts))
@@ -246,8 +252,8 @@ def cautions(kind: str, scenario: Scenario) -> list[str]:
     stepping = xppaut_stepping(scenario) if kind == "ode" else fixed_stepping(scenario)
     is_fixed = stepping.method in (RUNGE_KUTTA, EULER)
     many = _many_steps(simulator, scenario.duration / stepping.step_ms) if is_fixed else []
-    if is_mixed(scenario) or not model_of(scenario).has_gates:  # so its fastest rate is not known
-        what = "circuit" if is_mixed(scenario) else "file"
+    if goes_part_by_part(scenario) or not model_of(scenario).has_gates:  # so its fastest rate is not known
+        what = "circuit" if goes_part_by_part(scenario) else "file"
         estimated = (
             f"{simulator} takes a fixed step, which is estimated for this {what}: check it with half the step"
         )

@@ -18,7 +18,7 @@ from hco_core.formats.ascii_text import SPELLED_OUT
 from hco_core.formats.stamps import STAMP_NAME
 from hco_core.model.definition import OF_A_FILE
 from hco_core.model.names import CELL, SYNAPSE
-from hco_core.model.parameters import CURRENT, Quantity
+from hco_core.model.parameters import Quantity
 from hco_core.model.registry import model_called
 from hco_core.model.scenario import circuit_of, equations_of, model_of
 from hco_core.model.signals import acting_drives, is_noisy
@@ -97,7 +97,7 @@ def shown_traces(run: Run, current: str) -> Table:
     rows = {("ext", index): values for index, values in forced_currents(run, current).items()}
     if current != "none" and not current.startswith(OF_A_FILE):  # a file's own quantities are there already
         rows = {(current, index): values for index, values in enumerate(run.current(current))} | rows
-    unit = "" if model.units.any_size else CURRENT
+    unit = "" if model.units.any_size else model.units.current
     currents = {column_name(f"i_{name}{index + 1}", unit): values for (name, index), values in rows.items()}
     return table | {f"{'shown_' * (name in table)}{name}": values for name, values in currents.items()}
 
@@ -234,6 +234,8 @@ def point_table(points: Sequence[Point]) -> Table:
         table[f"active{index + 1}_ms"] = column(lambda rhythm, index=index: rhythm.neurons[index].active_ms)  # type: ignore[misc]
     if any(point.handover for point in points):
         table["handover_kind"] = np.array([point.handover_kind or "" for point in points])
+    if circuit_of(points[0].scenario).animal:
+        table["known_as"] = column(lambda rhythm: rhythm.known_as, "")
     return _coordinates(points, table) | table
 
 

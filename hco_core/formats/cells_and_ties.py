@@ -6,10 +6,11 @@ from typing import Any
 
 from hco_core.base.errors import InputError
 from hco_core.formats.numbers import normal_key, number_text, read_number, tidy
-from hco_core.model.cells import Neuron, cell_key, cell_parameters, checked_cell
+from hco_core.model.cells import cell_key, cell_parameters, checked_cell
 from hco_core.model.circuit_checks import listed_cells
 from hco_core.model.definition import Model
 from hco_core.model.frozen import Frozen
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import quoted, unknown_name
 from hco_core.model.registry import model_named
 from hco_core.model.ties import FACTOR, Ties

@@ -248,7 +248,7 @@ PANEL_LETTERS = "abcd"  # of a figure of the paper
 
 def _page_keys(model: Model) -> dict[str, Field]:
     return {
-        "page": _choice("explore", "lesson", "paper", "scorecard", "model", "circuits"),
+        "page": _choice("explore", "lesson", "paper", "scorecard", "model", "circuits", "animals"),
         "lesson": _text(r"[\w-]{1,60}", "the name of a lesson file", "half-center"),
         "step": _whole_number(1, "step", 1, 999),
         "figure": _whole_number(1, "figure", 1, 13),
@@ -268,7 +268,17 @@ def _page_keys(model: Model) -> dict[str, Field]:
         "cell": _whole_number(1, "cell", 1, MAX_NEURONS),
         "follow": _switch(),
         "tool": _choice(
-            "diagram", "map", "lags", "returns", "dissection", "prc", "drift", "orbit", "handover", "plane"
+            "diagram",
+            "map",
+            "lags",
+            "returns",
+            "dissection",
+            "prc",
+            "drift",
+            "orbit",
+            "handover",
+            "plane",
+            "ranges",
         ),
         "beside": _choice("auto", "tool", "curve", "gait", "none"),
         "enlarge": _choice("none", "traces", "curve", "tool", "circuit", *PANEL_LETTERS),

@@ -15,6 +15,7 @@ from hco_core.formats.settings import (
     completed,
     fitted,
     key_of,
+    merged,
     model_in,
     plan_settings,
     read_settings,
@@ -30,10 +31,11 @@ from hco_core.formats.versions import (
     upgraded_query,
 )
 from hco_core.mechanisms.phase_response import ResponsePlan
+from hco_core.model.animals import ANIMAL_OF_PRESET
 from hco_core.model.builtin.nagornov.parameters import FORMER_FLOOR_MS
 from hco_core.model.definition import Model
 from hco_core.model.from_file.keys import TRACKING
-from hco_core.model.parameters import quoted
+from hco_core.model.parameters import quoted, unknown_name
 from hco_core.model.scenario import Scenario
 from hco_core.model.starts import NamedStart
 from hco_core.sweeps.plans import MapPlan, SweepPlan
@@ -66,6 +68,7 @@ class Link(NamedTuple):
     version: int | None
     states_a_scenario: bool
     holds_older_links: bool
+    animal: str | None = None  # the preset that it names in place of a whole circuit
 
     def format(self, otherwise: int | None = None) -> int:
         """Without `v`, a link with a pair dates from format 1. Any other has nothing to preserve."""
@@ -100,7 +103,14 @@ def parse_link(link: str, changes: Model | None = None, base: Settings | None = 
     if len(versions) > 1:
         raise InputError("v is given more than once, with different values")
     unversioned = [(key, value) for key, value in pairs if key != "v"]
-    written, problems = read_settings(unversioned, changes, not changes, base)
+    animal = None if changes else _animal_in(unversioned)
+    if animal:
+        model = ANIMAL_OF_PRESET[animal]
+        base = vars(Scenario(model=model.name, **model.controls.examples[animal].changes))
+        written, problems = read_settings([x for x in unversioned if x[0] != "animal"], model, base=base)
+        written = merged(base, written)
+    else:
+        written, problems = read_settings(unversioned, changes, not changes, base)
     if not changes:
         written, misfits = fitted(written)
         problems += misfits
@@ -116,7 +126,21 @@ def parse_link(link: str, changes: Model | None = None, base: Settings | None = 
         for key, _ in pairs
     )
     older = any(value != written[key] for key, value in stated.items())
-    return Link(stated, problems, min(versions, default=None), states_a_scenario, older)
+    return Link(
+        stated, problems, min(versions, default=None), states_a_scenario or bool(animal), older, animal
+    )
+
+
+def _animal_in(pairs: list[tuple[str, str]]) -> str | None:
+    """Beside a model, the key may be a parameter of that model's file."""
+    names = {value.strip().lower().replace("_", "-") for key, value in pairs if key == "animal"}
+    if not names or any(key == "model" for key, _ in pairs):
+        return None
+    if len(names) > 1:
+        raise InputError("animal is given more than once, with different values")
+    if (name := names.pop()) not in ANIMAL_OF_PRESET:
+        raise unknown_name("animal", name, ANIMAL_OF_PRESET)
+    return name
 
 
 def _pairs(link: str) -> list[tuple[str, str]]:

@@ -25,11 +25,11 @@ from hco_core.formats.numbers import normal_key, tidy
 from hco_core.mechanisms.phase_response import ResponsePlan
 from hco_core.model.addresses import is_dotted
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
-from hco_core.model.cells import Neuron
 from hco_core.model.definition import Model
 from hco_core.model.forcing import stray_drives, too_fine
 from hco_core.model.from_file.keys import former_key
 from hco_core.model.names import name_key
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import CURRENT_KEYS, quoted
 from hco_core.model.registry import model_cache, model_called
 from hco_core.model.scenario import (

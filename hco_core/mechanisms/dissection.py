@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hco_core.analysis.activity import BURSTING, OSCILLATING, TONIC, UNDETERMINED
+from hco_core.analysis.circuit_wording import with_names
 from hco_core.analysis.naming import measure_rhythm
 from hco_core.analysis.pattern import in_words
 from hco_core.base.displayable import Displayable
@@ -19,6 +20,7 @@ from hco_core.model.definition import Model
 from hco_core.model.parameters import CONDUCTANCE
 from hco_core.model.scenario import (
     Scenario,
+    circuit_of,
     equations_of,
     model_of_neuron,
     number_of_cell,
@@ -130,7 +132,7 @@ class Dissection(Displayable):
             remarks = self._without_spikes()
         if wiring_of(self.scenario).gaps[self.cell - 1]:
             remarks.append("The branches leave out its gap junctions.")
-        return " ".join(filter(None, remarks))
+        return with_names(" ".join(filter(None, remarks)), circuit_of(self.scenario).names)
 
     def _of_any_cell(self) -> list[str]:
         """Its slow variable may as well end a burst as begin one, so no story is told."""

@@ -16,6 +16,8 @@ from hco_core.model.state import MV_PER_UNIT, V
 from hco_core.solver.lanes import Checkpoint, carry_on
 from hco_core.solver.single import integrate
 
+_SAMPLES_OF_A_RUN, _LEVELS_TRIED = 1000, (0.5, 0.75, 0.25, 0.9)
+_MAY_OVERSHOOT = 0.5  # a step of Newton's method, in a family's coordinates
 _SEEDS = (0.5, 0.02, 0.98, 0.25, 0.75)  # shares of the range
 # A step is at most 1 mV or, far below threshold, a hundredth of V; and an 80th of the range.
 _LONGEST_STRIDE, _SHORTEST_STRIDE, _RANGE_LENGTH = 0.1, 1e-5, 8
@@ -99,15 +101,43 @@ class _Tracer:
             unknowns = unknowns + step / max(size, 1)
             if size < _STILL:
                 return unknowns
+            if size > _MAY_OVERSHOOT:  # a gate that has passed an end would only creep back
+                unknowns[:-1] = self.coordinates.of(self.coordinates.states_at(unknowns[:-1]))
         return None
 
     def seeds(self) -> Iterator[np.ndarray]:
         """Starts: all of a lone neuron's equilibria, or the one nearest a circuit's lowest rests."""
         for value in self.span.ends[0] + self.span.width * np.array(_SEEDS):
-            for state in self._guesses(self.family.at(value)):
-                guess = np.append(self.coordinates.of(state), value)
-                if (seed := self._solved(guess, self.along_the_parameter, 40)) is not None:
-                    yield seed
+            scenario = self.family.at(value)
+            found = self._reached_from(self._guesses(scenario), value)
+            if not found and scenario.neurons > 1 and not circuit_of(scenario).model.has_own_synapses:
+                found = self._reached_from(self._guesses_from_a_run(scenario), value)[:1]
+            yield from found
+
+    def _reached_from(self, states: list[np.ndarray], value: float) -> list[np.ndarray]:
+        guesses = (np.append(self.coordinates.of(state), value) for state in states)
+        return [
+            x for guess in guesses if (x := self._solved(guess, self.along_the_parameter, 40)) is not None
+        ]
+
+    def _guesses_from_a_run(self, scenario: Scenario) -> list[np.ndarray]:
+        """Coupled cells may rest far from where each would alone. Each is tried at levels that it passes."""
+        circuit, sampling = circuit_of(scenario), ((0, scenario.duration / _SAMPLES_OF_A_RUN),)
+        states = integrate(scenario, sampling, checkpoint=self.checkpoint)[1][:, 1 : 1 + circuit.size]
+        return [
+            np.concatenate(
+                [
+                    *(
+                        cell.steady_states(state[place], circuit.constants(index))
+                        for index, (cell, place) in enumerate(
+                            zip(circuit.cells, circuit.voltage_places, strict=True)
+                        )
+                    ),
+                    state[circuit.firsts[-1] :],
+                ]
+            )
+            for state in np.quantile(states, _LEVELS_TRIED, axis=0)
+        ]
 
     def _guesses(self, scenario: Scenario) -> list[np.ndarray]:
         circuit = circuit_of(scenario)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hco_core.analysis import threshold_effect, turns
+from hco_core.analysis.circuit_wording import with_names
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import NotApplicable
-from hco_core.model.scenario import Scenario, number_of_cell
+from hco_core.model.scenario import Scenario, circuit_of, number_of_cell
 from hco_core.model.signals import unforced
 from hco_core.sweeps.engine import Engine
 from hco_core.sweeps.probes import settle
@@ -60,16 +61,18 @@ class Handover(Displayable):
 
     @property
     def verdict(self) -> str:
-        return _VERDICTS[self.mechanism].format(own=self.cell, other=self.partner)
+        verdict = _VERDICTS[self.mechanism].format(own=self.cell, other=self.partner)
+        return with_names(verdict, circuit_of(self.scenario).names)
 
     @property
     def summary(self) -> str:
         synapses = "synapses" if self.scenario.neurons > 2 else "synapse"
-        return (
+        return with_names(
             f"{self.verdict} With the {synapses} back onto neuron {self.cell} cut, "
             f"its turn {timing(self.cut, 'end')}. "
             f"With its inhibition held, neuron {self.partner} {timing(self.hold, 'start')}. "
-            f"{_KINDS[self.kind]}: {self._effect_of_the_threshold}."
+            f"{_KINDS[self.kind]}: {self._effect_of_the_threshold}.",
+            circuit_of(self.scenario).names,
         )
 
     @property

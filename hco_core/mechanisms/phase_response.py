@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hco_core.analysis.circuit_wording import with_names
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import InputError, NotApplicable
 from hco_core.mechanisms.control_run import Control, irregular_control, periodic_control, typical_cycle
@@ -28,6 +29,7 @@ from hco_core.model.scenario import (
     PULSE_QUANTITIES,
     Pulse,
     Scenario,
+    circuit_of,
     cost_in_pairs,
     model_of,
     model_of_neuron,
@@ -158,7 +160,8 @@ class PhaseResponse(Displayable):
 
     @property
     def summary(self) -> str:
-        return " ".join([*_shift_sentences(self), *_remarks(self)])
+        text = " ".join([*_shift_sentences(self), *_remarks(self)])
+        return with_names(text, circuit_of(self._control.scenario).names)
 
     def __repr__(self) -> str:
         return f"<PhaseResponse. {self.summary}>"

@@ -8,18 +8,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from hco_core.base.errors import InputError
-from hco_core.model.cells import (
-    LEVEL,
-    STEADY_CURRENT,
-    Neuron,
-    cell_key,
-    cell_parameters,
-    checked_cell,
-    model_of_cell,
-)
+from hco_core.model.cells import LEVEL, STEADY_CURRENT, cell_key, cell_parameters, checked_cell, model_of_cell
 from hco_core.model.circuit import Circuit, cells_in, synapses_in
 from hco_core.model.definition import Model
 from hco_core.model.names import CELL, GAP, NUMBERED, SYNAPSE, name_key
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import CURRENT_KEYS, Quantity, unknown_name
 from hco_core.model.registry import model_called, model_from
 from hco_core.model.synapse_kinds import kind_from

@@ -14,7 +14,7 @@ class KindText(NamedTuple):
     quantities: dict[str, Quantity]  # of its parameters, beside those that every synapse may have
 
 
-def _time(symbol: str, meaning: str) -> Quantity:
+def time_constant(symbol: str, meaning: str) -> Quantity:
     return Quantity(symbol, "ms", 0.001, 1e6, meaning)
 
 
@@ -33,7 +33,7 @@ BUILT_IN_KINDS = {
     "graded": KindText(
         "It follows the sender's voltage, and the faster the higher that is.",
         _SWITCH + "s' = (on - s)/max(syn_decay*(1 - on), tau_least)\npar syn_decay=40, tau_least=0.02",
-        {"tau_least": _time("τ_least", "Shortest time constant, which it has when fully open")},
+        {"tau_least": time_constant("τ_least", "Shortest time constant, which it has when fully open")},
     ),
     "logistic": KindText(
         "It builds up over many spikes, and so depends steeply on the sender's firing rate.",
@@ -47,8 +47,8 @@ BUILT_IN_KINDS = {
         "d' = (1 - on)*(1 - d)/tau_recover - on*d/tau_tire\n"
         "init d=1\npar syn_rise=0.1, syn_decay=100, tau_tire=100, tau_recover=1000",
         {
-            "tau_tire": _time("τ_tire", "Time constant with which it tires"),
-            "tau_recover": _time("τ_recover", "Time constant with which it recovers"),
+            "tau_tire": time_constant("τ_tire", "Time constant with which it tires"),
+            "tau_recover": time_constant("τ_recover", "Time constant with which it recovers"),
         },
     ),
     "facilitating": KindText(
@@ -58,8 +58,8 @@ BUILT_IN_KINDS = {
         "par syn_rise=0.1, syn_decay=10, f_rest=0.2, tau_grow=20, tau_fade=500",
         {
             "f_rest": Quantity("f_rest", "", 0, 1, "Its strength after a long rest"),
-            "tau_grow": _time("τ_grow", "Time constant with which it grows stronger"),
-            "tau_fade": _time("τ_fade", "Time constant with which that gain fades"),
+            "tau_grow": time_constant("τ_grow", "Time constant with which it grows stronger"),
+            "tau_fade": time_constant("τ_fade", "Time constant with which that gain fades"),
         },
     ),
     # Two stages in a row give the difference of two exponentials, and also its limit for equal times.

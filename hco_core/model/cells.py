@@ -1,14 +1,14 @@
-"""One cell of a circuit, with a model, a name and parameters of its own."""
+"""What one cell of a circuit can have of its own, and the checks on it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
 from hco_core.base.errors import InputError
 from hco_core.model.definition import Model
-from hco_core.model.frozen import NOTHING, Frozen
 from hco_core.model.names import checked_name
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import CURRENT_KEYS, Parameter, quoted, unknown_name
 from hco_core.model.registry import model_cache, model_called, model_from
 from hco_core.model.synapse import SYNAPSE_KEYS
@@ -16,31 +16,6 @@ from hco_core.model.synapse import SYNAPSE_KEYS
 STEADY_CURRENT, LEVEL = "i_ext", "v_active"
 _LEVEL_OF_SPIKES = Parameter("V_active", "mV", -80, 60, "Spikes are timed here; it acts on nothing")
 _KINDS_OF_UNIT = ("time", "voltage", "current", "conductance")
-
-
-@dataclass(frozen=True, repr=False)
-class Neuron:
-    """One cell. `model` is the name of a built-in model, the path of an .ode file, or a loaded model.
-
-    A parameter that is left out is the scenario's if the cell has the scenario's model, and otherwise its
-    own model's default. `i_ext` is its steady current, and `v_active` the level at which it spikes.
-    `start` gives first values to variables by name. A scenario moves those into its `initial`.
-    """
-
-    model: str | PathLike[str] | Model | None = None
-    name: str | None = None
-    parameters: Mapping[str, float] = NOTHING
-    start: Mapping[str, float] = field(default=NOTHING, kw_only=True)
-
-    def __post_init__(self) -> None:
-        for key in ("parameters", "start"):
-            if not isinstance(given := getattr(self, key) or {}, Mapping):
-                raise InputError(f"a cell's {key} must be a dictionary of numbers, not {quoted(given)}")
-            vars(self)[key] = Frozen(given)
-
-    def __repr__(self) -> str:
-        own = "".join(f", {key}={x!r}" for key, x in vars(self).items() if x and key != "model")
-        return f"Neuron({self.model!r}{own})"
 
 
 def model_of_cell(cell: Neuron) -> Model:

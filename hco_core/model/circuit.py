@@ -4,7 +4,7 @@ The state is flat. It has each cell's variables in turn, and then those of each 
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -12,11 +12,13 @@ import numpy as np
 
 from hco_core.base.cached_property import cached_property
 from hco_core.base.errors import InputError
+from hco_core.model.animal import Animal
 from hco_core.model.builtin_synapses import INSTANT
-from hco_core.model.cells import LEVEL, STEADY_CURRENT, Neuron, model_of_cell
+from hco_core.model.cells import LEVEL, STEADY_CURRENT, model_of_cell
 from hco_core.model.definition import Model, Scales
 from hco_core.model.equations import Equations, equations_for
 from hco_core.model.forcing import drive_slots
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import CURRENT_KEYS, FEW_NEURONS, NeuronConstants
 from hco_core.model.registry import model_called
 from hco_core.model.state import V, Variable, resized
@@ -80,6 +82,17 @@ class Circuit:
     @cached_property
     def names(self) -> tuple[str | None, ...]:
         return tuple(cell.name for cell in cells_in(self._fields))
+
+    @cached_property
+    def animal(self) -> Animal | None:
+        """That of its model, for as long as it has the cells that the animal's rhythm is read from."""
+        animal = self.model.animal
+        return animal if animal and animal.is_among(self.names) else None
+
+    @property
+    def cells_read(self) -> int:
+        """Its rhythm is named from so many of its first cells."""
+        return len(self.animal.cells) if self.animal and self.animal.has_unread_cells else self.neurons
 
     @cached_property
     def is_uniform(self) -> bool:
@@ -162,15 +175,15 @@ class Circuit:
         fields = self._fields
         if self.model.has_own_synapses:
             return self.model.own_wiring
-        synapses = fields["synapses"]
+        synapses, scale = fields["synapses"], self.model.units.synaptic_scale
         if synapses and not all(each.is_plain for each in synapses):
             every = (synapse_values(each, fields) for each in synapses)
             synapses = tuple(
                 Synapse(each.source, each.target, x["weight"] * x["g"], x["e_syn"])
                 for each, x in zip(synapses, every, strict=True)
             )
-            return resolved(self.neurons, synapses, fields["gaps"], 1.0, 0.0)
-        return resolved(self.neurons, synapses, fields["gaps"], fields["g"], fields["e_syn"])
+            return resolved(self.neurons, synapses, fields["gaps"], scale, 0.0)
+        return resolved(self.neurons, synapses, fields["gaps"], fields["g"] * scale, fields["e_syn"])
 
     def _equations_of(self, synapse: Synapse, values: dict[str, float], whose: str) -> WireEquations:
         sender, kind = self.cells[synapse.source - 1], kind_of(synapse)
@@ -191,7 +204,7 @@ class Circuit:
         for number, synapse in enumerate(synapses_in(self._fields), 1):
             values = synapse_values(synapse, self._fields)
             equations = self._equations_of(synapse, values, synapse.name or f"syn{number}")
-            g = values["weight"] * values["g"]
+            g = values["weight"] * values["g"] * self.model.units.synaptic_scale
             wires.append(Wire(synapse.source - 1, synapse.target - 1, equations, values, g, first=first))
             first += equations.size
         for a, b, g_el in self._fields["gaps"]:
@@ -277,6 +290,13 @@ class Circuit:
         for size, cell in zip(sizes, self.cells, strict=True):
             start += resized([next(rest) for _ in range(size + has_gates)], cell.size)
         return np.array(start + [x for wire in self.wires_with_a_state for x in wire.equations.kind.start])
+
+    def nudged(self, state: Sequence[float]) -> tuple[float, ...]:
+        """The state from which a run goes on. Its model may ask that no two voltages stay exactly alike."""
+        moved = list(state)
+        for index, place in enumerate(self.voltage_places if self.model.numerics.nudge_mv else ()):
+            moved[place] += self.model.numerics.nudge_mv * (-1) ** index * (1 - index / self.neurons)
+        return tuple(moved)
 
     @cached_property
     def partner_start(self) -> tuple[float, ...]:

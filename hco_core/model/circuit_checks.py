@@ -7,11 +7,12 @@ from typing import Any
 from hco_core.base.errors import InputError
 from hco_core.model.addresses import Address, is_dotted, older_key, own_values, set_at, set_dotted
 from hco_core.model.builtin import DEFAULT_MODEL
-from hco_core.model.cells import STEADY_CURRENT, Neuron, check_units, checked_cell
+from hco_core.model.cells import STEADY_CURRENT, check_units, checked_cell
 from hco_core.model.circuit import Circuit
 from hco_core.model.definition import Model
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.names import CELL, GAP, SYNAPSE, check_distinct, name_key
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, checked_neuron, rows_of
 from hco_core.model.registry import model_called
 from hco_core.model.starts import checked_start, checked_start_of_circuit, with_own_starts

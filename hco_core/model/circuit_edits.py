@@ -6,10 +6,11 @@ from typing import Any
 
 from hco_core.base.errors import InputError
 from hco_core.model.addresses import Address, address_of, is_dotted, older_key
-from hco_core.model.cells import STEADY_CURRENT, Neuron, cell_parameters, model_of_cell
+from hco_core.model.cells import STEADY_CURRENT, cell_parameters, model_of_cell
 from hco_core.model.circuit import cells_in
 from hco_core.model.definition import Model
 from hco_core.model.names import CELL, GAP, SYNAPSE
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS
 from hco_core.model.scenario import Scenario, circuit_of, defaults_of, model_of, synapses_of
 from hco_core.model.starts import name_of_start

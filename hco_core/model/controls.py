@@ -1,7 +1,8 @@
 """What the page offers for a model: its sliders, its presets, and the usual settings of its tools."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 Range = tuple[str, float, float]  # a parameter, and the values at which it starts and stops
@@ -14,6 +15,7 @@ class Example(NamedTuple):
     changes: Mapping[str, Any]  # to the model's usual scenario
     diagram: tuple[str, float, float, int]  # the parameter, its range and the number of points
     map: tuple[Range, ...] = ()  # across and up, where the model's usual map would be all of one colour
+    view: Mapping[str, Any] = MappingProxyType({})  # further keys of its link, such as the zoom
 
 
 def ring_of_three(g_range: tuple[float, float]) -> Example:
@@ -38,6 +40,13 @@ class Slider(NamedTuple):
     start: float
     stretches: Sequence[tuple[float, float]]  # each is (up to, in steps of); every step takes the same room
     ticks: Sequence[float]
+    symbol: str = ""  # these two stand in place of the parameter's own
+    meaning: str = ""
+
+
+def even_slider(role: str, stop: float, step: float, symbol: str = "", meaning: str = "") -> Slider:
+    """From 0, with four equal parts marked."""
+    return Slider(role, 0, [(stop, step)], [stop * k / 4 for k in range(5)], symbol, meaning)
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,10 @@ class Controls:
     pairing_advice: str = ""  # what to try, if no synapse that was tried makes a pair take turns
     own_page: str = ""  # a text in assets, which the Model page shows in place of the printed equations
     other_readings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # of the slow gate
+
+    def without_the_circuit(self) -> "Controls":
+        """For a further kind of cell in an animal, which shares the first one's scales."""
+        return replace(self, sliders={}, examples={}, preset_for={})
 
     @property
     def tool_defaults(self) -> dict[str, Any]:

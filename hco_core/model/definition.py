@@ -8,14 +8,17 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from hco_core.base.cached_property import cached_property
-from hco_core.model.controls import Controls
+from hco_core.base.errors import NotApplicable
+from hco_core.model.animal import Animal
+from hco_core.model.controls import Controls, Slider
 from hco_core.model.coupling import Coupling, total
 from hco_core.model.evaluation import RecordedProgram
 from hco_core.model.gates import FASTEST_GATE_PER_MS, Gate, Relaxation
+from hco_core.model.held_states import solved
 from hco_core.model.maths import NUMPY, RECORDING, Maths, N
 from hco_core.model.parameters import DURATION, FEW_NEURONS, NeuronConstants, Parameter, Quantity
 from hco_core.model.parts import Numerics, VariableRoles
-from hco_core.model.state import State, Variable
+from hco_core.model.state import State, V, Variable
 from hco_core.model.synapse import SynapseKind
 from hco_core.model.units import USUAL_UNITS, Units
 from hco_core.model.wiring import Wiring
@@ -23,6 +26,7 @@ from hco_core.ode.terms import PARAMETER, VARIABLE, Term
 
 _USUAL_DURATION_MS = 4000.0
 _FURTHER_NEURON_MV, _GOLDEN_RATIO = 2.0, 1.618033988749895
+_BALANCED = 1e-8  # what is left of the currents at an equilibrium
 OF_A_FILE = "of_"  # before the name of a file's quantity, where it is drawn in place of a current
 Need = Literal["a slow variable", "one cell", "our synapses", "orbits", "equilibria", "smoothness"]
 
@@ -63,8 +67,11 @@ class Model:
     variables: dict[str, Variable]
     current_symbols: dict[str, str]  # the first is drawn unless another is asked for
     currents_with_a_row: frozenset[str] = frozenset()  # those that are the voltage or the slow variable
-    starts: Mapping[str, Sequence[tuple[float, ...]]]  # of neurons 1 and 2; the first is the usual start
+    starts: Mapping[
+        str, Sequence[tuple[float, ...]]
+    ]  # by neuron, for two or more; the first is the usual start
     duration_ms: float  # of its usual run, which holds a dozen cycles or more
+    watch_ms: float = 0  # if not 0, it takes the place of that in deciding how long a tool watches it
     duration: Quantity = DURATION
 
     synapse: SynapseKind = field(default_factory=SynapseKind)
@@ -72,6 +79,7 @@ class Model:
     numerics: Numerics
     controls: Controls
     units: Units = USUAL_UNITS
+    animal: Animal | None = None  # whose pattern generator this cell belongs to
 
     has_spikes: bool  # or else each cycle has one smooth active phase
     # Every variable but V is a gate or a pool that follows V. So its equilibria lie on one curve, and
@@ -99,6 +107,10 @@ class Model:
     def gates(self, v: N, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, Gate]:
         """By variable, in their order."""
         raise NotImplementedError
+
+    def pools(self, y: State, p: NeuronConstants, maths: Maths[N] = NUMPY) -> dict[str, Relaxation]:
+        """The variables after the gates, in their order. Their steady values depend on more than V."""
+        return {}
 
     def scales(self, p: NeuronConstants) -> Scales:
         raise NotImplementedError
@@ -131,7 +143,7 @@ class Model:
         """The formulas of the right-hand side, with no gate faster than FASTEST_GATE_PER_MS."""
         outward = total([*self.currents(y, p, maths).values()])
         slopes = [(p.i_ext - i.gap - outward - i.syn) / p.c_m]
-        for name, gate in self.gates(y.v, p, maths).items():
+        for name, gate in (self.gates(y.v, p, maths) | self.pools(y, p, maths)).items():
             if isinstance(gate, Relaxation):
                 gate = Relaxation(gate.steady, maths.at_most(gate.rate, FASTEST_GATE_PER_MS))
             slopes.append(gate.derivative(getattr(y, name)))
@@ -141,7 +153,8 @@ class Model:
         self, y: State, i: Coupling[N], p: NeuronConstants, maths: Maths[N]
     ) -> tuple[Sequence[N], N | None]:
         """The right-hand side as the solver takes it, and a rate per ms that must limit the step, if any."""
-        return self.derivatives(y, i, p, maths), None
+        gate = self.numerics.fastest_gate
+        return self.derivatives(y, i, p, maths), self.gates(y.v, p, maths)[gate].rate if gate else None
 
     def two_slopes(
         self,
@@ -163,19 +176,46 @@ class Model:
 
     def named_terms(self, y: State, p: NeuronConstants, maths: Maths[N]) -> dict[str, N]:
         """The parts of the equations that get a line of their own in an exported program."""
-        gates = self.gates(y.v, p, maths).items()
+        gates = (self.gates(y.v, p, maths) | self.pools(y, p, maths)).items()
         return {f"{part}_{name}": term for name, gate in gates for part, term in gate._asdict().items()}
 
     def steady_state(self, v_mv: Any, p: NeuronConstants) -> State:
         """With V held."""
-        return self.state([v_mv, *(gate.steady for gate in self.gates(v_mv, p).values())])
+        known = [v_mv, *(gate.steady for gate in self.gates(v_mv, p).values())]
+        if not (pools := list(range(len(known), len(self.variables)))):
+            return self.state(known)
+        return self.solved_from(
+            [*known, *(self.starts[self.usual_start][0][k] for k in pools)], pools, pools, p
+        )
+
+    def solved_from(
+        self, guess: Sequence[Any], unknown: Sequence[int], still: Sequence[int], p: NeuronConstants
+    ) -> State:
+        """A lone cell's state, with the variables at the `unknown` places moved until those are `still`."""
+        y = np.array(np.broadcast_arrays(*guess), float)
+        with np.errstate(all="ignore"):
+            found = solved(
+                lambda x: self.derivatives(self.state(x), Coupling[Any](0, 0), p),
+                y.reshape(len(y), -1),
+                unknown,
+                still,
+            )
+        return self.state([*found.reshape(y.shape)])
 
     def holding_current(self, y: State, p: NeuronConstants) -> np.ndarray:
         return np.asarray(sum(self.currents(y, p).values()))
 
     def frozen_equilibria(self, v_mv: np.ndarray, p: NeuronConstants) -> State:
         """With the value of the slow variable that holds V there: outside 0 to 1, or NaN, if none can."""
-        y = self.steady_state(v_mv, p)
+        y, names = self.steady_state(v_mv, p), list(self.variables)
+        if pools := list(self.pools(y, p)):  # on which the current need not depend linearly
+            moving = [names.index(name) for name in dict.fromkeys([self.roles.slow, *pools])]
+            found = self.solved_from(y, moving, [V, *moving[1:]], p)
+            with np.errstate(
+                all="ignore"
+            ):  # where the slow variable has no effect left, the search only stalls
+                is_held = abs(self.holding_current(found, p) - p.i_ext) < _BALANCED
+            return self.state([v_mv, *(np.where(is_held, x, np.nan) for x in found[1:])])
         empty, full = (self.holding_current(y._replace(**{self.roles.slow: x}), p) for x in (0, 1))
         with np.errstate(all="ignore"):
             return y._replace(**{self.roles.slow: (p.i_ext - empty) / (full - empty)})
@@ -183,7 +223,7 @@ class Model:
     def with_conductance(self, p: NeuronConstants, g: float, e_mv: float) -> dict[str, float]:
         """The constants that add this steady conductance: one leak that passes both currents."""
         g_leak = p.g_leak + g
-        return {"g_leak": g_leak, "e_leak": (p.g_leak * p.e_leak + g * e_mv) / g_leak}
+        return {"g_leak": g_leak, "e_leak": (p.g_leak * p.e_leak + g * e_mv) / g_leak} if g else {}
 
     def capacitance(self, p: NeuronConstants) -> float:
         return p.c_m
@@ -230,6 +270,8 @@ class Model:
 
     def check_fit_for(self, need: Need) -> None:
         """Raises NotApplicable, with the reason, if a tool with this need cannot work on it."""
+        if need == "a slow variable" and len(self.variables) == 1:
+            raise NotApplicable(f"this needs a slow variable beside the voltage, and {self.title} has none")
 
     def key_of(self, name: str) -> str:
         """The key of the parameter that `parameters` or `--set` calls by this name."""
@@ -245,7 +287,10 @@ class Model:
 
     def start_of_neuron(self, name: str, index: int) -> tuple[float, ...]:
         """Beyond the pair each starts a little lower, or equal neurons would be exact copies for ever."""
-        v_mv, *others = map(float, self.starts[name][min(index, 1)])
+        rows = self.starts[name]
+        if 1 < index < len(rows):
+            return tuple(map(float, rows[index]))
+        v_mv, *others = map(float, rows[min(index, 1)])
         # Beyond a few, they share the same range of voltages, and no two coincide.
         steps = max(index - 1, 0) if index < FEW_NEURONS else (index * _GOLDEN_RATIO % 1) * (FEW_NEURONS - 2)
         return (v_mv - _FURTHER_NEURON_MV * self.units.millivolt * steps, *others)
@@ -255,6 +300,11 @@ class Model:
         """Names its variables. A synaptic gate after them is left out."""
         named: Any = namedtuple("State", self.variables)  # type: ignore[misc]
         return lambda values: named._make(values[: len(self.variables)])
+
+    @property
+    def parameter_sliders(self) -> dict[str, Slider]:
+        """Those of its first sliders that every scenario has. An animal's may be of one cell, or a tie."""
+        return {key: slider for key, slider in self.controls.sliders.items() if key in self.parameters}
 
     @property
     def slow_symbol(self) -> str:
@@ -307,4 +357,4 @@ class Model:
     @property
     def pace(self) -> float:
         """How long to watch it, against a cell whose usual run lasts 4 s."""
-        return self.duration_ms / _USUAL_DURATION_MS
+        return (self.watch_ms or self.duration_ms) / _USUAL_DURATION_MS

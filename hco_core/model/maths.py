@@ -88,6 +88,10 @@ class Maths(Generic[N]):
     def logistic(self, x: N) -> N:
         return 1 / (1 + self.exp(-x))
 
+    def cosh(self, x: N) -> N:
+        rising = self.exp(x)
+        return (rising + 1 / rising) / 2
+
     def switch(self, x: N) -> N:
         """The logistic function of an x that is usually far from zero."""
         return self.logistic(x)
@@ -165,6 +169,9 @@ class TermMaths(Maths[Term]):
 
     def logistic(self, x: Term) -> Term:
         return Term("logistic", (x,))
+
+    def cosh(self, x: Term) -> Term:
+        return Term("cosh", (x,))
 
     def linoid(self, x: Term, exp_x: Term) -> Term:
         return Term("linoid", (x,))

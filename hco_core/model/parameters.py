@@ -111,9 +111,9 @@ class Parameter(Quantity):
     default: float | None = None
 
 
-def steady_currents(default: float, low: float, high: float) -> dict[str, Parameter]:
+def steady_currents(default: float, low: float, high: float, unit: str = CURRENT) -> dict[str, Parameter]:
     return {
-        key: Parameter(f"I_ext {number}", CURRENT, low, high, f"Steady current into neuron {number}", default)
+        key: Parameter(f"I_ext {number}", unit, low, high, f"Steady current into neuron {number}", default)
         for number, key in enumerate(CURRENT_KEYS, 1)
     }
 

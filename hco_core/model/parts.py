@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+TOLERANCE = 1e-7
+
 
 @dataclass(frozen=True)
 class VariableRoles:
@@ -23,7 +25,12 @@ class VariableRoles:
 @dataclass(frozen=True)
 class Numerics:
     fixed_step_ms: float  # what Runge–Kutta 4 needs in another simulator
+    tolerance: float = TOLERANCE  # of the error in one step
+    fastest_gate: str = ""  # steps are kept stable for this gate, so that fewer of them are rejected
+    cost: float = 1  # scales the work that a server reckons for its circuits from their size and pace
     longest_step_ms: float = math.inf
+    # A run that goes on from another starts this far from its end, so that a symmetry can break.
+    nudge_mv: float = 0.0
     leaps: bool = False  # whether the solver may cross the synaptic switch in one step
     may_be_stiff: bool = False  # so that the solver watches for stiffness, and can change its method
     has_a_clock: bool = False  # its equations depend on the time

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from hco_core.base.errors import InputError
+from hco_core.model.animals import CELLS_OF_ANIMALS
 from hco_core.model.builtin import BUILT_IN
 from hco_core.model.definition import Model
 from hco_core.model.parameters import quoted, unknown_name
@@ -20,6 +21,8 @@ MOST_MODELS, MOST_TERMS = 64, 40_000  # in memory with their kernels, beyond tho
 FILE_MODEL_NAME = re.compile(
     r"([A-Za-z0-9_.-]{1,60}):([\w,]{1,400}):(\w{1,60})(?::(spikes|plateaus))?:([0-9a-f]{16})", re.ASCII
 )
+
+WITH_THE_LABORATORY = BUILT_IN | CELLS_OF_ANIMALS  # every model that needs no file
 
 _open: WeakValueDictionary[str, Model] = WeakValueDictionary()
 _kept: OrderedDict[str, Model] = OrderedDict()  # the least recently used first
@@ -99,7 +102,7 @@ def keep(model: Model) -> None:
 
 
 def find(name: str) -> Model | None:
-    return BUILT_IN.get(name) or _open.get(name)
+    return WITH_THE_LABORATORY.get(name) or _open.get(name)
 
 
 def model_called(name: str) -> Model:
@@ -113,13 +116,13 @@ def model_named(name: Any) -> Model:
     if FILE_MODEL_NAME.fullmatch(text):
         keep(model := model_called(text))
         return model
-    if (key := re.sub(r"[\s_–]+", "-", text.lower())) in BUILT_IN:
-        return BUILT_IN[key]
+    if (key := re.sub(r"[\s_–]+", "-", text.lower())) in WITH_THE_LABORATORY:
+        return WITH_THE_LABORATORY[key]
     if key.endswith(".ode"):
         raise InputError(
             f"model {quoted(name)} is a file, which has to be opened first: a link cannot open it"
         )
-    raise unknown_name("model", str(name), BUILT_IN)
+    raise unknown_name("model", str(name), WITH_THE_LABORATORY)
 
 
 def text_at_path(path: Any) -> tuple[str, str]:

@@ -11,7 +11,8 @@ from hco_core.base.errors import InputError, NotApplicable
 from hco_core.model.addresses import address_of, is_dotted, own_values, value_at
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
 from hco_core.model.builtin.nagornov.parameters import PARAMETERS, Parameters
-from hco_core.model.cells import STEADY_CURRENT, Neuron, as_a_neuron
+from hco_core.model.builtin_synapses import BUILT_IN_KINDS
+from hco_core.model.cells import STEADY_CURRENT, as_a_neuron
 from hco_core.model.changes import Changes, lists_its_changes
 from hco_core.model.circuit import Circuit, synapses_in
 from hco_core.model.circuit_checks import check_circuit, listed_cells
@@ -30,6 +31,7 @@ from hco_core.model.forcing import (
 )
 from hco_core.model.frozen import NOTHING
 from hco_core.model.names import name_key
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import (
     CURRENT,
     CURRENT_KEYS,
@@ -440,7 +442,8 @@ def check_fit_for(scenario: Scenario, need: Need) -> None:
             kind = next((x.equations.kind for x in circuit.wires if x.equations.model is model), None)
             if kind and not kind.is_a_file:
                 jumps = f"a synapse of the kind {kind.title} jumps at each spike"
-                raise NotApplicable(f"this needs smooth equations, and {jumps}: try first-order") from None
+                advice = ": try first-order" if kind.name in BUILT_IN_KINDS else ""
+                raise NotApplicable(f"this needs smooth equations, and {jumps}{advice}") from None
             raise NotApplicable(f"in {kind.title if kind else model.title}, {error}") from None
 
 
@@ -517,7 +520,8 @@ def work_per_ms(scenario: Scenario) -> float:
     ]
     steps_per_ms = forced_steps_per_ms(vars(scenario))
     steps_per_ms += sum(1 / ms for ms in (*set(white_steps_ms), *circuit.delays_ms[:1]))
-    return cost_in_pairs(scenario) / pace + cost_in_pairs(scenario) * steps_per_ms / _USUAL_STEPS_PER_MS
+    cost = cost_in_pairs(scenario) * max(model.numerics.cost for model in models)
+    return cost / pace + cost * steps_per_ms / _USUAL_STEPS_PER_MS
 
 
 def pulse_edges_ms(scenario: Scenario) -> list[float]:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import cycle
 
 from hco_core.base.errors import InputError
-from hco_core.model.cells import Neuron
 from hco_core.model.circuit import Circuit
 from hco_core.model.definition import Model
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import plain, quoted, unknown_name
 from hco_core.model.registry import model_cache
 from hco_core.model.state import Variable, resized

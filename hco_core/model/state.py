@@ -42,6 +42,10 @@ def voltage(low_mv: float = -20_000, high_mv: float = 20_000) -> Variable:
     return Variable("V", "mV", low_mv, high_mv, "Membrane potential", error_scale=10, span=MV_PER_UNIT)
 
 
+def gate_variable(symbol: str, meaning: str) -> Variable:
+    return Variable(symbol, "", 0, 1, meaning)
+
+
 def slow_gate(symbol: str, meaning: str) -> Variable:
     return Variable(symbol, "", 0, 1, meaning, error_scale=0.1, span=0.2)
 

@@ -13,11 +13,16 @@ SYN_DECAY = Parameter("τ_decay", "ms", 0, 10_000, "Decay time of the synapse; a
 
 
 def synapse_parameters(
-    g: float, most_g: float, threshold_mv: float, slope: float, e_syn_mv: float = -80.0
+    g: float,
+    most_g: float,
+    threshold_mv: float,
+    slope: float,
+    e_syn_mv: float = -80.0,
+    unit: str = CONDUCTANCE,
 ) -> dict[str, Parameter]:
     """With these defaults. They belong among the parameters of a model."""
     return {
-        "g": Parameter("G", CONDUCTANCE, 0, most_g, "How strongly each neuron inhibits the other", g),
+        "g": Parameter("G", unit, 0, most_g, "How strongly each neuron inhibits the other", g),
         "e_syn": Parameter("E_syn", "mV", -110, 0, "Synaptic reversal potential", e_syn_mv),
         "syn_threshold": Parameter("θ", "mV", -80, 60, "Voltage that opens the synapse", threshold_mv),
         "syn_slope": Parameter("k_syn", "1/mV", 0.05, 200, "Steepness of the synaptic switch", slope),

@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 
 from hco_core.base.errors import InputError
 from hco_core.model import registry
+from hco_core.model.animals import KINDS_OF_ANIMALS
 from hco_core.model.builtin_synapses import BUILT_IN_KINDS, FOLLOWER, KindText
 from hco_core.model.coupling import Coupling
 from hco_core.model.from_file.file_model import made_from
@@ -24,6 +25,7 @@ from hco_core.model.synapse import OF_THE_KINETICS
 from hco_core.ode.encoding import plain_text
 from hco_core.ode.reading import declared_names
 
+KIND_TEXTS = BUILT_IN_KINDS | KINDS_OF_ANIMALS
 SENDER, RECEIVER, OF_THE_SENDER = "v_pre", "v_post", "_pre"
 FILE_KIND_NAME = re.compile(r"([A-Za-z0-9_.-]{1,60}):([0-9a-f]{16})")  # the file's stem, and its digest
 _NAMES_OF_THE_OPEN_SHARE = ("open", "s")
@@ -118,7 +120,7 @@ _from_files: WeakValueDictionary[str, Kind] = WeakValueDictionary()
 
 @cache
 def built_in_kind(name: str) -> Kind:
-    return Kind(name, name, BUILT_IN_KINDS[name])
+    return Kind(name, name, KIND_TEXTS[name])
 
 
 @cache
@@ -142,11 +144,11 @@ def kind_named(name: Any) -> Kind:
     text = name.strip() if isinstance(name, str) else ""
     if parts := FILE_KIND_NAME.fullmatch(text):
         return _from_files.get(text) or kind_from_text(parts[1], registry.text_with_digest(*parts.groups()))
-    if (key := name_key(text).replace("_", "-")) in BUILT_IN_KINDS:
+    if (key := name_key(text).replace("_", "-")) in KIND_TEXTS:
         return built_in_kind(key)
     if key.endswith(".ode"):
         raise InputError(f"the kind {quoted(name)} is a file, which has to be opened first: a link cannot")
-    raise unknown_name("kind of synapse", str(name), BUILT_IN_KINDS)
+    raise unknown_name("kind of synapse", str(name), KIND_TEXTS)
 
 
 def kind_from(choice: Any) -> Kind:

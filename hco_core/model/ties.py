@@ -19,7 +19,7 @@ from hco_core.model.cells import STEADY_CURRENT
 from hco_core.model.definition import Model
 from hco_core.model.from_file.keys import is_reserved
 from hco_core.model.frozen import Frozen
-from hco_core.model.names import CELL
+from hco_core.model.names import CELL, GAP
 from hco_core.model.parameters import ANY_SIZE, CURRENT_KEYS, Quantity, quoted, unknown_name
 from hco_core.model.registry import model_called
 from hco_core.model.wiring import DELAY
@@ -27,6 +27,7 @@ from hco_core.model.wiring import DELAY
 Ties = Frozen[Frozen[float]]  # by the name of each tie, the factor of each parameter that it sets
 MAX_TIES = 32
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,23}")
+OF_THE_GAPS = "g_el"  # it is an axis too, so only a tie of gap junctions may have this name
 FACTOR = Quantity("factor", "", -ANY_SIZE, ANY_SIZE)
 
 
@@ -60,7 +61,12 @@ def checked_tie_name(model: Model, name: Any) -> str:
         raise InputError(
             f"a tie's name has a letter, then up to 23 letters, digits and _, not {quoted(name)}"
         )
-    if is_reserved(key) or key in model.parameters or model.key_of(key) != key or key in model.aliases:
+    if (
+        (is_reserved(key) and key != OF_THE_GAPS)
+        or key in model.parameters
+        or model.key_of(key) != key
+        or key in model.aliases
+    ):
         raise InputError(f"{key} is already a parameter or a setting, so a tie needs another name")
     return key
 
@@ -84,6 +90,10 @@ def checked_ties(fields: Fields, tied: Any) -> Ties:
             if (member := member_called(fields, str(given))) in owners:
                 raise InputError(f"{given} is tied twice, to {owners[member]} and to {name}")
             owners[member], factors[member] = name, FACTOR.check(f"the factor of {given}", factor)
+        if name == OF_THE_GAPS and not all(re.match(rf"{GAP}\d+\.", member) for member in factors):
+            raise InputError(
+                f"{name} is already a setting, so only a tie of gap junctions may have this name"
+            )
         if not any(factors.values()):
             raise InputError(f"every factor of the tie {name} is 0, so it would move nothing")
         ties[name] = Frozen(factors)
@@ -98,7 +108,10 @@ def tie_quantity(fields: Fields, name: str) -> Quantity:
     units = {quantity.unit for quantity in quantities}
     meaning = f"Sets {quantities[0].symbol}" + f" and {len(factors) - 1} more" * (len(factors) > 1)
     low, high = max(low for low, _ in ends) + 0.0, min(high for _, high in ends) + 0.0
-    return Quantity(name, units.pop() if len(units) == 1 else "", low, high, meaning)
+    unit = units.pop() if len(units) == 1 else ""
+    if slider := model_called(fields["model"]).controls.sliders.get(name):  # of an animal
+        return Quantity(slider.symbol or name, unit, low, high, slider.meaning or meaning)
+    return Quantity(name, unit, low, high, meaning)
 
 
 def _implied_value(fields: Fields, name: str) -> float:

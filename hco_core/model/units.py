@@ -34,6 +34,9 @@ class Units:
     any_size: bool = False  # its numbers may be of any size, so they have no limits and no fixed decimals
     millivolt: float = 1  # the voltage that plays the part of 1 mV
     millisecond: float = 1  # the time that plays the part of 1 ms
+    current_scale: float = 1  # widens the limits of pulses, noise and drives, for a small unit of current
+    synaptic_scale: float = 1  # the conductance of a synapse with a G of 1, where G has another unit
+    is_slow: bool = False  # so that a reader is given its times in seconds
 
     def of(self, usual: str) -> str:
         """The unit that this model has in place of a usual one."""
@@ -71,7 +74,10 @@ class Units:
     def range_of(self, quantity: Quantity) -> Quantity:
         """A time, voltage, current or conductance with the unit and the limits that it has in this model."""
         if not self.any_size:
-            return quantity
+            scale, unit = self.current_scale if quantity.unit == CURRENT else 1, self.of(quantity.unit)
+            if scale == 1 and unit == quantity.unit:
+                return quantity
+            return replace(quantity, unit=unit, low=quantity.low * scale, high=quantity.high * scale)
         low = -ANY_SIZE if quantity.low < 0 else min(quantity.low, 1e-9)
         return replace(quantity, unit=self.of(quantity.unit), low=low, high=ANY_SIZE)
 
@@ -80,3 +86,5 @@ class Units:
 
 
 USUAL_UNITS = Units()
+PICOAMPERES, NANOSIEMENS = "pA", "nS"
+OF_A_WHOLE_CELL = Units(current=PICOAMPERES, conductance=NANOSIEMENS, current_scale=100)

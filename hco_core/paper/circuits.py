@@ -1,7 +1,7 @@
 """Circuits: the networks that the paper's conclusion looks forward to, and two of simpler cells."""
 
-from hco_core.model.cells import Neuron
 from hco_core.model.circuit_edits import chain_of
+from hco_core.model.neuron import Neuron
 from hco_core.model.scenario import Scenario
 from hco_core.model.wiring import Gap, Synapse
 

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from hco_core.formats.fields import DIAGRAM_KEYS, MAP_KEYS, RESPONSE_KEYS, SEARCH_KEYS
-from hco_core.formats.settings import Settings, axis_settings, usual_settings
+from hco_core.formats.links import write_query
+from hco_core.formats.settings import Settings, axis_settings, map_plan_of, plan_settings, usual_settings
 from hco_core.mechanisms.phase_response import Kick
+from hco_core.model.animals import ANIMAL_OF_PRESET
 from hco_core.model.builtin import BUILT_IN
 from hco_core.model.controls import Example
 from hco_core.model.definition import Model
+from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Pulse, Scenario, model_of, unknown_name
 from hco_core.paper import circuits
 from hco_core.sweeps.axes import Axis
@@ -110,12 +113,14 @@ CIRCUIT_PRESETS = {
 
 def _as_presets(model: Model, examples: Mapping[str, Example], **tools: Any) -> dict[str, Preset]:
     presets = {}
-    for name, (title, changes, axis, sides) in examples.items():
+    for name, (title, changes, axis, sides, view) in examples.items():
         scenario, own_map = Scenario(model=model.name, **changes), _map(*sides) if sides else {}
-        presets[name] = Preset(title, scenario, Axis(*axis, model=model.name), tools=tools | own_map)
+        own = tools | own_map | {key: value for key, value in view.items() if key != "zoom"}
+        presets[name] = Preset(title, scenario, Axis.along(scenario, *axis), view.get("zoom", ()), own)
     return presets
 
 
+@model_cache()
 def examples_of(model: Model) -> dict[str, Preset]:
     return _as_presets(model, model.controls.examples)
 
@@ -155,15 +160,25 @@ def preset_settings(chosen: Preset) -> Settings:
     return vars(chosen.scenario) | tools | {"zoom": chosen.zoom_ms}
 
 
+def first_view(name: str) -> Settings:
+    """What the card of an animal's preset opens."""
+    settings, animal = preset_settings(named_preset(name)), ANIMAL_OF_PRESET[name].animal
+    if animal and animal.opens_with_its_map:
+        return settings | {"map": write_query(plan_settings(map_plan_of(settings)))}
+    return settings
+
+
 def named_preset(name: str, model: Model | None = None) -> Preset:
     """A model's own presets are also found by their titles."""
     presets = EVERY_PRESET
     if model:
         own = examples_of(model) | circuits_of(model)
         presets = presets | {_key_of(each.title): each for each in own.values()} | own
-    if (key := _key_of(name)) not in presets:
-        raise unknown_name("preset", str(name), presets)
-    return presets[key]
+    if (key := _key_of(name)) in presets:
+        return presets[key]
+    if key not in ANIMAL_OF_PRESET:  # those are made only when they are asked for, since that takes a while
+        raise unknown_name("preset", str(name), [*presets, *ANIMAL_OF_PRESET])
+    return examples_of(ANIMAL_OF_PRESET[key])[key]
 
 
 def _key_of(name: str) -> str:
@@ -174,6 +189,7 @@ def preset(name: str) -> Scenario:
     """One of bursters, tonic, quiescent, tonic-quiescent, burster-quiescent and rebound.
 
     Or a circuit: motif, driven-pair, gap-pair, two-half-centers, chain, flexor-extensor or chain-of-ten.
-    Or one of another model, such as wang-rinzel-escape.
+    Or one of another model, such as wang-rinzel-escape. Or an animal's: leech-heart, pyloric, crab-hub,
+    breathing, sodium-half-center, mouse-gaits, sea-slug or depression.
     """
     return named_preset(name).scenario

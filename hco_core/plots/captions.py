@@ -35,7 +35,7 @@ def about(subject: str, scenario: Scenario, *varied: str, seeds: int = 0) -> Met
     stated = [
         name
         for name in dict.fromkeys(
-            [*model.controls.sliders, *CURRENT_KEYS * ("i1" in model.controls.sliders), *changed]
+            [*model.parameter_sliders, *CURRENT_KEYS * ("i1" in model.controls.sliders), *changed]
         )
         if name not in keys
     ]

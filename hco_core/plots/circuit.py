@@ -21,7 +21,8 @@ _BOW = 0.11  # of its length, so that the synapses there and back lie apart
 _SQUARENESS = 0.5  # 1 is an ellipse, whose ends would crowd two neurons
 _APART, _LOOP = 26, 58  # how much further a second synapse bows out, and how far one onto its own cell does
 _LONGEST_LADDER, _RUNG, _WIDTH_OF_A_LADDER = 24, 62, 90
-_LONGEST_LABEL = 3
+_LONGEST_LABEL = 7
+_LONGEST_LARGE_LABEL, _SMALL_FONT_PX = 3, 9
 _ZIGZAG = (0, 1, -1, 1, -1, 0)
 _DOT_RADIUS, _ARROW = 4, np.array([5, -5 + 5j, -5 - 5j])
 
@@ -98,7 +99,10 @@ def _gap(a: complex, b: complex) -> str:
 
 
 def circuit_shapes(scenario: Scenario) -> Shapes:
-    spots, seen, synapses = _spots(scenario.neurons), Counter[tuple[int, int]](), []
+    animal = circuit_of(scenario).animal
+    own = [complex(*spot) for spot in animal.spots] if animal else []
+    spots = np.array(own) if len(own) == scenario.neurons else _spots(scenario.neurons)
+    seen, synapses = Counter[tuple[int, int]](), []
     for source, target, *_ in synapses_of(scenario):
         a, b, earlier = spots[source - 1], spots[target - 1], seen[source, target]
         outward = _direction(spots.mean(), a) if scenario.neurons > 2 else -1j
@@ -120,8 +124,11 @@ def circuit_shapes(scenario: Scenario) -> Shapes:
 
 def cell_labels(scenario: Scenario) -> list[str]:
     """A name if it fits into the cell's circle, and else the cell's number."""
-    names = enumerate(circuit_of(scenario).names, 1)
-    return [name if name and len(name) <= _LONGEST_LABEL else str(number) for number, name in names]
+    circuit = circuit_of(scenario)
+    names = list(circuit.names)
+    # An unread cell is named after the read one that it serves, as in LH_V3, and lies beside that.
+    names[circuit.cells_read :] = (name and name.split("_", 1)[-1] for name in names[circuit.cells_read :])
+    return [name if name and len(name) <= _LONGEST_LABEL else str(k) for k, name in enumerate(names, 1)]
 
 
 def excites(scenario: Scenario, place: int) -> bool:
@@ -161,6 +168,8 @@ def circuit_figure(scenario: Scenario) -> Figure:
     shapes += [_circle(*spot, _RADIUS, NEURON_COLOURS[k]) for k, spot in enumerate(geometry.spots)]
     numbers: dict[str, Any] = {"mode": "text", "showlegend": False, "hoverinfo": "skip"}
     numbers["text"] = [f"<b>{label}</b>" for label in cell_labels(scenario)]
+    if max(map(len, cell_labels(scenario))) > _LONGEST_LARGE_LABEL:
+        numbers["textfont"] = {"size": _SMALL_FONT_PX}
     across, down = np.transpose(geometry.spots)
     data = [dots(across, down, GREY, "Neurons", "circle", 1, **numbers)]
     data += [dots([np.nan], [np.nan], GREY, name, symbol, 9) for name, symbol in key.items()]

@@ -10,7 +10,7 @@ import numpy as np
 from hco_core.analysis.activity import BLOCKED, REST, SUBTHRESHOLD, UNDETERMINED, Activity
 from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.pattern import wave_along_segments
-from hco_core.analysis.rhythm import Rhythm, lags_behind_first
+from hco_core.analysis.rhythm import Rhythm, as_read, lags_behind_first
 from hco_core.base.errors import NotApplicable
 from hco_core.formats.fields import OVER_SEEDS
 from hco_core.mechanisms.branch import OrbitBranch
@@ -20,7 +20,7 @@ from hco_core.mechanisms.family import Family, Span
 from hco_core.mechanisms.orbit import Orbit
 from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.registry import model_cache
-from hco_core.model.scenario import model_of
+from hco_core.model.scenario import circuit_of, model_of
 from hco_core.model.units import Units
 from hco_core.plots import style
 from hco_core.plots.branches import branch_extent, equilibrium_traces, orbit_traces
@@ -89,7 +89,7 @@ def _lags_shown(rhythm: Rhythm, index: int) -> list[float]:
 
 def lag_per_segment(point: Point) -> float | None:
     """In cycles, if the point has many neurons and a wave runs along their segments."""
-    lags = point.rhythm.lags if point.rhythm and point.rhythm.locking == (1, 1) else ()
+    lags = as_read(point.rhythm).lags if point.rhythm and point.rhythm.locking == (1, 1) else ()
     wave = wave_along_segments(lags) if len(lags) > FEW_NEURONS else None
     return wave[1] if wave else None
 
@@ -132,6 +132,12 @@ VIEWS = {
     ),
     **{show: View(label, "") for show, label in STACKED_VIEWS.items()},
 }
+_IN_SECONDS = {
+    "period": View("Period", "Period", lambda n: [n.period_ms / 1000] if n.period_ms else [], unit="s"),
+    "active": VIEWS["active"]._replace(
+        of_neuron=lambda n: [n.active_ms / 1000] if n.active_ms else [], unit="s"
+    ),
+}
 _LAGS_IN_A_CIRCUIT = View(
     "Phase lag",
     "Phase lag (cycles)",
@@ -173,10 +179,14 @@ def diagram_figure(study: Study, show: str = "isi") -> Figure:
     view = _LAGS_IN_A_CIRCUIT if show == "lag" and plan.scenario.neurons > 2 else VIEWS[show]
     if show == "lag" and any(map(lag_per_segment, study.finished)):
         view = _LAG_PER_SEGMENT
+    if model_of(plan.scenario).units.is_slow:
+        view = _IN_SECONDS.get(show, view)
     has_equilibria = show == "voltage" and not plan.overlay and plan.axis.count > 1
     has_equilibria &= plan.axis.name not in FORCING_AXES  # which cannot move them
     branch = study.branch if isinstance(study, DiagramWithBranch) else None
-    tags, every_series = arranged(plan, view.label, view.neurons(plan.scenario.neurons), view.crowded)
+    tags, every_series = arranged(
+        plan, view.label, view.neurons(circuit_of(plan.scenario).cells_read), view.crowded
+    )
     values = [_values(study, view, series) for series in every_series]
     data = [_marks(study, view, *each) for each in zip(every_series, values, strict=True)]
     if show == "handover":
@@ -355,7 +365,7 @@ def _strip_and_anchors(study: Study, states_of: Callable[[Point], States], rows:
 
 def _strip_traces(study: Study, states_of: Callable[[Point], States], strip_axis: str) -> Iterator[Trace]:
     marked: dict[str, list[tuple[float, float, int, str]]] = defaultdict(list)
-    last_index = max(study.plan.scenario.neurons - 1, 1)
+    last_index = max(circuit_of(study.plan.scenario).cells_read - 1, 1)
     for cell, point in enumerate(study.points):
         if point:
             for state, index in states_of(point):
@@ -390,7 +400,7 @@ def _states(point: Point, view: View) -> States:
     if point.error or not point.rhythm:
         yield _FAILED, None
         return
-    for index, neuron in enumerate(point.rhythm.neurons):
+    for index, neuron in enumerate(as_read(point.rhythm).neurons):
         if not neuron.fires:
             yield neuron.regime, index
         elif (view.of_neuron and not len(view.of_neuron(neuron))) or (
@@ -427,8 +437,8 @@ def _equilibria(plan: SweepPlan, every_series: list[Series]) -> Iterator[Trace]:
 
 def orbit_values(view: View, index: int | None, orbit: Orbit) -> list[float]:
     """What a run that kept to it would show."""
-    if view is VIEWS["period"] and not len(orbit.spikes[index or 0]):
-        return [orbit.period_ms]
+    if view.label == VIEWS["period"].label and not len(orbit.spikes[index or 0]):
+        return [orbit.period_ms / (1000 if view.unit == "s" else 1)]
     if view is VIEWS["lyapunov"]:
         return [max(1000 * np.log(abs(orbit.multipliers[1]) + 1e-300) / orbit.period_ms, 0)]
     return list(values_at(view, index, Point({}, "same", orbit.scenario, orbit.rhythm, None)))

@@ -18,6 +18,7 @@ from hco_core.plots.style import (
     axis,
     figure,
     line,
+    neuron_name,
     subscripted,
 )
 
@@ -72,7 +73,14 @@ def dissection_figure(found: Dissection, h_scale: str = "auto") -> Figure:
     ]
     v_mv = np.linspace(v_range_mv[0], v_range_mv[1], 200)
     data = [
-        line(found.h_t, found.v_mv, NEURON_COLOURS[found.cell - 1], f"Neuron {found.cell}", 1, opacity=0.8),
+        line(
+            found.h_t,
+            found.v_mv,
+            NEURON_COLOURS[found.cell - 1],
+            neuron_name(found.scenario, found.cell - 1),
+            1,
+            opacity=0.8,
+        ),
         *_equilibria(found.free, GREY, ("rest", "unstable")),
         *[line(*_spiking(found.free, low), _SPIKING_COLOUR, "spiking", 2.4)] * model.has_spikes,
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from hco_core.analysis.circuit_wording import who
 from hco_core.analysis.pattern import labels
 from hco_core.analysis.readings import lag_reading
-from hco_core.analysis.rhythm import firing, lags_behind_first
+from hco_core.analysis.rhythm import as_read, firing, lags_behind_first
 from hco_core.model.parameters import FEW_NEURONS
 from hco_core.model.scenario import circuit_of
 from hco_core.plots.captions import about
@@ -22,7 +22,7 @@ _HALF_BAR = 0.28  # of a row
 
 def gait_figure(run: Run) -> Figure:
     """Time is in cycles of the first neuron that fires, so a lag reads off as a distance."""
-    rhythm, count = run.rhythm, run.scenario.neurons
+    rhythm, count = as_read(run.rhythm), circuit_of(run.scenario).cells_read
     active = firing(rhythm.neurons)
     edges_ms = np.array([0, run.scenario.duration])
     title = "Cycles"

@@ -48,7 +48,7 @@ def category_at(point: Point, colouring: str) -> str:
         return found.name if (found := point.rhythm.entrainment) else NO_DRIVE if fires else NOT_FIRING
     if colouring == "jitter":
         return why_no_jitter(point)
-    return f"no {colouring}" if colouring in BY_NUMBER else point.regime
+    return f"no {colouring}" if colouring in BY_NUMBER else point.rhythm.known_as or point.regime
 
 
 def hover_text(point: Point, colouring: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from hco_core.analysis import activity, rhythm
 from hco_core.analysis.readings import percent_text
 from hco_core.formats.fields import OVER_SEEDS
+from hco_core.model.animal import Animal
 from hco_core.model.scenario import Scenario, model_of
 from hco_core.plots.captions import about
 from hco_core.plots.forcing_captions import ignored_by, most_forced
@@ -92,6 +93,8 @@ def map_figure(study: Study, colouring: str = "regime", with_preview: bool = Fal
         intricate = _ratios_among(names)[len(_RATIO_COLOURS) :]
         names = [_OTHER_RATIOS if name in intricate else name for name in names]
     palette = rhythm_colours(names, _QUIET) if colouring == "time" else _palette(names)
+    if animal := model_of(plan.scenario).animal:
+        palette = _with_names_of(animal, palette, set(names))
     texts = np.array([*(hover_text(point, colouring) for point in points), ""])[shown].tolist()
     grid = {
         "type": "heatmap",
@@ -204,6 +207,17 @@ def _palette(names: list[str]) -> dict[str, str]:
         | dict.fromkeys(present & {NOT_FIRING}, _UNKNOWN)
         | dict.fromkeys(present & {NO_DRIVE}, _UNDRIVEN)
     )
+
+
+def _with_names_of(animal: Animal, palette: dict[str, str], present: set[str]) -> dict[str, str]:
+    """Its own names come first and keep their colours. A general name steps aside if it has the same."""
+    own = {
+        name: colour for name, colour in zip(animal.labels, _RATIO_COLOURS, strict=False) if name in present
+    }
+    spare = cycle([x for x in (*PAIR_COLOURS, _LAST_COLOUR) if x not in palette.values()])
+    return own | {
+        name: next(spare) if x in own.values() else x for name, x in palette.items() if name not in own
+    }
 
 
 def rhythm_colours(names: Iterable[str], silence: str = GREY) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """One run: traces against time, and the Lissajous curve."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from hco_core.model.definition import OF_A_FILE, Model
 from hco_core.model.parameters import CURRENT, FEW_NEURONS
 from hco_core.model.scenario import Scenario, circuit_of, cost_in_pairs, defaults_of, model_of, scales_of
 from hco_core.model.signals import is_forced
+from hco_core.model.units import Units
 from hco_core.plots.captions import about
 from hco_core.plots.injected import driven_neurons, injected_currents, injection_times
 from hco_core.plots.scales import padded, slow_scale, voltage_range
@@ -40,6 +42,7 @@ _SAMPLES, _SAMPLES_OF_A_FAST_CURRENT = 1500, 100_000
 _SAMPLES_OF_ANY_TRACE, _SAMPLES_OF_A_FORCED_WAVE = 20_000, 5000
 _MARKER_GRID = 45  # spikes that would be drawn on top of each other are drawn once
 _SHOWN_OF_MANY = 4
+_MOST_TIME_TICKS = 6
 _TINY_SLOW = 1e-5
 _ROW_GAP = 0.035
 
@@ -111,7 +114,8 @@ def _injected_row(
 
 def shown_neurons(scenario: Scenario, chosen: Sequence[int] = ()) -> list[int]:
     """The indices of the neurons to draw: those chosen, or else all of a few and the first of many."""
-    usual = range(scenario.neurons if scenario.neurons <= FEW_NEURONS else _SHOWN_OF_MANY)
+    count = circuit_of(scenario).cells_read
+    usual = range(count if count <= FEW_NEURONS else _SHOWN_OF_MANY)
     return [number - 1 for number in chosen if number <= scenario.neurons] or list(usual)
 
 
@@ -230,12 +234,26 @@ def trace_figure(
         data,
         f"Traces against time. {run.summary}",
         about("traces", run.scenario) | {"voltageRows": len(neurons), "spareRows": spare} | further,
-        xaxis=axis(units.titled("Time", "ms"), range=list(window_ms), anchor=name, exponentformat="none"),
+        xaxis=_time_axis(units, window_ms, whole) | {"anchor": name},
         shapes=_marks(run, (0, duration_ms) if whole else window_ms),
         margin=MARGIN_PX | {"l": 84},
         showlegend=True,
         **layout,
     )
+
+
+def _time_axis(units: Units, window_ms: tuple[float, ...], whole: bool) -> dict[str, Any]:
+    """Its numbers are always ms. A slow model's are labelled in seconds, unless the reader can zoom alone."""
+    if whole or not units.is_slow:
+        return axis(units.titled("Time", "ms"), range=list(window_ms), exponentformat="none")
+    start_ms, stop_ms = window_ms
+    decade_ms = 10 ** math.floor(math.log10((stop_ms - start_ms) / _MOST_TIME_TICKS))
+    step_ms = next(
+        k * decade_ms for k in (1, 2, 5, 10) if (stop_ms - start_ms) / (k * decade_ms) <= _MOST_TIME_TICKS
+    )
+    ticks_ms = (step_ms * np.arange(math.ceil(start_ms / step_ms), stop_ms // step_ms + 1)).tolist()
+    texts = [f"{ms / 1000:.10g}" for ms in ticks_ms]
+    return axis("Time (s)", range=list(window_ms), tickvals=ticks_ms, ticktext=texts)
 
 
 def band(start_ms: float, end_ms: float, colour: str = FAINT) -> dict[str, Any]:

@@ -20,7 +20,13 @@ _OF_THE_RUN = {
     "curve": "lissajous",
     "gait": "gait",
     "plane": "plane",
+    "ranges": "ranges",
     "returns": "returns",
+}
+_NEEDS = {
+    "curve": "one neuron or two",
+    "plane": "a cell with two variables",
+    "ranges": "an animal with measured ranges",
 }
 PICTURE_NAMES = (*_OF_THE_RUN, "circuit", *PICTURES)
 
@@ -71,6 +77,6 @@ def one_picture(settings: Settings, name: str | None, runner: Runner, results: R
         raise unknown_name("picture", name, PICTURE_NAMES)
     asking = {"gait": {"page": "circuits"}, "returns": {"tool": "returns"}}.get(name, {})
     if not (figure_of_run := run_figures(view | asking, runner)[1].get(_OF_THE_RUN[name])):
-        needs = "one neuron or two" if name == "curve" else "a cell with two variables"
+        needs = _NEEDS[name]
         raise InputError(f"this run has no {name}, which needs {needs}")
     return Printable([figure_of_run], stamp(view), _zoom_of(_OF_THE_RUN[name], view))

@@ -236,6 +236,29 @@ class BlockKernel:
         self._depth = int(self._depths[list(shape.delayed)].max(initial=0))
         self._channels = self._channels_of_the_cells()
         self._past = np.zeros((_FIRST_RECORDS, history.record_size(len(self._channels))))
+        self._before_the_start = self._past[:0]
+
+    def begin_after(self, past: np.ndarray) -> float:
+        """Give every run these records as its past, if they fit. Returns the ms that they span."""
+        if not past.size or past.size % self._past.shape[1] or not np.isfinite(past).all():
+            return 0.0
+        records = past.reshape(-1, self._past.shape[1])
+        edges_ms = records[:, [history.BEGAN, history.ENDED]].ravel()
+        if edges_ms[-1] or (np.diff(edges_ms)[::2] <= 0).any() or np.diff(edges_ms)[1::2].any():
+            return 0.0
+        while len(self._past) < 2 * len(records):
+            self._enlarge_the_past()
+        self._before_the_start = records
+        return float(-edges_ms[0])
+
+    def latest_past(self, count: int, span_ms: float) -> np.ndarray:
+        """Of the `count` records so far, those within this span of the end, with that end as time 0."""
+        records = self._past[np.arange(max(count - len(self._past) + 1, 0), count) % len(self._past)]
+        # The ring may have grown since its oldest records were written over.
+        (breaks,) = np.nonzero(records[1:, history.BEGAN] != records[:-1, history.ENDED])
+        records = records[breaks.max(initial=-1) + 1 :]
+        records[:, [history.BEGAN, history.ENDED]] -= records[-1, history.ENDED]
+        return records[records[:, history.ENDED] > -span_ms].ravel()
 
     def _columns(self) -> np.ndarray:
         blocks, shape = self._blocks, self._shape
@@ -276,6 +299,8 @@ class BlockKernel:
     def __call__(self, work: np.ndarray, max_steps: int, holds: np.ndarray, *records: Any) -> int:
         blocks, units = self._blocks, len(self._shape.parts)
         is_shadow = work[layout.SHADOW, ::units].astype(np.int64)
+        if len(earlier := self._before_the_start) and not work[layout.TIME, 0]:
+            self._past[: len(earlier)], work[layout.RECORD, 0] = earlier, len(earlier)
         blocks.load(work)
         blocks.work[:, layout.SHADOW] = 0  # the driver sees to that, and the routines must not
         blocks.link(self._trial_rows, self._past_rows if self._shape.delayed else None)

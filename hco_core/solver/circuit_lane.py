@@ -7,7 +7,7 @@ from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.model.slopes import row_of_wire
 from hco_core.solver import layout
 from hco_core.solver.file_lane import FileLane
-from hco_core.solver.lane import TOLERANCE, is_sharp
+from hco_core.solver.lane import is_sharp
 from hco_core.solver.lane_shapes import row_equations
 
 
@@ -40,15 +40,18 @@ def load_circuit_constants(lane_rows: np.ndarray, scenario: Scenario) -> None:
 
 
 class CircuitLane(FileLane):
+    known_past_ms = 0.0  # so much of the time before the start is in the kernel's records
+
     def stand_by(self) -> None:
         """Only lanes that have a task are stepped."""
         self.has_been_stiff = False
 
-    def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
+    def load(self, scenario: Scenario, tolerance: float | None = None) -> None:
         super().load(scenario, tolerance)
         circuit = self.circuit
+        self._arrivals_ms = [max(ms - self.known_past_ms, 0) for ms in circuit.delays_ms]
         self._stops_ms = sorted(
-            [*self._stops_ms, *(ms for ms in circuit.delays_ms if ms < scenario.duration)]
+            [*self._stops_ms, *(ms for ms in self._arrivals_ms if ms < scenario.duration)]
         )
         for number in circuit.late_places:  # for the first sample
             row = row_of_wire(scenario, number, circuit.start, 0.0)
@@ -63,8 +66,8 @@ class CircuitLane(FileLane):
     def _begin_stretch(self, now_ms: float, stop_ms: float) -> None:
         """A delayed synapse stands still, and passes nothing, until the start of the run has reached it."""
         super()._begin_stretch(now_ms, stop_ms)
-        if now_ms in self.circuit.delays_ms:
-            self.rows[layout.HAS_ARRIVED] = self.rows[layout.DELAY] <= now_ms
+        if now_ms in self._arrivals_ms:
+            self.rows[layout.HAS_ARRIVED] = self.rows[layout.DELAY] - self.known_past_ms <= now_ms
             self.rows[layout.SLOPE_IS_KNOWN] = 0
 
     def _apply_resets(self) -> None:

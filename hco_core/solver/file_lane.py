@@ -10,7 +10,7 @@ from hco_core.model.parameters import NeuronConstants
 from hco_core.model.scenario import Scenario, paced_ms
 from hco_core.solver import layout
 from hco_core.solver.failures import fastest_variable, why_stuck
-from hco_core.solver.lane import TOLERANCE, Lane
+from hco_core.solver.lane import Lane
 
 _GRACE_STEPS, _MORE_THAN_A_BUILT_IN_MODEL = 5_000_000, 10
 # The stiff solver must first be compiled. So it takes over only if a usual run would take this many steps.
@@ -21,7 +21,7 @@ _PILED_UP = (1e5, 1e3)
 
 
 class FileLane(Lane):
-    def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
+    def load(self, scenario: Scenario, tolerance: float | None = None) -> None:
         super().load(scenario, tolerance)
         rows, model, models = self.rows, self.circuit.model, self.circuit.models
         usual_ms = max(paced_ms(scenario, 4000), model.duration_ms)

@@ -26,7 +26,6 @@ from hco_core.solver.lane_forcing import fill_holds, load_drives
 from hco_core.solver.lane_shapes import Shape, row_equations
 from hco_core.solver.symmetry import solving_order
 
-TOLERANCE = 1e-7
 # A leap over the synaptic switch is not exact enough for a tighter tolerance, or for a wider switch.
 _TIGHTEST_WITH_LEAPS, _LEAST_SLOPE_WITH_LEAPS = 1e-8, 50.0
 # Ordinary pairs take 5 to 10 steps a millisecond. Past this rate the solver gives up instead of hanging.
@@ -92,8 +91,10 @@ class Lane:
         self.load(_placeholder(self.equations))
         self.park()
 
-    def load(self, scenario: Scenario, tolerance: float = TOLERANCE) -> None:
+    def load(self, scenario: Scenario, tolerance: float | None = None) -> None:
+        """Without a tolerance, it takes the tightest that a model of its cells asks for."""
         self.scenario, self.circuit = scenario, (circuit := circuit_of(scenario))
+        tolerance = tolerance or min(model.numerics.tolerance for model in circuit.models)
         assert circuit.cells[0] == self.equations and circuit.is_uniform == self.shape.is_uniform
         self.steps, self.has_been_stiff = 0, False
         order = solving_order(scenario)

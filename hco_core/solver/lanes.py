@@ -95,15 +95,18 @@ class Lanes:
         for lane in self._of_a_file:
             lane.attend()
 
+    def kernel(self, lane_count: int, is_stiff: bool = False) -> Any:
+        if (lane_count, is_stiff) not in self._kernels:
+            self._kernels[lane_count, is_stiff] = _kernel(self._shape, lane_count, is_stiff)
+        return self._kernels[lane_count, is_stiff]
+
     def _call_kernel(self, busy: Sequence[Lane], is_stiff: bool) -> None:
         narrower = len(busy) in self._narrow_work
         lanes, work = (busy, self._narrow_work[len(busy)]) if narrower else (self.lanes, self._work)
         if narrower:
             np.concatenate([lane.rows for lane in lanes], axis=1, out=work)
         width, records = self._width, (self._spikes, self._spike_counts, self._samples, self._sample_counts)
-        if (kind := (len(lanes), is_stiff)) not in self._kernels:
-            self._kernels[kind] = _kernel(self._shape, len(lanes), is_stiff)
-        steps = self._kernels[kind](
+        steps = self.kernel(len(lanes), is_stiff)(
             work, _STIFF_STEPS_PER_CALL if is_stiff else _STEPS_PER_CALL, self._holds, *records
         )
         for place, lane in enumerate(lanes):

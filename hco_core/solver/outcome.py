@@ -8,7 +8,7 @@ import numpy as np
 
 from hco_core.model.scenario import Scenario, circuit_of, wiring_of
 from hco_core.model.signals import is_noisy, least_swing_mv
-from hco_core.solver.lane import TOLERANCE, Lane, Task
+from hco_core.solver.lane import Lane, Task
 from hco_core.solver.layout import BLOCKS
 
 _LOOK_AFTER_BLOCKS = (3, 5, 8)  # for time to jump over; looking costs time too
@@ -32,7 +32,7 @@ class Outcome:
 def record_outcome(
     lane: Lane,
     scenario: Scenario,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     run_past: Callable[[float], Task[None]] | None = None,
     skip_ahead: Callable[[Lane, list[np.ndarray]], None] | None = None,
 ) -> Task[Outcome]:

@@ -7,7 +7,7 @@ import numpy as np
 from hco_core.base.errors import SolverError
 from hco_core.model.scenario import Scenario, circuit_of
 from hco_core.solver.between_steps import MOST_NUMBERS, Even, interpolated
-from hco_core.solver.lane import TOLERANCE, Lane, Task
+from hco_core.solver.lane import Lane, Task
 from hco_core.solver.lanes import Checkpoint, Lanes, carry_on
 from hco_core.solver.outcome import Outcome, record_outcome
 
@@ -21,7 +21,7 @@ _MOST_AT_ONCE = 20_000  # even samples, which bounds the memory that interpolati
 def integrate(
     scenario: Scenario,
     sampling: Sampling,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     checkpoint: Checkpoint = carry_on,
     report: Callable[[float], None] | None = None,
 ) -> Solved:
@@ -37,7 +37,7 @@ def integrate(
 
 
 def record_run(
-    lane: Lane, scenario: Scenario, sampling: Sampling, tolerance: float = TOLERANCE
+    lane: Lane, scenario: Scenario, sampling: Sampling, tolerance: float | None = None
 ) -> Task[Solved]:
     """Sampling never alters a step."""
     columns = 1 + circuit_of(scenario).sample_size
@@ -70,7 +70,11 @@ def record_run(
 
 
 def _stepped(
-    lane: Lane, scenario: Scenario, spacings: Spacings, tolerance: float, take: Callable[[np.ndarray], None]
+    lane: Lane,
+    scenario: Scenario,
+    spacings: Spacings,
+    tolerance: float | None,
+    take: Callable[[np.ndarray], None],
 ) -> Task[Outcome]:
     """`take` is handed the samples as they come."""
 

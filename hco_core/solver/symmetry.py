@@ -69,9 +69,9 @@ def likeness(scenario: Scenario) -> list[int]:
     return _refined(scenario, _ranks(own), by_outputs_too=False)
 
 
-def copies(scenario: Scenario) -> list[int]:
-    """The indices of one set of exact copies; empty if there is none."""
-    ranks = likeness(scenario)
+def copies(scenario: Scenario, among: int | None = None) -> list[int]:
+    """The indices of one set of exact copies among so many first neurons; empty if there is none."""
+    ranks = likeness(scenario)[:among]
     shared = next((rank for rank in ranks if ranks.count(rank) > 1), None)
     return [index for index, rank in enumerate(ranks) if rank == shared]
 

@@ -1,6 +1,6 @@
 """What a sweep can vary, and over which values."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from itertools import combinations, islice
 from typing import Any
@@ -53,7 +53,7 @@ def axes_of(model: str) -> dict[str, Quantity]:
     parameters, current = chosen.parameters, chosen.parameters["i1"]
     unit, low, high = current.unit, current.low, current.high
     return {
-        **{name: parameters[name] for name in ("i1", "i2", *chosen.controls.sliders)},
+        **{name: parameters[name] for name in ("i1", "i2", *chosen.parameter_sliders)},
         **{name: Quantity(name, unit, low, high, "The current of every neuron") for name in chosen.aliases},
         "i_both": Quantity("I_ext 1, at fixed ΔI", unit, low, high, "All currents together"),
         "delta_i": Quantity("ΔI", unit, low - high, high - low, "I_ext 1 − I_ext 2, set through I_ext 2"),
@@ -134,11 +134,16 @@ def _moved_currents(scenario: Scenario, changes: dict[str, Any]) -> dict[str, fl
     }
 
 
+def _wire_axes(scenario: Scenario) -> Set[str]:
+    """A tie may have the name g_el, and then takes the place of that axis."""
+    return WIRE_AXES.keys() - scenario.tied.keys() if scenario.tied else WIRE_AXES.keys()
+
+
 def axis_value(scenario: Scenario, name: str) -> float | None:
     """None for an axis of several wires that differ."""
     if is_dotted(name):
         return value_at(vars(scenario), number_address(vars(scenario), name))
-    if name in WIRE_AXES:
+    if name in _wire_axes(scenario):
         return WIRE_AXES[name].value_in(scenario)
     if name in DRIVE_AXES:
         return drive_value(scenario, name)
@@ -162,11 +167,13 @@ def keys_set_by(name: str) -> set[str]:
 
 
 def moved_to(scenario: Scenario, values: dict[str, float]) -> Scenario:
-    changes: dict[str, Any] = {name: value for name, value in values.items() if name not in WIRE_AXES}
+    changes: dict[str, Any] = {
+        name: value for name, value in values.items() if name not in _wire_axes(scenario)
+    }
     if of_drives := {name: changes.pop(name) for name in DRIVE_AXES if name in changes}:
         changes["drives"] = drives_at(scenario, of_drives)
     changes |= _moved_currents(scenario, changes)
-    for name in values.keys() & WIRE_AXES.keys():
+    for name in values.keys() & _wire_axes(scenario):
         scenario = WIRE_AXES[name].set_in(scenario, values[name])
     return scenario.replace(**changes)
 
@@ -224,7 +231,7 @@ def check_axis_names(scenario: Scenario, *names: str) -> None:
         raise InputError("noise_tau has no effect without noise: set noise above 0")
     check_drive_axes(scenario, names)
     _check_effect(scenario, names)
-    wires = {name: WIRE_AXES[name].labels_in(scenario) for name in names if name in WIRE_AXES}
+    wires = {name: WIRE_AXES[name].labels_in(scenario) for name in names if name in _wire_axes(scenario)}
     for name, labels in wires.items():
         if not labels:
             raise InputError(f"this circuit has no wire that {name} would vary: add one first")

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, TypeVarTuple
 
 from hco_core.base.cache import ResultCache, cache_key
 from hco_core.base.errors import NotApplicable, SolverError
-from hco_core.model.scenario import Scenario, work_per_ms
+from hco_core.model.scenario import Scenario, circuit_of, work_per_ms
 from hco_core.runs.run import Run, cached_run
 from hco_core.solver.lanes import Checkpoint, carry_on, lane_count_for
 from hco_core.solver.single import Sampling
@@ -95,7 +95,9 @@ class Engine:
 
         def finished(step: _Step, result: Any) -> tuple[int, Scenario, R]:
             if len(step.chain) > 1:
-                ready.append((step.chain[1:], result.get("final_state", step.scenario.initial)))
+                state = result.get("final_state")
+                onward = circuit_of(step.scenario).nudged(state) if state else step.scenario.initial
+                ready.append((step.chain[1:], onward))
             return step.chain[0], step.scenario, result
 
         try:

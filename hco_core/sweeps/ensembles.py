@@ -11,7 +11,7 @@ from hco_core.analysis.episodes import time_in_rhythms
 from hco_core.analysis.naming import measure_rhythm
 from hco_core.analysis.pattern import TOGETHER, in_words
 from hco_core.analysis.readings import percent_text
-from hco_core.analysis.rhythm import Rhythm
+from hco_core.analysis.rhythm import Rhythm, as_read
 from hco_core.base.displayable import Displayable
 from hco_core.base.errors import SolverError
 from hco_core.model.forcing import MAX_NOISE_SEED
@@ -92,9 +92,13 @@ class _Batch(TypedDict):
 
 
 def _goes_on(rhythm: Rhythm) -> bool:
-    """Whether those that fire share one period, and none of them has stopped near the end."""
-    active = [neuron for neuron in rhythm.neurons if neuron.fires]
-    return (len(rhythm.neurons) == len(active) == 1 or rhythm.locking == (1, 1)) and all(
+    """Whether those that fire share one period, and none of them has stopped near the end.
+
+    An animal's rhythm that has a name of its own may be locked in any ratio.
+    """
+    active = [neuron for neuron in as_read(rhythm).neurons if neuron.fires]
+    is_in_step = rhythm.locking == (1, 1) or bool(rhythm.known_as and rhythm.locking)
+    return (len(rhythm.neurons) == len(active) == 1 or is_in_step) and all(
         rhythm.end_ms - neuron.onsets_ms[-1] < _ENDED_AFTER * (neuron.period_ms or 0) for neuron in active
     )
 

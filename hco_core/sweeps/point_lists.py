@@ -13,7 +13,7 @@ def _span(axis: Axis) -> str:
 
 
 def _census(points: Iterable[Point]) -> str:
-    counts = Counter(point.regime for point in points)
+    counts = Counter((point.rhythm and point.rhythm.known_as) or point.regime for point in points)
     return ", ".join(f"{count} {regime}" for regime, count in counts.most_common())
 
 

@@ -11,7 +11,8 @@ from hco_core.analysis.equilibrium import equilibria
 from hco_core.analysis.exponent import Exponent, unpack_exponent
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.base.errors import SolverError
-from hco_core.model.cells import LEVEL, Neuron, cell_parameters
+from hco_core.model.cells import LEVEL, cell_parameters
+from hco_core.model.neuron import Neuron
 from hco_core.model.parameters import CURRENT_KEYS
 from hco_core.model.scenario import (
     Scenario,

@@ -115,6 +115,9 @@ class LagMap(Displayable):
 def rhythm_title(rhythm: Rhythm) -> str:
     """Short, and different for rhythms that differ in who fires or in which order."""
     active, quiet = firing_and_silent(rhythm)
+    if rhythm.known_as:
+        order = f" ({rhythm.cohorts[0].pattern.title})" if rhythm.locking == (1, 1) else ""
+        return rhythm.known_as + order
     if rhythm.regime == ONE_SIDED:
         return f"only {active[0]} fires"
     title = rhythm.cohorts[0].pattern.title if rhythm.locking == (1, 1) else rhythm.name

@@ -22,8 +22,6 @@ from hco_core.model.state import V
 from hco_core.ode.system import System
 from hco_core.ode.terms import PARAMETER, TIME, VARIABLE, Term, names_in, term_of
 
-_NEWTON_STEPS, _CONVERGED = 40, 1e-9
-
 
 def _with_earlier_parameters(now: Callable[[Term], Any], earlier: Callable[[Term], Any], term: Term) -> Any:
     return (earlier if term.operation == PARAMETER else now)(term)
@@ -129,31 +127,6 @@ class FileEquations:
         leaf = self._leaves(rows, p, p.i_ext)  # type: ignore[arg-type]
         program = Program([self.system.outputs[name]])
         return program(lambda term: clock if term.operation == TIME else leaf(term), 0.0, NUMPY)[0] + 0 * time
-
-    def solved(
-        self, y: np.ndarray, unknown: Sequence[int], still: Sequence[int], p: NeuronConstants
-    ) -> np.ndarray:
-        """A lone cell's states, side by side, with the `unknown` variables moved until those are `still`.
-
-        By Newton's method, with NaN where it fails.
-        """
-        y, count = np.array(y, float), len(unknown)
-        for _ in range(_NEWTON_STEPS if count else 0):
-            nudges = 1e-7 * abs(y[unknown]) + 1e-10
-            trials = np.repeat(y[:, None], count + 1, axis=1)
-            trials[unknown, range(1, count + 1)] += nudges
-            slopes = np.array(
-                np.broadcast_arrays(*self.slopes([*trials], Coupling(0, 0), p, NUMPY), trials[V])
-            )[still]
-            with np.errstate(all="ignore"):
-                jacobians = np.moveaxis((slopes[:, 1:] - slopes[:, :1]) / nudges, -1, 0)
-                inverses = np.linalg.pinv(np.nan_to_num(jacobians, posinf=0, neginf=0))
-                steps = -np.einsum("kij,jk->ik", inverses, slopes[:, 0])
-                y[unknown] += steps
-            is_open = ~(abs(steps) <= _CONVERGED * abs(y[unknown]) + 1e-14).all(axis=0)
-            if not (is_open & np.isfinite(steps).all(axis=0)).any():
-                break
-        return np.where(is_open, np.nan, y) if count else y
 
     @property
     def spare(self) -> list[int]:

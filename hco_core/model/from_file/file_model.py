@@ -212,9 +212,7 @@ class FileModel(Model):
         return [own.get(place, x) for place, x in enumerate(self.equations.start({})[0])]
 
     def _solved(self, v_mv: Any, unknown: list[int], still: list[int], p: NeuronConstants) -> State:
-        y = np.repeat(np.transpose([self._start_with(p)]), np.size(v_mv), axis=1)
-        y[V] = np.ravel(v_mv)
-        return self.state([x.reshape(np.shape(v_mv)) for x in self.equations.solved(y, unknown, still, p)])
+        return self.solved_from([v_mv, *self._start_with(p)[1:]], unknown, still, p)
 
     @property
     def _moving_places(self) -> list[int]:
