@@ -22,6 +22,7 @@ from components.hosting.service import Service
 from components.hosting.trust import may_bring_models
 from components.hosting.web import is_reserved, json_route, part, prepare_server
 from components.panels import (
+    animals,
     circuit_editing,
     circuits,
     controls,
@@ -69,6 +70,7 @@ _TOOLS = {
     "diagram": diagram.TOOL,
     "map": maps.TOOL,
     "lags": rhythms.LAGS,
+    "checks": animals.CHECKS,
     "paper": paper.TOOL,
     "scorecard": scorecard.TOOL,
     **why.TOOLS,
@@ -122,12 +124,14 @@ def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
             "hasPlane": has_a_phase_plane(chosen),
             "timeUnit": chosen.units.time,
             "millisecond": chosen.units.millisecond,
+            "isSlow": chosen.units.is_slow,
             "anySize": chosen.units.any_size,
             "slowIsAShare": chosen.slow_variable.is_a_share,
             "mayBeStiff": chosen.numerics.may_be_stiff,
             "hasOwnSynapses": chosen.has_own_synapses,
             "hasOwnNoise": bool(chosen.numerics.white_noises),
         },
+        "animal": animals.setup(chosen),
         "linkVersion": FORMAT,
         "formerFloorMs": FORMER_FLOOR_MS,
         "defaults": settings_text(usual_settings(chosen), chosen) | {"set": ""},
@@ -141,10 +145,13 @@ def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
             "forcing": FORCING_KEYS,
         },
         "overSeeds": OVER_SEEDS,
-        "stops": controls.slider_stops(chosen) | controls.wire_stops(chosen),
+        "stops": controls.wire_stops(chosen) | controls.slider_stops(chosen),
         "circuits": circuits.setup(chosen) | {"axes": diagram.circuit_axes(chosen)},
         "ranges": diagram.usual_ranges(chosen),
-        "limits": {name: (quantity.low, quantity.high) for name, quantity in axes.items()},
+        "limits": {
+            name: (quantity.low, quantity.high)
+            for name, quantity in (axes | controls.slider_quantities(chosen)).items()
+        },
         "needTwo": [name for name in axes if neurons_needed(chosen.name, name) > 1],
         "overlays": {name: diagram.suggested_values(chosen, name) for name in axes},
         "symbols": {name: quantity.symbol for name, quantity in quantities_of(chosen).items()},
@@ -200,6 +207,7 @@ def build_server(service: Service) -> flask.Flask:
     app.layout = page.layout(service.models.listed)
     live_answers.add_callbacks(app, service)
     json_route(server, "page")(lambda body: _setup_for(service, part(body, "link", str)))
+    animals.add_routes(server, service)
     circuits.add_routes(server)
     circuit_editing.add_routes(server, service)
     model.add_routes(server)

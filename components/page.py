@@ -9,6 +9,7 @@ from components.common.markup import markup, static
 from components.common.widgets import data
 from components.hosting.models import Listed
 from components.panels import (
+    animals,
     controls,
     export,
     header,
@@ -40,6 +41,7 @@ def _explorer(chosen: Model, listed: Sequence[Listed]) -> html.Div:
 def _parts(chosen: Model, listed: Sequence[Listed]) -> list[Any]:
     pages = [
         _explorer(chosen, listed),
+        html.Div(animals.layout(), id="animals", hidden=True, **data(when="page=animals")),
         html.Div(paper.layout(), id="paper", hidden=True, **data(when="page=paper")),
         *(
             html.Div(content, id=name, className="card sheet", hidden=True, **data(when=f"page={name}"))

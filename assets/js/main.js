@@ -11,6 +11,7 @@ import { startTerms } from "./common/terms.js";
 import { startToasts } from "./common/toasts.js";
 import { startUndo } from "./common/undo.js";
 import { startView } from "./common/view.js";
+import { startAnimals } from "./panels/animals.js";
 import { startCircuits } from "./panels/circuits.js";
 import { startControls } from "./panels/controls.js";
 import { startDiagram } from "./panels/diagram.js";
@@ -59,6 +60,7 @@ function start() {
   startRhythms();
   startWhy();
   startLesson();
+  startAnimals();
   startPaper();
   startScorecard();
   startModel();

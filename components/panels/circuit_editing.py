@@ -88,7 +88,7 @@ def _differ(scenario: Scenario, _: Body) -> Settings:
     for number, model in enumerate(circuit_of(scenario).models, 1):
         own = (
             key
-            for key in (model.roles.slow_conductance, *model.controls.sliders)
+            for key in (model.roles.slow_conductance, *model.parameter_sliders)
             if key in cell_parameters(model)
         )
         names.append(f"n{number}.{next(own, STEADY_CURRENT)}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from components.hosting.models import Listed
 from components.hosting.web import Body
-from components.panels.controls import stops_of
+from components.panels.controls import slider_stops, stops_of
 from components.panels.diagram import delay_range
 from hco_core.base.errors import InputError
 from hco_core.formats.dotted_keys import AXIS_KEYS
@@ -40,7 +40,7 @@ def part_ids(scenario: Scenario) -> dict[str, tuple[str, int]]:
     return ids
 
 
-def _drawing(scenario: Scenario) -> Body:
+def drawing_of(scenario: Scenario) -> Body:
     shapes, names, labels = circuit_shapes(scenario), circuit_of(scenario).names, cell_labels(scenario)
     called, synapses = [name or str(k) for k, name in enumerate(names, 1)], synapses_of(scenario)
     cells: list[Body] = []
@@ -64,7 +64,8 @@ def _drawing(scenario: Scenario) -> Body:
             a, b, g_el = scenario.gaps[place]
             title, looks = f"Gap junction {called[a - 1]}–{called[b - 1]}", {"line": shapes.gaps[place]}
             wires.append({"id": name, "title": title, "does": "gap", "from": a, "strength": g_el} | looks)
-    return {"view": shapes.view, "cells": cells, "wires": wires}
+    body = (animal := circuit_of(scenario).animal) and animal.body
+    return {"view": shapes.view, "cells": cells, "wires": wires, "body": body._asdict() if body else None}
 
 
 def _models(scenario: Scenario, others: Sequence[Listed]) -> dict[str, str]:
@@ -74,7 +75,8 @@ def _models(scenario: Scenario, others: Sequence[Listed]) -> dict[str, str]:
 
 def _kinds(scenario: Scenario) -> dict[str, str]:
     own = {kind.name: kind.title for kind in map(kind_of, synapses_of(scenario)) if kind}
-    return {"": "usual"} | {name: name for name in BUILT_IN_KINDS} | own
+    of_the_animal = animal.kinds if (animal := model_of(scenario).animal) else {}
+    return {"": "usual"} | {name: name for name in (*BUILT_IN_KINDS, *of_the_animal)} | own
 
 
 def _chosen(scenario: Scenario, part: str, place: int, others: Sequence[Listed]) -> Body:
@@ -108,11 +110,14 @@ def _chosen(scenario: Scenario, part: str, place: int, others: Sequence[Listed])
 def _usual_range(scenario: Scenario, name: str, value: float) -> tuple[float, float]:
     """That of the model's own slider for the parameter, or else one around the value."""
     model, key = model_of(scenario), ""
+    stops = slider_stops(model).get(member_called(vars(scenario), name) if is_dotted(name) else name)
+    if model.animal and stops and stops[0] <= value <= stops[-1]:
+        return stops[0], stops[-1]
     if is_dotted(name):
         part, place, key = address_of(vars(scenario), name)
         model = circuit_of(scenario).models[place] if part == CELL else model
     usual = {"delay": delay_range(model), STEADY_CURRENT: model.controls.currents}
-    usual |= {each: (x.start, x.stretches[-1][0]) for each, x in model.controls.sliders.items()}
+    usual |= {each: (x.start, x.stretches[-1][0]) for each, x in model.parameter_sliders.items()}
     if key in usual and usual[key][0] <= value <= usual[key][1]:
         return usual[key]
     around = slider_around(value if is_dotted(name) else 2 * value)
@@ -136,7 +141,8 @@ def _axis(scenario: Scenario, name: str, quantity: Quantity) -> Body:
 
 def _own_axes(scenario: Scenario, view: Settings) -> Iterator[tuple[str, Any]]:
     """The ties, and the dotted names that the view's sliders and tools vary, if the circuit has them."""
-    named = (*view["sliders"].split(";"), *(view[key] for key in AXIS_KEYS))
+    of_an_animal = model_of(scenario).controls.sliders
+    named = (*of_an_animal, *view["sliders"].split(";"), *(view[key] for key in AXIS_KEYS))
     for name in dict.fromkeys((*scenario.tied, *filter(is_dotted, named))):
         with suppress(InputError):
             yield name, _axis(scenario, name, quantity_along(scenario, name))
@@ -146,7 +152,7 @@ def described(settings: Settings, chosen: str, others: Sequence[Listed]) -> Body
     """`chosen` is the page's name for a part, and `others` are further models that a cell could have."""
     scenario = scenario_of(settings)
     part = part_ids(scenario).get(chosen)
-    return _drawing(scenario) | {
+    return drawing_of(scenario) | {
         "chosen": part and _chosen(scenario, *part, others) | {"id": chosen},
         "axes": dict(_own_axes(scenario, completed(settings))),
     }

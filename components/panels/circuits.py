@@ -58,6 +58,8 @@ def _blank(model: Model) -> Scenario:
 def opening_view(model: Model) -> Settings:
     if model.has_own_synapses:
         return {"model": model.name}
+    if model.animal:
+        return preset_settings(examples_of(model)[model.name]) | {"page": "circuits"}
     if motif := presets_for(model, CIRCUIT_PRESETS).get("motif"):
         return preset_settings(motif) | {"page": "circuits"}
     three = Scenario(model=model.name, neurons=3)
@@ -72,8 +74,12 @@ def on_its_page(settings: Settings) -> Settings:
     view = completed(settings)
     if model_in(view).has_own_synapses:  # whose wires are the file's, and cannot be edited
         return settings | {"page": "explore"} if view["page"] == "circuits" else settings
+    if (animal := model_in(view).animal) and animal.is_among([cell.name for cell in view["cells"]]):
+        return settings
     is_simple = view["neurons"] <= 2 and KEYS["synapses"].write(view["synapses"]) in _PAIR_SYNAPSES
-    is_simple &= not (view["cells"] or view["tied"]) and all(x.is_plain for x in view["synapses"] or ())
+    is_simple &= not (view["cells"] or view["tied"] or animal) and all(
+        x.is_plain for x in view["synapses"] or ()
+    )
     return settings | {"page": "circuits"} if view["page"] == "explore" and not is_simple else settings
 
 

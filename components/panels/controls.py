@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,16 +20,19 @@ from components.panels import circuits, forcing, shelf
 from hco_core.base.cache import cache_key
 from hco_core.base.errors import InputError
 from hco_core.formats.settings import Settings, model_in, scenario_of, settings_text
+from hco_core.model.addresses import is_dotted
 from hco_core.model.controls import Slider
 from hco_core.model.definition import Model
 from hco_core.model.from_file.survey import round_number
-from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, Parameter
+from hco_core.model.parameters import CURRENT_KEYS, MAX_NEURONS, Parameter, Quantity
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario
+from hco_core.model.ties import member_called
 from hco_core.model.units import digits_text
 from hco_core.paper.presets import PRESETS, Preset, circuits_of, examples_of, preset_settings, presets_for
 from hco_core.plots.maps import REGIME_COLOURS
 from hco_core.runs.run import current_symbols
+from hco_core.sweeps.axes import quantity_along
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.probes import Band, lone_neuron, regime_bands
 
@@ -59,10 +63,36 @@ def _has_bands(model: Model) -> bool:
 
 def _sliders(model: Model) -> dict[str, Slider]:
     """With one for each neuron's current, if the model has one for the first."""
-    keys = {
-        name: CURRENT_KEYS if _neuron_of(model, name) == 1 else (name,) for name in model.controls.sliders
+    return {
+        key: slider
+        for name, slider in model.controls.sliders.items()
+        for key in (CURRENT_KEYS if _neuron_of(model, name) == 1 else (_key_in_a_view(model, name),))
     }
-    return {key: slider for name, slider in model.controls.sliders.items() for key in keys[name]}
+
+
+def _key_in_a_view(model: Model, name: str) -> str:
+    """An animal's file says LP.g_h, where a view has n2.g_h."""
+    return member_called(vars(examples_of(model)[model.name].scenario), name) if is_dotted(name) else name
+
+
+@model_cache()
+def slider_quantities(model: Model) -> dict[str, Quantity]:
+    """An animal's slider may be of one part of its circuit, or of a tie."""
+    sliders = _sliders(model) | model.controls.further_sliders
+    if not model.animal:
+        return {key: model.parameters[key] for key in sliders}
+    scenario = examples_of(model)[model.name].scenario
+    usual = {key: quantity_along(scenario, key) for key in sliders}
+    return {
+        key: replace(x, symbol=sliders[key].symbol or x.symbol, meaning=sliders[key].meaning or x.meaning)
+        for key, x in usual.items()
+    }
+
+
+def _owner(model: Model, key: str) -> dict[str, str]:
+    """The name of the cell or synapse that a slider is for. It is hidden once that has another place."""
+    names = {_key_in_a_view(model, name): name for name in model.controls.sliders}
+    return {"owner": names[key].partition(".")[0]} if is_dotted(key) else {}
 
 
 def _further_sliders(model: Model) -> dict[str, Slider]:
@@ -120,7 +150,7 @@ def _position(stops: list[float], value: float) -> float:
 
 
 def _slider(model: Model, key: str, slider: Slider) -> html.Div:
-    quantity, stops = model.parameters[key], slider_stops(model)[key]
+    quantity, stops = slider_quantities(model)[key], slider_stops(model)[key]
     ticks = [
         html.Span(digits_text(tick, 6).replace("-", "−"), style={"left": f"{_position(stops, tick):.1f}%"})
         for tick in slider.ticks
@@ -141,7 +171,7 @@ def _slider(model: Model, key: str, slider: Slider) -> html.Div:
         ],
         className=f"slider neuron-{neuron}" if neuron else "slider",
         hidden=neuron > 2,
-        **(data(further=key) if is_further else data(slider=key)),
+        **(data(further=key) if is_further else data(slider=key, **_owner(model, key))),
         **(data(neurons=f"{neuron}-{MAX_NEURONS}") if neuron > 2 else {}),
     )
 
@@ -164,7 +194,8 @@ def _folded(model: Model, presets: dict[str, Preset]) -> html.Details:
     starts = {name: _STARTS.get(name, name.capitalize()) for name in model.starts}
     symbols = ", ".join(variable.symbol for variable in model.variables.values())
     shown = [*current_symbols(model), "none"]
-    currents = {name: text for name, text in _CURRENTS.items() if name in shown}
+    in_words = ("syn", "gap", "ext", "leak", "none") if model.animal else _CURRENTS  # its I_T may be another
+    currents = {name: text for name, text in _CURRENTS.items() if name in shown and name in in_words}
     currents |= {name: symbol for name, symbol in current_symbols(model).items() if name not in currents}
     further = [_slider(model, key, slider) for key, slider in _further_sliders(model).items()]
     folded_currents = [
@@ -241,7 +272,7 @@ def layout(model: Model, listed: Sequence[Listed]) -> html.Section:
     presets = [*(presets_for(model, PRESETS) | examples_of(model)).items()]
     return html.Section(
         [
-            _presets(dict(presets[:_MOST_PRESETS]), "simple-only"),
+            _presets(dict(presets[:_MOST_PRESETS]), "of-an-animal" if model.animal else "simple-only"),
             _presets(circuits_of(model), "circuit-only"),
             circuits.editor(model),
             html.Div(id="own-sliders"),

@@ -67,6 +67,8 @@ def round_time(scenario: Scenario, ms: float) -> float:
 
 
 def delay_range(model: Model) -> tuple[float, float]:
+    if slider := model.controls.sliders.get("delay"):
+        return slider.start, slider.stretches[-1][0]
     return 0, round_number(model.duration_ms / 50, 1)
 
 
@@ -111,9 +113,12 @@ def usual_ranges(model: Model) -> dict[str, tuple[float, float]]:
         return _ranges_without_limits(model) | _forcing_ranges(model)
     return (
         {name: (quantity.low, quantity.high) for name, quantity in axes_of(model.name).items()}
-        | {name: (slider.start, slider.stretches[-1][0]) for name, slider in model.controls.sliders.items()}
+        | {name: (slider.start, slider.stretches[-1][0]) for name, slider in model.parameter_sliders.items()}
         | dict.fromkeys((*CURRENT_KEYS, "i_both"), model.controls.currents)
-        | {name: (0, 0.02) if axis.key == "gaps" else (0, 2) for name, axis in WIRE_AXES.items()}
+        | {
+            name: (0, 0.02 * model.controls.gap_scale) if axis.key == "gaps" else (0, 2)
+            for name, axis in WIRE_AXES.items()
+        }
         | {"delta_i": (0, 0.3), "syn_rise": (0.1, 10), "syn_decay": (model.parameters["syn_decay"].low, 100)}
         | {"delay": delay_range(model)}
         | _forcing_ranges(model)

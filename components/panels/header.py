@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from components.common.widgets import aria, button, data, term, toggle
+from components.common.widgets import aria, button, data, rich, term, toggle
 from components.panels import own_model, share
 from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.definition import Model
@@ -14,6 +14,7 @@ from hco_core.model.parameters import MAX_NEURONS
 _NAME = "Half-center oscillator"
 _PAGES = {
     "explore": "Explore",
+    "animals": "Animals",
     "circuits": "Circuits",
     "paper": "Paper",
     "scorecard": "Scorecard",
@@ -61,6 +62,9 @@ def layout(model: Model) -> html.Header:
     ]
     if isinstance(model, FileModel):
         introduction = own_model.introduction(model)
+    elif model.animal:
+        source = html.A("Source and checks", href="?page=model", **data(go="model"))
+        introduction = [html.B(f"{model.title}. "), *rich(model.animal.try_this), " ", source]
     elif model.name != DEFAULT_MODEL:
         lesson = html.A("Who ends the turn?", href="?page=lesson&lesson=who-ends-the-turn", **data(open=""))
         introduction = [html.B(f"{model.title}. "), f"{model.about} A lesson: ", lesson]

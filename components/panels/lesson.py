@@ -99,10 +99,11 @@ def _step(lesson: Lesson, name: str, number: int) -> Body:
     step = lesson.steps[number - 1]
     model, scene = model_in(step.scene), completed(step.scene)
     # Do it for me restores the rest of the scenario too. A running state, however, is only steered.
-    kept = [] if step.play == "steer" else scenario_keys(model)
+    kept = [] if step.play == "steer" else [*scenario_keys(model), *scene["tied"]]
     moves = [
         {
-            "set": settings_text(move.set, model),
+            "set": settings_text(move.set, model)
+            | {key: move.set[key] for key in move.set.keys() & scene["tied"]},
             "whole": settings_text({key: (scene | view)[key] for key in kept} | move.set, model),
             "ranges": move.ranges,
             "regime": " ".join(move.shows.partition(",")[0].split()),

@@ -16,11 +16,13 @@ from components.panels.lesson_needs import unmet_needs
 from components.panels.live_pictures import onward
 from hco_core.analysis.lasting import name_lasts
 from hco_core.analysis.readings import NONE, readings
+from hco_core.analysis.rhythm import names_of
 from hco_core.api.mechanisms import handover
 from hco_core.api.simulations import lyapunov, simulate
 from hco_core.base.errors import InputError, SolverError
 from hco_core.formats.fields import KEYS
 from hco_core.formats.settings import Settings, model_in, scenario_of
+from hco_core.model.animals import ANIMALS
 from hco_core.model.scenario import unknown_name
 from hco_core.plots.handover import MECHANISM_COLOURS
 from hco_core.plots.maps import REGIME_COLOURS
@@ -32,6 +34,7 @@ def _hands_over_by(mechanism: str, run: Run) -> bool:
 
 
 _REGIMES = [regime for regime in REGIME_COLOURS if regime != "failed"]
+_REGIMES += [label for model in ANIMALS.values() if model.animal for label in model.animal.labels]
 _RATIO = re.compile(r"^\d+(:\d+)+")
 _BURST_SIZE = re.compile(r"(\d+) spikes")
 _REMARKS: dict[str, Callable[[Run], bool]] = {
@@ -64,8 +67,8 @@ def _holds(remark: str, run: Run) -> bool:
 
 
 def _unkept(run: Run, regime: str, remarks: list[str]) -> Iterator[str]:
-    if regime not in (run.rhythm.name, run.rhythm.regime):
-        yield f"shows says {regime}, but the run gives {run.rhythm.name}"
+    if regime not in names_of(run.rhythm):
+        yield f"shows says {regime}, but the run gives {run.rhythm.known_as or run.rhythm.name}"
     elif not name_lasts(run.rhythm):
         yield f"the run has not settled into {regime}: give it a longer duration"
     yield from (f"shows says {word}, which the run is not" for word in remarks if not _holds(word, run))
@@ -77,8 +80,10 @@ def _findings_at_the_ends(move: Move, where: str, run: Run, regime: str) -> Iter
         for end in ends:
             with suppress(InputError, SolverError):
                 found = simulate(run.scenario.replace(**{key: end}), progress=False).rhythm
-                if regime not in (found.name, found.regime):
-                    yield Finding(f"{where}: at {key} = {end:g} the run gives {found.name}", is_a_fault=False)
+                if regime not in names_of(found):
+                    yield Finding(
+                        f"{where}: at {key} = {end:g} the run gives {names_of(found)[-1]}", is_a_fault=False
+                    )
 
 
 def step_findings(step: Step, config: Config) -> Iterator[Finding]:
@@ -109,8 +114,10 @@ def step_findings(step: Step, config: Config) -> Iterator[Finding]:
     stops = slider_stops(model_in(step.scene))
     for place, move in enumerate(step.moves, 1):
         for key, value in move.set.items():
-            if key in stops and value not in stops[key]:
-                yield Finding(f"move {place}: the slider of {key} has no stop at {value:g}", is_a_fault=False)
+            if key in stops and float(value) not in stops[key]:
+                yield Finding(
+                    f"move {place}: the slider of {key} has no stop at {float(value):g}", is_a_fault=False
+                )
     texts = (step.title, step.text, step.predict, step.explain, *(move.say for move in step.moves))
     for word in unexplained_terms(" ".join(texts)):
         yield Finding(f"[{word}] is not in the glossary, so it keeps its brackets", is_a_fault=False)

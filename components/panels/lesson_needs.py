@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from components.panels.controls import slider_stops
 from components.panels.lesson_files import PICTURES, READINGS, Step
-from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.formats.fields import NESTED_LINK_KEYS
 from hco_core.formats.settings import DEFAULTS, Settings, completed, model_in
 from hco_core.model.parameters import CURRENT_KEYS
+from hco_core.plots.view import has_the_picture
 
 # A step also needs these if its words name them.
 _NAMED = {
@@ -41,10 +41,16 @@ def picture_beside(settings: Settings) -> str | None:
     """What a phone opens beside the traces. `besideTheTraces` in assets/js/panels/tools.js has the rule."""
     view = completed(settings)
     if view["beside"] == "tool" or (view["beside"] == "auto" and view["tool"] != DEFAULTS["tool"]):
-        return view["tool"] if view["tool"] != "plane" or has_a_phase_plane(model_in(view)) else None
+        return view["tool"] if has_the_picture(model_in(view), view["tool"]) else None
     if view["beside"] == "auto":
         return next(filter(view.get, NESTED_LINK_KEYS), None)
-    return None if view["beside"] == "none" else "gait" if view["neurons"] > 2 else "curve"
+    return (
+        None
+        if view["beside"] == "none"
+        else "gait"
+        if view["neurons"] > 2 or model_in(view).animal
+        else "curve"
+    )
 
 
 def height_px(step: Step) -> int:

@@ -5,14 +5,14 @@ from pathlib import Path
 from components.hosting.limits import Busy
 from components.panels.lesson_files import read_lesson
 from hco_core.base.errors import InputError, SolverError
-from hco_core.formats.fields import SCENARIO_KEYS
 from hco_core.formats.links import write_query
-from hco_core.formats.settings import Settings, completed, model_in
+from hco_core.formats.settings import Settings, completed, model_in, scenario_of
 from hco_core.plots.scales import held
 from hco_core.plots.style import Figure
 from hco_core.plots.view import Runner, run_figures
 
 _MOST_REMEMBERED = 500
+_LOOKS = ("zoom", "current", "h_scale", "traces")
 _HELD = ("voltage", "lissajous", "plane")
 
 
@@ -42,9 +42,7 @@ class StepScales:
         }
 
     def _axes_of(self, view: Settings, runner: Runner) -> dict[str, Figure]:
-        view = {
-            key: value for key, value in view.items() if key in (*SCENARIO_KEYS, "zoom", "current", "h_scale")
-        }
+        view = vars(scenario_of(view)) | {key: view[key] for key in view.keys() & _LOOKS}
         query = write_query(view)
         if axes := self._axes.get(query):
             return axes

@@ -26,11 +26,12 @@ from components.hosting.web import Body
 from components.panels import forced_meanings
 from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.readings import readings
+from hco_core.analysis.rhythm import names_of
 from hco_core.analysis.wording import alone_sentence, chaos_note
 from hco_core.base.cache import cache_key
 from hco_core.formats.settings import Settings, scenario_of
 from hco_core.model.definition import Model
-from hco_core.model.scenario import model_of
+from hco_core.model.scenario import circuit_of, model_of
 from hco_core.model.signals import ignored_note
 from hco_core.runs.run import Run
 from hco_core.sweeps.engine import Engine, Progress, once
@@ -120,6 +121,10 @@ def plane() -> list:
     return pane("plane", Caption("[Phase plane]", "phase plane"), below=[how_to_read(guide)])
 
 
+def ranges() -> list:
+    return pane("ranges", Caption("Beside real animals", "ranges"))
+
+
 def gait() -> list:
     return pane("gait", Caption("[Gait chart]", "gait chart"), enlarge="curve")
 
@@ -141,7 +146,7 @@ def _exponent_job(settings: Settings, config: Config) -> JobSpec:
 def _alone_job(settings: Settings, config: Config) -> JobSpec:
     scenario = scenario_of(settings)
     model_of(scenario).check_fit_for("one cell")
-    lones = [lone_neuron(scenario, index) for index in range(scenario.neurons)]
+    lones = [lone_neuron(scenario, index) for index in range(circuit_of(scenario).cells_read)]
 
     def compute(engine: Engine) -> Iterator[Progress[str]]:
         rhythms = [settle(lone, engine).rhythm for lone in lones]
@@ -160,7 +165,7 @@ def _lasting_job(settings: Settings, config: Config) -> JobSpec:
 
 def _render_lasting(run: Run, _: Settings) -> Body:
     numbers, lasting = readings(run.rhythm, model=model_of(run.scenario)), run.rhythm.lasting or run.rhythm
-    return {"summary": run.summary, "names": [lasting.regime, lasting.name], "readings": numbers}
+    return {"summary": run.summary, "names": names_of(lasting), "readings": numbers}
 
 
 def _render_alone(text: str, settings: Settings) -> Body:

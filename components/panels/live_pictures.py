@@ -16,6 +16,7 @@ from components.panels.lesson_scales import StepScales
 from hco_core.analysis.lasting import longer_runs
 from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.analysis.readings import readings
+from hco_core.analysis.rhythm import as_read, names_of
 from hco_core.base.cache import cache_key
 from hco_core.base.errors import Cancelled, InputError, SolverError
 from hco_core.formats.fields import scenario_keys
@@ -33,6 +34,7 @@ from hco_core.formats.stamps import stamp
 from hco_core.model.scenario import Scenario, circuit_of, model_of, stated_fields, work_per_ms
 from hco_core.model.signals import ignored_note, is_forced
 from hco_core.parallel.cores import Turn
+from hco_core.plots.ranges import ranges_sentence
 from hco_core.plots.view import Runner, run_behind, run_figures
 from hco_core.runs.cycle import last_cycle
 from hco_core.runs.run import Run, interim_summary
@@ -97,12 +99,13 @@ def _described(run: Run, settings: Settings) -> Body:
     plane = forced_meanings.ignoring(plane, "The curves ignore", run.scenario)
     return {
         "summary": summary,
-        "names": [run.rhythm.regime, run.rhythm.name],
+        "names": names_of(run.rhythm),
         "readings": readings(run.rhythm, model=model),
         "meanings": {
             "lissajous": meanings.of_curve(model, run.rhythm),
             **({"plane": plane} if has_a_phase_plane(model) else {}),
-            "gait": meanings.of_gait(run.rhythm, circuit_of(run.scenario).names),
+            "gait": meanings.of_gait(as_read(run.rhythm), circuit_of(run.scenario).names),
+            **({"ranges": ranges_sentence(run)} if model.animal and model.animal.ranges else {}),
             "returns": meanings.of_intervals(run.rhythm),
         },
         "axes": {name: axis_value(run.scenario, name) for name in (*axes, *run.scenario.tied)},

@@ -39,7 +39,8 @@ _NOUNS = {
 
 
 def _noun(point: Point) -> str:
-    return _NOUNS.get(point.regime, point.regime)
+    known_as = point.rhythm and point.rhythm.known_as
+    return f"“{known_as}”" if known_as else _NOUNS.get(point.regime, point.regime)
 
 
 def _by_share(points: Iterable[Point]) -> list[str]:

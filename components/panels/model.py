@@ -11,15 +11,16 @@ from components.common.typesetting import typeset
 from components.common.widgets import aria, plot, rich
 from components.hosting.models import Listed
 from components.hosting.web import Body, json_route, settings_in
-from components.panels import own_model, shelf
+from components.panels import animals, own_model, shelf
 from hco_core.base.bundled import bundled
-from hco_core.export.latex import cell_markdown, system_markdown
+from hco_core.export.latex import cell_markdown, circuit_markdown, system_markdown
 from hco_core.formats.settings import model_in
 from hco_core.model.definition import Model
 from hco_core.model.from_file.file_model import FileModel
 from hco_core.model.noise import HOLDS_PER_TAU
 from hco_core.model.parameters import CURRENT, CURRENT_KEYS
 from hco_core.model.scenario import Scenario
+from hco_core.paper.presets import examples_of
 from hco_core.plots.gating import gating_figures
 
 _TEXT_DIVIDER = "<!-- curves and parameters -->"
@@ -30,6 +31,7 @@ def layout(model: Model, listed: Sequence[Listed]) -> list:
     curves = [html.H2("Gating curves"), html.Div([plot("gates-0"), plot("gates-1")], className="plots")]
     return [
         shelf.chooser(model, "model", listed),
+        *(animals.source(model, model.animal) if model.animal else []),
         *(own_model.description(model, equations) if isinstance(model, FileModel) else [equations]),
         *_forcing(model),
         *(curves if model.has_gates else []),
@@ -105,6 +107,8 @@ def add_routes(server: flask.Flask) -> None:
         model = model_in(settings_in(body) if "settings" in body else {})
         if page := model.controls.own_page:
             text = (bundled("assets") / page).read_text(encoding="utf-8")
+        elif model.animal:
+            text = circuit_markdown(examples_of(model)[model.name].scenario)
         else:
             text = system_markdown(model.system) if isinstance(model, FileModel) else cell_markdown(model)
         equations, _, notes = text.partition(_TEXT_DIVIDER)

@@ -8,7 +8,7 @@ from dash import html
 from components.common.widgets import aria, button, data, rich, toggle
 from components.hosting.runs import Ticket
 from components.hosting.service import Service
-from components.hosting.web import Body, json_route, settings_in, visitor_id
+from components.hosting.web import Body, json_route, part, settings_in, visitor_id
 from components.panels.play_chunks import play_chunk
 from hco_core.formats.settings import completed
 from hco_core.model.definition import Model
@@ -34,11 +34,11 @@ def _speeds(model: Model) -> html.Select:
 
 
 def layout(model: Model) -> html.Section:
-    length_ms, amplitude = model.controls.pulse
+    (length_ms, amplitude), animal = model.controls.pulse, model.animal
     hold = f"by {model.units.amount(abs(amplitude), CURRENT)} for {model.units.amount(length_ms, 'ms')}"
     kicks = [
         button(
-            [html.Span("Pulse "), str(neuron)],
+            [html.Span("Pulse "), html.B(str(neuron))],
             f"pulse-{neuron}",
             f"neuron-{neuron}",
             hidden=neuron > 2,
@@ -47,7 +47,7 @@ def layout(model: Model) -> html.Section:
             **data(pulse=str(neuron), neurons=f"{neuron}-{MAX_NEURONS}"),
             **aria(label=f"Pulse {neuron}"),
         )
-        for neuron in range(1, FEW_NEURONS + 1)
+        for neuron in range(1, (len(animal.cells) if animal and animal.has_unread_cells else FEW_NEURONS) + 1)
     ]
     return html.Section(
         [
@@ -68,5 +68,6 @@ def layout(model: Model) -> html.Section:
 def add_routes(server: flask.Flask, service: Service) -> None:
     @json_route(server, "play")
     def chunk(body: Body) -> Body:
-        compute = partial(play_chunk, service.config, completed(settings_in(body)))
+        past = part(body, "past", str) if "past" in body else ""
+        compute = partial(play_chunk, service.config, completed(settings_in(body)), past)
         return service.runs.compute(Ticket(visitor_id(body), None, 0), Priority.LIVE_RUN, compute)

@@ -18,7 +18,6 @@ from components.hosting.web import Body, json_route, part, settings_in, visitor_
 from components.panels import circuits
 from components.panels.lesson import step_settings
 from components.panels.lesson_files import first_lesson, read_lesson
-from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.api.simulations import usual_sample_ms
 from hco_core.base.errors import InputError
 from hco_core.export.programs import SCENARIO_WRITERS
@@ -43,6 +42,8 @@ from hco_core.formats.versions import upgraded
 from hco_core.model.builtin import DEFAULT_MODEL
 from hco_core.model.builtin.nagornov.parameters import FLOOR_MS, FORMER_FLOOR_MS
 from hco_core.model.definition import Model
+from hco_core.paper.presets import first_view
+from hco_core.plots.view import has_the_picture
 from hco_core.reports.view import view_html
 from hco_core.solver.between_steps import STEP, checked_even
 from hco_core.solver.single import Sampling
@@ -120,7 +121,7 @@ def dialogs(model: Model) -> list:
 def opened(settings: Settings, from_format_1: bool = False) -> Body:
     if settings.get("page") in PAGES_OF_THE_PAPER and "model" in settings:
         settings = merged(settings, {"model": DEFAULT_MODEL})
-    if settings.get("tool") == "plane" and not has_a_phase_plane(model_in(settings)):
+    if not has_the_picture(model_in(settings), settings.get("tool", "")):
         settings = settings | {"tool": "dissection"}
     return {"settings": settings_text(circuits.on_its_page(settings)), "olderFormat": from_format_1}
 
@@ -138,6 +139,10 @@ def opened_link(service: Service, text: str) -> Body:
     is_bare = link.version is None and not problems and settings.keys() <= {"embed"}
     if is_bare and service.models.opening:
         settings = settings | {"model": service.models.opening.name}
+    if model_in(settings).animal and not link.states_a_scenario:
+        settings = first_view(settings["model"]) | settings
+    elif link.animal and link.version is None:  # one that was written by hand opens as its card does
+        settings = first_view(link.animal) | settings
     if settings.get("tool") == DEFAULTS["tool"]:  # the page would not know that it was asked for
         settings = {"beside": "tool"} | settings
     if settings.get("page") == "circuits" and not link.states_a_scenario:

@@ -10,6 +10,7 @@ from components.hosting.models import Listed
 from hco_core.formats.versions import FORMAT
 from hco_core.model.builtin import BUILT_IN
 from hco_core.model.definition import Model
+from hco_core.model.registry import WITH_THE_LABORATORY
 
 _MOST_UNFOLDED = 4
 
@@ -33,7 +34,7 @@ def chooser(current: Model, page: str, listed: Sequence[Listed]) -> html.Nav:
     def of_a_file(name: str, title: str) -> html.A:
         return link(name, title, f"From the file {title}.ode")
 
-    own = [] if current.name in BUILT_IN else [of_a_file(current.name, current.title)]
+    own = [] if current.name in WITH_THE_LABORATORY else [of_a_file(current.name, current.title)]
     others = [of_a_file(*each) for each in listed if _file_in(each.name) != _file_in(current.name)]
     folded = html.Details(
         [html.Summary(f"{len(others)} more, from files"), html.Div(others, className="shelf")]

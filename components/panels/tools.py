@@ -6,12 +6,15 @@ from components.common.widgets import aria, data
 from components.panels import diagram, live, maps, rhythms, why
 from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.model.definition import Model
+from hco_core.plots.view import has_the_picture
 
 
 def layout(model: Model) -> html.Section:
     plane = ("Plane", "The phase plane of this run", live.plane())
+    ranges = ("Ranges", "This run beside the ranges of real animals", live.ranges())
     tools = {
         **({"plane": plane} if has_a_phase_plane(model) else {}),
+        **({"ranges": ranges} if has_the_picture(model, "ranges") else {}),
         "curve": ("Curve", "The Lissajous curve of this run", live.curve()),
         "gait": ("Gait", "Who bursts when, in this run", live.gait()),
         "diagram": ("Diagram", "Many runs along one parameter", diagram.layout(model)),

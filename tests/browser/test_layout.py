@@ -41,7 +41,7 @@ def test_the_traces_stay_in_view_beside_the_last_of_the_settings(visit):
         assert faults(tab, "#voltage", "#more > :last-child input", scrolling=True) == [], screen
 
 
-@pytest.mark.parametrize("lesson", ["half-center", "three-cells", "who-ends-the-turn"])
+@pytest.mark.parametrize("lesson", ["half-center", "three-cells", "who-ends-the-turn", "animals"])
 def test_every_lesson_step_and_move(visit, lesson):
     tab = visit(f"?page=lesson&lesson={lesson}")
 
@@ -54,7 +54,7 @@ def test_every_lesson_step_and_move(visit, lesson):
         tab.says(f"{number}. ", "#lesson h2")
         expect(tab.locator(".open .outdated")).to_have_count(0)
         used = {key for move in step.moves for key in move.set if key in slider_stops(model_in(step.scene))}
-        sliders = [f"#{key}-slider" for key in used]
+        sliders = [f"[id='{key}-slider']" for key in used]
         for screen in each_screen(tab):
             expect(tab.locator("[data-slider]:visible")).to_have_count(len(used))
             if screen != "200% zoom":

@@ -89,7 +89,8 @@ def test_a_synapse_gets_a_kind_and_a_slider_that_a_diagram_can_vary(visit):
     expect(tab.locator("#diagram-stale")).to_be_empty()
     assert scenario_in(tab) == late
     tab.click("#play")
-    tab.has_said("set every delay to 0")
+    tab.says("t = 0.1 s", "#clock")
+    tab.click("#stop")
     tab.type_in("part-syn_decay", "4")
     tab.says("syn1.syn", "#diagram-stale")
 

@@ -17,6 +17,9 @@ export function tiesIn({ tied = "" }) {
   return Object.fromEntries(ties.map(([name, ...members]) => [name, members.map((member) => member.split("*")[0])]));
 }
 
+/** Those that a tie sets. @param {Settings} settings */
+export const tiedParameters = (settings) => Object.values(tiesIn(settings)).flat();
+
 /** Each neuron inhibits every other. @param {number} neurons */
 export function everySynapse(neurons) {
   const numbers = Array.from({ length: neurons }, (_, index) => index + 1);

@@ -17,8 +17,10 @@ const listeners = [];
 const placeFor = (page, model) => (page === LESSON ? LESSON : `${page} ${model}`);
 /** @param {string} place */
 export const modelOf = (place) => place.split(" ")[1];
+/** The server knows that of another animal. @param {string} model @returns {Settings} */
+const usualView = (model) => (model === setup.model.name && setup.animal?.opening) || { model };
 /** The view that Explore was left with, or else the model's usual one. @param {string} model @returns {Settings} */
-export const exploredWith = (model) => workspace.places[placeFor("explore", model)] ?? { model };
+export const exploredWith = (model) => workspace.places[placeFor("explore", model)] ?? usualView(model);
 
 /** @param {Settings} a @param {Settings} b */
 export const differences = (a, b) => Object.keys({ ...a, ...b }).filter((key) => a[key] !== b[key]);
@@ -35,7 +37,7 @@ export const onPlaceChanged = (listener) => listeners.push(listener);
 function homeOf(now, isOnSamePage) {
   const [page, { places, home, work }] = [view.get("page"), workspace];
   if ([...OWN_PAGES, LESSON].includes(page)) return placeFor(page, setup.model.name);
-  const isCircuit = Number(view.get("neurons")) > 2 && !setup.model.hasOwnSynapses;
+  const isCircuit = Number(view.get("neurons")) > 2 && !setup.model.hasOwnSynapses && !setup.animal;
   const usual = placeFor(isCircuit ? "circuits" : "explore", setup.model.name);
   // The pages of the paper can set the floor of τ_h, which also holds for the pictures that were drawn.
   const ignored = isOnSamePage ? [...LOOKING, "tau_h_floor", ...setup.keys.nested] : LOOKING;
@@ -70,7 +72,7 @@ export function goTo(page) {
   workspace.headingFor = "";
   if (!work && !places[place]) return void view.openLink(page === "explore" ? "?" : `?page=${page}`);
   if (places[place]) return returnTo(place, { page });
-  if (page === "explore") return view.open({ model: modelOf(work) });
+  if (page === "explore") return view.open(usualView(modelOf(work)));
   if (modelOf(work) !== setup.model.name) {
     workspace.headingFor = page; // only that model's own page knows its first circuit
     return returnTo(work);

@@ -25,6 +25,8 @@ interface Setup {
     timeUnit: string;
     /** The time that plays the part of 1 ms. */
     millisecond: number;
+    /** Its times are given to a reader in seconds. */
+    isSlow: boolean;
     /** Its numbers may be of any size. */
     anySize: boolean;
     slowIsAShare: boolean;
@@ -34,6 +36,8 @@ interface Setup {
     /** A file with `wiener`. */
     hasOwnNoise: boolean;
   };
+  /** If the model is an animal's: the circuit of each of its presets, and its first view. */
+  animal: { presets: Record<string, Settings>; opening: Settings; hasRanges: boolean } | null;
   /** Whether this visitor may open .ode files. */
   takesModels: boolean;
   linkVersion: number;
@@ -118,10 +122,12 @@ interface Described {
   view: number[];
   cells: DrawnCell[];
   wires: DrawnWire[];
+  body: AnimalBody | null;
   chosen: ChosenPart | null;
   /** By the name of a tie, or by a dotted name. */
   axes: Record<string, OwnAxis>;
 }
+type AnimalBody = { outline: string; view: number[]; spots: Range2[]; meaning: string };
 type DrawnCell = { id: string; title: string; label: string; spot: Range2; colour: string };
 type DrawnWire = { id: string; title: string; does: WireKind; line: string; end?: number[]; from: number; strength: number };
 interface ChosenPart {
@@ -226,7 +232,7 @@ interface Naming {
 
 interface LiveAnswer extends Naming {
   order: number;
-  figures: { voltage: Figure; lissajous?: Figure; gait?: Figure; plane?: Figure; returns?: Figure; unkicked?: Figure };
+  figures: { voltage: Figure; lissajous?: Figure; gait?: Figure; plane?: Figure; ranges?: Figure; returns?: Figure; unkicked?: Figure };
   /** If the run cannot tell whether its rhythm lasts: what to ask about, and what to say meanwhile. */
   further: { settings: Settings; summary: string } | null;
   /** By graph id. */
@@ -264,7 +270,11 @@ interface Chunk {
   current: string;
   spikes: number[][];
   releases: boolean[];
+  /** For each neuron without spikes, the voltage above which it is active. */
+  levels: (number | null)[];
   finalState: string;
+  /** With a delay: the signals that are on their way at its end, which the next chunk needs. */
+  past: string;
 }
 interface Pulse {
   neuron: number;

@@ -7,6 +7,7 @@ import { askOrSay } from "./server.js";
 import { cancelSwitch, pendingSwitch, switchTo } from "./switching.js";
 import { workspace } from "./workspace.js";
 
+const SHAPING = ["model", "neurons", "cells", "synapses", "tied"];
 const ADDRESS_EVERY_MS = 1000; // during a gesture, since rewriting it is slow
 /** @typedef {(changed: string[], before: Settings) => unknown} Listener */
 /** @type {[string[], Listener][]} */
@@ -22,8 +23,12 @@ let settings = {};
 let lastGesture;
 let [addressTimer, isContinuing, isAmendment] = [0, false, false];
 
+/** An animal's slider may be for a tie or for one part. Such a part has the scenario's value unless it has its own. @param {string} key */
+const isOwnSlider = (key) => key in setup.stops && !(key in setup.defaults);
+/** @param {Settings} of @param {string} key @returns {string} */
+export const valueIn = (of, key) => of[key] ?? setup.defaults[key] ?? ownValue(of, key) ?? (key.includes(".") && isOwnSlider(key) ? valueIn(of, key.split(".")[1]) : undefined);
 /** @param {string} key */
-export const get = (key) => settings[key] ?? setup.defaults[key] ?? ownValue(settings, key);
+export const get = (key) => valueIn(settings, key);
 export const current = () => settings;
 /** For a listener: whether this change carries on the last one, as in a drag. */
 export const continuesGesture = () => isContinuing;
@@ -59,7 +64,11 @@ export function toQuery(values) {
   const isBareCircuit = values.page === "circuits" && Object.keys(withoutDefaults(values)).every((key) => key === "model" || !setup.keys.scenario.includes(key));
   const always = [...setup.model.alwaysStated, ...(isBareCircuit && !setup.model.alwaysStated.length ? ["neurons"] : [])];
   const stated = isOfAnotherModel(values) ? values : { ...pick(always, setup.defaults), ...withoutDefaults(values) };
-  const written = { v: String(setup.linkVersion), ...spread(stated) };
+  return encoded({ v: String(setup.linkVersion), ...spread(stated) });
+}
+
+/** @param {Settings} written */
+function encoded(written) {
   return Object.entries(written)
     .map(([key, text]) => `${encodeURIComponent(key)}=${encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent)}`)
     .join("&");
@@ -68,12 +77,24 @@ export function toQuery(values) {
 /** The view as its link states it, which the page of any model can open. */
 export const stated = () => fromQuery(toQuery(settings));
 
+/** The same link with the name of an animal's preset in place of all that it has of that, if that is shorter. @param {string} query */
+function shortened(query) {
+  const stated = Object.fromEntries(new URLSearchParams(query));
+  const shorter = Object.entries(setup.animal?.presets ?? {}).flatMap(([animal, preset]) => {
+    const whole = { ...pick(Object.keys(preset), setup.defaults), ...stated };
+    // Such a link can change a value, but cannot take a part or a value of its own away.
+    const fits = Object.keys(preset).every((key) => (SHAPING.includes(key) ? whole[key] === preset[key] : key in whole));
+    return fits ? [encoded({ v: stated.v, animal, ...Object.fromEntries(Object.entries(whole).filter(([key, text]) => text !== preset[key])) })] : [];
+  });
+  return [query, ...shorter].sort((a, b) => a.length - b.length)[0];
+}
+
 /** The address of the view, with these changes. @param {Settings} changes */
-export const link = (changes = {}) => new URL(`?${toQuery({ ...settings, ...changes })}`, location.href).href;
+export const link = (changes = {}) => new URL(`?${shortened(toQuery({ ...settings, ...changes }))}`, location.href).href;
 
 /** Call the listener at the start, and whenever one of these keys changes. @param {string[]} keys @param {Listener} listener */
 export function subscribe(keys, listener) {
-  listeners.push([keys, listener]);
+  listeners.push([keys.flatMap((key) => (isOwnSlider(key) ? ["set", ...key.split(".").slice(1)] : key)), listener]);
 }
 
 /** @param {Settings} given */

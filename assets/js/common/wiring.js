@@ -52,6 +52,7 @@ export function keepingTheCell(wiring, tuned = view.current()) {
 /** The first circuit of this model, for a visitor who comes from this view. @param {Settings} tuned @returns {Settings} */
 export function openingCircuit(tuned) {
   const { opening, areTuned } = setup.circuits;
+  if (setup.animal) return { ...tuned, page: "circuits" };
   return { ...(areTuned ? opening : keepingTheCell(opening, tuned)), ...view.pick(setup.model.alwaysStated, tuned) };
 }
 

@@ -48,3 +48,9 @@ function neuronElement({ id, title, label, spot, colour }) {
 export function drawingOf({ view, cells, wires }) {
   return svgElement("svg", { viewBox: view.join(" ") }, ...wires.map((wire) => wireElement(wire, cells)), ...cells.map(neuronElement));
 }
+
+/** An animal's outline, with its first cells where they act. @param {AnimalBody} body @param {DrawnCell[]} cells */
+export function bodyOf({ outline, view, spots, meaning }, cells) {
+  const placed = spots.map((spot, place) => neuronElement({ ...cells[place], spot }));
+  return svgElement("svg", { viewBox: view.join(" "), class: "body" }, svgElement("title", {}, meaning), svgElement("path", { d: outline, class: "outline" }), ...placed);
+}

@@ -3,6 +3,7 @@ import { bindEdit } from "../common/bindings.js";
 import { circuit, editOrSay } from "../common/circuit.js";
 import { all, byId, element, rich, say, setText, setup } from "../common/dom.js";
 import * as view from "../common/view.js";
+import { askedFor } from "./circuits-sliders.js";
 
 const [MOST_UNFOLDED, SHOWN_OF_MANY] = [10, 5]; // rows of parameters
 
@@ -13,11 +14,10 @@ let ofRows = [];
 let rowsAreFor = "";
 
 const chosen = () => circuit.described?.chosen;
-const sliderNames = () => view.get("sliders").split(";").filter(Boolean);
 
 /** @param {string} address @param {HTMLInputElement} tick */
 function toggleSlider(address, tick) {
-  const others = sliderNames().filter((name) => name !== address && circuit.described?.axes[name]);
+  const others = askedFor().filter((name) => name !== address && circuit.described?.axes[name]);
   if (tick.checked && others.length >= setup.circuits.mostSliders) {
     tick.checked = false;
     return say("editor", `There is room for ${setup.circuits.mostSliders} further sliders: remove one first.`, { passing: true });
@@ -39,7 +39,7 @@ function rowOf({ address, symbol, unit, meaning }, place) {
     showValue();
     box.classList.toggle("own", Boolean(now()?.isOwn));
     box.disabled = tick.disabled = Boolean(tie);
-    tick.checked = sliderNames().includes(address);
+    tick.checked = askedFor().includes(address);
     setText(note, tie ? `tied to ${tie}` : unit);
   }
   return { show, row: element("div", { class: "parameter", title: meaning }, element("label", { for: id }, ...rich(symbol)), box, note, element("label", { class: "tick-box" }, tick)) };

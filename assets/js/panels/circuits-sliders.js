@@ -2,15 +2,17 @@
 import { bindEdit } from "../common/bindings.js";
 import { circuit } from "../common/circuit.js";
 import { all, byId, dataOf, element, rich, setup } from "../common/dom.js";
-import { tiesIn } from "../common/own-values.js";
+import { tiedParameters, tiesIn } from "../common/own-values.js";
 import * as view from "../common/view.js";
 import { bindSlider } from "./controls.js";
 
 /** @type {(() => void)[]} each brings a control up to date */
 let refreshers = [];
 let builtFor = "";
+/** @type {Range2[]} of the sliders as they were built */
+let ranges = [];
 
-const askedFor = () => view.get("sliders").split(";").filter(Boolean);
+export const askedFor = () => view.get("sliders").split(";").filter(Boolean);
 
 /** The view has no value of its own for a part that follows the scenario. @param {string} name */
 function valueOf(name) {
@@ -39,16 +41,15 @@ function sliderOf(name, { key, symbol, title, unit, meaning, stops }) {
 /** A slider keeps its range while it is in use, unless its value has left that. */
 function show() {
   const [ties, axes] = [tiesIn(view.current()), circuit.described?.axes ?? {}];
-  const tied = Object.values(ties).flat();
-  const names = [...Object.keys(ties), ...askedFor()].filter((name) => axes[name] && !tied.includes(axes[name].key));
+  const tied = tiedParameters(view.current());
+  // An animal's first screen has only the sliders that its file chooses.
+  const ofTies = setup.animal && view.get("page") !== "circuits" ? [] : Object.keys(ties);
+  const standing = all("[data-slider]:not(.lost)").map((slider) => dataOf(slider, "slider")).filter((key) => !(key in setup.defaults));
+  const names = [...ofTies, ...askedFor()].filter((name) => axes[name] && ![...tied, ...standing].includes(axes[name].key));
   const wanted = JSON.stringify(names.map((name) => [name, axes[name].key, axes[name].title]));
-  const isOutside = all("#own-sliders .slider").some((slider, place) => {
-    const [low, high] = all(".ticks > *", slider).map((tick) => Number(tick.textContent?.replace("−", "-")));
-    const value = axes[names[place]]?.value;
-    return Number(value) < low || Number(value) > high;
-  });
+  const isOutside = names.some((name, place) => Number(axes[name].value) < ranges[place]?.[0] || Number(axes[name].value) > ranges[place]?.[1]);
   if (wanted !== builtFor || isOutside) {
-    [refreshers, builtFor] = [[], wanted];
+    [refreshers, builtFor, ranges] = [[], wanted, names.map((name) => axes[name].range)];
     byId("own-sliders").replaceChildren(...names.map((name) => sliderOf(name, axes[name])));
   }
   for (const refresh of refreshers) refresh();
@@ -56,12 +57,23 @@ function show() {
 
 /** A parameter that a tie sets has no control of its own. */
 function hideTied() {
-  const tied = Object.values(tiesIn(view.current())).flat();
+  const tied = tiedParameters(view.current());
   for (const control of all("#controls input[data-key]")) control.closest(".slider, .field")?.classList.toggle("tied", tied.includes(dataOf(control, "key")));
 }
 
+/** An animal's slider goes when its tie does, or when its cell or synapse is no longer in that place. */
+function hideLost() {
+  for (const slider of all("[data-slider]").filter((each) => !(dataOf(each, "slider") in setup.defaults))) {
+    const [key, owner] = [dataOf(slider, "slider"), slider.dataset.owner];
+    const [part] = key.split(".");
+    const name = part.startsWith("syn") ? view.get(`${part}.name`) : view.get("cells").split(";")[Number(part.slice(1)) - 1]?.split("=")[0];
+    slider.classList.toggle("lost", owner ? name !== owner : !(key in tiesIn(view.current())));
+  }
+}
+
 export function startOwnSliders() {
+  view.subscribe(["cells", "set", "tied"], hideLost);
   circuit.onDescribed(show);
   view.subscribe(["tied"], hideTied);
-  view.subscribe([...setup.keys.scenario, "sliders"], show);
+  view.subscribe([...setup.keys.scenario, "sliders", "page"], show);
 }

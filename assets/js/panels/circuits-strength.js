@@ -1,7 +1,7 @@
 // The numbers of one wire: the one picked in the editor, or the pair's gap junction.
 import { bindEdit, bindText } from "../common/bindings.js";
 import { byId, rich, setup } from "../common/dom.js";
-import { tiesIn } from "../common/own-values.js";
+import { tiedParameters } from "../common/own-values.js";
 import * as view from "../common/view.js";
 import * as wiring from "../common/wiring.js";
 import { bindSlider } from "./controls.js";
@@ -11,7 +11,7 @@ let refreshers = [];
 
 /** @param {Wire | undefined} wire */
 export function showStrength(wire) {
-  const tied = Object.values(tiesIn(view.current())).flat();
+  const tied = tiedParameters(view.current());
   byId("wire-tools").hidden = !wire || tied.includes(wiring.strengthOf(wire));
   if (!wire) return;
   byId("wire-label").replaceChildren(...rich(wire.isGap ? "g_el" : "Weight"));

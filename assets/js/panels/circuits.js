@@ -6,7 +6,7 @@ import { plot } from "../common/plots.js";
 import { askOrSay } from "../common/server.js";
 import * as view from "../common/view.js";
 import { keepingTheCell, neuronCount } from "../common/wiring.js";
-import { drawingOf, keyToWires } from "./circuits-drawing.js";
+import { bodyOf, drawingOf, keyToWires } from "./circuits-drawing.js";
 import { startEditor } from "./circuits-editor.js";
 import { startInspector } from "./circuits-inspector.js";
 import { startOwnSliders } from "./circuits-sliders.js";
@@ -14,7 +14,7 @@ import { startPairGap } from "./circuits-strength.js";
 import { offerToSave } from "./export.js";
 
 const alwaysStated = () => view.pick(setup.model.alwaysStated, { ...setup.defaults, ...view.current() });
-export const isCircuit = () => view.get("page") === "circuits" || neuronCount() > 2;
+export const isCircuit = () => view.get("page") === "circuits" || neuronCount() > 2 || Boolean(setup.animal);
 
 function showParts() {
   const count = neuronCount();
@@ -31,8 +31,8 @@ function showParts() {
 function showDrawing() {
   const [host, described] = [byId("circuit-wired"), isPlainPair() ? null : circuit.described];
   host.hidden = !described;
-  host.replaceChildren(...(described ? [drawingOf(described)] : []));
-  host.setAttribute("aria-label", `${neuronCount()} neurons. ${described?.wires.map(({ title }) => title).join(", ") ?? ""}`);
+  host.replaceChildren(...(described ? [described.body ? bodyOf(described.body, described.cells) : drawingOf(described)] : []));
+  host.setAttribute("aria-label", described?.body?.meaning ?? `${neuronCount()} neurons. ${described?.wires.map(({ title }) => title).join(", ") ?? ""}`);
 }
 
 async function makeThemDiffer() {
@@ -52,6 +52,7 @@ async function saveDrawing() {
 }
 
 export function startCircuits() {
+  document.body.classList.toggle("animal", Boolean(setup.animal));
   document.body.classList.toggle("whole-circuit", setup.model.hasOwnSynapses);
   view.subscribe(["page", "neurons"], showParts);
   view.subscribe(["neurons", "synapses", "gaps", "cells", "set", "tied"], () => isPlainPair() && showDrawing());

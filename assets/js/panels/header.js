@@ -1,5 +1,5 @@
 // The menu and the looks. Theme and presenter mode are the viewer's own, so links leave them out.
-import { around, byId, isPressed, remembered, setAria } from "../common/dom.js";
+import { all, around, byId, isPressed, remembered, setAria } from "../common/dom.js";
 import { listen } from "../common/lifetime.js";
 import { redrawAll } from "../common/plots.js";
 import * as view from "../common/view.js";
@@ -32,7 +32,17 @@ function startMenu() {
   });
 }
 
+/** A phone's bar has no room for every page, so there the Scorecard is in the menu. */
+function fitTheTabs() {
+  const [tabs, isNarrow] = [all("header .tabs > *"), matchMedia("(max-width: 480px)")];
+  const [scorecard, next] = tabs.slice(-2);
+  const place = () => (isNarrow.matches ? byId("actions").prepend(scorecard) : next.before(scorecard));
+  listen(isNarrow, "change", place);
+  if (isNarrow.matches) place();
+}
+
 export function startHeader() {
+  fitTheTabs();
   const fullView = byId("full-view", HTMLAnchorElement);
   startToggle("dark", matchMedia("(prefers-color-scheme: dark)").matches);
   startToggle("presenter", false);

@@ -32,8 +32,8 @@ export function tickTasks({ moves, settings }) {
   moves.forEach((move, place) => {
     const entries = Object.entries(move.set);
     // A task that leads back to the scene is not done by staying there.
-    const isInTurn = entries.some(([key, text]) => scene[key] !== text) || ticks.slice(0, place).every((tick) => !tick.hidden);
-    const isUnmoved = !hasLeftTheScene && entries.some(([key, text]) => key in setup.stops && scene[key] !== text);
+    const isInTurn = entries.some(([key, text]) => view.valueIn(scene, key) !== text) || ticks.slice(0, place).every((tick) => !tick.hidden);
+    const isUnmoved = !hasLeftTheScene && entries.some(([key, text]) => key in setup.stops && view.valueIn(scene, key) !== text);
     if (isInTurn && !isUnmoved && isMade(move)) ticks[place].hidden = false;
   });
   const isOver = ticks.every((tick) => !tick.hidden) || all("#lesson-step details[open]").length > 0;

@@ -74,12 +74,14 @@ function receive({ order: repliedTo, answers = [] }) {
 }
 
 /** @param {string[]} changed @param {Settings} before */
-function noteMove([key, ...others], before) {
+function noteMove(changed, before) {
+  const ofOwnSliders = () => Object.keys(setup.stops).filter((name) => !(name in setup.defaults) && view.valueIn(before, name) !== view.get(name));
+  const [key, ...others] = changed.flatMap((name) => (name === "set" && ofOwnSliders().length ? ofOwnSliders() : name));
   typed = null;
   clearTimeout(timer); // a real request is about to leave
-  if (others.length) return;
+  if (others.length || !(key in setup.stops)) return;
   if (key !== drag.key) drag = new Drag(key);
-  drag.note(before[key] ?? setup.defaults[key]);
+  drag.note(view.valueIn(before, key));
   if (!drag.isUnderWay && !isHeld()) return;
   queueMicrotask(() => drag.showPassed());
   lookAgainIn(0);
@@ -87,7 +89,7 @@ function noteMove([key, ...others], before) {
 
 export function startAhead() {
   if (/** @type {{connection?: {saveData: boolean}}} */ (navigator).connection?.saveData) return;
-  const keys = setup.keys.scenario.filter((key) => key in setup.stops);
+  const keys = all("input[type=range][data-key]").map((slider) => dataOf(slider, "key"));
   window.hcoReceiveAhead = receive;
   view.subscribe(keys, noteMove);
   live.patienceMs = () => (refusals || live.override ? 0 : drag.patienceMs(shownMs));

@@ -27,6 +27,7 @@ function draw({ figures, stamp }) {
   if (figures.lissajous) plot("lissajous").show(withPinned(figures.lissajous, pinned?.lissajous), stamp);
   else plot("lissajous").clear();
   if (setup.model.hasPlane) figures.plane ? plot("plane").show(figures.plane, stamp) : plot("plane").clear();
+  if (figures.ranges) plot("ranges").show(figures.ranges, stamp);
   if (figures.gait) plot("gait").show(figures.gait, stamp);
 }
 

@@ -12,10 +12,18 @@ const BAND_COLOUR = "rgba(127,135,144,0.22)";
 /** @type {Playback | null} */
 let lastRun = null;
 
+/** @param {number} windowMs */
+function ticksInSeconds(windowMs) {
+  const stepMs = [200, 500, 1000, 2000, 5000].find((ms) => windowMs / ms <= 6) ?? 10000;
+  const tickvals = Array.from({ length: Math.floor(windowMs / stepMs) + 1 }, (_, count) => -count * stepMs);
+  return { tickvals, ticktext: tickvals.map((ms) => String(ms / 1000).replace("-", "−")) };
+}
+
 /** The traces' figure as bare axes, with now at the right. @param {Figure} figure @param {number} windowMs @returns {Figure} */
 export function emptied({ data, layout }, windowMs) {
-  const title = { ...layout.xaxis.title, text: `Time before now${setup.model.timeUnit && ` (${setup.model.timeUnit})`}` };
-  const xaxis = { ...layout.xaxis, title, range: [-windowMs, 0], fixedrange: true };
+  const unit = setup.model.isSlow ? "s" : setup.model.timeUnit;
+  const title = { ...layout.xaxis.title, text: `Time before now${unit && ` (${unit})`}` };
+  const xaxis = { ...layout.xaxis, title, range: [-windowMs, 0], fixedrange: true, ...(setup.model.isSlow && ticksInSeconds(windowMs)) };
   return {
     data: data.map((trace) => ({ ...trace, x: [NaN], y: [NaN] })),
     layout: { ...layout, xaxis, shapes: [], annotations: [] },
@@ -110,6 +118,8 @@ function drawDot({ chunks, nowMs, windowMs }, id, traces, { pen = cleanSheet(id)
   pen.fill();
 }
 
+const hasUnlikeCells = () => "cells" in view.current() && view.get("cells").split(";").some((cell) => cell.split("=").at(-1) !== setup.model.name);
+
 /** @param {Playback} run */
 export function drawScope(run) {
   lastRun = run;
@@ -117,7 +127,7 @@ export function drawScope(run) {
   drawTraces(run, neurons);
   drawDot(run, "lissajous", neurons > 2 ? null : neurons === 2 ? [2, 3] : [1, 0]);
   if (cell && cell <= neurons && shownTool() === "dissection") drawDot(run, "dissection", [neurons + cell - 1, cell - 1]);
-  if (shownTool() !== "plane" || view.current().cells) return; // among unlike cells, the plane shows only some
+  if (shownTool() !== "plane" || hasUnlikeCells()) return; // among unlike cells, the plane shows only some
   const pen = cleanSheet("plane");
   for (let k = 0; k < neurons; k++) drawDot(run, "plane", [k, neurons + k], { pen, colour: plot("plane").figure?.data[k]?.line?.color });
 }

@@ -20,6 +20,14 @@ function click(output, neuron, delayS) {
   tone.stop(at + CLICK_S);
 }
 
+/** Whether a cell without spikes is in an active phase. @param {Chunk | undefined} chunk @param {number} neuron @param {number} nowMs */
+function isActive(chunk, neuron, nowMs) {
+  const level = chunk?.levels[neuron];
+  if (!chunk || typeof level !== "number") return false;
+  const next = chunk.t.findIndex((ms) => chunk.startMs + ms > nowMs);
+  return chunk.traces[neuron][(next < 0 ? chunk.t.length : next) - 1] > level;
+}
+
 /**
  * For the frame that takes the clock from `beforeMs` to `nowMs`.
  * @param {Chunk[]} chunks @param {number} beforeMs @param {number} nowMs @param {number} speed
@@ -33,8 +41,10 @@ export function lightCircuit(chunks, beforeMs, nowMs, speed) {
       .flatMap((chunk) => (chunk.spikes[neuron] ?? []).map((ms) => chunk.startMs + ms))
       .filter((ms) => ms > sinceMs && ms <= nowMs);
     const releases = recent.some((chunk) => chunk.releases[neuron]);
+    // A spike leaves a glow, and so does an active phase that might fall between two frames.
+    const glows = typeof recent.at(-1)?.levels[neuron] !== "number" || !setup.animal;
     for (const part of all(`:is(#circuit, #wiring) .neuron-${neuron + 1}`)) {
-      part.classList.toggle("lit", spikes.length > 0 && (releases || part.classList.contains("cell")));
+      part.classList.toggle("lit", (isActive(recent.at(-1), neuron, nowMs) || (spikes.length > 0 && glows)) && (releases || part.classList.contains("cell")));
     }
     if (!audio || !isPressed(byId("sound"))) continue;
     for (const ms of spikes) if (ms > beforeMs) click(audio, neuron, (ms - beforeMs) / speed / 1000);

@@ -37,7 +37,7 @@ export const player = {
 
 const speed = () => Number(byId("speed", HTMLSelectElement).value);
 /** @param {Run} of */
-const frontier = (of) => of.chunks.at(-1) ?? { endMs: 0, finalState: view.get("initial") };
+const frontier = (of) => of.chunks.at(-1) ?? { endMs: 0, finalState: view.get("initial"), past: "" };
 
 /** The state, the pulses and the clock of the noise and the drives, as seen from the end of what has been computed. @param {Run} of @returns {Settings} */
 function onward(of) {
@@ -57,7 +57,7 @@ async function fetchChunk(of) {
   const lengthMs = of.leadIn ? LEAD_IN_MS : Math.max(10 * TIME_UNIT, CHUNK_WALL_MS * speed());
   const settings = { ...(of.leadIn ?? view.scenario()), ...onward(of), current, duration: String(lengthMs) };
   const scenarioAsked = JSON.stringify(view.scenario());
-  const answer = await ask("play", { settings });
+  const answer = await ask("play", { settings, past: frontier(of).past });
   if (run !== of || of.asked !== asked) return;
   if (answer.retry) return void later(() => of.asked === asked && (of.asked = null), 1000);
   of.asked = null;
@@ -131,6 +131,7 @@ function setPlaying(wanted) {
   }
   setText(byId("play"), playing ? "Pause" : run ? "Resume" : "Play");
   byId("stop").hidden = !run;
+  byId("explorer").classList.toggle("playing", Boolean(run));
 }
 
 function stop() {
@@ -182,7 +183,18 @@ function followView(changed, before) {
   }
 }
 
+/** An animal's cells go by their names. */
+function nameTheButtons() {
+  const names = view.get("cells").split(";").map((cell) => cell.match(/(.*)=/)?.[1]);
+  all("[data-pulse]").forEach((button, index) => {
+    const name = names[index] ?? String(index + 1);
+    setText(all("b", button)[0], name);
+    button.setAttribute("aria-label", `Pulse ${name}`);
+  });
+}
+
 export function startPlay() {
+  if (setup.animal) view.subscribe(["cells"], nameTheButtons);
   onEnd(() => cancelAnimationFrame(frameRequest));
   startSignals();
   byId("play").onclick = () => setPlaying(!playing);

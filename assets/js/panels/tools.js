@@ -24,7 +24,8 @@ function besideTheTraces() {
   if (beside === "tool" || (beside === "auto" && tool !== setup.defaults.tool)) return tool;
   const own = ownPicture();
   if (beside !== "auto") return beside === "none" ? beside : own;
-  return setup.keys.nested.find(view.get) ?? (roomForTheCurve.matches ? (setup.model.hasPlane && !isCircuit() ? "plane" : own) : "none");
+  const usual = setup.animal?.hasRanges ? "ranges" : setup.model.hasPlane && !isCircuit() ? "plane" : own;
+  return setup.keys.nested.find(view.get) ?? (roomForTheCurve.matches ? usual : "none");
 }
 
 /** @param {string} name of a tool, or curve, gait or none */
@@ -36,7 +37,7 @@ function open(name) {
 function kindOf(shown) {
   if (shown === "none") return shown;
   if (setup.keys.nested.includes(shown)) return "drawn";
-  return [...NO_TOOLS, "returns"].includes(shown) ? "run" : "follows";
+  return [...NO_TOOLS, "returns", "ranges"].includes(shown) ? "run" : "follows";
 }
 
 function show() {
