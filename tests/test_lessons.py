@@ -17,6 +17,7 @@ from tests.rig import ROOT
 
 FOLDER = ROOT / "lessons"
 STEPS = [step for name in lesson_names(FOLDER) for step in read_lesson(FOLDER, name).steps]
+FIRST_STEPS = read_lesson(FOLDER, "half-center").steps
 MINE = """
 version = 2
 title = "Mine"
@@ -92,7 +93,7 @@ def test_the_names_of_lesson_files(tmp_path, capsys):
 
 @pytest.mark.parametrize("phase_ms", range(0, 240, 20))
 def test_the_rhythm_has_died_for_good_when_the_hysteresis_step_puts_g_back(phase_ms):
-    step = next(step for step in STEPS if step.play == "steer")
+    step = next(step for step in FIRST_STEPS if step.play == "steer")
     lower, restore = step.moves
     playing = simulate(scenario_of(step.scene), duration=1000 + phase_ms)
     # At the highest speed, up to 370 ms that were computed ahead still play at the old G.
@@ -106,7 +107,7 @@ def test_what_the_texts_say_of_the_traces():
         for step in read_lesson(FOLDER, "half-center").steps
     )
     assert len(modes[1].spikes[0]) == 0  # rest opens with no burst
-    assert (modes[2].spikes[0] < STEPS[0].scene["zoom"][1]).sum() < 60  # few enough to tell apart on a phone
+    assert (modes[2].spikes[0] < FIRST_STEPS[0].scene["zoom"][1]).sum() < 60  # few enough for a phone
     assert rebound[0].v[0, rebound[0].t > 500].max() < rebound[0].v[0, -1] + 0.1  # it drifts back
     assert pace[1].rhythm.period_ms > pace[0].rhythm.period_ms
 
