@@ -13,6 +13,7 @@ PARTS = (
     "sweeps",
     "circuits",
     "unlike",
+    "animals",
     "mechanisms",
     "browser",
     "internals",

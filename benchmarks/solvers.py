@@ -16,8 +16,8 @@ from benchmarks.peers import Trial
 from benchmarks.report import AVX2_ALONE, missed, row, table, target, timed
 from benchmarks.work_plot import BAR_MS, Results, Setting, save_plot
 from hco_core import Scenario
+from hco_core.model.parts import TOLERANCE
 from hco_core.model.scenario import paced_ms
-from hco_core.solver.lane import TOLERANCE
 from hco_core.solver.lanes import Lanes, native_lane_count
 from hco_core.solver.outcome import record_outcome
 from hco_core.solver.single import integrate
