@@ -100,11 +100,17 @@ def _step(lesson: Lesson, name: str, number: int) -> Body:
     model, scene = model_in(step.scene), completed(step.scene)
     # Do it for me restores the rest of the scenario too. A running state, however, is only steered.
     kept = [] if step.play == "steer" else [*scenario_keys(model), *scene["tied"]]
+
+    def texts(settings: Body) -> Body:
+        """The value of a tie is kept even where the tie itself is not stated."""
+        return settings_text(settings, model) | {
+            key: settings[key] for key in settings.keys() & scene["tied"]
+        }
+
     moves = [
         {
-            "set": settings_text(move.set, model)
-            | {key: move.set[key] for key in move.set.keys() & scene["tied"]},
-            "whole": settings_text({key: (scene | view)[key] for key in kept} | move.set, model),
+            "set": texts(move.set),
+            "whole": texts({key: (scene | view)[key] for key in kept} | move.set),
             "ranges": move.ranges,
             "regime": " ".join(move.shows.partition(",")[0].split()),
             "measures": "chaotic" in move.shows,

@@ -25,14 +25,14 @@ function isMade({ set, ranges, regime, measures }) {
 }
 
 /** @param {LessonStep} step */
-export function tickTasks({ moves, settings }) {
+export function tickTasks({ moves, settings, play }) {
   const ticks = all("#lesson-step .tick");
   const scene = { ...setup.defaults, ...gathered(settings) };
   const hasLeftTheScene = view.toQuery(view.pick(setup.keys.scenario)) !== view.toQuery(view.pick(setup.keys.scenario, scene));
   moves.forEach((move, place) => {
     const entries = Object.entries(move.set);
-    // A task that leads back to the scene is not done by staying there.
-    const isInTurn = entries.some(([key, text]) => view.valueIn(scene, key) !== text) || ticks.slice(0, place).every((tick) => !tick.hidden);
+    // A task that leads back to the scene is not done by staying there, and in a running state the order always matters.
+    const isInTurn = (play !== "steer" && entries.some(([key, text]) => view.valueIn(scene, key) !== text)) || ticks.slice(0, place).every((tick) => !tick.hidden);
     const isUnmoved = !hasLeftTheScene && entries.some(([key, text]) => key in setup.stops && view.valueIn(scene, key) !== text);
     if (isInTurn && !isUnmoved && isMade(move)) ticks[place].hidden = false;
   });

@@ -32,7 +32,7 @@ function pointAt(link, to) {
   link.dataset.step = String(to);
   delete link.dataset.open;
   delete link.dataset.go;
-  link.setAttribute("href", step ? `?${view.toQuery(step.settings)}` : "?");
+  link.setAttribute("href", step ? `?${new URLSearchParams({ page: "lesson", lesson: view.get("lesson"), step: String(to) })}` : "?");
   setAria(link, "disabled", !step);
   return link;
 }

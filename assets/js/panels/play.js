@@ -67,8 +67,12 @@ async function fetchChunk(of) {
   }
   const forced = Object.fromEntries(Object.entries(answer.forced).map(([neuron, values]) => [neuron, unpacked(values)]));
   of.chunks.push({ ...answer, t: unpacked(answer.t), traces: answer.traces.map(unpacked), forced, current, startMs, endMs: startMs + lengthMs });
-  if (of.leadIn) [of.leadIn, of.nowMs] = [null, lengthMs];
-  else if (JSON.stringify(view.scenario()) === scenarioAsked) return;
+  if (of.leadIn) {
+    of.nowMs = startMs + lengthMs;
+    // An animal may need its whole run to settle, and a change that comes sooner can lead to another rhythm.
+    if (setup.animal && of.nowMs < Number(of.leadIn.duration ?? setup.defaults.duration)) return;
+    of.leadIn = null;
+  } else if (JSON.stringify(view.scenario()) === scenarioAsked) return;
   // This chunk had the former settings, so the present ones take hold only at its end.
   lookAhead(of);
   live.request();
