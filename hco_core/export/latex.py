@@ -128,7 +128,7 @@ def cell_markdown(model: Model, with_the_synapse: bool = True) -> str:
     written = [f"{symbol} = {_LATEX.text(current)}" for symbol, current in currents.items()]
     lines = [[each] for each in written] if len(written) > _MOST_CURRENTS_IN_A_LINE else [written]
     parts = [
-        f"## The {model.title} model",
+        f"## {model.title}: the equations" if model.animal else f"## The {model.title} model",
         f"{model.about} After {model.citation}. Voltages are in mV, times in ms, currents in "
         f"{model.units.current} and conductances in {model.units.conductance}, "
         r"and $\sigma(x) = 1 / (1 + e^{-x})$.",

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from hco_core.model.builtin_synapses import KindText
 
 # How well a figure or a statement is known.
-CODE = "from the authors’ code"
+CODE = "from public code"
 SECOND_HAND = "second-hand"
 UNCONFIRMED = "unconfirmed"
 INDEPENDENT = "independent solver"
 OURS = "our own choice"
 MARKS = {
-    CODE: "It was read in the public code that is named.",
+    CODE: "It was read in the program that is named, and not in the paper.",
     SECOND_HAND: "It comes from a summary of the paper.",
     UNCONFIRMED: "It was checked against no source, so do not cite it as published.",
     INDEPENDENT: "Another solver gave it, from the same equations. It is not a published value.",

@@ -26,7 +26,9 @@ def _readings(run: Run) -> list[float]:
 
 
 def _number(value: float) -> str:
-    return "–" if math.isnan(value) else digits_text(value, 4 if abs(value) >= 1000 else 3).replace("-", "−")
+    if math.isnan(value):
+        return "–"
+    return digits_text(round(value, 3), 4 if abs(value) >= 1000 else 3).replace("-", "−")
 
 
 def ranges_sentence(run: Run) -> str:

@@ -45,7 +45,7 @@ def test_each_step_has_all_that_it_needs_in_view_with_its_controls(visit, lesson
             for tool in ("map", "lags"):
                 tab.finished(tool)
             expect(tab.locator(".open .outdated")).to_have_count(0)
-            controls = [f"#{key}-slider" for key in move.set if key in slider_stops(model_in(view))]
+            controls = [f"[id='{key}-slider']" for key in move.set if key in slider_stops(model_in(view))]
             controls += ["#pulse-list input"] * ("pulses" in move.set)
             assert faults(tab, *parts_needed(step, view), *controls, scrolling=True) == [], (number, place)
             # What --check-lessons adds up must be no less than what the page takes.

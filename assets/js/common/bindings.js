@@ -2,6 +2,7 @@
 import { AXIS_KEYS, circuit, editCircuit } from "./circuit.js";
 import { all, dataOf, element, say, sentence, setAria, setup } from "./dom.js";
 import { later } from "./lifetime.js";
+import { spread } from "./own-values.js";
 import { live } from "./runs.js";
 import { ask } from "./server.js";
 import * as view from "./view.js";
@@ -50,7 +51,7 @@ export function bindText(box, { value, question, isPart }) {
     const keys = [...circuitKeys, ...Object.keys(asked)];
     const before = JSON.stringify(view.pick(keys));
     const plain = plainSettings(asked);
-    const answer = plain ? { settings: plain } : await ask("read", { settings: { ...view.pick(circuitKeys), ...asked } });
+    const answer = plain ? { settings: plain } : await ask("read", { settings: { ...spread(view.pick(circuitKeys)), ...asked } });
     if (JSON.stringify(view.pick(keys)) !== before) return;
     const isRetyped = box.value !== typed && box.value !== value();
     if (isRetyped) return;

@@ -249,7 +249,8 @@ MODELS = [
         duration_ms=45_000.0,
         watch_ms=20_000.0,
         roles=VariableRoles(slow="m_h", frozen={"phi": 0.0}, slow_in_words="h current’s activation"),
-        numerics=Numerics(fixed_step_ms=0.01, tolerance=1e-5, cost=0.5, fastest_gate="m_na"),
+        # Brian2 passes a spike on only at the end of a step, so its error is proportional to the step.
+        numerics=Numerics(fixed_step_ms=0.002, tolerance=1e-5, cost=0.5, fastest_gate="m_na"),
         controls=_CONTROLS,
         units=replace(OF_A_WHOLE_CELL, is_slow=True),
         animal=_ANIMAL,
