@@ -14,11 +14,11 @@ from hco_core import Scenario, preset
 from hco_core.model.animals import ANIMALS
 from hco_core.solver.lanes import carry_on, lane_count_for, side_by_side
 from hco_core.solver.outcome import record_outcome
-from tests.browser.tab import Tab
 from tests.rig import dashboard, launch_chromium
 
 _USUAL_STEP_MS, _PAUSE_MS, _ROUNDS = 0.025, 500, 5
 _UNCAPPED = {f"syn{number}.tau_least": 0.001 for number in range(1, 8)}
+_IDLE = "body:not(.switching) #live[aria-busy=false]"
 # Resolves to the ms from a move of the slider until the traces of that move are on the screen.
 _MOVE = """([slider, stops]) => new Promise((resolve) => {
   const range = document.querySelectorAll("[data-slider] [type=range]")[slider];
@@ -68,17 +68,19 @@ def _page(folder: Path) -> None:
     table("On the page, with the kernels on disk and no result in the cache", "What", "Measured", "Target")
     with dashboard(folder) as server, sync_playwright() as playwright, launch_chromium(playwright) as browser:
         for name, model in ANIMALS.items():
-            tab = Tab(browser.new_page(viewport={"width": 1366, "height": 768}))
+            tab = browser.new_page(viewport={"width": 1366, "height": 768})
             tab.goto(f"{server.url}?page=model")
+            tab.locator("#live").wait_for(state="attached")
             start_s = time.perf_counter()
-            with tab.switching_model():  # the Animals page would have computed the run already
-                tab.locator(f"[data-animal={name}] a").dispatch_event("click")
+            # The card is clicked unseen, since the Animals page would have computed the run already.
+            tab.locator(f"[data-animal={name}] a").dispatch_event("click")
+            tab.wait_for_selector("body.animal")
             tab.wait_for_function("document.querySelector('#voltage .scatterlayer path')")
             target(f"First picture of {name}", time.perf_counter() - start_s, " s", at_most=3)
             moves_s = []
             for stops in (7, -13, 19):  # further than the page looks ahead
                 tab.wait_for_load_state("networkidle")
-                tab.settled()
+                tab.wait_for_selector(_IDLE)
                 moves_s.append(tab.evaluate(_MOVE, [min(1, len(model.controls.sliders) - 1), stops]) / 1000)
             target(f"A slider's move in {name}", float(np.median(moves_s)), " s", at_most=0.5)
             tab.close()
