@@ -23,6 +23,7 @@ _NAMED = {
 _ROOM_PX = 640 - 46  # above the buttons that turn the steps
 _SENTENCE_PX, _ROW_OF_READINGS_PX, _TRACES_PX, _TOOL_PX, _BOTH_PX = 60, 20, 185, 290, 360
 _CONTROLS_PX = {"play": 44, "chaos": 28, "pulses": 125}
+_ANIMAL_IN_PLAY_PX = 60  # its drawing then stands beside the sentence
 _SLIDER_PX, _KEY_TO_THE_TRACKS_PX = 72, 45
 
 
@@ -62,6 +63,7 @@ def height_px(step: Step) -> int:
     sliders = max((sum(key in stops for key in move.set) for move in step.moves), default=0)
     buttons_px = sum(_CONTROLS_PX.get(name, 0) for name in names)
     buttons_px += _KEY_TO_THE_TRACKS_PX * any(name in CURRENT_KEYS and name in stops for name in names)
+    buttons_px += _ANIMAL_IN_PLAY_PX * bool("play" in names and model_in(step.scene).animal)
     return _SENTENCE_PX + rows * _ROW_OF_READINGS_PX + pictures_px + buttons_px + sliders * _SLIDER_PX
 
 

@@ -246,11 +246,11 @@ MODELS = [
             name.lower(): f"I_{name}" for name in ("h", "P", "CaF", "CaS", "Na", "K1", "K2", "KA", "leak")
         },
         starts={"apart": (_LEFT, _RIGHT)},
-        duration_ms=45_000.0,
+        duration_ms=54_000.0,
         watch_ms=20_000.0,
         roles=VariableRoles(slow="m_h", frozen={"phi": 0.0}, slow_in_words="h current’s activation"),
         # Brian2 passes a spike on only at the end of a step, so its error is proportional to the step.
-        numerics=Numerics(fixed_step_ms=0.002, tolerance=1e-5, cost=0.5, fastest_gate="m_na"),
+        numerics=Numerics(fixed_step_ms=0.002, tolerance=1e-5, cost=0.4, fastest_gate="m_na"),
         controls=_CONTROLS,
         units=replace(OF_A_WHOLE_CELL, is_slow=True),
         animal=_ANIMAL,
