@@ -25,7 +25,7 @@ from hco_core.model.signals import is_noisy
 from hco_core.solver.layout import BLOCKS
 from hco_core.solver.outcome import Outcome
 
-_LEAST_CYCLES, _LEAST_FOR_JITTER = 2, 3
+LEAST_CYCLES, _LEAST_FOR_JITTER = 2, 3
 _SLOW_PROCESS_IN_TIME_CONSTANTS = 4.0
 _ANSWERED_SHARE = 0.85  # a spiker that stops for fewer of its partner's bursts is still a spiker
 _LONGER_THAN_INSIDE = 1.2
@@ -140,6 +140,25 @@ def _slows_down(cycles_ms: np.ndarray) -> bool:
     return len(cycles_ms) > 3 and bool((steps(cycles_ms) > 0).all() and cycles_ms[-1] > 1.02 * cycles_ms[0])
 
 
+def with_cycles(
+    unknown: Activity, onsets_ms: np.ndarray, window: Window, fills_window: bool, noisy: bool
+) -> tuple[Activity, float, np.ndarray]:
+    """The activity with these onsets and their period. Then that period, and the cycles that will last."""
+    late_ms = onsets_ms[onsets_ms >= window.start_ms]
+    cycles_ms = steps(late_ms)
+    evidence, lasting_ms = steadiness(cycles_ms, PERIOD_WITHIN * cycles_ms.mean(), noisy)
+    # Cycles that still change may be part of a slow beat, which the last one alone would misstate.
+    period_ms = float((cycles_ms if evidence == Evidence.CHANGING else lasting_ms).mean())
+    # The first spikes of a new burst can be as regular as a tonic train.
+    pause_ends_ms = late_ms[1:][cycles_ms > _PAUSE_IN_CYCLES * lasting_ms.max()]
+    has_just_resumed = (pause_ends_ms > window.end_ms - window.length_ms / 3).any()
+    evidence = evidence if fills_window and not has_just_resumed else Evidence.CHANGING
+    activity = replace(unknown, evidence=evidence, period_ms=period_ms, onsets_ms=onsets_ms)
+    if noisy and len(cycles_ms) >= _LEAST_FOR_JITTER:
+        activity = replace(activity, period_cv=float(cycles_ms.std(ddof=1) / period_ms))
+    return activity, period_ms, lasting_ms
+
+
 def _activity(
     scenario: Scenario, outcome: Outcome, index: int, window: Window, bursts: _Grouping | None
 ) -> Activity:
@@ -171,19 +190,13 @@ def _activity(
     onsets_ms = train.times_ms[groups.firsts]
     kept = onsets_ms >= window.start_ms
     cycles_ms = steps(onsets_ms[kept])
-    if len(cycles_ms) < _LEAST_CYCLES:
+    if len(cycles_ms) < LEAST_CYCLES:
         return unknown
     fills_window = max(late.times_ms[0] - window.start_ms, silence_ms) < 1.5 * isis_ms.max()
-    evidence, lasting_ms = steadiness(cycles_ms, PERIOD_WITHIN * cycles_ms.mean(), is_noisy(scenario))
-    # Cycles that still change may be part of a slow beat, which the last one alone would misstate.
-    period_ms = float((cycles_ms if evidence == Evidence.CHANGING else lasting_ms).mean())
-    # The first spikes of a new burst can be as regular as a tonic train.
-    pause_ends_ms = onsets_ms[kept][1:][cycles_ms > _PAUSE_IN_CYCLES * lasting_ms.max()]
-    has_just_resumed = (pause_ends_ms > window.end_ms - window.length_ms / 3).any()
-    evidence = evidence if fills_window and not has_just_resumed else Evidence.CHANGING
-    activity = replace(unknown, evidence=evidence, period_ms=period_ms, onsets_ms=onsets_ms)
-    if is_noisy(scenario) and len(cycles_ms) >= _LEAST_FOR_JITTER:
-        activity = replace(activity, period_cv=float(cycles_ms.std(ddof=1) / period_ms))
+    activity, period_ms, lasting_ms = with_cycles(
+        unknown, onsets_ms, window, fills_window, is_noisy(scenario)
+    )
+    evidence = activity.evidence
     if not model_of_neuron(scenario, index).has_spikes:
         count = len(cycles_ms if evidence == Evidence.CHANGING else lasting_ms)
         silent_ms = outcome.silences[index][: len(onsets_ms)][-count:].mean()

@@ -90,7 +90,7 @@ def _repeats_throughout(whole: Rhythm, later: Rhythm) -> bool:
 def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
     neurons, circuit = measure_activities(scenario, outcome, window), circuit_of(scenario)
     read = circuit.cells_read
-    rhythm = _relations(scenario, neurons[:read], window, carrying_wires(scenario, neurons))
+    rhythm = rhythm_among(neurons[:read], window, carrying_wires(scenario, neurons), is_noisy(scenario))
     if circuit.animal:
         name = name_in(circuit.animal, rhythm)
         unread = neurons[read:]
@@ -100,7 +100,8 @@ def _read(scenario: Scenario, outcome: Outcome, window: Window) -> Rhythm:
     return rhythm
 
 
-def _relations(scenario: Scenario, neurons: tuple[Activity, ...], window: Window, wiring: Wiring) -> Rhythm:
+def rhythm_among(neurons: tuple[Activity, ...], window: Window, wiring: Wiring, noisy: bool) -> Rhythm:
+    """The name, the locking and the lags, whether these activities were simulated or recorded."""
     evidence = [neuron.evidence for neuron in neurons]
     if window.late_edge_ms is not None:  # what a late pulse leads to is not known yet
         evidence.append(Evidence.CHANGING)
@@ -112,7 +113,6 @@ def _relations(scenario: Scenario, neurons: tuple[Activity, ...], window: Window
         return replace(rhythm, regime=ONE_SIDED if active else SILENT) if is_known else rhythm
 
     onsets_ms = {index: neurons[index].onsets_ms for index in active}
-    noisy = is_noisy(scenario)
     groups = find_groups(onsets_ms, window.start_ms, wiring, noisy)
     cohorts = []
     for group in groups.cycles:

@@ -48,6 +48,16 @@ _EVENTS = {one.TONIC: "spike", one.BURSTING: "burst", one.OSCILLATING: "active p
 _ENDS_UP = {one.REST: "at rest", whole.TRAVELLING_WAVE: "in a travelling wave"}
 _TAKING_TURNS = (whole.ANTIPHASE_BURSTING, whole.ANTIPHASE_OSCILLATION, whole.ANTIPHASE_SPIKING)
 _ADJECTIVES = (whole.SILENT, whole.ONE_SIDED, whole.UNEVEN_TURNS, whole.LOCKED, whole.UNLOCKED)
+MEANINGS_FOR_A_PAIR = {
+    whole.ANTIPHASE_BURSTING: "the neurons take turns, one burst each",
+    whole.ANTIPHASE_SPIKING: "the neurons take turns, one spike each",
+    whole.ANTIPHASE_OSCILLATION: "the neurons take turns, one active phase each",
+    whole.IN_PHASE_OSCILLATION: "the neurons are active together",
+    whole.IN_PHASE_BURSTING: "the neurons burst together",
+    whole.IN_PHASE_SPIKING: "the neurons spike together",
+    whole.UNEVEN_TURNS: "the neurons share one period, but do not take even turns",
+    whole.UNLOCKED: "both neurons fire, but keep no fixed step with each other",
+}
 
 
 def _who(scenario: Scenario, *numbers: int) -> str:
@@ -195,7 +205,7 @@ def _explanation(scenario: Scenario, rhythm: Rhythm) -> str:
     if len(rhythm.neurons) == 1:
         return f"the lone neuron {_doing(scenario, rhythm, 0)}"
     if rhythm.regime == whole.UNEVEN_TURNS:
-        return "the neurons share one period, but do not take even turns"
+        return MEANINGS_FOR_A_PAIR[rhythm.regime]
     if rhythm.regime == whole.LOCKED and rhythm.locking:
         first, second = (_EVENTS[neuron.regime] for neuron in rhythm.neurons)
         n, m = rhythm.locking
@@ -207,15 +217,7 @@ def _explanation(scenario: Scenario, rhythm: Rhythm) -> str:
             f"one {_EVENTS[x.regime]} of {_who(scenario, k)}" for k, x in enumerate(rhythm.neurons, 1)
         )
         return f"{events} {'take turns' if rhythm.regime in _TAKING_TURNS else 'come together'}"
-    return {
-        whole.ANTIPHASE_BURSTING: "the neurons take turns, one burst each",
-        whole.ANTIPHASE_SPIKING: "the neurons take turns, one spike each",
-        whole.ANTIPHASE_OSCILLATION: "the neurons take turns, one active phase each",
-        whole.IN_PHASE_OSCILLATION: "the neurons are active together",
-        whole.IN_PHASE_BURSTING: "the neurons burst together",
-        whole.IN_PHASE_SPIKING: "the neurons spike together",
-        whole.UNLOCKED: "both neurons fire, but keep no fixed step with each other",
-    }.get(rhythm.regime) or ", and ".join(
+    return MEANINGS_FOR_A_PAIR.get(rhythm.regime) or ", and ".join(
         f"{_who(scenario, index + 1)} {_doing(scenario, rhythm, index)}" for index in range(2)
     )
 
