@@ -17,6 +17,7 @@ from hco_core.api.mechanisms import (
     periodic_orbit,
     phase_response,
 )
+from hco_core.api.recordings import fit, load_recording, population
 from hco_core.api.simulations import (
     equilibria,
     from_link,
@@ -48,6 +49,9 @@ from hco_core.model.wiring import Gap, Synapse
 from hco_core.notebook import display as _display
 from hco_core.notebook.figure_files import save_figure
 from hco_core.paper.presets import preset
+from hco_core.populations.fitting import Fit
+from hco_core.populations.population import Population
+from hco_core.recordings.recording import Recording
 from hco_core.runs.run import Run
 from hco_core.sweeps.ensembles import Ensemble
 from hco_core.sweeps.point_lists import ParameterMap, Sweep
@@ -65,6 +69,7 @@ __all__ = [
     "Ensemble",
     "EquilibriumCurve",
     "Exponent",
+    "Fit",
     "Gap",
     "Handover",
     "InputError",
@@ -77,7 +82,9 @@ __all__ = [
     "ParameterMap",
     "PhaseResponse",
     "Point",
+    "Population",
     "Pulse",
+    "Recording",
     "Rhythm",
     "Run",
     "Scenario",
@@ -89,18 +96,21 @@ __all__ = [
     "dissect",
     "ensemble",
     "equilibria",
+    "fit",
     "follow_equilibria",
     "follow_orbit",
     "from_link",
     "handover",
     "lag_drift",
     "load_model",
+    "load_recording",
     "load_scenario",
     "lyapunov",
     "parameter_map",
     "periodic_orbit",
     "phase_lag_map",
     "phase_response",
+    "population",
     "preset",
     "save_figure",
     "save_scenario",

@@ -64,7 +64,7 @@ def test_the_scorecard_in_ascii(piped, paper):
     assert not re.search(rb"\\[ux]", out)
 
 
-@pytest.mark.parametrize("name", [name for name in COMMANDS if name != "paper"])
+@pytest.mark.parametrize("name", [name for name in COMMANDS if name not in ("paper", "analyse")])
 def test_help_leads_with_the_usual_flags_and_gives_defaults(piped, name):
     text = piped(name, "--help-all", encoding="utf-8")[1].decode()
     entries = {entry.split()[0]: " ".join(entry.split()) for entry in re.split(r"\n  (?=--)", text)[1:]}

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from hco_core.base.errors import InputError
 from hco_core.base.version import __version__
 from hco_core.cli.console import Parser
+from hco_core.cli.recording_flags import add_analysing_flags, add_reading_flags, add_searching_flags
 from hco_core.export.printing import FONTS, PRINT_FORMATS, SIZES
 from hco_core.export.programs import SCENARIO_WRITERS
 from hco_core.export.reopening import read_file, read_path
@@ -80,6 +81,13 @@ _COMMANDS = {
     "orbit": _Command("converge on the periodic orbit, or follow it along a parameter"),
     "ensemble": _Command("survival and jitter under noise, over many seeds", ["seeds"]),
     "tongues": _Command("map the periods and amplitudes of a drive that entrain the rhythm", ["size"]),
+    "analyse": _Command(
+        "read the rhythm of a recording", out="a .csv file, or - for standard output", formats=()
+    ),
+    "population": _Command(
+        "run many members with parameters drawn at random, and find those that meet a target"
+    ),
+    "fit": _Command("search ranges of parameters for a target"),
     "export": _Command(
         "write a scenario or a view out",
         needs_out=True,
@@ -307,6 +315,10 @@ def _add_own_flags(name: str, group: Any) -> None:
         group.add_argument(
             "--no-values", action="store_true", help="leave out the values under a figure (default: shown)"
         )
+    if name == "analyse":
+        add_analysing_flags(group)
+    if name in ("population", "fit"):
+        add_searching_flags(name, group)
     if name == "paper":
         group.add_argument(
             "--tau-h-floor",
@@ -329,6 +341,8 @@ def _add_flags(name: str, parser: Parser, folds_constants: bool) -> None:
         )
         _add_scenario(parser, usual)
         _add_constants(parser, folds_constants)
+    if name in ("population", "fit"):
+        add_reading_flags(parser.add_argument_group("reading the recording of --like"))
     if name in ("sweep", "map"):
         running.add_argument(
             "--handover", action="store_true", help="also tell escape from release at each point"
@@ -338,6 +352,8 @@ def _add_flags(name: str, parser: Parser, folds_constants: bool) -> None:
             metavar="N",
             help="also measure survival and jitter over this many noisy runs at each point (default none)",
         )
+    if name == "analyse":
+        return parser.set_defaults(format=None)
     if name != "simulate":
         running.add_argument("--workers", type=int, metavar="N", help="cores to compute on (default: all)")
         running.add_argument(
@@ -354,7 +370,7 @@ def build_parser(folds_constants: bool = True) -> Parser:
     parser.has_commands = True
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, command in _COMMANDS.items():
-        usage = f"%(prog)s [FLAGS]{' --out PATH' * command.needs_out}"
+        usage = f"%(prog)s{' FILE…' * (name == 'analyse')} [FLAGS]{' --out PATH' * command.needs_out}"
         own = commands.add_parser(name, help=command.summary, description=command.summary, usage=usage)
         own.formatter_class = argparse.RawDescriptionHelpFormatter  # or a folded flag breaks at its hyphen
         _add_flags(name, own, folds_constants)
@@ -432,7 +448,13 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
         stored = parse_link(arguments.link).stored()
         base, notices = stored.settings, stored.notices()
     cell = getattr(arguments, "cell", None) or ""
-    known = {*KEYS, *_OF_OTHER_MODELS} - {"model", "tied", *["cell"] * cell.strip()[:1].isalpha()}
+    known = {*KEYS, *_OF_OTHER_MODELS} - {
+        "model",
+        "tied",
+        "vary",
+        "target",
+        *["cell"] * cell.strip()[:1].isalpha(),
+    }
     flags = [(key, value) for key, value in vars(arguments).items() if key in known and value is not None]
     if model and _is_of_that_file(base, model) and set(_roles(arguments)) == {None}:
         model, of_the_model = None, []  # the source's own voltage and current count, and not a guess

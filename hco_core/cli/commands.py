@@ -15,7 +15,7 @@ from hco_core.api.progress import LONG_S, open_bar
 from hco_core.api.resources import default_cache
 from hco_core.api.study_notes import study_notes
 from hco_core.base.errors import InputError
-from hco_core.cli import forcing_commands, mechanism_commands
+from hco_core.cli import forcing_commands, mechanism_commands, recording_commands
 from hco_core.cli.arguments import EXPORT_FORMATS, STREAM, settings_of
 from hco_core.cli.running import (
     check_out,
@@ -273,6 +273,9 @@ COMMANDS = {
     "orbit": mechanism_commands.orbit,
     "ensemble": forcing_commands.ensemble,
     "tongues": forcing_commands.tongues,
+    "analyse": recording_commands.analyse,
+    "population": recording_commands.population,
+    "fit": recording_commands.fit,
     "export": export,
     "paper": paper,
 }

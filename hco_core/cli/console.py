@@ -35,7 +35,7 @@ class Parser(argparse.ArgumentParser):
                 if flag not in actions:
                     raise unknown_name("flag", flag, actions)
                 tidied.append(flag + (match[2] or ""))
-            elif tidied and tidied[-1] in actions and actions[tidied[-1]].nargs != 0:
+            elif tidied and tidied[-1] in actions and actions[tidied[-1]].nargs not in (0, "+"):
                 tidied[-1] += f"={word}"
             else:
                 tidied.append(word)

@@ -16,6 +16,7 @@ from hco_core.formats.numbers import (
     split_numbers,
     tidy,
 )
+from hco_core.formats.ranges import ranges_text, read_target, read_vary
 from hco_core.mechanisms.orbit_search import orbit_period
 from hco_core.mechanisms.phase_response import MAX_PHASES, ResponsePlan, usual_kick
 from hco_core.model.builtin import BUILT_IN, DEFAULT_MODEL
@@ -31,13 +32,23 @@ from hco_core.model.scenario import (
 from hco_core.model.starts import name_of_start, named_start
 from hco_core.runs.run import current_symbols
 from hco_core.sweeps.axes import axes_of
-from hco_core.sweeps.plans import DIRECTIONS, MAX_MAP_SIZE, MAX_POINTS, MAX_SEEDS, USUAL_SEEDS
+from hco_core.sweeps.plans import (
+    DIRECTIONS,
+    MAX_MAP_SIZE,
+    MAX_MEMBERS,
+    MAX_POINTS,
+    MAX_SEEDS,
+    USUAL_MEMBERS,
+    USUAL_SEEDS,
+)
 from hco_core.sweeps.rhythm_search import LEAST_CYCLES, MAX_CYCLES, MAX_GRID, MAX_SEED, MAX_STARTS, SearchPlan
 
 _ANY_AXIS = Quantity("value", "", -10_000, 10_000)
 MAX_LINK = 16_000  # characters. A browser and a server take twice that, with a picture's link inside it
 _ZOOMED_AXIS = r"[a-z\d-]{1,20}:[xy]\d{0,2}(:-?\d{1,30}(\.\d{1,30})?(e[+-]?\d{1,2})?){2}"
 _DOTTED = r"[^\W\d_][\w /-]{0,30}\.[A-Za-z]\w{0,60}"
+_SPREAD = r"(\d{1,12}(\.\d{1,9})?~\d{1,12}(\.\d{1,9})?)?"
+RECORDED = rf"([a-z\d: -]{{1,40}}(;[\w -]{{0,30}}(:{_SPREAD}){{6}}){{1,{FEW_NEURONS}}})?"
 _SWITCH_WORDS = dict.fromkeys(("1", "true", "yes", "on", ""), True) | dict.fromkeys(
     ("0", "false", "no", "off"), False
 )
@@ -177,6 +188,11 @@ def _text(pattern: str, allowed: str, default: str = "") -> Field:
     return Field(default, read)
 
 
+def _ranges(read: Callable[[str], dict[str, Any]]) -> Field:
+    """Its names are checked against the circuit when it is used."""
+    return Field("", lambda value, _: "" if _is_blank(value) else ranges_text(read(str(value))))
+
+
 def _nested_link() -> Field:
     return _text(rf"(v=[!-~]{{1,{MAX_LINK}}})?", "the settings of a link")
 
@@ -239,8 +255,13 @@ SEARCH_KEYS: dict[str, Field] = {
     "starts": _whole_number(SearchPlan.starts, "starts", 2, MAX_STARTS),
     "seed": _whole_number(SearchPlan.seed, "seed", 0, MAX_SEED),
 }
+POPULATION_KEYS: dict[str, Field] = {
+    "vary": _ranges(read_vary),
+    "target": _ranges(read_target),
+    "members": _whole_number(USUAL_MEMBERS, "members", 1, MAX_MEMBERS),
+}
 # What each picture was drawn from, which stays put while the sliders move on.
-NESTED_LINK_KEYS = ("diagram", "map", "lags", "prc", "drift")
+NESTED_LINK_KEYS = ("diagram", "map", "lags", "prc", "drift", "population")
 OVER_SEEDS = ("jitter", "survival", "time")  # what a diagram or a map shows from many noisy runs
 MAX_OWN_SLIDERS = 6
 PANEL_LETTERS = "abcd"  # of a figure of the paper
@@ -279,6 +300,7 @@ def _page_keys(model: Model) -> dict[str, Field]:
             "handover",
             "plane",
             "ranges",
+            "population",
         ),
         "beside": _choice("auto", "tool", "curve", "gait", "none"),
         "enlarge": _choice("none", "traces", "curve", "tool", "circuit", *PANEL_LETTERS),
@@ -288,6 +310,7 @@ def _page_keys(model: Model) -> dict[str, Field]:
             *(*OVER_SEEDS, "entrainment", "active"),
         ),
         "colour": _choice("regime", "ratio", "lag", "period", "handover", *OVER_SEEDS, "entrainment"),
+        "recorded": _text(RECORDED, "the readings of a recording, as the page writes them"),
         "seeds": _whole_number(USUAL_SEEDS, "seeds", 1, MAX_SEEDS),
         **dict.fromkeys(NESTED_LINK_KEYS, _nested_link()),
     }
@@ -296,7 +319,7 @@ def _page_keys(model: Model) -> dict[str, Field]:
 @model_cache()
 def keys_of(model: Model) -> dict[str, Field]:
     """Only those of the scenario differ in name from one model to the next."""
-    tools = _diagram_keys(model) | _map_keys(model) | SEARCH_KEYS | _response_keys(model)
+    tools = _diagram_keys(model) | _map_keys(model) | SEARCH_KEYS | _response_keys(model) | POPULATION_KEYS
     return scenario_keys(model) | tools | _page_keys(model)
 
 

@@ -13,9 +13,10 @@ from hco_core.analysis.exponent import Exponent
 from hco_core.analysis.rhythm import Rhythm
 from hco_core.api.simulations import simulate
 from hco_core.base.errors import InputError
-from hco_core.export import mechanism_tables, tables
+from hco_core.export import mechanism_tables, recording_tables, tables
 from hco_core.export.forcing_tables import ensemble_table
 from hco_core.formats.fields import KEYS, OVER_SEEDS, keys_of
+from hco_core.formats.ranges import ANY_NUMBER
 from hco_core.mechanisms.branch import OrbitBranch
 from hco_core.mechanisms.dissection import Dissection
 from hco_core.mechanisms.equilibrium_curves import EquilibriumCurve, EquilibriumCurves
@@ -23,7 +24,7 @@ from hco_core.mechanisms.handover import Handover
 from hco_core.mechanisms.lag_drift import LagDrift
 from hco_core.mechanisms.orbit import Orbit, held_run
 from hco_core.mechanisms.phase_response import PhaseResponse, ResponsePlan
-from hco_core.model.parameters import plain, quoted
+from hco_core.model.parameters import plain, quoted, unknown_name
 from hco_core.model.scenario import DURATION, Scenario, model_of, number_of_cell
 from hco_core.model.signals import acting_drives
 from hco_core.plots import standalone
@@ -37,9 +38,14 @@ from hco_core.plots.maps import COLOURINGS, map_figure
 from hco_core.plots.multipliers import multiplier_figure
 from hco_core.plots.phase import drift_figure, response_figure
 from hco_core.plots.phase_plane import phase_plane_figure, plane_model
+from hco_core.plots.population import MOST_SHOWN, fit_figure, population_figure
+from hco_core.plots.recording import recording_figure
 from hco_core.plots.recurrence import interval_pairs_figure, lag_figure, return_map_figure
 from hco_core.plots.style import Figure
 from hco_core.plots.traces import lissajous_figure, trace_figure
+from hco_core.populations.fitting import Fit
+from hco_core.populations.population import Population
+from hco_core.recordings.recording import Recording
 from hco_core.runs.run import Run
 from hco_core.solver.lanes import carry_on
 from hco_core.sweeps.ensembles import Ensemble
@@ -145,6 +151,41 @@ def _(ensemble: Ensemble) -> Views:
     return Views(
         {"ensemble": _fixed(ensemble_figure, ensemble)}, {"ensemble": lambda: ensemble_table([ensemble])}
     )
+
+
+@views_of.register
+def _(recording: Recording) -> Views:
+    def traces(zoom: Sequence[float] = ()) -> Figure:
+        ends_ms = tuple(ANY_NUMBER.check("zoom", end) for end in np.ravel(zoom))
+        if ends_ms and not (len(ends_ms) == 2 and ends_ms[0] < ends_ms[1]):
+            raise InputError(f"zoom must be (from, to) in ms, not {quoted(zoom)}")
+        return recording_figure(recording, ends_ms)
+
+    return Views(
+        {"traces": traces, "returns": _fixed(interval_pairs_figure, recording.rhythm.neurons)},
+        {name: partial(table, recording) for name, table in recording_tables.RECORDING_TABLES.items()},
+    )
+
+
+@views_of.register
+def _(population: Population) -> Views:
+    census = population._census
+
+    def members(parameters: Sequence[str] = ()) -> Figure:
+        names, chosen = [each.name for each in census.plan.varied], np.ravel(parameters).tolist()
+        for name in (name for name in chosen if name not in names):
+            raise unknown_name("varied parameter", str(name), names)
+        if len(chosen) > MOST_SHOWN:
+            raise InputError(f"at most {MOST_SHOWN} parameters can be shown at once")
+        return population_figure(census, list(map(names.index, chosen)))
+
+    return Views({"members": members}, {"members": partial(recording_tables.member_table, census)})
+
+
+@views_of.register
+def _(fit: Fit) -> Views:
+    figures = {"search": _fixed(fit_figure, fit)} | _figures_of(lambda: simulate(fit.scenario), fit.scenario)
+    return Views(figures, {"readings": partial(recording_tables.fit_table, fit)})
 
 
 @views_of.register

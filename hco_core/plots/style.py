@@ -37,6 +37,7 @@ class Meta(TypedDict, total=False):
     forcedRow: str  # the y axis of the further row that a drive adds to the traces
     partial: str  # says what is missing from a picture that has not been finished
     story: str  # the stages of a marked cycle, in words
+    unitMs: float  # of a recording's time axis
     cell: int  # the neuron that is dissected, from 1
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hco_core.base.cache import cache_key
+from hco_core.formats.fields import POPULATION_KEYS
 from hco_core.formats.settings import (
     Settings,
     map_plan_of,
@@ -23,6 +24,7 @@ from hco_core.mechanisms.handover import compute_handover
 from hco_core.mechanisms.lag_drift import compute_drift
 from hco_core.mechanisms.orbit_search import find_orbit
 from hco_core.mechanisms.phase_response import compute_response
+from hco_core.model.scenario import Scenario
 from hco_core.plots.captions import partial_text
 from hco_core.plots.diagrams import STACKED_VIEWS, diagram_figure, measures_for
 from hco_core.plots.dissection import dissection_figure
@@ -31,8 +33,10 @@ from hco_core.plots.lag_map import lag_map_figure
 from hco_core.plots.maps import map_figure
 from hco_core.plots.multipliers import multiplier_figure
 from hco_core.plots.phase import drift_figure, response_figure
+from hco_core.plots.population import population_figure
 from hco_core.plots.recurrence import lag_figure
 from hco_core.plots.style import Figure
+from hco_core.populations.population import Census, compute_population, plan_in
 from hco_core.sweeps.engine import Engine, Progress
 from hco_core.sweeps.lag_starts import compute_lags
 from hco_core.sweeps.rhythm_search import LagMap, search_rhythms
@@ -115,6 +119,14 @@ def _missing_lags(found: Any, view: Settings) -> tuple[int, int]:
     return found.count(None), len(found)
 
 
+def _members(scenario: Scenario, keys: Settings, engine: Engine) -> Iterator[Progress[Census]]:
+    return compute_population(plan_in(vars(scenario) | keys), engine)
+
+
+def _population_work(view: Settings) -> Work:
+    return Work(_members, (scenario_of(view), {key: view[key] for key in (*POPULATION_KEYS, "seed")}))
+
+
 PICTURES = {
     "dissection": Picture(
         _of_one_cell(compute_dissection), lambda found, view: dissection_figure(found, view["h_scale"])
@@ -137,6 +149,12 @@ PICTURES = {
         ignores_forcing=False,
     ),
     "lags": Picture(_lags_work, _draw_lags, _missing_lags, ignores_forcing=False),
+    "population": Picture(
+        _population_work,
+        lambda census, _: population_figure(census),
+        lambda census, _: (census.plan.size - census.done, census.plan.size),
+        ignores_forcing=False,
+    ),
     "prc": Picture(
         lambda view: Work(compute_response, (response_plan_of(view),)),
         lambda found, view: response_figure(response_plan_of(view), found),

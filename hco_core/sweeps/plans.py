@@ -12,6 +12,7 @@ from hco_core.sweeps.axes import Axis, check_axis_names, moved_to, quantity_alon
 MAX_POINTS = 100_000
 MAX_MAP_SIZE = 1024
 MAX_OVERLAYS = 6
+USUAL_MEMBERS, MAX_MEMBERS = 200, 1_000_000
 MAX_SEEDS, USUAL_SEEDS = 1_000_000, 40  # noisy runs at one point
 DIRECTIONS = {"same": ("same",), "up": ("up",), "down": ("down",), "both": ("up", "down")}
 

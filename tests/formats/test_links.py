@@ -51,10 +51,19 @@ def test_a_link_keeps_every_bit(values, initial, pulses):
     assert from_link(to_link(scenario)) == scenario
 
 
+WHOLE_LINK_KEYS = {"model": "unknown model", "cells": "unknown model", "tied": "tie"}
+
+
+@pytest.mark.parametrize(("key", "message"), WHOLE_LINK_KEYS.items())
+def test_a_link_is_refused_whole_if_its_circuit_cannot_be_read(key, message):
+    with pytest.raises(InputError, match=message):
+        read_link(f"/?{key}=:.&g=2")
+
+
 @given(
     st.lists(
         st.tuples(
-            st.sampled_from([key for key in DEFAULTS if key != "model"]),
+            st.sampled_from([key for key in DEFAULTS if key not in WHOLE_LINK_KEYS]),
             st.text("0123456789.,:;-e %&=−x", max_size=12),
         )
     )

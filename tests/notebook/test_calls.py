@@ -18,7 +18,7 @@ COMPUTING = [
     function
     for name in hco.__all__
     if inspect.isfunction(function := getattr(hco, name)) and name not in ("preset", "to_link", "from_link")
-    if not name.endswith(("_scenario", "_model", "_figure"))
+    if not name.endswith(("_scenario", "_model", "_figure", "_recording"))
 ]
 
 
@@ -67,7 +67,7 @@ def test_keywords_change_the_scenario():
 def test_editors_and_jupyter_know_every_keyword():
     fields = [field.name for field in dataclasses.fields(Scenario)]
     assert list(Changes.__annotations__) == fields
-    assert len(COMPUTING) == 15
+    assert len(COMPUTING) == 17
     assert list(inspect.signature(Scenario).parameters) == fields
     for function in COMPUTING:
         assert inspect.signature(function).parameters.keys() >= set(fields)

@@ -43,6 +43,11 @@ RESULTS = {
     "Ensemble of one": lambda: hco.ensemble(SHAKEN, 1, g=0),
     "Run with a drive": lambda: hco.simulate(SHAKEN),
     "Rhythm with a drive": lambda: hco.simulate(SHAKEN).rhythm,
+    "Recording": lambda: hco.load_recording(ROOT / "assets/simulated-recording.csv"),
+    "Recording of spikes": lambda: hco.load_recording(hco.simulate(TONIC).spikes, "ms"),
+    "Population": lambda: hco.population(PAIR, {"g": (0, 2), "g_ca": [1, 2], "i1": (1, 2, "log")}, 4),
+    "Population of one": lambda: hco.population(PAIR, members=[{"g": 2}], target={"period_ms": (1, 2)}),
+    "Fit": lambda: hco.fit(PAIR, {"g": (1, 2)}, {"period_ms": (230, 250)}, max_runs=32),
     "Exponent": lambda: hco.lyapunov(TONIC, measure_ms=2000),
     "Branch": hco.equilibria,
     "LagMap": lambda: hco.phase_lag_map(hco.preset("motif"), 2, cycles=8),
@@ -56,7 +61,7 @@ RESULTS = {
     "EquilibriumCurves": lambda: hco.follow_equilibria(LONE, "i1", -0.5, 1),
     "EquilibriumCurve": lambda: hco.follow_equilibria(PAIR, "g_ca", 1, 2)[0],
 }
-WORDS = re.compile(r"regime\d?|direction|pattern|reaches|curve|bifurcation|verdict|run")
+WORDS = re.compile(r"regime\d?|direction|pattern|reaches|curve|bifurcation|verdict|run|name|reading")
 
 
 @pytest.mark.parametrize("name", RESULTS)

@@ -8,7 +8,7 @@ from hco_core.ode.system import System
 _OF_A_SCENARIO = "model duration initial pulses neurons synapses gaps parameters replace of_neuron"
 _ADDED_LATER = """
     noise noise_tau noise_seed drives drive_period drive_amplitude signal_start seeds burst_pause plot_zoom
-    cells tied delay sliders traces"""
+    cells tied delay sliders traces vary target members population recorded max_runs"""
 _OF_THE_SOLVER = "i_ext i_both delta_i v_active held_g held_e place slow_speed"
 _OF_LINKS_AND_FILES = """
     v set pulse synapse gap color format version made_by scenario none param start stop points spacing carry
