@@ -37,6 +37,8 @@ from components.panels import (
     opening,
     paper,
     play,
+    population,
+    recording,
     rhythms,
     scorecard,
     share,
@@ -49,6 +51,7 @@ from hco_core.formats.fields import (
     MAP_KEYS,
     NESTED_LINK_KEYS,
     OVER_SEEDS,
+    POPULATION_KEYS,
     RESPONSE_KEYS,
     SEARCH_KEYS,
     scenario_keys,
@@ -70,6 +73,8 @@ _TOOLS = {
     "diagram": diagram.TOOL,
     "map": maps.TOOL,
     "lags": rhythms.LAGS,
+    "population": population.TOOL,
+    "fit": population.FIT,
     "checks": animals.CHECKS,
     "paper": paper.TOOL,
     "scorecard": scorecard.TOOL,
@@ -107,6 +112,7 @@ def _setup_for(service: Service, link: str) -> dict[str, Any]:
     return _setup(model_in(opened["settings"]), service.models.listed) | {
         "takesModels": may_bring_models(service),
         "prefix": service.config.prefix,
+        "maxRecordingMb": service.config.max_recording_mb,
         "opened": opened,
     }
 
@@ -141,6 +147,7 @@ def _setup(chosen: Model, listed: tuple[Listed, ...]) -> dict[str, Any]:
             "map": MAP_KEYS,
             "search": list(SEARCH_KEYS),
             "response": RESPONSE_KEYS,
+            "population": [*POPULATION_KEYS, "seed"],
             "nested": NESTED_LINK_KEYS,
             "forcing": FORCING_KEYS,
         },
@@ -215,6 +222,8 @@ def build_server(service: Service) -> flask.Flask:
     play.add_routes(server, service)
     lesson.add_routes(server, service)
     opening.add_routes(server, service)
+    population.add_routes(server)
+    recording.add_routes(server, service)
     share.add_routes(server, service, _TOOLS)
     watch.add_routes(server, service, _TOOLS)
     return server

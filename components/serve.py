@@ -75,7 +75,8 @@ def serve(config: Config, opens: bool = False) -> None:
             threads=config.max_queue + _SPARE_THREADS,
             connection_limit=claim_connections(),
             asyncore_use_poll=True,  # select() fails once more than 1024 files are open
-            max_request_body_size=20_000 * config.max_body_kb,  # below this, the app refuses in its own words
+            # Below this, the app refuses in its own words.
+            max_request_body_size=max(20_000 * config.max_body_kb, 2**21 * config.max_recording_mb),
             outbuf_overflow=2**23,  # keep answers in memory: the disk may be full
             clear_untrusted_proxy_headers=False,  # unbelieved without --proxies, but they give a tunnel away
             ident="hco-lab",

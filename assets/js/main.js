@@ -26,7 +26,9 @@ import { startOpening } from "./panels/opening.js";
 import { startOwnModel } from "./panels/own-model.js";
 import { startPaper } from "./panels/paper.js";
 import { startPlay } from "./panels/play.js";
+import { startPopulation } from "./panels/population.js";
 import { startPulses } from "./panels/pulses.js";
+import { startRecording } from "./panels/recording.js";
 import { startRhythms } from "./panels/rhythms.js";
 import { startScorecard } from "./panels/scorecard.js";
 import { startShare } from "./panels/share.js";
@@ -59,6 +61,8 @@ function start() {
   startMaps();
   startRhythms();
   startWhy();
+  startPopulation();
+  startRecording();
   startLesson();
   startAnimals();
   startPaper();

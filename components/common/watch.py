@@ -20,6 +20,7 @@ from hco_core.formats.settings import Settings, completed, settings_text, strict
 from hco_core.model.registry import model_cache
 from hco_core.model.scenario import Scenario, model_of
 from hco_core.plots.style import Figure, meta_of
+from hco_core.populations.population import Census
 from hco_core.reports.pictures import PICTURES
 from hco_core.sweeps.study import Study
 
@@ -65,7 +66,7 @@ def drawn_note(figure: Figure, done: str, scenario: Scenario) -> str:
 
 def _held_still(result: Any) -> Any:
     """A job goes on adding points, but a picture, its words and its table must all have the same ones."""
-    if isinstance(result, Study):
+    if isinstance(result, Study | Census):
         return result.snapshot()
     return list(result) if isinstance(result, list) else result
 

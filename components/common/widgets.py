@@ -125,9 +125,9 @@ def status(tool: str) -> html.Span:
     return html.Span(id=f"{tool}-status", className="status")
 
 
-def progress(tool: str, start_label: str) -> list[Any]:
+def progress(tool: str, start_label: str, kind: str = "primary") -> list[Any]:
     return [
-        button(start_label, f"{tool}-draw", "primary"),
+        button(start_label, f"{tool}-draw", kind),
         button("Cancel", f"{tool}-cancel", hidden=True),
         html.Progress(id=f"{tool}-progress", max=1, hidden=True, **aria(label="Progress")),
     ]

@@ -14,6 +14,8 @@ from werkzeug.wsgi import get_input_stream
 
 from hco_core.model.parameters import quoted
 
+RECORDING_PATH = "/_hco/recording"  # which has a limit of its own
+
 
 def _unpacked(sent: bytes, encoding: str, most_bytes: int) -> bytes:
     """No more than the first `most_bytes`."""
@@ -28,15 +30,15 @@ def _unpacked(sent: bytes, encoding: str, most_bytes: int) -> bytes:
         raise BadRequest("the request is marked as gzip, but cannot be unpacked") from None
 
 
-def limit_bodies(server: flask.Flask, most_kb: int) -> None:
+def limit_bodies(server: flask.Flask, most_kb: int, most_recording_mb: int) -> None:
     """Every route then finds a whole, plain body that is within the limit."""
-    too_many_bytes = 1000 * most_kb + 1
 
     @server.before_request
     def read_body() -> None:
         if flask.request.method != "POST":
             return
-        environ = flask.request.environ
+        environ, is_a_recording = flask.request.environ, flask.request.path == RECORDING_PATH
+        too_many_bytes = 1 + (most_recording_mb * 2**20 if is_a_recording else 1000 * most_kb)
         body = get_input_stream(environ, max_content_length=too_many_bytes).read()
         if len(body) < too_many_bytes:
             body = _unpacked(body, environ.pop("HTTP_CONTENT_ENCODING", "").strip().lower(), too_many_bytes)

@@ -57,12 +57,15 @@ class Config:
     max_model_terms: int = _setting(MOST_TERMS, "The same for the terms of their formulas, all together")
     max_duration: int = _setting(60_000, "Longest run of a pair, in ms")
     max_points: int = _setting(
-        4000, "Most points in a diagram, all series together, or starts in a phase-lag map"
+        4000, "Most points in a diagram, all series together, starts in a phase-lag map, or members"
     )
     max_map_size: int = _setting(128, "Most points along a side of a map")
     max_work: int = _setting(100_000, "Most simulated seconds of a pair in one diagram or map")
     max_run_seconds: int = _setting(120, "Most seconds on a core for one run, or for one piece of a job")
     max_body_kb: int = _setting(512, "Largest request, in kB, after unpacking")
+    max_recording_mb: int = _setting(
+        10, "Largest recording, in MB, all files together; 0 takes none", 0, 1000
+    )
     max_jobs: int = _setting(8, "Most diagrams and the like, and most runs, that one visitor has under way")
     max_queue: int = _setting(96, "The same for all visitors together", 1, 400)
 

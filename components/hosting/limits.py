@@ -1,6 +1,7 @@
 """What an anonymous visitor may ask for."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -100,6 +101,18 @@ def check_starts(config: Config, count: int, scenario: Scenario) -> None:
         _check_work(config, scenario, count)
     except InputError as error:
         raise InputError(f"{error}: ask for fewer cycles") from None
+
+
+def check_members(config: Config, count: int, scenarios: Sequence[Scenario]) -> None:
+    """Of a population or a fit. `scenarios` lie at the ends of its ranges."""
+    check_scenario(config, dearest := max(scenarios, key=work_per_ms))
+    _check(config, "max_points", count, "at most {} members")
+    _check_work(config, dearest, count)
+
+
+def most_members(config: Config, scenarios: Sequence[Scenario]) -> int:
+    work_s = max(scenario.duration / 1000 * work_per_ms(scenario) for scenario in scenarios)
+    return min(config.max_points, math.floor(config.max_work / work_s))
 
 
 def check_kicks(config: Config, plan: ResponsePlan) -> None:

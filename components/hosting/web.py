@@ -11,7 +11,7 @@ from dash.exceptions import DependencyException
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from components.hosting.bodies import limit_bodies
+from components.hosting.bodies import RECORDING_PATH, limit_bodies
 from components.hosting.delivery import prepare_delivery
 from components.hosting.limits import Busy
 from components.hosting.service import Service
@@ -86,7 +86,7 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
     config = service.config
     server.json.sort_keys = False  # type: ignore[attr-defined]
     prepare_delivery(server)
-    limit_bodies(server, config.max_body_kb)
+    limit_bodies(server, config.max_body_kb, config.max_recording_mb)
     inner: Any = server.wsgi_app
     if config.proxies:  # each adds an address, but they overwrite the scheme and the host
         inner = ProxyFix(inner, x_for=config.proxies, x_proto=1, x_host=1)
@@ -136,6 +136,9 @@ def prepare_server(server: flask.Flask, service: Service) -> None:
         if isinstance(error, InputError | SolverError | Cancelled):
             # An answer, not a fault: a browser would log any other status in its console.
             return {"error": str(error) or "cancelled", "retry": isinstance(error, Busy)}, 200
+        if isinstance(error, RequestEntityTooLarge) and flask.request.path == RECORDING_PATH:
+            most = f"at most {config.max_recording_mb} MB (--max-recording-mb)"
+            return {"error": f"this server takes recordings of {most}"}, 413
         if isinstance(error, RequestEntityTooLarge):
             return {
                 "error": f"this server takes requests of at most {config.max_body_kb} kB (--max-body-kb)"

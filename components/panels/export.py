@@ -9,6 +9,7 @@ from hco_core.export.printing import FONTS, SIZES
 _TABLES = {
     "diagram": {"isis": "Intervals", "points": "Points", "orbits": "Orbits"},
     "map": {"points": "Points"},
+    "population": {"members": "Members"},
     "lags": {"cycles": "Lags"},
     "dissection": {"curves": "Curves"},
     "handover": {"traces": "Traces"},

@@ -23,7 +23,7 @@ from components.hosting.config import Config
 from components.hosting.jobs import JobSpec
 from components.hosting.limits import check_scenario
 from components.hosting.web import Body
-from components.panels import forced_meanings
+from components.panels import forced_meanings, recording
 from hco_core.analysis.exponent import exponent_text
 from hco_core.analysis.readings import readings
 from hco_core.analysis.rhythm import names_of
@@ -101,7 +101,7 @@ def traces(model: Model) -> html.Section:
         ),
     ]
     return html.Section(
-        [html.Div(buttons, className="row"), plot("voltage")],
+        [html.Div(buttons, className="row"), plot("voltage"), recording.layout()],
         id="traces",
         className="card",
         **aria(label="Traces"),

@@ -15,7 +15,7 @@ from components.hosting.addresses import LOOPBACK, network_address, takes_every_
 from components.hosting.runs import Ticket
 from components.hosting.service import Service
 from components.hosting.web import Body, json_route, part, settings_in, visitor_id
-from components.panels import circuits
+from components.panels import circuits, recording
 from components.panels.lesson import step_settings
 from components.panels.lesson_files import first_lesson, read_lesson
 from hco_core.api.simulations import usual_sample_ms
@@ -113,6 +113,7 @@ def dialogs(model: Model) -> list:
             ),
             html.Div(id="panel-tables", className="stack", hidden=True, **data(when="page=paper")),
             html.Div(opening, className="stack"),
+            html.Div(recording.opening(), className="stack"),
             html.P("Each plot, diagram and map has its own Save button.", className="help"),
         ),
     ]

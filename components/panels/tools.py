@@ -3,7 +3,7 @@
 from dash import html
 
 from components.common.widgets import aria, data
-from components.panels import diagram, live, maps, rhythms, why
+from components.panels import diagram, live, maps, population, rhythms, why
 from hco_core.analysis.nullclines import has_a_phase_plane
 from hco_core.model.definition import Model
 from hco_core.plots.view import has_the_picture
@@ -21,6 +21,11 @@ def layout(model: Model) -> html.Section:
         "map": ("Map", "Many runs over two parameters", maps.layout(model)),
         "lags": ("Lags", "Coexisting rhythms, from many starting lags", rhythms.lags_layout()),
         "returns": ("Intervals", "The return map of this run's intervals", rhythms.returns_layout()),
+        "population": (
+            "Population",
+            "Many members with random parameters, and fits to a target",
+            population.layout(),
+        ),
     }
     tabs = [
         html.Button(html.Span(label), title=hint, **data(tool=name))

@@ -94,7 +94,7 @@ export function within(pen, [xAxis, yAxis], paint) {
 export function paintTraces(plot, traces) {
   const pen = plot.pen("traces");
   for (const trace of traces) {
-    const axes = plot.axes(trace.yaxis);
+    const axes = plot.axes(trace.yaxis, trace.xaxis);
     if (!axes) continue;
     within(pen, axes, () => {
       pen.globalAlpha = trace.opacity ?? 1;

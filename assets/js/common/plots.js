@@ -203,8 +203,8 @@ export class Plot {
   }
 
   /** Those that a trace is drawn against. @returns {[ScreenAxis, ScreenAxis] | null} */
-  axes(upright = "y") {
-    const [x, y] = [this.axis("x"), this.axis(upright)];
+  axes(upright = "y", across = "x") {
+    const [x, y] = [this.axis(across), this.axis(upright)];
     return x && y ? [x, y] : null;
   }
 }

@@ -36,8 +36,8 @@ async function answerTo(route, body) {
   try {
     const response = await fetch(`${setup.prefix}_hco/${route}`, {
       method: "POST",
-      headers: body instanceof Blob ? {} : { "Content-Type": "application/json" },
-      body: body instanceof Blob ? body : JSON.stringify({ ...forThisModel(body), ...sender }),
+      headers: body instanceof Blob || body instanceof FormData ? {} : { "Content-Type": "application/json" },
+      body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify({ ...forThisModel(body), ...sender }),
       keepalive: route === "leave" && !("tool" in body), // it must outlive the page
     });
     if (response.headers.get("Content-Type")?.includes("json")) return await response.json();

@@ -40,10 +40,11 @@ interface Setup {
   animal: { presets: Record<string, Settings>; opening: Settings; hasRanges: boolean } | null;
   /** Whether this visitor may open .ode files. */
   takesModels: boolean;
+  maxRecordingMb: number;
   linkVersion: number;
   formerFloorMs: number;
   defaults: Settings;
-  keys: Record<"scenario" | "diagram" | "map" | "search" | "response" | "nested" | "forcing", string[]>;
+  keys: Record<"scenario" | "diagram" | "map" | "search" | "response" | "population" | "nested" | "forcing", string[]>;
   /** The values of `show` and `colour` that run each point with many seeds. */
   overSeeds: string[];
   stops: Record<string, number[]>;
@@ -166,11 +167,33 @@ interface Packed {
 }
 interface Trace extends PlotlyObject {
   mode?: string;
+  xaxis?: string;
   yaxis?: string;
 }
 
 /** `Meta` in hco_core/plots/style.py says what each means. */
+/** What the server measures in a recording's files. */
+interface RecordingAnswer {
+  figure: Figure;
+  summary: string;
+  /** Its readings, as the key of a link. */
+  recorded: string;
+  levels: { name: string; level: number | null }[];
+}
+
+/** A recording's files, with what the visitor has said of them. */
+interface HeldRecording {
+  files: File[];
+  options: Record<string, string>;
+  levels: string[];
+  answer: RecordingAnswer | null;
+  foundLevels: RecordingAnswer["levels"];
+  /** The readings that have come from files in this tab, which Undo may bring back. */
+  seen: Set<string>;
+}
+
 interface FigureMeta {
+  unitMs?: number;
   description: string;
   fileName: string;
   brief: string[];
@@ -327,6 +350,7 @@ declare const dash_clientside: { set_props(id: string, properties: { data: unkno
 
 interface Window {
   hcoWorkspace?: Workspace;
+  hcoRecording?: HeldRecording;
   /** Runs the page's scripts, for the setup that the document now holds. */
   hcoStart(): void;
   hcoReceive(answer: Partial<LiveAnswer> & { error?: string; retry?: boolean; cancelled?: boolean }): void;

@@ -22,9 +22,9 @@ function placing({ type, range }, columns) {
 export function thinMarks({ data, layout }) {
   const crowds = data.filter((trace) => trace.mode === "markers" && trace.x.length > 1 && !trace.error_y);
   const heights = crowds.filter(({ yaxis = "y" }) => !layout[axisKey(yaxis)].range).map(({ y }) => y);
-  const spots = crowds.map(({ x, y, yaxis = "y" }) => {
+  const spots = crowds.map(({ x, y, xaxis = "x", yaxis = "y" }) => {
     const { domain: [bottom, top] = [0, 1] } = layout[axisKey(yaxis)];
-    const [across, up] = [placing(layout.xaxis, [x]), placing(layout[axisKey(yaxis)], heights)];
+    const [across, up] = [placing(layout[axisKey(xaxis)], [x]), placing(layout[axisKey(yaxis)], heights)];
     return Array.from(x, (_, i) => ({ i, shares: [across(x[i]), up(y[i])] }))
       .filter(({ shares }) => shares.every((share) => Math.abs(share - 0.5) < 0.501))
       .map(({ i, shares }) => ({ i, left: shares[0] * layout.width, above: shares[1] * layout.height * (top - bottom) }));

@@ -1,4 +1,4 @@
-// Opens a file that is chosen under Files or dropped on the page: a scenario, an export or a model.
+// Opens a file that is chosen under Files or dropped on the page: a scenario, an export, a model or a recording.
 import { byId, closeDialogs, element, say, sentence, setup } from "../common/dom.js";
 import { later, listen } from "../common/lifetime.js";
 import { ask, sender } from "../common/server.js";
@@ -6,6 +6,7 @@ import { pendingSwitch, switchTo } from "../common/switching.js";
 import * as view from "../common/view.js";
 import { workspace } from "../common/workspace.js";
 import { sayCompiling } from "./own-model.js";
+import { holdsNumbers, mayBeARecording, openRecording } from "./recording.js";
 import { fileOf } from "./shelf.js";
 
 const HEAD_BYTES = 100_000; // an export's stamp is near its start
@@ -85,6 +86,7 @@ async function openFile(file, how = {}) {
   clearTimeout(timer);
   if (mine !== latest) return;
   say("file");
+  if (answer.error && mayBeARecording(file) && (await holdsNumbers(file))) return openRecording([file]);
   if (answer.error) {
     const offer = element("button", { class: "primary" }, "Open it as a model");
     offer.onclick = () => openFile(file, { as: "model" });
@@ -122,8 +124,9 @@ function startDropping() {
       document.body.classList.toggle("dropping", depth > 0);
       const { files } = event.dataTransfer;
       if (type !== "drop" || !files.length) return;
-      if (files.length > 1) say("file", "Nothing was opened. Drop one file at a time.");
-      else openFile(files[0]);
+      if (files.length === 1 && !/\.abf$/i.test(files[0].name)) openFile(files[0]);
+      else if ([...files].every(mayBeARecording)) openRecording([...files]);
+      else say("file", "Nothing was opened. Drop one file at a time, unless they are one recording.");
     });
   }
 }
