@@ -14,6 +14,7 @@ PARTS = (
     "circuits",
     "unlike",
     "animals",
+    "recordings",
     "mechanisms",
     "browser",
     "internals",

@@ -89,3 +89,13 @@ def test_the_examples_run(tmp_path, monkeypatch):
     commands = re.findall(r"^hco (?!paper|.*--scheduler|.*\|)(.*)", text_of("scripting.md"), re.M)
     assert len(commands) > 5
     assert [main(shlex.split(command, comments=True)) for command in commands] == [0] * len(commands)
+
+
+@pytest.mark.slow
+def test_the_way_from_a_recording_to_a_fit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "assets").symlink_to(ROOT / "assets")
+    exec(*re.findall(r"```python\n(.*?)```", text_of("recordings.md"), re.S), names := {})
+    assert names["best"].met
+    commands = re.findall(r"^hco (.*)", text_of("recordings.md"), re.M)
+    assert [main(shlex.split(command)) for command in commands] == [0, 0, 0]
