@@ -24,7 +24,7 @@ from hco_core.plots.traces import thinned_together
 from hco_core.recordings.recording import RecordedCell, Recording, cells_in, span_ms
 
 _COLUMNS, _MOST_MARKS, _GAP = 2500, 20_000, 0.04
-_LONGEST_NAME = 12
+_LONGEST_NAME, _FAR_FROM_ZERO = 12, 20
 _IN_SECONDS_FROM_MS = 5000
 
 
@@ -68,10 +68,13 @@ def recording_figure(recording: Recording, window_ms: tuple[float, ...] = ()) ->
     """Of its first few cells. A dashed line marks where a transient ends."""
     cells, window_ms = cells_in(recording)[:FEW_NEURONS], window_ms or span_ms(recording)
     unit, unit_ms = ("s", 1000) if np.ptp(span_ms(recording)) >= _IN_SECONDS_FROM_MS else ("ms", 1)
+    # A figure's numbers have seven digits, which is too few for a clock that began long before.
+    first_ms, last_ms = span_ms(recording)
+    origin_ms = first_ms * (abs(first_ms) > _FAR_FROM_ZERO * (last_ms - first_ms))
     data, layout = [], dict[str, Any]()
     for row, (cell, name) in enumerate(zip(cells, recording.names, strict=False)):
         data += [
-            series | {"x": packed(times_ms / unit_ms), "yaxis": row_axis(row)}
+            series | {"x": packed((times_ms - origin_ms) / unit_ms), "yaxis": row_axis(row)}
             for times_ms, series in _row(cell, NEURON_COLOURS[row], window_ms)
         ]
         title = escape(name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}")
@@ -84,7 +87,7 @@ def recording_figure(recording: Recording, window_ms: tuple[float, ...] = ()) ->
         layout[layout_key(row_axis(row))] = axis(
             "", domain=np.clip(domain, 0, 1).tolist(), fixedrange=True, **own
         ) | {"title": label | {"font": {"color": NEURON_COLOURS[row], "size": 11}}}
-    start = recording.rhythm.transient_ms / unit_ms
+    start = (recording.rhythm.transient_ms - origin_ms) / unit_ms
     transient = {"type": "line", "x0": start, "x1": start, "yref": "paper", "y0": 0, "y1": 1}
     has_a_transient = recording.rhythm.transient_ms > span_ms(recording)[0]
     meta: Meta = {
@@ -93,13 +96,16 @@ def recording_figure(recording: Recording, window_ms: tuple[float, ...] = ()) ->
         "caption": ["A recording"],
         "brief": [],
         "unitMs": unit_ms,
+        "originMs": origin_ms,
     }
     return figure(
         data,
         f"A recording. {recording.summary}",
         meta,
         xaxis=axis(
-            f"Time ({unit})", range=[ms / unit_ms for ms in window_ms], anchor=row_axis(len(cells) - 1)
+            f"Time{' since its start' * bool(origin_ms)} ({unit})",
+            range=[(ms - origin_ms) / unit_ms for ms in window_ms],
+            anchor=row_axis(len(cells) - 1),
         ),
         shapes=[transient | {"line": {"color": GREY, "dash": "dash", "width": 1}}] * has_a_transient,
         showlegend=False,

@@ -38,6 +38,7 @@ class Meta(TypedDict, total=False):
     partial: str  # says what is missing from a picture that has not been finished
     story: str  # the stages of a marked cycle, in words
     unitMs: float  # of a recording's time axis
+    originMs: float  # the time at which that axis has its 0
     cell: int  # the neuron that is dissected, from 1
 
 

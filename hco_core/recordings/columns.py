@@ -21,6 +21,7 @@ _SPELLINGS = {
     "μv": "uv",
 }
 _UNITS = {*MS_PER_UNIT, *MV_PER_UNIT, "pa", "na", "hz"}
+_LONGEST_HEADING = 200
 _LAST_WORD = re.compile(r"(.*?)(?:(?:^|[\s_,/(\[]+)(?:in[\s_]+)?)([^\W\d_]+)[\s)\]:.]*", re.S)
 
 CELL_WORDS = {"cell", "neuron", "neurone", "unit", "channel", "cluster", "id", "name", "label"}
@@ -45,10 +46,15 @@ def checked_time_unit(unit: object) -> str | None:
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     """Of a heading such as "time (s)", "t_ms" or "PD in mV". A lone V is a name, as it is in equations."""
-    found = _LAST_WORD.fullmatch(heading := " ".join(unicodedata.normalize("NFKC", heading).split()))
+    heading = " ".join(unicodedata.normalize("NFKC", heading[-_LONGEST_HEADING:]).split())
+    found = _LAST_WORD.fullmatch(heading)
     if not found or not (unit := unit_called(found[2])) or heading.casefold() == "v":
         return heading, ""
-    return found[1], unit
+    name, words = found[1], set(found[1].casefold().split())
+    is_set_off = heading[len(name) : found.start(2)].strip() != ""  # by a bracket, a mark or the word "in"
+    # A title such as "Recorded for 10 min" states no unit, and neither does a cell that is named S.
+    is_doubtful = name[-1:].isdecimal() or (found[2].isupper() and not words & TIME_WORDS)
+    return (heading, "") if is_doubtful and not is_set_off and unit in MS_PER_UNIT else (name, unit)
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ KINDS = SPIKES, BURSTS, VOLTAGE = "spikes", "bursts", "voltage"
 _VOLTAGE_NAME = re.compile(r"(?:v|vm|voltage|potential)[ _]?\d*", re.I)
 _NUMBERED = re.compile(r"(?:v|n|cell|neuron)?[ _]?\d+", re.I)
 _SUMMARIES = {"total", "sum", "mean", "average"}
-_LEAST_SAMPLES, _ROWS_FOR_EACH_LABEL = 20, 3
+_LEAST_SAMPLES, _ROWS_FOR_EACH_LABEL, _FEW_COLUMNS = 20, 3, 8
 
 
 class UnitNeeded(InputError):
@@ -63,7 +63,7 @@ def _in_ms(column: Column, options: Options, others: Sequence[Column] = ()) -> n
     if options.time_unit and units - {options.time_unit}:
         raise InputError(
             f"its header gives times in {min(units - {options.time_unit})}, and not in {options.time_unit} "
-            f"as you said"
+            "as you said"
         )
     units |= {options.time_unit} if options.time_unit else set()
     if len(units) != 1:
@@ -182,9 +182,8 @@ def _of_spikes(columns: list[Column], labels: Column | None, options: Options) -
         falls = times_ms[1:] < times_ms[:-1]
         if falls.any() and not falls.all() and options.kind != SPIKES:
             raise InputError(
-                f"its spike times go back after {column.present[falls.argmax()]:g}. If they are only out "
-                f"of order, "
-                "say that the kind is spikes. If they are voltages, give their rate"
+                f"its spike times go back after {column.present[falls.argmax()]:g}. If they are only "
+                "out of order, say that the kind is spikes. If they are voltages, give their rate"
             )
         channels.append(Channel(_own_name(column, set()), np.unique(times_ms)))
     return channels
@@ -274,14 +273,32 @@ def _counts_the_rows(column: Column) -> bool:
     """As the first column does that pandas and R write."""
     is_nameless = set(column.words) <= {"index", "row", "no", "n", "sample", "burst", "spike", "number"}
     values = column.values
-    return is_nameless and not column.is_text and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return (
+        is_nameless
+        and not column.is_text
+        and len(values) > 2
+        and values[0] in (0, 1)
+        and bool((np.diff(values) == 1).all())
+    )
+
+
+def _rows_as_cells(columns: list[Column]) -> list[Column]:
+    """A table without headings that is wider than it is long has a row for each cell, if its rows rise."""
+    if any(x.name or x.is_text for x in columns) or len(columns) <= max(len(columns[0].values), _FEW_COLUMNS):
+        return columns
+    rows = np.column_stack([column.values for column in columns])
+    turned = [Column(f"cell {number}", columns[0].unit, row) for number, row in enumerate(rows, 1)]
+    return turned if all(column.rises for column in turned) else columns
 
 
 def channels_of(columns: list[Column], options: Options) -> list[Channel]:
     if options.columns:
         columns = _chosen(columns, options.columns)
-    elif len(columns) > 1 and any(x.name for x in columns[1:]) and _counts_the_rows(columns[0]):
-        columns = columns[1:]
+    elif len(columns) > 1 and _counts_the_rows(columns[0]):
+        # Before voltages without headings, it is their clock.
+        columns = columns[any(x.name or x.is_text or x.rises for x in columns[1:]) :]
+    elif columns:
+        columns = _rows_as_cells(columns)
     columns = [x for x in columns if x.is_text or len(x.present) or x.name or len(x.values) == 0]
     labels = None if options.kind == VOLTAGE or options.rate_hz else _label_column(columns)
     if labels and any(column.unit in MV_PER_UNIT for column in columns) and not options.kind:

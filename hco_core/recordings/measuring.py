@@ -28,6 +28,7 @@ from hco_core.recordings.spike_finding import (
 )
 
 _FEWEST_SPIKES_FOR_A_THIRD = 30
+_LONGEST_MS = 366 * 86_400_000
 _LONGEST_ABSENCE = 2.0  # in its longest cycles, at either end of the recording
 
 
@@ -127,6 +128,8 @@ def measure_recording(
     if any(level) and not any(channel.trace for channel in channels):
         raise InputError("a level finds spikes in a voltage, and this recording has none")
     (first_ms, last_ms), plateaus = _span_ms(channels), None
+    if last_ms - first_ms > _LONGEST_MS:
+        raise InputError("the recording would last over a year: check its unit of time")
     if exported:
         channels, last_ms = _as_exported(channels, exported), exported.duration
         plateaus = [not model_of_neuron(exported, index).has_spikes for index in range(len(channels))]

@@ -23,6 +23,8 @@ from hco_core.recordings.cycles import Cycles
 from hco_core.recordings.layouts import Trace
 from hco_core.recordings.spike_finding import Found
 
+_ROUND_OFF = 1e-7
+
 
 class Spread(NamedTuple):
     """A reading's mean and standard deviation over so many cycles."""
@@ -38,6 +40,12 @@ class RecordedCell(NamedTuple):
     cycles: Cycles
     trace: Trace | None
     found: Found | None  # how its spikes were found in the trace
+
+
+def _deviation(values: np.ndarray, mean: float) -> float:
+    """One that is no more than round-off is 0."""
+    sd = float(values.std(ddof=1))
+    return sd if sd > _ROUND_OFF * mean else 0.0
 
 
 def all_coupled(cells: int) -> Wiring:
@@ -105,7 +113,7 @@ class Recording(Displayable):
                 ]
                 if mean is not None and len(values) > 1:
                     spread = nearest_way(values - mean) if name == "lag" else values
-                    found[f"n{index + 1}.{name}"] = Spread(mean, float(spread.std(ddof=1)), len(values))
+                    found[f"n{index + 1}.{name}"] = Spread(mean, _deviation(spread, mean), len(values))
         return found
 
     @property

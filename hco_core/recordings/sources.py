@@ -81,8 +81,7 @@ def _file_channels(path: Path, options: Options, most_bytes: int) -> list[Channe
         return channels_of(columns, Options(kind=VOLTAGE, columns=chosen))
     if path.suffix.lower() == ".npz":
         return channels_of(_npz_columns(path, most_bytes), options)
-    with path.open("rb") as file:
-        return channels_of(read_columns(file), options)
+    return channels_of(read_columns(path), options)
 
 
 def channels_in_file(
@@ -101,8 +100,7 @@ def channels_in_file(
 def table_in_file(path: Path) -> dict[str, np.ndarray]:
     """Any table of text, by the names of its columns. One without a name only numbers the rows."""
     try:
-        with path.open("rb") as file:
-            return {column.heading: column.values for column in read_columns(file) if column.heading}
+        return {column.heading: column.values for column in read_columns(path) if column.heading}
     except OSError as error:
         raise InputError(f"cannot read {str(path)!r}: {error.strerror}") from None
     except InputError as error:

@@ -106,8 +106,8 @@ def find_active_phases(trace: Trace, height: float | None = None) -> Found:
     noise = _noise(np.diff(values, 2)) / 6**0.5
     late = values[len(values) // 3 :]
     swing = float(np.ptp(np.quantile(late, (0.01, 0.99))))
-    # The smoothing is just enough to bring white noise below a fortieth of the swing.
-    size = int(min((40 * noise / swing) ** 2, len(values) / 500)) if swing else 0
+    # The smoothing is just enough to bring white noise below an eightieth of the swing.
+    size = int(min((80 * noise / swing) ** 2, len(values) / 500)) if swing else 0
     smooth = uniform_filter1d(values.astype(float), size | 1, mode="nearest")
     parts = list(zip(np.array_split(t_ms, 3), np.array_split(smooth, 3), strict=True))[1:]
     (first_ms, first), (last_ms, last) = ((t.mean(), np.quantile(v, 0.02)) for t, v in parts)
@@ -121,7 +121,7 @@ def find_active_phases(trace: Trace, height: float | None = None) -> Found:
         0.01 * np.ptp(values),
     )
     level = height or (float(excess.max()) + 1 if is_flat else swing / 2)
-    times_ms = _phases_ms(t_ms, excess, level, level - min(level / 2, swing / 10))
+    times_ms = _phases_ms(t_ms, excess, level, level - min(level / 2, swing / 5))
     return Found(*times_ms, level, ends_ms, baseline)
 
 

@@ -1,7 +1,6 @@
 """A table of text as people save it, read into columns. The `csv` module parts the cells."""
 
 import csv
-import io
 import json
 import math
 import re
@@ -9,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
-from typing import IO
+from pathlib import Path
 
 import numpy as np
 
@@ -17,10 +16,10 @@ from hco_core.base.errors import InputError
 from hco_core.formats.numbers import tidy
 from hco_core.formats.stamps import STAMP_NAME
 from hco_core.model.parameters import quoted
-from hco_core.recordings.columns import Column, name_and_unit, unit_called
+from hco_core.recordings.columns import CELL_WORDS, Column, name_and_unit, unit_called
 
 _LINES_LOOKED_AT, _ROWS_AT_ONCE, _ROWS_THAT_BEGIN_THE_DATA = 400, 20_000, 3
-_MOST_CELLS_IN_A_DOUBTFUL_COLUMN = 8
+_MOST_CELLS_IN_A_DOUBTFUL_COLUMN, _LONGEST_LINE = 8, 500_000
 _EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[+-]?\d+)?", re.I)
 _ONE_COMMA = re.compile(r"-?\d+(?:,\d+(?:e[+-]?\d+)?)?", re.I)
@@ -49,14 +48,18 @@ def _has_decimal_commas_only(lines: list[str], body: list[str]) -> bool:
     """Whether lines such as 16,25 are one number each, and not two."""
     if not all(_ONE_COMMA.fullmatch(line) for line in body):
         return False
-    if above := lines[: lines.index(body[0])][-1:]:
-        return len([cell for cell in above[0].split(",") if not unit_called(cell)]) < 2
     pairs = [line.partition(",")[::2] for line in body]
     as_decimals = [float(line.replace(",", ".")) for line in body]
-    if as_decimals != sorted(as_decimals):
-        return min(as_decimals) < 0  # a voltage
     wholes, fractions = ([float(part or 0) for part in parts] for parts in zip(*pairs, strict=True))
     could_be_cells = wholes[0] <= 1 and wholes[-1] <= _MOST_CELLS_IN_A_DOUBTFUL_COLUMN
+    if above := lines[: lines.index(body[0])][-1:]:
+        # A title may hold a comma too. But neither a clock nor a list of cells looks like these whole parts.
+        headings = [cell for cell in above[0].split(",") if not unit_called(cell)]
+        repeats = len(set(wholes)) < len(wholes) and not could_be_cells
+        names_cells = CELL_WORDS.intersection(headings[0].casefold().split()) if headings else ()
+        return len(headings) < 2 or (as_decimals == sorted(as_decimals) and repeats and not names_cells)
+    if as_decimals != sorted(as_decimals):
+        return min(as_decimals) < 0  # a voltage
     if all(part for _, part in pairs) and (could_be_cells or fractions == sorted(fractions)):
         raise InputError(
             f"{quoted(body[0])} may be one number with a decimal comma, or two numbers: add a header line"
@@ -81,7 +84,7 @@ def _delimiter(lines: list[str]) -> str:
         if all(" " in line and all(map(_WHOLE_CELL.fullmatch, line.split())) for line in unquoted):
             return " "
         return ";" if _has_decimal_commas_only(lines, lines[first:]) else ","
-    return " " if parts_most(" ") and not all(map(_GROUPED[","].fullmatch, unquoted[-1:])) else ";"
+    return " " if unquoted and all(" " in line for line in unquoted[: len(unquoted) // 2 + 1]) else ";"
 
 
 def _number_reader(cells: Iterable[str]) -> tuple[Callable[[str], float], bool]:
@@ -177,14 +180,20 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, Row]]:
         raise InputError(f"line {reader.line_num} is not a row of a table: {error}") from None
 
 
-def read_columns(file: IO[bytes]) -> list[Column]:
+def read_columns(path: Path) -> list[Column]:
+    with path.open("rb") as file:
+        encoding = json.detect_encoding(file.read(4))
+    with path.open(encoding=encoding, errors="replace") as text:
+        return _columns(text)
+
+
+def _columns(text: Iterator[str]) -> list[Column]:
     """A long table is read a piece at a time, so that only its numbers stay in memory."""
-    encoding = json.detect_encoding(file.read(4))
-    file.seek(0)
-    text = io.TextIOWrapper(file, encoding, "replace")
     opening = list(islice(text, _LINES_LOOKED_AT))
     if "\0" in "".join(opening):
         raise InputError("it is not text: save the table as CSV")
+    if max(map(len, opening), default=0) > _LONGEST_LINE:
+        raise InputError(f"it has a line of over {_LONGEST_LINE:,} characters: give each value its own row")
     delimiter = _delimiter(opening)
     rows = _rows(chain(opening, text), delimiter)
     sample = list(islice(rows, _LINES_LOOKED_AT))

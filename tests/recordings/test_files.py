@@ -36,6 +36,7 @@ TABLES = {
     "a column for each cell": COLUMNS,
     "semicolons and decimal commas": european(COLUMNS),
     "a column of remarks": COLUMNS.replace("\n", ",ok\n"),
+    "a row for each cell": "Spike times in s\n" + lines([LEFT, RIGHT[:-SPIKES]]),
     "tabs": COLUMNS.replace(",", "\t"),
     "spaces": "# left (s)   right (s)\n" + lines(zip(LEFT, RIGHT, strict=True), "   "),
     "a title and empty rows": "Leech 12, 2024-03-01\n,\n\n" + COLUMNS.replace("\n", "\n,\n", 5),
@@ -68,7 +69,15 @@ def test_as_a_spreadsheet_encodes_it(encoding, tmp_path):
     assert_is_that_rhythm(load(tmp_path, "Präparat\n" + COLUMNS, encoding=encoding))
 
 
-@pytest.mark.parametrize("write", [str, european, lambda text: "Spike times\n\n" + european(text)])
+@pytest.mark.parametrize(
+    "write",
+    [
+        str,
+        european,
+        lambda text: "Leech 3, left side\n\n" + european(text),
+        lambda text: lines(enumerate(text.split())),
+    ],
+)
 def test_a_file_for_each_cell(write, tmp_path):
     for name, train in (("left", LEFT + 20), ("right", RIGHT + 20)):
         (tmp_path / f"{name}.txt").write_text(write(lines([t] for t in train)))
@@ -120,6 +129,8 @@ def test_arrays(source, options):
     ("text", "options", "message"),
     [
         (lines([t] for t in LEFT), {}, "in s or in ms"),
+        ("Recorded for 10 min\n" + lines([t] for t in LEFT), {}, "in s or in ms"),
+        (COLUMNS.replace("left (s),right (s)", "F,S"), {}, "in s or in ms"),
         (COLUMNS, {"time_unit": "ms"}, "gives times in s, and not in ms"),
         (COLUMNS, {"time_unit": "hours"}, "must be s, ms"),
         (COLUMNS.replace(f"{LEFT[40]:.4f}", "4.9x"), {}, "line 42 has '4.9x'"),

@@ -104,3 +104,20 @@ def test_a_link_has_the_readings_and_nothing_else():
     for key, spread in read_recorded(text).readings.items():
         assert spread.mean == pytest.approx(recording.readings[key].mean, rel=1e-4)
     assert "<b>" not in recording.plot().layout.yaxis.title.text
+
+
+def test_a_noisy_slow_wave_has_one_active_phase_a_cycle():
+    t_ms = np.arange(0, 20_000, 0.1)
+    v = np.sin(2 * np.pi * t_ms / 1900) + t_ms / 20_000 + np.random.default_rng(0).normal(0, 0.15, len(t_ms))
+    neuron = hco.load_recording(v, rate_hz=10_000).rhythm.neurons[0]
+    assert (neuron.regime, neuron.period_ms, neuron.duty_cycle) == (
+        "oscillation",
+        pytest.approx(1900, rel=0.01),
+        pytest.approx(0.5, abs=0.04),
+    )
+
+
+def test_a_clock_that_began_long_ago_is_drawn_from_the_start():
+    recording = hco.load_recording([1.7e12 + train for train in TRAINS_MS], "ms")
+    assert_is_that_rhythm(recording)
+    assert recording.plot().data[0].x[:30:3] == pytest.approx(np.arange(SPIKES) * 0.05, abs=1e-3)

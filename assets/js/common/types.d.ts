@@ -194,6 +194,7 @@ interface HeldRecording {
 
 interface FigureMeta {
   unitMs?: number;
+  originMs?: number;
   description: string;
   fileName: string;
   brief: string[];

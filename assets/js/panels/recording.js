@@ -54,6 +54,7 @@ async function measure(stretchMs = []) {
   const answer = await request(zoomMs.map((ms) => ["zoom", String(ms)]));
   if (mine !== latest) return;
   byId("recording").setAttribute("aria-busy", "false");
+  if (answer.retry && held.answer) return say("recording", sentence(answer.error)); // what is shown still holds
   held.answer = answer.error ? null : answer;
   if (!held.levels.length) held.foundLevels = held.answer?.levels ?? [];
   view.amend({ recorded: held.answer?.recorded ?? "" });
@@ -148,8 +149,8 @@ function followView() {
 
 /** A long recording is sent thinned, so a zoom asks for its stretch again. @param {Record<string, any>} change */
 function followZoom(change) {
-  const unitMs = held.answer?.figure.layout.meta.unitMs ?? 1;
-  if ("xaxis.range[0]" in change) measure([0, 1].map((end) => unitMs * change[`xaxis.range[${end}]`]));
+  const { unitMs = 1, originMs = 0 } = held.answer?.figure.layout.meta ?? {};
+  if ("xaxis.range[0]" in change) measure([0, 1].map((end) => originMs + unitMs * change[`xaxis.range[${end}]`]));
 }
 
 export function startRecording() {
