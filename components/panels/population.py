@@ -113,7 +113,7 @@ TOOL = Tool(
 FIT = Tool(_fit_spec, _render_fit)
 
 
-def _usual_ranges(view: Settings) -> dict[str, Any]:
+def usual_ranges(view: Settings) -> dict[str, Any]:
     """Those of the view's map, as far as they suit its circuit."""
     scenario, ranges = scenario_of(view), dict[str, Any]()
     animal = model_of(scenario).controls.examples[scenario.model].map if model_of(scenario).animal else ()
@@ -140,4 +140,4 @@ def add_routes(server: flask.Flask) -> None:
             target = {"period_ms": tuple(ends)}
         else:
             target = {}
-        return {"vary": ranges_text(_usual_ranges(view)), "target": ranges_text(target)}
+        return {"vary": ranges_text(usual_ranges(view)), "target": ranges_text(target)}

@@ -206,7 +206,6 @@ class _Search:
             shares = scatter.random(_SCATTERED)
             if not self.trials:
                 shares[0] = [_present_share(plan.scenario, each) for each in plan.varied]
-
             costs = self.try_out(shares)
             yield
             if min(costs) >= _NO_READING * len(plan.target.ranges):  # nothing there points the way
@@ -226,11 +225,12 @@ class _Search:
 
     def result(self) -> Fit:
         plan = self.plan
-        best = self.answers[0] if self.answers else min(self.trials, key=self.cost_of)
-        rhythm = self.longer.get(tuple(best.values.values())) or self.check([best])[0]
-        if rhythm is None:
+        for best in self.answers or sorted(self.trials, key=self.cost_of)[:_CHECKED_AT_ONCE]:
+            if rhythm := self.longer.get(tuple(best.values.values())) or self.check([best])[0]:
+                break
+        else:
             raise SolverError(
-                f"the solver failed on the best member of the fit, at {_values_text(best.values)}"
+                f"the solver failed even on the best members, as at {_values_text(best.values)}"
             )
         return Fit(
             moved_to(plan.scenario, best.values),
@@ -257,7 +257,7 @@ def compute_fit(plan: FitPlan, engine: Engine) -> Iterator[Progress[Fit | None]]
         runs = len(search.trials)
         if search.answers:
             last_run = min(last_run, runs + _GENERATIONS_FOR_ANOTHER * _GENERATION)
-        if len(search.answers) > 1 or runs + _GENERATION > last_run:
+        if len(search.answers) > 1 or runs + _SCATTERED > last_run:
             break
         yield Progress(runs, last_run, None)
     yield Progress(last_run, last_run, search.result())

@@ -63,6 +63,7 @@ def test_the_commands_and_the_dashboard_take_a_scheduler(cluster, tmp_path):
         ("lags", "--preset", "driven-pair", "--grid", 2),
         ("prc", "--preset", "tonic", "--phases", 3),
         ("orbit", "--preset", "tonic", "--start", 0.2, "--stop", 0.21),
+        ("population", "--vary", "g=1:2", "--size", 6, "--target", "period_ms=200:250"),
     ):
         for name, flags in (("local", ()), ("remote", ("--scheduler", address))):
             arguments = (*command, "--no-cache", "--out", tmp_path / f"{name}.csv", *flags)
