@@ -23,7 +23,7 @@ _NAMED = {
 _ROOM_PX = 640 - 46  # above the buttons that turn the steps
 _SENTENCE_PX, _ROW_OF_READINGS_PX, _TRACES_PX, _TOOL_PX, _BOTH_PX = 60, 20, 185, 290, 360
 _CONTROLS_PX = {"play": 44, "chaos": 28, "pulses": 125}
-_ANIMAL_IN_PLAY_PX = 60  # its drawing then stands beside the sentence
+_ANIMAL_IN_PLAY_PX = 90  # its drawing then stands beside the sentence
 _SLIDER_PX, _KEY_TO_THE_TRACKS_PX = 72, 45
 
 

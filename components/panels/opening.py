@@ -34,7 +34,8 @@ def _as_either(service: Service, content: bytes, name: str) -> Body:
         return _as_a_scenario(service, content, name)
     except InputError as error:
         if STAMP.search(content.decode("ascii", "replace")):
-            return {"error": str(error), "mayBeAModel": is_named_ode(name) and may_bring_models(service)}
+            may_be_a_model = is_named_ode(name) and may_bring_models(service)
+            return {"error": str(error), "isAnExport": True, "mayBeAModel": may_be_a_model}
         if not (is_named_ode(name) or reads_as_a_model(content)):
             raise
     return _as_a_model(service, content, name)

@@ -24,7 +24,7 @@ def trace(tab, plot, name, part):
 
 def test_the_dissection_is_one_click_away_and_follows_the_sliders(visit, tmp_path):
     tab = visit()
-    expect(tab.locator("#tools > .tabs [data-tool]:visible")).to_have_count(6)
+    expect(tab.locator("#tools > .tabs [data-tool]:visible")).to_have_count(7)
     tab.open_tool("why")
     tab.says("released onto the spiking one", "#dissection-status")
     before = trace(tab, "dissection", "under inhibition", "x")

@@ -86,7 +86,7 @@ async function openFile(file, how = {}) {
   clearTimeout(timer);
   if (mine !== latest) return;
   say("file");
-  if (answer.error && mayBeARecording(file) && (await holdsNumbers(file))) return openRecording([file]);
+  if (answer.error && !answer.isAnExport && mayBeARecording(file) && (await holdsNumbers(file))) return openRecording([file]);
   if (answer.error) {
     const offer = element("button", { class: "primary" }, "Open it as a model");
     offer.onclick = () => openFile(file, { as: "model" });
