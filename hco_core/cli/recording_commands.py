@@ -14,13 +14,13 @@ from hco_core.export.recording_tables import RECORDING_TABLES, fit_table, member
 from hco_core.export.tables import csv_bytes
 from hco_core.formats.links import write_query
 from hco_core.formats.numbers import read_whole_number
-from hco_core.formats.ranges import ranges_text, read_target, read_vary
+from hco_core.formats.ranges import REGIME, ranges_text, read_target, read_vary
 from hco_core.formats.settings import Settings, completed, scenario_of
 from hco_core.model.parameters import Quantity
 from hco_core.model.units import digits_text
 from hco_core.populations.fitting import MAX_RUNS, FitPlan, compute_fit, miss_text
 from hco_core.populations.population import Population, compute_population, population_plan
-from hco_core.populations.targets import READINGS, ranges_like, target_from
+from hco_core.populations.targets import READINGS, Reading, ranges_like, target_from
 from hco_core.populations.variation import varied_from
 from hco_core.recordings.recording import Recording
 from hco_core.recordings.sources import table_in_file
@@ -63,7 +63,13 @@ def _target(arguments: Namespace, settings: Settings) -> dict[str, Any]:
     if not arguments.like:
         return typed or read_target(completed(settings)["target"])
     recording = _recording(arguments.like, arguments)
+    own = [Reading.called(scenario, key) for key in typed if key.lower() != REGIME]
+
+    def is_typed(theirs: Reading) -> bool:
+        return any(x.kind == theirs.kind and x.index in (None, theirs.index) for x in own)
+
     like = ranges_like(scenario, recording.names, recording.readings)
+    like = {key: ends for key, ends in like.items() if not is_typed(Reading.called(scenario, key))}
     remark(f"the recording gives the target {ranges_text(like)}")
     return like | typed
 

@@ -166,3 +166,14 @@ def test_a_files_parameter_may_still_be_called_target(tmp_path):
     scenario = hco.Scenario(model=model, target=3)
     assert hco.from_link(hco.to_link(scenario).replace("file_target", "target")) == scenario
     assert hco.population(scenario, {"target": (1, 2)}, size=1)[0].rhythm.neurons[0].v_max_mv < 2.01
+
+
+def test_a_typed_range_takes_the_place_of_the_recordings(tmp_path, capsys):
+    for name, offset_ms in (("left", 0), ("right", 50)):
+        np.savetxt(tmp_path / name, np.arange(9) * 100 + offset_ms)
+    like = ["--like", str(tmp_path / "left"), str(tmp_path / "right"), "--time-unit", "ms"]
+    assert (
+        main(["population", "--vary", "g=1:2", "--size", "1", *like, "--target", "period_ms=1:999", "--json"])
+        == 0
+    )
+    assert json.loads(capsys.readouterr().out)["target"] == {"n2.lag": [0.48, 0.52], "period_ms": [1, 999]}
